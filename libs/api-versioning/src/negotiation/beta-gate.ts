@@ -1,0 +1,53 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import { unquote } from './http-syntax.js';
+import type { BetaOptions } from './negotiation-options.js';
+import { type Choice, Refusal } from './refusal.js';
+
+/** The opt-in to beta versions and endpoints. */
+export class BetaGate {
+  readonly header: string;
+  readonly strict: boolean;
+  private readonly key: string;
+
+  constructor({ header = 'X-Beta', strict = false }: BetaOptions) {
+    this.header = header;
+    this.strict = strict;
+    this.key = header.toLowerCase();
+  }
+
+  /** Whether the request opts in; `undefined` when its header is neither true nor false. */
+  optsIn(headers: IncomingHttpHeaders): boolean | undefined {
+    const text = headers[this.key];
+    if (!text) return false;
+    const values = new Set(text.toString().toLowerCase().split(',').map(unquote).filter(Boolean));
+    const [value = 'false'] = values;
+    return values.size <= 1 && (value === 'true' || value === 'false')
+      ? value === 'true'
+      : undefined;
+  }
+
+  /** The refusal, if the request's opt-in does not fit what it would be served. */
+  check(
+    headers: IncomingHttpHeaders,
+    choice: Choice | undefined,
+    isBeta: boolean,
+  ): Refusal | undefined {
+    const optsIn = this.optsIn(headers);
+    if (optsIn === isBeta) return undefined;
+    if (optsIn === undefined) return this.unreadable();
+    const { name, beta } = choice?.version ?? {};
+    if (isBeta) {
+      const subject = beta ? `API version ${name}` : 'This endpoint';
+      const detail = `${subject} is in beta. Send "${this.header}: true" to use it.`;
+      return new Refusal('beta_required', 400, detail, name);
+    }
+    if (!this.strict || !choice?.named) return undefined;
+    const detail = `API version ${name} is not in beta. Leave out the ${this.header} header.`;
+    return new Refusal('beta_invalid', 400, detail, name);
+  }
+
+  /** The refusal of a header that is neither true nor false. */
+  unreadable(): Refusal {
+    return new Refusal('beta_invalid', 400, `The ${this.header} header must be true or false.`);
+  }
+}

@@ -1,0 +1,120 @@
+import type { Period } from '../catalog/clock.js';
+import type { DeclaredVersion } from '../catalog/declared-version.js';
+import { SetupError } from '../catalog/setup-error.js';
+import type { VersionCatalog } from '../catalog/version-catalog.js';
+import { BetaGate } from './beta-gate.js';
+import { NamedVersion, type Offer } from './named-version.js';
+import { checkNegotiationOptions, type NegotiationOptions } from './negotiation-options.js';
+import { type Outcome, Refusal, type VersionOrigin } from './refusal.js';
+import { sourceHint } from './source-hint.js';
+import { fromHeader } from './sources/header.source.js';
+import { toVersionText } from './sources/request.source.js';
+import { VersionReader } from './version-reader.js';
+import type { RequestView, SourceLocation, VersionSource } from './version-source.js';
+
+/** A request in; one version or one refusal out. */
+export class Negotiator {
+  readonly sources: readonly VersionSource[];
+  readonly reader: VersionReader;
+  readonly beta?: BetaGate;
+  /** The headers that tell clients apart when they name no version. */
+  readonly clientVary: readonly string[];
+  private readonly namedVersion: NamedVersion;
+  private readonly fixedDefault?: DeclaredVersion;
+
+  constructor(
+    private readonly catalog: VersionCatalog,
+    private readonly options: NegotiationOptions,
+  ) {
+    checkNegotiationOptions(options);
+    const { sources = [fromHeader()], beta = {}, defaultVersion, pin } = options;
+    this.sources = sources;
+    this.beta = beta ? new BetaGate(beta) : undefined;
+    this.reader = new VersionReader(catalog, options.matching ?? 'exact');
+    this.namedVersion = new NamedVersion(sources, this.reader, options.onConflict === 'first');
+    this.clientVary = pin ? (pin.vary ?? ['Authorization']) : [];
+    if (defaultVersion !== undefined && !['latest', 'oldest'].includes(defaultVersion)) {
+      this.fixedDefault = this.requireOpenVersion(defaultVersion, 'defaultVersion');
+    }
+  }
+
+  /** Where the sources of one kind look. */
+  locations<Type extends SourceLocation['type']>(type: Type): (SourceLocation & { type: Type })[] {
+    return this.sources
+      .map(({ location }) => location)
+      .filter((location): location is SourceLocation & { type: Type } => location.type === type);
+  }
+
+  /** What the request names, if anything. */
+  named(request: RequestView & Offer): Outcome | undefined {
+    return this.namedVersion.find(request);
+  }
+
+  /** The version of a request that names none. Only a pin makes it a promise. */
+  unnamed(request: RequestView, period: Period): Outcome | Promise<Outcome> {
+    const optedIn = this.newestBeta(request, period);
+    if (optedIn) return optedIn;
+    const { pin } = this.options;
+    if (!pin) return this.fallback(request, period);
+    const pinned = pin.resolve(request.request);
+    return typeof pinned === 'object' && pinned !== null && 'then' in pinned
+      ? Promise.resolve(pinned).then((value) => this.pinned(value, request, period))
+      : this.pinned(pinned, request, period);
+  }
+
+  /** Like `unnamed`, but `undefined` where it would have to ask the app. */
+  unnamedWithoutApp(request: RequestView, period: Period): Outcome | undefined {
+    const optedIn = this.newestBeta(request, period);
+    return optedIn ?? (this.options.pin ? undefined : this.fallback(request, period));
+  }
+
+  /** The version of a request that names none and has no pin. */
+  defaultVersion({ released }: Period): DeclaredVersion | undefined {
+    const { defaultVersion } = this.options;
+    if (defaultVersion === undefined || this.fixedDefault) return this.fixedDefault;
+    // When all are sunset, the last of them gives the client a 410 that says so.
+    return (
+      released.at(defaultVersion === 'latest' ? -1 : 0) ??
+      this.catalog.versions.findLast(({ beta }) => !beta)
+    );
+  }
+
+  private newestBeta(request: RequestView, { newestBeta }: Period): Outcome | undefined {
+    if (!this.beta) return undefined;
+    const optsIn = this.beta.optsIn(request.headers);
+    if (optsIn === undefined) return this.beta.unreadable();
+    return optsIn && newestBeta ? this.choose(newestBeta, 'beta', request) : undefined;
+  }
+
+  private pinned(value: unknown, request: RequestView, period: Period): Outcome {
+    const version = this.reader.read(toVersionText(value) ?? '', 400);
+    if (!version) return this.fallback(request, period);
+    return version instanceof Refusal ? version : this.choose(version, 'pin', request);
+  }
+
+  private fallback(request: RequestView, period: Period): Outcome {
+    const version = this.defaultVersion(period);
+    if (version) return this.choose(version, 'default', request);
+    const example = (period.released.at(-1) ?? this.catalog.versions.at(-1))?.name ?? '';
+    const hints = this.sources.flatMap(({ location }) => sourceHint(location, example) ?? []);
+    const how = hints.length > 0 ? `, for example with ${hints.join(' or ')}` : '';
+    return new Refusal('version_required', 400, `Name an API version${how}.`);
+  }
+
+  private choose(version: DeclaredVersion, origin: VersionOrigin, request: RequestView): Outcome {
+    return (
+      this.namedVersion.vetoOf(request, version) ?? { version, origin, named: false, status: 400 }
+    );
+  }
+
+  private requireOpenVersion(name: string, place: string): DeclaredVersion {
+    const version = this.catalog.require(name, place);
+    if (version.beta && this.beta) {
+      throw new SetupError(
+        place,
+        `"${name}" is a beta, so clients that did not opt in would be refused. Name a stable version, or set beta: false.`,
+      );
+    }
+    return version;
+  }
+}

@@ -1,0 +1,60 @@
+import type { IncomingHttpHeaders } from 'node:http';
+
+/**
+ * The request that Express or Fastify gives to Nest. Annotate the parameter with your adapter's
+ * request type to reach the rest of it.
+ */
+export interface HttpRequest {
+  /** Header values by lower-case name. */
+  headers: IncomingHttpHeaders;
+  /** The HTTP method. */
+  method: string;
+  /** The path and query. */
+  url: string;
+  /** The parsed query. */
+  query?: unknown;
+  /** The client's address. */
+  ip?: string;
+}
+
+/** What the sources read of a request. */
+export interface RequestView {
+  readonly headers: IncomingHttpHeaders;
+  readonly url: string;
+  readonly hostname: string;
+  /** The version that was taken out of the path before routing. */
+  readonly pathVersion?: string;
+  /** The adapter's request, for the app's own callbacks. */
+  readonly request: HttpRequest;
+}
+
+/** Where a source looks, as discovery and the OpenAPI documents tell it. */
+export type SourceLocation =
+  | { readonly type: 'header'; readonly name: string }
+  | { readonly type: 'query'; readonly name: string }
+  | { readonly type: 'path'; readonly prefix: string }
+  | { readonly type: 'media-type'; readonly vendor?: string; readonly parameter: string }
+  | { readonly type: 'host'; readonly pattern: string }
+  | { readonly type: 'custom' };
+
+/** Versions of which the client takes any one. */
+export interface Preferences {
+  /** Best first. `answerAs` gives the `Content-Type` of a JSON answer in the version served. */
+  readonly wanted: readonly { text: string; answerAs?: (version: string) => string }[];
+  /** Those with `q=0`. */
+  readonly unwanted: readonly string[];
+  /** The status of a refusal. */
+  readonly status: number;
+}
+
+/** Where a request names its version. Made by `fromHeader`, `fromPath` and their like. */
+export interface VersionSource {
+  /** Where it looks. */
+  readonly location: SourceLocation;
+  /** The request headers that it reads. */
+  readonly vary: readonly string[];
+  /** The status for a version that is not served. */
+  readonly status: number;
+  /** What the request says. A text may hold several values, joined by commas. */
+  read(request: RequestView): string | Preferences | undefined;
+}
