@@ -1,0 +1,103 @@
+import { type DynamicModule, Module, type Provider } from '@nestjs/common';
+import type {
+  ApiVersioningAsyncOptions,
+  ApiVersioningOptions,
+  ApiVersioningOptionsFactory,
+} from './api-versioning.options.js';
+import { ApiVersioningService } from './api-versioning.service.js';
+import { expectOptions, SetupError } from './catalog/setup-error.js';
+import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
+import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
+import { Gatekeeper } from './lifecycle/gatekeeper.js';
+import { HeaderWriter } from './lifecycle/header-writer.js';
+import { ModulesContainer } from '@nestjs/core';
+import { discoveryController } from './discovery/discovery.controller.js';
+import { addController } from './routing/nest-internals.js';
+import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
+import { VersioningInstaller } from './versioning-installer.js';
+
+const OPTIONS = Symbol('api-versioning:options');
+const OWN_ROUTES = Symbol('api-versioning:own routes');
+
+/** Versions the app's HTTP routes. Import it once, in the root module; it is global. */
+@Module({})
+export class ApiVersioningModule {
+  /** Sets up versioning. A mistake in the options stops the start-up. */
+  static forRoot(options: ApiVersioningOptions): DynamicModule {
+    return moduleWith([{ provide: OPTIONS, useFactory: () => options }]);
+  }
+
+  /** Like `forRoot`, with options that come from other providers. */
+  static forRootAsync(options: ApiVersioningAsyncOptions): DynamicModule {
+    expectOptions(
+      options,
+      ['imports', 'inject', 'useFactory', 'useClass', 'useExisting'],
+      'forRootAsync()',
+    );
+    return { ...moduleWith(optionProviders(options)), imports: options.imports };
+  }
+}
+
+function optionProviders({
+  inject,
+  useFactory,
+  useClass,
+  useExisting,
+}: ApiVersioningAsyncOptions): Provider[] {
+  const factoryClass = useClass ?? useExisting;
+  if (useFactory && !factoryClass) return [{ provide: OPTIONS, inject, useFactory }];
+  if (!factoryClass || useFactory || (useClass && useExisting)) {
+    throw new SetupError(
+      'forRootAsync()',
+      'give exactly one of useFactory, useClass and useExisting.',
+    );
+  }
+  const create = (factory: ApiVersioningOptionsFactory): unknown => {
+    if (typeof factory.createApiVersioningOptions === 'function')
+      return factory.createApiVersioningOptions();
+    throw new SetupError(factoryClass.name, 'give it a createApiVersioningOptions() method.');
+  };
+  return [
+    ...(useClass ? [useClass] : []),
+    { provide: OPTIONS, inject: [factoryClass], useFactory: create },
+  ];
+}
+
+// Their paths are options, which `forRootAsync` learns too late for a list of controllers.
+function addOwnRoutes(core: VersioningCore, modules: ModulesContainer): true {
+  const { discovery } = core.options;
+  if (discovery) addController(modules, ApiVersioningModule, discoveryController(discovery, core));
+  return true;
+}
+
+function moduleWith(providers: Provider[]): DynamicModule {
+  const inject = [VERSIONING_CORE];
+  // What the guard and the interceptor inject is exported too, so that `@UseGuards` can name them.
+  const exported = [
+    { provide: Gatekeeper, inject, useFactory: (core: VersioningCore) => core.gatekeeper },
+    { provide: HeaderWriter, inject, useFactory: (core: VersioningCore) => core.headerWriter },
+    ApiVersionGuard,
+    ApiLifecycleInterceptor,
+    ApiVersioningService,
+  ];
+  return {
+    module: ApiVersioningModule,
+    global: true,
+    providers: [
+      ...providers,
+      {
+        provide: VERSIONING_CORE,
+        inject: [OPTIONS],
+        useFactory: (options: ApiVersioningOptions) => new VersioningCore(options),
+      },
+      ...exported,
+      VersioningInstaller,
+      {
+        provide: OWN_ROUTES,
+        inject: [VERSIONING_CORE, ModulesContainer],
+        useFactory: addOwnRoutes,
+      },
+    ],
+    exports: exported,
+  };
+}

@@ -1,0 +1,61 @@
+import type { ModuleMetadata, Type, FactoryProvider } from '@nestjs/common';
+import type { VersionOptions } from './catalog/declared-version.js';
+import type { PolicyOptions } from './catalog/policy.js';
+import { DIALECT_KEYS, type DialectOptions } from './lifecycle/dialect.js';
+import { NEGOTIATION_KEYS, type NegotiationOptions } from './negotiation/negotiation-options.js';
+import type { HttpRequest } from './negotiation/version-source.js';
+import type { RouteSpecifier } from './routing/route-filter.js';
+
+/** One entry of `versions`. */
+export type VersionDefinition = VersionOptions;
+
+/** Options of `ApiVersioningModule`. */
+export interface ApiVersioningOptions extends NegotiationOptions, DialectOptions {
+  /** Oldest first. */
+  versions: readonly (string | VersionDefinition)[];
+  /** Routes left unversioned, for controllers that the app does not own. */
+  exclude?: readonly RouteSpecifier[];
+  /** `false` closes a version to this client. It runs after middleware and before the app's guards. */
+  admit?(request: HttpRequest, version: string): boolean | PromiseLike<boolean>;
+  /** Promises about the lifecycle, checked at start-up. */
+  policy?: PolicyOptions;
+  /** The path of the discovery routes, under the global prefix. Default: off. */
+  discovery?: string;
+  /** Makes `ApiVersioningService.current()` work anywhere in a request. Default: `false`. */
+  context?: boolean;
+  /** The clock. Default: the system's. */
+  now?: () => Date;
+}
+
+/** The keys of `ApiVersioningOptions`. */
+export const OPTION_KEYS = [
+  'versions',
+  ...NEGOTIATION_KEYS,
+  'exclude',
+  'admit',
+  ...DIALECT_KEYS,
+  'policy',
+  'discovery',
+  'context',
+  'now',
+];
+
+/** What `useClass` and `useExisting` name. */
+export interface ApiVersioningOptionsFactory {
+  /** Gives the module's options. */
+  createApiVersioningOptions(): ApiVersioningOptions | Promise<ApiVersioningOptions>;
+}
+
+/** Options of `ApiVersioningModule.forRootAsync`. Give one of the three `use…` members. */
+export interface ApiVersioningAsyncOptions {
+  /** The modules that provide what is injected. */
+  imports?: ModuleMetadata['imports'];
+  /** The arguments of `useFactory`. */
+  inject?: FactoryProvider['inject'];
+  /** Makes the options. */
+  useFactory?: FactoryProvider<ApiVersioningOptions>['useFactory'];
+  /** A class to instantiate, which makes the options. */
+  useClass?: Type<ApiVersioningOptionsFactory>;
+  /** A provider that exists already, which makes the options. */
+  useExisting?: Type<ApiVersioningOptionsFactory>;
+}

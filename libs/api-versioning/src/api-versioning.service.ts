@@ -1,0 +1,53 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { SetupError } from './catalog/setup-error.js';
+import { describeVersion, type VersionInfo } from './catalog/version-info.js';
+import type { ApiVersion } from './lifecycle/api-version.js';
+import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
+
+/** The app's versions, for its own code. */
+@Injectable()
+export class ApiVersioningService {
+  /** @internal */
+  constructor(@Inject(VERSIONING_CORE) private readonly core: VersioningCore) {}
+
+  /** All declared versions as they stand now, oldest first. */
+  versions(): VersionInfo[] {
+    const now = this.core.clock.now();
+    return this.core.catalog.versions.map((version) => describeVersion(version, now));
+  }
+
+  /**
+   * The version of the request in progress; `undefined` outside one and on a neutral route.
+   * It needs the option `context: true`.
+   */
+  current(): ApiVersion | undefined {
+    const { context } = this.core;
+    if (!context) {
+      throw new SetupError(
+        'current()',
+        'it needs the option context: true. Or use @CurrentVersion().',
+      );
+    }
+    const exchange = context.getStore();
+    return exchange && this.core.versionOf(exchange);
+  }
+
+  /**
+   * The entry closest on or before a version: `pick({ '1': a, '3': b }, '2')` is `a`. Without a
+   * version it takes `current()`. It throws when all entries are newer.
+   */
+  pick<Entry>(entries: Readonly<Record<string, Entry>>, version?: string | ApiVersion): Entry {
+    const { catalog } = this.core;
+    const asked = version ?? this.current();
+    const target = catalog.require(typeof asked === 'object' ? asked.version : asked, 'pick()');
+    const [closest] = Object.entries(entries)
+      .map(([name, entry]) => ({ index: catalog.require(name, 'pick()').index, entry }))
+      .filter(({ index }) => index <= target.index)
+      .sort((a, b) => b.index - a.index);
+    if (closest) return closest.entry;
+    throw new SetupError(
+      'pick()',
+      `no entry is as old as version "${target.name}". Add one for it.`,
+    );
+  }
+}

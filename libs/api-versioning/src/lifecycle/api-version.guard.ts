@@ -1,0 +1,21 @@
+import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import { exchangeOf } from '../routing/exchange.js';
+import { Gatekeeper } from './gatekeeper.js';
+
+/**
+ * Rejects what is not served, by throwing `ApiVersionException`. The module puts it ahead of all
+ * other guards; there is nothing to register.
+ */
+@Injectable()
+export class ApiVersionGuard implements CanActivate {
+  /** @internal */
+  constructor(private readonly gatekeeper: Gatekeeper) {}
+
+  /** Lets through the HTTP requests that are served, and everything that is not HTTP. */
+  canActivate(context: ExecutionContext): boolean | Promise<boolean> {
+    const exchange =
+      context.getType() === 'http' ? exchangeOf(context.getArgByIndex(0)) : undefined;
+    if (!exchange?.selection || exchange.admitted) return true;
+    return this.gatekeeper.pass(exchange, exchange.selection);
+  }
+}

@@ -1,0 +1,48 @@
+import type { DeclaredVersion } from '../catalog/declared-version.js';
+import type { VersionState } from '../catalog/schedule.js';
+import type { VersionCatalog } from '../catalog/version-catalog.js';
+import { compareVersionIds, parseVersionId } from '../catalog/version-id.js';
+import type { Choice, VersionOrigin } from '../negotiation/refusal.js';
+
+/** The version of a request. */
+export interface ApiVersion {
+  /** The version served, in its declared spelling. */
+  readonly version: string;
+  /** Where this endpoint stands in it. */
+  readonly state: VersionState;
+  /** What decided it. */
+  readonly source: VersionOrigin;
+  /** Whether it is that version or a newer one. */
+  readonly isAtLeast: (version: string) => boolean;
+  /** Whether it is older than that version. */
+  readonly isBefore: (version: string) => boolean;
+}
+
+/** Describes the version of a request to its handler. */
+export function apiVersionOf(
+  { version, origin }: Choice,
+  state: VersionState,
+  catalog: VersionCatalog,
+): ApiVersion {
+  return {
+    version: version.name,
+    state,
+    source: origin,
+    isAtLeast: (other) => compareTo(version, other, catalog) >= 0,
+    isBefore: (other) => compareTo(version, other, catalog) < 0,
+  };
+}
+
+/** Negative when `version` is older than `other`, which need not be declared if it has an order. */
+export function compareTo(
+  version: DeclaredVersion,
+  other: string,
+  catalog: VersionCatalog,
+): number {
+  const declared = catalog.find(other);
+  if (declared) return version.index - declared.index;
+  const id = parseVersionId(other);
+  return (
+    (id && compareVersionIds(version.id, id)) ?? catalog.require(other, 'comparing versions').index
+  );
+}

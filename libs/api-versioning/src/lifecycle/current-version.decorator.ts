@@ -1,0 +1,12 @@
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import { exchangeOf } from '../routing/exchange.js';
+
+const currentVersion = createParamDecorator((_data: unknown, context: ExecutionContext) => {
+  const exchange = context.getType() === 'http' ? exchangeOf(context.getArgByIndex(0)) : undefined;
+  return exchange?.selector.hooks.describe(exchange);
+});
+
+/** Gives a parameter the request's `ApiVersion`; `undefined` in a version-neutral handler. */
+export function CurrentVersion(): ParameterDecorator {
+  return currentVersion();
+}

@@ -1,0 +1,125 @@
+import type { Clock, Period } from '../catalog/clock.js';
+import type { DeclaredVersion } from '../catalog/declared-version.js';
+import {
+  brownoutEnd,
+  combineSchedules,
+  type Schedule,
+  stateAt,
+  type VersionState,
+} from '../catalog/schedule.js';
+import type { VersionCatalog } from '../catalog/version-catalog.js';
+import type { Endpoint } from '../routing/endpoint.js';
+import type { RouteTable } from '../routing/route-table.js';
+import type { Route } from '../routing/route.js';
+import { EndpointLife } from './endpoint-life.js';
+
+/** Where a route stands in one version, or as a neutral route, during one period. */
+export interface Standing {
+  readonly state: VersionState;
+  /** Whether a client must opt in. */
+  readonly beta: boolean;
+  /** The version's dates and the endpoint's, combined. */
+  readonly schedule: Schedule;
+  /** When service resumes, during a brownout. */
+  readonly brownoutUntil?: number;
+}
+
+/** Where a route stands in all versions during one period. */
+export interface RouteStanding {
+  readonly period: Period;
+  /** By the version's index; also for versions that lack the route. */
+  readonly byVersion: readonly Standing[];
+  /** The versions that have the route and are not sunset. */
+  readonly live: readonly DeclaredVersion[];
+  /** Of its neutral handler, if that is deprecated or beta. */
+  readonly neutral?: Standing;
+}
+
+/** Works out where routes stand, once for each route and period. */
+export class Lifecycle {
+  private readonly lives = new WeakMap<Endpoint, EndpointLife>();
+  private readonly standings = new WeakMap<Route, RouteStanding>();
+
+  constructor(
+    private readonly catalog: VersionCatalog,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Checks the decorators of all endpoints, and tells the clock their dates. */
+  learn(table: RouteTable): void {
+    for (const endpoint of table.endpoints) {
+      for (const { schedule } of this.lifeOf(endpoint).deprecations) this.clock.watch(schedule);
+    }
+  }
+
+  /** What an endpoint's decorators say. */
+  lifeOf(endpoint: Endpoint): EndpointLife {
+    let life = this.lives.get(endpoint);
+    if (!life) this.lives.set(endpoint, (life = new EndpointLife(endpoint, this.catalog)));
+    return life;
+  }
+
+  /** Where a route stands in all versions. */
+  ofRoute(route: Route, period: Period): RouteStanding {
+    let standing = this.standings.get(route);
+    if (standing?.period !== period)
+      this.standings.set(route, (standing = this.assess(route, period)));
+    return standing;
+  }
+
+  /** Where a route stands in one version, or without one. */
+  of(route: Route, version: DeclaredVersion | undefined, period: Period): Standing | undefined {
+    const { byVersion, neutral } = this.ofRoute(route, period);
+    return version ? byVersion[version.index] : neutral;
+  }
+
+  /** What to move to: the declared successor, or else the next version where the route is stable. */
+  successor(
+    route: Route,
+    version: DeclaredVersion | undefined,
+    period: Period,
+  ): DeclaredVersion | string | undefined {
+    const schedule = this.of(route, version, period)?.schedule;
+    const declared = schedule && this.catalog.successorIn(schedule, 'successor');
+    return declared ?? (version && this.nextVersion(route, version, period));
+  }
+
+  /** The next version in which the route is stable, or failing that still served. */
+  nextVersion(route: Route, version: DeclaredVersion, period: Period): DeclaredVersion | undefined {
+    const { live, byVersion } = this.ofRoute(route, period);
+    const later = live.filter(({ index }) => index > version.index && !byVersion[index]?.beta);
+    return later.find(({ index }) => byVersion[index]?.state === 'stable') ?? later[0];
+  }
+
+  private assess(route: Route, period: Period): RouteStanding {
+    const { versions } = this.catalog;
+    const byVersion = versions.map(({ index, schedule, beta }) => {
+      const endpoint = route.byVersion[index];
+      const life = endpoint && this.lifeOf(endpoint);
+      return standingAt(
+        combineSchedules(schedule, life?.scheduleIn(index)),
+        beta || !!life?.beta,
+        period,
+      );
+    });
+    const live = versions.filter(
+      ({ index }) => route.byVersion[index] && byVersion[index]?.state !== 'sunset',
+    );
+    const life = route.neutral && this.lifeOf(route.neutral);
+    const schedule = life?.scheduleIn(undefined);
+    const neutral =
+      schedule || life?.beta
+        ? standingAt(schedule ?? { brownouts: [] }, !!life?.beta, period)
+        : undefined;
+    return { period, byVersion, live, neutral };
+  }
+}
+
+function standingAt(schedule: Schedule, beta: boolean, { from }: Period): Standing {
+  return {
+    schedule,
+    beta,
+    state: stateAt(schedule, beta, from),
+    brownoutUntil: brownoutEnd(schedule, from),
+  };
+}

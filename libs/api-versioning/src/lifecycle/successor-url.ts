@@ -1,0 +1,42 @@
+import type { DeclaredVersion } from '../catalog/declared-version.js';
+import { pathOf } from '../negotiation/http-syntax.js';
+import type { Negotiator } from '../negotiation/negotiator.js';
+import { versionHost } from '../negotiation/source-hint.js';
+import { versionSegment } from '../negotiation/sources/path.source.js';
+import type { Exchange } from '../routing/exchange.js';
+import { insertSegment } from '../routing/path-rewriter.js';
+import type { Selection } from '../routing/selection.js';
+
+const URL_SOURCES = ['path', 'host', 'query'];
+
+/** The URL of the requested resource in another version, if a source puts versions in URLs. */
+export function successorUrl(
+  { sources }: Negotiator,
+  { url }: Exchange,
+  { route, choice }: Selection,
+  successor: DeclaredVersion,
+): string | undefined {
+  // A link to a version that lacks the route would lead to a refusal.
+  if (!route.byVersion[successor.index]) return undefined;
+  const inUrl = sources
+    .map(({ location }) => location)
+    .filter(({ type }) => URL_SOURCES.includes(type));
+  const location = inUrl.find(({ type }) => type === choice?.origin) ?? inUrl[0];
+  // Two leading slashes would make the client's path a host.
+  const path = pathOf(url).replace(/^[/\\]+/, '/');
+  if (!path.startsWith('/')) return undefined;
+  switch (location?.type) {
+    case 'path':
+      return insertSegment(
+        path,
+        route.sample.prefixLength,
+        versionSegment(location.prefix, successor.name),
+      );
+    case 'host':
+      return `//${versionHost(location.pattern, successor.name)}${path}`;
+    case 'query':
+      return `${path}?${new URLSearchParams({ [location.name]: successor.name }).toString()}`;
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,99 @@
+import { RequestMethod, type Type, VERSION_NEUTRAL } from '@nestjs/common';
+import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
+import { SetupError } from '../catalog/setup-error.js';
+import type { VersionCatalog } from '../catalog/version-catalog.js';
+import type { Endpoint } from './endpoint.js';
+import {
+  joinRoutePath,
+  metadataOf,
+  modulePathOf,
+  NEST_METADATA,
+  type NestModuleRef,
+} from './nest-internals.js';
+import { PathPattern, tidyPath } from './path-pattern.js';
+import type { Platform } from './platform.js';
+import { RouteFilter, type RouteSpecifier } from './route-filter.js';
+import { claimOf } from './version-claim.js';
+import { selectorOf } from './version.decorator.js';
+
+/** Lists the app's endpoints, in the order in which Nest registers them. */
+export class EndpointScanner {
+  private readonly methods = new MetadataScanner();
+  private readonly exclusions: readonly RouteFilter[];
+
+  constructor(
+    private readonly modules: ModulesContainer,
+    private readonly config: ApplicationConfig,
+    private readonly catalog: VersionCatalog,
+    private readonly platform: Platform,
+    exclude: readonly RouteSpecifier[],
+  ) {
+    if (!Array.isArray(exclude)) throw new SetupError('exclude', 'expected a list of routes.');
+    const matching = { caseSensitive: false, ignoreTrailingSlash: true };
+    this.exclusions = exclude.map(
+      (route: RouteSpecifier, index) => new RouteFilter(route, matching, `exclude[${index}]`),
+    );
+  }
+
+  scan(): Endpoint[] {
+    return [...this.modules.values()].flatMap((module) =>
+      [...module.controllers.values()].flatMap(({ metatype }) =>
+        this.scanController(module, metatype as Type<object>),
+      ),
+    );
+  }
+
+  private scanController(module: NestModuleRef, controller: Type<object>): Endpoint[] {
+    const names = this.methods.getAllMethodNames(controller.prototype as object);
+    return pathsOf(controller).flatMap((path) =>
+      names.flatMap((name) => this.scanMethod(module, controller, path, name)),
+    );
+  }
+
+  private scanMethod(
+    module: NestModuleRef,
+    controller: Type<object>,
+    controllerPath: string,
+    methodName: string,
+  ): Endpoint[] {
+    const callback = Reflect.get(controller.prototype as object, methodName) as object;
+    const requestMethod =
+      metadataOf<RequestMethod>(NEST_METADATA.method, callback) ?? RequestMethod.GET;
+    const method = RequestMethod[requestMethod];
+    const label = `${controller.name}.${methodName}`;
+    const globalPrefix = tidyPath(this.config.getGlobalPrefix());
+    const modulePath = modulePathOf(this.modules, module);
+
+    return pathsOf(callback).map((methodPath) => {
+      const parts = { modulePath, ctrlPath: controllerPath, methodPath };
+      const localPath = joinRoutePath(this.config, parts, requestMethod);
+      const path = joinRoutePath(this.config, { ...parts, globalPrefix }, requestMethod);
+      const isExcluded = this.exclusions.some(
+        (it) => it.test(method, localPath) || it.test(method, path),
+      );
+      const selector = isExcluded ? VERSION_NEUTRAL : selectorOf(controller, callback);
+      return {
+        label,
+        module,
+        controller,
+        methodName,
+        callback,
+        method,
+        controllerPath,
+        methodPath,
+        path: new PathPattern(this.platform.normalizePath(path), this.platform.matching),
+        prefixLength: path === localPath ? 0 : globalPrefix.split('/').length - 1,
+        hosts: [metadataOf<string | RegExp>(NEST_METADATA.host, controller) || []].flat(),
+        constraints: this.platform.constraintsOf(callback),
+        claim: claimOf(selector, this.catalog, `@Version on ${label}`),
+        handler: undefined,
+      };
+    });
+  }
+}
+
+function pathsOf(target: object): string[] {
+  return [metadataOf<string | string[]>(NEST_METADATA.path, target) ?? []]
+    .flat()
+    .map((path) => (/^\{?\//.test(path) ? path : `/${path}`));
+}

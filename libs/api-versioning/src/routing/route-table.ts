@@ -1,0 +1,78 @@
+import type { DeclaredVersion } from '../catalog/declared-version.js';
+import type { Endpoint } from './endpoint.js';
+import { groupBy } from './group-by.js';
+import { mountKey, Route } from './route.js';
+
+/** The routes behind one registration with the adapter. They differ only by host. */
+export type Mount = readonly [Route, ...Route[]];
+
+const METHOD_ORDER: Record<string, number> = { HEAD: -1, ALL: 1 };
+
+/** All routes of an app, the most specific first, whatever the order of their declaration. */
+export class RouteTable {
+  readonly routes: readonly Route[];
+  readonly mounts: readonly Mount[];
+  private readonly index: RouteIndex = { routes: [], children: new Map() };
+
+  constructor(
+    /** In the order of declaration. */
+    readonly endpoints: readonly Endpoint[],
+    versions: readonly DeclaredVersion[],
+  ) {
+    const groups = groupBy(endpoints, (it) => `${mountKey(it)} ${it.hosts.join()}`);
+    this.routes = [...groups.values()]
+      .map((group) => new Route(group, versions))
+      .sort(bySpecificity);
+    this.mounts = [...groupBy(this.routes, ({ sample }) => mountKey(sample)).values()];
+    this.routes.forEach((route, rank) => this.add(route, rank));
+  }
+
+  /** The routes of any method and host whose pattern matches a path. */
+  matching(path: string): Route[] {
+    const found = [...this.index.routes];
+    let node: RouteIndex | undefined = this.index;
+    for (const segment of path.toLowerCase().split('/', 64).slice(1)) {
+      node = node.children.get(segment);
+      if (!node) break;
+      found.push(...node.routes);
+    }
+    return found
+      .filter(({ route }) => route.path.match(path))
+      .sort((a, b) => a.rank - b.rank)
+      .map(({ route }) => route);
+  }
+
+  /** The endpoints that a version serves, neutral ones included, with their routes. */
+  served({ index }: DeclaredVersion): { route: Route; endpoint: Endpoint }[] {
+    return this.routes.flatMap((route) => {
+      const endpoint = route.byVersion[index] ?? route.neutralForAll;
+      return endpoint ? [{ route, endpoint }] : [];
+    });
+  }
+
+  // A route hangs under its leading static segments, so a look-up tries few patterns.
+  private add(route: Route, rank: number): void {
+    let node = this.index;
+    for (const [at, segment] of route.path.segments.entries()) {
+      if (!segment || !route.path.isStaticAt(at) || segment.includes('\\')) break;
+      const key = segment.toLowerCase();
+      const child = node.children.get(key) ?? { routes: [], children: new Map() };
+      node.children.set(key, child);
+      node = child;
+    }
+    node.routes.push({ route, rank });
+  }
+}
+
+interface RouteIndex {
+  routes: { route: Route; rank: number }[];
+  children: Map<string, RouteIndex>;
+}
+
+function bySpecificity(a: Route, b: Route): number {
+  return (
+    a.path.compare(b.path) ||
+    (METHOD_ORDER[a.method] ?? 0) - (METHOD_ORDER[b.method] ?? 0) ||
+    Number(b.isHostBound) - Number(a.isHostBound)
+  );
+}

@@ -1,0 +1,93 @@
+import { inspect } from 'node:util';
+import { pathToRegexp } from 'path-to-regexp';
+import type { DeclaredVersion } from '../catalog/declared-version.js';
+import { SetupError } from '../catalog/setup-error.js';
+import type { Endpoint } from './endpoint.js';
+import type { PathPattern } from './path-pattern.js';
+import { covers } from './version-claim.js';
+
+/** The handlers that share a method, a path and a host, and which of them serves each version. */
+export class Route {
+  readonly method: string;
+  readonly path: PathPattern;
+  /** Any one of its endpoints, for what they all share. */
+  readonly sample: Endpoint;
+  /** By the version's index. */
+  readonly byVersion: readonly (Endpoint | undefined)[];
+  /** Serves requests that name no version. */
+  readonly neutral?: Endpoint;
+  /** Whether any handler claims a version. If none does, no version is asked for. */
+  readonly isVersioned: boolean;
+  private readonly hosts: readonly RegExp[];
+
+  constructor(
+    readonly endpoints: readonly [Endpoint, ...Endpoint[]],
+    versions: readonly DeclaredVersion[],
+  ) {
+    [this.sample] = endpoints;
+    this.method = this.sample.method;
+    this.path = this.sample.path;
+    this.hosts = this.sample.hosts.map((it) =>
+      typeof it === 'string' ? pathToRegexp(it).regexp : it,
+    );
+
+    const named = new Map<number, Endpoint>();
+    const ranges = new Map<number, Endpoint>();
+    const neutral = new Map<number, Endpoint>();
+    for (const endpoint of endpoints) {
+      const { claim } = endpoint;
+      for (const index of claim.named) {
+        this.stake(named, index, endpoint, `version "${versions[index]?.name}"`);
+      }
+      if (claim.range) {
+        const { since } = claim.range;
+        this.stake(ranges, since, endpoint, `the versions since "${versions[since]?.name}"`);
+      }
+      if (claim.neutral) this.stake(neutral, 0, endpoint, 'no version (neutral or excluded)');
+    }
+
+    let running: Endpoint | undefined;
+    this.byVersion = versions.map(({ index }) => {
+      running = ranges.get(index) ?? running;
+      return named.get(index) ?? (running && covers(running.claim, index) ? running : undefined);
+    });
+    this.neutral = neutral.get(0);
+    this.isVersioned = named.size + ranges.size > 0;
+  }
+
+  /** The neutral handler, unless it is limited to some versions as in `[VERSION_NEUTRAL, '1']`. */
+  get neutralForAll(): Endpoint | undefined {
+    return this.neutral?.claim.named.length === 0 ? this.neutral : undefined;
+  }
+
+  /** Whether only some hosts reach the route. */
+  get isHostBound(): boolean {
+    return this.hosts.length > 0;
+  }
+
+  /** Whether a host reaches the route. */
+  takesHost(request: { readonly hostname: string }): boolean {
+    return !this.isHostBound || this.hosts.some((host) => request.hostname.search(host) >= 0);
+  }
+
+  private stake(
+    claims: Map<number, Endpoint>,
+    key: number,
+    endpoint: Endpoint,
+    what: string,
+  ): void {
+    const rival = claims.get(key);
+    if (!rival) claims.set(key, endpoint);
+    else if (rival.controller !== endpoint.controller || rival.callback !== endpoint.callback) {
+      throw new SetupError(
+        `${this.method} ${this.path.text}`,
+        `${rival.label} and ${endpoint.label} both claim ${what}. Give one of them another @Version.`,
+      );
+    }
+  }
+}
+
+/** Equal for endpoints that the adapter's router cannot tell apart. */
+export function mountKey({ method, path, constraints }: Endpoint): string {
+  return `${method} ${path.shape} ${constraints ? inspect(constraints, { sorted: true }) : ''}`;
+}

@@ -1,0 +1,16 @@
+import type { DeclaredVersion } from '../catalog/declared-version.js';
+import type { Exchange } from './exchange.js';
+import type { ResponseHead } from './response-head.js';
+import type { Route } from './route.js';
+
+/** What routing needs of the layers above it. */
+export interface RoutingHooks {
+  /** Whether a route that exists in a version is open to this request. */
+  isOpen(exchange: Exchange, route: Route, version: DeclaredVersion): boolean;
+  /** Called as the status and headers go out, on whatever response. */
+  beforeHead(exchange: Exchange, head: ResponseHead): void;
+  /** Runs middleware and the handler inside the request's context. */
+  within?<Result>(exchange: Exchange, work: () => Result): Result;
+  /** What `@CurrentVersion()` gives. A parameter decorator cannot have it injected. */
+  describe(exchange: Exchange): unknown;
+}

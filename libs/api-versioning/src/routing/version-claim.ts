@@ -1,0 +1,40 @@
+import { VERSION_NEUTRAL } from '@nestjs/common';
+import { expectOptions, isRecord, SetupError } from '../catalog/setup-error.js';
+import type { VersionCatalog } from '../catalog/version-catalog.js';
+import type { VersionSelector } from './version.decorator.js';
+
+/** The versions that a handler asks to serve, by their place in the catalog. */
+export interface VersionClaim {
+  /** Whether it serves requests without asking for a version. */
+  readonly neutral: boolean;
+  readonly named: readonly number[];
+  readonly range?: { readonly since: number; readonly removedIn: number };
+}
+
+/** Checks a selector against the catalog. No selector claims every version. */
+export function claimOf(
+  selector: VersionSelector | undefined,
+  catalog: VersionCatalog,
+  place: string,
+): VersionClaim {
+  const indexOf = (name: unknown): number => catalog.require(name, place).index;
+  if (selector === undefined || isRecord(selector)) {
+    const range: Record<string, unknown> = selector ?? {};
+    expectOptions(range, ['since', 'removedIn'], place);
+    const since = range.since === undefined ? 0 : indexOf(range.since);
+    const removedIn = range.removedIn === undefined ? Infinity : indexOf(range.removedIn);
+    if (removedIn <= since) {
+      throw new SetupError(place, 'it covers no version. "removedIn" must be later than "since".');
+    }
+    return { neutral: false, named: [], range: { since, removedIn } };
+  }
+  const entries: unknown[] = [selector].flat();
+  if (entries.length === 0) throw new SetupError(place, 'the list is empty. Name a version.');
+  const named = entries.filter((entry) => entry !== VERSION_NEUTRAL).map(indexOf);
+  return { neutral: entries.includes(VERSION_NEUTRAL), named: [...new Set(named)] };
+}
+
+/** Whether a claim takes in a version, rivals aside. */
+export function covers({ named, range }: VersionClaim, index: number): boolean {
+  return named.includes(index) || (!!range && range.since <= index && index < range.removedIn);
+}

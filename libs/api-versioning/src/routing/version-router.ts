@@ -1,0 +1,121 @@
+import { Logger } from '@nestjs/common';
+import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import type { Clock } from '../catalog/clock.js';
+import { SetupError } from '../catalog/setup-error.js';
+import type { VersionCatalog } from '../catalog/version-catalog.js';
+import type { Negotiator } from '../negotiation/negotiator.js';
+import { Dispatcher } from './dispatcher.js';
+import { EndpointScanner } from './endpoint-scanner.js';
+import { ExpressPlatform } from './express.platform.js';
+import { FastifyPlatform } from './fastify.platform.js';
+import { collectHandlers } from './handler-collector.js';
+import { MiddlewareBinder } from './middleware-binder.js';
+import { MiddlewareBridge } from './middleware-bridge.js';
+import { disableRouteDiagnostics, type HttpAdapter } from './nest-internals.js';
+import { PathPattern } from './path-pattern.js';
+import { PathRewriter, versionIn } from './path-rewriter.js';
+import type { Platform } from './platform.js';
+import type { RouteSpecifier } from './route-filter.js';
+import { RouteSelector } from './route-selector.js';
+import { RouteTable } from './route-table.js';
+import type { RoutingHooks } from './routing-hooks.js';
+
+/** What the router is built from. */
+export interface RouterParts {
+  readonly modules: ModulesContainer;
+  readonly config: ApplicationConfig;
+  readonly catalog: VersionCatalog;
+  readonly clock: Clock;
+  readonly negotiator: Negotiator;
+  readonly exclude: readonly RouteSpecifier[];
+}
+
+/** Puts version-aware routing between Nest and its HTTP adapter. */
+export class VersionRouter {
+  readonly platform: Platform;
+  private readonly bridge: MiddlewareBridge;
+  private readonly pathPrefix?: string;
+  private installed?: RouteTable;
+
+  constructor(
+    private readonly adapter: HttpAdapter,
+    private readonly parts: RouterParts,
+  ) {
+    this.platform = platformOf(adapter);
+    this.bridge = new MiddlewareBridge(adapter);
+    this.pathPrefix = parts.negotiator.locations('path')[0]?.prefix;
+  }
+
+  /** The routes. Until the app starts they are read anew each time, as its prefix may yet change. */
+  table(): RouteTable {
+    if (this.installed) return this.installed;
+    const { modules, config, catalog, exclude } = this.parts;
+    if (config.getVersioning()) {
+      throw new SetupError(
+        'app.enableVersioning()',
+        'ApiVersioningModule does its job. Delete the call, and give its options to forRoot() as "sources" and "defaultVersion".',
+      );
+    }
+    const endpoints = new EndpointScanner(modules, config, catalog, this.platform, exclude).scan();
+    return new RouteTable(endpoints, catalog.versions);
+  }
+
+  /** Call as `app.init()` begins, before Nest registers middleware and routes. */
+  install(table: RouteTable, hooks: RoutingHooks): void {
+    const { modules, config, catalog, clock, negotiator } = this.parts;
+    const { platform, pathPrefix } = this;
+    this.installed = table;
+    if (disableRouteDiagnostics(config)) {
+      new Logger('ApiVersioning').warn(
+        'routeConflictPolicy is ignored: it cannot tell versions apart. Two handlers with the same claim on a route stop the start-up instead.',
+      );
+    }
+    const selector = new RouteSelector(table, negotiator, clock, platform, hooks);
+    const rewriter =
+      pathPrefix === undefined ? undefined : new PathRewriter(pathPrefix, catalog, table, platform);
+    const dispatcher = new Dispatcher(selector, platform, negotiator, rewriter);
+
+    if (pathPrefix !== undefined) this.refuseVersionedMounts(table, pathPrefix);
+    new MiddlewareBinder(catalog, platform.matching, pathPrefix).attach(modules);
+    collectHandlers(this.adapter, table.endpoints, () => {
+      platform.mount(table, dispatcher);
+      this.bridge.dispatcher = dispatcher;
+    });
+  }
+
+  // The version is gone from the URL by the time middleware is matched, so these would never run.
+  private refuseVersionedMounts(table: RouteTable, prefix: string): void {
+    for (const path of this.bridge.mountPaths) {
+      const segments = path.split('/').filter(Boolean);
+      for (const [at, segment] of segments.entries()) {
+        const text = versionIn(segment, prefix, this.parts.catalog);
+        const isVersion = text
+          ? this.parts.catalog.find(text)
+          : prefix && segment.startsWith(`${prefix}:`);
+        if (!isVersion) continue;
+        const rest = new PathPattern(
+          `/${segments.toSpliced(at, 1).join('/')}`,
+          this.platform.matching,
+        );
+        const covered = table.routes.find(
+          (it) => it.isVersioned && it.sample.prefixLength === at && it.path.mayOverlap(rest, true),
+        );
+        if (!covered) continue;
+        throw new SetupError(
+          `app.use('${path}')`,
+          `it would not run for ${covered.sample.label}, because middleware is matched without the version. Mount it at '${rest.text}', or for one version use consumer.apply(…).forRoutes({ path, method, version }).`,
+        );
+      }
+    }
+  }
+}
+
+function platformOf(adapter: HttpAdapter): Platform {
+  const type = adapter.getType();
+  if (type === 'express') return new ExpressPlatform(adapter);
+  if (type === 'fastify') return new FastifyPlatform(adapter);
+  throw new SetupError(
+    `the "${type}" HTTP adapter`,
+    'it is not supported. Use Express or Fastify.',
+  );
+}

@@ -1,0 +1,133 @@
+import type { OpenAPIObject, SwaggerCustomOptions } from '@nestjs/swagger';
+import { stateOf } from '../catalog/version-catalog.js';
+import { pathOf } from '../negotiation/http-syntax.js';
+import type { HttpRequest } from '../negotiation/version-source.js';
+import type { HttpAdapter } from '../routing/nest-internals.js';
+import { tidyPath } from '../routing/path-pattern.js';
+import type { VersioningCore } from '../versioning-core.js';
+import type { LiveDocuments } from './live-documents.js';
+import { StockSwagger } from './stock-swagger.js';
+
+interface Reply {
+  status(code: number): Reply;
+  type(type: string): Reply;
+  send(body: unknown): unknown;
+}
+
+type Render = (request: HttpRequest, reply: Reply, version: string) => Promise<string> | string;
+
+/** The pages and documents under the docs path. Their links are relative, to work behind a proxy. */
+export class DocsRoutes {
+  /** The way from a page to the docs path: from `/docs`, from `/docs/2`, from `/docs/2/`. */
+  private readonly bases: readonly string[];
+
+  constructor(
+    /** Empty for the root. */
+    private readonly path: string,
+    private readonly adapter: HttpAdapter,
+    private readonly core: VersioningCore,
+    private readonly documents: LiveDocuments,
+    private readonly options: SwaggerCustomOptions,
+  ) {
+    this.bases = [path ? `.${path.slice(path.lastIndexOf('/'))}/` : './', './', '../'];
+  }
+
+  servePages(): void {
+    const page =
+      (depth: number): Render =>
+      (request, _reply, version) =>
+        this.page(depth + Number(pathOf(request.url).endsWith('/')), version);
+    const needsSlashRoute = !this.core.router.platform.matching.ignoreTrailingSlash;
+    for (const suffix of new Set([
+      this.path ? '' : '/',
+      needsSlashRoute || !this.path ? '/' : '',
+    ])) {
+      this.serve(this.path + suffix, 'text/html', page(0));
+    }
+    this.serve(`${this.path}/index.html`, 'text/html', page(1));
+    this.serve(`${this.path}/swagger-ui-init.js`, 'application/javascript', ({ url }) =>
+      this.script(url),
+    );
+    for (const suffix of needsSlashRoute ? ['', '/'] : [''])
+      this.serveForVersions(suffix, 'text/html', page(1));
+  }
+
+  serveDocuments(format: 'json' | 'yaml', prefix: string): void {
+    const { options } = this;
+    const render: Render = async (request, reply, version) => {
+      let document = this.documents.current().get(version) as unknown as OpenAPIObject;
+      if (options.patchDocumentOnRequest)
+        document = await options.patchDocumentOnRequest(request, reply, document);
+      return format === 'json' ? JSON.stringify(document) : new StockSwagger(document, {}).yaml();
+    };
+    const type = format === 'json' ? 'application/json' : 'text/yaml';
+    this.serveForVersions(`/openapi.${format}`, type, render);
+    // These two options can hold one document, so they get the one that the UI opens on.
+    const single = format === 'json' ? options.jsonDocumentUrl : options.yamlDocumentUrl;
+    if (single === undefined) return;
+    this.serve(tidyPath(`${prefix}/${single}`), type, (request, reply) =>
+      render(request, reply, this.documents.initialVersion() ?? ''),
+    );
+  }
+
+  /** Lists the versions that have a document, for tools. */
+  serveIndex(): void {
+    this.serve(`${this.path}/versions.json`, 'application/json', () =>
+      JSON.stringify({ versions: [...this.documents.current().keys()] }),
+    );
+  }
+
+  private serve(path: string, type: string, render: Render): void {
+    this.adapter.get(path, async (request: HttpRequest, reply: Reply) => {
+      const body = await render(request, reply, '');
+      return reply.type(`${type}; charset=utf-8`).send(body);
+    });
+  }
+
+  private serveForVersions(suffix: string, type: string, render: Render): void {
+    const handlers = this.core.catalog.versions.map((version) => {
+      const handler = async (request: unknown, response: unknown): Promise<unknown> => {
+        const reply = response as Reply;
+        if (!this.documents.current().has(version.name)) {
+          const message = `API version ${version.name} has no document.`;
+          return reply.status(404).send({ statusCode: 404, error: 'Not Found', message });
+        }
+        const body = await render(request as HttpRequest, reply, version.name);
+        return reply.type(`${type}; charset=utf-8`).send(body);
+      };
+      return [version.name, handler] as const;
+    });
+    this.core.router.platform.serveEach(`${this.path}/`, suffix, new Map(handlers));
+  }
+
+  private async page(depth: number, version: string): Promise<string> {
+    const html = await new StockSwagger({}, { explorer: true, ...this.options }).html(
+      this.bases[depth] ?? './',
+    );
+    return html.replace(
+      'swagger-ui-init.js',
+      `swagger-ui-init.js?depth=${depth}&amp;open=${version}`,
+    );
+  }
+
+  private script(url: string): Promise<string> {
+    const query = new URLSearchParams(url.split('?')[1]);
+    const base = this.bases[Number(query.get('depth'))] ?? './';
+    const { catalog, clock } = this.core;
+    const label = (name: string): string => {
+      const state = stateOf(catalog.require(name, 'the documents'), clock.now());
+      return state === 'stable' ? name : `${name} (${state})`;
+    };
+    const names = [...this.documents.current().keys()];
+    const opened =
+      names.find((name) => name === query.get('open')) ?? this.documents.initialVersion();
+    const swaggerOptions = {
+      // The default validator would send the address of the document to a public service.
+      validatorUrl: null,
+      ...this.options.swaggerOptions,
+      urls: names.map((name) => ({ name: label(name), url: `${base}${name}/openapi.json` })),
+      'urls.primaryName': opened && label(opened),
+    };
+    return new StockSwagger({}, { swaggerOptions }).script();
+  }
+}

@@ -1,0 +1,1 @@
+export { VersionedSwaggerModule } from './versioned-swagger.module.js';

@@ -1,0 +1,64 @@
+import type { JsonSchema } from '../catalog/json-schema.js';
+
+/** Bodies by media type. */
+export type Content = Record<string, { schema?: JsonSchema; [member: string]: unknown }>;
+
+/** A parameter of an operation. */
+export interface Parameter {
+  name?: string;
+  in?: string;
+  required?: boolean;
+  schema?: JsonSchema;
+  [member: string]: unknown;
+}
+
+/** A response of an operation. */
+export interface Response {
+  $ref?: string;
+  description?: string;
+  headers?: Record<string, unknown>;
+  content?: Content;
+  links?: unknown;
+}
+
+/** An operation. Only the members that this library reads are spelled out. */
+export interface Operation {
+  operationId?: string;
+  tags?: string[];
+  parameters?: Parameter[];
+  requestBody?: { content?: Content; [member: string]: unknown };
+  responses: Record<string, Response>;
+  [member: string]: unknown;
+}
+
+/** Operations by path and method. */
+export type PathItems = Record<string, Record<string, Operation>>;
+
+/** Named schemas. */
+export type Schemas = Record<string, JsonSchema>;
+
+/** An OpenAPI document. */
+export interface Document {
+  info: { version: string; description?: string };
+  paths: PathItems;
+  webhooks?: PathItems;
+  servers?: { url: string }[];
+  tags?: { name: string }[];
+  components: { schemas: Schemas; headers?: Record<string, unknown> };
+  [member: string]: unknown;
+}
+
+/** Whether a media type is JSON. */
+export function isJsonType(type: string): boolean {
+  return /[/+]json\s*(;|$)/i.test(type);
+}
+
+/** The operations of a document's paths and webhooks. */
+export function operationsOf({
+  paths,
+  webhooks,
+}: Pick<Document, 'paths' | 'webhooks'>): Operation[] {
+  return [...Object.values(paths), ...Object.values(webhooks ?? {})]
+    .flatMap((item) => Object.values(item))
+    .filter((it) => typeof it === 'object' && 'responses' in it);
+}

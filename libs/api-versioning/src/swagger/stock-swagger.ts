@@ -1,0 +1,71 @@
+import type { INestApplication } from '@nestjs/common';
+import { type OpenAPIObject, type SwaggerCustomOptions, SwaggerModule } from '@nestjs/swagger';
+
+type Handler = (request: unknown, response: unknown) => unknown;
+
+const BASE = '/stock';
+
+/** Serves Swagger UI's scripts and styles under a path, and none of the routes around them. */
+export function serveAssets(
+  path: string,
+  app: INestApplication,
+  options: SwaggerCustomOptions,
+): void {
+  const adapter = Object.create(app.getHttpAdapter(), {
+    get: { value: () => undefined },
+  }) as unknown;
+  const view = new Proxy(app, {
+    get: (target, key): unknown =>
+      key === 'getHttpAdapter' ? () => adapter : Reflect.get(target, key),
+  });
+  const { customSwaggerUiPath } = options;
+  SwaggerModule.setup(path, view, {} as OpenAPIObject, { customSwaggerUiPath, raw: false });
+}
+
+/** What `SwaggerModule` itself would send, so that all its options keep working. */
+export class StockSwagger {
+  private readonly handlers = new Map<string, Handler>();
+
+  constructor(document: object, options: SwaggerCustomOptions) {
+    const adapter = {
+      getType: () => 'express',
+      getRequestUrl: () => BASE,
+      get: (path: string, handler: Handler) => this.handlers.set(path, handler),
+    };
+    const ignore = (): void => undefined;
+    const app = { getHttpAdapter: () => adapter, use: ignore, useStaticAssets: ignore };
+    SwaggerModule.setup(BASE, app as unknown as INestApplication, document as OpenAPIObject, {
+      ...options,
+      ui: true,
+      raw: true,
+      useGlobalPrefix: false,
+      jsonDocumentUrl: undefined,
+      yamlDocumentUrl: undefined,
+      patchDocumentOnRequest: undefined,
+    });
+  }
+
+  /** The page, with its assets under `base`. */
+  async html(base: string): Promise<string> {
+    return (await this.render(BASE)).replaceAll(`.${BASE}/`, base);
+  }
+
+  /** The script that starts Swagger UI. */
+  script(): Promise<string> {
+    return this.render(`${BASE}/swagger-ui-init.js`);
+  }
+
+  /** The document as YAML. */
+  yaml(): Promise<string> {
+    return this.render(`${BASE}-yaml`);
+  }
+
+  private async render(path: string): Promise<string> {
+    let sent = '';
+    await this.handlers.get(path)?.(
+      {},
+      { type: () => undefined, send: (text: string) => (sent = text) },
+    );
+    return sent;
+  }
+}

@@ -1,0 +1,92 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { ApiVersioningOptions } from './api-versioning.options.js';
+import { OPTION_KEYS } from './api-versioning.options.js';
+import { Clock } from './catalog/clock.js';
+import { enforcePolicy } from './catalog/policy.js';
+import {
+  expectFunction,
+  expectOneOf,
+  expectOptions,
+  expectText,
+  SetupError,
+} from './catalog/setup-error.js';
+import { VersionCatalog } from './catalog/version-catalog.js';
+import { Admission } from './lifecycle/admission.js';
+import { type ApiVersion, apiVersionOf } from './lifecycle/api-version.js';
+import { type Dialect, parseDialect } from './lifecycle/dialect.js';
+import { Gatekeeper } from './lifecycle/gatekeeper.js';
+import { HeaderWriter } from './lifecycle/header-writer.js';
+import { LifecycleHeaders } from './lifecycle/lifecycle-headers.js';
+import { Lifecycle } from './lifecycle/lifecycle.js';
+import { Negotiator } from './negotiation/negotiator.js';
+import type { Exchange } from './routing/exchange.js';
+import type { RouteTable } from './routing/route-table.js';
+import type { VersionRouter } from './routing/version-router.js';
+
+/** The token of `VersioningCore`. A string, so that the CommonJS and ESM builds share it. */
+export const VERSIONING_CORE = 'api-versioning:core';
+
+/** One app's versioning, put together from its options. Nothing in it is shared between apps. */
+export class VersioningCore {
+  readonly catalog: VersionCatalog;
+  readonly clock: Clock;
+  readonly negotiator: Negotiator;
+  readonly dialect: Dialect;
+  readonly lifecycle: Lifecycle;
+  readonly admission: Admission;
+  readonly headers: LifecycleHeaders;
+  readonly headerWriter: HeaderWriter;
+  readonly gatekeeper: Gatekeeper;
+  readonly context?: AsyncLocalStorage<Exchange>;
+  /** Set once the app has an HTTP adapter. */
+  httpRouter?: VersionRouter;
+
+  constructor(readonly options: ApiVersioningOptions) {
+    expectOptions(options, OPTION_KEYS, 'ApiVersioningModule');
+    expectOneOf(options.context, [true, false], 'context');
+    if (options.discovery !== undefined) expectText(options.discovery, 'discovery');
+    if (options.admit !== undefined) expectFunction(Reflect.get(options, 'admit'), 'admit');
+
+    const catalog = (this.catalog = new VersionCatalog(options.versions));
+    const clock = (this.clock = new Clock(catalog, options.now));
+    enforcePolicy(options.policy ?? {}, catalog, clock.now());
+    const negotiator = (this.negotiator = new Negotiator(catalog, options));
+    const dialect = (this.dialect = parseDialect(options));
+    const lifecycle = (this.lifecycle = new Lifecycle(catalog, clock));
+    const admission = (this.admission = new Admission(lifecycle, negotiator.beta));
+    const admit = options.admit?.bind(options);
+    const admissionVary = admit ? (options.pin?.vary ?? ['Authorization']) : [];
+    this.headers = new LifecycleHeaders(lifecycle, negotiator, dialect, admissionVary);
+    this.headerWriter = new HeaderWriter(this.headers, lifecycle, admission, negotiator, clock);
+    this.gatekeeper = new Gatekeeper(
+      admission,
+      lifecycle,
+      dialect,
+      () => this.router.platform,
+      admit,
+    );
+    if (options.context) this.context = new AsyncLocalStorage();
+  }
+
+  /** The router of an HTTP app. */
+  get router(): VersionRouter {
+    if (this.httpRouter) return this.httpRouter;
+    throw new SetupError('the app', 'it has no HTTP adapter. Create it with NestFactory.create().');
+  }
+
+  /** The routes, with their decorators checked. */
+  routes(): RouteTable {
+    const table = this.router.table();
+    this.lifecycle.learn(table);
+    return table;
+  }
+
+  /** The version of a request. In middleware it is a forecast. */
+  versionOf(exchange: Exchange): ApiVersion | undefined {
+    const selection = exchange.selection ?? exchange.selector.forecast(exchange);
+    if (!selection?.choice) return undefined;
+    const { route, choice, period } = selection;
+    const standing = this.lifecycle.of(route, choice.version, period);
+    return standing && apiVersionOf(choice, standing.state, this.catalog);
+  }
+}

@@ -1,0 +1,91 @@
+import { Inject, Injectable, Logger } from '@nestjs/common';
+import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
+import { enforceNotice } from './catalog/policy.js';
+import { SetupError } from './catalog/setup-error.js';
+import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
+import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
+import { logTimeline } from './lifecycle/timeline-log.js';
+import { type HttpAdapter, whenAdapterIsSet } from './routing/nest-internals.js';
+import type { RouteTable } from './routing/route-table.js';
+import type { RoutingHooks } from './routing/routing-hooks.js';
+import { VersionRouter } from './routing/version-router.js';
+import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
+
+const INSTALLED = Symbol.for('api-versioning:installed');
+
+/** Wires versioning into the app as `app.init()` begins, when main.ts has had its say. */
+@Injectable()
+export class VersioningInstaller {
+  private readonly logger = new Logger('ApiVersioning');
+
+  constructor(
+    @Inject(VERSIONING_CORE) private readonly core: VersioningCore,
+    private readonly config: ApplicationConfig,
+    private readonly modules: ModulesContainer,
+    private readonly guard: ApiVersionGuard,
+    private readonly interceptor: ApiLifecycleInterceptor,
+    adapterHost: HttpAdapterHost,
+  ) {
+    whenAdapterIsSet(adapterHost, (adapter) => this.attach(adapter));
+  }
+
+  private attach(adapter: HttpAdapter): void {
+    if (INSTALLED in this.config) {
+      throw new SetupError(
+        'ApiVersioningModule',
+        'it is imported twice. Keep the import in the root module.',
+      );
+    }
+    Reflect.set(this.config, INSTALLED, true);
+    const { core, config, modules } = this;
+    const { catalog, clock, negotiator, options } = core;
+    const exclude = options.exclude ?? [];
+    core.httpRouter = new VersionRouter(adapter, {
+      modules,
+      config,
+      catalog,
+      clock,
+      negotiator,
+      exclude,
+    });
+
+    // Nest has no hook between main.ts and the registration of middleware, but it calls this then.
+    const init = adapter.init.bind(adapter);
+    adapter.init = async () => {
+      adapter.init = init;
+      await init();
+      this.install();
+    };
+  }
+
+  private install(): void {
+    const { core } = this;
+    const table = core.routes();
+    this.reviewTimeline(table);
+    this.config.getGlobalGuards().unshift(this.guard);
+    core.router.install(table, this.hooks());
+  }
+
+  private reviewTimeline(table: RouteTable): void {
+    const { lifecycle, catalog, clock, options } = this.core;
+    const deprecations = table.endpoints.flatMap((it) => lifecycle.lifeOf(it).deprecations);
+    for (const { place, schedule } of deprecations) {
+      // A deprecation with no date proves no notice.
+      const deprecatedAt = schedule.deprecatedAt || undefined;
+      enforceNotice(options.policy ?? {}, { ...schedule, deprecatedAt }, place);
+    }
+    logTimeline(this.logger, catalog, deprecations, clock.now());
+  }
+
+  private hooks(): RoutingHooks {
+    const { core, interceptor } = this;
+    const { context, admission, clock } = core;
+    return {
+      isOpen: (exchange, route, version) =>
+        admission.isOpen(exchange, route, version, clock.period()),
+      beforeHead: (exchange, head) => interceptor.inject(exchange, head),
+      describe: (exchange) => core.versionOf(exchange),
+      within: context && ((exchange, work) => context.run(exchange, work)),
+    };
+  }
+}
