@@ -1,0 +1,18 @@
+import { NestFactory } from '@nestjs/core';
+import { setUpShop } from './set-up.js';
+import { ShopModule } from './shop.module.js';
+
+const app = await NestFactory.create(ShopModule);
+setUpShop(app);
+app.enableShutdownHooks();
+await app.listen(process.env.PORT ?? 3000, '127.0.0.1');
+
+const url = await app.getUrl();
+console.log(`
+Docs: ${url}/docs
+
+curl -i ${url}/products  # the current version
+curl -i ${url}/products -H 'X-API-Version: 2024-03-01'  # deprecated
+curl -i ${url}/v2023-04-01/products  # sunset
+curl ${url}/versions
+`);

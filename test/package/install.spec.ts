@@ -1,0 +1,126 @@
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { send } from '../support/http';
+import { codeBlocks, ROOT } from '../support/markdown';
+import { expectValid } from '../support/openapi';
+import { freePort, startServer } from '../support/tools';
+import { bin, createProject, run } from './project';
+
+jest.setTimeout(600_000);
+
+const [appModule, main] = codeBlocks('README.md', 'ts');
+const sources = {
+  'app.module.ts': appModule,
+  'check.ts': readFileSync(join(__dirname, 'consumer/check.ts'), 'utf8'),
+};
+const nest = (major, ...more) => [
+  ...['common', 'core', 'platform-express', 'platform-fastify', ...more].map(
+    (it) => `@nestjs/${it}@${major}`,
+  ),
+  'reflect-metadata',
+  'rxjs',
+  '@types/node@20',
+];
+
+describe('the packed package', () => {
+  const scratch = mkdtempSync(join(tmpdir(), 'api-versioning-'));
+  let tarball;
+  beforeAll(async () => {
+    const name = await run(
+      ROOT,
+      'npm',
+      'pack',
+      '--ignore-scripts',
+      '--silent',
+      '--pack-destination',
+      scratch,
+    );
+    tarball = join(scratch, name.trim());
+  });
+  afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+  it.each([
+    [11, 'commonjs'],
+    [12, 'module'],
+  ])("runs the README's example on Nest %i as %s, with its types checked", async (major, type) => {
+    const packages = [tarball, ...nest(major, 'swagger')];
+    const project = await createProject(join(scratch, type), type, packages, {
+      ...sources,
+      'main.ts': main,
+    });
+    await run(project, bin('tsc'));
+    expect(await run(project, 'node', 'check.js')).toBe('express works\nfastify works\n');
+
+    const port = await freePort();
+    const server = await startServer('node', ['main.js'], port, {
+      cwd: project,
+      env: { ...process.env, PORT: port },
+    });
+    try {
+      const url = `http://127.0.0.1:${port}`;
+      const { body: document } = await send(url, '/docs/1/openapi.json');
+      await expectValid(document);
+      expect(document.paths['/v1/books'].get.deprecated).toBe(true);
+      expect((await send(url, '/docs/1')).text).toContain('src="./swagger-ui-bundle.js"');
+      expect((await send(url, '/docs/swagger-ui-bundle.js')).status).toBe(200);
+    } finally {
+      await server.stop();
+    }
+  });
+
+  it('runs and type-checks without any optional peer', async () => {
+    const project = await createProject(
+      join(scratch, 'bare'),
+      'module',
+      [tarball, ...nest(12)],
+      sources,
+    );
+    expect(existsSync(join(project, 'node_modules/@nestjs/swagger'))).toBe(false);
+    await run(project, bin('tsc'));
+    expect(await run(project, 'node', 'check.js')).toBe('express works\nfastify works\n');
+    // Without skipLibCheck, an import of a missing peer in our declarations is an error.
+    const libraryErrors = await run(
+      project,
+      bin('tsc'),
+      '--noEmit',
+      '--skipLibCheck',
+      'false',
+    ).catch(String);
+    expect(libraryErrors).not.toMatch(/node_modules\/nestjs-api-versioning/);
+  });
+
+  it('installs from a git URL', async () => {
+    const repository = join(scratch, 'repository');
+    const files = await run(ROOT, 'git', 'ls-files', '--cached', '--others', '--exclude-standard');
+    for (const file of files.trim().split('\n')) {
+      if (existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(repository, file));
+    }
+    await run(repository, 'git', 'init');
+    await run(repository, 'git', 'add', '.');
+    await run(
+      repository,
+      'git',
+      '-c',
+      'user.name=test',
+      '-c',
+      'user.email=test@example.com',
+      'commit',
+      '-m',
+      'Test',
+    );
+    const project = await createProject(
+      join(scratch, 'git'),
+      'module',
+      [`git+file://${repository}`, ...nest(12)],
+      sources,
+    );
+    await run(project, bin('tsc'));
+    expect(await run(project, 'node', 'check.js')).toBe('express works\nfastify works\n');
+  });
+
+  it('is clean by publint and arethetypeswrong', async () => {
+    expect(await run(scratch, bin('publint'), 'run', tarball, '--strict')).toContain('All good');
+    expect(await run(scratch, bin('attw'), tarball)).toContain('No problems found');
+  });
+});
