@@ -82,6 +82,7 @@ export class EndpointScanner {
         controllerPath,
         methodPath,
         path: new PathPattern(this.platform.normalizePath(path), this.platform.matching),
+        localPath,
         prefixLength: path === localPath ? 0 : globalPrefix.split('/').length - 1,
         hosts: [metadataOf<string | RegExp>(NEST_METADATA.host, controller) || []].flat(),
         constraints: this.platform.constraintsOf(callback),

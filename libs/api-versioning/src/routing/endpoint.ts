@@ -21,6 +21,8 @@ export interface Endpoint {
   readonly methodPath: string;
   /** The whole path, with the global prefix and without a version. */
   readonly path: PathPattern;
+  /** The path without the global prefix. */
+  readonly localPath: string;
   /** How many segments of `path` are the global prefix. The version goes after them. */
   readonly prefixLength: number;
   readonly hosts: readonly (string | RegExp)[];

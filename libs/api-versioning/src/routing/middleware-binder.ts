@@ -2,10 +2,13 @@ import { type MiddlewareConsumer, type NestModule, RequestMethod } from '@nestjs
 import type { ModulesContainer } from '@nestjs/core';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 import type { Exchange } from './exchange.js';
+import { groupBy } from './group-by.js';
+import { mountKey } from './route.js';
 import { gated, type SkipTest } from './middleware-gate.js';
 import type { PathMatching } from './path-pattern.js';
 import { versionIn } from './path-rewriter.js';
 import { RouteFilter } from './route-filter.js';
+import type { RouteTable } from './route-table.js';
 import type { Selection } from './selection.js';
 import { claimOf, covers, type VersionClaim } from './version-claim.js';
 import type { VersionSelector } from './version.decorator.js';
@@ -13,6 +16,8 @@ import type { VersionSelector } from './version.decorator.js';
 type ConfigProxy = ReturnType<MiddlewareConsumer['apply']>;
 type Target = Parameters<ConfigProxy['forRoutes']>[number];
 type Exclusion = Parameters<ConfigProxy['exclude']>[number];
+
+const EVERYTHING = '{*path}';
 
 /** A route of a middleware configuration that holds for some versions only. */
 interface VersionedTarget {
@@ -29,6 +34,7 @@ interface VersionedTarget {
  */
 export class MiddlewareBinder {
   constructor(
+    private readonly table: RouteTable,
     private readonly catalog: VersionCatalog,
     private readonly matching: PathMatching,
     private readonly pathPrefix: string | undefined,
@@ -85,12 +91,29 @@ export class MiddlewareBinder {
         .forRoutes(...to);
     };
     apply(routes.filter(hasNoVersion));
-    apply(controllers, (forecast, exchange) =>
+    apply(this.routesOf(controllers), (forecast, exchange) =>
       belongsToOtherVersion(controllers, forecast, exchange),
     );
     for (const { route, claim, isInPath } of versioned) {
-      apply([route], ({ choice }) => (choice ? !covers(claim, choice.version.index) : isInPath));
+      // Early releases of Nest 11 leave the global prefix itself out of a wildcard.
+      const root = route === EVERYTHING ? [{ path: '/', method: RequestMethod.ALL }] : [];
+      apply([route, ...root], ({ choice }) =>
+        choice ? !covers(claim, choice.version.index) : isInPath,
+      );
     }
+  }
+
+  // One for each shape: given both `:id` and `:slug`, early releases of Nest 11 drop the two.
+  private routesOf(controllers: readonly Target[]): Target[] {
+    const endpoints = this.table.endpoints.filter((it) => controllers.includes(it.controller));
+    const routes = [...groupBy(endpoints, mountKey).values()].map(([{ localPath, method }]) => ({
+      path: localPath,
+      method: RequestMethod[method as keyof typeof RequestMethod],
+    }));
+    const unlisted = controllers.filter(
+      (it) => !endpoints.some(({ controller }) => controller === it),
+    );
+    return [...routes, ...unlisted];
   }
 
   private versionedTarget(target: Exclusion): VersionedTarget | undefined {
@@ -108,7 +131,7 @@ export class MiddlewareBinder {
     if (pathPrefix === undefined) return undefined;
     const [, segment = '', rest = ''] = /^\/?([^/]*)\/?(.*)$/.exec(path) ?? [];
     // `'v1'` covers what is below it, which a path of `'/'` does not on Fastify.
-    const route = at(rest || (typeof target === 'string' ? '{*path}' : '/'));
+    const route = at(rest || (typeof target === 'string' ? EVERYTHING : '/'));
     if (pathPrefix && segment.startsWith(`${pathPrefix}:`))
       return { route, claim: claim(), isInPath: true };
     const text = versionIn(segment, pathPrefix, this.catalog);

@@ -76,7 +76,7 @@ export class VersionRouter {
     const dispatcher = new Dispatcher(selector, platform, negotiator, rewriter);
 
     if (pathPrefix !== undefined) this.refuseVersionedMounts(table, pathPrefix);
-    new MiddlewareBinder(catalog, platform.matching, pathPrefix).attach(modules);
+    new MiddlewareBinder(table, catalog, platform.matching, pathPrefix).attach(modules);
     collectHandlers(this.adapter, table.endpoints, () => {
       platform.mount(table, dispatcher);
       this.bridge.dispatcher = dispatcher;
