@@ -5,7 +5,8 @@ import type {
   ApiVersioningOptionsFactory,
 } from './api-versioning.options.js';
 import { ApiVersioningService } from './api-versioning.service.js';
-import { expectOptions, SetupError } from './catalog/setup-error.js';
+import { expectOptions, isRecord, SetupError } from './catalog/setup-error.js';
+import { loadClassTools } from './changes/types/class-tools.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { Gatekeeper } from './lifecycle/gatekeeper.js';
@@ -63,6 +64,11 @@ function optionProviders({
   ];
 }
 
+async function createCore(options: ApiVersioningOptions): Promise<VersioningCore> {
+  const hasChanges = [options?.versions].flat().some((it) => isRecord(it) && it.changes);
+  return new VersioningCore(options, hasChanges ? await loadClassTools() : {});
+}
+
 // Their paths are options, which `forRootAsync` learns too late for a list of controllers.
 function addOwnRoutes(core: VersioningCore, modules: ModulesContainer): true {
   const { discovery } = core.options;
@@ -88,7 +94,7 @@ function moduleWith(providers: Provider[]): DynamicModule {
       {
         provide: VERSIONING_CORE,
         inject: [OPTIONS],
-        useFactory: (options: ApiVersioningOptions) => new VersioningCore(options),
+        useFactory: createCore,
       },
       ...exported,
       VersioningInstaller,

@@ -1,13 +1,17 @@
 import type { ModuleMetadata, Type, FactoryProvider } from '@nestjs/common';
 import type { VersionOptions } from './catalog/declared-version.js';
 import type { PolicyOptions } from './catalog/policy.js';
+import type { ApiChange } from './changes/change-data.js';
 import { DIALECT_KEYS, type DialectOptions } from './lifecycle/dialect.js';
 import { NEGOTIATION_KEYS, type NegotiationOptions } from './negotiation/negotiation-options.js';
 import type { HttpRequest } from './negotiation/version-source.js';
 import type { RouteSpecifier } from './routing/route-filter.js';
 
 /** One entry of `versions`. */
-export type VersionDefinition = VersionOptions;
+export interface VersionDefinition extends VersionOptions {
+  /** What this version changed, made with `Change`. */
+  changes?: readonly ApiChange[];
+}
 
 /** Options of `ApiVersioningModule`. */
 export interface ApiVersioningOptions extends NegotiationOptions, DialectOptions {

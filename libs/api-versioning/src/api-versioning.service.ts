@@ -1,6 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { SetupError } from './catalog/setup-error.js';
 import { describeVersion, type VersionInfo } from './catalog/version-info.js';
+import type { Class } from './changes/change-data.js';
+import { withoutExcluded } from './changes/payload/exclusions.js';
 import type { ApiVersion } from './lifecycle/api-version.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
 
@@ -30,6 +32,33 @@ export class ApiVersioningService {
     }
     const exchange = context.getStore();
     return exchange && this.core.versionOf(exchange);
+  }
+
+  /** A plain copy of a model, or a list of them, as an older version has it: for a webhook, say. */
+  downgrade<Old = unknown>(model: Class, value: unknown, version: string): Old {
+    const { models, catalog } = this.core;
+    return models.downgrade(
+      models.registry.modelOf(model),
+      withoutExcluded(value, models.tools),
+      catalog.require(version, 'downgrade()').index,
+    ) as Old;
+  }
+
+  /**
+   * A plain copy of an older version's data, or a list of it, in the newest shape. Data that cannot
+   * be upgraded throws `BadRequestException`. The result is not validated.
+   */
+  upgrade<Model extends object, Value>(
+    model: Class<Model>,
+    value: Value,
+    version: string,
+  ): Value extends readonly unknown[] ? Model[] : Model {
+    const { models, catalog } = this.core;
+    return models.upgrade(
+      models.registry.modelOf(model),
+      value,
+      catalog.require(version, 'upgrade()').index,
+    ) as never;
   }
 
   /**

@@ -9,6 +9,8 @@ export type {
 export { ApiVersioningService } from './api-versioning.service.js';
 export type { VersionState } from './catalog/schedule.js';
 export type { VersionInfo } from './catalog/version-info.js';
+export type { ApiChange } from './changes/change-data.js';
+export { Change } from './changes/change.js';
 export { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 export { ApiVersionException } from './lifecycle/api-version.exception.js';
 export { ApiVersionGuard } from './lifecycle/api-version.guard.js';

@@ -11,6 +11,14 @@ import {
   SetupError,
 } from './catalog/setup-error.js';
 import { VersionCatalog } from './catalog/version-catalog.js';
+import type { DeclaredVersion } from './catalog/declared-version.js';
+import { ChangeList } from './changes/change-list.js';
+import { type ChangeSummary, summarize } from './changes/change-summary.js';
+import type { EndpointPlan, HandlerChange } from './changes/http/endpoint-plan.js';
+import { concerns, planEndpoints } from './changes/http/planner.js';
+import { ModelChanges } from './changes/model-changes.js';
+import type { ClassTools } from './changes/types/class-tools.js';
+import type { Endpoint } from './routing/endpoint.js';
 import { Admission } from './lifecycle/admission.js';
 import { type ApiVersion, apiVersionOf } from './lifecycle/api-version.js';
 import { type Dialect, parseDialect } from './lifecycle/dialect.js';
@@ -37,11 +45,18 @@ export class VersioningCore {
   readonly headers: LifecycleHeaders;
   readonly headerWriter: HeaderWriter;
   readonly gatekeeper: Gatekeeper;
+  readonly changes: ChangeList;
+  readonly models: ModelChanges;
   readonly context?: AsyncLocalStorage<Exchange>;
   /** Set once the app has an HTTP adapter. */
   httpRouter?: VersionRouter;
 
-  constructor(readonly options: ApiVersioningOptions) {
+  private planned?: { table: RouteTable; plans: Map<Endpoint, EndpointPlan> };
+
+  constructor(
+    readonly options: ApiVersioningOptions,
+    tools: ClassTools,
+  ) {
     expectOptions(options, OPTION_KEYS, 'ApiVersioningModule');
     expectOneOf(options.context, [true, false], 'context');
     if (options.discovery !== undefined) expectText(options.discovery, 'discovery');
@@ -65,6 +80,10 @@ export class VersioningCore {
       () => this.router.platform,
       admit,
     );
+    this.changes = new ChangeList(
+      options.versions.map((it) => (typeof it === 'string' ? [] : it.changes)),
+    );
+    this.models = new ModelChanges(this.changes, tools);
     if (options.context) this.context = new AsyncLocalStorage();
   }
 
@@ -81,12 +100,36 @@ export class VersioningCore {
     return table;
   }
 
+  /** What the changes mean for each versioned endpoint. Empty when there are none. */
+  plans(table: RouteTable): ReadonlyMap<Endpoint, EndpointPlan> {
+    if (this.changes.all.length === 0) return new Map();
+    if (this.planned?.table !== table)
+      this.planned = { table, plans: planEndpoints(table.endpoints, this.models) };
+    return this.planned.plans;
+  }
+
+  /** What a version changed, as clients are told of it. */
+  changesOf({ index }: DeclaredVersion, table: RouteTable): ChangeSummary[] {
+    const operationsOf = (change: HandlerChange): string[] =>
+      table.endpoints
+        .filter((it) => concerns(change, it))
+        .map(({ method, localPath }) => `${method} ${localPath}`);
+    return this.changes.all
+      .filter(({ version }) => version === index)
+      .map(({ change }) => summarize(change, operationsOf));
+  }
+
   /** The version of a request. In middleware it is a forecast. */
   versionOf(exchange: Exchange): ApiVersion | undefined {
     const selection = exchange.selection ?? exchange.selector.forecast(exchange);
     if (!selection?.choice) return undefined;
     const { route, choice, period } = selection;
     const standing = this.lifecycle.of(route, choice.version, period);
-    return standing && apiVersionOf(choice, standing.state, this.catalog);
+    return (
+      standing &&
+      apiVersionOf(choice, standing.state, this.catalog, (name) =>
+        this.changes.firstVersionWith(name),
+      )
+    );
   }
 }

@@ -2,6 +2,8 @@ import { Inject, Injectable, Logger } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { enforceNotice } from './catalog/policy.js';
 import { SetupError } from './catalog/setup-error.js';
+import { MigrationInstaller } from './changes/http/migration-installer.js';
+import { planWarnings } from './changes/http/plan-warnings.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { logTimeline } from './lifecycle/timeline-log.js';
@@ -27,6 +29,11 @@ export class VersioningInstaller {
     adapterHost: HttpAdapterHost,
   ) {
     whenAdapterIsSet(adapterHost, (adapter) => this.attach(adapter));
+  }
+
+  /** Checks the changes of an app without HTTP too, such as a worker that sends webhooks. */
+  onModuleInit(): void {
+    this.core.models.check();
   }
 
   private attach(adapter: HttpAdapter): void {
@@ -62,8 +69,12 @@ export class VersioningInstaller {
     const { core } = this;
     const table = core.routes();
     this.reviewTimeline(table);
+    const plans = [...core.plans(table).values()];
+    for (const warning of planWarnings(plans, core.models)) this.logger.warn(warning);
+    const migrations = new MigrationInstaller(core.models, core.router.platform);
+    migrations.install(plans, core.router.adapter, this.config);
     this.config.getGlobalGuards().unshift(this.guard);
-    core.router.install(table, this.hooks());
+    core.router.install(table, { ...this.hooks(), beforeBody: migrations.errorWatcher() });
   }
 
   private reviewTimeline(table: RouteTable): void {

@@ -28,7 +28,7 @@ export interface DeclaredVersion {
   readonly schedule: Schedule;
 }
 
-const VERSION_KEYS = ['version', 'stage', 'releasedAt', 'description', ...SCHEDULE_KEYS];
+const VERSION_KEYS = ['version', 'stage', 'releasedAt', 'description', 'changes', ...SCHEDULE_KEYS];
 
 /** Checks and reads one entry of `versions`. */
 export function declareVersion(entry: string | VersionOptions, index: number): DeclaredVersion {

@@ -42,3 +42,39 @@ export const VERSIONS_SCHEMA = {
     },
   },
 };
+
+/** The OpenAPI parameters of `GET /versions/changes`. */
+export const CHANGES_PARAMETERS = [
+  { name: 'from', in: 'query', required: false, description: 'Default: the oldest.', schema: text },
+  { name: 'to', in: 'query', required: false, description: 'Default: the latest.', schema: text },
+];
+
+const texts = { type: 'array', items: text };
+
+/** The OpenAPI schema of `GET /versions/changes`. */
+export const CHANGES_SCHEMA = {
+  type: 'object',
+  required: ['from', 'to', 'changes'],
+  properties: {
+    from: text,
+    to: text,
+    changes: {
+      type: 'array',
+      items: {
+        type: 'object',
+        required: ['version', 'kind', 'description'],
+        properties: {
+          version: text,
+          kind: text,
+          description: text,
+          models: texts,
+          field: text,
+          from: text,
+          to: text,
+          operations: texts,
+          behavior: text,
+        },
+      },
+    },
+  },
+};

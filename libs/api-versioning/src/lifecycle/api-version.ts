@@ -16,6 +16,8 @@ export interface ApiVersion {
   readonly isAtLeast: (version: string) => boolean;
   /** Whether it is older than that version. */
   readonly isBefore: (version: string) => boolean;
+  /** Whether a `Change.behavior` applies to it. It throws for a name that no version declares. */
+  readonly has: (behavior: string) => boolean;
 }
 
 /** Describes the version of a request to its handler. */
@@ -23,6 +25,7 @@ export function apiVersionOf(
   { version, origin }: Choice,
   state: VersionState,
   catalog: VersionCatalog,
+  firstVersionWith: (behavior: string) => number,
 ): ApiVersion {
   return {
     version: version.name,
@@ -30,15 +33,12 @@ export function apiVersionOf(
     source: origin,
     isAtLeast: (other) => compareTo(version, other, catalog) >= 0,
     isBefore: (other) => compareTo(version, other, catalog) < 0,
+    has: (behavior) => version.index >= firstVersionWith(behavior),
   };
 }
 
 /** Negative when `version` is older than `other`, which need not be declared if it has an order. */
-export function compareTo(
-  version: DeclaredVersion,
-  other: string,
-  catalog: VersionCatalog,
-): number {
+function compareTo(version: DeclaredVersion, other: string, catalog: VersionCatalog): number {
   const declared = catalog.find(other);
   if (declared) return version.index - declared.index;
   const id = parseVersionId(other);

@@ -33,7 +33,8 @@ export class Dispatcher {
   }
 
   /** Call just before the body is parsed. */
-  prepareBody(exchange: Exchange): void {
+  prepareBody(exchange: Exchange, response: unknown): void {
+    this.selector.hooks.beforeBody?.(exchange, response);
     if (this.vendors.length === 0) return;
     const type = exchange.raw.headers['content-type'];
     if (type && this.vendors.some((vendor) => isVendorJson(type, vendor))) exchange.disguiseBody();

@@ -34,6 +34,8 @@ export class Exchange implements RequestView, Offer {
   refusal: Refusal | undefined = undefined;
   /** Whether the guard has let the request through. */
   admitted = false;
+  /** Kept here for the changes, when the client's version needs any. */
+  migration: object | undefined = undefined;
   /** Whether Nest middleware is running. */
   inMiddleware = false;
   /** Whether Fastify is routing the request a second time. */

@@ -50,7 +50,7 @@ export class ExpressPlatform implements Platform {
     app.handle = (request, response, done) => {
       const exchange = dispatcher.open(request);
       watchHead(response);
-      dispatcher.prepareBody(exchange);
+      dispatcher.prepareBody(exchange, response);
       if (!done || exchange.pathVersion === undefined) return handle(request, response, done);
       // An outer app must get back the URL that its own middleware saw.
       return handle(request, response, (error) => {
@@ -72,9 +72,15 @@ export class ExpressPlatform implements Platform {
   }
 
   mapBody(response: ExpressResponse, mapper: BodyMapper): void {
-    const json = response.json.bind(response);
-    response.json = (body) =>
-      json(typeof body === 'object' && body !== null ? mapper(body, response.statusCode) : body);
+    // Express gives a response its methods only once it starts to route it.
+    const earlier = Object.hasOwn(response, 'json') ? response.json : undefined;
+    response.json = (body) => {
+      const json = earlier ?? (Reflect.getPrototypeOf(response) as ExpressResponse).json;
+      return json.call(
+        response,
+        typeof body === 'object' && body !== null ? mapper(body, response.statusCode) : body,
+      );
+    };
   }
 
   serveEach(before: string, after: string, handlers: ReadonlyMap<string, PlainHandler>): void {

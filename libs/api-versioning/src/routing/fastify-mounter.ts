@@ -122,7 +122,7 @@ export class FastifyMounter {
       ? (request.routeOptions.config?.[SELECT_EARLY] as Registration | undefined)
       : undefined;
     if (!registration) {
-      dispatcher.prepareBody(exchange);
+      dispatcher.prepareBody(exchange, reply);
       return done();
     }
     const selected = exchange.selection ?? dispatcher.selector.select(exchange, registration.mount);
@@ -139,7 +139,7 @@ export class FastifyMounter {
       dispatcher.accept(exchange, selection, registration.path);
       // A refusal comes before another version's schema can find fault with the request.
       if (!endpoint) return dispatcher.run(exchange, selection, reply);
-      dispatcher.prepareBody(exchange);
+      dispatcher.prepareBody(exchange, reply);
       return done();
     });
   }

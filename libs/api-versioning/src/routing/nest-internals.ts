@@ -10,6 +10,14 @@ export const NEST_METADATA = {
   host: 'host',
   version: '__version__',
   modulePath: '__module_path__',
+  arguments: '__routeArguments__',
+  pipes: '__pipes__',
+  interceptors: '__interceptors__',
+  passthrough: '__responsePassthrough__',
+  httpCode: '__httpCode__',
+  redirect: '__redirect__',
+  render: '__renderTemplate__',
+  sse: '__sse__',
   fastifyConfig: '__fastify_route_config__',
   fastifyConstraints: '__fastify_route_constraints__',
   fastifySchema: '__fastify_route_schema__',
@@ -19,7 +27,10 @@ export const NEST_METADATA = {
 export const SWAGGER_METADATA = {
   responses: 'swagger/apiResponse',
   parameters: 'swagger/apiParameters',
-  tags: 'swagger/apiUseTags',
+  property: 'swagger/apiModelProperties',
+  propertyNames: 'swagger/apiModelPropertiesArray',
+  extraModels: 'swagger/apiExtraModels',
+  schema: 'swagger/apiSchema',
 } as const;
 
 /** A module as Nest holds it. */
@@ -35,6 +46,49 @@ export function metadataOf<Value>(key: string, target: object, member?: string):
       ? Reflect.getMetadata(key, target)
       : Reflect.getMetadata(key, target, member)
   ) as Value | undefined;
+}
+
+/** What the Swagger CLI plugin wrote into a class, by member. */
+export function pluginMetadataOf(
+  type: object,
+): Record<string, Record<string, unknown> | undefined> {
+  const factory = Reflect.getOwnPropertyDescriptor(type, '_OPENAPI_METADATA_FACTORY')?.value as
+    (() => Record<string, Record<string, unknown>>) | undefined;
+  return factory?.call(type) ?? {};
+}
+
+/** A decorated parameter of a handler. */
+export interface HandlerParameter {
+  readonly source: 'request' | 'response' | 'body' | 'query' | 'header' | 'path' | 'other';
+  /** The `id` of `@Query('id')`. */
+  readonly key?: string;
+  readonly designType: unknown;
+  readonly pipes: readonly unknown[];
+}
+
+// By Nest's `RouteParamtypes`.
+const PARAMETER_SOURCES = [
+  'request',
+  'response',
+  'other',
+  'body',
+  'query',
+  'path',
+  'header',
+] as const;
+
+/** The decorated parameters of a handler. */
+export function parametersOf(controller: Type<object>, method: string): HandlerParameter[] {
+  type Argument = { index: number; data?: unknown; pipes?: unknown[] };
+  const declared =
+    metadataOf<Record<string, Argument>>(NEST_METADATA.arguments, controller, method) ?? {};
+  const types = metadataOf<unknown[]>('design:paramtypes', controller.prototype as object, method);
+  return Object.entries(declared).map(([id, { index, data, pipes = [] }]) => ({
+    source: PARAMETER_SOURCES[Number(id.split(':')[0])] ?? 'other',
+    key: typeof data === 'string' && data ? data : undefined,
+    designType: types?.[index],
+    pipes,
+  }));
 }
 
 /** The path that `RouterModule` gave a module. */

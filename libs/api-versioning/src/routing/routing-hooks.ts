@@ -7,6 +7,8 @@ import type { Route } from './route.js';
 export interface RoutingHooks {
   /** Whether a route that exists in a version is open to this request. */
   isOpen(exchange: Exchange, route: Route, version: DeclaredVersion): boolean;
+  /** Called with the adapter's response, before the request's body is parsed. */
+  beforeBody?(exchange: Exchange, response: unknown): void;
   /** Called as the status and headers go out, on whatever response. */
   beforeHead(exchange: Exchange, head: ResponseHead): void;
   /** Runs middleware and the handler inside the request's context. */

@@ -38,7 +38,7 @@ export class VersionRouter {
   private installed?: RouteTable;
 
   constructor(
-    private readonly adapter: HttpAdapter,
+    readonly adapter: HttpAdapter,
     private readonly parts: RouterParts,
   ) {
     this.platform = platformOf(adapter);

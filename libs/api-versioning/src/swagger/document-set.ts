@@ -7,7 +7,7 @@ import type { Endpoint } from '../routing/endpoint.js';
 import type { RouteTable } from '../routing/route-table.js';
 import type { VersioningCore } from '../versioning-core.js';
 import { EndpointScan } from './endpoint-scan.js';
-import type { Document, Schemas } from './openapi-types.js';
+import type { Document, Schemas } from '../changes/schema/openapi-types.js';
 import { assignOperationIds } from './operation-ids.js';
 import { type ServedEndpoint, VersionDocument } from './version-document.js';
 
@@ -43,13 +43,22 @@ export class DocumentSet {
         const served = this.servedIn(version);
         // `@ApiExtraModels` on any controller makes a name known to all; the version's own come first.
         const named = { ...anywhere, ...base.components.schemas, ...schemasIn(served) };
-        const draft = new VersionDocument(core, version, base, (name) => named[name]);
+        const source = {
+          named: (name: string) => named[name],
+          ofClass: this.scanner.schemasOf.bind(this.scanner),
+        };
+        const draft = new VersionDocument(core, version, base, source);
         const linked = this.scanner.linked(served.map(({ endpoint }) => endpoint));
         for (const endpoint of served) draft.add(endpoint, linked);
         return { version, draft };
       });
     assignOperationIds(drafts.map(({ draft }) => draft.operations));
-    return new Map(drafts.map(({ version, draft }) => [version.name, draft.finish(period)]));
+    return new Map(
+      drafts.map(({ version, draft }) => [
+        version.name,
+        draft.finish(period, core.changesOf(version, this.table)),
+      ]),
+    );
   }
 
   // In the order of declaration, but those that yield a path to others (`@All`, host-bound) last.
@@ -68,7 +77,8 @@ export class DocumentSet {
         );
         if (!scanned || standing?.state === 'sunset') return [];
         const prefixLength = this.options.ignoreGlobalPrefix ? 0 : endpoint.prefixLength;
-        return [{ ...scanned, endpoint, isVersioned, standing, prefixLength }];
+        const plan = isVersioned ? this.core.plans(this.table).get(endpoint) : undefined;
+        return [{ ...scanned, endpoint, plan, isVersioned, standing, prefixLength }];
       })
       .sort((a, b) => rank(a) - rank(b) || Number(a.key) - Number(b.key));
   }

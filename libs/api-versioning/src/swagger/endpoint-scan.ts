@@ -3,7 +3,8 @@ import { ApplicationConfig, MetadataScanner, ModulesContainer } from '@nestjs/co
 import { type OpenAPIObject, type SwaggerDocumentOptions, SwaggerModule } from '@nestjs/swagger';
 import type { Endpoint } from '../routing/endpoint.js';
 import { metadataOf, NEST_METADATA, SWAGGER_METADATA } from '../routing/nest-internals.js';
-import type { Document } from './openapi-types.js';
+import type { Class } from '../changes/change-data.js';
+import type { Document, Schemas } from '../changes/schema/openapi-types.js';
 
 /**
  * Runs @nestjs/swagger over chosen endpoints. It keeps one operation for a path and one schema for a
@@ -11,6 +12,7 @@ import type { Document } from './openapi-types.js';
  */
 export class EndpointScan {
   private readonly methods = new MetadataScanner();
+  private readonly byClass = new Map<Class, Schemas>();
   private readonly linking = new Set<Endpoint>();
 
   constructor(
@@ -32,6 +34,14 @@ export class EndpointScan {
   /** The document without operations, with the `extraModels`. */
   base(): Document {
     return this.scan([], { extraModels: this.options.extraModels });
+  }
+
+  /** The schema of a class, and those that it refers to. */
+  schemasOf(type: Class): Schemas {
+    let schemas = this.byClass.get(type);
+    if (!schemas)
+      this.byClass.set(type, (schemas = this.scan([], { extraModels: [type] }).components.schemas));
+    return schemas;
   }
 
   /** The document of one endpoint. */

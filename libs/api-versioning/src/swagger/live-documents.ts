@@ -3,7 +3,7 @@ import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { SetupError } from '../catalog/setup-error.js';
 import { stateOf } from '../catalog/version-catalog.js';
 import type { VersioningCore } from '../versioning-core.js';
-import type { Document } from './openapi-types.js';
+import type { Document } from '../changes/schema/openapi-types.js';
 import { withoutSunsetOperations } from './prune.js';
 
 type Documents = ReadonlyMap<string, object>;

@@ -1,4 +1,4 @@
-import type { Operation } from './openapi-types.js';
+import type { Operation } from '../changes/schema/openapi-types.js';
 
 /** An operation of one version, and a key that is the same for its handler in all versions. */
 export interface KeyedOperation {

@@ -1,5 +1,5 @@
-import { type Document, operationsOf } from './openapi-types.js';
-import { reachedSchemas } from './schema-refs.js';
+import { type Document, operationsOf } from '../changes/schema/openapi-types.js';
+import { reachedSchemas } from '../changes/schema/schema-refs.js';
 
 /** Drops the schemas and tags that no operation reaches. */
 export function prune(document: Document): Document {

@@ -1,6 +1,6 @@
-import type { JsonSchema } from '../catalog/json-schema.js';
-import type { Schemas } from './openapi-types.js';
-import { withRenamedRefs } from './schema-refs.js';
+import type { JsonSchema } from '../changes/schema/json-schema.js';
+import type { Schemas } from '../changes/schema/openapi-types.js';
+import { withRenamedRefs } from '../changes/schema/schema-refs.js';
 
 /** The named schemas of one document. Two classes of one name become `Book` and `Book_2`. */
 export class SchemaPool {

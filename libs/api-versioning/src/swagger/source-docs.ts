@@ -4,7 +4,7 @@ import { versionHost, versionMediaType } from '../negotiation/source-hint.js';
 import { versionSegment } from '../negotiation/sources/path.source.js';
 import type { SourceLocation } from '../negotiation/version-source.js';
 import { insertSegment } from '../routing/path-rewriter.js';
-import type { Content, Operation, Parameter } from './openapi-types.js';
+import type { Content, Operation, Parameter } from '../changes/schema/openapi-types.js';
 
 /**
  * Shows how a version is asked for. The first source that OpenAPI can express is filled in, so that

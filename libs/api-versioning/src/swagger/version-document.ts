@@ -1,19 +1,24 @@
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import type { JsonSchema } from '../catalog/json-schema.js';
+import type { JsonSchema } from '../changes/schema/json-schema.js';
 import { toIso } from '../catalog/moment.js';
 import { describeVersion } from '../catalog/version-info.js';
+import type { ChangeSummary } from '../changes/change-summary.js';
+import type { EndpointPlan } from '../changes/http/endpoint-plan.js';
+import { modernizeNullable } from '../changes/schema/nullable.js';
+import { OperationDowngrade } from '../changes/schema/operation-downgrade.js';
+import { SchemaDowngrade, type SchemaSource } from '../changes/schema/schema-downgrade.js';
 import type { Standing } from '../lifecycle/lifecycle.js';
 import type { Endpoint } from '../routing/endpoint.js';
 import type { VersioningCore } from '../versioning-core.js';
 import { describeHeaders } from './header-docs.js';
 import { addDeprecationMeta } from './meta-docs.js';
-import type { Document, Operation, PathItems, Schemas } from './openapi-types.js';
+import type { Document, Operation, PathItems, Schemas } from '../changes/schema/openapi-types.js';
 import type { KeyedOperation } from './operation-ids.js';
 import { prune } from './prune.js';
 import { RefusalDocs } from './refusal-docs.js';
 import { SchemaPool } from './schema-pool.js';
-import { reachedSchemas } from './schema-refs.js';
+import { reachedSchemas } from '../changes/schema/schema-refs.js';
 import { SourceDocs } from './source-docs.js';
 
 /** An endpoint as one version serves it. */
@@ -23,6 +28,8 @@ export interface ServedEndpoint {
   readonly key: string;
   /** Its own scan. */
   readonly scan: Document;
+  /** What the changes mean for it, if there are any. */
+  readonly plan?: EndpointPlan;
   readonly isVersioned: boolean;
   readonly standing?: Standing;
   /** How many segments of its documented path are the global prefix. */
@@ -42,8 +49,8 @@ export class VersionDocument {
     private readonly core: VersioningCore,
     private readonly version: DeclaredVersion,
     base: Document,
-    /** Finds a schema that an endpoint refers to by name alone. */
-    private readonly findSchema: (name: string) => JsonSchema | undefined,
+    /** For a schema that an endpoint refers to by name alone. */
+    private readonly shared: SchemaSource,
   ) {
     this.document = structuredClone(base);
     this.sources = new SourceDocs(core.negotiator, version);
@@ -58,23 +65,23 @@ export class VersionDocument {
       const path = isVersioned ? this.sources.path(scannedPath, prefixLength) : scannedPath;
       for (const [method, scanned] of Object.entries(item)) {
         if (!('responses' in scanned) || this.document.paths[path]?.[method]) continue;
-        const operation = structuredClone(scanned);
+        const { operation, schemas } = this.inThisVersion(scanned, served);
         copyLinks(linked?.paths[scannedPath]?.[method], operation);
-        const schemas = this.schemasOf(operation, scan);
         this.annotate(operation, served, schemas);
         this.put(this.document.paths, path, method, operation, schemas, served.key);
       }
     }
     for (const [name, item] of Object.entries(scan.webhooks ?? {})) {
-      for (const [method, operation] of Object.entries(item)) {
+      for (const [method, scanned] of Object.entries(item)) {
         const webhooks = (this.document.webhooks ??= {});
         if (webhooks[name]?.[method]) continue;
-        this.put(webhooks, name, method, operation, this.schemasOf(operation, scan), served.key);
+        const { operation, schemas } = this.inThisVersion(scanned, served);
+        this.put(webhooks, name, method, operation, schemas, served.key);
       }
     }
   }
 
-  finish(period: Period): Document {
+  finish(period: Period, changes: readonly ChangeSummary[]): Document {
     const { document, version, sources } = this;
     const { schemas: declared, ...components } = document.components;
     document.info.version = version.name;
@@ -84,10 +91,12 @@ export class VersionDocument {
         .join('\n\n');
     }
     document.servers = [...sources.servers, ...(document.servers ?? [])];
-    const others = reachedSchemas(
-      [document.webhooks, components],
-      (name) => declared[name] ?? this.findSchema(name),
-    );
+    const source = {
+      ...this.shared,
+      named: (name: string) => declared[name] ?? this.shared.named(name),
+    };
+    const older = new SchemaDowngrade(this.core.models, version.index, source, []);
+    const others = reachedSchemas([document.webhooks, components], (name) => older.named(name));
     document.components = {
       ...components,
       schemas: { ...others, ...this.pool.schemas() },
@@ -100,14 +109,30 @@ export class VersionDocument {
       sources: this.core.negotiator.sources.map(({ location }) => location),
       pathSegment: sources.segment,
       mediaType: sources.mediaType,
+      changes,
     };
+    if (!String(document.openapi).startsWith('3.0'))
+      modernizeNullable([document.paths, document.components]);
     return JSON.parse(JSON.stringify(prune(document))) as Document;
   }
 
-  private schemasOf(operation: Operation, scan: Document): Schemas {
-    const find = (name: string): JsonSchema | undefined =>
-      scan.components.schemas[name] ?? this.findSchema(name);
-    return reachedSchemas(operation, find);
+  private inThisVersion(
+    scanned: Operation,
+    { scan, plan }: ServedEndpoint,
+  ): { operation: Operation; schemas: Schemas } {
+    const named = (name: string): JsonSchema | undefined =>
+      scan.components.schemas[name] ?? this.shared.named(name);
+    if (!plan)
+      return { operation: structuredClone(scanned), schemas: reachedSchemas(scanned, named) };
+    const downgrade = new OperationDowngrade(plan, this.core.models, this.version.index, {
+      ...this.shared,
+      named,
+    });
+    const operation = downgrade.operation(scanned);
+    return {
+      operation,
+      schemas: reachedSchemas(operation, (name) => downgrade.schemas.named(name)),
+    };
   }
 
   private annotate(

@@ -1,4 +1,4 @@
-import type { JsonSchema } from '../catalog/json-schema.js';
+import type { JsonSchema } from './json-schema.js';
 
 /** Bodies by media type. */
 export type Content = Record<string, { schema?: JsonSchema; [member: string]: unknown }>;

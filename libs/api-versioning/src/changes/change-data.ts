@@ -1,0 +1,139 @@
+import type { JsonSchema } from './schema/json-schema.js';
+
+/** JSON data in the shape of some version. No class describes old shapes, so it is untyped. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export type Plain = any;
+
+/** A DTO or controller class. */
+export type Class<Instance = object> = abstract new (...args: never[]) => Instance;
+
+/** What `Change.endpoint` sees of a request. Header names are in lower case. */
+export interface RequestParts {
+  /** The parsed body. */
+  body: Plain;
+  /** The parsed query. */
+  query: Record<string, Plain>;
+  /** The request headers. */
+  headers: Record<string, Plain>;
+}
+
+/** What `Change.endpoint` sees of a response. Header names are in lower case. */
+export interface ResponseParts {
+  /** The HTTP status. */
+  status: number;
+  /** The body, as JSON data. */
+  body: Plain;
+  /** The response headers set so far. */
+  headers: Record<string, Plain>;
+}
+
+/** What every change takes. */
+export interface ChangeOptions {
+  /** For the changelog. Without it, the change describes itself. */
+  description?: string;
+}
+
+/** Options of `Change.fieldRenamed`. */
+export interface FieldRenamedOptions extends ChangeOptions {
+  /** The name before this version. */
+  from: string;
+  /** The name in this version. */
+  to: string;
+}
+
+/** Options of `Change.fieldAdded`. */
+export interface FieldAddedOptions extends ChangeOptions {
+  /** What an old request gets, unless it is a partial update. */
+  default?: unknown;
+}
+
+/** Options of `Change.fieldRemoved`. */
+export interface FieldRemovedOptions extends ChangeOptions {
+  /** The field's OpenAPI schema. */
+  schema: JsonSchema;
+  /** What old responses hold: a function of the whole object, or a constant. Default: nothing. */
+  value?: ((model: Plain) => unknown) | string | number | boolean | object | null;
+  /** Whether old documents list it as required. Default: whether there is a `value`. */
+  required?: boolean;
+}
+
+/** Options of `Change.fieldConverted`. Neither function is called for `null` or an absent field. */
+export interface FieldConvertedOptions extends ChangeOptions {
+  /** The old OpenAPI schema. A request's value is checked against its `type` and `enum`. */
+  schema: JsonSchema;
+  /** The old value to the new. An error is a 400. */
+  up: (old: Plain) => unknown;
+  /** The new value to the old. An error is a 500. */
+  down: (value: Plain) => unknown;
+}
+
+/** Options of `Change.enumValueAdded`. */
+export interface EnumValueAddedOptions extends ChangeOptions {
+  /** The new value, which old requests may not send. */
+  value: string | number;
+  /** What old responses hold in its place. */
+  fallback: string | number | null;
+}
+
+/** Options of `Change.modelReshaped`. */
+export interface ModelReshapedOptions<Old = Plain> extends ChangeOptions {
+  /** The old shape. Its class-validator rules are checked before `up` runs. */
+  from: Class<Old>;
+  /** The old object to the new. In a partial update, any field may be absent. */
+  up: (old: Old) => unknown;
+  /** The new object to the old. */
+  down: (model: Plain) => unknown;
+}
+
+/** Options of `Change.parameterRenamed`. */
+export interface ParameterRenamedOptions extends FieldRenamedOptions {
+  /** Where the parameter is. */
+  in: 'query' | 'header';
+}
+
+/** Options of `Change.endpoint`. A part that a function does not return stays as it is. */
+export interface EndpointChangeOptions extends ChangeOptions {
+  /** An old request to this version's. */
+  request?: (request: RequestParts) => Partial<RequestParts> | undefined;
+  /** This version's successful response to the old one. */
+  response?: (response: ResponseParts) => Partial<ResponseParts> | undefined;
+  /** This version's OpenAPI operation to the old one. */
+  document?: (operation: Plain) => unknown;
+}
+
+/** Options of `Change.errors`. */
+export interface ErrorsChangeOptions extends ChangeOptions {
+  /** This version's error to the old one. A part that it does not return stays as it is. */
+  down: (error: { status: number; body: Plain }) => { status?: number; body?: unknown } | undefined;
+  /** The OpenAPI schema of old errors. Without it, old documents give declared errors none. */
+  schema?: JsonSchema;
+}
+
+interface OfModels {
+  readonly models: readonly Class[];
+}
+
+interface OfField extends OfModels {
+  readonly field: string;
+}
+
+interface OfHandler {
+  readonly controller: Class;
+  readonly handler: string;
+}
+
+/** What a version changed, as data. Made by the functions of `Change`. */
+export type ApiChange =
+  | ({ readonly kind: 'fieldRenamed' } & OfModels & FieldRenamedOptions)
+  | ({ readonly kind: 'fieldAdded' } & OfField & FieldAddedOptions)
+  | ({ readonly kind: 'fieldRemoved' } & OfField & FieldRemovedOptions)
+  | ({ readonly kind: 'fieldConverted' } & OfField & FieldConvertedOptions)
+  | ({ readonly kind: 'enumValueAdded' } & OfField & EnumValueAddedOptions)
+  | ({ readonly kind: 'modelReshaped' } & OfModels & ModelReshapedOptions)
+  | ({ readonly kind: 'parameterRenamed' } & OfHandler & ParameterRenamedOptions)
+  | ({ readonly kind: 'endpoint' } & OfHandler & EndpointChangeOptions)
+  | ({ readonly kind: 'errors' } & ErrorsChangeOptions)
+  | ({ readonly kind: 'behavior'; readonly name: string } & ChangeOptions);
+
+/** The changes of some kinds. */
+export type ChangeOf<Kind extends ApiChange['kind']> = Extract<ApiChange, { kind: Kind }>;

@@ -1,0 +1,51 @@
+import { SetupError, show } from '../catalog/setup-error.js';
+import { checkChange } from './change-check.js';
+import type { ApiChange, ChangeOf } from './change-data.js';
+
+/** A change, with the index of the version that made it. */
+export interface Declared<Change = ApiChange> {
+  readonly change: Change;
+  readonly version: number;
+  /** Where it stands in the options, for messages. */
+  readonly place: string;
+}
+
+/** The changes of all versions, oldest first. */
+export class ChangeList {
+  readonly all: readonly Declared[];
+  private readonly behaviors = new Map<string, number>();
+
+  constructor(byVersion: readonly (readonly ApiChange[] | undefined)[]) {
+    this.all = byVersion.flatMap((changes = [], version) => {
+      if (!Array.isArray(changes))
+        throw new SetupError(`versions[${version}].changes`, 'expected a list.');
+      return changes.map((change: ApiChange, index) => {
+        const place = `versions[${version}].changes[${index}]`;
+        checkChange(change, place);
+        return { change, version, place };
+      });
+    });
+    for (const { change, version, place } of this.ofKind('behavior')) {
+      if (this.behaviors.has(change.name))
+        throw new SetupError(place, `"${change.name}" is declared twice. Remove one.`);
+      this.behaviors.set(change.name, version);
+    }
+  }
+
+  /** The changes of some kinds. */
+  ofKind<Kind extends ApiChange['kind']>(...kinds: Kind[]): Declared<ChangeOf<Kind>>[] {
+    return this.all.filter((it): it is Declared<ChangeOf<Kind>> =>
+      kinds.includes(it.change.kind as Kind),
+    );
+  }
+
+  /** The index of the first version with a behaviour. */
+  firstVersionWith(behavior: string): number {
+    const version = this.behaviors.get(behavior);
+    if (version !== undefined) return version;
+    throw new SetupError(
+      `has(${show(behavior)})`,
+      'no version declares it. Add Change.behavior() to one.',
+    );
+  }
+}

@@ -1,0 +1,61 @@
+import type { ApiChange, ChangeOf, Class } from './change-data.js';
+import { schemaNameOfClass } from './types/class-fields.js';
+
+/** A change as clients are told of it. */
+export interface ChangeSummary {
+  readonly kind: ApiChange['kind'];
+  readonly description: string;
+  /** The names of the schemas that it changes. */
+  readonly models?: string[];
+  readonly field?: string;
+  readonly from?: string;
+  readonly to?: string;
+  /** As `GET /books`. */
+  readonly operations?: string[];
+  readonly behavior?: string;
+}
+
+/** Describes a change. `operationsOf` names the routes of a handler. */
+export function summarize(
+  change: ApiChange,
+  operationsOf: (change: ChangeOf<'endpoint' | 'parameterRenamed'>) => string[],
+): ChangeSummary {
+  const models =
+    'models' in change ? change.models.map((it: Class) => schemaNameOfClass(it)) : undefined;
+  const operations = 'handler' in change ? operationsOf(change) : undefined;
+  const names = 'to' in change ? { from: change.from, to: change.to } : {};
+  return {
+    kind: change.kind,
+    description: change.description ?? describe(change, (models ?? operations ?? []).join(', ')),
+    models,
+    field: 'field' in change ? change.field : undefined,
+    ...names,
+    operations,
+    behavior: 'name' in change ? change.name : undefined,
+  };
+}
+
+function describe(change: ApiChange, subject: string): string {
+  switch (change.kind) {
+    case 'fieldRenamed':
+      return `${subject}: \`${change.from}\` is renamed to \`${change.to}\`.`;
+    case 'fieldAdded':
+      return `${subject}: \`${change.field}\` is added.`;
+    case 'fieldRemoved':
+      return `${subject}: \`${change.field}\` is removed.`;
+    case 'fieldConverted':
+      return `${subject}: \`${change.field}\` has a new type or format.`;
+    case 'enumValueAdded':
+      return `${subject}: \`${change.field}\` can now be \`${change.value}\`, which was shown as \`${change.fallback}\`.`;
+    case 'modelReshaped':
+      return `${subject} has a new shape.`;
+    case 'parameterRenamed':
+      return `${subject}: the ${change.in} parameter \`${change.from}\` is renamed to \`${change.to}\`.`;
+    case 'endpoint':
+      return `${subject} has changed.`;
+    case 'errors':
+      return 'Errors have a new shape.';
+    case 'behavior':
+      return `The behaviour \`${change.name}\` applies.`;
+  }
+}

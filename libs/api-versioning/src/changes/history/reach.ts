@@ -1,0 +1,78 @@
+import type { Class } from '../change-data.js';
+import { ancestry } from '../types/class-fields.js';
+import type { Model, TypeNode } from '../types/type-node.js';
+import type { History } from './history.js';
+
+/** All that a type can hold, in any version. */
+export interface Contents {
+  /** Outermost first. */
+  readonly models: readonly Model[];
+  /** The versions that change one of the models. */
+  readonly versions: readonly number[];
+  /** Whether a response may hold instances that only their class gives away. */
+  readonly isOpen: boolean;
+}
+
+/** Tells which changes can touch a type, so that everything else is left alone. */
+export class Reach {
+  private readonly contents = new WeakMap<TypeNode, Contents>();
+  private readonly extended: ReadonlySet<Class>;
+
+  constructor(
+    private readonly history: History,
+    changed: ReadonlySet<Class>,
+  ) {
+    this.extended = new Set([...changed].flatMap((type) => ancestry(type).slice(1)));
+  }
+
+  of(type: TypeNode): Contents {
+    let contents = this.contents.get(type);
+    if (!contents) this.contents.set(type, (contents = this.explore(type)));
+    return contents;
+  }
+
+  /** Whether a change between two versions touches a type's declared models. */
+  isChanged(type: TypeNode, newer: number, older: number): boolean {
+    return this.of(type).versions.some((version) => older < version && version <= newer);
+  }
+
+  /** Like `isChanged`, counting what its instances may turn out to be. */
+  mayBeChanged(type: TypeNode, newer: number, older: number): boolean {
+    const { isOpen, versions } = this.of(type);
+    return (isOpen ? this.history.versions : versions).some(
+      (version) => older < version && version <= newer,
+    );
+  }
+
+  /** Whether a subclass with changes of its own may stand in for the model. */
+  isPolymorphic({ classes }: Model): boolean {
+    return classes.some((type) => this.extended.has(type));
+  }
+
+  private explore(root: TypeNode): Contents {
+    const seen = new Set([root]);
+    // A set's iterator also visits what is added on the way.
+    for (const type of seen) for (const child of this.childrenOf(type)) seen.add(child);
+    const models = [...seen].filter((type) => type.kind === 'model');
+    return {
+      models,
+      versions: [
+        ...new Set(
+          models.flatMap((model) => this.history.stepsOf(model).map(({ version }) => version)),
+        ),
+      ],
+      isOpen:
+        [...seen].some(({ kind }) => kind === 'unknown') ||
+        models.some((model) => model.fields.size === 0 || this.isPolymorphic(model)),
+    };
+  }
+
+  private childrenOf(type: TypeNode): readonly TypeNode[] {
+    if ('item' in type) return [type.item];
+    if (type.kind === 'union')
+      return [...type.options, ...(type.discriminator?.mapping.values() ?? [])];
+    if (type.kind !== 'model') return [];
+    const shapes = [type.fields, ...this.history.stepsOf(type).map(({ older }) => older)];
+    return shapes.flatMap((fields) => [...fields.values()].map((field) => field.type));
+  }
+}

@@ -1,0 +1,55 @@
+import type { CallHandler, CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
+import { from, map, type Observable, tap } from 'rxjs';
+import { type Exchange, exchangeOf } from '../../routing/exchange.js';
+import { metadataOf, NEST_METADATA } from '../../routing/nest-internals.js';
+import { type Migration, migrationOf } from './migration.js';
+
+const INNERMOST = Symbol.for('api-versioning:innermost');
+
+function migrationIn(context: ExecutionContext): Migration | undefined {
+  return context.getType() === 'http' ? migrationOf(context.getArgByIndex(0)) : undefined;
+}
+
+/** A guard that refuses nothing: it is the first place in Nest's pipeline after the version guard. */
+export function beginningGuard(begin: (exchange: Exchange) => void): CanActivate {
+  return {
+    canActivate(context) {
+      const exchange =
+        context.getType() === 'http' ? exchangeOf(context.getArgByIndex(0)) : undefined;
+      if (exchange?.admitted) begin(exchange);
+      return true;
+    },
+  };
+}
+
+/**
+ * Puts an interceptor between a handler and all others, where it runs just before the pipes and sees
+ * the handler's own value. It holds no state, so the handler may serve other apps as well.
+ */
+export function interceptInnermost(callback: object): void {
+  const interceptors = metadataOf<object[]>(NEST_METADATA.interceptors, callback) ?? [];
+  if (interceptors.some((it) => INNERMOST in it)) return;
+  const innermost = {
+    [INNERMOST]: true,
+    intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+      const migration = migrationIn(context);
+      if (!migration) return next.handle();
+      const failure = migration.beforePipes();
+      return failure
+        ? from(failure)
+        : next.handle().pipe(tap((value) => (migration.original = value)));
+    },
+  };
+  Reflect.defineMetadata(NEST_METADATA.interceptors, [...interceptors, innermost], callback);
+}
+
+/** Downgrades server-sent events. It goes outside all other interceptors. */
+export function eventInterceptor(): NestInterceptor {
+  return {
+    intercept(context, next): Observable<unknown> {
+      const migration = migrationIn(context);
+      if (!migration || !metadataOf(NEST_METADATA.sse, context.getHandler())) return next.handle();
+      return next.handle().pipe(map((message) => migration.event(message)));
+    },
+  };
+}

@@ -1,0 +1,114 @@
+import type { ApplicationConfig } from '@nestjs/core';
+import type { Endpoint } from '../../routing/endpoint.js';
+import type { Exchange } from '../../routing/exchange.js';
+import type { HttpAdapter } from '../../routing/nest-internals.js';
+import type { BodyMapper, Platform } from '../../routing/platform.js';
+import type { ModelChanges } from '../model-changes.js';
+import { settled, toPlain } from '../payload/plain.js';
+import type { EndpointPlan } from './endpoint-plan.js';
+import { beginningGuard, eventInterceptor, interceptInnermost } from './migration-enhancers.js';
+import {
+  type EndpointMigrator,
+  logDowngradeFailure,
+  Migration,
+  migrationOf,
+  type Reply,
+} from './migration.js';
+import { ResponseDowngrade } from './response-downgrade.js';
+import { ValidationPipes } from './validation-pipes.js';
+
+/** Hooks migration into Nest's pipeline, only at the places that the app's changes need. */
+export class MigrationInstaller {
+  private readonly migrators = new Map<Endpoint | undefined, EndpointMigrator>();
+
+  constructor(
+    private readonly models: ModelChanges,
+    private readonly platform: Platform,
+  ) {}
+
+  /** Call before the version guard is put first. */
+  install(plans: Iterable<EndpointPlan>, adapter: HttpAdapter, config: ApplicationConfig): void {
+    const { models, migrators } = this;
+    for (const plan of plans) {
+      const { types, upgradesBefore, downgradesBefore, needsInstances } = plan;
+      if (upgradesBefore + downgradesBefore === 0) continue;
+      const pipes = upgradesBefore > 0 ? new ValidationPipes(types, config) : undefined;
+      migrators.set(types.endpoint, {
+        plan,
+        models,
+        pipes,
+        responses: new ResponseDowngrade(plan, models),
+      });
+      if (pipes ?? needsInstances) interceptInnermost(types.endpoint.callback);
+    }
+    if (migrators.size === 0) return;
+    config.getGlobalGuards().unshift(beginningGuard((exchange) => this.begin(exchange)));
+    const hasEvents = [...migrators.values()].some(
+      ({ plan }) => plan.types.isEventStream && plan.downgradesBefore > 0,
+    );
+    if (hasEvents) config.getGlobalInterceptors().unshift(eventInterceptor());
+
+    // Nest sends a handler's value from here, after all interceptors.
+    const reply = adapter.reply.bind(adapter);
+    adapter.reply = (
+      response: Reply & { req?: unknown; request?: unknown },
+      body: unknown,
+      statusCode?: number,
+    ): unknown => {
+      const migration = migrationOf(response.req ?? response.request);
+      const status = statusCode ?? response.statusCode;
+      if (!migration || status >= 400) return reply(response, body, statusCode);
+      response.status(status);
+      return reply(response, migration.success(response, body, status));
+    };
+  }
+
+  /** Applies `Change.errors` to a response, from before the body is parsed; `undefined` with no such change. */
+  errorWatcher(): ((exchange: Exchange, response: unknown) => void) | undefined {
+    const changes = this.models.changes.ofKind('errors').reverse();
+    if (changes.length === 0) return undefined;
+    return (exchange, response) =>
+      this.mapErrors(exchange, response as Reply, (body, status) => {
+        const selection = exchange.refusal
+          ? undefined
+          : (exchange.selection ?? exchange.selector.forecast(exchange));
+        const client = selection?.choice?.version.index ?? Infinity;
+        const pending = changes.filter(({ version }) => version > client);
+        if (pending.length === 0) return body;
+        let error = { status, body: toPlain(body) };
+        for (const { change } of pending) error = { ...error, ...settled(change.down(error)) };
+        (response as Reply).status(error.status);
+        return error.body;
+      });
+  }
+
+  private begin(exchange: Exchange): void {
+    const { endpoint, choice } = exchange.selection ?? {};
+    const migrator = this.migrators.get(endpoint);
+    exchange.migration = undefined;
+    if (!migrator || !choice) return;
+    const { plan } = migrator;
+    const version = choice.version.index;
+    if (version >= plan.upgradesBefore && version >= plan.downgradesBefore) return;
+    const migration = (exchange.migration = new Migration(exchange, version, migrator));
+    if ([...plan.types.responses.keys()].some((status) => /^[45]/.test(status))) {
+      this.mapErrors(exchange, exchange.response as Reply, (body, status) =>
+        migration.error(body, status),
+      );
+    }
+    migration.beforeGuards();
+  }
+
+  // An exception filter is sending this, so there is none left to catch a throw.
+  private mapErrors(exchange: Exchange, reply: Reply, downgrade: BodyMapper): void {
+    this.platform.mapBody(reply, (body, status) => {
+      try {
+        return status < 400 ? body : downgrade(body, status);
+      } catch (cause) {
+        logDowngradeFailure(exchange, cause);
+        reply.status(500);
+        return { statusCode: 500, message: 'Internal server error' };
+      }
+    });
+  }
+}

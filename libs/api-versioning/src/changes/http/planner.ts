@@ -1,0 +1,86 @@
+import { SetupError } from '../../catalog/setup-error.js';
+import type { Endpoint } from '../../routing/endpoint.js';
+import type { Declared } from '../change-list.js';
+import type { ModelChanges } from '../model-changes.js';
+import { ancestry } from '../types/class-fields.js';
+import { EndpointTypes } from '../types/endpoint-types.js';
+import { extraModelsOf } from '../types/model-registry.js';
+import { innermost, UNKNOWN } from '../types/type-node.js';
+import { EndpointPlan, type HandlerChange } from './endpoint-plan.js';
+
+/** Whether a change names an endpoint's handler. */
+export function concerns({ controller, handler }: HandlerChange, endpoint: Endpoint): boolean {
+  return endpoint.methodName === handler && ancestry(endpoint.controller).includes(controller);
+}
+
+/** Plans every versioned endpoint, and checks the changes against the routes. */
+export function planEndpoints(
+  endpoints: readonly Endpoint[],
+  models: ModelChanges,
+): Map<Endpoint, EndpointPlan> {
+  const { registry } = models;
+  registry.introduce(
+    endpoints.flatMap(({ controller, callback }) => [
+      ...extraModelsOf(controller),
+      ...extraModelsOf(callback),
+    ]),
+  );
+  const versioned = endpoints.filter(({ claim }) => claim.range ?? claim.named.length > 0);
+  // Reading types makes their classes known. A `$ref` or a mapped class may name any of them.
+  for (const endpoint of versioned) void new EndpointTypes(endpoint, registry);
+  for (const type of registry.known) void registry.modelOf(type).fields;
+  const typed = versioned.map((endpoint) => new EndpointTypes(endpoint, registry));
+  models.check();
+
+  const changes = models.changes.ofKind('endpoint', 'parameterRenamed');
+  for (const { change, place } of changes) {
+    if (typed.some(({ endpoint }) => concerns(change, endpoint))) continue;
+    throw new SetupError(
+      place,
+      `${change.controller.name}.${change.handler} is not the handler of a versioned route. Check its name, and that a module lists the controller.`,
+    );
+  }
+  return new Map(
+    typed.map((types) => {
+      const own = changes.filter(({ change }) => concerns(change, types.endpoint));
+      checkParameters(types, own, models);
+      return [types.endpoint, new EndpointPlan(types, own, models)];
+    }),
+  );
+}
+
+function checkParameters(
+  types: EndpointTypes,
+  changes: readonly Declared<HandlerChange>[],
+  { history }: ModelChanges,
+): void {
+  for (const { change, place, version } of changes) {
+    if (change.kind !== 'parameterRenamed') continue;
+    const later = changes.filter((it) => it.version > version).map((it) => it.change);
+    const parameters = types.parameters.filter(({ source }) => source === change.in);
+    const { query } = types;
+    const canReadAny =
+      later.some((it) => it.kind === 'endpoint') ||
+      types.parameters.some(({ source }) => source === 'request' || source === 'other') ||
+      parameters.some(
+        ({ key }) => !key && (change.in === 'header' || innermost(query) === UNKNOWN),
+      );
+    // A guard may be the only one to read a header.
+    if (canReadAny || (change.in === 'header' && parameters.length === 0)) continue;
+    const names = [
+      ...parameters.map(({ key }) => key),
+      ...types.documentedParameters.map(({ name }) => name),
+      ...(change.in === 'query' && query.kind === 'model'
+        ? history.fieldsAt(query, version).keys()
+        : []),
+      ...later.map((it) => (it.kind === 'parameterRenamed' ? it.from : undefined)),
+    ];
+    const fold = (name: unknown): unknown =>
+      change.in === 'header' ? String(name).toLowerCase() : name;
+    if (names.map(fold).includes(fold(change.to))) continue;
+    throw new SetupError(
+      place,
+      `${types.endpoint.label} has no ${change.in} parameter "${change.to}". Name it as this version spells it, or declare it with @ApiQuery() or @ApiHeader().`,
+    );
+  }
+}

@@ -1,0 +1,199 @@
+import { isRecord } from '../../catalog/setup-error.js';
+import { serializable } from '../../lifecycle/deprecation-meta.js';
+import type { History } from '../history/history.js';
+import type { Reach } from '../history/reach.js';
+import type { ReshapeStep } from '../history/step.js';
+import type { ModelRegistry } from '../types/model-registry.js';
+import type { Model, TypeNode, Union } from '../types/type-node.js';
+import type { Matcher } from './matcher.js';
+import { classOf, type Data, filterKeys, mapValues, settled, toPlain } from './plain.js';
+import { type Compile, type Mapper, Segment, type Trace } from './segment.js';
+
+type Stage = (data: Data, trace: Trace) => unknown;
+
+/** A stretch of history, and whether the mapper over it must copy all that it meets. */
+type Span = [newer: number, older: number, copies: boolean];
+
+/** Compiles the mappers that take responses down to older shapes. */
+export class Downgrader {
+  private readonly byType = new WeakMap<TypeNode, Map<string, Mapper | undefined>>();
+  private readonly byModel = new WeakMap<Model, Map<string, Mapper | undefined>>();
+
+  constructor(
+    private readonly registry: ModelRegistry,
+    private readonly history: History,
+    private readonly reach: Reach,
+    private readonly matcher: Matcher,
+  ) {}
+
+  /** With `copies`, the result shares nothing with the value, so the app's functions may be given it. */
+  readonly compile: Compile = (type, ...span) =>
+    memoized(this.byType, type, span, () => this.build(type, span));
+
+  /** The mapper of exactly this model, whether or not a change is known to touch it. */
+  modelMapper(model: Model, ...span: Span): Mapper {
+    return memoized(this.byModel, model, span, () => this.buildModel(model, span)) as Mapper;
+  }
+
+  /** For a value that no longer has the declared structure: finds the type's models wherever they are. */
+  search(type: TypeNode, ...span: Span): Mapper {
+    const { matcher } = this;
+    const [version] = span;
+    const { models } = this.reach.of(type);
+    return this.byInstance(span, (data, isRoot) => {
+      const isDeclared =
+        isRoot && type.kind === 'model' && matcher.sharedKeys(type, data, version) > 0;
+      if (isDeclared && matcher.fits(type, data, version)) return type;
+      const closest = matcher.closest(models, data, version);
+      return closest && matcher.resembles(closest, data, version) ? closest : undefined;
+    });
+  }
+
+  private build(type: TypeNode, span: Span): Mapper | undefined {
+    const [newer, older, copies] = span;
+    // A copy must not lose track of models that only older versions change.
+    if (!this.reach.mayBeChanged(type, newer, copies ? -1 : older))
+      return copies ? toPlain : undefined;
+    if (type.kind === 'model')
+      return this.reach.isPolymorphic(type)
+        ? this.bySubclass(type, span)
+        : this.modelMapper(type, ...span);
+    if (type.kind === 'union') return this.byOption(type, span);
+    if (!('item' in type)) return this.byInstance(span);
+
+    const item = this.compile(type.item, ...span) ?? ((value: unknown) => value);
+    return (value, trace) => {
+      const data = serializable(value);
+      if (Array.isArray(data)) return data.map((it) => item(it, trace));
+      return type.kind === 'map' && isRecord(data)
+        ? mapValues(data, (it) => item(it, trace))
+        : item(value, trace);
+    };
+  }
+
+  private buildModel(model: Model, span: Span): Mapper {
+    // Compiled on first use, since a model may hold itself.
+    let stages: Stage[] | undefined;
+    const map: Mapper = (value, trace) => {
+      if (typeof value !== 'object' || value === null) return value;
+      let data = serializable(value);
+      if (Array.isArray(data)) return data.map((it) => map(it, trace));
+      for (const stage of (stages ??= this.stagesOf(model, span))) {
+        if (!isRecord(data)) return data;
+        data = stage(data, trace);
+      }
+      if (trace.notesAll && isRecord(data)) trace.models.set(data, model);
+      return data;
+    };
+    return map;
+  }
+
+  // One pass, and one more wherever a function needs the whole object in its own version's shape.
+  private stagesOf(model: Model, [newer, older, copies]: Span): Stage[] {
+    const stages: Stage[] = [];
+    let segment = new Segment(this.compile, this.history.fieldsAt(model, newer), newer, copies);
+    for (const step of this.history.between(model, newer, older)) {
+      const needsWhole =
+        step.kind === 'reshape' || step.removed.some(({ value }) => typeof value === 'function');
+      if (needsWhole && !segment.isIdle(step.version)) {
+        stages.push(segment.finish(step.version));
+        segment = new Segment(this.compile, step.newer, step.version, false);
+      }
+      if (step.kind === 'fields') segment.add(step);
+      else {
+        stages.push((data) => reshapeDown(step, data));
+        segment = new Segment(this.compile, step.older, step.version, false);
+      }
+    }
+    return stages.length > 0 && segment.isIdle(older) ? stages : [...stages, segment.finish(older)];
+  }
+
+  private modelOfInstance(value: object, trace: Trace): Model | undefined {
+    const type = classOf(value);
+    return trace.models.get(value) ?? (type && this.registry.modelOf(type));
+  }
+
+  private mapAs(model: Model, value: object, trace: Trace, span: Span): unknown {
+    const result = this.modelMapper(model, ...span)(value, trace);
+    if (isRecord(result)) trace.models.set(result, model);
+    return result;
+  }
+
+  private byInstance(
+    span: Span,
+    guess?: (data: Data, isRoot: boolean) => Model | undefined,
+  ): Mapper {
+    const visit = (value: unknown, trace: Trace, isRoot = false): unknown => {
+      if (typeof value !== 'object' || value === null) return value;
+      const data = serializable(value);
+      if (Array.isArray(data)) return data.map((it) => visit(it, trace));
+      if (!isRecord(data)) return data;
+      let model = this.modelOfInstance(value, trace);
+      // An entity or an envelope may be an instance too, of a class that no change concerns.
+      if (guess && (!model || this.reach.of(model).versions.length === 0))
+        model = guess(data, isRoot);
+      return model
+        ? this.mapAs(model, value, trace, span)
+        : mapValues(data, (it) => visit(it, trace));
+    };
+    return (value, trace) => visit(value, trace, true);
+  }
+
+  private bySubclass(declared: Model, span: Span): Mapper {
+    const map: Mapper = (value, trace) => {
+      if (typeof value !== 'object' || value === null) return value;
+      if (Array.isArray(value)) return value.map((it) => map(it, trace));
+      const actual = this.modelOfInstance(value, trace);
+      const isSubclass = actual?.classes.some((it) =>
+        declared.classes.some((base) => it.prototype instanceof base),
+      );
+      return actual && isSubclass
+        ? this.mapAs(actual, value, trace, span)
+        : this.modelMapper(declared, ...span)(value, trace);
+    };
+    return map;
+  }
+
+  private byOption(union: Union, span: Span): Mapper {
+    return (value, trace) => {
+      const data = serializable(value);
+      if (typeof data !== 'object' || data === null) return data;
+      const actual = this.modelOfInstance(value as object, trace);
+      const option =
+        actual && union.options.includes(actual)
+          ? actual
+          : this.matcher.optionOf(union, data, span[0]);
+      if (option?.kind === 'model') return this.mapAs(option, value as object, trace, span);
+      const map = option ? this.compile(option, ...span) : this.byInstance(span);
+      return map ? map(value, trace) : value;
+    };
+  }
+}
+
+function reshapeDown({ change, extras, omitted }: ReshapeStep, data: Data): unknown {
+  const result = settled(
+    change.down(extras.length > 0 ? filterKeys(data, (key) => !extras.includes(key)) : data),
+  );
+  if (result === undefined)
+    throw new Error(
+      `The "down" of Change.modelReshaped(${change.models[0]?.name}) returned nothing.`,
+    );
+  if (!isRecord(result) || extras.length + omitted.length === 0) return result;
+  return {
+    ...filterKeys(result, (key) => !omitted.includes(key)),
+    ...filterKeys(data, (key) => extras.includes(key)),
+  };
+}
+
+function memoized<Key extends object>(
+  cache: WeakMap<Key, Map<string, Mapper | undefined>>,
+  key: Key,
+  span: Span,
+  build: () => Mapper | undefined,
+): Mapper | undefined {
+  let bySpan = cache.get(key);
+  if (!bySpan) cache.set(key, (bySpan = new Map<string, Mapper | undefined>()));
+  const name = span.join();
+  if (!bySpan.has(name)) bySpan.set(name, build());
+  return bySpan.get(name);
+}

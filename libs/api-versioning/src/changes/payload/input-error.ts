@@ -1,0 +1,59 @@
+import type { FieldError } from '../types/class-tools.js';
+
+/** A place in a request, spelled as its client did. */
+export interface Path {
+  readonly name: string;
+  readonly parent?: Path;
+}
+
+/** What is wrong with an old request, as class-validator would tell it. */
+export class InputError extends Error {
+  constructor(readonly errors: FieldError[]) {
+    super(messagesOf(errors).join('; '));
+  }
+}
+
+/** Puts errors under their path. */
+export function nest(errors: FieldError[], path: Path | undefined): FieldError[] {
+  return path ? nest([{ property: path.name, children: errors }], path.parent) : errors;
+}
+
+/** One error at a path. `describe` is given the field's name. */
+export function errorAt(
+  path: Path | undefined,
+  rule: string,
+  describe: (name: string) => string,
+): FieldError[] {
+  const property = path?.name ?? 'body';
+  return nest(
+    [{ property, constraints: { [rule]: describe(property) }, children: [] }],
+    path?.parent,
+  );
+}
+
+/** Flattens errors as `ValidationPipe` does. */
+export function messagesOf(errors: readonly FieldError[], prefix = ''): string[] {
+  return errors.flatMap(({ property, constraints = {}, children = [] }) => [
+    ...Object.values(constraints).map((message) => prefix + message),
+    ...messagesOf(children, `${prefix}${property}.`),
+  ]);
+}
+
+/** An error under another name, in its messages too. */
+export function renameError(error: FieldError, name: string): FieldError {
+  const { property, constraints } = error;
+  if (name === property) return error;
+  const word = new RegExp(`(?<![\\w$])${property.replace(/[^\w]/g, '\\$&')}(?![\\w$])`);
+  const renamed = Object.entries(constraints ?? {}).map(
+    ([rule, message]) => [rule, message.replace(word, () => name)] as const,
+  );
+  return copyError(error, {
+    property: name,
+    constraints: constraints && Object.fromEntries(renamed),
+  });
+}
+
+/** A changed copy that is still a `ValidationError`. */
+export function copyError(error: FieldError, members: Partial<FieldError>): FieldError {
+  return Object.assign(Object.create(Reflect.getPrototypeOf(error)) as FieldError, error, members);
+}

@@ -1,0 +1,36 @@
+import { isRecord } from '../../catalog/setup-error.js';
+import type { JsonSchema } from '../schema/json-schema.js';
+
+const TYPE_TESTS: Record<string, (value: unknown) => boolean> = {
+  string: (value) => typeof value === 'string',
+  number: Number.isFinite,
+  integer: Number.isInteger,
+  boolean: (value) => typeof value === 'boolean',
+  array: Array.isArray,
+  object: isRecord,
+};
+
+/** What a value must be, if it does not have its schema's `type` and `enum`. */
+export function violation(value: unknown, schema: JsonSchema): string | undefined {
+  const types = [schema.type ?? []].flat().filter((type) => type in TYPE_TESTS);
+  if (types.length > 0 && !types.some((type) => TYPE_TESTS[type]?.(value))) {
+    return types.map((type) => `${/^[aio]/.test(type) ? 'an' : 'a'} ${type}`).join(' or ');
+  }
+  if (schema.enum && !schema.enum.includes(value))
+    return `one of the following values: ${schema.enum.join(', ')}`;
+  const { items } = schema;
+  const inItem =
+    items && Array.isArray(value)
+      ? value.map((it) => violation(it, items)).find(Boolean)
+      : undefined;
+  return inItem && `an array in which each item is ${inItem}`;
+}
+
+/** Reads the text of a query or a form as the type that its schema gives. */
+export function fromText(value: unknown, schema: JsonSchema): unknown {
+  const types = [schema.type].flat();
+  if (types.includes('array')) return [value].flat().map((it) => fromText(it, schema.items ?? {}));
+  if (typeof value !== 'string' || types.includes('string') || value.trim() === '') return value;
+  if (types.includes('boolean') && (value === 'true' || value === 'false')) return value === 'true';
+  return types.includes('number') || types.includes('integer') ? Number(value) : value;
+}

@@ -1,0 +1,111 @@
+import { isRecord } from '../../catalog/setup-error.js';
+import type { ChangeOf } from '../change-data.js';
+import type { EndpointPlan } from '../http/endpoint-plan.js';
+import type { ModelChanges } from '../model-changes.js';
+import type { TypeNode } from '../types/type-node.js';
+import type { JsonSchema } from './json-schema.js';
+import type { Content, Operation, Parameter } from './openapi-types.js';
+import { SchemaDowngrade, type SchemaSource } from './schema-downgrade.js';
+
+/** Takes the OpenAPI operation of one endpoint, and its schemas, down to one version. */
+export class OperationDowngrade {
+  readonly schemas: SchemaDowngrade;
+
+  constructor(
+    private readonly plan: EndpointPlan,
+    private readonly models: ModelChanges,
+    private readonly version: number,
+    source: SchemaSource,
+  ) {
+    const { types } = plan;
+    const roots = [types.body, types.query, types.success, ...types.responses.values()];
+    const reached = roots
+      .flatMap((type) => models.reach.of(type).models)
+      .flatMap(({ classes }) => classes);
+    this.schemas = new SchemaDowngrade(models, version, source, [...reached, ...types.near]);
+  }
+
+  operation(newest: Operation): Operation {
+    const { plan, models, version: target } = this;
+    let operation = this.schemas.inline(newest);
+    this.downgradeExamples(operation.requestBody?.content, plan.types.body);
+    for (const [status, { content }] of Object.entries(operation.responses)) {
+      this.downgradeExamples(content, plan.types.responseFor(Number(status) || 200));
+    }
+    const later = models.changes.all.filter(({ version }) => version > target);
+    for (const version of new Set(later.map((it) => it.version).reverse())) {
+      const own = plan.changes.filter((it) => it.version === version).map(({ change }) => change);
+      for (const change of own.toReversed()) {
+        if (change.kind !== 'endpoint' || !change.document) continue;
+        const result = change.document(operation);
+        if (isRecord(result)) operation = structuredClone(result) as Operation;
+      }
+      const renames = own.filter((change) => change.kind === 'parameterRenamed');
+      operation.parameters &&= this.undoQueryModel(
+        operation.parameters.map((it) => withOldName(it, renames)),
+        version,
+      );
+    }
+    // The oldest of the later changes gives the shape that this version sees.
+    const errors = later.map(({ change }) => change).find((change) => change.kind === 'errors');
+    if (errors) setErrorSchema(operation, errors.schema);
+    return operation;
+  }
+
+  private downgradeExamples(content: Content | undefined, type: TypeNode): void {
+    for (const [mediaType, body] of Object.entries(content ?? {})) {
+      const schema = body.schema && this.schemas.withOldExamples(body.schema, type);
+      if (content) content[mediaType] = { ...this.schemas.withOldExamples(body, type), schema };
+    }
+  }
+
+  // Swagger spreads a query DTO into parameters, so they are put together again for the step.
+  private undoQueryModel(parameters: Parameter[], version: number): Parameter[] {
+    const { query } = this.plan.types;
+    const { history } = this.models;
+    if (query.kind !== 'model' || history.between(query, version, version - 1).length === 0)
+      return parameters;
+    const fields = history.fieldsAt(query, version);
+    const own = parameters.filter((it) => it.in === 'query' && fields.has(it.name ?? ''));
+    const whole: JsonSchema = {
+      properties: Object.fromEntries(own.map(({ name = '', schema = {} }) => [name, schema])),
+      required: own.filter(({ required }) => required).map(({ name = '' }) => name),
+    };
+    const { properties = {}, required = [] } = this.schemas.undo(
+      whole,
+      query,
+      version,
+      version - 1,
+    );
+    const byOldName = new Map(
+      own.map((it) => [history.olderName(query, it.name ?? '', version, version - 1), it]),
+    );
+    return [
+      ...parameters.filter((it) => !own.includes(it)),
+      ...Object.entries(properties).map(([name, schema]) => {
+        const newer = byOldName.get(name);
+        const example = newer?.schema === schema ? newer.example : undefined;
+        return { ...newer, name, in: 'query', required: required.includes(name), schema, example };
+      }),
+    ];
+  }
+}
+
+function withOldName(
+  parameter: Parameter,
+  renames: readonly ChangeOf<'parameterRenamed'>[],
+): Parameter {
+  const fold = (name = ''): string => (parameter.in === 'header' ? name.toLowerCase() : name);
+  const rename = renames.find(
+    (it) => it.in === parameter.in && fold(it.to) === fold(parameter.name),
+  );
+  return rename ? { ...parameter, name: rename.from } : parameter;
+}
+
+function setErrorSchema({ responses }: Operation, schema: JsonSchema | undefined): void {
+  for (const [status, response] of Object.entries(responses)) {
+    if (/^[45]/.test(status) && (response.content ?? schema) && !response.$ref) {
+      response.content = { 'application/json': { schema: schema ?? {} } };
+    }
+  }
+}

@@ -1,0 +1,81 @@
+import { groupBy } from '../../routing/group-by.js';
+import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../routing/nest-internals.js';
+import type { Class } from '../change-data.js';
+import {
+  type ClassTools,
+  type TypeRule,
+  type ValidationRule,
+  validationRules,
+} from './class-tools.js';
+
+/** All that the decorators, and the Swagger CLI plugin, say of one property. */
+export interface PropertyFacts {
+  /** The options of `@ApiProperty`, over those of the plugin. */
+  swagger?: Record<string, unknown>;
+  typeRule?: TypeRule;
+  exposedAs?: string;
+  isOptional?: boolean;
+}
+
+/** Reads the properties of classes from whatever an app has declared. */
+export class ClassFields {
+  private rules?: Map<Class, ValidationRule[]>;
+
+  constructor(private readonly tools: ClassTools) {}
+
+  /** The rules of class-validator, by the class that holds them. */
+  get rulesByClass(): ReadonlyMap<Class, ValidationRule[]> {
+    return (this.rules ??= groupBy(validationRules(this.tools), ({ target }) => target));
+  }
+
+  /** By property name; a subclass's word wins. */
+  of(type: Class): Map<string, PropertyFacts> {
+    const properties = new Map<string, PropertyFacts>();
+    const note = (name: string, facts: PropertyFacts): unknown =>
+      properties.set(name, { ...properties.get(name), ...facts });
+    const storage = this.tools.transformerStorage;
+    for (const level of ancestry(type).reverse()) {
+      const prototype = level.prototype as object;
+      const plugin = pluginMetadataOf(level);
+      const decorated = (metadataOf<string[]>(SWAGGER_METADATA.propertyNames, prototype) ?? []).map(
+        (it) => it.slice(1),
+      );
+      for (const name of new Set([...Object.keys(plugin), ...decorated])) {
+        const own = Reflect.getOwnMetadata(SWAGGER_METADATA.property, prototype, name) as
+          object | undefined;
+        if (own ?? plugin[name]) note(name, { swagger: { ...plugin[name], ...own } });
+      }
+      for (const { propertyName, type: kind } of this.rulesByClass.get(level) ?? []) {
+        note(propertyName, kind === 'conditionalValidation' ? { isOptional: true } : {});
+      }
+      for (const [name, typeRule] of storage?._typeMetadatas.get(level) ?? [])
+        note(name, { typeRule });
+      for (const [name, { options }] of storage?._exposeMetadatas.get(level) ?? []) {
+        if (name !== undefined) note(name, { exposedAs: options?.name });
+      }
+    }
+    return properties;
+  }
+}
+
+/** A class and those that it extends. */
+export function ancestry(type: Class): Class[] {
+  const parent = Reflect.getPrototypeOf(type) as Class | null;
+  return [type, ...(parent?.prototype ? ancestry(parent) : [])];
+}
+
+/** The name of a class's schema in OpenAPI. */
+export function schemaNameOfClass(type: Class): string {
+  const options = Reflect.getOwnMetadata(SWAGGER_METADATA.schema, type) as
+    { name?: string }[] | undefined;
+  return options?.findLast(({ name }) => name)?.name ?? type.name;
+}
+
+/** The properties of a new instance: all that can be learnt of fields with no decorator. */
+export function instanceKeys(type: Class): string[] {
+  try {
+    return Object.keys(Reflect.construct(type, []) as object);
+  } catch {
+    return [];
+  }
+}

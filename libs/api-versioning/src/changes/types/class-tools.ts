@@ -1,0 +1,69 @@
+// class-validator and class-transformer are optional peers; this is all that is used of them.
+import type { Class } from '../change-data.js';
+
+/** A `ValidationError` of class-validator. */
+export interface FieldError {
+  property: string;
+  constraints?: Record<string, string>;
+  children?: FieldError[];
+}
+
+/** One decorator of class-validator. */
+export interface ValidationRule {
+  target: Class;
+  type: string;
+  propertyName: string;
+  constraints?: unknown;
+  constraintCls?: unknown;
+}
+
+/** One `@Type`. */
+export interface TypeRule {
+  typeFunction?: () => unknown;
+  reflectedType?: unknown;
+  options?: { discriminator?: { property: string; subTypes: { name: string; value: Class }[] } };
+}
+
+/** What is installed of the two. */
+export interface ClassTools {
+  readonly validator?: {
+    validateSync(object: object, options: object): FieldError[];
+    getMetadataStorage(): { validationMetadatas: Map<Class, ValidationRule[]> | ValidationRule[] };
+  };
+  readonly transformer?: { plainToInstance(type: Class, plain: object): object };
+  readonly transformerStorage?: {
+    getStrategy(type: Class): string;
+    getExcludedProperties(type: Class, direction: number): string[];
+    getExposedProperties(type: Class, direction: number): string[];
+    _typeMetadatas: Map<Class, Map<string, TypeRule>>;
+    _exposeMetadatas: Map<Class, Map<string | undefined, { options?: { name?: string } }>>;
+  };
+}
+
+/** Loads those that the app has. */
+export async function loadClassTools(): Promise<ClassTools> {
+  const [validator, transformer, storage] = await Promise.all(
+    ['class-validator', 'class-transformer', 'class-transformer/cjs/storage.js'].map(loadOptional),
+  );
+  return {
+    validator,
+    transformer,
+    transformerStorage: storage?.defaultMetadataStorage,
+  } as ClassTools;
+}
+
+/** All rules of class-validator. */
+export function validationRules({ validator }: ClassTools): ValidationRule[] {
+  const rules = validator?.getMetadataStorage().validationMetadatas ?? [];
+  return Array.isArray(rules) ? rules : [...rules.values()].flat();
+}
+
+async function loadOptional(name: string): Promise<Record<string, unknown> | undefined> {
+  try {
+    return (await import(name)) as Record<string, unknown>;
+  } catch (error) {
+    if (String(Reflect.get(Object(error) as object, 'code')).endsWith('MODULE_NOT_FOUND'))
+      return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,157 @@
+import { isRecord } from '../../catalog/setup-error.js';
+import type { Endpoint } from '../../routing/endpoint.js';
+import {
+  type HandlerParameter,
+  metadataOf,
+  NEST_METADATA,
+  parametersOf,
+  pluginMetadataOf,
+  SWAGGER_METADATA,
+} from '../../routing/nest-internals.js';
+import type { Class } from '../change-data.js';
+import { ancestry } from './class-fields.js';
+import { extraModelsOf, type ModelRegistry } from './model-registry.js';
+import { innermost, lazyModel, SCALAR, type TypeNode, UNKNOWN } from './type-node.js';
+
+type Options = Record<string, unknown>;
+
+/** A `@Body()` or `@Query()` parameter. */
+export interface Input {
+  readonly source: 'body' | 'query';
+  /** The `book` of `@Body('book')`. */
+  readonly key?: string;
+  readonly type: TypeNode;
+}
+
+/** What a handler takes and gives, from whatever the app has declared. */
+export class EndpointTypes {
+  /** The classes that a `$ref` in its decorators most likely means. */
+  readonly near: readonly Class[];
+  readonly parameters: readonly HandlerParameter[];
+  readonly inputs: readonly Input[];
+  readonly body: TypeNode;
+  readonly query: TypeNode;
+  readonly isEventStream: boolean;
+  /** The declared responses, by status. */
+  readonly responses = new Map<string, TypeNode>();
+  /** The type of a success whose status is not declared. */
+  readonly success: TypeNode;
+
+  constructor(
+    readonly endpoint: Endpoint,
+    private readonly registry: ModelRegistry,
+  ) {
+    const { callback, controller, methodName } = endpoint;
+    this.near = [...extraModelsOf(callback), ...extraModelsOf(controller)];
+    this.parameters = parametersOf(controller, methodName);
+    this.isEventStream = !!metadataOf(NEST_METADATA.sse, callback);
+    this.inputs = [...this.inputsFrom('body'), ...this.inputsFrom('query')];
+    this.body = wholeOf(this.inputs.filter(({ source }) => source === 'body'));
+    this.query = wholeOf(this.inputs.filter(({ source }) => source === 'query'));
+
+    const declared = (target: object): Record<string, Options> =>
+      metadataOf(SWAGGER_METADATA.responses, target) ?? {};
+    for (const [status, options] of Object.entries({
+      ...declared(controller),
+      ...declared(callback),
+    })) {
+      const hasBody = options.type ?? options.schema ?? options.content;
+      if (hasBody) this.responses.set(status, this.dataOf(registry.ofOptions(options, this.near)));
+    }
+    const successes = [...this.responses]
+      .filter(([status]) => status.startsWith('2'))
+      .map(([, type]) => type);
+    const candidates = [
+      ...successes,
+      this.undecoratedResponse(),
+      this.responses.get('default') ?? UNKNOWN,
+    ];
+    this.success = candidates.find((it) => innermost(it) !== UNKNOWN) ?? candidates[0] ?? UNKNOWN;
+  }
+
+  /** Whether the handler writes its own response, so that Nest never sees it. */
+  get writesOwnResponse(): boolean {
+    const { controller, methodName } = this.endpoint;
+    const passesThrough = metadataOf(NEST_METADATA.passthrough, controller, methodName);
+    return !passesThrough && this.parameters.some(({ source }) => source === 'response');
+  }
+
+  /** The names that `@ApiQuery` and `@ApiHeader` declare, and the options of `@ApiBody`. */
+  get documentedParameters(): Options[] {
+    return metadataOf<Options[]>(SWAGGER_METADATA.parameters, this.endpoint.callback) ?? [];
+  }
+
+  /** The type of a response. */
+  responseFor(status: number): TypeNode {
+    const declared =
+      this.responses.get(String(status)) ?? this.responses.get(`${Math.floor(status / 100)}XX`);
+    if (declared && innermost(declared) !== UNKNOWN) return declared;
+    return status < 400 ? this.success : SCALAR;
+  }
+
+  private inputsFrom(source: Input['source']): Input[] {
+    const { registry } = this;
+    const options = this.documentedParameters.find(
+      (it) => it.in === source && (source === 'body' || !it.name),
+    );
+    // `@ApiBody` with no type of its own is given `String`.
+    const documented = options && registry.ofOptions(options, this.near);
+    const inputs = this.parameters
+      .filter((it) => it.source === source)
+      .map(({ key, designType, pipes }) => {
+        const listed = pipes.map(itemClassOf).find(Boolean);
+        const own = registry.ofType(listed ? [listed] : designType);
+        const isKnown = innermost(own) !== UNKNOWN && own !== SCALAR;
+        return {
+          source,
+          key,
+          type: isKnown || key || !documented || documented === SCALAR ? own : documented,
+        };
+      });
+    return inputs.length === 0 && documented ? [{ source, type: documented }] : inputs;
+  }
+
+  private undecoratedResponse(): TypeNode {
+    const { controller, methodName, callback } = this.endpoint;
+    const plugin = ancestry(controller)
+      .map((it) => pluginMetadataOf(it)[methodName])
+      .find(Boolean);
+    if (plugin?.type) return this.dataOf(this.registry.ofOptions(plugin));
+    const hasNoJson =
+      metadataOf(NEST_METADATA.httpCode, callback) === 204 ||
+      [NEST_METADATA.redirect, NEST_METADATA.render].some((key) => metadataOf(key, callback));
+    if (hasNoJson) return SCALAR;
+    return this.registry.ofType(
+      metadataOf('design:returntype', controller.prototype as object, methodName),
+    );
+  }
+
+  // An event stream's type may be that of its data, or of the whole event.
+  private dataOf(type: TypeNode): TypeNode {
+    if (!this.isEventStream || type.kind !== 'model') return type;
+    const isEvent = [...type.fields.keys()].every((it) =>
+      ['data', 'id', 'type', 'retry'].includes(it),
+    );
+    const data = isEvent ? type.fields.get('data')?.type : undefined;
+    return data && data !== SCALAR ? data : type;
+  }
+}
+
+// The `items` of a `ParseArrayPipe`.
+function itemClassOf(pipe: unknown): unknown {
+  return isRecord(pipe) && isRecord(pipe.options) ? pipe.options.items : undefined;
+}
+
+function wholeOf(inputs: readonly Input[]): TypeNode {
+  const wholes = inputs.filter(({ key }) => key === undefined).map(({ type }) => type);
+  const models = wholes.filter((it) => it.kind === 'model');
+  const keyed = inputs.flatMap(({ key, type }) =>
+    key === undefined ? [] : [[key, { type, optional: true }] as const],
+  );
+  if (models.length + keyed.length === 0) return wholes[0] ?? SCALAR;
+  if (models.length === 1 && keyed.length === 0) return models[0] ?? SCALAR;
+  return lazyModel(
+    models.flatMap(({ classes }) => classes),
+    () => new Map([...keyed, ...models.flatMap(({ fields }) => [...fields])]),
+  );
+}

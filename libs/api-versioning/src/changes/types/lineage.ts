@@ -1,0 +1,108 @@
+import type { Class } from '../change-data.js';
+import { ancestry, type ClassFields } from './class-fields.js';
+import type { ModelRegistry } from './model-registry.js';
+
+/** How a class comes from a base. */
+export interface Descent {
+  /** Through `PartialType`: any field may be absent. */
+  readonly partial: boolean;
+  /** Through `PickType`: it has only the fields that it names. */
+  readonly picked: boolean;
+}
+
+const MAPPERS = /^(?:Partial|Pick|Omit)+/;
+
+/**
+ * Finds the classes that a class is derived from. `PartialType` and its like keep no reference to
+ * their base, only its name inside their own and copies of its validation rules.
+ */
+export class Lineage {
+  private readonly bases = new WeakMap<Class, Map<Class, Descent>>();
+  /** Mapped classes whose base could not be found, by the class that extends them. */
+  readonly orphans = new Set<Class>();
+
+  constructor(
+    private readonly registry: ModelRegistry,
+    private readonly classFields: ClassFields,
+  ) {}
+
+  /** The class itself and all its bases. */
+  of(type: Class): ReadonlyMap<Class, Descent> {
+    let bases = this.bases.get(type);
+    if (bases) return bases;
+    this.bases.set(type, (bases = new Map<Class, Descent>()));
+    for (const level of ancestry(type)) {
+      bases.set(level, { partial: false, picked: false });
+      if (!isMapped(level)) continue;
+      const sources = this.sourcesOf(level);
+      if (sources.length === 0) this.orphans.add(type);
+      const mappers = MAPPERS.exec(level.name)?.[0] ?? '';
+      for (const [base, { partial, picked }] of sources.flatMap((source) => [...this.of(source)])) {
+        bases.set(base, {
+          partial: partial || mappers.includes('Partial'),
+          picked: picked || mappers.includes('Pick'),
+        });
+      }
+    }
+    return bases;
+  }
+
+  private sourcesOf(mapped: Class): Class[] {
+    const known = [...this.registry.known, ...this.classFields.rulesByClass.keys()].flatMap(
+      ancestry,
+    );
+    const candidates = [...new Set(known)].filter(
+      (it) => !isMapped(it) && !ancestry(it).includes(mapped),
+    );
+    const named = candidates.filter((it) => this.isNamedAfter(mapped, it));
+    const sharing = (type: Class): boolean => this.sharesRules(mapped, type);
+    if (named.length === 0) return candidates.filter(sharing);
+    const confirmed = named.filter((it) => ancestry(it).some(sharing));
+    // Two classes may share a name; shared rules tell which is meant.
+    const isAmbiguous = new Set(named.map(({ name }) => name)).size < named.length;
+    return isAmbiguous && confirmed.length > 0 ? confirmed : named;
+  }
+
+  // `OmitType(Book, ['id'])` is named `OmitBookId`, and `IntersectionType(A, B)` is `IntersectionAB`.
+  private isNamedAfter(mapped: Class, base: Class): boolean {
+    const rest = mapped.name.replace(MAPPERS, '');
+    if (!base.name || !rest.includes(base.name)) return false;
+    const own = [...this.classFields.of(mapped).keys()];
+    const inherited = [...this.classFields.of(base).keys()];
+    if (rest.startsWith('Intersection'))
+      return inherited.length > 0 && inherited.every((it) => own.includes(it));
+    if (!rest.startsWith(base.name) || !own.every((it) => inherited.includes(it))) return false;
+    const keys = inherited
+      .map((it) => it.replace(/[^\w$]/g, '_').toLowerCase())
+      .sort((a, b) => b.length - a.length);
+    return (
+      keys.reduce(
+        (left, key) => left.replaceAll(key, ''),
+        rest.slice(base.name.length).toLowerCase(),
+      ) === ''
+    );
+  }
+
+  private sharesRules(mapped: Class, base: Class): boolean {
+    const marksOf = (type: Class): unknown[] =>
+      (this.classFields.rulesByClass.get(type) ?? []).flatMap(({ constraints, constraintCls }) => [
+        // A class of the app's own may serve many rules; the built-in ones make one for each.
+        Reflect.get(Object(constraintCls) as object, 'name') === 'CustomConstraint'
+          ? constraintCls
+          : constraints,
+      ]);
+    const marks = new Set(marksOf(base).filter(Boolean));
+    return marksOf(mapped).some((mark) => marks.has(mark));
+  }
+}
+
+/** Whether a class comes from `PartialType`, and so is a partial update wherever it is used. */
+export function isPartialClass(type: Class): boolean {
+  return ancestry(type).some(
+    (it) => isMapped(it) && !!MAPPERS.exec(it.name)?.[0].includes('Partial'),
+  );
+}
+
+function isMapped(type: Class): boolean {
+  return /^class (Partial|Pick|Omit|Intersection)(TypeClass|ClassType)\b/.test(type.toString());
+}

@@ -1,0 +1,218 @@
+import { isRecord } from '../../catalog/setup-error.js';
+import { metadataOf, SWAGGER_METADATA } from '../../routing/nest-internals.js';
+import type { Class } from '../change-data.js';
+import { type JsonSchema, schemaNameOf } from '../schema/json-schema.js';
+import {
+  type ClassFields,
+  instanceKeys,
+  type PropertyFacts,
+  schemaNameOfClass,
+} from './class-fields.js';
+import {
+  type Field,
+  type Fields,
+  innermost,
+  lazyModel,
+  type Model,
+  SCALAR,
+  type TypeNode,
+  type Union,
+  UNKNOWN,
+} from './type-node.js';
+
+const SCALAR_CLASSES = [
+  'String',
+  'Number',
+  'Boolean',
+  'BigInt',
+  'Date',
+  'Buffer',
+  'StreamableFile',
+  'Symbol',
+];
+const OPAQUE_CLASSES = ['Object', 'Function', 'Promise', 'Observable', 'Map'];
+
+/** Turns classes and the options of Swagger's decorators into types. */
+export class ModelRegistry {
+  private readonly models = new WeakMap<Class, Model>();
+  /** The classes that the app declares, in the order in which they were met. */
+  readonly known = new Set<Class>();
+
+  constructor(
+    private readonly classFields: ClassFields,
+    /** The classes that changes name. Their fields need no decorator if an instance has them. */
+    private readonly changed: ReadonlySet<Class>,
+  ) {
+    this.introduce([...changed]);
+  }
+
+  /** Makes classes known by name, for a `$ref`. */
+  introduce(classes: readonly Class[]): void {
+    for (const type of classes) {
+      if (this.known.has(type)) continue;
+      this.known.add(type);
+      this.introduce(extraModelsOf(type));
+    }
+  }
+
+  modelOf(type: Class): Model {
+    let model = this.models.get(type);
+    if (!model) this.models.set(type, (model = lazyModel([type], () => this.fieldsOf(type))));
+    return model;
+  }
+
+  /** The class with a schema name. Two versions may each have a `Book`, so those `near` come first. */
+  classNamed(name: string | undefined, near: readonly Class[]): Class | undefined {
+    return [...near, ...this.known].find((type) => schemaNameOfClass(type) === name);
+  }
+
+  /** Reads a schema, or the options of `@ApiProperty`, `@ApiBody` or `@ApiResponse`. */
+  ofOptions(options: Record<string, unknown>, near: readonly Class[] = []): TypeNode {
+    const type = this.ofSingle(options, near);
+    const isList = options.isArray && type.kind !== 'list';
+    return isList ? { kind: 'list', item: type } : type;
+  }
+
+  /** Reads a class, `[Class]`, `() => Class` or a type's name. */
+  ofType(type: unknown): TypeNode {
+    if (Array.isArray(type)) return { kind: 'list', item: this.ofType(type[0]) };
+    if (typeof type === 'string') return type === 'object' || type === 'array' ? UNKNOWN : SCALAR;
+    // The plugin writes an object literal's type as the options of each of its properties.
+    if (isRecord(type)) return this.ofOptions({ properties: type });
+    if (typeof type !== 'function') return UNKNOWN;
+    const isThunk = !type.prototype || type.name === 'type';
+    if (isThunk) return this.ofType((type as () => unknown)());
+    if (type.name === 'Array' || type.name === 'Set') return { kind: 'list', item: UNKNOWN };
+    if (SCALAR_CLASSES.includes(type.name)) return SCALAR;
+    if (OPAQUE_CLASSES.includes(type.name)) return UNKNOWN;
+    this.introduce([type as Class]);
+    return this.modelOf(type as Class);
+  }
+
+  private ofSingle(options: Record<string, unknown>, near: readonly Class[]): TypeNode {
+    const { $ref, allOf, oneOf, anyOf, items, properties, additionalProperties } =
+      options as JsonSchema;
+    const read = (schema: JsonSchema): TypeNode => this.ofOptions(schema, near);
+    if (isRecord(options.schema)) return read(options.schema);
+    if (isRecord(options.content)) {
+      const bodies = Object.entries(options.content);
+      const [, body] = bodies.find(([type]) => /json|event-stream|form/.test(type)) ?? [];
+      return isRecord(body) ? read(body) : SCALAR;
+    }
+    if ($ref) return this.ofType(this.classNamed(schemaNameOf($ref), near));
+    if (allOf) return merge([...allOf, ...(properties ? [{ properties }] : [])].map(read));
+    if (oneOf ?? anyOf) return this.unionOf(options, near);
+    if (items) return { kind: 'list', item: read(items) };
+    if (properties) {
+      const required: unknown[] = [options.required].flat();
+      const fieldOf = ([name, schema]: [string, JsonSchema]): [string, Field] => [
+        name,
+        { type: read(Object(schema) as JsonSchema), optional: !required.includes(name) },
+      ];
+      return lazyModel([], () => new Map(Object.entries(properties).map(fieldOf)));
+    }
+    if (isRecord(additionalProperties)) return { kind: 'map', item: read(additionalProperties) };
+    return options.enum ? SCALAR : this.ofType(options.type);
+  }
+
+  private unionOf({ oneOf, anyOf, discriminator }: JsonSchema, near: readonly Class[]): Union {
+    const schemas = oneOf ?? anyOf ?? [];
+    const options = schemas.map((schema) => this.ofOptions(schema, near));
+    if (!discriminator) return { kind: 'union', options };
+    const mapping = new Map<unknown, TypeNode>(
+      schemas.map(({ $ref }, at) => [schemaNameOf($ref), options[at] ?? UNKNOWN]),
+    );
+    mapping.delete(undefined);
+    for (const [value, target] of Object.entries(discriminator.mapping ?? {})) {
+      mapping.set(value, this.ofType(this.classNamed(schemaNameOf(target) ?? target, near)));
+    }
+    return {
+      kind: 'union',
+      options,
+      discriminator: { property: discriminator.propertyName, mapping },
+    };
+  }
+
+  private fieldsOf(type: Class): Fields {
+    const properties = this.classFields.of(type);
+    for (const name of this.changed.has(type) ? instanceKeys(type) : []) {
+      if (!properties.has(name)) properties.set(name, { isOptional: true });
+    }
+    return new Map(
+      [...properties].map(([property, facts]) => {
+        const { swagger = {}, exposedAs, isOptional = false } = facts;
+        const name = typeof swagger.name === 'string' ? swagger.name : (exposedAs ?? property);
+        const field = {
+          property,
+          type: this.ofProperty(type, property, facts),
+          optional: isOptional || swagger.required === false,
+          values: enumOf(swagger),
+        };
+        return [name, field];
+      }),
+    );
+  }
+
+  private ofProperty(
+    owner: Class,
+    property: string,
+    { swagger, typeRule }: PropertyFacts,
+  ): TypeNode {
+    const designType =
+      typeRule?.reflectedType ?? metadataOf('design:type', owner.prototype as object, property);
+    const documented = swagger ? this.ofOptions(swagger, extraModelsOf(owner)) : UNKNOWN;
+    const subTypes = typeRule?.options?.discriminator;
+    if (innermost(documented).kind !== 'unknown' && !subTypes) {
+      const isUndocumentedList = designType === Array && documented.kind !== 'list';
+      return isUndocumentedList ? { kind: 'list', item: documented } : documented;
+    }
+    if (!typeRule) return documented === UNKNOWN ? this.ofType(designType) : documented;
+
+    let item = this.ofType(transformTarget(typeRule) ?? designType);
+    if (subTypes) {
+      const mapping = new Map(
+        subTypes.subTypes.map(({ name, value }) => [name, this.ofType(value)]),
+      );
+      item = {
+        kind: 'union',
+        options: [...mapping.values()],
+        discriminator: { property: subTypes.property, mapping },
+      };
+    }
+    if (designType === Map || documented.kind === 'map') return { kind: 'map', item };
+    const isList = designType === Array || designType === Set || documented.kind === 'list';
+    if (isList) return item.kind === 'list' ? item : { kind: 'list', item };
+    return designType === Object || !designType ? { kind: 'oneOrList', item } : item;
+  }
+}
+
+/** The `@ApiExtraModels` of a class or a method. */
+export function extraModelsOf(target: object): Class[] {
+  return metadataOf<Class[]>(SWAGGER_METADATA.extraModels, target) ?? [];
+}
+
+// A function that chooses by the object being transformed has nothing to say ahead of time.
+function transformTarget({ typeFunction }: NonNullable<PropertyFacts['typeRule']>): unknown {
+  return typeFunction?.length === 0 ? typeFunction() : undefined;
+}
+
+function enumOf({ enum: declared, items }: Record<string, unknown>): unknown[] | undefined {
+  const values = declared ?? (items as JsonSchema | undefined)?.enum;
+  return typeof values === 'object' && values !== null ? Object.values(values) : undefined;
+}
+
+// A later part narrows an earlier one, as `items: Book[]` does a generic page.
+function merge(parts: readonly TypeNode[]): TypeNode {
+  const models = parts.filter((part) => part.kind === 'model');
+  if (models.length < 2) return models[0] ?? parts.find((part) => part !== UNKNOWN) ?? UNKNOWN;
+  return lazyModel(
+    models.flatMap(({ classes }) => classes),
+    () => {
+      const fields = new Map<string, Field>();
+      for (const [name, field] of models.flatMap((model) => [...model.fields])) {
+        if (!fields.has(name) || innermost(field.type) !== UNKNOWN) fields.set(name, field);
+      }
+      return fields;
+    },
+  );
+}
