@@ -14,5 +14,8 @@ Docs: ${url}/docs
 curl -i ${url}/products  # the current version
 curl -i ${url}/products -H 'X-API-Version: 2024-03-01'  # deprecated
 curl -i ${url}/v2023-04-01/products  # sunset
-curl ${url}/versions
+curl ${url}/v2024-03-01/payments --json '{"amount":4900}'  # one handler, the oldest shape
+curl ${url}/v2025-09-01/payments --json '{"amount":4900,"method":"TRANSFER"}'
+curl ${url}/webhooks/deliveries  # one event, in each subscriber's version
+curl ${url}/versions/changes
 `);

@@ -1,5 +1,9 @@
 import { Module } from '@nestjs/common';
 import { ApiVersioningModule, fromHeader, fromPath } from 'nestjs-api-versioning';
+import { CustomersController } from './customers/customers.controller.js';
+import { PaymentsController } from './payments/payments.controller.js';
+import { WebhooksController } from './webhooks/webhooks.controller.js';
+import { WebhooksService } from './webhooks/webhooks.service.js';
 import { LegacyProductsController } from './products/legacy-products.controller.js';
 import { ProductsController } from './products/products.controller.js';
 import { ProductsService } from './products/products.service.js';
@@ -15,7 +19,13 @@ import { shopVersions } from './versions.js';
       discovery: 'versions',
     }),
   ],
-  controllers: [ProductsController, LegacyProductsController],
-  providers: [ProductsService],
+  controllers: [
+    ProductsController,
+    LegacyProductsController,
+    PaymentsController,
+    CustomersController,
+    WebhooksController,
+  ],
+  providers: [ProductsService, WebhooksService],
 })
 export class ShopModule {}

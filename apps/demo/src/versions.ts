@@ -1,8 +1,12 @@
-import type { VersionDefinition } from 'nestjs-api-versioning';
+import { getSchemaPath } from '@nestjs/swagger';
+import { Change, type VersionDefinition } from 'nestjs-api-versioning';
+import { CustomerDto, type CustomerPageDto, LegacyCustomerDto } from './customers/customer.dto.js';
+import { CustomersController } from './customers/customers.controller.js';
+import { CreatePaymentDto, PaymentDto } from './payments/payment.dto.js';
 
 const DAY = 86_400_000;
 
-/** The shop's versions: one sunset, one deprecated, one current. */
+/** The shop's versions: one sunset, one deprecated and two stable, with what each changed. */
 export function shopVersions(now = new Date()): VersionDefinition[] {
   // A real API names a fixed day. The demo's sunset keeps its distance, so that it never arrives.
   const sunsetAt = new Date((Math.floor(now.getTime() / DAY) + 180) * DAY);
@@ -16,6 +20,48 @@ export function shopVersions(now = new Date()): VersionDefinition[] {
       link,
     },
     { version: '2024-03-01', releasedAt: '2024-03-01', deprecatedAt: '2025-09-01', sunsetAt, link },
-    { version: '2025-09-01', releasedAt: '2025-09-01' },
+    {
+      version: '2024-11-15',
+      releasedAt: '2024-11-15',
+      changes: [
+        Change.fieldAdded(CreatePaymentDto, 'method', {
+          default: 'CARD',
+          description: 'A payment names its method. It was always a card.',
+        }),
+        Change.modelReshaped(CustomerDto, {
+          description: 'The `name` of a customer is split into `firstName` and `lastName`.',
+          from: LegacyCustomerDto,
+          up: ({ name, ...rest }) => {
+            const [firstName, ...others] = name.trim().split(/\s+/);
+            return { ...rest, firstName, lastName: others.join(' ') };
+          },
+          down: ({ firstName, lastName, ...rest }: CustomerDto) => ({
+            ...rest,
+            name: `${firstName} ${lastName}`.trim(),
+          }),
+        }),
+      ],
+    },
+    {
+      version: '2025-09-01',
+      releasedAt: '2025-09-01',
+      changes: [
+        ...['id', 'status', 'createdAt', 'confirmationRequired'].map((field) =>
+          Change.fieldAdded(PaymentDto, field),
+        ),
+        Change.endpoint(CustomersController, 'list', {
+          description: 'The list of customers comes in an envelope, as `data` beside `total`.',
+          response: ({ body }) => ({ body: (body as CustomerPageDto).data }),
+          document: (operation: { responses: object }) => {
+            const schema = { type: 'array', items: { $ref: getSchemaPath(CustomerDto) } };
+            const list = {
+              description: 'All customers.',
+              content: { 'application/json': { schema } },
+            };
+            return { ...operation, responses: { ...operation.responses, 200: list } };
+          },
+        }),
+      ],
+    },
   ];
 }
