@@ -64,6 +64,10 @@ describe('the packed package', () => {
       expect(document.paths['/v1/books'].get.deprecated).toBe(true);
       expect((await send(url, '/docs/1')).text).toContain('src="./swagger-ui-bundle.js"');
       expect((await send(url, '/docs/swagger-ui-bundle.js')).status).toBe(200);
+
+      const command = join(project, 'node_modules/.bin/api-versioning');
+      await run(project, command, 'snapshot', '--from', `${url}/docs`);
+      expect(await run(project, command, 'check', '--from', `${url}/docs`)).toBe('No changes.\n');
     } finally {
       await server.stop();
     }

@@ -45,7 +45,7 @@ export class RequestUpgrade {
     const versions = this.plan.requestVersions.filter((version) => version > this.clientVersion);
     const parts = versions.reduce((older, version) => this.upgradeTo(version, older), sent);
 
-    request.body = parts.body as unknown;
+    request.body = parts.body;
     replaceQuery(request, parts.query);
     if (parts.headers !== sent.headers) replaceEntries(this.exchange.raw.headers, parts.headers);
     for (const input of this.plan.types.inputs) this.announce(input, parts[input.source], pipes);

@@ -1,0 +1,108 @@
+import { type ContractChange, withoutDetails } from './diff/contract-change.js';
+import { diff } from './diff/diff-documents.js';
+import { pathOperations, unnamed } from './diff/operations.js';
+import { type ApiDocument, timeOf } from './document/api-document.js';
+import { readFolder } from './document/files.js';
+import { textOf } from './document/json.js';
+import { type DocumentsByVersion, type Versions, versionsOf } from './document/versions.js';
+import { type DiffOptions, levelsWith, type RuleId } from './rules.js';
+
+/** Options of `checkContracts`. */
+export interface CheckOptions extends DiffOptions {
+  /** The clock that says whether a sunset has passed. Default: the system's. */
+  now?: () => Date;
+}
+
+/** A difference between a version and its saved contract. */
+export interface VersionChange extends ContractChange {
+  /** The version that it is in. */
+  version: string;
+}
+
+/** What `checkContracts` found. */
+export interface CheckResult {
+  /** Version by version. A released version is broken if any has the level `'breaking'`. */
+  changes: VersionChange[];
+}
+
+/**
+ * Compares each version's document with the one that `api-versioning snapshot` saved in a folder.
+ * Betas may change, and what has passed its announced sunset may be gone.
+ */
+export function checkContracts(
+  documents: DocumentsByVersion,
+  folder: string,
+  options: CheckOptions = {},
+): CheckResult {
+  return { changes: check(versionsOf(documents, 'the documents'), readFolder(folder), options) };
+}
+
+/** Compares documents that are checked already. */
+export function check(current: Versions, saved: Versions, options: CheckOptions): VersionChange[] {
+  const levels = levelsWith(options);
+  const now = options.now?.().getTime() ?? Date.now();
+  const change = (
+    version: string,
+    rule: RuleId,
+    message: string,
+    operation = '',
+  ): VersionChange => ({ version, rule, level: levels[rule], operation, location: '', message });
+
+  const ofSaved = [...saved].flatMap(([version, before]) => {
+    const after = current.get(version);
+    if (!isReleased(before)) return [];
+    if (!after) {
+      const sunset = textOf(before.versioning.sunsetAt);
+      if (timeOf(sunset) <= now)
+        return [
+          change(version, 'version-retired', `The version is gone, after its sunset at ${sunset}.`),
+        ];
+      const promise = sunset
+        ? `its sunset is not until ${sunset}`
+        : 'its snapshot announces no sunset';
+      return [change(version, 'version-removed', `The version is gone, but ${promise}.`)];
+    }
+    const beta = labelsWhere(before, (it) => it['x-beta'] === true);
+    const sunset = labelsWhere(before, (it) => timeOf(it['x-sunset']) <= now);
+    return diff(before, after, options)
+      .filter(({ operation }) => !beta.has(unnamed(operation)))
+      .map((it) =>
+        it.rule === 'operation-removed' && sunset.has(unnamed(it.operation))
+          ? change(
+              version,
+              'operation-retired',
+              'The operation is gone, after its sunset.',
+              it.operation,
+            )
+          : { version, ...withoutDetails(it) },
+      );
+  });
+  const unsaved = [...current].filter(
+    ([version, document]) => isReleased(document) && !isReleased(saved.get(version)),
+  );
+  return [
+    ...ofSaved,
+    ...unsaved.map(([version]) =>
+      change(
+        version,
+        'version-not-saved',
+        'The version is released, and no snapshot guards it. Run "api-versioning snapshot".',
+      ),
+    ),
+  ];
+}
+
+function isReleased(document: ApiDocument | undefined): boolean {
+  return !!document && document.versioning.beta !== true;
+}
+
+function labelsWhere(
+  document: ApiDocument,
+  test: (operation: Record<string, unknown>) => boolean,
+): Set<string> {
+  return new Set(
+    pathOperations(document)
+      .filter(({ definition }) => test(definition))
+      .map(({ label }) => unnamed(label)),
+  );
+}

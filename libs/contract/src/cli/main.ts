@@ -1,0 +1,27 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { ContractError } from '../contract-error.js';
+import { printable } from '../report/text.js';
+import { createProgram } from './program.js';
+
+// A module's app may hold sockets open, so the process is ended once its output is out.
+function exit(stream: NodeJS.WriteStream, text: string, status: number): void {
+  stream.on('error', () => process.exit(status));
+  stream.write(text, () => process.exit(status));
+}
+
+function fail(error: unknown): void {
+  if (error instanceof CommanderError)
+    return exit(process.stdout, '', error.exitCode === 0 ? 0 : 2);
+  const message =
+    error instanceof ContractError
+      ? printable(error.message)
+      : String((error as Error | undefined)?.stack ?? error);
+  exit(process.stderr, `api-versioning: ${message}\n`, 2);
+}
+
+process.on('uncaughtException', fail);
+const hasColor = process.stdout.isTTY && process.stdout.hasColors();
+createProgram((output, isFound) => exit(process.stdout, `${output}\n`, isFound ? 1 : 0), hasColor)
+  .parseAsync()
+  .catch(fail);

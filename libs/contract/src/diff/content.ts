@@ -1,0 +1,52 @@
+import { type Json, objectOf } from '../document/json.js';
+import type { DiffContext, Site } from './diff-context.js';
+import { pairUp } from './operations.js';
+
+interface Media {
+  readonly type: string;
+  readonly schema: unknown;
+}
+
+/** Compares the bodies of a request or a response, by media type. */
+export function compareContent(context: DiffContext, site: Site, before: Json, after: Json): void {
+  const [old, now] = [mediaOf(before), mediaOf(after)];
+  const unmarked = ({ type }: Media, side: 0 | 1): string =>
+    (side === 0 ? context.before : context.after).marks.mediaType(type);
+  const { pairs, removed, added } = pairUp(old, now, [({ type }) => type, unmarked]);
+
+  const lost = removed.filter((media) => {
+    // What is sent must fall within a range that the other end takes.
+    const wider = now.find(({ type }) =>
+      site.flow === 'request' ? isWithin(media.type, type) : isWithin(type, media.type),
+    );
+    if (wider) pairs.push([media, wider]);
+    return !wider;
+  });
+  for (const { type } of lost)
+    context.reportAt(site, 'media-type-removed', `The media type ${type} is gone.`);
+  for (const { type } of added.filter((it) => !pairs.some(([, partner]) => partner === it))) {
+    context.reportAt(site, 'media-type-added', `The media type ${type} is new.`);
+  }
+  for (const [one, other] of pairs) {
+    const location = `${site.location}${old.length > 1 ? ` (${one.type})` : ''}`;
+    context.compareSchemas({ ...site, location }, 'The body', one.schema, other.schema);
+  }
+}
+
+function mediaOf({ content }: Json): Media[] {
+  return Object.entries(objectOf(content)).map(([type, media]) => ({
+    type: type
+      .toLowerCase()
+      .replace(/\s+/g, '')
+      .replace(/;charset="?utf-8"?/, ''),
+    schema: objectOf(media).schema,
+  }));
+}
+
+function isWithin(type: string, range: string): boolean {
+  return (
+    range === '*/*' ||
+    (range.endsWith('/*') && type.startsWith(range.slice(0, -1))) ||
+    type.startsWith(`${range};`)
+  );
+}

@@ -1,0 +1,35 @@
+import type { ChangeLevel, RuleId } from '../rules.js';
+
+/** One difference between two documents. */
+export interface ContractChange {
+  /** The id of the rule that found it. */
+  rule: RuleId;
+  /** How much it matters to clients. */
+  level: ChangeLevel;
+  /** Like `GET /books/{id}` or `webhook newBook POST`. */
+  operation: string;
+  /** Where in the operation, like `response 200 body: items[].title`. */
+  location: string;
+  /** What changed, in a sentence. */
+  message: string;
+  /** The `Change` that would keep old clients working, where there is one. */
+  fix?: string;
+}
+
+/** A change, with what the changelog needs to match it to a declared one. */
+export interface DetailedChange extends ContractChange {
+  /** The named schema that it is in. */
+  owner?: string;
+  /** The property or parameter that it concerns. */
+  field?: string;
+}
+
+/** A change as users get it. */
+export function withoutDetails<Change extends DetailedChange>(
+  change: Change,
+): Omit<Change, 'owner' | 'field'> {
+  const members = Object.entries(change).filter(
+    ([key, value]) => value !== undefined && key !== 'owner' && key !== 'field',
+  );
+  return Object.fromEntries(members) as Change;
+}

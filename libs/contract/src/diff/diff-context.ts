@@ -1,0 +1,100 @@
+import type { ApiDocument } from '../document/api-document.js';
+import type { Flow, FlowRule, Levels, RuleId } from '../rules.js';
+import { SchemaDiff } from '../schema/schema-diff.js';
+import { SchemaGraph } from '../schema/schema-node.js';
+import type { DetailedChange } from './contract-change.js';
+import { endpointFix, fieldFix } from './fixes.js';
+import { VersionMarks } from './version-marks.js';
+
+/** One of the two documents. */
+export interface Side {
+  readonly document: ApiDocument;
+  readonly graph: SchemaGraph;
+  readonly marks: VersionMarks;
+}
+
+/** A place in an operation, and the way that data flows there. */
+export interface Site {
+  readonly operation: string;
+  /** The arguments that name its handler in a `Change`. */
+  readonly handler: string;
+  readonly location: string;
+  readonly flow: Flow;
+  /** The parameter that it is in. */
+  readonly field?: string;
+}
+
+/** What all parts of one comparison share. */
+export class DiffContext {
+  readonly changes: DetailedChange[] = [];
+  readonly before: Side;
+  readonly after: Side;
+  readonly isOneVersion: boolean;
+  readonly schemas: Record<Flow, SchemaDiff>;
+
+  constructor(
+    before: ApiDocument,
+    after: ApiDocument,
+    private readonly levels: Levels,
+  ) {
+    this.isOneVersion = before.version === after.version;
+    const sideOf = (document: ApiDocument): Side => ({
+      document,
+      graph: new SchemaGraph(document),
+      marks: new VersionMarks(document, !this.isOneVersion),
+    });
+    this.before = sideOf(before);
+    this.after = sideOf(after);
+    this.schemas = {
+      request: new SchemaDiff('request', levels),
+      response: new SchemaDiff('response', levels),
+    };
+  }
+
+  report(
+    rule: RuleId,
+    operation: string,
+    location: string,
+    message: string,
+    more: Partial<DetailedChange> = {},
+  ): void {
+    const level = this.levels[rule];
+    this.changes.push({
+      rule,
+      level,
+      operation,
+      location,
+      message,
+      ...more,
+      fix: level === 'safe' ? undefined : more.fix,
+    });
+  }
+
+  /** Reports by the rule for the site's flow. */
+  reportAt(
+    site: Site,
+    rule: FlowRule,
+    message: string,
+    fix = endpointFix(site.handler, site.flow),
+  ): void {
+    this.report(`${site.flow}-${rule}`, site.operation, site.location, message, {
+      fix,
+      field: site.field,
+    });
+  }
+
+  /** Compares two schemas. `subject` names them in messages. */
+  compareSchemas(site: Site, subject: string, before: unknown, after: unknown): void {
+    const findings = this.schemas[site.flow].between(
+      this.before.graph.nodeOf([before]),
+      this.after.graph.nodeOf([after]),
+    );
+    for (const finding of findings) {
+      const { rule, path, text, owner, field = site.field } = finding;
+      const location = path ? `${site.location}: ${path}` : site.location;
+      const message = `${finding.field === undefined ? subject : `The field "${finding.field}"`}${/(\[]|\*)$/.test(path) ? ', in its items,' : ''} ${text}.`;
+      const fix = fieldFix(finding) ?? endpointFix(site.handler, site.flow);
+      this.report(`${site.flow}-${rule}`, site.operation, location, message, { fix, owner, field });
+    }
+  }
+}

@@ -1,0 +1,152 @@
+import { timeOf } from '../document/api-document.js';
+import { objectOf, textOf } from '../document/json.js';
+import { type Flow, reverse } from '../rules.js';
+import { compareContent } from './content.js';
+import type { DiffContext, Side } from './diff-context.js';
+import { handlerOf } from './fixes.js';
+import { type Operation, operationsIn, pairUp, pathOperations, unnamed } from './operations.js';
+import { compareParameters, parametersOf } from './parameters.js';
+import { compareResponses } from './responses.js';
+import { describeRequirement, requirementsOf, unmet } from './security.js';
+
+type Kind = 'operation' | 'webhook' | 'callback';
+
+/** Walks from the operations of two documents to everything that a client can notice. */
+export class OperationDiff {
+  /** The callbacks being compared: one may name itself. */
+  private readonly openCallbacks = new Set<object>();
+
+  constructor(private readonly context: DiffContext) {}
+
+  run(): void {
+    this.compareAll('operation', 'request', ({ document }) => pathOperations(document));
+    this.compareAll('webhook', 'response', ({ document }) =>
+      operationsIn(document, document.root.webhooks, (method, name) => `webhook ${name} ${method}`),
+    );
+  }
+
+  /** `flow` is that of the operations' requests: the API itself sends a webhook's. */
+  private compareAll(kind: Kind, flow: Flow, list: (side: Side) => Operation[]): void {
+    const { context } = this;
+    const shape = (path: string): string => (kind === 'operation' ? unnamed(path) : path);
+    const { pairs, removed, added } = pairUp(list(context.before), list(context.after), [
+      ({ label }) => label,
+      ({ method, path }) => `${method} ${shape(path)}`,
+      ({ method, path }, side) =>
+        `${method} ${shape((side === 0 ? context.before : context.after).marks.path(path))}`,
+    ]);
+    for (const { label } of removed)
+      context.report(`${kind}-removed`, label, '', `The ${kind} is gone.`);
+    for (const [before, after] of pairs) {
+      this.compareLife(before, after);
+      if (kind === 'operation') this.compareSecurity(before, after);
+      this.compareMessages(before, after, flow);
+      this.compareCallbacks(before, after, flow);
+    }
+    for (const { label } of added)
+      context.report(`${kind}-added`, label, '', `The ${kind} is new.`);
+  }
+
+  private compareLife(
+    { definition: before }: Operation,
+    { definition: after, label }: Operation,
+  ): void {
+    const { context } = this;
+    const sunset = textOf(after['x-sunset']);
+    if (after.deprecated === true && before.deprecated !== true) {
+      context.report(
+        'operation-deprecated',
+        label,
+        '',
+        `The operation is deprecated${sunset ? `, until its sunset at ${sunset}` : ''}.`,
+      );
+    }
+    if (context.isOneVersion && timeOf(sunset) < timeOf(before['x-sunset'])) {
+      context.report(
+        'sunset-moved-earlier',
+        label,
+        '',
+        `The sunset moved from ${textOf(before['x-sunset'])} to ${sunset}.`,
+      );
+    }
+    if (before.operationId !== undefined && before.operationId !== after.operationId) {
+      context.report(
+        'operation-id-changed',
+        label,
+        '',
+        `The operation id changed from ${textOf(before.operationId)} to ${textOf(after.operationId) ?? 'none'}.`,
+      );
+    }
+  }
+
+  private compareSecurity(before: Operation, after: Operation): void {
+    const { context } = this;
+    const old = requirementsOf(context.before.document, before.definition);
+    const now = requirementsOf(context.after.document, after.definition);
+    const needed = now.map(describeRequirement).join(', or ');
+    for (const lost of unmet(old, now, true)) {
+      context.report(
+        'security-tightened',
+        after.label,
+        'security',
+        `A client with ${describeRequirement(lost)} is no longer let in as before. It needs ${needed}.`,
+      );
+    }
+    for (const gained of unmet(now, old, false)) {
+      context.report(
+        'security-loosened',
+        after.label,
+        'security',
+        `A client with ${describeRequirement(gained)} is now let in.`,
+      );
+    }
+  }
+
+  private compareMessages(before: Operation, after: Operation, flow: Flow): void {
+    const { context } = this;
+    const site = {
+      operation: after.label,
+      handler: handlerOf(textOf(after.definition.operationId)),
+      location: 'request',
+      flow,
+    };
+    compareParameters(
+      context,
+      site,
+      parametersOf(before, context.before),
+      parametersOf(after, context.after),
+    );
+
+    const bodySite = { ...site, location: 'request body' };
+    const old = context.before.document.resolve(before.definition.requestBody);
+    const now = context.after.document.resolve(after.definition.requestBody);
+    if (now.required === true && old.required !== true)
+      context.reportAt(bodySite, 'body-became-required', 'The body became required.');
+    if (old.required === true && now.required !== true && now.content)
+      context.reportAt(bodySite, 'body-became-optional', 'The body became optional.');
+    compareContent(context, bodySite, old, now);
+
+    compareResponses(
+      context,
+      { ...site, location: 'response', flow: reverse(flow) },
+      before.definition,
+      after.definition,
+    );
+  }
+
+  private compareCallbacks(before: Operation, after: Operation, flow: Flow): void {
+    if (this.openCallbacks.has(after.definition)) return;
+    this.openCallbacks.add(after.definition);
+    this.compareAll('callback', reverse(flow), (side) => {
+      const { definition } = side === this.context.before ? before : after;
+      return Object.entries(objectOf(definition.callbacks)).flatMap(([name, callback]) =>
+        operationsIn(
+          side.document,
+          side.document.resolve(callback),
+          (method, url) => `${after.label} callback ${name} ${method} ${url}`,
+        ),
+      );
+    });
+    this.openCallbacks.delete(after.definition);
+  }
+}

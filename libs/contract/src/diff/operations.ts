@@ -1,0 +1,71 @@
+import type { ApiDocument } from '../document/api-document.js';
+import { isJson, type Json, listOf, membersOf, objectOf } from '../document/json.js';
+import { METHODS } from '../document/structure.js';
+
+/** An operation, with what it inherits. */
+export interface Operation {
+  /** Like `GET /books/{id}`. */
+  readonly label: string;
+  readonly method: string;
+  readonly path: string;
+  readonly definition: Json;
+  /** The path item's, then its own. */
+  readonly parameters: readonly Json[];
+}
+
+/** The operations of `paths`, `webhooks` or a callback. */
+export function operationsIn(
+  document: ApiDocument,
+  items: unknown,
+  labelOf: (method: string, path: string) => string,
+): Operation[] {
+  return membersOf(items).flatMap(([path, given]) => {
+    const item = document.resolve(given);
+    const all = [
+      ...METHODS.map((name) => [name, item[name]] as const),
+      ...Object.entries(objectOf(item.additionalOperations)),
+    ];
+    return all.flatMap(([name, definition]) => {
+      if (!isJson(definition)) return [];
+      const method = name.toUpperCase();
+      const parameters = [...listOf(item.parameters), ...listOf(definition.parameters)].map((it) =>
+        document.resolve(it),
+      );
+      return [{ label: labelOf(method, path), method, path, definition, parameters }];
+    });
+  });
+}
+
+/** The operations of a document's `paths`. */
+export function pathOperations(document: ApiDocument): Operation[] {
+  return operationsIn(document, document.root.paths, (method, path) => `${method} ${path}`);
+}
+
+/** A path without the names of its parameters, which clients never see. */
+export function unnamed(path: string): string {
+  return path.replace(/\{[^{}]*\}/g, '{}');
+}
+
+/** Pairs the items of two lists by each key in turn, the most exact first. */
+export function pairUp<Item>(
+  before: readonly Item[],
+  after: readonly Item[],
+  keys: readonly ((item: Item, side: 0 | 1) => string)[],
+): { pairs: [Item, Item][]; removed: Item[]; added: Item[] } {
+  const partners = new Map<Item, Item>();
+  const free = new Set(after);
+  for (const keyOf of keys) {
+    const byKey = new Map([...free].reverse().map((item) => [keyOf(item, 1), item]));
+    for (const item of before) {
+      const partner = partners.has(item) ? undefined : byKey.get(keyOf(item, 0));
+      if (partner !== undefined && free.delete(partner)) partners.set(item, partner);
+    }
+  }
+  return {
+    pairs: before.flatMap((item): [Item, Item][] =>
+      partners.has(item) ? [[item, partners.get(item) as Item]] : [],
+    ),
+    removed: before.filter((item) => !partners.has(item)),
+    added: [...free],
+  };
+}

@@ -1,0 +1,143 @@
+import { type Json, objectOf, textOf } from '../document/json.js';
+import { findRenames } from '../schema/renames.js';
+import type { DiffContext, Side, Site } from './diff-context.js';
+import { parameterFix } from './fixes.js';
+import type { Operation } from './operations.js';
+
+/** Parameters, or response headers, by what identifies them on the wire. */
+export type Parameters = ReadonlyMap<string, Json>;
+
+/** The parameters of an operation. A path parameter is known by its position, a header in any case. */
+export function parametersOf({ path, parameters }: Operation, { marks }: Side): Parameters {
+  const placeholders = [...path.matchAll(/\{([^{}]*)\}/g)].map(([, name]) => name);
+  const keyOf = (parameter: Json): string => {
+    const name = textOf(parameter.name) ?? '';
+    if (parameter.in === 'path' && placeholders.includes(name))
+      return `path ${placeholders.indexOf(name)}`;
+    return `${textOf(parameter.in)} ${parameter.in === 'header' ? name.toLowerCase() : name}`;
+  };
+  // A placeholder is sent whether or not it is declared.
+  const implied = placeholders.map((name) => ({ name, in: 'path', schema: { type: 'string' } }));
+  return new Map(
+    [...implied, ...parameters]
+      .filter((it) => !marks.isVersionParameter(it))
+      .map((it) => [keyOf(it), it]),
+  );
+}
+
+/** The headers of a response, as parameters. */
+export function headersOf({ headers }: Json, { document }: Side): Parameters {
+  const entries = Object.entries(objectOf(headers)).filter(
+    ([name]) => name.toLowerCase() !== 'content-type',
+  );
+  return new Map(
+    entries.map(([name, it]) => [
+      name.toLowerCase(),
+      { ...document.resolve(it), name, in: 'header' },
+    ]),
+  );
+}
+
+/** Compares parameters, or response headers. */
+export function compareParameters(
+  context: DiffContext,
+  base: Site,
+  before: Parameters,
+  after: Parameters,
+): void {
+  const { fingerprints } = context.schemas[base.flow];
+  const only = (these: Parameters, others: Parameters, { graph }: Side): Map<string, string> =>
+    new Map(
+      [...these]
+        .filter(([key]) => !others.has(key))
+        .map(([key, it]) => [
+          key,
+          `${textOf(it.in)} ${fingerprints.of(graph.nodeOf([schemaOf(it)]))}`,
+        ]),
+    );
+  const renames = findRenames(
+    only(before, after, context.before),
+    only(after, before, context.after),
+  );
+  const newKeys = new Set(renames.values());
+
+  for (const key of new Set([...before.keys(), ...after.keys()])) {
+    const [old, now] = [before.get(key), after.get(key)];
+    const [place = '', name = ''] = [textOf((old ?? now)?.in), textOf((old ?? now)?.name)];
+    const kind = place === 'header' ? 'header' : `${place} parameter`;
+    const site = { ...base, location: `${base.location} ${kind} ${name}`, field: name };
+    const subject = `The ${kind} "${name}"`;
+    const newName = textOf(after.get(renames.get(key) ?? '')?.name);
+
+    if (old && now) compareParameter(context, site, subject, old, now);
+    else if (newName !== undefined) {
+      const fix =
+        base.location === 'request' && place !== 'cookie'
+          ? parameterFix(site.handler, place, name, newName)
+          : undefined;
+      context.reportAt(
+        site,
+        'parameter-renamed',
+        `${subject} is gone, and "${newName}" has taken its place.`,
+        fix,
+      );
+    } else if (old)
+      context.reportAt(
+        site,
+        isRequired(old) ? 'required-parameter-removed' : 'optional-parameter-removed',
+        `${subject} is gone.`,
+      );
+    else if (newKeys.has(key)) continue;
+    else if (now && isRequired(now))
+      context.reportAt(site, 'required-parameter-added', `${subject} is new, and required.`);
+    else context.reportAt(site, 'optional-parameter-added', `${subject} is new.`);
+  }
+}
+
+function compareParameter(
+  context: DiffContext,
+  site: Site,
+  subject: string,
+  before: Json,
+  after: Json,
+): void {
+  if (isRequired(after) && !isRequired(before))
+    context.reportAt(site, 'parameter-became-required', `${subject} became required.`);
+  if (isRequired(before) && !isRequired(after))
+    context.reportAt(site, 'parameter-became-optional', `${subject} became optional.`);
+  if (after.deprecated === true && before.deprecated !== true)
+    context.reportAt(site, 'parameter-deprecated', `${subject} is deprecated.`);
+  if (styleOf(before) !== styleOf(after)) {
+    context.reportAt(
+      site,
+      'parameter-style-changed',
+      `${subject} changed its style from ${styleOf(before)} to ${styleOf(after)}.`,
+    );
+  }
+  for (const option of ['allowEmptyValue', 'allowReserved']) {
+    const isAllowed = after[option] === true;
+    if (isAllowed === (before[option] === true)) continue;
+    context.reportAt(
+      site,
+      isAllowed ? 'bound-loosened' : 'bound-tightened',
+      `${subject} changed ${option} to ${isAllowed}.`,
+    );
+  }
+  context.compareSchemas(site, subject, schemaOf(before), schemaOf(after));
+}
+
+function isRequired(parameter: Json): boolean {
+  return parameter.required === true || parameter.in === 'path';
+}
+
+function schemaOf({ schema, content }: Json): unknown {
+  return schema ?? objectOf(Object.values(objectOf(content))[0]).schema;
+}
+
+function styleOf(parameter: Json): string {
+  const [mediaType] = Object.keys(objectOf(parameter.content));
+  const style =
+    textOf(parameter.style) ??
+    (parameter.in === 'query' || parameter.in === 'cookie' ? 'form' : 'simple');
+  return mediaType ?? `${style}${(parameter.explode ?? style === 'form') ? ' (exploded)' : ''}`;
+}

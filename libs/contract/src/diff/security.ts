@@ -1,0 +1,67 @@
+import type { ApiDocument } from '../document/api-document.js';
+import { canonicalJson, type Json, listOf, objectOf, textOf } from '../document/json.js';
+
+/** One way to be let in: all of these schemes, each with its scopes. */
+export type Requirement = readonly {
+  name: string;
+  kind: string;
+  flows: string[];
+  scopes: string[];
+}[];
+
+/** The ways to be let in to an operation. An open one has one way, which asks nothing. */
+export function requirementsOf(document: ApiDocument, operation: Json): Requirement[] {
+  const schemes = objectOf(objectOf(document.root.components).securitySchemes);
+  const requirements = listOf(operation.security ?? document.root.security).map((requirement) =>
+    Object.entries(objectOf(requirement)).map(([name, scopes]) => {
+      const scheme = document.resolve(schemes[name]);
+      const flows = Object.entries(objectOf(scheme.flows)).map(([flow, it]) =>
+        canonicalJson([flow, objectOf(it).authorizationUrl, objectOf(it).tokenUrl]),
+      );
+      return { name, kind: kindOf(name, scheme), flows, scopes: listOf(scopes).map(String) };
+    }),
+  );
+  return requirements.length > 0 ? requirements : [[]];
+}
+
+/** The ways in `held` that meet none of those `asked`. */
+export function unmet(
+  held: readonly Requirement[],
+  asked: readonly Requirement[],
+  keepsFlows: boolean,
+): Requirement[] {
+  const meets = (credentials: Requirement, requirement: Requirement): boolean =>
+    requirement.every((scheme) =>
+      credentials.some(
+        ({ kind, scopes, flows }) =>
+          kind === scheme.kind &&
+          scheme.scopes.every((it) => scopes.includes(it)) &&
+          (!keepsFlows || flows.every((it) => scheme.flows.includes(it))),
+      ),
+    );
+  return held.filter(
+    (credentials) => !asked.some((requirement) => meets(credentials, requirement)),
+  );
+}
+
+/** A way in, for a message. */
+export function describeRequirement(requirement: Requirement): string {
+  return (
+    requirement
+      .map(({ name, scopes }) => (scopes.length > 0 ? `${name} (${scopes.join(', ')})` : name))
+      .join(' and ') || 'no credentials'
+  );
+}
+
+// By what a client sends, not by the scheme's name.
+function kindOf(name: string, scheme: Json): string {
+  if (scheme.type === undefined) return name;
+  const key = scheme.in === 'header' ? textOf(scheme.name)?.toLowerCase() : scheme.name;
+  return canonicalJson([
+    scheme.type,
+    scheme.in,
+    key,
+    textOf(scheme.scheme)?.toLowerCase(),
+    scheme.openIdConnectUrl,
+  ]);
+}

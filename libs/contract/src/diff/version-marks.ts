@@ -1,0 +1,67 @@
+import type { ApiDocument } from '../document/api-document.js';
+import { type Json, listOf, textOf } from '../document/json.js';
+
+/** Recognises where a document names its own version, which is no change from one version to the next. */
+export class VersionMarks {
+  private readonly version: string;
+
+  constructor(
+    private readonly document: ApiDocument,
+    /** Within one version a changed prefix or parameter is a real break, so nothing is recognised. */
+    private readonly isActive: boolean,
+  ) {
+    this.version = bare(document.version ?? '');
+  }
+
+  /** A path without the version's segment. */
+  path(path: string): string {
+    const segments = path.split('/');
+    const own = textOf(this.document.versioning.pathSegment);
+    const at = segments.findIndex(
+      (it) => this.isActive && (own ? it === own : /^v|^\d{4}-/i.test(it) && this.names(it)),
+    );
+    return at < 0 ? path : segments.toSpliced(at, 1).join('/');
+  }
+
+  /** A media type without the version. */
+  mediaType(type: string): string {
+    if (!this.isActive) return type;
+    if (type === textOf(this.document.versioning.mediaType)?.toLowerCase())
+      return 'application/json';
+    return type
+      .replace(/(?<=\/vnd\.[^;]*?)\.(v\d[^+;]*|\d{4}-[^+;]*)(?=\+)/, (whole, text: string) =>
+        this.names(text) ? '' : whole,
+      )
+      .replace(/;[\w-]+="?([^;"]+)"?/, (whole, text: string) => (this.names(text) ? '' : whole));
+  }
+
+  /** Whether a parameter can only be the version. */
+  isVersionParameter(parameter: Json): boolean {
+    const schema = this.document.resolve(parameter.schema);
+    const values =
+      'const' in schema
+        ? [schema.const]
+        : Array.isArray(schema.enum)
+          ? listOf(schema.enum)
+          : [schema.default];
+    const isNamedSo =
+      /version/i.test(textOf(parameter.name) ?? '') ||
+      listOf(this.document.versioning.sources).some((it) => (it as Json).name === parameter.name);
+    return this.isActive && isNamedSo && values.length === 1 && this.names(textOf(values[0]) ?? '');
+  }
+
+  // `v2` names 2, 2.0.0 and 2.4.1 alike.
+  private names(text: string): boolean {
+    return (
+      bare(text) !== '' &&
+      (bare(text) === this.version || this.version.startsWith(`${bare(text)}.`))
+    );
+  }
+}
+
+function bare(version: string): string {
+  return version
+    .toLowerCase()
+    .replace(/^v/, '')
+    .replace(/(\.0)+$/, '');
+}

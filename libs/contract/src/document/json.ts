@@ -1,0 +1,37 @@
+/** A JSON object. */
+export type Json = Record<string, unknown>;
+
+/** Whether a value is a JSON object. */
+export function isJson(value: unknown): value is Json {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** The value if it is an object, or else an empty one. */
+export function objectOf(value: unknown): Json {
+  return isJson(value) ? value : {};
+}
+
+/** The value if it is an array, or else an empty one. */
+export function listOf(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : [];
+}
+
+/** The value if it is a string or a number, as YAML leaves an unquoted one, as text. */
+export function textOf(value: unknown): string | undefined {
+  return typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
+}
+
+/** The members of an object, without its `x-` extensions. */
+export function membersOf(value: unknown): [string, unknown][] {
+  return Object.entries(objectOf(value)).filter(([key]) => !key.startsWith('x-'));
+}
+
+/** JSON with the keys of every object sorted, so that equal values give equal text. */
+export function canonicalJson(value: unknown, indent = 0): string {
+  if (typeof value !== 'object') return JSON.stringify(value);
+  const sorted = (_key: string, item: unknown): unknown =>
+    isJson(item)
+      ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : item;
+  return JSON.stringify(value, sorted, indent);
+}

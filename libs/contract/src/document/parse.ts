@@ -1,0 +1,53 @@
+import yaml from 'js-yaml';
+import { ContractError, reasonOf } from '../contract-error.js';
+
+/** The most bytes in a document. */
+export const MAX_BYTES = 32 * 1024 * 1024;
+
+// The core schema leaves an unquoted date as text, as JSON would have it.
+const YAML_SCHEMA = yaml.CORE_SCHEMA.extend({
+  implicit: [(yaml as unknown as { types: { merge: yaml.Type } }).types.merge],
+});
+
+/** Refuses a size past the limit. */
+export function expectSize(bytes: number, name: string): void {
+  if (bytes > MAX_BYTES)
+    throw new ContractError(name, `it is larger than ${MAX_BYTES / 1024 / 1024} MiB.`);
+}
+
+/** Reads JSON or YAML, in UTF-8 or UTF-16, with or without a byte-order mark. */
+export function parseBytes(bytes: Uint8Array, name: string): unknown {
+  const text = decode(bytes, name);
+  if (text.trim() === '') throw new ContractError(name, 'it is empty.');
+  try {
+    return JSON.parse(text);
+  } catch {
+    // YAML takes in JSON, and tells the line of a mistake.
+  }
+  try {
+    return yaml.load(text, { schema: YAML_SCHEMA });
+  } catch (error) {
+    const { mark, reason = reasonOf(error) } = error as Partial<yaml.YAMLException>;
+    throw new ContractError(
+      mark ? `${name}:${mark.line + 1}:${mark.column + 1}` : name,
+      `it is neither JSON nor YAML: ${reason}.`,
+    );
+  }
+}
+
+function decode(bytes: Uint8Array, name: string): string {
+  const [first, second] = bytes;
+  // A document starts with ASCII, so with no mark a zero byte gives UTF-16 away.
+  const isLittle = (first === 0xff && second === 0xfe) || second === 0;
+  const isBig = (first === 0xfe && second === 0xff) || first === 0;
+  const encoding = isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8';
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    const before = new TextDecoder(encoding).decode(bytes).split('\ufffd', 1).join();
+    throw new ContractError(
+      `${name}:${before.split('\n').length}`,
+      `it is not valid ${encoding.toUpperCase()}. Save it as UTF-8.`,
+    );
+  }
+}

@@ -1,0 +1,51 @@
+import { ContractError } from '../contract-error.js';
+import { ApiDocument } from './api-document.js';
+import { isJson } from './json.js';
+
+/** Documents by version, oldest first. */
+export type Versions = ReadonlyMap<string, ApiDocument>;
+
+/** What `createDocuments` returns, or a plain object like it. */
+export type DocumentsByVersion = ReadonlyMap<string, object> | Readonly<Record<string, object>>;
+
+/** Checks documents that a program gave. */
+export function versionsOf(documents: unknown, name: string): Versions {
+  const isMap =
+    typeof (documents as Partial<Map<string, object>> | undefined)?.entries === 'function';
+  const entries = isMap
+    ? [...(documents as Map<string, object>)]
+    : isJson(documents)
+      ? Object.entries(documents)
+      : [];
+  if (
+    entries.length === 0 ||
+    Array.isArray(documents) ||
+    entries.some(([key]) => key === 'openapi')
+  ) {
+    throw new ContractError(
+      name,
+      'expected the documents by version, as VersionedSwaggerModule.createDocuments() returns them.',
+    );
+  }
+  return new Map(
+    entries.map(([version, document]) => [
+      String(version),
+      new ApiDocument(document, `${name}, version ${version}`),
+    ]),
+  );
+}
+
+/** Sorts documents from files: by their numbers and dates, and named versions as the app declared them. */
+export function inOrder(versions: Versions): Versions {
+  // Snapshots may be of different ages, and a version's place shifts when an older one is dropped.
+  const allPlain = [...versions.keys()].every((name) => /^v?\d[\d.-]*$/i.test(name));
+  const declared = ({ versioning }: ApiDocument): number =>
+    allPlain ? 0 : Number(versioning.order);
+  const bare = (name: string): string => name.replace(/^v(?=\d)/i, '');
+  return new Map(
+    [...versions].sort(
+      ([a, one], [b, other]) =>
+        declared(one) - declared(other) || bare(a).localeCompare(bare(b), 'en', { numeric: true }),
+    ),
+  );
+}

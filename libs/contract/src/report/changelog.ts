@@ -1,0 +1,127 @@
+import type { DetailedChange } from '../diff/contract-change.js';
+import { diff } from '../diff/diff-documents.js';
+import { unnamed } from '../diff/operations.js';
+import { type ApiDocument, timeOf } from '../document/api-document.js';
+import { type Json, listOf, textOf } from '../document/json.js';
+import type { Versions } from '../document/versions.js';
+import type { DiffOptions } from '../rules.js';
+import { endpointEnds } from './status.js';
+import { dateOf, markdownCode, markdownProse, markdownText } from './text.js';
+
+/** A migration guide in Markdown: what each version changed from the one before, newest first. */
+export function changelog(versions: Versions, options: DiffOptions): string {
+  const entries = [...versions];
+  const sections = entries.map(([version, document], at) => {
+    const [previousName, previous] = entries[at - 1] ?? [];
+    const differences = previous ? diff(previous, document, options) : [];
+    const intro = [
+      datesOf(document),
+      previousName && `Changes are from ${markdownText(previousName)}.`,
+    ]
+      .filter(Boolean)
+      .join(' ');
+    const description = markdownProse(textOf(document.versioning.description) ?? '');
+    return [`## ${markdownText(version)}`, description, intro, ...listsOf(document, differences)]
+      .filter(Boolean)
+      .join('\n\n');
+  });
+  return ['# Changelog', ...sections.reverse()].join('\n\n');
+}
+
+function datesOf({ versioning }: ApiDocument): string {
+  const dates = Object.entries({
+    Released: versioning.releasedAt,
+    'Deprecated from': versioning.deprecatedAt,
+    'Sunset on': versioning.sunsetAt,
+  })
+    .filter(([, date]) => !Number.isNaN(timeOf(date)))
+    .map(([event, date]) => `${event} ${dateOf(timeOf(date))}.`);
+  const link = textOf(versioning.link);
+  return [
+    versioning.beta === true && 'Beta: it may still change.',
+    ...dates,
+    link && `See ${markdownText(link)}.`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function listsOf(document: ApiDocument, differences: readonly DetailedChange[]): string[] {
+  const lists = { Breaking: [] as string[], New: [] as string[], Deprecated: [] as string[] };
+  const left = new Set(
+    differences.filter(
+      ({ rule }) => rule !== 'operation-id-changed' && rule !== 'operation-deprecated',
+    ),
+  );
+
+  const { declaredChanges } = document;
+  const causeOf = (difference: DetailedChange): Json | undefined => {
+    const causes = declaredChanges.filter((it) => explains(it, difference));
+    return causes.find(({ models }) => listOf(models).includes(difference.owner)) ?? causes[0];
+  };
+  const causes = new Map([...left].map((it) => [it, causeOf(it)]));
+
+  for (const declared of declaredChanges) {
+    const effects = [...left].filter((it) => causes.get(it) === declared);
+    for (const effect of effects) left.delete(effect);
+    const isBreaking =
+      declared.kind !== 'fieldAdded' || effects.some(({ level }) => level !== 'safe');
+    const details = bulletsOf(effects).map((line) => `\n  ${line}`);
+    lists[isBreaking ? 'Breaking' : 'New'].push(
+      `- ${markdownProse(textOf(declared.description) ?? '')}${details.join('')}`,
+    );
+  }
+  const deprecations = [...left].filter(({ rule }) => rule.endsWith('-deprecated'));
+  const others = [...left].filter(({ rule }) => !rule.endsWith('-deprecated'));
+  lists.Breaking.push(...bulletsOf(others.filter(({ level }) => level !== 'safe')));
+  lists.New.push(...bulletsOf(others.filter(({ level }) => level === 'safe')));
+  lists.Deprecated.push(
+    ...endpointEnds(document).map(
+      ({ label, sunset }) =>
+        `- ${markdownCode(label)}${Number.isNaN(sunset) ? '' : `, until its sunset on ${dateOf(sunset)}`}`,
+    ),
+    ...bulletsOf(deprecations),
+  );
+  return Object.entries(lists).flatMap(([title, lines]) =>
+    lines.length > 0 ? [`### ${title}`, lines.join('\n')] : [],
+  );
+}
+
+function explains(declared: Json, { owner, field, operation, location }: DetailedChange): boolean {
+  const isInOperation = listOf(declared.operations).some((it) =>
+    isSameRoute(String(it), operation),
+  );
+  const isField =
+    field !== undefined && [declared.field, declared.from, declared.to].includes(field);
+  if (declared.kind === 'parameterRenamed') return isInOperation && isField;
+  if (declared.kind === 'endpoint') return isInOperation && field === undefined;
+  if (declared.kind === 'errors') return /^response [45]/.test(location);
+  // A derived class has a name of its own, so a field is matched by its name alone.
+  return declared.kind === 'modelReshaped' ? listOf(declared.models).includes(owner) : isField;
+}
+
+// A change names its route as Nest does, without prefix or version.
+function isSameRoute(route: string, operation: string): boolean {
+  const [[method, path = ''], [otherMethod, otherPath = '']] = [
+    route.split(' '),
+    operation.split(' '),
+  ];
+  return (
+    method === otherMethod &&
+    unnamed(otherPath).endsWith(path.replace(/:\w+/g, '{}').replace(/\/$/, ''))
+  );
+}
+
+// One line for each message, with all the places that it holds for.
+function bulletsOf(changes: readonly DetailedChange[]): string[] {
+  const places = new Map<string, Set<string>>();
+  for (const { message, operation, location } of changes) {
+    const [part] = location.split(' ');
+    const place =
+      markdownCode(operation) + (part === 'request' || part === 'response' ? ` ${part}` : '');
+    places.set(message, (places.get(message) ?? new Set<string>()).add(place));
+  }
+  return [...places].map(
+    ([message, where]) => `- ${[...where].join(', ')}: ${markdownText(message)}`,
+  );
+}

@@ -1,0 +1,36 @@
+import type { SchemaNode } from './schema-node.js';
+
+const DEPTH = 8;
+
+/** Numbers schemas by their structure, across documents. Recursion is cut off at a fixed depth. */
+export class Fingerprints {
+  private readonly numbers = new Map<string, number>();
+  private readonly byNode = new Map<SchemaNode, number[]>();
+
+  /** Equal for schemas that are alike down to that depth. */
+  of(node: SchemaNode, depth = DEPTH): number {
+    if (depth === 0) return -1;
+    const known = this.byNode.get(node) ?? [];
+    this.byNode.set(node, known);
+    return (known[depth] ??= this.number(node, depth));
+  }
+
+  private number(node: SchemaNode, depth: number): number {
+    const inner = (it: SchemaNode | string | false): unknown =>
+      typeof it === 'object' ? this.of(it, depth - 1) : it;
+    const entries = (map: ReadonlyMap<string, SchemaNode | string>): unknown[] =>
+      [...map].map(([name, it]) => `${name}:${String(inner(it))}`).sort();
+    const { types, values, bounds, required, properties, others, additional, items, ...rest } =
+      node.shape;
+    const text = JSON.stringify([
+      [types, values, required].map((set) => set && [...set].sort()),
+      [...bounds].sort(),
+      [entries(properties), entries(others), inner(additional), inner(items)],
+      { ...rest, deprecated: undefined },
+      node.isUnion && node.variants?.map(inner).sort(),
+    ]);
+    const number = this.numbers.get(text) ?? this.numbers.size;
+    this.numbers.set(text, number);
+    return number;
+  }
+}

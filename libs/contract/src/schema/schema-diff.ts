@@ -1,0 +1,163 @@
+import type { Flow, Levels } from '../rules.js';
+import type { Comparison, Finding } from './finding.js';
+import { Fingerprints } from './fingerprints.js';
+import { compareObjects, discriminatorFindings } from './object-rules.js';
+import type { SchemaNode } from './schema-node.js';
+import { compareUnions } from './union-rules.js';
+import {
+  bothConcern,
+  haveNoCommonType,
+  nullFindings,
+  typeFindings,
+  valueFindings,
+} from './value-rules.js';
+
+/** A finding, with the way to it from a root schema. */
+export interface PlacedFinding extends Finding {
+  /** Like `items[].title`; empty for the root. */
+  readonly path: string;
+  /** The named schema and its property that the finding is in, for advice. */
+  readonly owner?: string;
+  readonly field?: string;
+}
+
+/** Two schemas and how they differ. Each pair is compared once, however many operations reach it. */
+interface Pair {
+  readonly after: SchemaNode;
+  readonly findings: readonly Finding[];
+  readonly links: Comparison['links'];
+  children?: readonly { step: string; pair: Pair }[];
+  /** Whether a finding is known to be, or not to be, within reach. */
+  isClean?: boolean;
+  placed?: readonly PlacedFinding[];
+}
+
+const HARM_DEPTH = 3;
+
+/** Compares the schemas of two documents by structure, for data that flows one way. */
+export class SchemaDiff {
+  readonly fingerprints = new Fingerprints();
+  private readonly pairs = new Map<string, Pair>();
+
+  constructor(
+    private readonly flow: Flow,
+    private readonly levels: Levels,
+  ) {}
+
+  /** Every difference within reach, each once, by its shortest path. */
+  between(before: SchemaNode, after: SchemaNode): readonly PlacedFinding[] {
+    const root = this.pairOf(before, after, false);
+    if (root.placed) return root.placed;
+    const placed: PlacedFinding[] = [];
+    // A map's iterator visits what is added on the way, which makes this breadth first.
+    const places = new Map<Pair, { path: string; owner?: string; field?: string }>([
+      [root, { path: '' }],
+    ]);
+    for (const [pair, place] of places) {
+      const owner = pair.after.name;
+      for (const finding of pair.findings) {
+        const { property } = finding;
+        placed.push(
+          property === undefined
+            ? { ...finding, ...place }
+            : { ...finding, owner, field: property, path: extend(place.path, `.${property}`) },
+        );
+      }
+      for (const { step, pair: child } of this.childrenOf(pair)) {
+        if (child.isClean || places.has(child)) continue;
+        const isProperty = step.startsWith('.') && step !== '.*';
+        places.set(child, {
+          ...(isProperty ? { owner, field: step.slice(1) } : place),
+          path: extend(place.path, step),
+        });
+      }
+    }
+    if (placed.length === 0) for (const pair of places.keys()) pair.isClean = true;
+    // Variants that extend one parent each find its changes.
+    const distinct = new Map(placed.map((it) => [`${it.rule} ${it.path} ${it.text}`, it]));
+    return (root.placed = [...distinct.values()]);
+  }
+
+  private childrenOf(pair: Pair): NonNullable<Pair['children']> {
+    return (pair.children ??= pair.links.map(({ step, before, after }) => ({
+      step,
+      pair: this.pairOf(before, after, step === ''),
+    })));
+  }
+
+  private pairOf(before: SchemaNode, after: SchemaNode, isVariant: boolean): Pair {
+    const key = `${before.id} ${after.id} ${isVariant}`;
+    let pair = this.pairs.get(key);
+    if (!pair) this.pairs.set(key, (pair = { after, ...this.compare(before, after, isVariant) }));
+    return pair;
+  }
+
+  private compare(before: SchemaNode, after: SchemaNode, isVariant: boolean): Comparison {
+    const { flow, fingerprints } = this;
+    const tags = isVariant ? [] : discriminatorFindings(before.shape, after.shape, flow);
+    const harm = (one: SchemaNode, other: SchemaNode): number => this.harm(one, other, HARM_DEPTH);
+    const { findings, links } =
+      before.isUnion || after.isUnion
+        ? compareUnions(before, after, flow, fingerprints, harm)
+        : this.compareSingle(before, after, isVariant);
+    return { findings: [...tags, ...findings], links };
+  }
+
+  private compareSingle(
+    beforeNode: SchemaNode,
+    afterNode: SchemaNode,
+    isVariant: boolean,
+  ): Comparison {
+    const [before, after] = [beforeNode.shape, afterNode.shape];
+    const findings = typeFindings(before, after);
+    if (haveNoCommonType(before, after)) return { findings, links: [] };
+    // A union speaks for its variants, and a schema with no type has always allowed null.
+    if (!isVariant && before.types && after.types)
+      findings.push(...nullFindings(before.nullable, after.nullable));
+    findings.push(...valueFindings(before, after));
+
+    const objects = bothConcern(before, after, 'object')
+      ? compareObjects(before, after, this.flow, this.fingerprints)
+      : { findings: [], links: [] };
+    findings.push(...objects.findings);
+    const items = bothConcern(before, after, 'array')
+      ? [{ step: '[]', before: before.items, after: after.items }]
+      : [];
+
+    const print = (it: SchemaNode | string | undefined): unknown =>
+      typeof it === 'object' ? this.fingerprints.of(it) : it;
+    for (const keyword of new Set([...before.others.keys(), ...after.others.keys()])) {
+      if (print(before.others.get(keyword)) === print(after.others.get(keyword))) continue;
+      findings.push({
+        rule: 'schema-not-comparable',
+        text: `changed its "${keyword}", whose effect cannot be judged`,
+      });
+    }
+    if (
+      findings.length === 0 &&
+      beforeNode.partCount > 1 &&
+      afterNode.partCount > beforeNode.partCount
+    ) {
+      findings.push({
+        rule: 'all-of-extended',
+        text: 'has to satisfy one more schema in its allOf',
+      });
+    }
+    return { findings, links: [...objects.links, ...items] };
+  }
+
+  // Only to choose among variants, so it looks a few levels deep and not into further unions.
+  private harm(before: SchemaNode, after: SchemaNode, depth: number): number {
+    if (depth === 0 || this.fingerprints.of(before) === this.fingerprints.of(after)) return 0;
+    if (before.isUnion || after.isUnion) return 0.5;
+    const { findings, links } = this.pairOf(before, after, depth === HARM_DEPTH);
+    const own = findings.filter(
+      ({ rule }) => this.levels[`${this.flow}-${rule}`] !== 'safe',
+    ).length;
+    return links.reduce((sum, link) => sum + this.harm(link.before, link.after, depth - 1), own);
+  }
+}
+
+function extend(path: string, step: string): string {
+  return path === '' ? step.replace(/^\./, '') : path + step;
+}

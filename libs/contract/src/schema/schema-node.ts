@@ -1,0 +1,170 @@
+import type { ApiDocument } from '../document/api-document.js';
+import { isJson, type Json, listOf, objectOf } from '../document/json.js';
+import { ASSERTIONS, type Shape, shapeOf } from './shape.js';
+
+/** One thing that a value must satisfy: some keywords, or a choice. */
+interface Atom {
+  readonly id: number;
+  readonly keywords?: Json;
+  readonly variants?: readonly unknown[];
+}
+
+const MAX_VARIANTS = 500;
+const NOTHING: Json = { type: [] };
+const NULLABLE: Json = { nullable: true };
+
+/** A schema with its `$ref`s and `allOf`s dissolved. Equal sets of parts are one node. */
+export class SchemaNode {
+  private cachedShape?: Shape;
+  private cachedVariants?: readonly SchemaNode[] | null;
+
+  constructor(
+    readonly id: number,
+    /** Its component's name. For advice only: comparison never looks at it. */
+    readonly name: string | undefined,
+    /** The length of its longest `allOf`. */
+    readonly partCount: number,
+    private readonly atoms: readonly Atom[],
+    /** The choices already made, which a variant that extends its parent would bring back. */
+    private readonly decided: readonly Atom[],
+    private readonly graph: SchemaGraph,
+  ) {}
+
+  /** Its own keywords, without its choices. */
+  get shape(): Shape {
+    return (this.cachedShape ??= shapeOf(
+      this.atoms.flatMap(({ keywords }) => (keywords ? [keywords] : [])),
+      this.graph,
+    ));
+  }
+
+  get isUnion(): boolean {
+    return this.atoms.some(({ variants }) => variants);
+  }
+
+  /** What it may be, each with no choice left and one type. `null` when they are too many. */
+  get variants(): readonly SchemaNode[] | null {
+    if (this.cachedVariants !== undefined) return this.cachedVariants;
+    const done = new Set<SchemaNode>();
+    const pending: SchemaNode[] = [this];
+    for (let node; (node = pending.shift());) {
+      const options = node.options();
+      if (options) pending.push(...options);
+      else done.add(node);
+      if (pending.length + done.size > MAX_VARIANTS) return (this.cachedVariants = null);
+    }
+    return (this.cachedVariants = [...done].filter(({ shape }) => shape.types?.size !== 0));
+  }
+
+  private options(): SchemaNode[] | undefined {
+    const { atoms, decided, graph } = this;
+    const choice = atoms.find(({ variants }) => variants);
+    if (choice)
+      return choice.variants?.map((variant) =>
+        graph.nodeOf([variant], atoms, [...decided, choice]),
+      );
+    const types = [...(this.shape.types ?? [])];
+    return types.length > 1
+      ? types.map((type) => graph.nodeOf([graph.ofType(type)], atoms, decided))
+      : undefined;
+  }
+}
+
+/** The schemas of one document, as nodes. */
+export class SchemaGraph {
+  private readonly nodes = new Map<string, SchemaNode>();
+  private readonly parts = new Map<Json, { atoms: Atom[]; more: unknown[] }>();
+  private readonly typeSchemas = new Map<string, Json>();
+  private atomCount = 0;
+
+  constructor(private readonly document: ApiDocument) {}
+
+  /** The node of all that satisfies each of the schemas. */
+  nodeOf(
+    schemas: readonly unknown[],
+    inherited: readonly Atom[] = [],
+    decided: readonly Atom[] = [],
+  ): SchemaNode {
+    const found = new Set(inherited);
+    const seen = new Set(schemas);
+    let name: string | undefined;
+    let partCount = 0;
+    for (const schema of seen) {
+      const object = schema === false ? NOTHING : objectOf(schema);
+      if (typeof object.$ref === 'string') name ??= object.$ref.split('/').at(-1);
+      partCount = Math.max(partCount, listOf(object.allOf).length);
+      const { atoms, more } = this.partsOf(object);
+      for (const atom of atoms) found.add(atom);
+      for (const part of more) seen.add(part);
+    }
+    // A class that extends a parent which lists it as a variant has made the parent's choice.
+    const isMade = (atom: Atom): boolean =>
+      decided.includes(atom) ||
+      !!atom.variants?.some((it) => seen.has(this.follow(it)) && inherited.length === 0);
+    const atoms = [...found].filter((atom) => !isMade(atom));
+    const ids = (list: readonly Atom[]): string =>
+      list
+        .map(({ id }) => id)
+        .sort((a, b) => a - b)
+        .join();
+    const key = `${ids(atoms)}/${atoms.some(({ variants }) => variants) ? ids(decided) : ''}`;
+    let node = this.nodes.get(key);
+    if (!node)
+      this.nodes.set(
+        key,
+        (node = new SchemaNode(this.nodes.size, name, partCount, atoms, decided, this)),
+      );
+    return node;
+  }
+
+  /** A schema that allows one type. */
+  ofType(type: string): Json {
+    const schema = this.typeSchemas.get(type) ?? { type };
+    this.typeSchemas.set(type, schema);
+    return schema;
+  }
+
+  private follow(schema: unknown): unknown {
+    return isJson(schema) && typeof schema.$ref === 'string'
+      ? this.document.target(schema.$ref)
+      : schema;
+  }
+
+  private partsOf(schema: Json): { atoms: Atom[]; more: unknown[] } {
+    const known = this.parts.get(schema);
+    if (known) return known;
+    const atoms: Atom[] = [];
+    const more = [
+      ...(typeof schema.$ref === 'string' ? [this.follow(schema)] : []),
+      ...listOf(schema.allOf),
+    ];
+    if (Object.keys(schema).some((key) => ASSERTIONS.has(key)))
+      atoms.push({ id: this.atomCount++, keywords: schema });
+    for (const options of [listOf(schema.oneOf), listOf(schema.anyOf)]) {
+      // `oneOf: [X, null]` is a nullable X, and a choice among constants is an enum.
+      const variants = options.filter((it) => !isOnlyNull(this.document.resolve(it)));
+      if (variants.length < options.length)
+        more.push(variants.length > 0 ? NULLABLE : this.ofType('null'));
+      const constants = variants.map((it) => constantsOf(this.document.resolve(it)));
+      if (variants.length < 2) more.push(...variants);
+      else if (constants.every(Boolean)) more.push({ enum: constants.flat() });
+      else atoms.push({ id: this.atomCount++, variants });
+    }
+    const parts = { atoms, more };
+    this.parts.set(schema, parts);
+    return parts;
+  }
+}
+
+function constantsOf(schema: Json): unknown[] | undefined {
+  if ('const' in schema) return [schema.const];
+  return Array.isArray(schema.enum) ? schema.enum : undefined;
+}
+
+function isOnlyNull(schema: Json): boolean {
+  // YAML reads an unquoted `type: null` as null itself.
+  const values =
+    constantsOf(schema) ??
+    ('type' in schema ? [schema.type].flat().map((it) => (it === 'null' ? null : it)) : []);
+  return values.length > 0 && values.every((it) => it === null);
+}

@@ -1,0 +1,93 @@
+import type { Flow } from '../rules.js';
+import { type Comparison, listed } from './finding.js';
+import type { Fingerprints } from './fingerprints.js';
+import type { SchemaNode } from './schema-node.js';
+import { haveNoCommonType, nullFindings } from './value-rules.js';
+
+/** How badly one schema would replace another; 0 when nothing breaks. */
+export type Harm = (before: SchemaNode, after: SchemaNode) => number;
+
+/** Compares two unions: every variant that may be sent needs one at the other end that takes it. */
+export function compareUnions(
+  before: SchemaNode,
+  after: SchemaNode,
+  flow: Flow,
+  fingerprints: Fingerprints,
+  harm: Harm,
+): Comparison {
+  const [old, now] = [before.variants, after.variants];
+  if (!old || !now) {
+    const text = 'has too many variants to be compared';
+    return { findings: [{ rule: 'schema-not-comparable', text }], links: [] };
+  }
+  const isNullable = (node: SchemaNode, variants: readonly SchemaNode[]): boolean =>
+    node.shape.nullable || variants.some(({ shape }) => shape.nullable || !shape.types);
+  const result: Comparison = {
+    findings: nullFindings(isNullable(before, old), isNullable(after, now)),
+    links: [],
+  };
+
+  const isRequest = flow === 'request';
+  const [sent, taken] = isRequest ? [old, now] : [now, old];
+  const inOrder = (one: SchemaNode, other: SchemaNode): [SchemaNode, SchemaNode] =>
+    isRequest ? [one, other] : [other, one];
+  const free = new Set(taken);
+  const link = (one: SchemaNode, other: SchemaNode): void => {
+    const [from, to] = inOrder(one, other);
+    result.links.push({ step: '', before: from, after: to });
+    free.delete(other);
+  };
+  const unmatched = (rule: 'variant-added' | 'variant-removed', node: SchemaNode): unknown =>
+    result.findings.push({
+      rule,
+      text: `can ${rule === 'variant-added' ? 'now' : 'no longer'} be ${describe(node)}`,
+    });
+
+  const changed = sent.filter((variant) => {
+    const twin = [...free].find((it) => fingerprints.of(it) === fingerprints.of(variant));
+    if (twin) link(variant, twin);
+    return !twin;
+  });
+  for (const variant of changed) {
+    const candidates = taken
+      .filter((it) => !haveNoCommonType(it.shape, variant.shape) && !haveOtherTags(it, variant))
+      .map((node) => ({ node, harm: harm(...inOrder(variant, node)) }))
+      .filter(
+        ({ node, harm }) =>
+          (harm === 0 && (free.has(node) || !isTagged(before, after))) ||
+          (free.has(node) && shareProperties(node, variant)),
+      )
+      .sort((a, b) => a.harm - b.harm || Number(free.has(b.node)) - Number(free.has(a.node)));
+    if (candidates[0]) link(variant, candidates[0].node);
+    else unmatched(isRequest ? 'variant-removed' : 'variant-added', variant);
+  }
+  for (const variant of free) unmatched(isRequest ? 'variant-added' : 'variant-removed', variant);
+  return result;
+}
+
+// With a discriminator, one variant cannot stand in for another, however alike they are.
+function isTagged(...unions: SchemaNode[]): boolean {
+  return unions.every(({ shape }) => shape.discriminator);
+}
+
+function haveOtherTags({ shape: one }: SchemaNode, { shape: other }: SchemaNode): boolean {
+  return [...one.properties].some(([name, { shape }]) => {
+    const theirs = other.properties.get(name)?.shape.values;
+    return shape.values && theirs && ![...shape.values].some((it) => theirs.has(it));
+  });
+}
+
+function shareProperties({ shape: one }: SchemaNode, { shape: other }: SchemaNode): boolean {
+  return (
+    one.properties.size === 0 ||
+    other.properties.size === 0 ||
+    [...one.properties.keys()].some((it) => other.properties.has(it))
+  );
+}
+
+function describe({ name, shape }: SchemaNode): string {
+  if (name) return name;
+  return shape.properties.size > 0
+    ? `an object with ${listed([...shape.properties.keys()])}`
+    : `of type ${[...(shape.types ?? ['any'])].join()}`;
+}
