@@ -10,6 +10,7 @@ const layers = [
   'lifecycle',
   'changes',
   'usage',
+  'redis',
   'discovery',
   'swagger',
 ];

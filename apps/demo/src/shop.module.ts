@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { ApiVersioningModule, fromHeader, fromPath } from 'nestjs-api-versioning';
 import { CustomersController } from './customers/customers.controller.js';
+import { LoopbackGuard } from './loopback.guard.js';
 import { PaymentsController } from './payments/payments.controller.js';
 import { WebhooksController } from './webhooks/webhooks.controller.js';
 import { WebhooksService } from './webhooks/webhooks.service.js';
@@ -17,6 +18,10 @@ import { shopVersions } from './versions.js';
       sources: [fromHeader(), fromPath()],
       defaultVersion: 'latest',
       discovery: 'versions',
+      usage: {
+        identify: ({ headers }) => headers['x-client'],
+        dashboard: { path: 'lifecycle', guards: [LoopbackGuard] },
+      },
     }),
   ],
   controllers: [

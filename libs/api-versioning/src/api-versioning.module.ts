@@ -14,6 +14,7 @@ import { HeaderWriter } from './lifecycle/header-writer.js';
 import { ModulesContainer } from '@nestjs/core';
 import { discoveryController } from './discovery/discovery.controller.js';
 import { addController } from './routing/nest-internals.js';
+import { dashboardController } from './usage/dashboard/dashboard.controller.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
 import { VersioningInstaller } from './versioning-installer.js';
 
@@ -66,12 +67,19 @@ function optionProviders({
 
 async function createCore(options: ApiVersioningOptions): Promise<VersioningCore> {
   const hasChanges = [options?.versions].flat().some((it) => isRecord(it) && it.changes);
-  return new VersioningCore(options, hasChanges ? await loadClassTools() : {});
+  return new VersioningCore(options, hasChanges || options?.usage ? await loadClassTools() : {});
 }
 
 // Their paths are options, which `forRootAsync` learns too late for a list of controllers.
 function addOwnRoutes(core: VersioningCore, modules: ModulesContainer): true {
-  const { discovery } = core.options;
+  const { discovery, usage } = core.options;
+  if (usage?.dashboard && core.recorder) {
+    addController(
+      modules,
+      ApiVersioningModule,
+      dashboardController(usage.dashboard, core.recorder, core),
+    );
+  }
   if (discovery) addController(modules, ApiVersioningModule, discoveryController(discovery, core));
   return true;
 }

@@ -6,6 +6,7 @@ import { DIALECT_KEYS, type DialectOptions } from './lifecycle/dialect.js';
 import { NEGOTIATION_KEYS, type NegotiationOptions } from './negotiation/negotiation-options.js';
 import type { HttpRequest } from './negotiation/version-source.js';
 import type { RouteSpecifier } from './routing/route-filter.js';
+import type { UsageOptions } from './usage/usage-options.js';
 
 /** One entry of `versions`. */
 export interface VersionDefinition extends VersionOptions {
@@ -27,6 +28,10 @@ export interface ApiVersioningOptions extends NegotiationOptions, DialectOptions
   discovery?: string;
   /** Makes `ApiVersioningService.current()` work anywhere in a request. Default: `false`. */
   context?: boolean;
+  /** Counts who calls what. Default: off. */
+  usage?: UsageOptions;
+  /** Reports through @opentelemetry/api, if that is installed. Default: `true`. */
+  telemetry?: boolean;
   /** The clock. Default: the system's. */
   now?: () => Date;
 }
@@ -41,6 +46,8 @@ export const OPTION_KEYS = [
   'policy',
   'discovery',
   'context',
+  'usage',
+  'telemetry',
   'now',
 ];
 

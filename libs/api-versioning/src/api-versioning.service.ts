@@ -1,9 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { SetupError } from './catalog/setup-error.js';
+import { type Moment, parseOptionalMoment } from './catalog/moment.js';
+import { expectOptions, SetupError } from './catalog/setup-error.js';
 import { describeVersion, type VersionInfo } from './catalog/version-info.js';
 import type { Class } from './changes/change-data.js';
 import { withoutExcluded } from './changes/payload/exclusions.js';
 import type { ApiVersion } from './lifecycle/api-version.js';
+import { toRecords, type UsageRecord } from './usage/usage-report.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
 
 /** The app's versions, for its own code. */
@@ -59,6 +61,23 @@ export class ApiVersioningService {
       value,
       catalog.require(version, 'upgrade()').index,
     ) as never;
+  }
+
+  /**
+   * Who called what, the busiest first. It needs the option `usage`. Counts are kept by the day, in
+   * UTC: `since` gives those last seen from then on, counted from the start of that day.
+   */
+  async usage(filter: { version?: string; since?: Moment } = {}): Promise<UsageRecord[]> {
+    const { recorder, catalog } = this.core;
+    if (!recorder) throw new SetupError('usage()', 'it needs the option usage: {}.');
+    expectOptions(filter, ['version', 'since'], 'usage()');
+    const version =
+      filter.version === undefined ? undefined : catalog.require(filter.version, 'usage()').name;
+    const since = parseOptionalMoment(filter.since, 'usage({ since })') ?? -Infinity;
+    const counts = await recorder.read(since);
+    return toRecords(
+      counts.filter((it) => it.lastSeen >= since && it.version === (version ?? it.version)),
+    );
   }
 
   /**

@@ -30,6 +30,8 @@ import { Negotiator } from './negotiation/negotiator.js';
 import type { Exchange } from './routing/exchange.js';
 import type { RouteTable } from './routing/route-table.js';
 import type { VersionRouter } from './routing/version-router.js';
+import { DeprecatedFields } from './usage/deprecated-fields.js';
+import { UsageRecorder } from './usage/usage-recorder.js';
 
 /** The token of `VersioningCore`. A string, so that the CommonJS and ESM builds share it. */
 export const VERSIONING_CORE = 'api-versioning:core';
@@ -47,9 +49,13 @@ export class VersioningCore {
   readonly gatekeeper: Gatekeeper;
   readonly changes: ChangeList;
   readonly models: ModelChanges;
+  readonly deprecatedFields: DeprecatedFields;
+  readonly recorder?: UsageRecorder;
   readonly context?: AsyncLocalStorage<Exchange>;
   /** Set once the app has an HTTP adapter. */
   httpRouter?: VersionRouter;
+  /** Set once Swagger UI is served. */
+  docsPath?: string;
 
   private planned?: { table: RouteTable; plans: Map<Endpoint, EndpointPlan> };
 
@@ -59,6 +65,7 @@ export class VersioningCore {
   ) {
     expectOptions(options, OPTION_KEYS, 'ApiVersioningModule');
     expectOneOf(options.context, [true, false], 'context');
+    expectOneOf(options.telemetry, [true, false], 'telemetry');
     if (options.discovery !== undefined) expectText(options.discovery, 'discovery');
     if (options.admit !== undefined) expectFunction(Reflect.get(options, 'admit'), 'admit');
 
@@ -84,6 +91,9 @@ export class VersioningCore {
       options.versions.map((it) => (typeof it === 'string' ? [] : it.changes)),
     );
     this.models = new ModelChanges(this.changes, tools);
+    this.deprecatedFields = new DeprecatedFields(this.models, catalog);
+    if (options.usage !== undefined)
+      this.recorder = new UsageRecorder(options.usage, clock, lifecycle, this.deprecatedFields);
     if (options.context) this.context = new AsyncLocalStorage();
   }
 
@@ -100,9 +110,9 @@ export class VersioningCore {
     return table;
   }
 
-  /** What the changes mean for each versioned endpoint. Empty when there are none. */
+  /** Each versioned endpoint's types, and what the changes mean for it. Empty if nothing needs them. */
   plans(table: RouteTable): ReadonlyMap<Endpoint, EndpointPlan> {
-    if (this.changes.all.length === 0) return new Map();
+    if (this.changes.all.length === 0 && !this.recorder) return new Map();
     if (this.planned?.table !== table)
       this.planned = { table, plans: planEndpoints(table.endpoints, this.models) };
     return this.planned.plans;

@@ -11,6 +11,7 @@ import { type HttpAdapter, whenAdapterIsSet } from './routing/nest-internals.js'
 import type { RouteTable } from './routing/route-table.js';
 import type { RoutingHooks } from './routing/routing-hooks.js';
 import { VersionRouter } from './routing/version-router.js';
+import { startTelemetry, type Telemetry } from './usage/telemetry.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
 
 const INSTALLED = Symbol.for('api-versioning:installed');
@@ -19,6 +20,8 @@ const INSTALLED = Symbol.for('api-versioning:installed');
 @Injectable()
 export class VersioningInstaller {
   private readonly logger = new Logger('ApiVersioning');
+
+  private telemetry?: Telemetry;
 
   constructor(
     @Inject(VERSIONING_CORE) private readonly core: VersioningCore,
@@ -34,6 +37,17 @@ export class VersioningInstaller {
   /** Checks the changes of an app without HTTP too, such as a worker that sends webhooks. */
   onModuleInit(): void {
     this.core.models.check();
+  }
+
+  /** Stores usage now, while the app's connections are still open. */
+  async beforeApplicationShutdown(): Promise<void> {
+    await this.core.recorder?.drain(false);
+  }
+
+  /** Stores the usage of the requests that were still running. */
+  async onApplicationShutdown(): Promise<void> {
+    this.telemetry?.stop();
+    await this.core.recorder?.drain(true);
   }
 
   private attach(adapter: HttpAdapter): void {
@@ -61,16 +75,18 @@ export class VersioningInstaller {
     adapter.init = async () => {
       adapter.init = init;
       await init();
-      this.install();
+      await this.install();
     };
   }
 
-  private install(): void {
+  private async install(): Promise<void> {
     const { core } = this;
     const table = core.routes();
     this.reviewTimeline(table);
     const plans = [...core.plans(table).values()];
     for (const warning of planWarnings(plans, core.models)) this.logger.warn(warning);
+    core.recorder?.start(plans.map(({ types }) => types));
+    if (core.options.telemetry !== false) this.telemetry = await startTelemetry(core, table);
     const migrations = new MigrationInstaller(core.models, core.router.platform);
     migrations.install(plans, core.router.adapter, this.config);
     this.config.getGlobalGuards().unshift(this.guard);
@@ -89,12 +105,19 @@ export class VersioningInstaller {
   }
 
   private hooks(): RoutingHooks {
-    const { core, interceptor } = this;
-    const { context, admission, clock } = core;
+    const { core, interceptor, telemetry } = this;
+    const { context, admission, clock, recorder } = core;
     return {
       isOpen: (exchange, route, version) =>
         admission.isOpen(exchange, route, version, clock.period()),
-      beforeHead: (exchange, head) => interceptor.inject(exchange, head),
+      onSelected: telemetry?.markSpan.bind(telemetry),
+      beforeHead(exchange, head) {
+        const selection = exchange.answeredAs(head.status);
+        if (!selection) return;
+        interceptor.inject(exchange, selection, head);
+        recorder?.record(exchange, selection, head.status);
+        telemetry?.count?.(selection, head.status);
+      },
       describe: (exchange) => core.versionOf(exchange),
       within: context && ((exchange, work) => context.run(exchange, work)),
     };

@@ -35,6 +35,9 @@ export class Admission {
       const detail = `This endpoint is not part of API version ${choice.version.name}.`;
       return new Refusal('endpoint_not_in_version', choice.status, detail, choice.version.name);
     }
+    // The app itself has opted its canary in to the version, though not to `@Beta` endpoints.
+    if (choice?.origin === 'rollout' && endpoint && !this.lifecycle.lifeOf(endpoint).beta)
+      return undefined;
     return this.beta?.check(exchange.headers, choice, standing.beta);
   }
 

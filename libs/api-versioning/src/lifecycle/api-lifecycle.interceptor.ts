@@ -7,6 +7,7 @@ import {
 import type { Observable } from 'rxjs';
 import type { Exchange } from '../routing/exchange.js';
 import type { ResponseHead } from '../routing/response-head.js';
+import type { Selection } from '../routing/selection.js';
 import { HeaderWriter } from './header-writer.js';
 
 /**
@@ -24,7 +25,7 @@ export class ApiLifecycleInterceptor implements NestInterceptor {
   }
 
   /** @internal */
-  inject(exchange: Exchange, head: ResponseHead): void {
-    this.writer.write(exchange, head);
+  inject(exchange: Exchange, selection: Selection, head: ResponseHead): void {
+    this.writer.write(exchange, selection, head);
   }
 }

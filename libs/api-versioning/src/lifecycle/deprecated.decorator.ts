@@ -8,19 +8,42 @@ export interface DeprecatedOptions extends ScheduleOptions {
   versions?: VersionSelector;
 }
 
+/** A `@Deprecated` on a property. */
+export interface DeprecatedProperty {
+  readonly property: string;
+  readonly options: DeprecatedOptions;
+}
+
 const DEPRECATIONS = 'api-versioning:deprecations';
+const PROPERTIES = 'api-versioning:deprecated properties';
 
 /**
  * Deprecates a handler, or every handler of a class. Without `deprecatedAt` it is deprecated
  * already. Where its version has dates too, the earlier of each kind holds. It may be repeated,
  * with different `versions`.
+ *
+ * On a DTO property it marks the field in OpenAPI, and `usage` counts the clients that send it.
  */
-export function Deprecated(options: DeprecatedOptions = {}): ClassDecorator & MethodDecorator {
-  return (target: object, _member?: string | symbol, descriptor?: PropertyDescriptor): void => {
+export function Deprecated(
+  options: DeprecatedOptions = {},
+): ClassDecorator & MethodDecorator & PropertyDecorator {
+  return (target: object, member?: string | symbol, descriptor?: PropertyDescriptor): void => {
+    if (member !== undefined && typeof descriptor?.value !== 'function') {
+      const properties = [
+        ...deprecatedPropertiesOf(target.constructor),
+        { property: String(member), options },
+      ];
+      return Reflect.defineMetadata(PROPERTIES, properties, target.constructor);
+    }
     const holder = (descriptor?.value as object | undefined) ?? target;
     const others = (Reflect.getOwnMetadata(DEPRECATIONS, holder) ?? []) as DeprecatedOptions[];
     Reflect.defineMetadata(DEPRECATIONS, [options, ...others], holder);
   };
+}
+
+/** The properties that a class itself deprecates. */
+export function deprecatedPropertiesOf(type: object): readonly DeprecatedProperty[] {
+  return (Reflect.getOwnMetadata(PROPERTIES, type) ?? []) as DeprecatedProperty[];
 }
 
 /** Each `@Deprecated` on a method or class, top first. */

@@ -24,9 +24,7 @@ export class HeaderWriter {
     private readonly clock: Clock,
   ) {}
 
-  write(exchange: Exchange, head: ResponseHead): void {
-    const selection = exchange.selection ?? this.selectionBeforeHandler(exchange, head);
-    if (!selection || selection.isPreflight) return;
+  write(exchange: Exchange, selection: Selection, head: ResponseHead): void {
     const { route, period, choice, endpoint } = selection;
     const set = this.headers.of(route, choice?.version, period);
     const refusal = exchange.admitted
@@ -60,13 +58,6 @@ export class HeaderWriter {
         exposed.join(', '),
       );
     }
-  }
-
-  // Middleware or the body parser turned the request away. Their successes are files and the like.
-  private selectionBeforeHandler(exchange: Exchange, head: ResponseHead): Selection | undefined {
-    if (head.status < 400 || head.status === 404 || exchange.isPreflight) return undefined;
-    exchange.revealBody();
-    return exchange.selector.forecast(exchange);
   }
 
   private addLinks(

@@ -1,6 +1,7 @@
 import { expectFunction, expectOneOf, expectOptions, SetupError } from '../catalog/setup-error.js';
 import type { VersionMatching } from '../catalog/version-catalog.js';
 import { expectHeaderNames, expectToken } from './http-syntax.js';
+import type { RolloutOptions } from './rollout.js';
 import type { HttpRequest, VersionSource } from './version-source.js';
 
 /** The version of a client that names none. */
@@ -37,6 +38,8 @@ export interface NegotiationOptions {
   onConflict?: 'reject' | 'first';
   /** The version of a client that names none: an API key's, or a tenant's. */
   pin?: PinOptions;
+  /** Gives a new default to a share of the clients that name no version and have no pin. */
+  rollout?: RolloutOptions;
   /** How clients opt in to betas. `false` opens them to everyone. */
   beta?: BetaOptions | false;
 }
@@ -48,6 +51,7 @@ export const NEGOTIATION_KEYS = [
   'matching',
   'onConflict',
   'pin',
+  'rollout',
   'beta',
 ];
 

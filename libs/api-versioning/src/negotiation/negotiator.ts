@@ -1,11 +1,12 @@
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { SetupError } from '../catalog/setup-error.js';
-import type { VersionCatalog } from '../catalog/version-catalog.js';
+import { stateOf, type VersionCatalog } from '../catalog/version-catalog.js';
 import { BetaGate } from './beta-gate.js';
 import { NamedVersion, type Offer } from './named-version.js';
 import { checkNegotiationOptions, type NegotiationOptions } from './negotiation-options.js';
 import { type Outcome, Refusal, type VersionOrigin } from './refusal.js';
+import { Rollout } from './rollout.js';
 import { sourceHint } from './source-hint.js';
 import { fromHeader } from './sources/header.source.js';
 import { toVersionText } from './sources/request.source.js';
@@ -20,6 +21,7 @@ export class Negotiator {
   /** The headers that tell clients apart when they name no version. */
   readonly clientVary: readonly string[];
   private readonly namedVersion: NamedVersion;
+  private readonly rollout?: Rollout;
   private readonly fixedDefault?: DeclaredVersion;
 
   constructor(
@@ -32,7 +34,12 @@ export class Negotiator {
     this.beta = beta ? new BetaGate(beta) : undefined;
     this.reader = new VersionReader(catalog, options.matching ?? 'exact');
     this.namedVersion = new NamedVersion(sources, this.reader, options.onConflict === 'first');
-    this.clientVary = pin ? (pin.vary ?? ['Authorization']) : [];
+    this.rollout =
+      options.rollout === undefined ? undefined : new Rollout(options.rollout, catalog);
+    this.clientVary = [
+      ...(pin ? (pin.vary ?? ['Authorization']) : []),
+      ...(this.rollout?.vary ?? []),
+    ];
     if (defaultVersion !== undefined && !['latest', 'oldest'].includes(defaultVersion)) {
       this.fixedDefault = this.requireOpenVersion(defaultVersion, 'defaultVersion');
     }
@@ -65,7 +72,9 @@ export class Negotiator {
   /** Like `unnamed`, but `undefined` where it would have to ask the app. */
   unnamedWithoutApp(request: RequestView, period: Period): Outcome | undefined {
     const optedIn = this.newestBeta(request, period);
-    return optedIn ?? (this.options.pin ? undefined : this.fallback(request, period));
+    return (
+      optedIn ?? ((this.options.pin ?? this.rollout) ? undefined : this.fallback(request, period))
+    );
   }
 
   /** The version of a request that names none and has no pin. */
@@ -93,6 +102,14 @@ export class Negotiator {
   }
 
   private fallback(request: RequestView, period: Period): Outcome {
+    const { rollout } = this;
+    if (
+      rollout &&
+      stateOf(rollout.version, period.from) !== 'sunset' &&
+      rollout.includes(request.request)
+    ) {
+      return this.choose(rollout.version, 'rollout', request);
+    }
     const version = this.defaultVersion(period);
     if (version) return this.choose(version, 'default', request);
     const example = (period.released.at(-1) ?? this.catalog.versions.at(-1))?.name ?? '';

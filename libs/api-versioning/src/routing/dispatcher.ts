@@ -59,15 +59,11 @@ export class Dispatcher {
    * Runs the handler. A refused request goes to any handler of the route, whose first guard throws:
    * that way the controller's own exception filters see the refusal.
    */
-  run(
-    exchange: Exchange,
-    { endpoint, route }: Selection,
-    response: unknown,
-    next?: unknown,
-  ): unknown {
+  run(exchange: Exchange, selection: Selection, response: unknown, next?: unknown): unknown {
     exchange.response = response;
-    const { handler } = endpoint ?? route.sample;
+    const { handler } = selection.endpoint ?? selection.route.sample;
     const { hooks } = this.selector;
+    hooks.onSelected?.(selection);
     return hooks.within
       ? hooks.within(exchange, () => handler?.(exchange.request, response, next))
       : handler?.(exchange.request, response, next);

@@ -86,6 +86,15 @@ export class Exchange implements RequestView, Offer {
     return this.method === 'OPTIONS' && this.headers['access-control-request-method'] !== undefined;
   }
 
+  /** What a response with a status belongs to; `undefined` for a preflight, a file and the like. */
+  answeredAs(status: number): Selection | undefined {
+    if (this.selection) return this.selection.isPreflight ? undefined : this.selection;
+    // Middleware or the body parser may have turned away a request for a versioned route.
+    if (status < 400 || status === 404 || this.isPreflight) return undefined;
+    this.revealBody();
+    return this.selector.forecast(this);
+  }
+
   offers(version: DeclaredVersion): boolean {
     return this.selector.offers(this, version);
   }

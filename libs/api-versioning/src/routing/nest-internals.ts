@@ -31,6 +31,7 @@ export const SWAGGER_METADATA = {
   propertyNames: 'swagger/apiModelPropertiesArray',
   extraModels: 'swagger/apiExtraModels',
   schema: 'swagger/apiSchema',
+  excludedController: 'swagger/apiExcludeController',
 } as const;
 
 /** A module as Nest holds it. */

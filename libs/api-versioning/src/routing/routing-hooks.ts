@@ -2,6 +2,7 @@ import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Exchange } from './exchange.js';
 import type { ResponseHead } from './response-head.js';
 import type { Route } from './route.js';
+import type { Selection } from './selection.js';
 
 /** What routing needs of the layers above it. */
 export interface RoutingHooks {
@@ -9,6 +10,8 @@ export interface RoutingHooks {
   isOpen(exchange: Exchange, route: Route, version: DeclaredVersion): boolean;
   /** Called with the adapter's response, before the request's body is parsed. */
   beforeBody?(exchange: Exchange, response: unknown): void;
+  /** Called just before the handler, or its refusal. */
+  onSelected?(selection: Selection): void;
   /** Called as the status and headers go out, on whatever response. */
   beforeHead(exchange: Exchange, head: ResponseHead): void;
   /** Runs middleware and the handler inside the request's context. */

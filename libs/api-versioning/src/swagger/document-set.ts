@@ -3,6 +3,7 @@ import type { OpenAPIObject, SwaggerDocumentOptions } from '@nestjs/swagger';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { stateOf } from '../catalog/version-catalog.js';
+import { EndpointTypes } from '../changes/types/endpoint-types.js';
 import type { Endpoint } from '../routing/endpoint.js';
 import type { RouteTable } from '../routing/route-table.js';
 import type { VersioningCore } from '../versioning-core.js';
@@ -16,7 +17,7 @@ export class DocumentSet {
   private readonly table: RouteTable;
   private readonly period: Period;
   private readonly scanner: EndpointScan;
-  private readonly scans = new Map<Endpoint, { key: string; scan: Document }>();
+  private readonly scans = new Map<Endpoint, Pick<ServedEndpoint, 'key' | 'scan' | 'types'>>();
 
   constructor(
     app: INestApplication,
@@ -26,10 +27,16 @@ export class DocumentSet {
   ) {
     this.table = core.routes();
     this.period = core.clock.period();
+    // First, since it learns all classes before any is traced to its base.
+    core.plans(this.table);
     this.scanner = new EndpointScan(app, config, options);
     for (const [index, endpoint] of this.table.endpoints.entries()) {
       if (!this.scanner.includes(endpoint)) continue;
-      this.scans.set(endpoint, { key: String(index), scan: this.scanner.one(endpoint) });
+      this.scans.set(endpoint, {
+        key: String(index),
+        scan: this.scanner.one(endpoint),
+        types: new EndpointTypes(endpoint, core.models.registry),
+      });
     }
   }
 

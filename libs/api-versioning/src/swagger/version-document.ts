@@ -11,6 +11,8 @@ import { SchemaDowngrade, type SchemaSource } from '../changes/schema/schema-dow
 import type { Standing } from '../lifecycle/lifecycle.js';
 import type { Endpoint } from '../routing/endpoint.js';
 import type { VersioningCore } from '../versioning-core.js';
+import type { EndpointTypes } from '../changes/types/endpoint-types.js';
+import { markDeprecatedFields } from './deprecated-field-docs.js';
 import { describeHeaders } from './header-docs.js';
 import { addDeprecationMeta } from './meta-docs.js';
 import type { Document, Operation, PathItems, Schemas } from '../changes/schema/openapi-types.js';
@@ -28,6 +30,7 @@ export interface ServedEndpoint {
   readonly key: string;
   /** Its own scan. */
   readonly scan: Document;
+  readonly types: EndpointTypes;
   /** What the changes mean for it, if there are any. */
   readonly plan?: EndpointPlan;
   readonly isVersioned: boolean;
@@ -67,6 +70,7 @@ export class VersionDocument {
         if (!('responses' in scanned) || this.document.paths[path]?.[method]) continue;
         const { operation, schemas } = this.inThisVersion(scanned, served);
         copyLinks(linked?.paths[scannedPath]?.[method], operation);
+        markDeprecatedFields(operation, schemas, served.types, this.version.index, this.core);
         this.annotate(operation, served, schemas);
         this.put(this.document.paths, path, method, operation, schemas, served.key);
       }

@@ -57,6 +57,7 @@ export class VersionedSwaggerModule {
     for (const format of formats) routes.serveDocuments(format, tidyPath(prefix));
     if (formats.has('json')) routes.serveIndex();
     if (!ui) return;
+    core.docsPath ??= fullPath;
     routes.servePages();
     serveAssets(fullPath, app, options);
   }

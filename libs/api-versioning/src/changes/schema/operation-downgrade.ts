@@ -17,12 +17,7 @@ export class OperationDowngrade {
     private readonly version: number,
     source: SchemaSource,
   ) {
-    const { types } = plan;
-    const roots = [types.body, types.query, types.success, ...types.responses.values()];
-    const reached = roots
-      .flatMap((type) => models.reach.of(type).models)
-      .flatMap(({ classes }) => classes);
-    this.schemas = new SchemaDowngrade(models, version, source, [...reached, ...types.near]);
+    this.schemas = new SchemaDowngrade(models, version, source, plan.types.classes(models.reach));
   }
 
   operation(newest: Operation): Operation {

@@ -1,3 +1,4 @@
+import { deprecatedPropertiesOf } from '../../lifecycle/deprecated.decorator.js';
 import { groupBy } from '../../routing/group-by.js';
 import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../routing/nest-internals.js';
 import type { Class } from '../change-data.js';
@@ -48,6 +49,7 @@ export class ClassFields {
       for (const { propertyName, type: kind } of this.rulesByClass.get(level) ?? []) {
         note(propertyName, kind === 'conditionalValidation' ? { isOptional: true } : {});
       }
+      for (const { property } of deprecatedPropertiesOf(level)) note(property, {});
       for (const [name, typeRule] of storage?._typeMetadatas.get(level) ?? [])
         note(name, { typeRule });
       for (const [name, { options }] of storage?._exposeMetadatas.get(level) ?? []) {

@@ -1,4 +1,5 @@
 // class-validator and class-transformer are optional peers; this is all that is used of them.
+import { loadOptional } from '../../routing/optional-peer.js';
 import type { Class } from '../change-data.js';
 
 /** A `ValidationError` of class-validator. */
@@ -56,14 +57,4 @@ export async function loadClassTools(): Promise<ClassTools> {
 export function validationRules({ validator }: ClassTools): ValidationRule[] {
   const rules = validator?.getMetadataStorage().validationMetadatas ?? [];
   return Array.isArray(rules) ? rules : [...rules.values()].flat();
-}
-
-async function loadOptional(name: string): Promise<Record<string, unknown> | undefined> {
-  try {
-    return (await import(name)) as Record<string, unknown>;
-  } catch (error) {
-    if (String(Reflect.get(Object(error) as object, 'code')).endsWith('MODULE_NOT_FOUND'))
-      return undefined;
-    throw error;
-  }
 }

@@ -11,7 +11,7 @@ import {
 import type { Class } from '../change-data.js';
 import { ancestry } from './class-fields.js';
 import { extraModelsOf, type ModelRegistry } from './model-registry.js';
-import { innermost, lazyModel, SCALAR, type TypeNode, UNKNOWN } from './type-node.js';
+import { innermost, lazyModel, type Model, SCALAR, type TypeNode, UNKNOWN } from './type-node.js';
 
 type Options = Record<string, unknown>;
 
@@ -79,6 +79,17 @@ export class EndpointTypes {
   /** The names that `@ApiQuery` and `@ApiHeader` declare, and the options of `@ApiBody`. */
   get documentedParameters(): Options[] {
     return metadataOf<Options[]>(SWAGGER_METADATA.parameters, this.endpoint.callback) ?? [];
+  }
+
+  /** Every class that its requests and responses can hold. */
+  classes(reach: { of(type: TypeNode): { models: readonly Model[] } }): Class[] {
+    const roots = [this.body, this.query, this.success, ...this.responses.values()];
+    return [
+      ...new Set([
+        ...roots.flatMap((type) => reach.of(type).models).flatMap(({ classes }) => classes),
+        ...this.near,
+      ]),
+    ];
   }
 
   /** The type of a response. */

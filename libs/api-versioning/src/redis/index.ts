@@ -1,0 +1,1 @@
+export { RedisUsageStore, type RedisUsageStoreOptions } from './redis-usage.store.js';

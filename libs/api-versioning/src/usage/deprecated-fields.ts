@@ -1,0 +1,79 @@
+import { expectOptions, isRecord } from '../catalog/setup-error.js';
+import { parseSchedule } from '../catalog/schedule.js';
+import type { VersionCatalog } from '../catalog/version-catalog.js';
+import type { ModelChanges } from '../changes/model-changes.js';
+import { MAX_DEPTH } from '../changes/payload/plain.js';
+import type { Model, TypeNode } from '../changes/types/type-node.js';
+import { deprecatedPropertiesOf } from '../lifecycle/deprecated.decorator.js';
+import { claimOf, covers, type VersionClaim } from '../routing/version-claim.js';
+
+/** A DTO property with `@Deprecated`. */
+export interface DeprecatedField {
+  /** On the wire, in the newest version. */
+  readonly name: string;
+  /** `Class.field`, by the class that declares it. */
+  readonly label: string;
+  readonly claim: VersionClaim;
+  readonly sunsetAt?: number;
+}
+
+/** Knows which fields of which models are deprecated. */
+export class DeprecatedFields {
+  private readonly byModel = new WeakMap<Model, DeprecatedField[]>();
+  private readonly withinType = new WeakMap<TypeNode, boolean>();
+
+  constructor(
+    private readonly models: ModelChanges,
+    private readonly catalog: VersionCatalog,
+  ) {}
+
+  /** A model's own, in a version. */
+  of(model: Model, version: number): DeprecatedField[] {
+    return this.declaredOn(model).filter(({ claim }) => covers(claim, version));
+  }
+
+  /** Whether a type holds any, at any depth. */
+  areWithin(type: TypeNode): boolean {
+    let isWithin = this.withinType.get(type);
+    isWithin ??=
+      this.models.reach.of(type).models.filter((model) => this.declaredOn(model).length > 0)
+        .length > 0;
+    this.withinType.set(type, isWithin);
+    return isWithin;
+  }
+
+  /** Adds the labels of those that an upgraded input holds. */
+  collect(type: TypeNode, value: unknown, version: number, found: Set<string>, depth = 0): void {
+    if (typeof value !== 'object' || value === null || depth > MAX_DEPTH || !this.areWithin(type))
+      return;
+    const visit = (inner: TypeNode | undefined, item: unknown): unknown =>
+      inner && this.collect(inner, item, version, found, depth + 1);
+    if (type.kind === 'union') visit(this.models.matcher.optionOf(type, value, Infinity), value);
+    else if ('item' in type) {
+      for (const item of type.kind === 'map' ? Object.values(value) : [value].flat())
+        visit(type.item, item);
+    } else if (type.kind === 'model' && isRecord(value)) {
+      for (const { name, label } of this.of(type, version))
+        if (Object.hasOwn(value, name)) found.add(label);
+      for (const [name, field] of type.fields) visit(field.type, value[name]);
+    }
+  }
+
+  private declaredOn(model: Model): DeprecatedField[] {
+    let fields = this.byModel.get(model);
+    if (fields) return fields;
+    const bases = model.classes.flatMap((type) => [...this.models.lineage.of(type).keys()]);
+    fields = bases.flatMap((base) =>
+      deprecatedPropertiesOf(base).flatMap(({ property, options }) => {
+        const place = `@Deprecated on ${base.name}.${property}`;
+        expectOptions(options, ['versions', 'deprecatedAt', 'sunsetAt', 'link'], place);
+        const { sunsetAt } = parseSchedule(options, place);
+        const claim = claimOf(options.versions, this.catalog, place);
+        const [name] = [...model.fields].find(([, field]) => field.property === property) ?? [];
+        return name === undefined ? [] : [{ name, label: `${base.name}.${name}`, claim, sunsetAt }];
+      }),
+    );
+    this.byModel.set(model, fields);
+    return fields;
+  }
+}

@@ -1,0 +1,96 @@
+import type * as OpenTelemetry from '@opentelemetry/api';
+import type { Clock } from '../catalog/clock.js';
+import type { VersionCatalog } from '../catalog/version-catalog.js';
+import type { Lifecycle } from '../lifecycle/lifecycle.js';
+import { loadOptional } from '../routing/optional-peer.js';
+import type { RouteTable } from '../routing/route-table.js';
+import type { Selection } from '../routing/selection.js';
+
+/** What is reported through OpenTelemetry. No label holds anything that a client wrote. */
+export interface Telemetry {
+  /** Puts the version on the active span. */
+  markSpan(selection: Selection): void;
+  /** Missing when no meter provider is registered, so that requests pay nothing. */
+  count?: (selection: Selection, status: number) => void;
+  stop(): void;
+}
+
+/** What telemetry tells of. */
+export interface Observed {
+  readonly catalog: VersionCatalog;
+  readonly clock: Clock;
+  readonly lifecycle: Lifecycle;
+}
+
+/** Starts reporting, if the app has @opentelemetry/api. */
+export async function startTelemetry(
+  app: Observed,
+  table: RouteTable,
+): Promise<Telemetry | undefined> {
+  const api = (await loadOptional('@opentelemetry/api')) as typeof OpenTelemetry | undefined;
+  if (!api) return undefined;
+  const meter = api.metrics.getMeter('nestjs-api-versioning');
+  const requests = meter.createCounter('api_versioning.requests', {
+    description: 'Requests to versioned routes.',
+  });
+  const sunsets = meter.createObservableGauge('api_versioning.seconds_to_sunset', {
+    description: 'Seconds until a version or an endpoint is sunset; negative afterwards.',
+  });
+  const observe = (result: OpenTelemetry.ObservableResult): void => {
+    const now = app.clock.now();
+    for (const { sunsetAt, labels } of sunsetsOf(app, table))
+      result.observe((sunsetAt - now) / 1000, labels);
+  };
+  sunsets.addCallback(observe);
+
+  const stateOf = ({ route, choice, period }: Selection): string =>
+    (choice && app.lifecycle.of(route, choice.version, period)?.state) ?? 'none';
+  const count: Telemetry['count'] = (selection, status) => {
+    const { choice, endpoint, route } = selection;
+    if (endpoint && !choice) return;
+    const { method, path } = endpoint ?? route.sample;
+    const version = choice?.version.name ?? '(none)';
+    requests.add(1, {
+      version,
+      state: stateOf(selection),
+      method,
+      route: path.text,
+      status_class: `${Math.floor(status / 100)}xx`,
+    });
+  };
+  return {
+    markSpan(selection) {
+      const version = selection.choice?.version.name;
+      if (version)
+        api.trace
+          .getActiveSpan()
+          ?.setAttributes({ 'api.version': version, 'api.state': stateOf(selection) });
+    },
+    count: meter.constructor.name === 'NoopMeter' ? undefined : count,
+    stop: () => sunsets.removeCallback(observe),
+  };
+}
+
+function sunsetsOf(
+  { catalog, lifecycle }: Observed,
+  table: RouteTable,
+): { sunsetAt: number; labels: Record<string, string> }[] {
+  return catalog.versions.flatMap((version) => {
+    const { sunsetAt = Infinity } = version.schedule;
+    const ofEndpoints = table.routes.flatMap(({ byVersion }) => {
+      const endpoint = byVersion[version.index];
+      const own = endpoint && lifecycle.lifeOf(endpoint).scheduleIn(version.index)?.sunsetAt;
+      if (!endpoint || own === undefined || own >= sunsetAt) return [];
+      return [
+        {
+          sunsetAt: own,
+          labels: { version: version.name, method: endpoint.method, route: endpoint.path.text },
+        },
+      ];
+    });
+    return [
+      ...(sunsetAt < Infinity ? [{ sunsetAt, labels: { version: version.name } }] : []),
+      ...ofEndpoints,
+    ];
+  });
+}

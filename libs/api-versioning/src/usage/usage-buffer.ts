@@ -1,0 +1,93 @@
+import { randomUUID } from 'node:crypto';
+import { Logger } from '@nestjs/common';
+import { DAY } from '../catalog/moment.js';
+import { DayTally, type Subject } from './day-tally.js';
+import type { UsageBatch, UsageCount, UsageStore } from './usage-store.js';
+
+const FLUSH_INTERVAL = 1000;
+const MAX_BUFFERED = 50_000;
+const BATCH_SIZE = 500;
+
+/** Collects counts in memory and hands them to the store in the background, each exactly once. */
+export class UsageBuffer {
+  private readonly logger = new Logger('ApiVersioning');
+  private readonly writer = randomUUID();
+  private tallies: DayTally[] = [];
+  /** How many counts the tallies before the last one hold. */
+  private earlierSize = 0;
+  /** Numbered already, so that the store can tell one that it has seen. */
+  private readonly outbox: UsageBatch[] = [];
+  private sequence = 0;
+  private sending?: Promise<void>;
+  private timer?: NodeJS.Timeout;
+  private isFailing = false;
+
+  constructor(
+    private readonly store: UsageStore,
+    private readonly maxClients: number,
+  ) {}
+
+  start(): void {
+    this.timer ??= setInterval(
+      () => void (this.sending ?? this.flush().catch(() => undefined)),
+      FLUSH_INTERVAL,
+    ).unref();
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
+  }
+
+  /** The count to add a call to. */
+  countFor(subject: Subject, client: string, time: number): UsageCount {
+    const day = Math.floor(time / DAY);
+    let tally = this.tallies.at(-1);
+    if (tally?.day !== day) {
+      this.earlierSize += tally?.counts.length ?? 0;
+      this.tallies.push((tally = new DayTally(day, this.maxClients)));
+    }
+    return tally.countFor(subject, client, this.earlierSize + tally.counts.length < MAX_BUFFERED);
+  }
+
+  /** Resolves once all that was counted before the call is stored. */
+  async flush(): Promise<void> {
+    while (this.sending) await this.sending.catch(() => undefined);
+    this.sending = this.send();
+    try {
+      await this.sending;
+      if (this.isFailing)
+        this.logger.log('The usage store is back, and the buffered counts are in it.');
+      this.isFailing = false;
+    } catch (error) {
+      if (!this.isFailing)
+        this.logger.warn(`Usage is being buffered, because the store failed: ${String(error)}`);
+      this.isFailing = true;
+      throw error;
+    } finally {
+      this.sending = undefined;
+    }
+  }
+
+  // New counts stay in the tallies, where they merge, until the old ones are through.
+  private async send(): Promise<void> {
+    await this.emptyOutbox();
+    const { writer, maxClients } = this;
+    for (const { counts } of this.tallies) {
+      for (let at = 0; at < counts.length; at += BATCH_SIZE) {
+        this.outbox.push({
+          writer,
+          maxClients,
+          sequence: ++this.sequence,
+          counts: counts.slice(at, at + BATCH_SIZE),
+        });
+      }
+    }
+    this.tallies = [];
+    this.earlierSize = 0;
+    await this.emptyOutbox();
+  }
+
+  private async emptyOutbox(): Promise<void> {
+    for (let batch; (batch = this.outbox[0]); this.outbox.shift()) await this.store.write(batch);
+  }
+}
