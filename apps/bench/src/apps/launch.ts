@@ -1,0 +1,23 @@
+import { type INestApplication, Module, type ModuleMetadata } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { ExpressAdapter } from '@nestjs/platform-express';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+
+/** An app to measure. */
+export interface AppPlan extends ModuleMetadata {
+  readonly setUp?: (app: INestApplication) => void;
+}
+
+/** Starts an app on a free port of the loopback address, and gives its URL. */
+export async function launch(adapter: string, { setUp, ...metadata }: AppPlan): Promise<string> {
+  @Module(metadata)
+  class AppModule {}
+  const app = await NestFactory.create(
+    AppModule,
+    adapter === 'express' ? new ExpressAdapter() : new FastifyAdapter(),
+    { logger: ['error'] },
+  );
+  setUp?.(app);
+  await app.listen(0, '127.0.0.1');
+  return app.getUrl();
+}

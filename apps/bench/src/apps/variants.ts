@@ -1,0 +1,85 @@
+import { Header, Version as NestVersion, VersioningType } from '@nestjs/common';
+import { ApiOkResponse } from '@nestjs/swagger';
+import {
+  ApiVersioningModule,
+  type ApiVersioningOptions,
+  fromPath,
+  Version,
+} from 'nestjs-api-versioning';
+import { controllerWith, type HandlerPlan, numbered } from './controllers.js';
+import type { AppPlan } from './launch.js';
+import { Order, ORDER_CHANGES, orderOf, toFirstVersion } from './orders.js';
+
+const answer = (): object => ({ id: 1, title: 'Dune' });
+const books = (...decorators: MethodDecorator[]): HandlerPlan => ({
+  path: 'books',
+  answer,
+  decorators,
+});
+
+const versioned = (options: ApiVersioningOptions, handlers: HandlerPlan[]): AppPlan => ({
+  imports: [ApiVersioningModule.forRoot(options)],
+  controllers: [controllerWith(handlers)],
+});
+
+const builtIn = (handlers: HandlerPlan[]): AppPlan => ({
+  controllers: [controllerWith(handlers)],
+  setUp: (app) =>
+    void app.enableVersioning({ type: VersioningType.HEADER, header: 'X-API-Version' }),
+});
+
+const small = (count: number, options: Partial<ApiVersioningOptions> = {}): AppPlan =>
+  versioned(
+    { versions: numbered(count), ...options },
+    numbered(count).map((it) => books(Version(it))),
+  );
+
+const manyRoutes = (version: (name: string) => MethodDecorator): HandlerPlan[] =>
+  numbered(100).flatMap((route) =>
+    numbered(20).map((name) => ({ path: `route${route}`, answer, decorators: [version(name)] })),
+  );
+
+function orders(objects: number, isByHand: boolean): AppPlan {
+  const order = orderOf(objects);
+  const versions = numbered(21).map((version, index) => ({
+    version,
+    changes: isByHand || index === 0 ? [] : ORDER_CHANGES.slice(index - 1, index),
+  }));
+  const handler = isByHand
+    ? { answer: () => toFirstVersion(order) }
+    : { answer: () => order, decorators: [ApiOkResponse({ type: Order })] };
+  return versioned({ versions }, [{ path: 'order', ...handler }]);
+}
+
+const DEPRECATED = {
+  version: '1',
+  deprecatedAt: '2026-01-01',
+  sunsetAt: '2999-01-01',
+  link: 'https://example.com/to-v2',
+};
+
+/** The apps under load. `unversioned` is given the headers that it is to send. */
+export const VARIANTS = {
+  unversioned: (headers: Record<string, string>): AppPlan => ({
+    controllers: [
+      controllerWith([
+        books(...Object.entries(headers).map(([name, value]) => Header(name, value))),
+      ]),
+    ],
+  }),
+  header: () => small(2),
+  path: () => small(2, { sources: [fromPath()] }),
+  deprecated: () => small(2, { versions: [DEPRECATED, '2'] }),
+  usage: () => small(2, { usage: { identify: ({ headers }) => headers['x-client'] } }),
+  hundredVersions: () => small(100),
+  builtIn: () => builtIn(numbered(2).map((it) => books(NestVersion(it)))),
+  manyRoutes: () => versioned({ versions: numbered(20) }, manyRoutes(Version)),
+  manyRoutesBuiltIn: () => builtIn(manyRoutes(NestVersion)),
+  changes1000: () => orders(1000, false),
+  mapper1000: () => orders(1000, true),
+  changes10000: () => orders(10_000, false),
+  mapper10000: () => orders(10_000, true),
+};
+
+/** The name of an app under load. */
+export type VariantName = keyof typeof VARIANTS;

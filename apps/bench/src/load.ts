@@ -1,0 +1,78 @@
+import { deepStrictEqual } from 'node:assert';
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import type { VariantName } from './apps/variants.js';
+import { Child } from './child.js';
+import { comparisonRow } from './statistics.js';
+
+/** Two apps that give the same answer to a request. */
+export interface Comparison {
+  readonly id: string;
+  readonly title: string;
+  readonly ours: VariantName;
+  readonly against: VariantName;
+  readonly path: string;
+  /** The path for the other app, if it has another. */
+  readonly otherPath?: string;
+  readonly version?: string;
+}
+
+const WARM_UP_SECONDS = 3;
+const ROUNDS = 4;
+const LIFECYCLE_HEADER = /^(api-|deprecation|sunset|link|vary)/;
+
+/** Measures server CPU for each request, in alternating rounds, and gives a table row. */
+export async function compareUnderLoad(
+  comparison: Comparison,
+  adapter: string,
+  launches: number,
+): Promise<string> {
+  const { ours, against, path, otherPath = path, version } = comparison;
+  const headers = { ...(version && { 'X-API-Version': version }), 'X-Client': 'acme' };
+  const samples: [number[], number[]] = [[], []];
+
+  // Each launch compiles its own way, so one pair of processes would not be a fair sample.
+  for (let launch = 0; launch < launches; launch++) {
+    const first = new Child('variant-server', [adapter, ours]);
+    const firstUrl = (await first.hear<string>()) + path;
+    const answer = await fetch(firstUrl, { headers });
+    const sent = Object.fromEntries(
+      [...answer.headers].filter(([name]) => LIFECYCLE_HEADER.test(name)),
+    );
+    const second = new Child('variant-server', [adapter, against, JSON.stringify(sent)]);
+    const secondUrl = (await second.hear<string>()) + otherPath;
+    deepStrictEqual(await answer.json(), await (await fetch(secondUrl, { headers })).json());
+
+    const sides = [
+      { server: first, url: firstUrl, series: samples[0] },
+      { server: second, url: secondUrl, series: samples[1] },
+    ];
+    for (const { url } of sides) await wrk(url, headers, WARM_UP_SECONDS);
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const { server, url, series } of round % 2 === 0 ? sides : sides.toReversed()) {
+        const before = await server.ask<number>('cpu');
+        const requests = await wrk(url, headers, 1);
+        series.push(((await server.ask<number>('cpu')) - before) / requests);
+      }
+    }
+    await Promise.all([first.stop(), second.stop()]);
+  }
+  return comparisonRow(comparison.title, adapter, ...samples);
+}
+
+async function wrk(url: string, headers: Record<string, string>, seconds: number): Promise<number> {
+  const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`]);
+  // Few connections for large answers, so that few are still under way when a round ends.
+  const connections = url.endsWith('/order') ? 2 : 32;
+  const { stdout } = await promisify(execFile)('wrk', [
+    '-t1',
+    `-c${connections}`,
+    `-d${seconds}s`,
+    ...flags,
+    url,
+  ]).catch((cause: unknown) => {
+    throw new Error('The benchmark needs wrk on the PATH.', { cause });
+  });
+  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests failed:\n${stdout}`);
+  return Number(/(\d+) requests in/.exec(stdout)?.[1]);
+}

@@ -1,0 +1,104 @@
+// npm run bench -- [--adapter express|fastify] [--launches 3] [id…]
+import { availableParallelism, cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { measureDiff } from './diff.js';
+import { type Comparison, compareUnderLoad } from './load.js';
+import { compareStartUp } from './start-up.js';
+
+const small = { path: '/books', version: '2' };
+const order = { path: '/order', version: '1' };
+
+const COMPARISONS: readonly Comparison[] = [
+  {
+    id: 'header',
+    title: 'Small GET, header source; against unversioned',
+    ours: 'header',
+    against: 'unversioned',
+    ...small,
+  },
+  {
+    id: 'path',
+    title: 'Path source; against unversioned',
+    ours: 'path',
+    against: 'unversioned',
+    path: '/v2/books',
+    otherPath: '/books',
+  },
+  {
+    id: 'deprecated',
+    title: 'Deprecated version; against unversioned',
+    ours: 'deprecated',
+    against: 'unversioned',
+    ...small,
+    version: '1',
+  },
+  {
+    id: 'built-in',
+    title: "Small GET; against Nest's versioning",
+    ours: 'header',
+    against: 'builtIn',
+    ...small,
+  },
+  {
+    id: 'routes',
+    title: "Last of 100 routes with 20 handlers; against Nest's versioning",
+    ours: 'manyRoutes',
+    against: 'manyRoutesBuiltIn',
+    path: '/route100',
+    version: '20',
+  },
+  {
+    id: 'versions',
+    title: '100 versions; against 2',
+    ours: 'hundredVersions',
+    against: 'header',
+    ...small,
+  },
+  { id: 'usage', title: 'Usage on; against off', ours: 'usage', against: 'header', ...small },
+  {
+    id: 'changes',
+    title: '1,000 objects through 20 changes; against a mapper',
+    ours: 'changes1000',
+    against: 'mapper1000',
+    ...order,
+  },
+  {
+    id: 'changes-large',
+    title: '10,000 objects; against a mapper',
+    ours: 'changes10000',
+    against: 'mapper10000',
+    ...order,
+  },
+];
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { adapter: { type: 'string' }, launches: { type: 'string', default: '3' } },
+});
+const ids = [...COMPARISONS.map(({ id }) => id), 'start-up', 'diff'];
+const adapters = ['express', 'fastify'].filter((it) => it === (values.adapter ?? it));
+const launches = Number(values.launches);
+if (
+  positionals.some((id) => !ids.includes(id)) ||
+  adapters.length === 0 ||
+  !(launches >= 1 && launches <= 20)
+) {
+  throw new Error(
+    `Usage: npm run bench -- [--adapter express|fastify] [--launches 1..20] [${ids.join('|')}]…`,
+  );
+}
+const isChosen = (id: string): boolean => positionals.length === 0 || positionals.includes(id);
+
+console.log(
+  `Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}. Server CPU for each request, in µs.\n`,
+);
+console.log(
+  '| Work | Adapter | Ours | Other | Ratio (quartiles) |\n| --- | --- | --: | --: | --- |',
+);
+for (const comparison of COMPARISONS.filter(({ id }) => isChosen(id))) {
+  for (const adapter of adapters)
+    console.log(await compareUnderLoad(comparison, adapter, launches));
+}
+for (const adapter of isChosen('start-up') ? adapters : [])
+  console.log(await compareStartUp(adapter, launches * 3));
+if (isChosen('diff')) console.log(`\n${measureDiff()}`);
