@@ -54,6 +54,13 @@ const COMPARISONS: readonly Comparison[] = [
     against: 'header',
     ...small,
   },
+  {
+    id: 'versions-same-headers',
+    title: '100 versions; against unversioned',
+    ours: 'hundredVersions',
+    against: 'unversioned',
+    ...small,
+  },
   { id: 'usage', title: 'Usage on; against off', ours: 'usage', against: 'header', ...small },
   {
     id: 'changes',

@@ -5,24 +5,24 @@ import type { Exchange } from '../routing/exchange.js';
 import type { ResponseHead } from '../routing/response-head.js';
 import type { Selection } from '../routing/selection.js';
 import type { Admission } from './admission.js';
-import {
-  escapeUrl,
-  type HeaderSet,
-  type LifecycleHeaders,
-  mergeList,
-} from './lifecycle-headers.js';
+import { type HeaderSet, type LifecycleHeaders, linkTo, mergeList } from './lifecycle-headers.js';
 import type { Lifecycle } from './lifecycle.js';
-import { successorUrl } from './successor-url.js';
+import type { SourceLocation } from '../negotiation/version-source.js';
+import { successorUrl, urlSourcesOf } from './successor-url.js';
 
 /** Writes the lifecycle headers into a response, merging with what the app and CORS set. */
 export class HeaderWriter {
+  private readonly urlSources: readonly SourceLocation[];
+
   constructor(
     private readonly headers: LifecycleHeaders,
     private readonly lifecycle: Lifecycle,
     private readonly admission: Admission,
     private readonly negotiator: Negotiator,
     private readonly clock: Clock,
-  ) {}
+  ) {
+    this.urlSources = urlSourcesOf(negotiator);
+  }
 
   write(exchange: Exchange, selection: Selection, head: ResponseHead): void {
     const { route, period, choice, endpoint } = selection;
@@ -40,15 +40,15 @@ export class HeaderWriter {
       : set;
     const vary = choice?.named ? varying.vary.named : varying.vary.unnamed;
     if (vary) addToList(head, 'Vary', 'vary', vary);
-    const hasLinks =
-      (set.link ?? set.successor) !== undefined && this.addLinks(head, set, exchange, selection);
+    const links = this.linksOf(set, exchange, selection);
+    if (links) addLinks(head, links);
     if (isServed && choice?.mediaType) repeatMediaType(head, choice.mediaType);
     if (exchange.refusal) this.addRefusalHeaders(head, exchange.refusal, selection);
 
     if (head.get('access-control-allow-origin') === undefined) return;
     const exposed = own.map(({ name }) => name);
     if (vary) exposed.push('Vary');
-    if (hasLinks) exposed.push('Link');
+    if (links) exposed.push('Link');
     if (exchange.refusal?.code === 'version_brownout') exposed.push('Retry-After');
     if (exposed.length > 0) {
       addToList(
@@ -60,23 +60,15 @@ export class HeaderWriter {
     }
   }
 
-  private addLinks(
-    head: ResponseHead,
-    set: HeaderSet,
+  private linksOf(
+    { links, successor }: HeaderSet,
     exchange: Exchange,
     selection: Selection,
-  ): boolean {
-    const { link, successor } = set;
-    const url =
-      typeof successor === 'object'
-        ? successorUrl(this.negotiator, exchange, selection, successor)
-        : successor;
-    const links = [link ?? [], url ? `<${escapeUrl(url)}>; rel="successor-version"` : []].flat();
-    if (links.length === 0) return false;
-    const existing = [head.get('link') ?? []].flat().join(', ');
-    const added = links.filter((it) => !existing.includes(it));
-    head.set('Link', 'link', [existing || [], added].flat().join(', '));
-    return true;
+  ): string {
+    const url = successor && successorUrl(this.urlSources, exchange, selection, successor);
+    if (!url) return links;
+    const link = linkTo(url, 'successor-version');
+    return links ? `${links}, ${link}` : link;
   }
 
   private addRefusalHeaders(head: ResponseHead, { code }: Refusal, selection: Selection): void {
@@ -104,6 +96,12 @@ function addToList(head: ResponseHead, name: string, key: string, value: string)
   if (existing === undefined) head.set(name, key, value);
   else if (key !== 'vary' || existing !== '*')
     head.set(name, key, mergeList(existing, value.split(',')));
+}
+
+function addLinks(head: ResponseHead, links: string): void {
+  const existing = head.get('link');
+  const own = Array.isArray(existing) ? existing.join(', ') : existing?.toString();
+  if (!own?.includes(links)) head.set('Link', 'link', own ? `${own}, ${links}` : links);
 }
 
 function repeatMediaType(head: ResponseHead, mediaType: string): void {

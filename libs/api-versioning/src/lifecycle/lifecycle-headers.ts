@@ -22,10 +22,10 @@ export interface HeaderSet {
   readonly refused: readonly Header[];
   /** `Vary`, for a request that names its version and for one that does not. */
   readonly vary: { readonly named: string; readonly unnamed: string };
-  /** The `rel="deprecation"` link. */
-  readonly link?: string;
-  /** What `rel="successor-version"` points to. */
-  readonly successor?: DeclaredVersion | string;
+  /** The part of `Link` that is the same for all requests; may be empty. */
+  readonly links: string;
+  /** The version that `rel="successor-version"` points to, at a URL that depends on the request. */
+  readonly successor?: DeclaredVersion;
 }
 
 /** Works out the lifecycle headers once for each route, version and period. */
@@ -86,8 +86,13 @@ export class LifecycleHeaders {
         : notices,
       refused: [...lists, ...notices],
       vary: this.vary(route, hasBeta),
-      link: link && `<${escapeUrl(link)}>; rel="deprecation"`,
-      successor: isAnnounced ? successor : undefined,
+      links: [
+        ...(link ? [linkTo(link, 'deprecation')] : []),
+        ...(isAnnounced && typeof successor === 'string'
+          ? [linkTo(successor, 'successor-version')]
+          : []),
+      ].join(', '),
+      successor: isAnnounced && typeof successor === 'object' ? successor : undefined,
     };
   }
 
@@ -135,11 +140,12 @@ export function mergeList(list: string, names: readonly string[]): string {
   return [...merged.values()].join(', ');
 }
 
-/** Escapes what could end a link's angle brackets, or that a header cannot carry. */
-export function escapeUrl(url: string): string {
-  return url.replace(/[^\x21-\x7e]|[<>"\\]/gu, (it) =>
+/** One link. What could end its angle brackets, or a header cannot carry, is escaped. */
+export function linkTo(url: string, relation: string): string {
+  const escaped = url.replace(/[^\x21-\x7e]|[<>"\\]/gu, (it) =>
     Buffer.from(it).toString('hex').toUpperCase().replace(/../g, '%$&'),
   );
+  return `<${escaped}>; rel="${relation}"`;
 }
 
 function header(name: string | false, value: string | undefined): Header[] {

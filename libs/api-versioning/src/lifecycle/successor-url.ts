@@ -3,25 +3,28 @@ import { pathOf } from '../negotiation/http-syntax.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { versionHost } from '../negotiation/source-hint.js';
 import { versionSegment } from '../negotiation/sources/path.source.js';
+import type { SourceLocation } from '../negotiation/version-source.js';
 import type { Exchange } from '../routing/exchange.js';
 import { insertSegment } from '../routing/path-rewriter.js';
 import type { Selection } from '../routing/selection.js';
 
-const URL_SOURCES = ['path', 'host', 'query'];
+/** The sources that give a version URLs of its own. */
+export function urlSourcesOf({ sources }: Negotiator): SourceLocation[] {
+  return sources
+    .map(({ location }) => location)
+    .filter(({ type }) => ['path', 'host', 'query'].includes(type));
+}
 
 /** The URL of the requested resource in another version, if a source puts versions in URLs. */
 export function successorUrl(
-  { sources }: Negotiator,
+  urlSources: readonly SourceLocation[],
   { url }: Exchange,
   { route, choice }: Selection,
   successor: DeclaredVersion,
 ): string | undefined {
   // A link to a version that lacks the route would lead to a refusal.
-  if (!route.byVersion[successor.index]) return undefined;
-  const inUrl = sources
-    .map(({ location }) => location)
-    .filter(({ type }) => URL_SOURCES.includes(type));
-  const location = inUrl.find(({ type }) => type === choice?.origin) ?? inUrl[0];
+  if (urlSources.length === 0 || !route.byVersion[successor.index]) return undefined;
+  const location = urlSources.find(({ type }) => type === choice?.origin) ?? urlSources[0];
   // Two leading slashes would make the client's path a host.
   const path = pathOf(url).replace(/^[/\\]+/, '/');
   if (!path.startsWith('/')) return undefined;

@@ -26,6 +26,7 @@ export class PathPattern {
   readonly names: readonly string[];
   readonly segments: readonly string[];
   private readonly ranks: readonly number[];
+  private readonly isLiteral: boolean;
   private matcher?: (path: string) => PathParams | undefined;
 
   constructor(
@@ -36,11 +37,17 @@ export class PathPattern {
     this.names = [...text.matchAll(PARAMETER)].map(([, , name = '']) => name);
     this.segments = this.shape.split('/').slice(1);
     this.ranks = this.segments.map(rankOf);
+    this.isLiteral = this.ranks.every((rank) => rank === STATIC);
   }
 
   /** Whether a segment is plain text. */
   isStaticAt(index: number): boolean {
     return this.ranks[index] === STATIC;
+  }
+
+  /** Whether a path matches. */
+  test(path: string): boolean {
+    return (this.isLiteral && path === this.text) || this.match(path) !== undefined;
   }
 
   /** The parameters of a path that matches. */

@@ -29,17 +29,16 @@ export class RouteTable {
 
   /** The routes of any method and host whose pattern matches a path. */
   matching(path: string): Route[] {
-    const found = [...this.index.routes];
-    let node: RouteIndex | undefined = this.index;
-    for (const segment of path.toLowerCase().split('/', 64).slice(1)) {
-      node = node.children.get(segment);
-      if (!node) break;
-      found.push(...node.routes);
+    let node = this.index;
+    for (let start = 1; start < path.length && node.children.size > 0;) {
+      const slash = path.indexOf('/', start);
+      const end = slash < 0 ? path.length : slash;
+      const child = node.children.get(path.slice(start, end).toLowerCase());
+      if (!child) break;
+      node = child;
+      start = end + 1;
     }
-    return found
-      .filter(({ route }) => route.path.match(path))
-      .sort((a, b) => a.rank - b.rank)
-      .map(({ route }) => route);
+    return this.candidatesAt(node).filter((route) => route.path.test(path));
   }
 
   /** The endpoints that a version serves, neutral ones included, with their routes. */
@@ -50,13 +49,20 @@ export class RouteTable {
     });
   }
 
+  private candidatesAt(node: RouteIndex): readonly Route[] {
+    if (node.candidates) return node.candidates;
+    const found: RouteIndex['routes'] = [];
+    for (let at: RouteIndex | undefined = node; at; at = at.parent) found.push(...at.routes);
+    return (node.candidates = found.sort((a, b) => a.rank - b.rank).map(({ route }) => route));
+  }
+
   // A route hangs under its leading static segments, so a look-up tries few patterns.
   private add(route: Route, rank: number): void {
     let node = this.index;
     for (const [at, segment] of route.path.segments.entries()) {
       if (!segment || !route.path.isStaticAt(at) || segment.includes('\\')) break;
       const key = segment.toLowerCase();
-      const child = node.children.get(key) ?? { routes: [], children: new Map() };
+      const child = node.children.get(key) ?? { routes: [], children: new Map(), parent: node };
       node.children.set(key, child);
       node = child;
     }
@@ -67,6 +73,9 @@ export class RouteTable {
 interface RouteIndex {
   routes: { route: Route; rank: number }[];
   children: Map<string, RouteIndex>;
+  parent?: RouteIndex;
+  /** Its routes and its ancestors', the most specific first. */
+  candidates?: readonly Route[];
 }
 
 function bySpecificity(a: Route, b: Route): number {

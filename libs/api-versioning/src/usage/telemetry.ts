@@ -10,7 +10,7 @@ import type { Selection } from '../routing/selection.js';
 export interface Telemetry {
   /** Puts the version on the active span. */
   markSpan(selection: Selection): void;
-  /** Missing when no meter provider is registered, so that requests pay nothing. */
+  /** Missing when no meter provider is registered. */
   count?: (selection: Selection, status: number) => void;
   stop(): void;
 }
@@ -22,11 +22,17 @@ export interface Observed {
   readonly lifecycle: Lifecycle;
 }
 
-/** Starts reporting, if the app has @opentelemetry/api. */
+// Where every copy of @opentelemetry/api keeps what an SDK has registered.
+const REGISTRY = Symbol.for('opentelemetry.js.api.1');
+
+/** Starts reporting, if the app has started an SDK. Otherwise nothing is loaded, and requests pay nothing. */
 export async function startTelemetry(
   app: Observed,
   table: RouteTable,
 ): Promise<Telemetry | undefined> {
+  const registered = Reflect.get(globalThis, REGISTRY) as
+    { metrics?: unknown; trace?: unknown } | undefined;
+  if (!registered?.metrics && !registered?.trace) return undefined;
   const api = (await loadOptional('@opentelemetry/api')) as typeof OpenTelemetry | undefined;
   if (!api) return undefined;
   const meter = api.metrics.getMeter('nestjs-api-versioning');
@@ -66,7 +72,7 @@ export async function startTelemetry(
           .getActiveSpan()
           ?.setAttributes({ 'api.version': version, 'api.state': stateOf(selection) });
     },
-    count: meter.constructor.name === 'NoopMeter' ? undefined : count,
+    count: registered.metrics ? count : undefined,
     stop: () => sunsets.removeCallback(observe),
   };
 }

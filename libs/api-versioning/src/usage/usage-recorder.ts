@@ -16,6 +16,7 @@ import { checkUsageOptions, type ClientName, type UsageOptions } from './usage-o
 import { ANONYMOUS, type UsageCount, type UsageStore } from './usage-store.js';
 
 const MAX_NAME_LENGTH = 128;
+const PLAIN_NAME = new RegExp(`^[ -~]{1,${MAX_NAME_LENGTH}}$`);
 const READ_TIMEOUT = 5000;
 const SHUTDOWN_TIMEOUT = 2000;
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu;
@@ -139,6 +140,7 @@ export class UsageRecorder {
 }
 
 function clientOf(name: unknown): string {
+  if (typeof name === 'string' && PLAIN_NAME.test(name)) return name;
   const first: unknown = Array.isArray(name) ? name[0] : name;
   const text = typeof first === 'string' || typeof first === 'number' ? String(first) : '';
   // A slice would keep the whole of a long text alive, so that is copied.
