@@ -192,7 +192,7 @@ describe.each(ADAPTERS)('OpenAPI documents on %s', (adapter) => {
     });
     expect((await api.get('/docs/2/openapi.json')).body.info.version).toBe('2');
     expect((await api.get('/docs/2/openapi.yaml')).text).toMatch(/^openapi: 3/);
-    for (const page of ['/docs', '/docs/', '/docs/2', '/docs/2/'])
+    for (const page of ['/docs', '/docs/', '/docs/2', '/docs/2/', '/docs/v2'])
       expect((await api.get(page)).text).toContain('<title>Shop</title>');
     for (const missing of ['/docs/0', '/docs/0/openapi.json', '/docs/9/openapi.json'])
       expect((await api.get(missing)).status).toBe(404);

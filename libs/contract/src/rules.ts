@@ -10,7 +10,7 @@ const B = 'breaking';
 const W = 'warning';
 const S = 'safe';
 
-// The levels for a request, which may only widen, and for a response, which may only narrow.
+/** The levels for a request, which may only widen, and for a response, which may only narrow. */
 const FLOW_RULES = {
   'type-changed': [B, B],
   'type-narrowed': [B, S],
@@ -65,6 +65,7 @@ const FLOW_RULES = {
   'error-status-removed': [W, W],
 } as const;
 
+/** The levels of the rules that do not depend on a flow. */
 const OPERATION_RULES = {
   'operation-added': S,
   'operation-removed': B,

@@ -1,8 +1,9 @@
-import type { JsonSchema } from './schema/json-schema.js';
-
 /** JSON data in the shape of some version. No class describes old shapes, so it is untyped. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type Plain = any;
+
+/** An OpenAPI schema object, like `{ type: 'number' }`. */
+export type OpenApiSchema = Record<string, Plain>;
 
 /** A DTO or controller class. */
 export type Class<Instance = object> = abstract new (...args: never[]) => Instance;
@@ -50,7 +51,7 @@ export interface FieldAddedOptions extends ChangeOptions {
 /** Options of `Change.fieldRemoved`. */
 export interface FieldRemovedOptions extends ChangeOptions {
   /** The field's OpenAPI schema. */
-  schema: JsonSchema;
+  schema: OpenApiSchema;
   /** What old responses hold: a function of the whole object, or a constant. Default: nothing. */
   value?: ((model: Plain) => unknown) | string | number | boolean | object | null;
   /** Whether old documents list it as required. Default: whether there is a `value`. */
@@ -60,7 +61,7 @@ export interface FieldRemovedOptions extends ChangeOptions {
 /** Options of `Change.fieldConverted`. Neither function is called for `null` or an absent field. */
 export interface FieldConvertedOptions extends ChangeOptions {
   /** The old OpenAPI schema. A request's value is checked against its `type` and `enum`. */
-  schema: JsonSchema;
+  schema: OpenApiSchema;
   /** The old value to the new. An error is a 400. */
   up: (old: Plain) => unknown;
   /** The new value to the old. An error is a 500. */
@@ -106,19 +107,26 @@ export interface ErrorsChangeOptions extends ChangeOptions {
   /** This version's error to the old one. A part that it does not return stays as it is. */
   down: (error: { status: number; body: Plain }) => { status?: number; body?: unknown } | undefined;
   /** The OpenAPI schema of old errors. Without it, old documents give declared errors none. */
-  schema?: JsonSchema;
+  schema?: OpenApiSchema;
 }
 
+/** What a change of models holds. */
 interface OfModels {
+  /** The classes that it names. */
   readonly models: readonly Class[];
 }
 
+/** What a change of one field holds. */
 interface OfField extends OfModels {
+  /** As the change's version spells it. */
   readonly field: string;
 }
 
+/** What a change of one handler holds. */
 interface OfHandler {
+  /** The handler's class. */
   readonly controller: Class;
+  /** The name of its method. */
   readonly handler: string;
 }
 

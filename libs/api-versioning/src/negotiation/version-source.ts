@@ -51,10 +51,10 @@ export interface Preferences {
 export interface VersionSource {
   /** Where it looks. */
   readonly location: SourceLocation;
-  /** The request headers that it reads. */
+  /** The request headers that it reads. @internal */
   readonly vary: readonly string[];
-  /** The status for a version that is not served. */
+  /** The status for a version that is not served. @internal */
   readonly status: number;
-  /** What the request says. A text may hold several values, joined by commas. */
+  /** What the request says. A text may hold several values, joined by commas. @internal */
   read(request: RequestView): string | Preferences | undefined;
 }

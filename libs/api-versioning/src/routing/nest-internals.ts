@@ -60,7 +60,7 @@ export function pluginMetadataOf(
 
 /** A decorated parameter of a handler. */
 export interface HandlerParameter {
-  readonly source: 'request' | 'response' | 'body' | 'query' | 'header' | 'path' | 'other';
+  readonly source: 'request' | 'response' | 'next' | 'body' | 'query' | 'header' | 'path' | 'other';
   /** The `id` of `@Query('id')`. */
   readonly key?: string;
   readonly designType: unknown;
@@ -71,7 +71,7 @@ export interface HandlerParameter {
 const PARAMETER_SOURCES = [
   'request',
   'response',
-  'other',
+  'next',
   'body',
   'query',
   'path',

@@ -1,6 +1,7 @@
 import type { OpenAPIObject, SwaggerCustomOptions } from '@nestjs/swagger';
 import { stateOf } from '../catalog/version-catalog.js';
 import { pathOf } from '../negotiation/http-syntax.js';
+import { versionSegment } from '../negotiation/sources/path.source.js';
 import type { HttpRequest } from '../negotiation/version-source.js';
 import type { HttpAdapter } from '../routing/nest-internals.js';
 import { tidyPath } from '../routing/path-pattern.js';
@@ -85,7 +86,7 @@ export class DocsRoutes {
   }
 
   private serveForVersions(suffix: string, type: string, render: Render): void {
-    const handlers = this.core.catalog.versions.map((version) => {
+    const handlers = this.core.catalog.versions.flatMap((version) => {
       const handler = async (request: unknown, response: unknown): Promise<unknown> => {
         const reply = response as Reply;
         if (!this.documents.current().has(version.name)) {
@@ -95,7 +96,9 @@ export class DocsRoutes {
         const body = await render(request as HttpRequest, reply, version.name);
         return reply.type(`${type}; charset=utf-8`).send(body);
       };
-      return [version.name, handler] as const;
+      return [version.name, versionSegment('v', version.name)].map(
+        (spelling) => [spelling, handler] as const,
+      );
     });
     this.core.router.platform.serveEach(`${this.path}/`, suffix, new Map(handlers));
   }

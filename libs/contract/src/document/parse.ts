@@ -2,7 +2,7 @@ import yaml from 'js-yaml';
 import { ContractError, reasonOf } from '../contract-error.js';
 
 /** The most bytes in a document. */
-export const MAX_BYTES = 32 * 1024 * 1024;
+const MAX_BYTES = 32 * 1024 * 1024;
 
 // The core schema leaves an unquoted date as text, as JSON would have it.
 const YAML_SCHEMA = yaml.CORE_SCHEMA.extend({

@@ -20,8 +20,10 @@ export function changelog(versions: Versions, options: DiffOptions): string {
     ]
       .filter(Boolean)
       .join(' ');
+    const lists = listsOf(document, differences);
+    if (previous && lists.length === 0) lists.push('The documents show no difference.');
     const description = markdownProse(textOf(document.versioning.description) ?? '');
-    return [`## ${markdownText(version)}`, description, intro, ...listsOf(document, differences)]
+    return [`## ${markdownText(version)}`, description, intro, ...lists]
       .filter(Boolean)
       .join('\n\n');
   });

@@ -116,7 +116,10 @@ export class Migration {
       return downgrade();
     } catch (cause) {
       logDowngradeFailure(this.exchange, cause);
-      throw new InternalServerErrorException(undefined, { cause });
+      throw new InternalServerErrorException(undefined, {
+        cause,
+        description: 'Internal Server Error',
+      });
     }
   }
 }

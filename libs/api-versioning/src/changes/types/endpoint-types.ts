@@ -73,7 +73,10 @@ export class EndpointTypes {
   get writesOwnResponse(): boolean {
     const { controller, methodName } = this.endpoint;
     const passesThrough = metadataOf(NEST_METADATA.passthrough, controller, methodName);
-    return !passesThrough && this.parameters.some(({ source }) => source === 'response');
+    return (
+      !passesThrough &&
+      this.parameters.some(({ source }) => source === 'response' || source === 'next')
+    );
   }
 
   /** The names that `@ApiQuery` and `@ApiHeader` declare, and the options of `@ApiBody`. */
