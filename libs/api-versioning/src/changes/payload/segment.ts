@@ -103,10 +103,20 @@ export class Segment {
     }
     const undeclared = this.compile(UNKNOWN, this.version, version, this.copies);
 
+    // The objects of a list have their keys in one order, so the last one's rules save the look-ups.
+    const lastKeys: string[] = [];
+    const lastRules: ReturnType<typeof rules.get>[] = [];
+
     return (data, trace) => {
       const result: Data = {};
-      for (const key of Object.keys(data)) {
-        const rule = rules.get(key);
+      let at = 0;
+      for (const key in data) {
+        if (!Object.prototype.hasOwnProperty.call(data, key)) continue;
+        const rule = lastKeys[at] === key ? lastRules[at] : rules.get(key);
+        if (at < rules.size) {
+          lastKeys[at] = key;
+          lastRules[at++] = rule;
+        }
         const value = data[key];
         if (rule) result[rule.name] = rule.map ? rule.map(value, trace) : value;
         else if (rule === undefined)
