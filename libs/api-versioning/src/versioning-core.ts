@@ -26,6 +26,7 @@ import { Gatekeeper } from './lifecycle/gatekeeper.js';
 import { HeaderWriter } from './lifecycle/header-writer.js';
 import { LifecycleHeaders } from './lifecycle/lifecycle-headers.js';
 import { Lifecycle } from './lifecycle/lifecycle.js';
+import { DEFAULT_CLIENT_VARY } from './negotiation/http-syntax.js';
 import { Negotiator } from './negotiation/negotiator.js';
 import type { Exchange } from './routing/exchange.js';
 import type { RouteTable } from './routing/route-table.js';
@@ -77,7 +78,7 @@ export class VersioningCore {
     const lifecycle = (this.lifecycle = new Lifecycle(catalog, clock));
     const admission = (this.admission = new Admission(lifecycle, negotiator.beta));
     const admit = options.admit?.bind(options);
-    const admissionVary = admit ? (options.pin?.vary ?? ['Authorization']) : [];
+    const admissionVary = admit ? (options.pin?.vary ?? DEFAULT_CLIENT_VARY) : [];
     this.headers = new LifecycleHeaders(lifecycle, negotiator, dialect, admissionVary);
     this.headerWriter = new HeaderWriter(this.headers, lifecycle, admission, negotiator, clock);
     this.gatekeeper = new Gatekeeper(

@@ -2,6 +2,9 @@ import { SetupError, show } from '../catalog/setup-error.js';
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 
+/** The headers that a pin, a rollout or `admit` is taken to read, unless its `vary` says otherwise. */
+export const DEFAULT_CLIENT_VARY: readonly string[] = ['Authorization'];
+
 /** Refuses a name that HTTP cannot carry as a header or a parameter. */
 export function expectToken(name: unknown, place: string): void {
   if (typeof name !== 'string' || !TOKEN.test(name)) {

@@ -3,6 +3,7 @@ import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { SetupError } from '../catalog/setup-error.js';
 import { stateOf, type VersionCatalog } from '../catalog/version-catalog.js';
 import { BetaGate } from './beta-gate.js';
+import { DEFAULT_CLIENT_VARY } from './http-syntax.js';
 import { NamedVersion, type Offer } from './named-version.js';
 import { checkNegotiationOptions, type NegotiationOptions } from './negotiation-options.js';
 import { type Outcome, Refusal, type VersionOrigin } from './refusal.js';
@@ -37,7 +38,7 @@ export class Negotiator {
     this.rollout =
       options.rollout === undefined ? undefined : new Rollout(options.rollout, catalog);
     this.clientVary = [
-      ...(pin ? (pin.vary ?? ['Authorization']) : []),
+      ...(pin ? (pin.vary ?? DEFAULT_CLIENT_VARY) : []),
       ...(this.rollout?.vary ?? []),
     ];
     if (defaultVersion !== undefined && !['latest', 'oldest'].includes(defaultVersion)) {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { expectFunction, expectOptions, SetupError, show } from '../catalog/setup-error.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
-import { expectHeaderNames } from './http-syntax.js';
+import { DEFAULT_CLIENT_VARY, expectHeaderNames } from './http-syntax.js';
 import type { HttpRequest } from './version-source.js';
 
 /** A sticky canary of a new default. */
@@ -27,7 +27,7 @@ export class Rollout {
     catalog: VersionCatalog,
   ) {
     expectOptions(options, ['version', 'percent', 'key', 'vary'], 'rollout');
-    const { version, percent, vary = ['Authorization'] } = options;
+    const { version, percent, vary = DEFAULT_CLIENT_VARY } = options;
     this.version = catalog.require(version, 'rollout.version');
     if (typeof percent !== 'number' || !(percent >= 0 && percent <= 100)) {
       throw new SetupError(

@@ -1,7 +1,7 @@
 import { DAY } from '../catalog/moment.js';
 import { expectCount, expectOptions, expectText, SetupError } from '../catalog/setup-error.js';
 import {
-  ANONYMOUS,
+  isNamedClient,
   OTHERS,
   type UsageBatch,
   type UsageCount,
@@ -97,8 +97,7 @@ function rowOf({
   );
   return {
     version,
-    member:
-      client === ANONYMOUS || client === OTHERS ? undefined : JSON.stringify([version, client]),
+    member: isNamedClient(client) ? JSON.stringify([version, client]) : undefined,
     own: prefixOf(client),
     others: prefixOf(OTHERS),
     add: { requests: String(requests), errors: String(errors), ...Object.fromEntries(fields) },

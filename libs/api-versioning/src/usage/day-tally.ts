@@ -1,4 +1,4 @@
-import { ANONYMOUS, OTHERS, type UsageCount } from './usage-store.js';
+import { isNamedClient, OTHERS, type UsageCount } from './usage-store.js';
 
 /** A route in a version. */
 export interface Subject {
@@ -33,8 +33,7 @@ export class DayTally {
     const known = byClient.get(client);
     if (known) return known;
     const { version, method, route } = subject;
-    const isNamed = client !== OTHERS && client !== ANONYMOUS;
-    if (isNamed && !(hasRoom && this.admits(version, client)))
+    if (isNamedClient(client) && !(hasRoom && this.admits(version, client)))
       return this.countFor(subject, OTHERS, hasRoom);
     const count = {
       day: this.day,

@@ -41,15 +41,13 @@ export function totalsBy(
 export function toRecords(counts: readonly UsageCount[]): UsageRecord[] {
   return totalsBy(counts, (it) => [it.version, it.method, it.route, it.client]).map(
     ({ version, method, route, client, requests, errors, lastSeen, deprecatedFields }) => ({
-      ...{
-        version,
-        method,
-        route,
-        client,
-        requests,
-        errors,
-        lastSeen: new Date(lastSeen).toISOString(),
-      },
+      version,
+      method,
+      route,
+      client,
+      requests,
+      errors,
+      lastSeen: new Date(lastSeen).toISOString(),
       ...(deprecatedFields && { deprecatedFields }),
       ...(client === OTHERS && { overflow: true }),
     }),

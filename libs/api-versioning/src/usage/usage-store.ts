@@ -4,6 +4,11 @@ export const ANONYMOUS = '(anonymous)';
 /** The client under which all those past the limit are counted together. */
 export const OTHERS = '(others)';
 
+/** Whether a client counts toward `maxClients`. */
+export function isNamedClient(client: string): boolean {
+  return client !== ANONYMOUS && client !== OTHERS;
+}
+
 /** The calls of one client to one route in one version, on one day. */
 export interface UsageCount {
   /** Days since 1970-01-01, in UTC. */
