@@ -4,9 +4,13 @@ import tseslint from 'typescript-eslint';
 
 // Each folder may import only from those before it.
 const layers = [
+  'support',
+  'nest',
   'catalog',
   'negotiation',
-  'routing',
+  'routes',
+  'http',
+  'host',
   'lifecycle',
   'changes',
   'usage',

@@ -5,18 +5,18 @@ import type {
   ApiVersioningOptionsFactory,
 } from './api-versioning.options.js';
 import { ApiVersioningService } from './api-versioning.service.js';
-import { expectOptions, isRecord, SetupError } from './catalog/setup-error.js';
 import { loadClassTools } from './changes/types/class-tools.js';
+import { discoveryController } from './discovery/discovery.controller.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { Gatekeeper } from './lifecycle/gatekeeper.js';
 import { HeaderWriter } from './lifecycle/header-writer.js';
-import { ModulesContainer } from '@nestjs/core';
-import { discoveryController } from './discovery/discovery.controller.js';
-import { addController } from './routing/nest-internals.js';
+import { addController } from './nest/nest-internals.js';
+import { expectOptions, isRecord, SetupError } from './support/setup-error.js';
 import { dashboardController } from './usage/dashboard/dashboard.controller.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
 import { VersioningInstaller } from './versioning-installer.js';
+import { ModulesContainer } from '@nestjs/core';
 
 const OPTIONS = Symbol('api-versioning:options');
 const OWN_ROUTES = Symbol('api-versioning:own routes');

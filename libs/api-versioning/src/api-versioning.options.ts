@@ -5,7 +5,7 @@ import type { ApiChange } from './changes/change-data.js';
 import { DIALECT_KEYS, type DialectOptions } from './lifecycle/dialect.js';
 import { NEGOTIATION_KEYS, type NegotiationOptions } from './negotiation/negotiation-options.js';
 import type { HttpRequest } from './negotiation/version-source.js';
-import type { RouteSpecifier } from './routing/route-filter.js';
+import type { RouteSpecifier } from './routes/route-filter.js';
 import type { UsageOptions } from './usage/usage-options.js';
 
 /** One entry of `versions`. */

@@ -1,10 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { type Moment, parseOptionalMoment } from './catalog/moment.js';
-import { expectOptions, SetupError } from './catalog/setup-error.js';
 import { describeVersion, type VersionInfo } from './catalog/version-info.js';
 import type { Class } from './changes/change-data.js';
 import { withoutExcluded } from './changes/payload/exclusions.js';
 import type { ApiVersion } from './lifecycle/api-version.js';
+import { expectOptions, SetupError } from './support/setup-error.js';
 import { toRecords, type UsageRecord } from './usage/usage-report.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
 

@@ -28,6 +28,6 @@ export { fromPath } from './negotiation/sources/path.source.js';
 export { fromQuery } from './negotiation/sources/query.source.js';
 export { fromRequest } from './negotiation/sources/request.source.js';
 export type { HttpRequest, VersionSource } from './negotiation/version-source.js';
-export { Version, type VersionSelector } from './routing/version.decorator.js';
+export { Version, type VersionSelector } from './routes/version.decorator.js';
 export type { UsageRecord } from './usage/usage-report.js';
 export type { UsageBatch, UsageCount, UsageStore } from './usage/usage-store.js';

@@ -1,24 +1,17 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { ApiVersioningOptions } from './api-versioning.options.js';
-import { OPTION_KEYS } from './api-versioning.options.js';
+import { type ApiVersioningOptions, OPTION_KEYS } from './api-versioning.options.js';
 import { Clock } from './catalog/clock.js';
-import { enforcePolicy } from './catalog/policy.js';
-import {
-  expectFunction,
-  expectOneOf,
-  expectOptions,
-  expectText,
-  SetupError,
-} from './catalog/setup-error.js';
-import { VersionCatalog } from './catalog/version-catalog.js';
 import type { DeclaredVersion } from './catalog/declared-version.js';
+import { enforcePolicy } from './catalog/policy.js';
+import { VersionCatalog } from './catalog/version-catalog.js';
 import { ChangeList } from './changes/change-list.js';
 import { type ChangeSummary, summarize } from './changes/change-summary.js';
 import type { EndpointPlan, HandlerChange } from './changes/http/endpoint-plan.js';
 import { concerns, planEndpoints } from './changes/http/planner.js';
 import { ModelChanges } from './changes/model-changes.js';
 import type { ClassTools } from './changes/types/class-tools.js';
-import type { Endpoint } from './routing/endpoint.js';
+import type { VersionRouter } from './host/version-router.js';
+import type { Exchange } from './http/exchange.js';
 import { Admission } from './lifecycle/admission.js';
 import { type ApiVersion, apiVersionOf } from './lifecycle/api-version.js';
 import { type Dialect, parseDialect } from './lifecycle/dialect.js';
@@ -28,9 +21,15 @@ import { LifecycleHeaders } from './lifecycle/lifecycle-headers.js';
 import { Lifecycle } from './lifecycle/lifecycle.js';
 import { DEFAULT_CLIENT_VARY } from './negotiation/http-syntax.js';
 import { Negotiator } from './negotiation/negotiator.js';
-import type { Exchange } from './routing/exchange.js';
-import type { RouteTable } from './routing/route-table.js';
-import type { VersionRouter } from './routing/version-router.js';
+import type { Endpoint } from './routes/endpoint.js';
+import type { RouteTable } from './routes/route-table.js';
+import {
+  expectFunction,
+  expectOneOf,
+  expectOptions,
+  expectText,
+  SetupError,
+} from './support/setup-error.js';
 import { DeprecatedFields } from './usage/deprecated-fields.js';
 import { UsageRecorder } from './usage/usage-recorder.js';
 

@@ -1,16 +1,16 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { enforceNotice } from './catalog/policy.js';
-import { SetupError } from './catalog/setup-error.js';
 import { MigrationInstaller } from './changes/http/migration-installer.js';
 import { planWarnings } from './changes/http/plan-warnings.js';
+import { VersionRouter } from './host/version-router.js';
+import type { RoutingHooks } from './http/routing-hooks.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { logTimeline } from './lifecycle/timeline-log.js';
-import { type HttpAdapter, whenAdapterIsSet } from './routing/nest-internals.js';
-import type { RouteTable } from './routing/route-table.js';
-import type { RoutingHooks } from './routing/routing-hooks.js';
-import { VersionRouter } from './routing/version-router.js';
+import { type HttpAdapter, whenAdapterIsSet } from './nest/nest-internals.js';
+import type { RouteTable } from './routes/route-table.js';
+import { SetupError } from './support/setup-error.js';
 import { startTelemetry, type Telemetry } from './usage/telemetry.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
 

@@ -1,6 +1,6 @@
+import { expectFunction, SetupError } from '../support/setup-error.js';
 import type { DeclaredVersion } from './declared-version.js';
 import { type Schedule, turningPoints } from './schedule.js';
-import { expectFunction, SetupError } from './setup-error.js';
 import { stateOf, type VersionCatalog } from './version-catalog.js';
 
 /** A stretch of time in which no state changes. What is worked out for it holds all through it. */

@@ -1,6 +1,6 @@
+import { expectOneOf, expectOptions, SetupError, show } from '../support/setup-error.js';
 import { type Moment, parseOptionalMoment } from './moment.js';
 import { parseSchedule, type Schedule, SCHEDULE_KEYS, type ScheduleOptions } from './schedule.js';
-import { expectOneOf, expectOptions, SetupError, show } from './setup-error.js';
 import { MAX_VERSION_LENGTH, parseVersionId, type VersionId } from './version-id.js';
 
 /** A version and its life. */

@@ -1,4 +1,4 @@
-import { SetupError, show } from './setup-error.js';
+import { SetupError, show } from '../support/setup-error.js';
 
 /** A `Date` or an ISO 8601 string. A date alone, or a time with no zone, is UTC. */
 export type Moment = Date | string;

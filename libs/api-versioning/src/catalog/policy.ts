@@ -1,6 +1,6 @@
+import { expectCount, expectOptions, SetupError } from '../support/setup-error.js';
 import { DAY } from './moment.js';
 import type { Schedule } from './schedule.js';
-import { expectCount, expectOptions, SetupError } from './setup-error.js';
 import type { VersionCatalog } from './version-catalog.js';
 
 /** Promises about the lifecycle. The start-up fails when the set-up breaks one. */

@@ -1,5 +1,5 @@
+import { expectOptions, expectText, SetupError, show } from '../support/setup-error.js';
 import { type Moment, parseMoment, parseOptionalMoment, toIso } from './moment.js';
-import { expectOptions, expectText, SetupError, show } from './setup-error.js';
 
 /** Where a version or an endpoint stands at a moment. */
 export type VersionState = 'beta' | 'stable' | 'deprecated' | 'sunset';

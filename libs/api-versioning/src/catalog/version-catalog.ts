@@ -1,6 +1,6 @@
+import { SetupError, show } from '../support/setup-error.js';
 import { type DeclaredVersion, declareVersion, type VersionOptions } from './declared-version.js';
 import { isUrl, type Schedule, stateAt, type VersionState } from './schedule.js';
-import { SetupError, show } from './setup-error.js';
 import { compareVersionIds, parseVersionId, type VersionId } from './version-id.js';
 
 /** How a version that a client asks for is matched to a declared one. */

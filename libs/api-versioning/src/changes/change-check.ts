@@ -6,7 +6,7 @@ import {
   isRecord,
   SetupError,
   show,
-} from '../catalog/setup-error.js';
+} from '../support/setup-error.js';
 import type { ApiChange } from './change-data.js';
 
 type Check = (value: unknown, place: string) => void;

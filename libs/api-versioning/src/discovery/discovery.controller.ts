@@ -8,16 +8,16 @@ import {
   VERSION_NEUTRAL,
 } from '@nestjs/common';
 import type { Clock } from '../catalog/clock.js';
+import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 import { describeVersion } from '../catalog/version-info.js';
-import type { Negotiator } from '../negotiation/negotiator.js';
-import { SWAGGER_METADATA } from '../routing/nest-internals.js';
-import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { ChangeSummary } from '../changes/change-summary.js';
+import type { VersionRouter } from '../host/version-router.js';
+import type { Negotiator } from '../negotiation/negotiator.js';
 import { Refusal } from '../negotiation/refusal.js';
 import { toVersionText } from '../negotiation/sources/request.source.js';
-import type { RouteTable } from '../routing/route-table.js';
-import type { VersionRouter } from '../routing/version-router.js';
+import { SWAGGER_METADATA } from '../nest/nest-internals.js';
+import type { RouteTable } from '../routes/route-table.js';
 import { CHANGES_PARAMETERS, CHANGES_SCHEMA, VERSIONS_SCHEMA } from './discovery.schemas.js';
 
 /** What the discovery routes tell of. */

@@ -2,11 +2,11 @@ import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { toIso } from '../catalog/moment.js';
 import { stateOf } from '../catalog/version-catalog.js';
+import type { Exchange } from '../http/exchange.js';
 import type { BetaGate } from '../negotiation/beta-gate.js';
 import { Refusal } from '../negotiation/refusal.js';
-import type { Exchange } from '../routing/exchange.js';
-import type { Route } from '../routing/route.js';
-import type { Selection } from '../routing/selection.js';
+import type { Route } from '../routes/route.js';
+import type { Selection } from '../routes/selection.js';
 import type { Lifecycle, Standing } from './lifecycle.js';
 import { type ApiVersionProblem, basicProblem } from './problem.js';
 

@@ -5,9 +5,9 @@ import {
   type NestInterceptor,
 } from '@nestjs/common';
 import type { Observable } from 'rxjs';
-import type { Exchange } from '../routing/exchange.js';
-import type { ResponseHead } from '../routing/response-head.js';
-import type { Selection } from '../routing/selection.js';
+import type { Exchange } from '../http/exchange.js';
+import type { ResponseHead } from '../http/response-head.js';
+import type { Selection } from '../routes/selection.js';
 import { HeaderWriter } from './header-writer.js';
 
 /**

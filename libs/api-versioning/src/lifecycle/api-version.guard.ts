@@ -1,5 +1,5 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
-import { exchangeOf } from '../routing/exchange.js';
+import { exchangeOf } from '../http/exchange.js';
 import { Gatekeeper } from './gatekeeper.js';
 
 /**

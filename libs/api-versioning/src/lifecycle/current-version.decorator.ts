@@ -1,5 +1,5 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
-import { exchangeOf } from '../routing/exchange.js';
+import { exchangeOf } from '../http/exchange.js';
 
 const currentVersion = createParamDecorator((_data: unknown, context: ExecutionContext) => {
   const exchange = context.getType() === 'http' ? exchangeOf(context.getArgByIndex(0)) : undefined;

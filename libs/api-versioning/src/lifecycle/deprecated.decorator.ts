@@ -1,6 +1,6 @@
 import type { ScheduleOptions } from '../catalog/schedule.js';
-import { metadataOf } from '../routing/nest-internals.js';
-import type { VersionSelector } from '../routing/version.decorator.js';
+import { metadataOf } from '../nest/nest-internals.js';
+import type { VersionSelector } from '../routes/version.decorator.js';
 
 /** Options of `@Deprecated`. */
 export interface DeprecatedOptions extends ScheduleOptions {

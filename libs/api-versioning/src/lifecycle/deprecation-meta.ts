@@ -1,6 +1,6 @@
 import { toIso } from '../catalog/moment.js';
 import type { Schedule } from '../catalog/schedule.js';
-import { isRecord } from '../catalog/setup-error.js';
+import { isRecord } from '../support/setup-error.js';
 
 /** A copy of a JSON object body with `meta.deprecation`. Any other body is given back as it is. */
 export function withDeprecationMeta(

@@ -1,5 +1,5 @@
-import { expectFunction, expectOneOf, expectOptions } from '../catalog/setup-error.js';
 import { expectToken } from '../negotiation/http-syntax.js';
+import { expectFunction, expectOneOf, expectOptions } from '../support/setup-error.js';
 import type { ApiVersionProblem } from './problem.js';
 
 /** The names of the response headers. `false` turns one off. */

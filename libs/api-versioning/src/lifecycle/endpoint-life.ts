@@ -1,8 +1,8 @@
 import { parseSchedule, type Schedule, SCHEDULE_KEYS } from '../catalog/schedule.js';
-import { expectOptions } from '../catalog/setup-error.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
-import type { Endpoint } from '../routing/endpoint.js';
-import { claimOf, covers, type VersionClaim } from '../routing/version-claim.js';
+import type { Endpoint } from '../routes/endpoint.js';
+import { claimOf, covers, type VersionClaim } from '../routes/version-claim.js';
+import { expectOptions } from '../support/setup-error.js';
 import { isMarkedBeta } from './beta.decorator.js';
 import { deprecationsOf } from './deprecated.decorator.js';
 

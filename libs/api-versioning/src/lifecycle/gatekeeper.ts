@@ -1,10 +1,10 @@
 import { NotFoundException } from '@nestjs/common';
-import { isRecord } from '../catalog/setup-error.js';
+import type { Exchange } from '../http/exchange.js';
+import type { Platform } from '../http/platform.js';
 import { Refusal } from '../negotiation/refusal.js';
 import type { HttpRequest } from '../negotiation/version-source.js';
-import type { Exchange } from '../routing/exchange.js';
-import type { Platform } from '../routing/platform.js';
-import type { Selection } from '../routing/selection.js';
+import type { Selection } from '../routes/selection.js';
+import { isRecord } from '../support/setup-error.js';
 import type { Admission } from './admission.js';
 import { ApiVersionException } from './api-version.exception.js';
 import { withDeprecationMeta } from './deprecation-meta.js';

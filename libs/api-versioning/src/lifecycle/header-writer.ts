@@ -1,13 +1,13 @@
 import type { Clock } from '../catalog/clock.js';
+import type { Exchange } from '../http/exchange.js';
+import type { ResponseHead } from '../http/response-head.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import type { Refusal } from '../negotiation/refusal.js';
-import type { Exchange } from '../routing/exchange.js';
-import type { ResponseHead } from '../routing/response-head.js';
-import type { Selection } from '../routing/selection.js';
+import type { SourceLocation } from '../negotiation/version-source.js';
+import type { Selection } from '../routes/selection.js';
 import type { Admission } from './admission.js';
 import { type HeaderSet, type LifecycleHeaders, linkTo, mergeList } from './lifecycle-headers.js';
 import type { Lifecycle } from './lifecycle.js';
-import type { SourceLocation } from '../negotiation/version-source.js';
 import { successorUrl, urlSourcesOf } from './successor-url.js';
 
 /** Writes the lifecycle headers into a response, merging with what the app and CORS set. */

@@ -1,7 +1,7 @@
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
-import type { Route } from '../routing/route.js';
+import type { Route } from '../routes/route.js';
 import type { Dialect } from './dialect.js';
 import type { Lifecycle, Standing } from './lifecycle.js';
 

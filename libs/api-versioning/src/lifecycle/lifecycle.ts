@@ -8,9 +8,9 @@ import {
   type VersionState,
 } from '../catalog/schedule.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
-import type { Endpoint } from '../routing/endpoint.js';
-import type { RouteTable } from '../routing/route-table.js';
-import type { Route } from '../routing/route.js';
+import type { Endpoint } from '../routes/endpoint.js';
+import type { RouteTable } from '../routes/route-table.js';
+import type { Route } from '../routes/route.js';
 import { EndpointLife } from './endpoint-life.js';
 
 /** Where a route stands in one version, or as a neutral route, during one period. */

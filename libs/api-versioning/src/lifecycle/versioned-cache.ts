@@ -1,5 +1,5 @@
 import type { ExecutionContext, Type } from '@nestjs/common';
-import { exchangeOf } from '../routing/exchange.js';
+import { exchangeOf } from '../http/exchange.js';
 
 interface KeyedInterceptor {
   trackBy(

@@ -1,4 +1,4 @@
-import { SetupError, show } from '../catalog/setup-error.js';
+import { SetupError, show } from '../support/setup-error.js';
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 

@@ -1,5 +1,5 @@
-import { expectFunction, expectOneOf, expectOptions, SetupError } from '../catalog/setup-error.js';
 import type { VersionMatching } from '../catalog/version-catalog.js';
+import { expectFunction, expectOneOf, expectOptions, SetupError } from '../support/setup-error.js';
 import { expectHeaderNames, expectToken } from './http-syntax.js';
 import type { RolloutOptions } from './rollout.js';
 import type { HttpRequest, VersionSource } from './version-source.js';

@@ -1,7 +1,7 @@
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import { SetupError } from '../catalog/setup-error.js';
 import { stateOf, type VersionCatalog } from '../catalog/version-catalog.js';
+import { SetupError } from '../support/setup-error.js';
 import { BetaGate } from './beta-gate.js';
 import { DEFAULT_CLIENT_VARY } from './http-syntax.js';
 import { NamedVersion, type Offer } from './named-version.js';

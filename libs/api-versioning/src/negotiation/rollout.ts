@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import { expectFunction, expectOptions, SetupError, show } from '../catalog/setup-error.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
+import { expectFunction, expectOptions, SetupError, show } from '../support/setup-error.js';
 import { DEFAULT_CLIENT_VARY, expectHeaderNames } from './http-syntax.js';
 import type { HttpRequest } from './version-source.js';
 

@@ -1,5 +1,5 @@
 import { DAY } from '../catalog/moment.js';
-import { expectCount, expectOptions, expectText, SetupError } from '../catalog/setup-error.js';
+import { expectCount, expectOptions, expectText, SetupError } from '../support/setup-error.js';
 import {
   isNamedClient,
   OTHERS,

@@ -3,12 +3,12 @@ import type { OpenAPIObject, SwaggerDocumentOptions } from '@nestjs/swagger';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { stateOf } from '../catalog/version-catalog.js';
+import type { Document, Schemas } from '../changes/schema/openapi-types.js';
 import { EndpointTypes } from '../changes/types/endpoint-types.js';
-import type { Endpoint } from '../routing/endpoint.js';
-import type { RouteTable } from '../routing/route-table.js';
+import type { Endpoint } from '../routes/endpoint.js';
+import type { RouteTable } from '../routes/route-table.js';
 import type { VersioningCore } from '../versioning-core.js';
 import { EndpointScan } from './endpoint-scan.js';
-import type { Document, Schemas } from '../changes/schema/openapi-types.js';
 import { assignOperationIds } from './operation-ids.js';
 import { type ServedEndpoint, VersionDocument } from './version-document.js';
 

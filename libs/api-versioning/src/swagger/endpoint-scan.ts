@@ -1,10 +1,10 @@
 import type { INestApplication, Type } from '@nestjs/common';
 import { ApplicationConfig, MetadataScanner, ModulesContainer } from '@nestjs/core';
 import { type OpenAPIObject, type SwaggerDocumentOptions, SwaggerModule } from '@nestjs/swagger';
-import type { Endpoint } from '../routing/endpoint.js';
-import { metadataOf, NEST_METADATA, SWAGGER_METADATA } from '../routing/nest-internals.js';
 import type { Class } from '../changes/change-data.js';
 import type { Document, Schemas } from '../changes/schema/openapi-types.js';
+import { metadataOf, NEST_METADATA, SWAGGER_METADATA } from '../nest/nest-internals.js';
+import type { Endpoint } from '../routes/endpoint.js';
 
 /**
  * Runs @nestjs/swagger over chosen endpoints. It keeps one operation for a path and one schema for a

@@ -1,9 +1,9 @@
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import { SetupError } from '../catalog/setup-error.js';
 import { stateOf } from '../catalog/version-catalog.js';
-import type { VersioningCore } from '../versioning-core.js';
 import type { Document } from '../changes/schema/openapi-types.js';
+import { SetupError } from '../support/setup-error.js';
+import type { VersioningCore } from '../versioning-core.js';
 import { withoutSunsetOperations } from './prune.js';
 
 type Documents = ReadonlyMap<string, object>;

@@ -1,11 +1,11 @@
 import { type JsonSchema, SCHEMA_REF } from '../changes/schema/json-schema.js';
-import { isRecord } from '../catalog/setup-error.js';
+import type { Operation, Schemas } from '../changes/schema/openapi-types.js';
 import type { Dialect } from '../lifecycle/dialect.js';
 import { type ApiVersionProblem, basicProblem, PROBLEM_TYPE } from '../lifecycle/problem.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import type { ApiVersionProblemCode } from '../negotiation/refusal.js';
-import { groupBy } from '../routing/group-by.js';
-import type { Operation, Schemas } from '../changes/schema/openapi-types.js';
+import { groupBy } from '../support/group-by.js';
+import { isRecord } from '../support/setup-error.js';
 
 const SCHEMA_NAME = 'ApiVersionProblem';
 

@@ -1,26 +1,26 @@
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import type { JsonSchema } from '../changes/schema/json-schema.js';
 import { toIso } from '../catalog/moment.js';
 import { describeVersion } from '../catalog/version-info.js';
 import type { ChangeSummary } from '../changes/change-summary.js';
 import type { EndpointPlan } from '../changes/http/endpoint-plan.js';
+import type { JsonSchema } from '../changes/schema/json-schema.js';
 import { modernizeNullable } from '../changes/schema/nullable.js';
+import type { Document, Operation, PathItems, Schemas } from '../changes/schema/openapi-types.js';
 import { OperationDowngrade } from '../changes/schema/operation-downgrade.js';
 import { SchemaDowngrade, type SchemaSource } from '../changes/schema/schema-downgrade.js';
-import type { Standing } from '../lifecycle/lifecycle.js';
-import type { Endpoint } from '../routing/endpoint.js';
-import type { VersioningCore } from '../versioning-core.js';
+import { reachedSchemas } from '../changes/schema/schema-refs.js';
 import type { EndpointTypes } from '../changes/types/endpoint-types.js';
+import type { Standing } from '../lifecycle/lifecycle.js';
+import type { Endpoint } from '../routes/endpoint.js';
+import type { VersioningCore } from '../versioning-core.js';
 import { markDeprecatedFields } from './deprecated-field-docs.js';
 import { describeHeaders } from './header-docs.js';
 import { addDeprecationMeta } from './meta-docs.js';
-import type { Document, Operation, PathItems, Schemas } from '../changes/schema/openapi-types.js';
 import type { KeyedOperation } from './operation-ids.js';
 import { prune } from './prune.js';
 import { RefusalDocs } from './refusal-docs.js';
 import { SchemaPool } from './schema-pool.js';
-import { reachedSchemas } from '../changes/schema/schema-refs.js';
 import { SourceDocs } from './source-docs.js';
 
 /** An endpoint as one version serves it. */

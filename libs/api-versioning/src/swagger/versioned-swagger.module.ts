@@ -2,11 +2,11 @@ import type { INestApplication } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import type { OpenAPIObject, SwaggerCustomOptions, SwaggerDocumentOptions } from '@nestjs/swagger';
 
-import type { HttpAdapter } from '../routing/nest-internals.js';
-import { tidyPath } from '../routing/path-pattern.js';
+import type { HttpAdapter } from '../nest/nest-internals.js';
+import { tidyPath } from '../routes/path-pattern.js';
 import { VERSIONING_CORE, type VersioningCore } from '../versioning-core.js';
-import { DocumentSet } from './document-set.js';
 import { DocsRoutes } from './docs-routes.js';
+import { DocumentSet } from './document-set.js';
 import { LiveDocuments } from './live-documents.js';
 import { serveAssets } from './stock-swagger.js';
 

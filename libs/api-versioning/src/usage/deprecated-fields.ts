@@ -1,11 +1,11 @@
-import { expectOptions, isRecord } from '../catalog/setup-error.js';
 import { parseSchedule } from '../catalog/schedule.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 import type { ModelChanges } from '../changes/model-changes.js';
 import { MAX_DEPTH } from '../changes/payload/plain.js';
 import type { Model, TypeNode } from '../changes/types/type-node.js';
 import { deprecatedPropertiesOf } from '../lifecycle/deprecated.decorator.js';
-import { claimOf, covers, type VersionClaim } from '../routing/version-claim.js';
+import { claimOf, covers, type VersionClaim } from '../routes/version-claim.js';
+import { expectOptions, isRecord } from '../support/setup-error.js';
 
 /** A DTO property with `@Deprecated`. */
 export interface DeprecatedField {

@@ -2,9 +2,9 @@ import type * as OpenTelemetry from '@opentelemetry/api';
 import type { Clock } from '../catalog/clock.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 import type { Lifecycle } from '../lifecycle/lifecycle.js';
-import { loadOptional } from '../routing/optional-peer.js';
-import type { RouteTable } from '../routing/route-table.js';
-import type { Selection } from '../routing/selection.js';
+import { loadOptional } from '../nest/optional-peer.js';
+import type { RouteTable } from '../routes/route-table.js';
+import type { Selection } from '../routes/selection.js';
 
 /** What is reported through OpenTelemetry. No label holds anything that a client wrote. */
 export interface Telemetry {

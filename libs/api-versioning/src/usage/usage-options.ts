@@ -1,12 +1,12 @@
 import type { CanActivate, Type } from '@nestjs/common';
+import type { HttpRequest } from '../negotiation/version-source.js';
 import {
   expectCount,
   expectFunction,
   expectOptions,
   expectText,
   SetupError,
-} from '../catalog/setup-error.js';
-import type { HttpRequest } from '../negotiation/version-source.js';
+} from '../support/setup-error.js';
 import type { UsageStore } from './usage-store.js';
 
 /** A client's name. Of a repeated header, the first counts. */

@@ -1,4 +1,4 @@
-import { groupBy } from '../routing/group-by.js';
+import { groupBy } from '../support/group-by.js';
 import { addCount, OTHERS, type UsageCount } from './usage-store.js';
 
 /** The calls of one client to one route in one version. */

@@ -1,4 +1,4 @@
-import { SetupError, show } from '../../catalog/setup-error.js';
+import { SetupError, show } from '../../support/setup-error.js';
 import type { ChangeOf } from '../change-data.js';
 import type { Declared } from '../change-list.js';
 import type { ModelRegistry } from '../types/model-registry.js';

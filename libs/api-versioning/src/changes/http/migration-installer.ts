@@ -1,8 +1,8 @@
 import type { ApplicationConfig } from '@nestjs/core';
-import type { Endpoint } from '../../routing/endpoint.js';
-import type { Exchange } from '../../routing/exchange.js';
-import type { HttpAdapter } from '../../routing/nest-internals.js';
-import type { BodyMapper, Platform } from '../../routing/platform.js';
+import type { Exchange } from '../../http/exchange.js';
+import type { BodyMapper, Platform } from '../../http/platform.js';
+import type { HttpAdapter } from '../../nest/nest-internals.js';
+import type { Endpoint } from '../../routes/endpoint.js';
 import type { ModelChanges } from '../model-changes.js';
 import { settled, toPlain } from '../payload/plain.js';
 import type { EndpointPlan } from './endpoint-plan.js';

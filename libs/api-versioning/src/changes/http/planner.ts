@@ -1,5 +1,5 @@
-import { SetupError } from '../../catalog/setup-error.js';
-import type { Endpoint } from '../../routing/endpoint.js';
+import type { Endpoint } from '../../routes/endpoint.js';
+import { SetupError } from '../../support/setup-error.js';
 import type { Declared } from '../change-list.js';
 import type { ModelChanges } from '../model-changes.js';
 import { ancestry } from '../types/class-fields.js';

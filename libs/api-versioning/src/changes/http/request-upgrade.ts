@@ -1,6 +1,6 @@
-import { isRecord } from '../../catalog/setup-error.js';
-import { replaceQuery } from '../../routing/dispatcher.js';
-import type { Exchange } from '../../routing/exchange.js';
+import { replaceQuery } from '../../host/dispatcher.js';
+import type { Exchange } from '../../http/exchange.js';
+import { isRecord } from '../../support/setup-error.js';
 import type { ChangeOf, RequestParts } from '../change-data.js';
 import { expectShallow, type ModelChanges } from '../model-changes.js';
 import { inOlderNames } from '../payload/error-names.js';

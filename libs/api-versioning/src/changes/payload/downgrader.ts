@@ -1,5 +1,5 @@
-import { isRecord } from '../../catalog/setup-error.js';
 import { serializable } from '../../lifecycle/deprecation-meta.js';
+import { isRecord } from '../../support/setup-error.js';
 import type { History } from '../history/history.js';
 import type { Reach } from '../history/reach.js';
 import type { ReshapeStep } from '../history/step.js';

@@ -1,6 +1,6 @@
 import { deprecatedPropertiesOf } from '../../lifecycle/deprecated.decorator.js';
-import { groupBy } from '../../routing/group-by.js';
-import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../routing/nest-internals.js';
+import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../nest/nest-internals.js';
+import { groupBy } from '../../support/group-by.js';
 import type { Class } from '../change-data.js';
 import {
   type ClassTools,

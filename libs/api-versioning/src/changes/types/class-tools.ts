@@ -1,5 +1,5 @@
 // class-validator and class-transformer are optional peers; this is all that is used of them.
-import { loadOptional } from '../../routing/optional-peer.js';
+import { loadOptional } from '../../nest/optional-peer.js';
 import type { Class } from '../change-data.js';
 
 /** A `ValidationError` of class-validator. */

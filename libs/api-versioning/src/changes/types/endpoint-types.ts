@@ -1,5 +1,3 @@
-import { isRecord } from '../../catalog/setup-error.js';
-import type { Endpoint } from '../../routing/endpoint.js';
 import {
   type HandlerParameter,
   metadataOf,
@@ -7,7 +5,9 @@ import {
   parametersOf,
   pluginMetadataOf,
   SWAGGER_METADATA,
-} from '../../routing/nest-internals.js';
+} from '../../nest/nest-internals.js';
+import type { Endpoint } from '../../routes/endpoint.js';
+import { isRecord } from '../../support/setup-error.js';
 import type { Class } from '../change-data.js';
 import { ancestry } from './class-fields.js';
 import { extraModelsOf, type ModelRegistry } from './model-registry.js';

@@ -1,5 +1,5 @@
-import { isRecord } from '../../catalog/setup-error.js';
-import { metadataOf, SWAGGER_METADATA } from '../../routing/nest-internals.js';
+import { metadataOf, SWAGGER_METADATA } from '../../nest/nest-internals.js';
+import { isRecord } from '../../support/setup-error.js';
 import type { Class } from '../change-data.js';
 import { type JsonSchema, schemaNameOf } from '../schema/json-schema.js';
 import {

@@ -1,4 +1,4 @@
-import { SetupError, show } from '../../catalog/setup-error.js';
+import { SetupError, show } from '../../support/setup-error.js';
 import type { VersionSource } from '../version-source.js';
 
 /** Reads the version from the host name, as in `'v{version}.api.example.com'`. */

@@ -1,4 +1,4 @@
-import { expectOptions } from '../../catalog/setup-error.js';
+import { expectOptions } from '../../support/setup-error.js';
 import { expectToken } from '../http-syntax.js';
 import { type MediaRange, parseMediaRanges } from '../media-range.js';
 import type { Preferences, VersionSource } from '../version-source.js';

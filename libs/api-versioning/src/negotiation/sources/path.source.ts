@@ -1,4 +1,4 @@
-import { expectOptions, SetupError, show } from '../../catalog/setup-error.js';
+import { expectOptions, SetupError, show } from '../../support/setup-error.js';
 import type { VersionSource } from '../version-source.js';
 
 /** Options of `fromPath`. */

@@ -1,4 +1,4 @@
-import { expectText } from '../../catalog/setup-error.js';
+import { expectText } from '../../support/setup-error.js';
 import type { VersionSource } from '../version-source.js';
 
 /** Reads the version from a query parameter, which the handler then does not see. */

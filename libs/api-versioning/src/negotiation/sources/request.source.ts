@@ -1,4 +1,4 @@
-import { expectFunction, expectOptions } from '../../catalog/setup-error.js';
+import { expectFunction, expectOptions } from '../../support/setup-error.js';
 import { expectHeaderNames } from '../http-syntax.js';
 import type { HttpRequest, VersionSource } from '../version-source.js';
 

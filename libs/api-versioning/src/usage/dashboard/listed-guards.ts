@@ -1,7 +1,7 @@
 import type { CanActivate, ExecutionContext, Type } from '@nestjs/common';
 import { ContextIdFactory, type ModuleRef } from '@nestjs/core';
 import { from, isObservable, lastValueFrom } from 'rxjs';
-import { SetupError } from '../../catalog/setup-error.js';
+import { SetupError } from '../../support/setup-error.js';
 
 type GuardFor = (context: ExecutionContext) => CanActivate | Promise<CanActivate>;
 

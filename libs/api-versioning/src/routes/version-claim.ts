@@ -1,6 +1,6 @@
 import { VERSION_NEUTRAL } from '@nestjs/common';
-import { expectOptions, isRecord, SetupError } from '../catalog/setup-error.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
+import { expectOptions, isRecord, SetupError } from '../support/setup-error.js';
 import type { VersionSelector } from './version.decorator.js';
 
 /** The versions that a handler asks to serve, by their place in the catalog. */

@@ -1,7 +1,7 @@
 import { RequestMethod } from '@nestjs/common';
-import { SetupError } from '../catalog/setup-error.js';
-import type { Endpoint, RouteHandler } from './endpoint.js';
-import { type HttpAdapter, metadataOf, NEST_METADATA } from './nest-internals.js';
+import { type HttpAdapter, metadataOf, NEST_METADATA } from '../nest/nest-internals.js';
+import type { Endpoint, RouteHandler } from '../routes/endpoint.js';
+import { SetupError } from '../support/setup-error.js';
 
 type Register = (...args: unknown[]) => unknown;
 

@@ -1,7 +1,7 @@
-import type { Dispatcher } from './dispatcher.js';
+import type { Dispatcher } from '../host/dispatcher.js';
+import type { PathMatching } from '../routes/path-pattern.js';
+import type { RouteTable } from '../routes/route-table.js';
 import type { Exchange } from './exchange.js';
-import type { PathMatching } from './path-pattern.js';
-import type { RouteTable } from './route-table.js';
 
 /** A route handler outside Nest's pipeline. */
 export type PlainHandler = (request: unknown, response: unknown) => unknown;

@@ -1,6 +1,6 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
+import { groupBy } from '../support/group-by.js';
 import type { Endpoint } from './endpoint.js';
-import { groupBy } from './group-by.js';
 import { mountKey, Route } from './route.js';
 
 /** The routes behind one registration with the adapter. They differ only by host. */

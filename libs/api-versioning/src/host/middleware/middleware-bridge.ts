@@ -1,8 +1,8 @@
 import type { ServerResponse } from 'node:http';
-import type { Dispatcher } from './dispatcher.js';
-import { exchangeOf, type RawRequest } from './exchange.js';
-import type { HttpAdapter } from './nest-internals.js';
-import { watchHead } from './response-head.js';
+import { exchangeOf, type RawRequest } from '../../http/exchange.js';
+import { watchHead } from '../../http/response-head.js';
+import type { HttpAdapter } from '../../nest/nest-internals.js';
+import type { Dispatcher } from '../dispatcher.js';
 
 /** Middleware in its function form. */
 export type Middleware = (

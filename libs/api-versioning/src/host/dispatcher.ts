@@ -1,12 +1,12 @@
-import { isVendorJson } from '../negotiation/sources/media-type.source.js';
+import { Exchange, type RawRequest } from '../http/exchange.js';
+import type { Platform } from '../http/platform.js';
+import type { RouteSelector } from '../http/route-selector.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
-import type { Endpoint } from './endpoint.js';
-import { Exchange, type RawRequest } from './exchange.js';
+import { isVendorJson } from '../negotiation/sources/media-type.source.js';
+import type { Endpoint } from '../routes/endpoint.js';
+import type { PathParams, PathPattern } from '../routes/path-pattern.js';
+import type { Selection } from '../routes/selection.js';
 import type { PathRewriter } from './path-rewriter.js';
-import type { PathParams, PathPattern } from './path-pattern.js';
-import type { Platform } from './platform.js';
-import type { RouteSelector } from './route-selector.js';
-import type { Selection } from './selection.js';
 
 /** Takes a request from the adapter to the chosen handler. It is the same for both adapters. */
 export class Dispatcher {

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import { SetupError } from '../catalog/setup-error.js';
-import type { Endpoint } from './endpoint.js';
-import { metadataOf, NEST_METADATA } from './nest-internals.js';
-import { servesMethod } from './route-filter.js';
-import type { Mount, RouteTable } from './route-table.js';
+import { metadataOf, NEST_METADATA } from '../../nest/nest-internals.js';
+import type { Endpoint } from '../../routes/endpoint.js';
+import { servesMethod } from '../../routes/route-filter.js';
+import type { Mount, RouteTable } from '../../routes/route-table.js';
+import { SetupError } from '../../support/setup-error.js';
 
 /** A set of `@RouteConfig` and `@RouteSchema`. Each needs a Fastify route of its own. */
 export interface Variant {

@@ -1,7 +1,7 @@
 import type { NestMiddleware, Type } from '@nestjs/common';
-import { type Exchange, exchangeOf } from './exchange.js';
+import { type Exchange, exchangeOf } from '../../http/exchange.js';
+import type { Selection } from '../../routes/selection.js';
 import type { Middleware } from './middleware-bridge.js';
-import type { Selection } from './selection.js';
 
 /** Tells from a forecast that names a handler whether middleware is not meant for the request. */
 export type SkipTest = (forecast: Selection, exchange: Exchange) => boolean;

@@ -3,8 +3,8 @@ import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Offer } from '../negotiation/named-version.js';
 import type { Refusal } from '../negotiation/refusal.js';
 import type { HttpRequest, RequestView } from '../negotiation/version-source.js';
+import type { Selection } from '../routes/selection.js';
 import type { RouteSelector } from './route-selector.js';
-import type { Selection } from './selection.js';
 
 // Registered, so that the CommonJS and ESM builds find each other's.
 const EXCHANGE = Symbol.for('api-versioning:exchange');

@@ -4,14 +4,14 @@ import { stateOf } from '../catalog/version-catalog.js';
 import { pathOf } from '../negotiation/http-syntax.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { type Outcome, Refusal } from '../negotiation/refusal.js';
-import type { Endpoint } from './endpoint.js';
+import type { Endpoint } from '../routes/endpoint.js';
+import { servesMethod } from '../routes/route-filter.js';
+import type { Mount, RouteTable } from '../routes/route-table.js';
+import type { Route } from '../routes/route.js';
+import type { Selection } from '../routes/selection.js';
 import type { Exchange } from './exchange.js';
 import type { Platform } from './platform.js';
-import { servesMethod } from './route-filter.js';
-import type { Mount, RouteTable } from './route-table.js';
-import type { Route } from './route.js';
 import type { RoutingHooks } from './routing-hooks.js';
-import type { Selection } from './selection.js';
 
 /** Chooses the version of a request, and then its handler. */
 export class RouteSelector {

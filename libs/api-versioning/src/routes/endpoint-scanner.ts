@@ -1,17 +1,17 @@
 import { RequestMethod, type Type, VERSION_NEUTRAL } from '@nestjs/common';
 import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
-import { SetupError } from '../catalog/setup-error.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
-import type { Endpoint } from './endpoint.js';
+import type { Platform } from '../http/platform.js';
 import {
   joinRoutePath,
   metadataOf,
   modulePathOf,
   NEST_METADATA,
   type NestModuleRef,
-} from './nest-internals.js';
+} from '../nest/nest-internals.js';
+import { SetupError } from '../support/setup-error.js';
+import type { Endpoint } from './endpoint.js';
 import { PathPattern, tidyPath } from './path-pattern.js';
-import type { Platform } from './platform.js';
 import { RouteFilter, type RouteSpecifier } from './route-filter.js';
 import { claimOf } from './version-claim.js';
 import { selectorOf } from './version.decorator.js';

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { pathToRegexp } from 'path-to-regexp';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import { SetupError } from '../catalog/setup-error.js';
+import { SetupError } from '../support/setup-error.js';
 import type { Endpoint } from './endpoint.js';
 import type { PathPattern } from './path-pattern.js';
 import { covers } from './version-claim.js';

@@ -1,17 +1,17 @@
 import { type MiddlewareConsumer, type NestModule, RequestMethod } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
-import type { VersionCatalog } from '../catalog/version-catalog.js';
-import type { Exchange } from './exchange.js';
-import { groupBy } from './group-by.js';
-import { mountKey } from './route.js';
+import type { VersionCatalog } from '../../catalog/version-catalog.js';
+import type { Exchange } from '../../http/exchange.js';
+import type { PathMatching } from '../../routes/path-pattern.js';
+import { RouteFilter } from '../../routes/route-filter.js';
+import type { RouteTable } from '../../routes/route-table.js';
+import { mountKey } from '../../routes/route.js';
+import type { Selection } from '../../routes/selection.js';
+import { claimOf, covers, type VersionClaim } from '../../routes/version-claim.js';
+import type { VersionSelector } from '../../routes/version.decorator.js';
+import { groupBy } from '../../support/group-by.js';
+import { versionIn } from '../path-rewriter.js';
 import { gated, type SkipTest } from './middleware-gate.js';
-import type { PathMatching } from './path-pattern.js';
-import { versionIn } from './path-rewriter.js';
-import { RouteFilter } from './route-filter.js';
-import type { RouteTable } from './route-table.js';
-import type { Selection } from './selection.js';
-import { claimOf, covers, type VersionClaim } from './version-claim.js';
-import type { VersionSelector } from './version.decorator.js';
 
 type ConfigProxy = ReturnType<MiddlewareConsumer['apply']>;
 type Target = Parameters<ConfigProxy['forRoutes']>[number];

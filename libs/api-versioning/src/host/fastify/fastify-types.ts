@@ -1,7 +1,7 @@
 // The little of Fastify that is used here, so that Express apps need not install its types.
 import type { ServerResponse } from 'node:http';
-import type { HttpRequest } from '../negotiation/version-source.js';
-import type { RawRequest } from './exchange.js';
+import type { RawRequest } from '../../http/exchange.js';
+import type { HttpRequest } from '../../negotiation/version-source.js';
 
 /** Fastify's request. */
 export interface FastifyRequest extends HttpRequest {

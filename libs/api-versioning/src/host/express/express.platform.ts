@@ -1,13 +1,13 @@
 import type { ServerResponse } from 'node:http';
-import type { HttpRequest } from '../negotiation/version-source.js';
-import type { Dispatcher } from './dispatcher.js';
-import type { Exchange, RawRequest } from './exchange.js';
-import type { HttpAdapter } from './nest-internals.js';
-import type { PathMatching } from './path-pattern.js';
-import type { BodyMapper, PlainHandler, Platform } from './platform.js';
-import { watchHead } from './response-head.js';
-import type { Mount, RouteTable } from './route-table.js';
-import type { Selection } from './selection.js';
+import type { Exchange, RawRequest } from '../../http/exchange.js';
+import type { BodyMapper, PlainHandler, Platform } from '../../http/platform.js';
+import { watchHead } from '../../http/response-head.js';
+import type { HttpRequest } from '../../negotiation/version-source.js';
+import type { HttpAdapter } from '../../nest/nest-internals.js';
+import type { PathMatching } from '../../routes/path-pattern.js';
+import type { Mount, RouteTable } from '../../routes/route-table.js';
+import type { Selection } from '../../routes/selection.js';
+import type { Dispatcher } from '../dispatcher.js';
 
 type Next = (error?: unknown) => void;
 type Handler = (request: RawRequest, response: ServerResponse, next: Next) => unknown;

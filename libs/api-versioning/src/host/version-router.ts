@@ -1,24 +1,24 @@
 import { Logger } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import type { Clock } from '../catalog/clock.js';
-import { SetupError } from '../catalog/setup-error.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
+import type { Platform } from '../http/platform.js';
+import { RouteSelector } from '../http/route-selector.js';
+import type { RoutingHooks } from '../http/routing-hooks.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
+import { disableRouteDiagnostics, type HttpAdapter } from '../nest/nest-internals.js';
+import { EndpointScanner } from '../routes/endpoint-scanner.js';
+import { PathPattern } from '../routes/path-pattern.js';
+import type { RouteSpecifier } from '../routes/route-filter.js';
+import { RouteTable } from '../routes/route-table.js';
+import { SetupError } from '../support/setup-error.js';
 import { Dispatcher } from './dispatcher.js';
-import { EndpointScanner } from './endpoint-scanner.js';
-import { ExpressPlatform } from './express.platform.js';
-import { FastifyPlatform } from './fastify.platform.js';
+import { ExpressPlatform } from './express/express.platform.js';
+import { FastifyPlatform } from './fastify/fastify.platform.js';
 import { collectHandlers } from './handler-collector.js';
-import { MiddlewareBinder } from './middleware-binder.js';
-import { MiddlewareBridge } from './middleware-bridge.js';
-import { disableRouteDiagnostics, type HttpAdapter } from './nest-internals.js';
-import { PathPattern } from './path-pattern.js';
+import { MiddlewareBinder } from './middleware/middleware-binder.js';
+import { MiddlewareBridge } from './middleware/middleware-bridge.js';
 import { PathRewriter, versionIn } from './path-rewriter.js';
-import type { Platform } from './platform.js';
-import type { RouteSpecifier } from './route-filter.js';
-import { RouteSelector } from './route-selector.js';
-import { RouteTable } from './route-table.js';
-import type { RoutingHooks } from './routing-hooks.js';
 
 /** What the router is built from. */
 export interface RouterParts {

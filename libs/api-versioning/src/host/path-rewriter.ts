@@ -1,8 +1,8 @@
 import type { VersionCatalog } from '../catalog/version-catalog.js';
+import type { Exchange } from '../http/exchange.js';
+import type { Platform } from '../http/platform.js';
 import { pathOf } from '../negotiation/http-syntax.js';
-import type { Exchange } from './exchange.js';
-import type { Platform } from './platform.js';
-import type { RouteTable } from './route-table.js';
+import type { RouteTable } from '../routes/route-table.js';
 
 /**
  * Takes the version segment out of the URL before routing. Routers and middleware then see one path

@@ -1,5 +1,5 @@
 import { RequestMethod } from '@nestjs/common';
-import { isRecord, SetupError } from '../catalog/setup-error.js';
+import { isRecord, SetupError } from '../support/setup-error.js';
 import { type PathMatching, PathPattern, tidyPath } from './path-pattern.js';
 
 /** A route as Nest's middleware `exclude` takes it: a path without the global prefix. */

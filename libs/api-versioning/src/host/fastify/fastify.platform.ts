@@ -1,11 +1,11 @@
-import type { Dispatcher } from './dispatcher.js';
-import type { Exchange } from './exchange.js';
+import type { Exchange } from '../../http/exchange.js';
+import type { BodyMapper, PlainHandler, Platform } from '../../http/platform.js';
+import { type HttpAdapter, metadataOf, NEST_METADATA } from '../../nest/nest-internals.js';
+import type { PathMatching } from '../../routes/path-pattern.js';
+import type { RouteTable } from '../../routes/route-table.js';
+import type { Dispatcher } from '../dispatcher.js';
 import { FastifyMounter } from './fastify-mounter.js';
 import type { FastifyInstance, FastifyReply, FastifyRouterOptions } from './fastify-types.js';
-import { type HttpAdapter, metadataOf, NEST_METADATA } from './nest-internals.js';
-import type { PathMatching } from './path-pattern.js';
-import type { BodyMapper, PlainHandler, Platform } from './platform.js';
-import type { RouteTable } from './route-table.js';
 
 /** Fastify. */
 export class FastifyPlatform implements Platform {

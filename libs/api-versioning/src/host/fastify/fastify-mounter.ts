@@ -1,12 +1,12 @@
-import type { Dispatcher } from './dispatcher.js';
-import type { RawRequest } from './exchange.js';
+import type { RawRequest } from '../../http/exchange.js';
+import { watchHead } from '../../http/response-head.js';
+import { type HttpAdapter, NEST_METADATA } from '../../nest/nest-internals.js';
+import type { PathPattern } from '../../routes/path-pattern.js';
+import type { Mount, RouteTable } from '../../routes/route-table.js';
+import type { Selection } from '../../routes/selection.js';
+import type { Dispatcher } from '../dispatcher.js';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from './fastify-types.js';
 import { FastifyVariants, type Variant } from './fastify-variants.js';
-import { type HttpAdapter, NEST_METADATA } from './nest-internals.js';
-import type { PathPattern } from './path-pattern.js';
-import { watchHead } from './response-head.js';
-import type { Mount, RouteTable } from './route-table.js';
-import type { Selection } from './selection.js';
 
 /** One Fastify route. */
 interface Registration {

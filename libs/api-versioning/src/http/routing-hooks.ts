@@ -1,8 +1,8 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
+import type { Route } from '../routes/route.js';
+import type { Selection } from '../routes/selection.js';
 import type { Exchange } from './exchange.js';
 import type { ResponseHead } from './response-head.js';
-import type { Route } from './route.js';
-import type { Selection } from './selection.js';
 
 /** What routing needs of the layers above it. */
 export interface RoutingHooks {
