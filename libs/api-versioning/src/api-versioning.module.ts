@@ -11,8 +11,9 @@ import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.j
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { Gatekeeper } from './lifecycle/gatekeeper.js';
 import { HeaderWriter } from './lifecycle/header-writer.js';
-import { addController } from './nest/nest-internals.js';
-import { expectOptions, isRecord, SetupError } from './support/setup-error.js';
+import { addController } from './nest/modules.js';
+import { isRecord } from './support/is-record.js';
+import { expectOptions, SetupError } from './support/setup-error.js';
 import { dashboardController } from './usage/dashboard/dashboard.controller.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
 import { VersioningInstaller } from './versioning-installer.js';

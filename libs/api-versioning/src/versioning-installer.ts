@@ -8,7 +8,7 @@ import type { RoutingHooks } from './http/routing-hooks.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { logTimeline } from './lifecycle/timeline-log.js';
-import { type HttpAdapter, whenAdapterIsSet } from './nest/nest-internals.js';
+import { type HttpAdapter, whenAdapterIsSet } from './nest/http-adapter.js';
 import type { RouteTable } from './routes/route-table.js';
 import { SetupError } from './support/setup-error.js';
 import { startTelemetry, type Telemetry } from './usage/telemetry.js';

@@ -1,9 +1,9 @@
+import { isRecord } from '../support/is-record.js';
 import {
   expectFunction,
   expectOneOf,
   expectOptions,
   expectText,
-  isRecord,
   SetupError,
   show,
 } from '../support/setup-error.js';

@@ -16,7 +16,7 @@ import type { VersionRouter } from '../host/version-router.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { Refusal } from '../negotiation/refusal.js';
 import { toVersionText } from '../negotiation/sources/request.source.js';
-import { SWAGGER_METADATA } from '../nest/nest-internals.js';
+import { SWAGGER_METADATA } from '../nest/metadata.js';
 import type { RouteTable } from '../routes/route-table.js';
 import { CHANGES_PARAMETERS, CHANGES_SCHEMA, VERSIONS_SCHEMA } from './discovery.schemas.js';
 

@@ -1,5 +1,6 @@
 import { Exchange, type RawRequest } from '../http/exchange.js';
 import type { Platform } from '../http/platform.js';
+import { replaceQuery } from '../http/replace-query.js';
 import type { RouteSelector } from '../http/route-selector.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { isVendorJson } from '../negotiation/sources/media-type.source.js';
@@ -92,16 +93,6 @@ export class Dispatcher {
     }
     replaceQuery(request, query);
   }
-}
-
-/** Sets a request's query, which Express 5 has as a getter. */
-export function replaceQuery(request: object, value: unknown): void {
-  Object.defineProperty(request, 'query', {
-    value,
-    writable: true,
-    configurable: true,
-    enumerable: true,
-  });
 }
 
 // Middleware was skipped because it belongs to another version. That must still be true.

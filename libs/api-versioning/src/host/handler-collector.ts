@@ -1,5 +1,6 @@
 import { RequestMethod } from '@nestjs/common';
-import { type HttpAdapter, metadataOf, NEST_METADATA } from '../nest/nest-internals.js';
+import type { HttpAdapter } from '../nest/http-adapter.js';
+import { metadataOf, NEST_METADATA } from '../nest/metadata.js';
 import type { Endpoint, RouteHandler } from '../routes/endpoint.js';
 import { SetupError } from '../support/setup-error.js';
 

@@ -1,8 +1,9 @@
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 import type { Exchange } from '../http/exchange.js';
 import type { Platform } from '../http/platform.js';
-import { pathOf } from '../negotiation/http-syntax.js';
+import { versionIn } from '../negotiation/version-segment.js';
 import type { RouteTable } from '../routes/route-table.js';
+import { pathOf, startOfSegment } from '../support/url-path.js';
 
 /**
  * Takes the version segment out of the URL before routing. Routers and middleware then see one path
@@ -54,32 +55,4 @@ export class PathRewriter {
     if (!this.prefix && !this.catalog.find(text)) return true;
     return routes.some((route) => route.path.isStaticAt(position));
   }
-}
-
-/** The version that a segment names. `v9` names one even if undeclared; `videos` does not. */
-export function versionIn(
-  segment: string,
-  prefix: string,
-  catalog: VersionCatalog,
-): string | undefined {
-  if (segment.slice(0, prefix.length).toLowerCase() !== prefix.toLowerCase()) return undefined;
-  const text = segment.slice(prefix.length);
-  if (/^\d/.test(text)) return /^\d[\d.]*$/.test(text) || !catalog.find(segment) ? text : segment;
-  return catalog.find(text) ? text : undefined;
-}
-
-/** A path with a version segment put in after the global prefix. */
-export function insertSegment(path: string, position: number, segment: string): string {
-  const start = startOfSegment(path, position);
-  if (start < 0) return `${path}/${segment}`;
-  const rest = path.slice(start);
-  return `${path.slice(0, start)}/${segment}${rest === '/' ? '' : rest}`;
-}
-
-function startOfSegment(path: string, position: number): number {
-  let start = path.startsWith('/') ? 0 : -1;
-  for (let skipped = 0; skipped < position && start >= 0; skipped++) {
-    start = path.indexOf('/', start + 1);
-  }
-  return start;
 }

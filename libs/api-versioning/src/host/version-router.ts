@@ -6,7 +6,9 @@ import type { Platform } from '../http/platform.js';
 import { RouteSelector } from '../http/route-selector.js';
 import type { RoutingHooks } from '../http/routing-hooks.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
-import { disableRouteDiagnostics, type HttpAdapter } from '../nest/nest-internals.js';
+import { versionIn } from '../negotiation/version-segment.js';
+import type { HttpAdapter } from '../nest/http-adapter.js';
+import { disableRouteDiagnostics } from '../nest/route-registration.js';
 import { EndpointScanner } from '../routes/endpoint-scanner.js';
 import { PathPattern } from '../routes/path-pattern.js';
 import type { RouteSpecifier } from '../routes/route-filter.js';
@@ -18,7 +20,7 @@ import { FastifyPlatform } from './fastify/fastify.platform.js';
 import { collectHandlers } from './handler-collector.js';
 import { MiddlewareBinder } from './middleware/middleware-binder.js';
 import { MiddlewareBridge } from './middleware/middleware-bridge.js';
-import { PathRewriter, versionIn } from './path-rewriter.js';
+import { PathRewriter } from './path-rewriter.js';
 
 /** What the router is built from. */
 export interface RouterParts {

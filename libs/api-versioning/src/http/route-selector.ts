@@ -1,7 +1,6 @@
 import type { Clock, Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { stateOf } from '../catalog/version-catalog.js';
-import { pathOf } from '../negotiation/http-syntax.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { type Outcome, Refusal } from '../negotiation/refusal.js';
 import type { Endpoint } from '../routes/endpoint.js';
@@ -9,6 +8,7 @@ import { servesMethod } from '../routes/route-filter.js';
 import type { Mount, RouteTable } from '../routes/route-table.js';
 import type { Route } from '../routes/route.js';
 import type { Selection } from '../routes/selection.js';
+import { pathOf } from '../support/url-path.js';
 import type { Exchange } from './exchange.js';
 import type { Platform } from './platform.js';
 import type { RoutingHooks } from './routing-hooks.js';

@@ -1,5 +1,5 @@
 import { SetMetadata } from '@nestjs/common';
-import { metadataOf } from '../nest/nest-internals.js';
+import { metadataOf } from '../nest/metadata.js';
 
 const BETA = 'api-versioning:beta';
 

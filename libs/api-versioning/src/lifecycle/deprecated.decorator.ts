@@ -1,5 +1,5 @@
 import type { ScheduleOptions } from '../catalog/schedule.js';
-import { metadataOf } from '../nest/nest-internals.js';
+import { metadataOf } from '../nest/metadata.js';
 import type { VersionSelector } from '../routes/version.decorator.js';
 
 /** Options of `@Deprecated`. */

@@ -1,6 +1,7 @@
 import { toIso } from '../catalog/moment.js';
 import type { Schedule } from '../catalog/schedule.js';
-import { isRecord } from '../support/setup-error.js';
+import { isRecord } from '../support/is-record.js';
+import { serializable } from '../support/serializable.js';
 
 /** A copy of a JSON object body with `meta.deprecation`. Any other body is given back as it is. */
 export function withDeprecationMeta(
@@ -17,10 +18,4 @@ export function withDeprecationMeta(
     link: link === undefined ? undefined : { rel: 'deprecation', url: link },
   };
   return { ...body, meta: { ...meta, deprecation } };
-}
-
-/** What `JSON.stringify` would write in place of a value. */
-export function serializable(value: unknown): unknown {
-  const toJSON = (value as { toJSON?: unknown } | null | undefined)?.toJSON;
-  return typeof toJSON === 'function' ? toJSON.call(value) : value;
 }

@@ -4,7 +4,7 @@ import type { Platform } from '../http/platform.js';
 import { Refusal } from '../negotiation/refusal.js';
 import type { HttpRequest } from '../negotiation/version-source.js';
 import type { Selection } from '../routes/selection.js';
-import { isRecord } from '../support/setup-error.js';
+import { isRecord } from '../support/is-record.js';
 import type { Admission } from './admission.js';
 import { ApiVersionException } from './api-version.exception.js';
 import { withDeprecationMeta } from './deprecation-meta.js';

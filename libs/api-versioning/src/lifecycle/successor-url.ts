@@ -1,12 +1,11 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import { insertSegment } from '../host/path-rewriter.js';
 import type { Exchange } from '../http/exchange.js';
-import { pathOf } from '../negotiation/http-syntax.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { versionHost } from '../negotiation/source-hint.js';
-import { versionSegment } from '../negotiation/sources/path.source.js';
+import { versionSegment } from '../negotiation/version-segment.js';
 import type { SourceLocation } from '../negotiation/version-source.js';
 import type { Selection } from '../routes/selection.js';
+import { insertSegment, pathOf } from '../support/url-path.js';
 
 /** The sources that give a version URLs of its own. */
 export function urlSourcesOf({ sources }: Negotiator): SourceLocation[] {

@@ -25,12 +25,6 @@ export function unquote(value: string): string {
   return isQuoted ? text.slice(1, -1).replace(/\\(.)/g, '$1').trim() : text;
 }
 
-/** A URL without its query. */
-export function pathOf(url: string): string {
-  const end = url.search(/[?#]/);
-  return end < 0 ? url : url.slice(0, end);
-}
-
 /** A client's text, cut short and reduced to printable ASCII that no markup reads as its own. */
 export function excerpt(text: string, length = 64): string {
   const shown = text.slice(0, length).replace(/[^\x20-\x7e]|[<>"'`&\\]/g, '?');

@@ -1,5 +1,5 @@
-import { versionSegment } from './sources/path.source.js';
 import { vendorType } from './sources/media-type.source.js';
+import { versionSegment } from './version-segment.js';
 import type { SourceLocation } from './version-source.js';
 
 /** Tells a client how to name a version, as in "the X-API-Version header". */

@@ -2,16 +2,13 @@ import { RequestMethod, type Type, VERSION_NEUTRAL } from '@nestjs/common';
 import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 import type { Platform } from '../http/platform.js';
-import {
-  joinRoutePath,
-  metadataOf,
-  modulePathOf,
-  NEST_METADATA,
-  type NestModuleRef,
-} from '../nest/nest-internals.js';
+import { metadataOf, NEST_METADATA } from '../nest/metadata.js';
+import { modulePathOf, type NestModuleRef } from '../nest/modules.js';
+import { joinRoutePath } from '../nest/route-registration.js';
 import { SetupError } from '../support/setup-error.js';
+import { tidyPath } from '../support/url-path.js';
 import type { Endpoint } from './endpoint.js';
-import { PathPattern, tidyPath } from './path-pattern.js';
+import { PathPattern } from './path-pattern.js';
 import { RouteFilter, type RouteSpecifier } from './route-filter.js';
 import { claimOf } from './version-claim.js';
 import { selectorOf } from './version.decorator.js';

@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import type { NestModuleRef } from '../nest/nest-internals.js';
+import type { NestModuleRef } from '../nest/modules.js';
 import type { PathPattern } from './path-pattern.js';
 import type { VersionClaim } from './version-claim.js';
 

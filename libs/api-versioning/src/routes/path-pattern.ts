@@ -78,11 +78,6 @@ export class PathPattern {
   }
 }
 
-/** A path that starts with a slash and does not end with one. */
-export function tidyPath(path: string): string {
-  return `/${path.split('/').filter(Boolean).join('/')}`;
-}
-
 function rankOf(segment: string): number {
   if (/[*{}?]/.test(segment.replace(/:\(.*\)/, ':'))) return OPEN_ENDED;
   if (segment === ':') return PARAMETER_ONLY;

@@ -1,6 +1,8 @@
 import { RequestMethod } from '@nestjs/common';
-import { isRecord, SetupError } from '../support/setup-error.js';
-import { type PathMatching, PathPattern, tidyPath } from './path-pattern.js';
+import { isRecord } from '../support/is-record.js';
+import { SetupError } from '../support/setup-error.js';
+import { tidyPath } from '../support/url-path.js';
+import { type PathMatching, PathPattern } from './path-pattern.js';
 
 /** A route as Nest's middleware `exclude` takes it: a path without the global prefix. */
 export type RouteSpecifier = string | { path: string; method?: RequestMethod };

@@ -1,6 +1,7 @@
 import { VERSION_NEUTRAL } from '@nestjs/common';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
-import { expectOptions, isRecord, SetupError } from '../support/setup-error.js';
+import { isRecord } from '../support/is-record.js';
+import { expectOptions, SetupError } from '../support/setup-error.js';
 import type { VersionSelector } from './version.decorator.js';
 
 /** The versions that a handler asks to serve, by their place in the catalog. */

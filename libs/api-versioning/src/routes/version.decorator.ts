@@ -1,5 +1,5 @@
 import { SetMetadata, type VERSION_NEUTRAL } from '@nestjs/common';
-import { metadataOf, NEST_METADATA } from '../nest/nest-internals.js';
+import { metadataOf, NEST_METADATA } from '../nest/metadata.js';
 
 /** A run of versions. */
 export interface VersionRange {

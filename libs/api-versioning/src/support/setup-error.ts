@@ -1,3 +1,5 @@
+import { isRecord } from './is-record.js';
+
 /** A mistake in the set-up. The message names the place and the fix. */
 export class SetupError extends Error {
   constructor(place: string, problem: string) {
@@ -9,11 +11,6 @@ export class SetupError extends Error {
 /** Shows a value of the set-up in a message. */
 export function show(value: unknown): string {
   return typeof value === 'string' ? JSON.stringify(value) : String(value);
-}
-
-/** Whether a value is an object other than an array. */
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 /** Refuses anything but an object whose keys are all known: a misspelt option would do nothing. */

@@ -1,10 +1,9 @@
 import type { OpenAPIObject, SwaggerCustomOptions } from '@nestjs/swagger';
 import { stateOf } from '../catalog/version-catalog.js';
-import { pathOf } from '../negotiation/http-syntax.js';
-import { versionSegment } from '../negotiation/sources/path.source.js';
+import { versionSegment } from '../negotiation/version-segment.js';
 import type { HttpRequest } from '../negotiation/version-source.js';
-import type { HttpAdapter } from '../nest/nest-internals.js';
-import { tidyPath } from '../routes/path-pattern.js';
+import type { HttpAdapter } from '../nest/http-adapter.js';
+import { pathOf, tidyPath } from '../support/url-path.js';
 import type { VersioningCore } from '../versioning-core.js';
 import type { LiveDocuments } from './live-documents.js';
 import { StockSwagger } from './stock-swagger.js';

@@ -3,7 +3,7 @@ import { ApplicationConfig, MetadataScanner, ModulesContainer } from '@nestjs/co
 import { type OpenAPIObject, type SwaggerDocumentOptions, SwaggerModule } from '@nestjs/swagger';
 import type { Class } from '../changes/change-data.js';
 import type { Document, Schemas } from '../changes/schema/openapi-types.js';
-import { metadataOf, NEST_METADATA, SWAGGER_METADATA } from '../nest/nest-internals.js';
+import { metadataOf, NEST_METADATA, SWAGGER_METADATA } from '../nest/metadata.js';
 import type { Endpoint } from '../routes/endpoint.js';
 
 /**

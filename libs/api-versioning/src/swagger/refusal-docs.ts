@@ -5,7 +5,7 @@ import { type ApiVersionProblem, basicProblem, PROBLEM_TYPE } from '../lifecycle
 import type { Negotiator } from '../negotiation/negotiator.js';
 import type { ApiVersionProblemCode } from '../negotiation/refusal.js';
 import { groupBy } from '../support/group-by.js';
-import { isRecord } from '../support/setup-error.js';
+import { isRecord } from '../support/is-record.js';
 
 const SCHEMA_NAME = 'ApiVersionProblem';
 

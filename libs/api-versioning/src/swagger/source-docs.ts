@@ -1,10 +1,10 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Content, Operation, Parameter } from '../changes/schema/openapi-types.js';
-import { insertSegment } from '../host/path-rewriter.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { versionHost, versionMediaType } from '../negotiation/source-hint.js';
-import { versionSegment } from '../negotiation/sources/path.source.js';
+import { versionSegment } from '../negotiation/version-segment.js';
 import type { SourceLocation } from '../negotiation/version-source.js';
+import { insertSegment } from '../support/url-path.js';
 
 /**
  * Shows how a version is asked for. The first source that OpenAPI can express is filled in, so that

@@ -2,8 +2,8 @@ import type { INestApplication } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import type { OpenAPIObject, SwaggerCustomOptions, SwaggerDocumentOptions } from '@nestjs/swagger';
 
-import type { HttpAdapter } from '../nest/nest-internals.js';
-import { tidyPath } from '../routes/path-pattern.js';
+import type { HttpAdapter } from '../nest/http-adapter.js';
+import { tidyPath } from '../support/url-path.js';
 import { VERSIONING_CORE, type VersioningCore } from '../versioning-core.js';
 import { DocsRoutes } from './docs-routes.js';
 import { DocumentSet } from './document-set.js';

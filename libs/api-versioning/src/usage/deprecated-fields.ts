@@ -5,7 +5,8 @@ import { MAX_DEPTH } from '../changes/payload/plain.js';
 import type { Model, TypeNode } from '../changes/types/type-node.js';
 import { deprecatedPropertiesOf } from '../lifecycle/deprecated.decorator.js';
 import { claimOf, covers, type VersionClaim } from '../routes/version-claim.js';
-import { expectOptions, isRecord } from '../support/setup-error.js';
+import { isRecord } from '../support/is-record.js';
+import { expectOptions } from '../support/setup-error.js';
 
 /** A DTO property with `@Deprecated`. */
 export interface DeprecatedField {

@@ -1,7 +1,7 @@
 import type { CallHandler, CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { from, map, type Observable, tap } from 'rxjs';
 import { type Exchange, exchangeOf } from '../../http/exchange.js';
-import { metadataOf, NEST_METADATA } from '../../nest/nest-internals.js';
+import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { type Migration, migrationOf } from './migration.js';
 
 const INNERMOST = Symbol.for('api-versioning:innermost');

@@ -1,7 +1,7 @@
 import type { ApplicationConfig } from '@nestjs/core';
 import type { Exchange } from '../../http/exchange.js';
 import type { BodyMapper, Platform } from '../../http/platform.js';
-import type { HttpAdapter } from '../../nest/nest-internals.js';
+import type { HttpAdapter } from '../../nest/http-adapter.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import type { ModelChanges } from '../model-changes.js';
 import { settled, toPlain } from '../payload/plain.js';

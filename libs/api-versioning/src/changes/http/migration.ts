@@ -1,6 +1,6 @@
 import { InternalServerErrorException, Logger, StreamableFile } from '@nestjs/common';
 import { type Exchange, exchangeOf } from '../../http/exchange.js';
-import { isRecord } from '../../support/setup-error.js';
+import { isRecord } from '../../support/is-record.js';
 import type { ModelChanges } from '../model-changes.js';
 import { InputError } from '../payload/input-error.js';
 import { innermost } from '../types/type-node.js';

@@ -1,4 +1,4 @@
-import { metadataOf, NEST_METADATA } from '../../nest/nest-internals.js';
+import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { ModelChanges } from '../model-changes.js';
 import { innermost, UNKNOWN } from '../types/type-node.js';
 import type { EndpointPlan } from './endpoint-plan.js';

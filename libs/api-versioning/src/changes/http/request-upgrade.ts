@@ -1,6 +1,6 @@
-import { replaceQuery } from '../../host/dispatcher.js';
 import type { Exchange } from '../../http/exchange.js';
-import { isRecord } from '../../support/setup-error.js';
+import { replaceQuery } from '../../http/replace-query.js';
+import { isRecord } from '../../support/is-record.js';
 import type { ChangeOf, RequestParts } from '../change-data.js';
 import { expectShallow, type ModelChanges } from '../model-changes.js';
 import { inOlderNames } from '../payload/error-names.js';

@@ -1,4 +1,4 @@
-import { isRecord } from '../../support/setup-error.js';
+import { isRecord } from '../../support/is-record.js';
 import type { ResponseParts } from '../change-data.js';
 import type { ModelChanges } from '../model-changes.js';
 import { classOf, settled, toPlain } from '../payload/plain.js';

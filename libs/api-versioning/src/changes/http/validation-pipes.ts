@@ -1,7 +1,7 @@
 import { BadRequestException } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
-import { metadataOf, NEST_METADATA } from '../../nest/nest-internals.js';
-import { isRecord } from '../../support/setup-error.js';
+import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
+import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../change-data.js';
 import { messagesOf } from '../payload/input-error.js';
 import type { FieldError } from '../types/class-tools.js';

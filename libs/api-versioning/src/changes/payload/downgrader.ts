@@ -1,5 +1,5 @@
-import { serializable } from '../../lifecycle/deprecation-meta.js';
-import { isRecord } from '../../support/setup-error.js';
+import { isRecord } from '../../support/is-record.js';
+import { serializable } from '../../support/serializable.js';
 import type { History } from '../history/history.js';
 import type { Reach } from '../history/reach.js';
 import type { ReshapeStep } from '../history/step.js';

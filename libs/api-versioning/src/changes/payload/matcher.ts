@@ -1,4 +1,4 @@
-import { isRecord } from '../../support/setup-error.js';
+import { isRecord } from '../../support/is-record.js';
 import type { History } from '../history/history.js';
 import type { Model, TypeNode, Union } from '../types/type-node.js';
 import type { Data } from './plain.js';

@@ -1,4 +1,4 @@
-import { isRecord } from '../../support/setup-error.js';
+import { isRecord } from '../../support/is-record.js';
 import type { JsonSchema } from '../schema/json-schema.js';
 
 const TYPE_TESTS: Record<string, (value: unknown) => boolean> = {

@@ -1,4 +1,4 @@
-import { serializable } from '../../lifecycle/deprecation-meta.js';
+import { serializable } from '../../support/serializable.js';
 import type { Class } from '../change-data.js';
 
 /** A JSON object. */

@@ -1,5 +1,5 @@
 import { HttpException } from '@nestjs/common';
-import { isRecord } from '../../support/setup-error.js';
+import { isRecord } from '../../support/is-record.js';
 import type { ChangeOf } from '../change-data.js';
 import type { History } from '../history/history.js';
 import type { Reach } from '../history/reach.js';

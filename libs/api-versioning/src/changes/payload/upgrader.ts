@@ -1,4 +1,4 @@
-import { isRecord } from '../../support/setup-error.js';
+import { isRecord } from '../../support/is-record.js';
 import type { FieldError } from '../types/class-tools.js';
 import { isPartialClass } from '../types/lineage.js';
 import type { Model, TypeNode } from '../types/type-node.js';

@@ -1,4 +1,4 @@
-import { isRecord } from '../../support/setup-error.js';
+import { isRecord } from '../../support/is-record.js';
 
 /** Rewrites `nullable: true` as OpenAPI 3.1 says it, in the schemas that this library adds. */
 export function modernizeNullable(value: unknown): void {

@@ -1,4 +1,4 @@
-import { isRecord } from '../../support/setup-error.js';
+import { isRecord } from '../../support/is-record.js';
 import type { ChangeOf } from '../change-data.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';

@@ -1,5 +1,5 @@
 import { deprecatedPropertiesOf } from '../../lifecycle/deprecated.decorator.js';
-import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../nest/nest-internals.js';
+import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../nest/metadata.js';
 import { groupBy } from '../../support/group-by.js';
 import type { Class } from '../change-data.js';
 import {

@@ -1,13 +1,12 @@
+import { type HandlerParameter, parametersOf } from '../../nest/handler-parameters.js';
 import {
-  type HandlerParameter,
   metadataOf,
   NEST_METADATA,
-  parametersOf,
   pluginMetadataOf,
   SWAGGER_METADATA,
-} from '../../nest/nest-internals.js';
+} from '../../nest/metadata.js';
 import type { Endpoint } from '../../routes/endpoint.js';
-import { isRecord } from '../../support/setup-error.js';
+import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../change-data.js';
 import { ancestry } from './class-fields.js';
 import { extraModelsOf, type ModelRegistry } from './model-registry.js';

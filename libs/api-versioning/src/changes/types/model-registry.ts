@@ -1,5 +1,5 @@
-import { metadataOf, SWAGGER_METADATA } from '../../nest/nest-internals.js';
-import { isRecord } from '../../support/setup-error.js';
+import { metadataOf, SWAGGER_METADATA } from '../../nest/metadata.js';
+import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../change-data.js';
 import { type JsonSchema, schemaNameOf } from '../schema/json-schema.js';
 import {

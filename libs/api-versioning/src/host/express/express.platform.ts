@@ -3,7 +3,7 @@ import type { Exchange, RawRequest } from '../../http/exchange.js';
 import type { BodyMapper, PlainHandler, Platform } from '../../http/platform.js';
 import { watchHead } from '../../http/response-head.js';
 import type { HttpRequest } from '../../negotiation/version-source.js';
-import type { HttpAdapter } from '../../nest/nest-internals.js';
+import type { HttpAdapter } from '../../nest/http-adapter.js';
 import type { PathMatching } from '../../routes/path-pattern.js';
 import type { Mount, RouteTable } from '../../routes/route-table.js';
 import type { Selection } from '../../routes/selection.js';

@@ -1,6 +1,7 @@
 import type { RawRequest } from '../../http/exchange.js';
 import { watchHead } from '../../http/response-head.js';
-import { type HttpAdapter, NEST_METADATA } from '../../nest/nest-internals.js';
+import type { HttpAdapter } from '../../nest/http-adapter.js';
+import { NEST_METADATA } from '../../nest/metadata.js';
 import type { PathPattern } from '../../routes/path-pattern.js';
 import type { Mount, RouteTable } from '../../routes/route-table.js';
 import type { Selection } from '../../routes/selection.js';

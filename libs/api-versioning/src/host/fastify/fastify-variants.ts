@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { metadataOf, NEST_METADATA } from '../../nest/nest-internals.js';
+import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import { servesMethod } from '../../routes/route-filter.js';
 import type { Mount, RouteTable } from '../../routes/route-table.js';

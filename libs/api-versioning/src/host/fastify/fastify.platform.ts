@@ -1,6 +1,7 @@
 import type { Exchange } from '../../http/exchange.js';
 import type { BodyMapper, PlainHandler, Platform } from '../../http/platform.js';
-import { type HttpAdapter, metadataOf, NEST_METADATA } from '../../nest/nest-internals.js';
+import type { HttpAdapter } from '../../nest/http-adapter.js';
+import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { PathMatching } from '../../routes/path-pattern.js';
 import type { RouteTable } from '../../routes/route-table.js';
 import type { Dispatcher } from '../dispatcher.js';

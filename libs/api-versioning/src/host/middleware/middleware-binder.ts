@@ -2,6 +2,7 @@ import { type MiddlewareConsumer, type NestModule, RequestMethod } from '@nestjs
 import type { ModulesContainer } from '@nestjs/core';
 import type { VersionCatalog } from '../../catalog/version-catalog.js';
 import type { Exchange } from '../../http/exchange.js';
+import { versionIn } from '../../negotiation/version-segment.js';
 import type { PathMatching } from '../../routes/path-pattern.js';
 import { RouteFilter } from '../../routes/route-filter.js';
 import type { RouteTable } from '../../routes/route-table.js';
@@ -10,7 +11,6 @@ import type { Selection } from '../../routes/selection.js';
 import { claimOf, covers, type VersionClaim } from '../../routes/version-claim.js';
 import type { VersionSelector } from '../../routes/version.decorator.js';
 import { groupBy } from '../../support/group-by.js';
-import { versionIn } from '../path-rewriter.js';
 import { gated, type SkipTest } from './middleware-gate.js';
 
 type ConfigProxy = ReturnType<MiddlewareConsumer['apply']>;

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { exchangeOf, type RawRequest } from '../../http/exchange.js';
 import { watchHead } from '../../http/response-head.js';
-import type { HttpAdapter } from '../../nest/nest-internals.js';
+import type { HttpAdapter } from '../../nest/http-adapter.js';
 import type { Dispatcher } from '../dispatcher.js';
 
 /** Middleware in its function form. */

@@ -1,8 +1,8 @@
 import { expectOptions } from '../../support/setup-error.js';
 import { expectToken } from '../http-syntax.js';
 import { type MediaRange, parseMediaRanges } from '../media-range.js';
+import { versionSegment } from '../version-segment.js';
 import type { Preferences, VersionSource } from '../version-source.js';
-import { versionSegment } from './path.source.js';
 
 /** Options of `fromMediaType`. */
 export interface MediaTypeSourceOptions {

@@ -27,8 +27,3 @@ export function fromPath(options: PathSourceOptions = {}): VersionSource {
     read: ({ pathVersion }) => pathVersion,
   };
 }
-
-/** The path segment of a version. One declared as `v2` gives `v2`, not `vv2`. */
-export function versionSegment(prefix: string, version: string): string {
-  return prefix + (/v$/i.test(prefix) ? version.replace(/^v(?=\d)/i, '') : version);
-}

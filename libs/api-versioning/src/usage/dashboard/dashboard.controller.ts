@@ -14,7 +14,7 @@ import { ModuleRef } from '@nestjs/core';
 import { DAY } from '../../catalog/moment.js';
 import { stateOf } from '../../catalog/version-catalog.js';
 import type { VersionRouter } from '../../host/version-router.js';
-import { SWAGGER_METADATA } from '../../nest/nest-internals.js';
+import { SWAGGER_METADATA } from '../../nest/metadata.js';
 import { subjectOf } from '../day-tally.js';
 import type { Observed } from '../telemetry.js';
 import type { DashboardOptions } from '../usage-options.js';

@@ -1,0 +1,23 @@
+import type { Type } from '@nestjs/common';
+import type { ModulesContainer } from '@nestjs/core';
+import { metadataOf, NEST_METADATA } from './metadata.js';
+
+/** A module as Nest holds it. */
+export type NestModuleRef = NonNullable<ReturnType<ModulesContainer['get']>>;
+
+/** The path that `RouterModule` gave a module. */
+export function modulePathOf(modules: ModulesContainer, module: NestModuleRef): string | undefined {
+  return (
+    metadataOf(NEST_METADATA.modulePath + modules.applicationId, module.metatype) ??
+    metadataOf(NEST_METADATA.modulePath, module.metatype)
+  );
+}
+
+/** Adds a controller to a module whose providers are being created; Nest creates controllers last. */
+export function addController(
+  modules: ModulesContainer,
+  module: Type,
+  controller: Type<object>,
+): void {
+  for (const it of modules.values()) if (it.metatype === module) it.addController(controller);
+}
