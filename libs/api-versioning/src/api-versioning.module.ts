@@ -7,9 +7,9 @@ import type {
 import { ApiVersioningService } from './api-versioning.service.js';
 import { loadClassTools } from './changes/types/class-tools.js';
 import { discoveryController } from './discovery/discovery.controller.js';
+import { Admission } from './lifecycle/admission.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
-import { Gatekeeper } from './lifecycle/gatekeeper.js';
 import { HeaderWriter } from './lifecycle/header-writer.js';
 import { addController } from './nest/modules.js';
 import { isRecord } from './support/is-record.js';
@@ -89,7 +89,7 @@ function moduleWith(providers: Provider[]): DynamicModule {
   const inject = [VERSIONING_CORE];
   // What the guard and the interceptor inject is exported too, so that `@UseGuards` can name them.
   const exported = [
-    { provide: Gatekeeper, inject, useFactory: (core: VersioningCore) => core.gatekeeper },
+    { provide: Admission, inject, useFactory: (core: VersioningCore) => core.admission },
     { provide: HeaderWriter, inject, useFactory: (core: VersioningCore) => core.headerWriter },
     ApiVersionGuard,
     ApiLifecycleInterceptor,

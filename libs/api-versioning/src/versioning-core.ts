@@ -12,10 +12,10 @@ import { ModelChanges } from './changes/model-changes.js';
 import type { ClassTools } from './changes/types/class-tools.js';
 import type { VersionRouter } from './host/version-router.js';
 import type { Exchange } from './http/exchange.js';
+import type { Platform } from './http/platform.js';
 import { Admission } from './lifecycle/admission.js';
 import { type ApiVersion, apiVersionOf } from './lifecycle/api-version.js';
 import { type Dialect, parseDialect } from './lifecycle/dialect.js';
-import { Gatekeeper } from './lifecycle/gatekeeper.js';
 import { HeaderWriter } from './lifecycle/header-writer.js';
 import { LifecycleHeaders } from './lifecycle/lifecycle-headers.js';
 import { Lifecycle } from './lifecycle/lifecycle.js';
@@ -46,7 +46,6 @@ export class VersioningCore {
   readonly admission: Admission;
   readonly headers: LifecycleHeaders;
   readonly headerWriter: HeaderWriter;
-  readonly gatekeeper: Gatekeeper;
   readonly changes: ChangeList;
   readonly models: ModelChanges;
   readonly deprecatedFields: DeprecatedFields;
@@ -75,18 +74,13 @@ export class VersioningCore {
     const negotiator = (this.negotiator = new Negotiator(catalog, options));
     const dialect = (this.dialect = parseDialect(options));
     const lifecycle = (this.lifecycle = new Lifecycle(catalog, clock));
-    const admission = (this.admission = new Admission(lifecycle, negotiator.beta));
     const admit = options.admit?.bind(options);
+    const platform = (): Platform => this.router.platform;
+    const admission = new Admission(lifecycle, negotiator.beta, dialect, platform, admit);
+    this.admission = admission;
     const admissionVary = admit ? (options.pin?.vary ?? DEFAULT_CLIENT_VARY) : [];
     this.headers = new LifecycleHeaders(lifecycle, negotiator, dialect, admissionVary);
     this.headerWriter = new HeaderWriter(this.headers, lifecycle, admission, negotiator, clock);
-    this.gatekeeper = new Gatekeeper(
-      admission,
-      lifecycle,
-      dialect,
-      () => this.router.platform,
-      admit,
-    );
     this.changes = new ChangeList(
       options.versions.map((it) => (typeof it === 'string' ? [] : it.changes)),
     );
@@ -132,12 +126,12 @@ export class VersioningCore {
   /** The version of a request. In middleware it is a forecast. */
   versionOf(exchange: Exchange): ApiVersion | undefined {
     const selection = exchange.selection ?? exchange.selector.forecast(exchange);
-    if (!selection?.choice) return undefined;
-    const { route, choice, period } = selection;
-    const standing = this.lifecycle.of(route, choice.version, period);
+    if (!selection?.resolved) return undefined;
+    const { route, resolved, period } = selection;
+    const standing = this.lifecycle.of(route, resolved.version, period);
     return (
       standing &&
-      apiVersionOf(choice, standing.state, this.catalog, (name) =>
+      apiVersionOf(resolved, standing.state, this.catalog, (name) =>
         this.changes.firstVersionWith(name),
       )
     );

@@ -47,7 +47,7 @@ export class Dispatcher {
     if (selection.endpoint && selection.endpoint.path !== routedBy) {
       this.renameParams(exchange, selection.endpoint, routedBy);
     }
-    if (this.queryNames.length > 0 && (selection.choice ?? selection.route.isVersioned)) {
+    if (this.queryNames.length > 0 && (selection.resolved ?? selection.route.isVersioned)) {
       this.hideVersionQuery(exchange);
     }
     if (exchange.pathVersion !== undefined) {
@@ -97,9 +97,11 @@ export class Dispatcher {
 
 // Middleware was skipped because it belongs to another version. That must still be true.
 function verified(selection: Selection, reliedOn: readonly Selection[] | undefined): Selection {
-  const { endpoint, choice } = selection;
+  const { endpoint, resolved } = selection;
   if (!endpoint || !reliedOn) return selection;
-  if (reliedOn.every((it) => it.endpoint === endpoint && it.choice?.version === choice?.version)) {
+  if (
+    reliedOn.every((it) => it.endpoint === endpoint && it.resolved?.version === resolved?.version)
+  ) {
     return selection;
   }
   const error = new Error(

@@ -1,6 +1,5 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import type { Offer } from '../negotiation/named-version.js';
 import type { Refusal } from '../negotiation/refusal.js';
 import type { HttpRequest, RequestView } from '../negotiation/version-source.js';
 import type { Selection } from '../routes/selection.js';
@@ -17,7 +16,7 @@ export type RawRequest = IncomingMessage & {
 };
 
 /** All that is known about one request. It lives on the request, and ends with it. */
-export class Exchange implements RequestView, Offer {
+export class Exchange implements RequestView {
   /** Node's request until the adapter's own is known. */
   request: HttpRequest;
   /** The adapter's response, from the time the handler is chosen. */
@@ -95,8 +94,8 @@ export class Exchange implements RequestView, Offer {
     return this.selector.forecast(this);
   }
 
-  offers(version: DeclaredVersion): boolean {
-    return this.selector.offers(this, version);
+  isServedIn(version: DeclaredVersion): boolean {
+    return this.selector.isServedIn(this, version);
   }
 
   /** Lets the app's body parser, with its own limits, read a vendor type as JSON. */

@@ -2,7 +2,8 @@ import type { Clock, Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { stateOf } from '../catalog/version-catalog.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
-import { type Outcome, Refusal } from '../negotiation/refusal.js';
+import { Refusal } from '../negotiation/refusal.js';
+import type { ResolvedVersion } from '../negotiation/resolved-version.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import { servesMethod } from '../routes/route-filter.js';
 import type { Mount, RouteTable } from '../routes/route-table.js';
@@ -39,9 +40,9 @@ export class RouteSelector {
     try {
       const named = this.negotiator.named(exchange);
       if (!named && route.neutral) return { route, period, endpoint: route.neutral };
-      const outcome = named ?? this.negotiator.unnamed(exchange, period);
-      if (!(outcome instanceof Promise)) return this.settle(exchange, route, period, outcome);
-      return outcome.then(
+      const result = named ?? this.negotiator.unnamed(exchange, period);
+      if (!(result instanceof Promise)) return this.settle(exchange, route, period, result);
+      return result.then(
         (resolved) => this.settle(exchange, route, period, resolved),
         (error: unknown) => ({ route, period, failure: { error } }),
       );
@@ -63,8 +64,8 @@ export class RouteSelector {
     if (this.hasCustomSource || exchange.isPreflight) return { route, period };
     const named = this.negotiator.named(exchange);
     if (!named && route.neutral) return { route, period, endpoint: route.neutral };
-    const outcome = named ?? this.negotiator.unnamedWithoutApp(exchange, period);
-    return outcome ? this.settle(exchange, route, period, outcome) : { route, period };
+    const result = named ?? this.negotiator.unnamedWithoutApp(exchange, period);
+    return result ? this.settle(exchange, route, period, result) : { route, period };
   }
 
   /** The routes that match a request's method, path and host. */
@@ -80,26 +81,31 @@ export class RouteSelector {
   }
 
   /** Whether the request would be served in a version. */
-  offers(exchange: Exchange, version: DeclaredVersion): boolean {
+  isServedIn(exchange: Exchange, version: DeclaredVersion): boolean {
     const route = this.matching(exchange).find(({ byVersion }) => byVersion[version.index]);
     return !!route && this.hooks.isOpen(exchange, route, version);
   }
 
-  private settle(exchange: Exchange, route: Route, period: Period, outcome: Outcome): Selection {
-    if (outcome instanceof Refusal) return { route, period, refusal: outcome };
-    const { version } = outcome;
+  private settle(
+    exchange: Exchange,
+    route: Route,
+    period: Period,
+    result: ResolvedVersion | Refusal,
+  ): Selection {
+    if (result instanceof Refusal) return { route, period, refusal: result };
+    const { version } = result;
     const endpoint = route.byVersion[version.index];
-    if (endpoint) return { route, period, endpoint, choice: outcome };
+    if (endpoint) return { route, period, endpoint, resolved: result };
 
     // `/books/search` in one version must not hide `/books/:id` from another.
     const isSunset = stateOf(version, period.from) === 'sunset';
     for (const other of isSunset ? [] : [route, ...this.fallbacks(exchange)]) {
       const versioned = other.byVersion[version.index];
-      if (versioned) return { route: other, period, endpoint: versioned, choice: outcome };
+      if (versioned) return { route: other, period, endpoint: versioned, resolved: result };
       const endpoint = other.neutralForAll;
       if (endpoint) return { route: other, period, endpoint, passedOver: route };
     }
-    return { route, period, choice: outcome };
+    return { route, period, resolved: result };
   }
 
   // Only Fastify can tell whether a request meets a route's constraints.
@@ -114,11 +120,11 @@ export class RouteSelector {
     const handlerIn = (version?: DeclaredVersion): Endpoint | undefined =>
       version && route.byVersion[version.index];
     const version = handlerIn(asked) ? asked : period.released.findLast(handlerIn);
-    const choice = version && { version, origin: 'default' as const, named: false, status: 400 };
+    const resolved = version && { version, origin: 'default' as const, named: false, status: 400 };
     return {
       route,
       period,
-      choice,
+      resolved,
       endpoint: handlerIn(version) ?? route.neutral,
       isPreflight: true,
     };

@@ -1,29 +1,61 @@
+import { NotFoundException } from '@nestjs/common';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { toIso } from '../catalog/moment.js';
 import { stateOf } from '../catalog/version-catalog.js';
 import type { Exchange } from '../http/exchange.js';
+import type { Platform } from '../http/platform.js';
 import type { BetaGate } from '../negotiation/beta-gate.js';
 import { Refusal } from '../negotiation/refusal.js';
+import type { HttpRequest } from '../negotiation/version-source.js';
 import type { Route } from '../routes/route.js';
 import type { Selection } from '../routes/selection.js';
+import { isRecord } from '../support/is-record.js';
+import { ApiVersionException } from './api-version.exception.js';
+import { withDeprecationMeta } from './deprecation-meta.js';
+import type { Dialect } from './dialect.js';
 import type { Lifecycle, Standing } from './lifecycle.js';
-import { type ApiVersionProblem, basicProblem } from './problem.js';
+import { PROBLEM_TYPE, problemOf } from './problem.js';
 
-/** Decides whether a request is served, and explains a refusal. */
+/** The `admit` option. */
+export type Admit = (request: HttpRequest, version: string) => boolean | PromiseLike<boolean>;
+
+/** Decides whether a request is served. */
 export class Admission {
   constructor(
     private readonly lifecycle: Lifecycle,
     private readonly beta: BetaGate | undefined,
+    private readonly dialect: Dialect,
+    private readonly platform: () => Platform,
+    private readonly admit?: Admit,
   ) {}
 
+  /** Lets a request through to its handler, or throws its refusal. */
+  enforce(exchange: Exchange, selection: Selection): true | Promise<true> {
+    if (selection.failure) throw selection.failure.error;
+    if (selection.isPreflight) {
+      if (selection.endpoint) return true;
+      throw new NotFoundException();
+    }
+    const refusal = this.refusalOf(exchange, selection);
+    if (refusal) throw this.refuse(exchange, selection, refusal);
+
+    const name = selection.resolved?.version.name;
+    if (!this.admit || name === undefined) return this.letIn(exchange, selection);
+    return Promise.resolve(this.admit(exchange.request, name)).then((isAdmitted) => {
+      if (isAdmitted) return this.letIn(exchange, selection);
+      const detail = `API version ${name} is closed to this client.`;
+      throw this.refuse(exchange, selection, new Refusal('version_closed', 410, detail, name));
+    });
+  }
+
   /** The reason not to serve a request, if there is one. */
-  check(
+  refusalOf(
     exchange: Exchange,
-    { route, period, endpoint, choice, refusal }: Selection,
+    { route, period, endpoint, resolved, refusal }: Selection,
   ): Refusal | undefined {
     if (refusal) return refusal;
-    const version = choice?.version;
+    const version = resolved?.version;
     const standing = this.lifecycle.of(route, version, period);
     if (!standing) return undefined;
     if (standing.state === 'sunset') return sunset(standing, version, period);
@@ -31,14 +63,14 @@ export class Admission {
       const detail = `This is a planned brownout ahead of a sunset. Service resumes at ${toIso(standing.brownoutUntil)}.`;
       return new Refusal('version_brownout', 410, detail, version?.name);
     }
-    if (choice && !endpoint) {
-      const detail = `This endpoint is not part of API version ${choice.version.name}.`;
-      return new Refusal('endpoint_not_in_version', choice.status, detail, choice.version.name);
+    if (resolved && !endpoint) {
+      const detail = `This endpoint is not part of API version ${resolved.version.name}.`;
+      return new Refusal('endpoint_not_in_version', resolved.status, detail, resolved.version.name);
     }
     // The app itself has opted its canary in to the version, though not to `@Beta` endpoints.
-    if (choice?.origin === 'rollout' && endpoint && !this.lifecycle.lifeOf(endpoint).beta)
+    if (resolved?.origin === 'rollout' && endpoint && !this.lifecycle.lifeOf(endpoint).beta)
       return undefined;
-    return this.beta?.check(exchange.headers, choice, standing.beta);
+    return this.beta?.check(exchange.headers, resolved, standing.beta);
   }
 
   /** Whether a route that exists in a version would be served to a request. */
@@ -49,40 +81,37 @@ export class Admission {
     return !standing.beta || !this.beta || this.beta.optsIn(exchange.headers) === true;
   }
 
-  /** The problem details of a refusal. */
-  explain(
-    refusal: Refusal,
-    exchange: Exchange,
-    { route, period, choice }: Selection,
-  ): ApiVersionProblem {
-    const { code, status, detail, requestedVersion } = refusal;
-    const supportedVersions = period.released.map(({ name }) => name);
-    const problem: ApiVersionProblem = {
-      ...basicProblem(code, status, detail),
-      requestedVersion,
-      supportedVersions,
-      latestVersion: supportedVersions.at(-1),
-    };
-    if (code === 'endpoint_not_in_version' || code === 'endpoint_sunset') {
-      problem.availableIn = this.availableIn(
-        [route, ...exchange.selector.matching(exchange)],
-        period,
+  private letIn(exchange: Exchange, { route, resolved, period }: Selection): true {
+    exchange.admitted = true;
+    const standing =
+      this.dialect.deprecationMeta && this.lifecycle.of(route, resolved?.version, period);
+    if (standing && standing.state === 'deprecated') {
+      this.platform().mapBody(exchange.response, (body) =>
+        withDeprecationMeta(body, standing.schedule),
       );
     }
-    if (status === 410) {
-      const schedule = this.lifecycle.of(route, choice?.version, period)?.schedule;
-      const successor = this.lifecycle.successor(route, choice?.version, period);
-      problem.sunsetAt = toIso(schedule?.sunsetAt);
-      problem.successor = typeof successor === 'object' ? successor.name : successor;
-      problem.link = schedule?.link;
-    }
-    const members = Object.entries(problem).filter(([, value]) => value !== undefined);
-    return Object.fromEntries(members) as unknown as ApiVersionProblem;
+    return true;
   }
 
-  private availableIn(routes: readonly Route[], period: Period): string[] {
-    const versions = new Set(routes.flatMap((route) => this.lifecycle.ofRoute(route, period).live));
-    return [...versions].sort((a, b) => a.index - b.index).map(({ name }) => name);
+  private refuse(exchange: Exchange, selection: Selection, refusal: Refusal): ApiVersionException {
+    exchange.refusal = refusal;
+    const problem = problemOf(
+      refusal,
+      selection,
+      exchange.selector.matching(exchange),
+      this.lifecycle,
+    );
+    if (this.dialect.formatError)
+      return new ApiVersionException(problem, this.dialect.formatError(problem));
+
+    // The app's filter may answer in a shape of its own, which must not be labelled a problem.
+    const response = exchange.response as { header(name: string, value: string): unknown };
+    this.platform().mapBody(response, (body) => {
+      if (isRecord(body) && body.type === problem.type)
+        response.header('Content-Type', PROBLEM_TYPE);
+      return body;
+    });
+    return new ApiVersionException(problem);
   }
 }
 

@@ -1,6 +1,6 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { exchangeOf } from '../http/exchange.js';
-import { Gatekeeper } from './gatekeeper.js';
+import { Admission } from './admission.js';
 
 /**
  * Rejects what is not served, by throwing `ApiVersionException`. The module puts it ahead of all
@@ -9,13 +9,13 @@ import { Gatekeeper } from './gatekeeper.js';
 @Injectable()
 export class ApiVersionGuard implements CanActivate {
   /** @internal */
-  constructor(private readonly gatekeeper: Gatekeeper) {}
+  constructor(private readonly admission: Admission) {}
 
   /** Lets through the HTTP requests that are served, and everything that is not HTTP. */
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
     const exchange =
       context.getType() === 'http' ? exchangeOf(context.getArgByIndex(0)) : undefined;
     if (!exchange?.selection || exchange.admitted) return true;
-    return this.gatekeeper.pass(exchange, exchange.selection);
+    return this.admission.enforce(exchange, exchange.selection);
   }
 }

@@ -2,7 +2,7 @@ import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { VersionState } from '../catalog/schedule.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 import { compareVersionIds, parseVersionId } from '../catalog/version-id.js';
-import type { Choice, VersionOrigin } from '../negotiation/refusal.js';
+import type { ResolvedVersion, VersionOrigin } from '../negotiation/resolved-version.js';
 
 /** The version of a request. */
 export interface ApiVersion {
@@ -22,7 +22,7 @@ export interface ApiVersion {
 
 /** Describes the version of a request to its handler. */
 export function apiVersionOf(
-  { version, origin }: Choice,
+  { version, origin }: ResolvedVersion,
   state: VersionState,
   catalog: VersionCatalog,
   firstVersionWith: (behavior: string) => number,

@@ -25,11 +25,11 @@ export class HeaderWriter {
   }
 
   write(exchange: Exchange, selection: Selection, head: ResponseHead): void {
-    const { route, period, choice, endpoint } = selection;
-    const set = this.headers.of(route, choice?.version, period);
+    const { route, period, resolved, endpoint } = selection;
+    const set = this.headers.of(route, resolved?.version, period);
     const refusal = exchange.admitted
       ? undefined
-      : (exchange.refusal ?? this.admission.check(exchange, selection));
+      : (exchange.refusal ?? this.admission.refusalOf(exchange, selection));
     const isServed = endpoint && !refusal;
 
     const own = isServed ? set.served : set.refused;
@@ -38,11 +38,11 @@ export class HeaderWriter {
     const varying = selection.passedOver
       ? this.headers.of(selection.passedOver, undefined, period)
       : set;
-    const vary = choice?.named ? varying.vary.named : varying.vary.unnamed;
+    const vary = resolved?.named ? varying.vary.named : varying.vary.unnamed;
     if (vary) addToList(head, 'Vary', 'vary', vary);
     const links = this.linksOf(set, exchange, selection);
     if (links) addLinks(head, links);
-    if (isServed && choice?.mediaType) repeatMediaType(head, choice.mediaType);
+    if (isServed && resolved?.mediaType) repeatMediaType(head, resolved.mediaType);
     if (exchange.refusal) this.addRefusalHeaders(head, exchange.refusal, selection);
 
     if (head.get('access-control-allow-origin') === undefined) return;
@@ -79,7 +79,7 @@ export class HeaderWriter {
     head.set('Cache-Control', 'cache-control', 'no-store');
     const until = this.lifecycle.of(
       selection.route,
-      selection.choice?.version,
+      selection.resolved?.version,
       selection.period,
     )?.brownoutUntil;
     if (until === undefined) return;

@@ -1,4 +1,8 @@
-import type { ApiVersionProblemCode } from '../negotiation/refusal.js';
+import { toIso } from '../catalog/moment.js';
+import type { ApiVersionProblemCode, Refusal } from '../negotiation/refusal.js';
+import type { Route } from '../routes/route.js';
+import type { Selection } from '../routes/selection.js';
+import type { Lifecycle } from './lifecycle.js';
 
 /** The body of a refusal (RFC 9457). */
 export interface ApiVersionProblem {
@@ -52,4 +56,33 @@ export function basicProblem(
   detail: string,
 ): ApiVersionProblem {
   return { type: `urn:api-versioning:${code}`, title: TITLES[code], status, detail, code };
+}
+
+/** The problem details of a refusal. `routes` are all that match the request. */
+export function problemOf(
+  { code, status, detail, requestedVersion }: Refusal,
+  { route, period, resolved }: Selection,
+  routes: readonly Route[],
+  lifecycle: Lifecycle,
+): ApiVersionProblem {
+  const supportedVersions = period.released.map(({ name }) => name);
+  const problem: ApiVersionProblem = {
+    ...basicProblem(code, status, detail),
+    requestedVersion,
+    supportedVersions,
+    latestVersion: supportedVersions.at(-1),
+  };
+  if (code === 'endpoint_not_in_version' || code === 'endpoint_sunset') {
+    const live = new Set([route, ...routes].flatMap((it) => lifecycle.ofRoute(it, period).live));
+    problem.availableIn = [...live].sort((a, b) => a.index - b.index).map(({ name }) => name);
+  }
+  if (status === 410) {
+    const schedule = lifecycle.of(route, resolved?.version, period)?.schedule;
+    const successor = lifecycle.successor(route, resolved?.version, period);
+    problem.sunsetAt = toIso(schedule?.sunsetAt);
+    problem.successor = typeof successor === 'object' ? successor.name : successor;
+    problem.link = schedule?.link;
+  }
+  const members = Object.entries(problem).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(members) as unknown as ApiVersionProblem;
 }

@@ -18,12 +18,12 @@ export function urlSourcesOf({ sources }: Negotiator): SourceLocation[] {
 export function successorUrl(
   urlSources: readonly SourceLocation[],
   { url }: Exchange,
-  { route, choice }: Selection,
+  { route, resolved }: Selection,
   successor: DeclaredVersion,
 ): string | undefined {
   // A link to a version that lacks the route would lead to a refusal.
   if (urlSources.length === 0 || !route.byVersion[successor.index]) return undefined;
-  const location = urlSources.find(({ type }) => type === choice?.origin) ?? urlSources[0];
+  const location = urlSources.find(({ type }) => type === resolved?.origin) ?? urlSources[0];
   // Two leading slashes would make the client's path a host.
   const path = pathOf(url).replace(/^[/\\]+/, '/');
   if (!path.startsWith('/')) return undefined;

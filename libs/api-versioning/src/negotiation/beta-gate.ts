@@ -1,7 +1,8 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { unquote } from './http-syntax.js';
 import type { BetaOptions } from './negotiation-options.js';
-import { type Choice, Refusal } from './refusal.js';
+import { Refusal } from './refusal.js';
+import type { ResolvedVersion } from './resolved-version.js';
 
 /** The opt-in to beta versions and endpoints. */
 export class BetaGate {
@@ -29,19 +30,19 @@ export class BetaGate {
   /** The refusal, if the request's opt-in does not fit what it would be served. */
   check(
     headers: IncomingHttpHeaders,
-    choice: Choice | undefined,
+    resolved: ResolvedVersion | undefined,
     isBeta: boolean,
   ): Refusal | undefined {
     const optsIn = this.optsIn(headers);
     if (optsIn === isBeta) return undefined;
     if (optsIn === undefined) return this.unreadable();
-    const { name, beta } = choice?.version ?? {};
+    const { name, beta } = resolved?.version ?? {};
     if (isBeta) {
       const subject = beta ? `API version ${name}` : 'This endpoint';
       const detail = `${subject} is in beta. Send "${this.header}: true" to use it.`;
       return new Refusal('beta_required', 400, detail, name);
     }
-    if (!this.strict || !choice?.named) return undefined;
+    if (!this.strict || !resolved?.named) return undefined;
     const detail = `API version ${name} is not in beta. Leave out the ${this.header} header.`;
     return new Refusal('beta_invalid', 400, detail, name);
   }

@@ -1,12 +1,8 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import { type Choice, type Outcome, Refusal } from './refusal.js';
+import { Refusal } from './refusal.js';
+import type { ResolvedVersion } from './resolved-version.js';
 import { ambiguous, type VersionReader } from './version-reader.js';
 import type { Preferences, RequestView, VersionSource } from './version-source.js';
-
-/** Tells whether the route of a request is served in a version. */
-export interface Offer {
-  offers(version: DeclaredVersion): boolean;
-}
 
 /** Finds the version that a request names, across all sources. */
 export class NamedVersion {
@@ -23,18 +19,18 @@ export class NamedVersion {
   }
 
   /** `undefined` when the request names none. */
-  find(request: RequestView & Offer): Outcome | undefined {
-    let found: Choice | undefined;
+  find(request: RequestView): ResolvedVersion | Refusal | undefined {
+    let found: ResolvedVersion | undefined;
     for (const source of this.sources) {
       const said = source.read(request);
       if (!said) continue;
-      const outcome =
+      const result =
         typeof said === 'string' ? this.exact(said, source) : this.preferred(said, request, found);
-      if (!outcome) continue;
-      if (outcome instanceof Refusal || this.firstWins) return outcome;
-      if (found && found.version !== outcome.version)
-        return ambiguous(found.version, outcome.version);
-      found = found ? { ...found, mediaType: outcome.mediaType } : outcome;
+      if (!result) continue;
+      if (result instanceof Refusal || this.firstWins) return result;
+      if (found && found.version !== result.version)
+        return ambiguous(found.version, result.version);
+      found = found ? { ...found, mediaType: result.mediaType } : result;
     }
     return found;
   }
@@ -48,16 +44,23 @@ export class NamedVersion {
     return undefined;
   }
 
-  private exact(text: string, { status, location }: VersionSource): Outcome | undefined {
+  private exact(
+    text: string,
+    { status, location }: VersionSource,
+  ): ResolvedVersion | Refusal | undefined {
     const version = this.reader.read(text, status);
     if (!version || version instanceof Refusal) return version;
     return { version, origin: location.type, named: true, status };
   }
 
-  private preferred(said: Preferences, route: Offer, found?: Choice): Outcome | undefined {
+  private preferred(
+    said: Preferences,
+    request: RequestView,
+    found?: ResolvedVersion,
+  ): ResolvedVersion | Refusal | undefined {
     if (found && this.isUnwanted(said, found.version)) return vetoed(found.version);
     const { status } = said;
-    const choices: Choice[] = [];
+    const acceptable: ResolvedVersion[] = [];
     let refusal: Refusal | undefined;
     for (const { text, answerAs } of said.wanted) {
       const version = this.reader.read(text, status);
@@ -66,13 +69,13 @@ export class NamedVersion {
       else if (this.isUnwanted(said, version)) refusal ??= vetoed(version);
       else {
         const mediaType = answerAs?.(version.name);
-        choices.push({ version, origin: 'media-type', named: true, status, mediaType });
+        acceptable.push({ version, origin: 'media-type', named: true, status, mediaType });
       }
     }
     return (
-      choices.find(({ version }) => version === found?.version) ??
-      choices.find(({ version }) => choices.length === 1 || route.offers(version)) ??
-      choices[0] ??
+      acceptable.find(({ version }) => version === found?.version) ??
+      acceptable.find(({ version }) => acceptable.length === 1 || request.isServedIn(version)) ??
+      acceptable[0] ??
       refusal
     );
   }

@@ -4,9 +4,10 @@ import { stateOf, type VersionCatalog } from '../catalog/version-catalog.js';
 import { SetupError } from '../support/setup-error.js';
 import { BetaGate } from './beta-gate.js';
 import { DEFAULT_CLIENT_VARY } from './http-syntax.js';
-import { NamedVersion, type Offer } from './named-version.js';
+import { NamedVersion } from './named-version.js';
 import { checkNegotiationOptions, type NegotiationOptions } from './negotiation-options.js';
-import { type Outcome, Refusal, type VersionOrigin } from './refusal.js';
+import { Refusal } from './refusal.js';
+import type { ResolvedVersion, VersionOrigin } from './resolved-version.js';
 import { Rollout } from './rollout.js';
 import { sourceHint } from './source-hint.js';
 import { fromHeader } from './sources/header.source.js';
@@ -54,12 +55,15 @@ export class Negotiator {
   }
 
   /** What the request names, if anything. */
-  named(request: RequestView & Offer): Outcome | undefined {
+  named(request: RequestView): ResolvedVersion | Refusal | undefined {
     return this.namedVersion.find(request);
   }
 
   /** The version of a request that names none. Only a pin makes it a promise. */
-  unnamed(request: RequestView, period: Period): Outcome | Promise<Outcome> {
+  unnamed(
+    request: RequestView,
+    period: Period,
+  ): ResolvedVersion | Refusal | Promise<ResolvedVersion | Refusal> {
     const optedIn = this.newestBeta(request, period);
     if (optedIn) return optedIn;
     const { pin } = this.options;
@@ -71,7 +75,7 @@ export class Negotiator {
   }
 
   /** Like `unnamed`, but `undefined` where it would have to ask the app. */
-  unnamedWithoutApp(request: RequestView, period: Period): Outcome | undefined {
+  unnamedWithoutApp(request: RequestView, period: Period): ResolvedVersion | Refusal | undefined {
     const optedIn = this.newestBeta(request, period);
     return (
       optedIn ?? ((this.options.pin ?? this.rollout) ? undefined : this.fallback(request, period))
@@ -89,20 +93,23 @@ export class Negotiator {
     );
   }
 
-  private newestBeta(request: RequestView, { newestBeta }: Period): Outcome | undefined {
+  private newestBeta(
+    request: RequestView,
+    { newestBeta }: Period,
+  ): ResolvedVersion | Refusal | undefined {
     if (!this.beta) return undefined;
     const optsIn = this.beta.optsIn(request.headers);
     if (optsIn === undefined) return this.beta.unreadable();
     return optsIn && newestBeta ? this.choose(newestBeta, 'beta', request) : undefined;
   }
 
-  private pinned(value: unknown, request: RequestView, period: Period): Outcome {
+  private pinned(value: unknown, request: RequestView, period: Period): ResolvedVersion | Refusal {
     const version = this.reader.read(toVersionText(value) ?? '', 400);
     if (!version) return this.fallback(request, period);
     return version instanceof Refusal ? version : this.choose(version, 'pin', request);
   }
 
-  private fallback(request: RequestView, period: Period): Outcome {
+  private fallback(request: RequestView, period: Period): ResolvedVersion | Refusal {
     const { rollout } = this;
     if (
       rollout &&
@@ -119,7 +126,11 @@ export class Negotiator {
     return new Refusal('version_required', 400, `Name an API version${how}.`);
   }
 
-  private choose(version: DeclaredVersion, origin: VersionOrigin, request: RequestView): Outcome {
+  private choose(
+    version: DeclaredVersion,
+    origin: VersionOrigin,
+    request: RequestView,
+  ): ResolvedVersion | Refusal {
     return (
       this.namedVersion.vetoOf(request, version) ?? { version, origin, named: false, status: 400 }
     );

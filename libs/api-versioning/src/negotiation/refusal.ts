@@ -1,6 +1,3 @@
-import type { DeclaredVersion } from '../catalog/declared-version.js';
-import type { SourceLocation } from './version-source.js';
-
 /** Why a request is refused. */
 export type ApiVersionProblemCode =
   | 'version_required'
@@ -15,9 +12,6 @@ export type ApiVersionProblemCode =
   | 'version_brownout'
   | 'version_closed';
 
-/** What decided the version of a request. */
-export type VersionOrigin = SourceLocation['type'] | 'beta' | 'pin' | 'rollout' | 'default';
-
 /** A decision not to serve a request. */
 export class Refusal {
   constructor(
@@ -28,18 +22,3 @@ export class Refusal {
     readonly requestedVersion?: string,
   ) {}
 }
-
-/** The version that a request gets. */
-export interface Choice {
-  readonly version: DeclaredVersion;
-  readonly origin: VersionOrigin;
-  /** Whether the request itself named it. */
-  readonly named: boolean;
-  /** The status if the route turns out not to be in this version. */
-  readonly status: number;
-  /** The `Content-Type` of a JSON answer. */
-  readonly mediaType?: string;
-}
-
-/** One version or one refusal. */
-export type Outcome = Choice | Refusal;

@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { DeclaredVersion } from '../catalog/declared-version.js';
 
 /**
  * The request that Express or Fastify gives to Nest. Annotate the parameter with your adapter's
@@ -26,6 +27,8 @@ export interface RequestView {
   readonly pathVersion?: string;
   /** The adapter's request, for the app's own callbacks. */
   readonly request: HttpRequest;
+  /** Whether the request would be served in a version. */
+  isServedIn(version: DeclaredVersion): boolean;
 }
 
 /** Where a source looks, as discovery and the OpenAPI documents tell it. */

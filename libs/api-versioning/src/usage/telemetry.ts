@@ -49,13 +49,13 @@ export async function startTelemetry(
   };
   sunsets.addCallback(observe);
 
-  const stateOf = ({ route, choice, period }: Selection): string =>
-    (choice && app.lifecycle.of(route, choice.version, period)?.state) ?? 'none';
+  const stateOf = ({ route, resolved, period }: Selection): string =>
+    (resolved && app.lifecycle.of(route, resolved.version, period)?.state) ?? 'none';
   const count: Telemetry['count'] = (selection, status) => {
-    const { choice, endpoint, route } = selection;
-    if (endpoint && !choice) return;
+    const { resolved, endpoint, route } = selection;
+    if (endpoint && !resolved) return;
     const { method, path } = endpoint ?? route.sample;
-    const version = choice?.version.name ?? '(none)';
+    const version = resolved?.version.name ?? '(none)';
     requests.add(1, {
       version,
       state: stateOf(selection),
@@ -66,7 +66,7 @@ export async function startTelemetry(
   };
   return {
     markSpan(selection) {
-      const version = selection.choice?.version.name;
+      const version = selection.resolved?.version.name;
       if (version)
         api.trace
           .getActiveSpan()

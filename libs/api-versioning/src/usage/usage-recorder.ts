@@ -55,7 +55,7 @@ export class UsageRecorder {
 
   /** Call as the response goes out: the guards have run, and the request's async context is live. */
   record(exchange: Exchange, selection: Selection, status: number): void {
-    const version = selection.choice?.version;
+    const version = selection.resolved?.version;
     if (!version) return;
     let name: ClientName | PromiseLike<ClientName>;
     try {

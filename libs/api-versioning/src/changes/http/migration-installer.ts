@@ -72,7 +72,7 @@ export class MigrationInstaller {
         const selection = exchange.refusal
           ? undefined
           : (exchange.selection ?? exchange.selector.forecast(exchange));
-        const client = selection?.choice?.version.index ?? Infinity;
+        const client = selection?.resolved?.version.index ?? Infinity;
         const pending = changes.filter(({ version }) => version > client);
         if (pending.length === 0) return body;
         let error = { status, body: toPlain(body) };
@@ -83,12 +83,12 @@ export class MigrationInstaller {
   }
 
   private begin(exchange: Exchange): void {
-    const { endpoint, choice } = exchange.selection ?? {};
+    const { endpoint, resolved } = exchange.selection ?? {};
     const migrator = this.migrators.get(endpoint);
     exchange.migration = undefined;
-    if (!migrator || !choice) return;
+    if (!migrator || !resolved) return;
     const { plan } = migrator;
-    const version = choice.version.index;
+    const version = resolved.version.index;
     if (version >= plan.upgradesBefore && version >= plan.downgradesBefore) return;
     const migration = (exchange.migration = new Migration(exchange, version, migrator));
     if ([...plan.types.responses.keys()].some((status) => /^[45]/.test(status))) {

@@ -131,7 +131,7 @@ export function migrationOf(request: unknown): Migration | undefined {
 
 /** Logs here, since the app's exception filter might not. */
 export function logDowngradeFailure({ selection }: Exchange, cause: unknown): void {
-  const subject = `a response of ${selection?.endpoint?.label ?? 'the app'} to version ${selection?.choice?.version.name ?? 'of its client'}`;
+  const subject = `a response of ${selection?.endpoint?.label ?? 'the app'} to version ${selection?.resolved?.version.name ?? 'of its client'}`;
   new Logger('ApiVersioning').error(
     `Could not downgrade ${subject}: ${String(cause)}`,
     (cause as Error | undefined)?.stack,

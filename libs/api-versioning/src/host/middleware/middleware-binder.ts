@@ -97,8 +97,8 @@ export class MiddlewareBinder {
     for (const { route, claim, isInPath } of versioned) {
       // Early releases of Nest 11 leave the global prefix itself out of a wildcard.
       const root = route === EVERYTHING ? [{ path: '/', method: RequestMethod.ALL }] : [];
-      apply([route, ...root], ({ choice }) =>
-        choice ? !covers(claim, choice.version.index) : isInPath,
+      apply([route, ...root], ({ resolved }) =>
+        resolved ? !covers(claim, resolved.version.index) : isInPath,
       );
     }
   }
@@ -144,10 +144,10 @@ export class MiddlewareBinder {
     const specifier =
       typeof route === 'string' ? { path: route, method: RequestMethod.ALL } : route;
     const filter = new RouteFilter(specifier, this.matching, 'middleware exclude()');
-    return ({ choice, route: { sample } }, exchange) => {
+    return ({ resolved, route: { sample } }, exchange) => {
       const segments = exchange.selector.pathOf(exchange).split('/');
       const path = `/${segments.slice(1 + sample.prefixLength).join('/')}`;
-      const isInVersion = choice ? covers(claim, choice.version.index) : claim.neutral;
+      const isInVersion = resolved ? covers(claim, resolved.version.index) : claim.neutral;
       return isInVersion && filter.test(exchange.method, path);
     };
   }
@@ -160,7 +160,7 @@ function hasNoVersion(route: Exclusion): boolean {
 // True only if the controllers have this path, and none of them serves it in the request's version.
 function belongsToOtherVersion(
   controllers: readonly unknown[],
-  { endpoint, choice }: Selection,
+  { endpoint, resolved }: Selection,
   exchange: Exchange,
 ): boolean {
   if (controllers.includes(endpoint?.controller)) return false;
@@ -172,8 +172,8 @@ function belongsToOtherVersion(
   return (
     routes.length > 0 &&
     routes.every((route) => {
-      if (!choice) return route.endpoints.some((it) => it === endpoint);
-      const serving = route.byVersion[choice.version.index] ?? route.neutralForAll;
+      if (!resolved) return route.endpoints.some((it) => it === endpoint);
+      const serving = route.byVersion[resolved.version.index] ?? route.neutralForAll;
       return !controllers.includes(serving?.controller);
     })
   );
