@@ -68,9 +68,12 @@ export function isUrl(text: unknown): boolean {
 /** The earlier date of each kind holds; the endpoint's links are the more exact. */
 export function combineSchedules(version: Schedule, endpoint: Schedule | undefined): Schedule {
   if (!endpoint) return version;
+  const deprecatedAt = earlier(version.deprecatedAt, endpoint.deprecatedAt);
+  const sunsetAt = earlier(version.sunsetAt, endpoint.sunsetAt);
   return {
-    deprecatedAt: earlier(version.deprecatedAt, endpoint.deprecatedAt),
-    sunsetAt: earlier(version.sunsetAt, endpoint.sunsetAt),
+    // The dates may come one from each, and a sunset is never the earlier (RFC 9745, 4).
+    deprecatedAt: deprecatedAt === undefined ? undefined : earlier(deprecatedAt, sunsetAt),
+    sunsetAt,
     link: endpoint.link ?? version.link,
     successor: endpoint.successor ?? version.successor,
     brownouts: [...version.brownouts, ...endpoint.brownouts],
