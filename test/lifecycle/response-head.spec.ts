@@ -15,4 +15,50 @@ describe.each(ADAPTERS)('the head of a response on %s', (adapter) => {
       `@${Date.parse('2028-01-01') / 1000}`,
     );
   });
+
+  const writing = (headers) => {
+    @Controller()
+    class Raw {
+      @Get() get(@Res() response) {
+        setImmediate(() => (response.raw ?? response).writeHead(200, headers).end());
+      }
+    }
+    return Raw;
+  };
+
+  it.each([
+    ['names and values in turn', ['Vary', ['Origin', 'Cookie'], 'Set-Cookie', ['a=1', 'b=2']]],
+    [
+      'repeated names',
+      ['Vary', 'Origin', 'Set-Cookie', 'a=1', 'vary', 'Cookie', 'set-cookie', 'b=2'],
+    ],
+    [
+      'pairs',
+      [
+        ['Vary', ['Origin', 'Cookie']],
+        ['Set-Cookie', 'a=1'],
+        ['Set-Cookie', 'b=2'],
+      ],
+    ],
+    ['an object', { Vary: ['Origin', 'Cookie'], 'Set-Cookie': 'a=1', 'set-cookie': 'b=2' }],
+  ])('keeps what writeHead is given as %s', async (_, given) => {
+    const { headers } = await (await boot(adapter, [writing(given)])).get('/', v('1'));
+    expect(headers).toMatchObject({
+      vary: 'Origin, Cookie, X-API-Version',
+      'set-cookie': ['a=1', 'b=2'],
+      'api-version': '1',
+    });
+    expect(headers.cookie).toBeUndefined();
+  });
+
+  it('goes out, and the failure is logged, when the work on it throws', async () => {
+    let isBroken = false;
+    const now = () => (isBroken ? null : new Date());
+    const setUp = (app) => app.use((_q, _s, next) => ((isBroken = true), next()));
+    const api = await boot(adapter, [writing({ 'X-Own': 'a' })], { now, usage: {} }, { setUp });
+    const { status, headers } = await api.get('/', v('1'));
+    isBroken = false;
+    expect([status, headers['x-own']]).toEqual([200, 'a']);
+    expect(api.logs.join()).toMatch(/Could not add the lifecycle headers/);
+  });
 });

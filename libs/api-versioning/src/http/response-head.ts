@@ -1,4 +1,5 @@
 import type { OutgoingHttpHeader, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import { Logger } from '@nestjs/common';
 import { exchangeOf } from './exchange.js';
 
 type WriteHead = (this: ServerResponse, status: number, ...rest: unknown[]) => ServerResponse;
@@ -19,17 +20,7 @@ export class ResponseHead {
     readonly status: number,
     given: unknown,
   ) {
-    if (Array.isArray(given)) {
-      const list = given.flat() as string[];
-      for (let at = 0; at < list.length; at += 2) response.removeHeader(list[at] ?? '');
-      for (let at = 0; at < list.length; at += 2)
-        response.appendHeader(list[at] ?? '', list[at + 1] ?? '');
-    } else if (given) {
-      // A copy, since the app may share its object between responses.
-      this.given = {};
-      for (const name in given)
-        this.given[name.toLowerCase()] = (given as OutgoingHttpHeaders)[name];
-    }
+    if (given) this.given = copyOf(given);
   }
 
   /** A header by its lower-case name. */
@@ -65,7 +56,29 @@ function writeWatchedHead(
   if (!exchange || this.headersSent) return writeHead.call(this, status, second, third);
   const hasReason = typeof second === 'string';
   const head = new ResponseHead(this, status, hasReason ? third : (third ?? second));
-  exchange.selector.hooks.beforeHead(exchange, head);
+  try {
+    exchange.selector.hooks.beforeHead(exchange, head);
+  } catch (error) {
+    // A stream or a timer may be the caller, where a throw would end the process.
+    new Logger('ApiVersioning').error(`Could not add the lifecycle headers: ${String(error)}`);
+  }
   if (hasReason) return writeHead.call(this, status, second, head.given);
   return head.given ? writeHead.call(this, status, head.given) : writeHead.call(this, status);
+}
+
+// A copy, since the app may share its headers between responses. Node takes an object, a list of
+// pairs, or names and values in turn; in each, a value may be a list.
+function copyOf(given: object): OutgoingHttpHeaders {
+  const copy: OutgoingHttpHeaders = {};
+  const add = (name: string, value: OutgoingHttpHeader | undefined): void => {
+    const key = name.toLowerCase();
+    copy[key] = Object.hasOwn(copy, key) ? ([copy[key], value].flat() as string[]) : value;
+  };
+  if (Array.isArray(given)) {
+    const list = (Array.isArray(given[0]) ? given.flat() : given) as string[];
+    for (let at = 0; at < list.length; at += 2) add(list[at] ?? '', list[at + 1]);
+  } else {
+    for (const name of Object.keys(given)) add(name, (given as OutgoingHttpHeaders)[name]);
+  }
+  return copy;
 }
