@@ -1,6 +1,7 @@
 import { Body, Controller, Get, Post, Query, Req, ValidationPipe } from '@nestjs/common';
 import { IsOptional } from 'class-validator';
 import {
+  CurrentVersion,
   fromHeader,
   fromHost,
   fromMediaType,
@@ -108,6 +109,13 @@ describe.each(ADAPTERS)('sources on %s', (adapter) => {
         [accept('application/json;v=2;q=0, */*'), '200 1'],
         [accept('application/json;v=1;q=0, */*'), '406 version_unsupported'],
         [accept('application/vnd.shop.v2+json;v=3'), '400 version_ambiguous'],
+        [accept('application/vnd.shop.voucher+json'), '200 1'],
+        [accept('application/vnd.shop.video+json;v=2'), '200 2'],
+        [accept('text/html;v=2;q=0, application/json;v=2'), '200 2'],
+        [accept('text/html;v=1;q=0, */*'), '200 1'],
+        [accept('*/*;v=2;q=0, application/json;v=2'), '200 2'],
+        [accept('application/vnd.shop.v2+json;q=0, application/json;v=2'), '200 2'],
+        [accept('application/json;v=2;q=0, */*;v=2'), '406 version_unsupported'],
       ],
       [EchoController, answering('old', 'old', ['1', '2'])],
     );
@@ -134,13 +142,39 @@ describe.each(ADAPTERS)('sources on %s', (adapter) => {
     const { headers } = await api.post(
       '/',
       {},
-      { 'content-type': type, accept: 'application/json;version=v3' },
+      { 'content-type': type, accept: 'application/json;version=v2' },
     );
-    expect(headers['content-type']).toBe('application/json; version=3; charset=utf-8');
+    expect(headers['content-type']).toBe('application/json; version=2; charset=utf-8');
     expect(brief(await api.post('/', {}, { 'content-type': 'application/vnd.shop.v9+json' }))).toBe(
       '415 version_unsupported',
     );
   });
+
+  it.each([
+    ['application/json;version=1', 'application/json;version=2', '400 version_ambiguous'],
+    ['application/vnd.shop.v1+json', 'application/vnd.shop.v2+json', '400 version_ambiguous'],
+    ['application/json;version=9', 'application/json;version=2', '415 version_unsupported'],
+    ['application/json;version=1', '*/*;version=2, */*;version=1;q=0.1', '201 1'],
+    ['application/json', 'application/json;version=2', '201 2'],
+    ['text/plain;version=4.0', 'application/json;version=2', '201 2'],
+    ['application/vnd.shop.voucher+json', '*/*', '201 3'],
+  ])(
+    'never read a body sent as %s in the version of Accept: %s',
+    async (type, accept, expected) => {
+      @Controller()
+      class Prices {
+        @Post() create(@CurrentVersion() version) {
+          return version;
+        }
+      }
+      const sources = [fromMediaType({ vendor: 'shop' })];
+      const api = await boot(adapter, [Prices, EchoController], { sources, defaultVersion: '3' });
+      expect(brief(await api.post('/', { price: 5 }, { 'content-type': type, accept }))).toBe(
+        expected,
+      );
+      expect((await api.get('/echo', { 'content-type': type, accept })).status).toBe(200);
+    },
+  );
 
   it('reject a conflict, unless Accept lists the other version too', () =>
     expectAnswers({ sources: [fromMediaType(), fromPath(), fromQuery()] }, [

@@ -2,7 +2,7 @@ import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { Refusal } from './refusal.js';
 import type { ResolvedVersion } from './resolved-version.js';
 import { ambiguous, type VersionReader } from './version-reader.js';
-import type { Preferences, RequestView, VersionSource } from './version-source.js';
+import type { Preference, Preferences, RequestView, VersionSource } from './version-source.js';
 
 /** Finds the version that a request names, across all sources. */
 export class NamedVersion {
@@ -22,7 +22,7 @@ export class NamedVersion {
   find(request: RequestView): ResolvedVersion | Refusal | undefined {
     let found: ResolvedVersion | undefined;
     for (const source of this.sources) {
-      const said = source.read(request);
+      const said = source.read(request, this.reader.catalog);
       if (!said) continue;
       const result =
         typeof said === 'string' ? this.exact(said, source) : this.preferred(said, request, found);
@@ -38,7 +38,10 @@ export class NamedVersion {
   /** The refusal of a version that the request did not name and rules out with `q=0`. */
   vetoOf(request: RequestView, version: DeclaredVersion): Refusal | undefined {
     for (const source of this.sources) {
-      const said = source.location.type === 'media-type' ? source.read(request) : undefined;
+      const said =
+        source.location.type === 'media-type'
+          ? source.read(request, this.reader.catalog)
+          : undefined;
       if (typeof said === 'object' && this.isUnwanted(said, version)) return vetoed(version);
     }
     return undefined;
@@ -72,16 +75,29 @@ export class NamedVersion {
         acceptable.push({ version, origin: 'media-type', named: true, status, mediaType });
       }
     }
+    const ofBody = this.reader.read(said.ofBody ?? '', 415);
+    if (ofBody instanceof Refusal) return ofBody;
+    const [best] = acceptable;
+    if (ofBody && best) {
+      return (
+        acceptable.find(({ version }) => version === ofBody) ?? ambiguous(ofBody, best.version)
+      );
+    }
     return (
       acceptable.find(({ version }) => version === found?.version) ??
       acceptable.find(({ version }) => acceptable.length === 1 || request.isServedIn(version)) ??
-      acceptable[0] ??
+      best ??
       refusal
     );
   }
 
-  private isUnwanted({ unwanted }: Preferences, version: DeclaredVersion): boolean {
-    return unwanted.some((text) => this.reader.read(text, 406) === version);
+  // `q=0` speaks of one media type, so the version is still to be had in another that is named.
+  private isUnwanted({ wanted, unwanted, status }: Preferences, version: DeclaredVersion): boolean {
+    const names = ({ text }: Preference): boolean => this.reader.read(text, 406) === version;
+    const ruledOut = new Set(unwanted.filter(names).map(({ type }) => type));
+    const isNamedOtherwise = (it: Preference): boolean =>
+      status === 406 && !it.type.includes('*') && !ruledOut.has(it.type) && names(it);
+    return ruledOut.size > 0 && !wanted.some(isNamedOtherwise);
   }
 }
 

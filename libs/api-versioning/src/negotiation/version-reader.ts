@@ -11,7 +11,7 @@ export class VersionReader {
   private readonly usualSpellings = new Map<string, DeclaredVersion>();
 
   constructor(
-    private readonly catalog: VersionCatalog,
+    readonly catalog: VersionCatalog,
     private readonly matching: VersionMatching,
   ) {
     for (const { name } of catalog.versions) {

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
+import type { VersionCatalog } from '../catalog/version-catalog.js';
 
 /**
  * The request that Express or Fastify gives to Nest. Annotate the parameter with your adapter's
@@ -21,6 +22,7 @@ export interface HttpRequest {
 /** What the sources read of a request. */
 export interface RequestView {
   readonly headers: IncomingHttpHeaders;
+  readonly method: string;
   readonly url: string;
   readonly hostname: string;
   /** The version that was taken out of the path before routing. */
@@ -40,12 +42,23 @@ export type SourceLocation =
   | { readonly type: 'host'; readonly pattern: string }
   | { readonly type: 'custom' };
 
+/** A version as one media type names it. */
+export interface Preference {
+  readonly text: string;
+  /** The media type or range, without its parameters. */
+  readonly type: string;
+  /** The `Content-Type` of a JSON answer in the version served. */
+  readonly answerAs?: (version: string) => string;
+}
+
 /** Versions of which the client takes any one. */
 export interface Preferences {
-  /** Best first. `answerAs` gives the `Content-Type` of a JSON answer in the version served. */
-  readonly wanted: readonly { text: string; answerAs?: (version: string) => string }[];
+  /** Best first. */
+  readonly wanted: readonly Preference[];
   /** Those with `q=0`. */
-  readonly unwanted: readonly string[];
+  readonly unwanted: readonly Preference[];
+  /** The version of the request's body, which the answer must share. */
+  readonly ofBody?: string;
   /** The status of a refusal. */
   readonly status: number;
 }
@@ -59,5 +72,5 @@ export interface VersionSource {
   /** The status for a version that is not served. @internal */
   readonly status: number;
   /** What the request says. A text may hold several values, joined by commas. @internal */
-  read(request: RequestView): string | Preferences | undefined;
+  read(request: RequestView, catalog: VersionCatalog): string | Preferences | undefined;
 }
