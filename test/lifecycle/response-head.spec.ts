@@ -61,4 +61,23 @@ describe.each(ADAPTERS)('the head of a response on %s', (adapter) => {
     expect([status, headers['x-own']]).toEqual([200, 'a']);
     expect(api.logs.join()).toMatch(/Could not add the lifecycle headers/);
   });
+
+  it('can be read by the handler where the app names the interceptor, and goes out once', async () => {
+    @Controller()
+    class Reading {
+      @Get('named') @UseInterceptors(ApiLifecycleInterceptor) named(@Res({ passthrough: true }) r) {
+        return ['API-Version', 'Deprecation', 'Vary'].map((name) => r.getHeader(name));
+      }
+      @Get('plain') plain() {
+        return [];
+      }
+    }
+    const link = 'https://example.com/a';
+    const versions = [{ version: '1', deprecatedAt: '2026-01-01', link }, '2'];
+    const api = await boot(adapter, [Reading], { versions });
+    const [named, plain] = [await api.get('/named', v('1')), await api.get('/plain', v('1'))];
+    expect(named.body).toEqual(['1', '@1767225600', 'X-API-Version']);
+    for (const name of ['api-version', 'api-supported-versions', 'deprecation', 'link', 'vary'])
+      expect([name, named.headers[name]]).toEqual([name, String(plain.headers[name])]);
+  });
 });

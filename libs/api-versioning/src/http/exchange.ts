@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import type { ExecutionContext } from '@nestjs/common';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Refusal } from '../negotiation/refusal.js';
 import type { HttpRequest, RequestView } from '../negotiation/version-source.js';
@@ -117,4 +118,9 @@ export class Exchange implements RequestView {
 export function exchangeOf(request: unknown): Exchange | undefined {
   const carrier = request as (RawRequest & { raw?: RawRequest }) | undefined;
   return carrier?.[EXCHANGE] ?? carrier?.raw?.[EXCHANGE];
+}
+
+/** The exchange behind a guard's or an interceptor's context, if that is HTTP. */
+export function exchangeIn(context: ExecutionContext): Exchange | undefined {
+  return context.getType() === 'http' ? exchangeOf(context.getArgByIndex(0)) : undefined;
 }

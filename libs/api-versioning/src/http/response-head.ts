@@ -18,7 +18,7 @@ export class ResponseHead {
   constructor(
     private readonly response: ServerResponse,
     readonly status: number,
-    given: unknown,
+    given?: unknown,
   ) {
     if (given) this.given = copyOf(given);
   }

@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http';
 import {
   type CallHandler,
   type ExecutionContext,
@@ -5,8 +6,8 @@ import {
   type NestInterceptor,
 } from '@nestjs/common';
 import type { Observable } from 'rxjs';
-import type { Exchange } from '../http/exchange.js';
-import type { ResponseHead } from '../http/response-head.js';
+import { type Exchange, exchangeIn } from '../http/exchange.js';
+import { ResponseHead } from '../http/response-head.js';
 import type { Selection } from '../routes/selection.js';
 import { HeaderWriter } from './header-writer.js';
 
@@ -19,8 +20,20 @@ export class ApiLifecycleInterceptor implements NestInterceptor {
   /** @internal */
   constructor(private readonly writer: HeaderWriter) {}
 
-  /** Naming it in `@UseInterceptors` is harmless: the headers are injected once either way. */
-  intercept(_context: ExecutionContext, next: CallHandler): Observable<unknown> {
+  /**
+   * Where an app names it, the headers are set then and there, for later interceptors and the
+   * handler to read. They still go out once.
+   */
+  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    const exchange = exchangeIn(context);
+    const selection = exchange?.selection;
+    if (selection && !selection.isPreflight) {
+      const response = context
+        .switchToHttp()
+        .getResponse<ServerResponse & { raw?: ServerResponse }>();
+      const raw = response.raw ?? response;
+      if (!raw.headersSent) this.inject(exchange, selection, new ResponseHead(raw, raw.statusCode));
+    }
     return next.handle();
   }
 

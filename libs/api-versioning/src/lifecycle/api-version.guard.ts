@@ -1,5 +1,5 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
-import { exchangeOf } from '../http/exchange.js';
+import { exchangeIn } from '../http/exchange.js';
 import { Admission } from './admission.js';
 
 /**
@@ -13,8 +13,7 @@ export class ApiVersionGuard implements CanActivate {
 
   /** Lets through the HTTP requests that are served, and everything that is not HTTP. */
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
-    const exchange =
-      context.getType() === 'http' ? exchangeOf(context.getArgByIndex(0)) : undefined;
+    const exchange = exchangeIn(context);
     if (!exchange?.selection || exchange.admitted) return true;
     return this.admission.enforce(exchange, exchange.selection);
   }

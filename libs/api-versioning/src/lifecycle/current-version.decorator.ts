@@ -1,8 +1,8 @@
 import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
-import { exchangeOf } from '../http/exchange.js';
+import { exchangeIn } from '../http/exchange.js';
 
 const currentVersion = createParamDecorator((_data: unknown, context: ExecutionContext) => {
-  const exchange = context.getType() === 'http' ? exchangeOf(context.getArgByIndex(0)) : undefined;
+  const exchange = exchangeIn(context);
   return exchange?.selector.hooks.describe(exchange);
 });
 

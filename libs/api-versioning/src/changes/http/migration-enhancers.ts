@@ -1,6 +1,6 @@
 import type { CallHandler, CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { from, map, type Observable, tap } from 'rxjs';
-import { type Exchange, exchangeOf } from '../../http/exchange.js';
+import { type Exchange, exchangeIn } from '../../http/exchange.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { type Migration, migrationOf } from './migration.js';
 
@@ -14,8 +14,7 @@ function migrationIn(context: ExecutionContext): Migration | undefined {
 export function beginningGuard(begin: (exchange: Exchange) => void): CanActivate {
   return {
     canActivate(context) {
-      const exchange =
-        context.getType() === 'http' ? exchangeOf(context.getArgByIndex(0)) : undefined;
+      const exchange = exchangeIn(context);
       if (exchange?.admitted) begin(exchange);
       return true;
     },
