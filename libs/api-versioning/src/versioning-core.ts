@@ -125,7 +125,7 @@ export class VersioningCore {
 
   /** The version of a request. In middleware it is a forecast. */
   versionOf(exchange: Exchange): ApiVersion | undefined {
-    const selection = exchange.selection ?? exchange.selector.forecast(exchange);
+    const selection = exchange.expected();
     if (!selection?.resolved) return undefined;
     const { route, resolved, period } = selection;
     const standing = this.lifecycle.of(route, resolved.version, period);

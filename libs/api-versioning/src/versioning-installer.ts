@@ -4,11 +4,12 @@ import { enforceNotice } from './catalog/policy.js';
 import { MigrationInstaller } from './changes/http/migration-installer.js';
 import { planWarnings } from './changes/http/plan-warnings.js';
 import { VersionRouter } from './host/version-router.js';
-import type { RoutingHooks } from './http/routing-hooks.js';
+import { answeredAs } from './http/answered-as.js';
+import type { RoutingHooks } from './http/exchange.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { logTimeline } from './lifecycle/timeline-log.js';
-import { type HttpAdapter, whenAdapterIsSet } from './nest/http-adapter.js';
+import { type HttpAdapter, whenAdapterIsSet, whenInitBegins } from './nest/http-adapter.js';
 import type { RouteTable } from './routes/route-table.js';
 import { SetupError } from './support/setup-error.js';
 import { startTelemetry, type Telemetry } from './usage/telemetry.js';
@@ -34,9 +35,10 @@ export class VersioningInstaller {
     whenAdapterIsSet(adapterHost, (adapter) => this.attach(adapter));
   }
 
-  /** Checks the changes of an app without HTTP too, such as a worker that sends webhooks. */
+  /** Nest has registered its routes by now. A worker without HTTP has its changes checked too. */
   onModuleInit(): void {
     this.core.models.check();
+    this.core.httpRouter?.expectMounted();
   }
 
   /** Stores usage now, while the app's connections are still open. */
@@ -69,14 +71,7 @@ export class VersioningInstaller {
       negotiator,
       exclude,
     });
-
-    // Nest has no hook between main.ts and the registration of middleware, but it calls this then.
-    const init = adapter.init.bind(adapter);
-    adapter.init = async () => {
-      adapter.init = init;
-      await init();
-      await this.install();
-    };
+    whenInitBegins(adapter, () => this.install());
   }
 
   private async install(): Promise<void> {
@@ -112,7 +107,7 @@ export class VersioningInstaller {
         admission.isOpen(exchange, route, version, clock.period()),
       onSelected: telemetry?.markSpan.bind(telemetry),
       beforeHead(exchange, head) {
-        const selection = exchange.answeredAs(head.status);
+        const selection = answeredAs(exchange, head.status);
         if (!selection) return;
         interceptor.inject(exchange, selection, head);
         recorder?.record(exchange, selection, head.status);

@@ -1,87 +1,137 @@
-import { Exchange, type RawRequest } from '../http/exchange.js';
-import type { Platform } from '../http/platform.js';
+import type { ServerResponse } from 'node:http';
+import type { Clock } from '../catalog/clock.js';
+import {
+  Exchange,
+  type ExchangeRouter,
+  type Matches,
+  type RawRequest,
+  type RoutingHooks,
+} from '../http/exchange.js';
 import { replaceQuery } from '../http/replace-query.js';
-import type { RouteSelector } from '../http/route-selector.js';
+import { RouteSelector } from '../http/route-selector.js';
+import { disguiseBody } from '../http/vendor-body.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { isVendorJson } from '../negotiation/sources/media-type.source.js';
+import type { HttpRequest } from '../negotiation/version-source.js';
 import type { Endpoint } from '../routes/endpoint.js';
-import type { PathParams, PathPattern } from '../routes/path-pattern.js';
+import type { RouteTable } from '../routes/route-table.js';
 import type { Selection } from '../routes/selection.js';
-import type { PathRewriter } from './path-rewriter.js';
+import { withSkipsVerified } from './middleware/skips.js';
+import { PathRewriter } from './path-rewriter.js';
+import type { RouteMatcher } from './route-matcher.js';
+import { watchHead } from './watch-head.js';
+
+/** What Nest gives the adapter for a handler: its guards, pipes, interceptors and filters in one. */
+export type RouteHandler = (request: unknown, response: unknown, next?: unknown) => unknown;
+
+/** What a dispatcher is built from. */
+export interface DispatcherParts {
+  readonly table: RouteTable;
+  readonly handlers: ReadonlyMap<Endpoint, RouteHandler>;
+  readonly matcher: RouteMatcher;
+  readonly negotiator: Negotiator;
+  readonly clock: Clock;
+  readonly hooks: RoutingHooks;
+}
 
 /** Takes a request from the adapter to the chosen handler. It is the same for both adapters. */
-export class Dispatcher {
+export class Dispatcher implements ExchangeRouter {
+  readonly hooks: RoutingHooks;
+  readonly matcher: RouteMatcher;
+  readonly selector: RouteSelector;
+  /** Set under plain `fromPath()`. */
+  readonly rewriter?: PathRewriter;
+  private readonly handlers: ReadonlyMap<Endpoint, RouteHandler>;
   private readonly vendors: readonly string[];
   private readonly queryNames: readonly string[];
 
-  constructor(
-    readonly selector: RouteSelector,
-    private readonly platform: Platform,
-    negotiator: Negotiator,
-    readonly rewriter?: PathRewriter,
-  ) {
+  constructor({ table, handlers, matcher, negotiator, clock, hooks }: DispatcherParts) {
+    const { segments } = negotiator;
+    this.hooks = hooks;
+    this.matcher = matcher;
+    this.handlers = handlers;
+    this.selector = new RouteSelector(negotiator, clock);
+    if (segments && !segments.isStrict) this.rewriter = new PathRewriter(segments, table, matcher);
     this.vendors = negotiator.locations('media-type').flatMap(({ vendor }) => vendor ?? []);
     this.queryNames = negotiator.locations('query').map(({ name }) => name);
   }
 
-  /** The request's exchange. The first call rewrites the URL, so it must come before routing. */
+  /** Whether `prepareBody` has anything to do. */
+  get preparesBodies(): boolean {
+    return this.vendors.length > 0 || this.hooks.beforeBody !== undefined;
+  }
+
+  urlOf(exchange: Exchange): string {
+    return this.matcher.urlOf(exchange);
+  }
+
+  match({ method, rewrite }: Exchange, url: string): Matches {
+    return this.matcher.match(method, url, rewrite !== undefined);
+  }
+
+  forecast(exchange: Exchange): Selection | undefined {
+    return this.selector.forecast(exchange);
+  }
+
+  /** The request's exchange. The first call may rewrite the URL, so it must come before routing. */
   open(raw: RawRequest): Exchange {
-    const known = Exchange.resume(raw, this.selector);
+    const known = Exchange.resume(raw, this);
     if (known) return known;
-    const exchange = new Exchange(raw, this.selector);
-    this.rewriter?.rewrite(exchange);
+    const rewrite = this.rewriter?.rewriteOf(raw.method ?? 'GET', raw.url ?? '/');
+    const exchange = new Exchange(raw, this, rewrite);
+    if (rewrite) {
+      raw.originalUrl = exchange.originalUrl;
+      raw.url = rewrite.url;
+    }
     return exchange;
   }
 
-  /** Call just before the body is parsed. */
-  prepareBody(exchange: Exchange, response: unknown): void {
-    this.selector.hooks.beforeBody?.(exchange, response);
-    if (this.vendors.length === 0) return;
-    const type = exchange.raw.headers['content-type'];
-    if (type && this.vendors.some((vendor) => isVendorJson(type, vendor))) exchange.disguiseBody();
+  /** Call before anything can answer the request. */
+  receive(exchange: Exchange, request: HttpRequest, response: unknown, raw: ServerResponse): void {
+    exchange.request = request;
+    exchange.response = response;
+    watchHead(raw);
   }
 
-  /** Records the selection, and shows the request as its handler expects it. */
-  accept(exchange: Exchange, selection: Selection, routedBy: PathPattern): void {
-    exchange.selection = verified(selection, exchange.reliedOn);
-    if (selection.endpoint && selection.endpoint.path !== routedBy) {
-      this.renameParams(exchange, selection.endpoint, routedBy);
-    }
-    if (this.queryNames.length > 0 && (selection.resolved ?? selection.route.isVersioned)) {
-      this.hideVersionQuery(exchange);
-    }
-    if (exchange.pathVersion !== undefined) {
-      exchange.raw.url = exchange.originalUrl;
-      this.platform.restoreOriginalUrl(exchange);
-    }
+  /** Call just before the body is parsed. */
+  prepareBody(exchange: Exchange): void {
+    this.hooks.beforeBody?.(exchange, exchange.response);
+    if (this.vendors.length === 0) return;
+    const type = exchange.raw.headers['content-type'];
+    if (type && this.vendors.some((vendor) => isVendorJson(type, vendor))) disguiseBody(exchange);
+  }
+
+  /** Keeps a selection for another registration, until the router comes to that one. */
+  defer(exchange: Exchange, selection: Selection): void {
+    exchange.deferred = selection;
   }
 
   /**
-   * Runs the handler. A refused request goes to any handler of the route, whose first guard throws:
-   * that way the controller's own exception filters see the refusal.
+   * Records the selection, and shows the request as its handler expects it. A result undoes that,
+   * for a handler that passes the request on.
    */
-  run(exchange: Exchange, selection: Selection, response: unknown, next?: unknown): unknown {
-    exchange.response = response;
-    const { handler } = selection.endpoint ?? selection.route.sample;
-    const { hooks } = this.selector;
-    hooks.onSelected?.(selection);
-    return hooks.within
-      ? hooks.within(exchange, () => handler?.(exchange.request, response, next))
-      : handler?.(exchange.request, response, next);
+  accept(exchange: Exchange, selection: Selection): (() => void) | undefined {
+    exchange.deferred = undefined;
+    exchange.selection = withSkipsVerified(exchange, selection);
+    if (this.queryNames.length > 0 && (selection.resolved ?? selection.route.isVersioned)) {
+      this.hideVersionQuery(exchange);
+    }
+    return exchange.rewrite && exchange.showUrl(exchange.sentUrl);
   }
 
-  private renameParams(exchange: Exchange, { path }: Endpoint, routedBy: PathPattern): void {
-    if (path.text === routedBy.text) return;
-    const request = exchange.request as unknown as { params: PathParams };
-    if (path.shape !== routedBy.shape) {
-      request.params = path.match(this.selector.pathOf(exchange)) ?? {};
-      return;
-    }
-    const renamed = Object.create(null) as PathParams;
-    for (const [name, value] of Object.entries(request.params)) {
-      renamed[path.names[routedBy.names.indexOf(name)] ?? name] = value;
-    }
-    request.params = renamed;
+  /**
+   * Runs the accepted handler. A refused request goes to any handler of the route, whose first guard
+   * throws: that way the controller's own exception filters see the refusal.
+   */
+  run(exchange: Exchange, next?: unknown): unknown {
+    const { selection, request, response } = exchange;
+    if (!selection) throw new Error('A handler was run before it was accepted.');
+    const handler = this.handlers.get(selection.endpoint ?? selection.route.sample);
+    const { hooks } = this;
+    hooks.onSelected?.(exchange, selection);
+    return hooks.within
+      ? hooks.within(exchange, () => handler?.(request, response, next))
+      : handler?.(request, response, next);
   }
 
   private hideVersionQuery({ request, url }: Exchange): void {
@@ -93,19 +143,4 @@ export class Dispatcher {
     }
     replaceQuery(request, query);
   }
-}
-
-// Middleware was skipped because it belongs to another version. That must still be true.
-function verified(selection: Selection, reliedOn: readonly Selection[] | undefined): Selection {
-  const { endpoint, resolved } = selection;
-  if (!endpoint || !reliedOn) return selection;
-  if (
-    reliedOn.every((it) => it.endpoint === endpoint && it.resolved?.version === resolved?.version)
-  ) {
-    return selection;
-  }
-  const error = new Error(
-    `The API version of a request to ${endpoint.label} changed after version-bound middleware had been skipped. Register the middleware that changes it first, or use "pin".`,
-  );
-  return { route: selection.route, period: selection.period, failure: { error } };
 }

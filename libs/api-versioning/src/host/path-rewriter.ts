@@ -1,58 +1,100 @@
-import type { VersionCatalog } from '../catalog/version-catalog.js';
-import type { Exchange } from '../http/exchange.js';
-import type { Platform } from '../http/platform.js';
-import { versionIn } from '../negotiation/version-segment.js';
+import type { Exchange, Matches, Rewrite } from '../http/exchange.js';
+import type { VersionSegments } from '../negotiation/version-segment.js';
+import { PathPattern } from '../routes/path-pattern.js';
+import type { Registration } from '../routes/registration.js';
+import { servesMethod } from '../routes/route-filter.js';
 import type { RouteTable } from '../routes/route-table.js';
-import { pathOf, startOfSegment } from '../support/url-path.js';
+import { insertSegment, pathOf, takeSegment, withPath } from '../support/url-path.js';
+import type { RouteMatcher } from './route-matcher.js';
 
 /**
- * Takes the version segment out of the URL before routing. Routers and middleware then see one path
- * for a route, however the version is spelled.
+ * Plain `fromPath()`: takes the version segment out of the URL before routing. Routers and
+ * middleware then see one path for a route, however the version is spelled.
  */
 export class PathRewriter {
   private readonly positions: readonly number[];
+  private readonly methods: readonly string[];
 
   constructor(
-    private readonly prefix: string,
-    private readonly catalog: VersionCatalog,
+    private readonly segments: VersionSegments,
     private readonly table: RouteTable,
-    private readonly platform: Platform,
+    private readonly matcher: RouteMatcher,
   ) {
-    // Routes that are excluded from the global prefix have their version first.
-    this.positions = [...new Set(table.endpoints.map(({ prefixLength }) => prefixLength))];
+    this.positions = table.segmentPositions();
+    this.methods = [...new Set(table.routes.map(({ method }) => method))];
   }
 
-  rewrite(exchange: Exchange): void {
-    const { url } = exchange;
+  /** What to take out, if the rest leads to a versioned route and nothing else has the whole. */
+  rewriteOf(method: string, url: string): Rewrite | undefined {
     const path = pathOf(url);
     for (const position of this.positions) {
-      const start = startOfSegment(path, position);
-      if (start < 0) continue;
-      const slash = path.indexOf('/', start + 1);
-      const end = slash < 0 ? path.length : slash;
-      const text = versionIn(path.slice(start + 1, end), this.prefix, this.catalog);
+      const { segment = '', rest = '' } = takeSegment(path, position) ?? {};
+      const text = this.segments.textIn(segment);
       if (text === undefined) continue;
-      const rest = path.slice(0, start) + path.slice(end) || '/';
-      if (!this.leadsToVersionedRoute(rest, position) || this.isTaken(path, position, text))
-        continue;
-      exchange.pathVersion = text;
-      exchange.raw.originalUrl ??= url;
-      exchange.raw.url = exchange.url = rest + url.slice(path.length);
-      return;
+      const bareUrl = withPath(url, rest);
+      // What is mounted on a path, such as CORS, answers OPTIONS for the routes of all methods.
+      const targets = (method === 'OPTIONS' ? this.methods : [method])
+        .flatMap((it) => this.matcher.match(it, bareUrl, true).registrations)
+        .filter(({ route }) => route.isVersioned && route.sample.prefixLength === position);
+      if (targets.length === 0) continue;
+      const whole = this.matcher.match(method, url, false);
+      if (this.isTaken(whole, position, segment)) continue;
+      const own = targets.filter(({ route }) => servesMethod(route.method, method));
+      if (whole.rival && this.losesTo(whole.rival, own, segment)) continue;
+      return { url: bareUrl, text, position };
     }
+    return undefined;
   }
 
-  private leadsToVersionedRoute(path: string, position: number): boolean {
-    return this.table
-      .matching(this.platform.decodePath(path))
-      .some(({ isVersioned, sample }) => isVersioned && sample.prefixLength === position);
+  /** The path that is routed, as the router reads it. */
+  barePathOf({ url }: Exchange): string {
+    return this.matcher.pathOf(url);
+  }
+
+  /**
+   * The paths that the request would have under Nest's URI versioning, where a mount could match it
+   * by its version. While the version is open, those of all versions.
+   */
+  versionedPathsOf(exchange: Exchange, selection = exchange.expected()): string[] {
+    const sent = exchange.rewrite ? [this.matcher.pathOf(exchange.sentUrl)] : [];
+    if (!selection?.registration.isVersioned) return sent;
+    const { resolved, endpoint, registration } = selection;
+    const isOpen = !endpoint && !exchange.rewrite;
+    const versions = isOpen ? this.table.versions : resolved ? [resolved.version] : [];
+    const bare = this.barePathOf(exchange);
+    const position = registration.route.sample.prefixLength;
+    return [...versions.map((it) => insertSegment(bare, position, this.segments.of(it))), ...sent];
+  }
+
+  /** False only for a mount path that cannot match a URL by its version segment. */
+  mayMatchSegment(mountPath: string): boolean {
+    const parts = mountPath.replace(/^\//, '').split('/');
+    return this.positions.some((position) => {
+      const part = parts[position] ?? '';
+      return (
+        parts.slice(0, position + 1).some((it) => /[*{}()?+\\]/.test(it)) ||
+        part.includes(':') ||
+        this.segments.textIn(part) !== undefined
+      );
+    });
   }
 
   // A controller may spell out `v1/legacy`. And with no prefix, `/42` is more likely an id.
-  private isTaken(path: string, position: number, text: string): boolean {
-    const routes = this.table.matching(this.platform.decodePath(path));
-    if (routes.length === 0) return false;
-    if (!this.prefix && !this.catalog.find(text)) return true;
-    return routes.some((route) => route.path.isStaticAt(position));
+  private isTaken({ registrations }: Matches, position: number, segment: string): boolean {
+    if (registrations.length === 0) return false;
+    if (!this.segments.prefix && !this.segments.versionIn(segment)) return true;
+    return registrations.some(({ path }) => path.isStaticAt(position));
+  }
+
+  // As Fastify would have it if the route were registered with its version.
+  private losesTo(rival: PathPattern, targets: readonly Registration[], segment: string): boolean {
+    const version = this.segments.versionIn(segment);
+    const [first] = targets;
+    const target = version ? targets.find((it) => it.versionedIn(version)) : undefined;
+    const { sample } = (target ?? first)?.route ?? {};
+    if (!sample) return true;
+    if (!target && !rival.isOpenEnded) return true;
+    const path = insertSegment(sample.path.text, sample.prefixLength, 'version');
+    return rival.compare(new PathPattern(path)) <= 0;
   }
 }

@@ -2,25 +2,27 @@ import { Logger } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import type { Clock } from '../catalog/clock.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
-import type { Platform } from '../http/platform.js';
-import { RouteSelector } from '../http/route-selector.js';
-import type { RoutingHooks } from '../http/routing-hooks.js';
+import type { RoutingHooks } from '../http/exchange.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
-import { versionIn } from '../negotiation/version-segment.js';
+import type { VersionSegments } from '../negotiation/version-segment.js';
 import type { HttpAdapter } from '../nest/http-adapter.js';
 import { disableRouteDiagnostics } from '../nest/route-registration.js';
 import { EndpointScanner } from '../routes/endpoint-scanner.js';
-import { PathPattern } from '../routes/path-pattern.js';
+import { registrationsOf } from '../routes/registration.js';
 import type { RouteSpecifier } from '../routes/route-filter.js';
 import { RouteTable } from '../routes/route-table.js';
 import { SetupError } from '../support/setup-error.js';
+import { CsrfExclusions } from './csrf-exclusions.js';
 import { Dispatcher } from './dispatcher.js';
 import { ExpressPlatform } from './express/express.platform.js';
 import { FastifyPlatform } from './fastify/fastify.platform.js';
-import { collectHandlers } from './handler-collector.js';
+import { unsafeReleaseWarnings } from './fastify/unsafe-release.js';
+import { HandlerCollector } from './handler-collector.js';
 import { MiddlewareBinder } from './middleware/middleware-binder.js';
 import { MiddlewareBridge } from './middleware/middleware-bridge.js';
-import { PathRewriter } from './path-rewriter.js';
+import { bareMountWarnings, refuseVersionedMounts } from './middleware/mount-review.js';
+import { StrictPaths } from './middleware/strict-paths.js';
+import type { RoutingPlatform } from './routing-platform.js';
 
 /** What the router is built from. */
 export interface RouterParts {
@@ -34,25 +36,27 @@ export interface RouterParts {
 
 /** Puts version-aware routing between Nest and its HTTP adapter. */
 export class VersionRouter {
-  readonly platform: Platform;
+  readonly platform: RoutingPlatform;
+  private readonly logger = new Logger('ApiVersioning');
   private readonly bridge: MiddlewareBridge;
-  private readonly pathPrefix?: string;
-  private installed?: RouteTable;
+  private readonly csrf: CsrfExclusions;
+  private installed?: { table: RouteTable; collector: HandlerCollector };
 
   constructor(
     readonly adapter: HttpAdapter,
     private readonly parts: RouterParts,
   ) {
-    this.platform = platformOf(adapter);
+    const { segments } = parts.negotiator;
     this.bridge = new MiddlewareBridge(adapter);
-    this.pathPrefix = parts.negotiator.locations('path')[0]?.prefix;
+    this.platform = platformOf(adapter, this.bridge, segments);
+    this.csrf = new CsrfExclusions(adapter, parts.config, segments);
   }
 
   /** The routes. Until the app starts they are read anew each time, as its prefix may yet change. */
   table(): RouteTable {
-    if (this.installed) return this.installed;
+    if (this.installed) return this.installed.table;
     const { modules, config, catalog, exclude } = this.parts;
-    if (config.getVersioning()) {
+    if (this.csrf.isNestVersioning) {
       throw new SetupError(
         'app.enableVersioning()',
         'ApiVersioningModule does its job. Delete the call, and give its options to forRoot() as "sources" and "defaultVersion".',
@@ -65,57 +69,58 @@ export class VersionRouter {
   /** Call as `app.init()` begins, before Nest registers middleware and routes. */
   install(table: RouteTable, hooks: RoutingHooks): void {
     const { modules, config, catalog, clock, negotiator } = this.parts;
-    const { platform, pathPrefix } = this;
-    this.installed = table;
-    if (disableRouteDiagnostics(config)) {
-      new Logger('ApiVersioning').warn(
-        'routeConflictPolicy is ignored: it cannot tell versions apart. Two handlers with the same claim on a route stop the start-up instead.',
-      );
-    }
-    const selector = new RouteSelector(table, negotiator, clock, platform, hooks);
-    const rewriter =
-      pathPrefix === undefined ? undefined : new PathRewriter(pathPrefix, catalog, table, platform);
-    const dispatcher = new Dispatcher(selector, platform, negotiator, rewriter);
+    const { platform, bridge } = this;
+    const { segments } = negotiator;
+    const collector = new HandlerCollector(table.endpoints);
+    this.installed = { table, collector };
+    this.csrf.withdraw();
+    for (const warning of this.review(table)) this.logger.warn(warning);
 
-    if (pathPrefix !== undefined) this.refuseVersionedMounts(table, pathPrefix);
-    new MiddlewareBinder(table, catalog, platform.matching, pathPrefix).attach(modules);
-    collectHandlers(this.adapter, table.endpoints, () => {
-      platform.mount(table, dispatcher);
-      this.bridge.dispatcher = dispatcher;
-    });
+    const { handlers } = collector;
+    const { matcher } = platform;
+    const dispatcher = new Dispatcher({ table, handlers, matcher, negotiator, clock, hooks });
+    const strict = segments?.isStrict
+      ? new StrictPaths(segments, table, config.getGlobalPrefix(), matcher)
+      : undefined;
+    bridge.connect(dispatcher, strict);
+    new MiddlewareBinder(table, catalog, segments, strict).attach(modules);
+    collector.collect(this.adapter, () =>
+      platform.mount(registrationsOf(table, segments), dispatcher),
+    );
   }
 
-  // The version is gone from the URL by the time middleware is matched, so these would never run.
-  private refuseVersionedMounts(table: RouteTable, prefix: string): void {
-    for (const path of this.bridge.mountPaths) {
-      const segments = path.split('/').filter(Boolean);
-      for (const [at, segment] of segments.entries()) {
-        const text = versionIn(segment, prefix, this.parts.catalog);
-        const isVersion = text
-          ? this.parts.catalog.find(text)
-          : prefix && segment.startsWith(`${prefix}:`);
-        if (!isVersion) continue;
-        const rest = new PathPattern(
-          `/${segments.toSpliced(at, 1).join('/')}`,
-          this.platform.matching,
-        );
-        const covered = table.routes.find(
-          (it) => it.isVersioned && it.sample.prefixLength === at && it.path.mayOverlap(rest, true),
-        );
-        if (!covered) continue;
-        throw new SetupError(
-          `app.use('${path}')`,
-          `it would not run for ${covered.sample.label}, because middleware is matched without the version. Mount it at '${rest.text}', or for one version use consumer.apply(…).forRoutes({ path, method, version }).`,
-        );
-      }
-    }
+  /** Call once Nest has registered its routes. */
+  expectMounted(): void {
+    this.installed?.collector.expectAll();
+  }
+
+  private review(table: RouteTable): string[] {
+    const { config, negotiator } = this.parts;
+    const { segments } = negotiator;
+    const { usedPaths } = this.bridge;
+    if (segments?.isStrict === false) refuseVersionedMounts(usedPaths, table, segments);
+    return [
+      ...(disableRouteDiagnostics(config)
+        ? [
+            'routeConflictPolicy is ignored: it cannot tell versions apart. Two handlers with the same claim on a route stop the start-up instead.',
+          ]
+        : []),
+      ...(segments?.isStrict
+        ? bareMountWarnings([...usedPaths, ...this.platform.mountPaths()], table, segments)
+        : []),
+      ...(this.adapter.getType() === 'fastify' ? unsafeReleaseWarnings() : []),
+    ];
   }
 }
 
-function platformOf(adapter: HttpAdapter): Platform {
+function platformOf(
+  adapter: HttpAdapter,
+  bridge: MiddlewareBridge,
+  segments: VersionSegments | undefined,
+): RoutingPlatform {
   const type = adapter.getType();
   if (type === 'express') return new ExpressPlatform(adapter);
-  if (type === 'fastify') return new FastifyPlatform(adapter);
+  if (type === 'fastify') return new FastifyPlatform(adapter, bridge, segments?.isStrict === false);
   throw new SetupError(
     `the "${type}" HTTP adapter`,
     'it is not supported. Use Express or Fastify.',

@@ -2,9 +2,12 @@ import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { ExecutionContext } from '@nestjs/common';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Refusal } from '../negotiation/refusal.js';
-import type { HttpRequest, RequestView } from '../negotiation/version-source.js';
+import type { HttpRequest } from '../negotiation/version-source.js';
+import type { PathPattern } from '../routes/path-pattern.js';
+import type { Registration } from '../routes/registration.js';
+import type { Route } from '../routes/route.js';
 import type { Selection } from '../routes/selection.js';
-import type { RouteSelector } from './route-selector.js';
+import type { ResponseHead } from './response-head.js';
 
 // Registered, so that the CommonJS and ESM builds find each other's.
 const EXCHANGE = Symbol.for('api-versioning:exchange');
@@ -12,63 +15,126 @@ const EXCHANGE = Symbol.for('api-versioning:exchange');
 /** Node's request, with what Express and Fastify's middleware add to it. */
 export type RawRequest = IncomingMessage & {
   originalUrl?: string;
+  baseUrl?: string;
   hostname?: string;
   [EXCHANGE]?: Exchange;
 };
 
-/** All that is known about one request. It lives on the request, and ends with it. */
-export class Exchange implements RequestView {
-  /** Node's request until the adapter's own is known. */
-  request: HttpRequest;
-  /** The adapter's response, from the time the handler is chosen. */
-  response: unknown = undefined;
+/** What the adapter's router finds for a method and a path. */
+export interface Matches {
+  /** Ours, the best first. */
+  readonly registrations: readonly Registration[];
+  /** On Fastify, the adapter's own route that comes next. */
+  readonly rival?: PathPattern;
+}
+
+/** The version segment that plain `fromPath()` takes out of a URL. */
+export interface Rewrite {
+  /** The URL without it. */
+  readonly url: string;
+  /** The text of its version. */
+  readonly text: string;
+  readonly position: number;
+}
+
+/** What routing needs of the layers above it. */
+export interface RoutingHooks {
+  /** Whether a route that exists in a version is open to this request. */
+  isOpen(exchange: Exchange, route: Route, version: DeclaredVersion): boolean;
+  /** Called with the adapter's response, before the request's body is parsed. */
+  beforeBody?(exchange: Exchange, response: unknown): void;
+  /** Called just before the handler, or its refusal. */
+  onSelected?(exchange: Exchange, selection: Selection): void;
+  /** Called as the status and headers go out, on whatever response. */
+  beforeHead(exchange: Exchange, head: ResponseHead): void;
+  /** Runs middleware and the handler inside the request's context. */
+  within?<Result>(exchange: Exchange, work: () => Result): Result;
+  /** What `@CurrentVersion()` gives. A parameter decorator cannot have it injected. */
+  describe(exchange: Exchange): unknown;
+}
+
+/** The routing of the app that a request has come to. */
+export interface ExchangeRouter {
+  readonly hooks: RoutingHooks;
+  /** The URL that the adapter is routing, whole, even while a mount has cut `raw.url` short. */
+  urlOf(exchange: Exchange): string;
+  /** Asks the adapter's router. */
+  match(exchange: Exchange, url: string): Matches;
+  /** The selection as far as it can be told without asking the app. */
+  forecast(exchange: Exchange): Selection | undefined;
+}
+
+/**
+ * All that is known about one request. It lives on the request, and ends with it. Each field that
+ * changes has one writer, which eslint.config.js names.
+ */
+export class Exchange {
   /** As the client sent it. */
   readonly originalUrl: string;
-  /** Without the version segment. */
-  url: string;
-  pathVersion: string | undefined = undefined;
-  /** The client's `Content-Type`, while the body parser is shown plain JSON in its place. */
-  vendorContentType: string | undefined = undefined;
+  /** As it reached this app, which an outer app or `rewriteUrl` may have changed. */
+  readonly sentUrl: string;
+  /** The URL with which routing began. */
+  readonly entryUrl: string;
+  /** Where an outer Express app has mounted this one. */
+  readonly mountPath: string;
+
+  /** Node's request until the adapter's own is known. */
+  request: HttpRequest;
+  response: unknown = undefined;
+  /** Set just before the handler runs. */
   selection: Selection | undefined = undefined;
+  /** A selection that the router is yet to reach. */
+  deferred: Selection | undefined = undefined;
+  /** The selection that the guard has let through. */
+  admittedAs: Selection | undefined = undefined;
   /** Set by the guard, for a request that it refuses. */
   refusal: Refusal | undefined = undefined;
-  /** Whether the guard has let the request through. */
-  admitted = false;
   /** Kept here for the changes, when the client's version needs any. */
   migration: object | undefined = undefined;
-  /** Whether Nest middleware is running. */
-  inMiddleware = false;
-  /** Whether Fastify is routing the request a second time. */
-  rerouted = false;
+  /** The client's `Content-Type`, while the body parser is shown plain JSON in its place. */
+  vendorContentType: string | undefined = undefined;
   /** The version-bound middleware that has run. */
   middlewareRun: Set<unknown> | undefined = undefined;
-  /** The forecasts on the strength of which middleware was skipped. */
-  reliedOn: Selection[] | undefined = undefined;
+  /** For each middleware that was skipped, whether a selection would skip it too. */
+  skips: ((selection: Selection) => boolean)[] | undefined = undefined;
 
+  private hiddenUrl: string | undefined = undefined;
+  private matched: { url: string; method: string; matches: Matches } | undefined = undefined;
   /** The request's exchanges with other versioned apps on the same server. */
   private peers: Exchange[] | undefined = undefined;
 
   /** The request's exchange with one app, if it has one. It becomes what `exchangeOf` finds. */
-  static resume(raw: RawRequest, selector: RouteSelector): Exchange | undefined {
+  static resume(raw: RawRequest, router: ExchangeRouter): Exchange | undefined {
     const last = raw[EXCHANGE];
-    if (!last || last.selector === selector) return last;
-    const peer = last.peers?.find((it) => it.selector === selector);
+    if (!last || last.router === router) return last;
+    const peer = last.peers?.find((it) => it.router === router);
     return peer && (raw[EXCHANGE] = peer);
   }
 
   constructor(
     readonly raw: RawRequest,
-    readonly selector: RouteSelector,
+    readonly router: ExchangeRouter,
+    readonly rewrite: Rewrite | undefined,
   ) {
     this.request = raw as HttpRequest;
-    this.url = this.originalUrl = raw.url ?? '/';
+    this.sentUrl = raw.url ?? '/';
+    this.entryUrl = rewrite?.url ?? this.sentUrl;
+    this.originalUrl = raw.originalUrl ?? this.sentUrl;
+    this.mountPath = raw.baseUrl ?? '';
     const last = raw[EXCHANGE];
     if (last) (this.peers = last.peers ??= [last]).push(this);
     raw[EXCHANGE] = this;
   }
 
+  /** The URL that is routed. Under plain `fromPath()` it has no version segment. */
+  get url(): string {
+    return this.hiddenUrl ?? this.router.urlOf(this);
+  }
+
   get headers(): IncomingHttpHeaders {
-    return this.request.headers;
+    const { headers } = this.request;
+    const type = this.vendorContentType;
+    return type === undefined ? headers : { ...headers, 'content-type': type };
   }
 
   get method(): string {
@@ -77,40 +143,46 @@ export class Exchange implements RequestView {
 
   /** As the adapter reads it, so a trusted proxy's `X-Forwarded-Host` counts. */
   get hostname(): string {
-    const { hostname = this.headers.host?.replace(/:\d+$/, '') } = this
-      .request as unknown as RawRequest;
-    return hostname ?? '';
+    const { hostname } = this.request as unknown as RawRequest;
+    const { host = this.headers[':authority'] } = this.headers;
+    return hostname ?? String(host ?? '').replace(/:\d+$/, '');
   }
 
   get isPreflight(): boolean {
     return this.method === 'OPTIONS' && this.headers['access-control-request-method'] !== undefined;
   }
 
-  /** What a response with a status belongs to; `undefined` for a preflight, a file and the like. */
-  answeredAs(status: number): Selection | undefined {
-    if (this.selection) return this.selection.isPreflight ? undefined : this.selection;
-    // Middleware or the body parser may have turned away a request for a versioned route.
-    if (status < 400 || status === 404 || this.isPreflight) return undefined;
-    this.revealBody();
-    return this.selector.forecast(this);
+  /** Whether the guard has let the request through to its present handler. */
+  get isAdmitted(): boolean {
+    return this.admittedAs !== undefined && this.admittedAs === this.selection;
   }
 
-  isServedIn(version: DeclaredVersion): boolean {
-    return this.selector.isServedIn(this, version);
+  /** What the adapter's router finds for the request. */
+  get matches(): Matches {
+    const { url, method, matched } = this;
+    if (matched?.url === url && matched.method === method) return matched.matches;
+    return (this.matched = { url, method, matches: this.router.match(this, url) }).matches;
   }
 
-  /** Lets the app's body parser, with its own limits, read a vendor type as JSON. */
-  disguiseBody(): void {
-    const { headers } = this.raw;
-    this.vendorContentType = headers['content-type'];
-    headers['content-type'] = this.vendorContentType?.replace(/^[^;]*/, 'application/json');
+  /** Whether the router has been asked for them yet. */
+  get hasMatches(): boolean {
+    return this.matched !== undefined;
   }
 
-  /** Undoes `disguiseBody`. */
-  revealBody(): void {
-    if (this.vendorContentType === undefined) return;
-    this.raw.headers['content-type'] = this.vendorContentType;
-    this.vendorContentType = undefined;
+  /** The selection, or before the handler's turn a forecast of it. */
+  expected(): Selection | undefined {
+    return this.selection ?? this.router.forecast(this);
+  }
+
+  /** Shows the app another URL than the one that is routed, until the result is called. */
+  showUrl(url: string): () => void {
+    const before = { shown: this.raw.url, hidden: this.hiddenUrl };
+    this.hiddenUrl = this.url;
+    this.raw.url = url;
+    return () => {
+      this.raw.url = before.shown;
+      this.hiddenUrl = before.hidden;
+    };
   }
 }
 

@@ -1,29 +1,17 @@
-import type { Dispatcher } from '../host/dispatcher.js';
-import type { PathMatching } from '../routes/path-pattern.js';
-import type { RouteTable } from '../routes/route-table.js';
-import type { Exchange } from './exchange.js';
-
 /** A route handler outside Nest's pipeline. */
 export type PlainHandler = (request: unknown, response: unknown) => unknown;
 
 /** Maps an object that is about to be sent as JSON. */
 export type BodyMapper = (body: object, status: number) => unknown;
 
-/** All that differs between Express and Fastify. */
+/** What the features need of Express or Fastify. */
 export interface Platform {
-  readonly matching: PathMatching;
-  /** A route path as the adapter registers it. */
-  normalizePath(path: string): string;
-  /** A request path as the adapter's router compares it. */
-  decodePath(path: string): string;
-  /** What else, besides method and path, the adapter's router asks of a handler's requests. */
-  constraintsOf(callback: object): object | undefined;
-  /** Registers the routes, and what must run before them. */
-  mount(table: RouteTable, dispatcher: Dispatcher): void;
-  /** Gives the request back the URL that its client sent. */
-  restoreOriginalUrl(exchange: Exchange): void;
+  /** Whether the router takes `/docs/` for `/docs`. */
+  readonly ignoresTrailingSlash: boolean;
   /** Passes a response's JSON body through a mapper. The mapper added last runs first. */
   mapBody(response: unknown, mapper: BodyMapper): void;
+  /** Has the body that is about to be sent written as it is, whatever schema its route has. */
+  bypassSchema(response: unknown): void;
   /** Serves GET at `before + value + after` for each value, without slowing other routes. */
   serveEach(before: string, after: string, handlers: ReadonlyMap<string, PlainHandler>): void;
 }

@@ -81,8 +81,11 @@ export class Admission {
     return !standing.beta || !this.beta || this.beta.optsIn(exchange.headers) === true;
   }
 
-  private letIn(exchange: Exchange, { route, resolved, period }: Selection): true {
-    exchange.admitted = true;
+  private letIn(exchange: Exchange, selection: Selection): true {
+    // The guard is standing in front of some other handler of the route.
+    if (!selection.endpoint) throw new NotFoundException();
+    const { route, resolved, period } = selection;
+    exchange.admittedAs = selection;
     const standing =
       this.dialect.deprecationMeta && this.lifecycle.of(route, resolved?.version, period);
     if (standing && standing.state === 'deprecated') {
@@ -95,23 +98,23 @@ export class Admission {
 
   private refuse(exchange: Exchange, selection: Selection, refusal: Refusal): ApiVersionException {
     exchange.refusal = refusal;
-    const problem = problemOf(
-      refusal,
-      selection,
-      exchange.selector.matching(exchange),
-      this.lifecycle,
-    );
-    if (this.dialect.formatError)
-      return new ApiVersionException(problem, this.dialect.formatError(problem));
+    const routes = exchange.matches.registrations
+      .map(({ route }) => route)
+      .filter((route) => route.takesHost(exchange));
+    const problem = problemOf(refusal, selection, routes, this.lifecycle);
+    const formatted = this.dialect.formatError?.(problem);
 
     // The app's filter may answer in a shape of its own, which must not be labelled a problem.
     const response = exchange.response as { header(name: string, value: string): unknown };
-    this.platform().mapBody(response, (body) => {
-      if (isRecord(body) && body.type === problem.type)
-        response.header('Content-Type', PROBLEM_TYPE);
+    const platform = this.platform();
+    platform.mapBody(response, (body) => {
+      const isProblem = !formatted && isRecord(body) && body.type === problem.type;
+      if (isProblem) response.header('Content-Type', PROBLEM_TYPE);
+      // A route's schema for its errors describes the handler's, and would cut this or fail on it.
+      if (isProblem || body === formatted?.body) platform.bypassSchema(response);
       return body;
     });
-    return new ApiVersionException(problem);
+    return new ApiVersionException(problem, formatted);
   }
 }
 

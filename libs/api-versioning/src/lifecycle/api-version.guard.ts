@@ -14,7 +14,7 @@ export class ApiVersionGuard implements CanActivate {
   /** Lets through the HTTP requests that are served, and everything that is not HTTP. */
   canActivate(context: ExecutionContext): boolean | Promise<boolean> {
     const exchange = exchangeIn(context);
-    if (!exchange?.selection || exchange.admitted) return true;
+    if (!exchange?.selection || exchange.isAdmitted) return true;
     return this.admission.enforce(exchange, exchange.selection);
   }
 }

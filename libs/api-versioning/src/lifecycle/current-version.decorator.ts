@@ -3,7 +3,7 @@ import { exchangeIn } from '../http/exchange.js';
 
 const currentVersion = createParamDecorator((_data: unknown, context: ExecutionContext) => {
   const exchange = exchangeIn(context);
-  return exchange?.selector.hooks.describe(exchange);
+  return exchange?.router.hooks.describe(exchange);
 });
 
 /** Gives a parameter the request's `ApiVersion`; `undefined` in a version-neutral handler. */

@@ -27,7 +27,7 @@ export class HeaderWriter {
   write(exchange: Exchange, selection: Selection, head: ResponseHead): void {
     const { route, period, resolved, endpoint } = selection;
     const set = this.headers.of(route, resolved?.version, period);
-    const refusal = exchange.admitted
+    const refusal = exchange.isAdmitted
       ? undefined
       : (exchange.refusal ?? this.admission.refusalOf(exchange, selection));
     const isServed = endpoint && !refusal;

@@ -1,11 +1,11 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Exchange } from '../http/exchange.js';
+import { barePathOf, basePathOf, pathInVersion } from '../http/versioned-url.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { versionHost } from '../negotiation/source-hint.js';
 import { versionSegment } from '../negotiation/version-segment.js';
 import type { SourceLocation } from '../negotiation/version-source.js';
 import type { Selection } from '../routes/selection.js';
-import { insertSegment, pathOf } from '../support/url-path.js';
 
 /** The sources that give a version URLs of its own. */
 export function urlSourcesOf({ sources }: Negotiator): SourceLocation[] {
@@ -17,23 +17,23 @@ export function urlSourcesOf({ sources }: Negotiator): SourceLocation[] {
 /** The URL of the requested resource in another version, if a source puts versions in URLs. */
 export function successorUrl(
   urlSources: readonly SourceLocation[],
-  { url }: Exchange,
-  { route, resolved }: Selection,
+  exchange: Exchange,
+  { route, registration, resolved }: Selection,
   successor: DeclaredVersion,
 ): string | undefined {
   // A link to a version that lacks the route would lead to a refusal.
   if (urlSources.length === 0 || !route.byVersion[successor.index]) return undefined;
   const location = urlSources.find(({ type }) => type === resolved?.origin) ?? urlSources[0];
+  const own =
+    location?.type === 'path'
+      ? pathInVersion(exchange, registration, versionSegment(location.prefix, successor.name))
+      : barePathOf(exchange, registration);
   // Two leading slashes would make the client's path a host.
-  const path = pathOf(url).replace(/^[/\\]+/, '/');
+  const path = (basePathOf(exchange) + own).replace(/^[/\\]+/, '/');
   if (!path.startsWith('/')) return undefined;
   switch (location?.type) {
     case 'path':
-      return insertSegment(
-        path,
-        route.sample.prefixLength,
-        versionSegment(location.prefix, successor.name),
-      );
+      return path;
     case 'host':
       return `//${versionHost(location.pattern, successor.name)}${path}`;
     case 'query':

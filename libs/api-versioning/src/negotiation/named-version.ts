@@ -51,7 +51,10 @@ export class NamedVersion {
     text: string,
     { status, location }: VersionSource,
   ): ResolvedVersion | Refusal | undefined {
-    const version = this.reader.read(text, status);
+    const version =
+      location.type === 'path'
+        ? this.reader.readSegment(text, !!location.strict)
+        : this.reader.read(text, status);
     if (!version || version instanceof Refusal) return version;
     return { version, origin: location.type, named: true, status };
   }

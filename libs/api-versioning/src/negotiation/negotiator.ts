@@ -13,6 +13,7 @@ import { sourceHint } from './source-hint.js';
 import { fromHeader } from './sources/header.source.js';
 import { toVersionText } from './sources/request.source.js';
 import { VersionReader } from './version-reader.js';
+import { VersionSegments } from './version-segment.js';
 import type { RequestView, SourceLocation, VersionSource } from './version-source.js';
 
 /** A request in; one version or one refusal out. */
@@ -20,6 +21,8 @@ export class Negotiator {
   readonly sources: readonly VersionSource[];
   readonly reader: VersionReader;
   readonly beta?: BetaGate;
+  /** Set when a source reads the path. */
+  readonly segments?: VersionSegments;
   /** The headers that tell clients apart when they name no version. */
   readonly clientVary: readonly string[];
   private readonly namedVersion: NamedVersion;
@@ -32,10 +35,15 @@ export class Negotiator {
   ) {
     checkNegotiationOptions(options);
     const { sources = [fromHeader()], beta = {}, defaultVersion, pin } = options;
-    this.sources = sources;
+    // A strict path has picked the route already, so no other source may win over it.
+    const isStrict = ({ location }: VersionSource): number =>
+      Number(location.type === 'path' && !!location.strict);
+    this.sources = sources.toSorted((a, b) => isStrict(b) - isStrict(a));
+    const [path] = this.locations('path');
+    this.segments = path && new VersionSegments(path.prefix, !!path.strict, catalog);
     this.beta = beta ? new BetaGate(beta) : undefined;
     this.reader = new VersionReader(catalog, options.matching ?? 'exact');
-    this.namedVersion = new NamedVersion(sources, this.reader, options.onConflict === 'first');
+    this.namedVersion = new NamedVersion(this.sources, this.reader, options.onConflict === 'first');
     this.rollout =
       options.rollout === undefined ? undefined : new Rollout(options.rollout, catalog);
     this.clientVary = [
@@ -59,27 +67,24 @@ export class Negotiator {
     return this.namedVersion.find(request);
   }
 
-  /** The version of a request that names none. Only a pin makes it a promise. */
+  /**
+   * The version of a request that names none. Only a pin makes it a promise. `undefined` where the
+   * app would have to be asked, and may not be.
+   */
   unnamed(
     request: RequestView,
     period: Period,
-  ): ResolvedVersion | Refusal | Promise<ResolvedVersion | Refusal> {
+    mayAskApp: boolean,
+  ): ResolvedVersion | Refusal | Promise<ResolvedVersion | Refusal> | undefined {
     const optedIn = this.newestBeta(request, period);
     if (optedIn) return optedIn;
     const { pin } = this.options;
+    if (!mayAskApp && (pin ?? this.rollout)) return undefined;
     if (!pin) return this.fallback(request, period);
     const pinned = pin.resolve(request.request);
     return typeof pinned === 'object' && pinned !== null && 'then' in pinned
       ? Promise.resolve(pinned).then((value) => this.pinned(value, request, period))
       : this.pinned(pinned, request, period);
-  }
-
-  /** Like `unnamed`, but `undefined` where it would have to ask the app. */
-  unnamedWithoutApp(request: RequestView, period: Period): ResolvedVersion | Refusal | undefined {
-    const optedIn = this.newestBeta(request, period);
-    return (
-      optedIn ?? ((this.options.pin ?? this.rollout) ? undefined : this.fallback(request, period))
-    );
   }
 
   /** The version of a request that names none and has no pin. */

@@ -5,15 +5,18 @@ import { excerpt, unquote } from './http-syntax.js';
 import { Refusal } from './refusal.js';
 
 const MAX_LIST_LENGTH = 512;
+const PADDED_NUMBER = /^v?(\d+\.)*0\d/i;
 
 /** Turns a client's text into a declared version. It remembers nothing that a client sent. */
 export class VersionReader {
   private readonly usualSpellings = new Map<string, DeclaredVersion>();
+  private readonly byName: ReadonlyMap<string, DeclaredVersion>;
 
   constructor(
     readonly catalog: VersionCatalog,
     private readonly matching: VersionMatching,
   ) {
+    this.byName = new Map(catalog.versions.map((it) => [it.name, it]));
     for (const { name } of catalog.versions) {
       for (const spelling of [name, `v${name}`, name.replace(/^v/, '')]) {
         const version = this.readOne(spelling, 400);
@@ -37,13 +40,23 @@ export class VersionReader {
     return found;
   }
 
+  /**
+   * Reads the version in a path. A proxy may guard a path, so each spelling is one more way round it:
+   * this takes no list and no leading zero, and if `isStrict` the declared spelling alone.
+   */
+  readSegment(text: string, isStrict: boolean): DeclaredVersion | Refusal {
+    const usual = this.usualSpellings.get(text);
+    if (usual && !isStrict) return usual;
+    const version = isStrict ? this.byName.get(text) : undefined;
+    if (version) return version;
+    const isOdd = isStrict || text.includes(',') || PADDED_NUMBER.test(text);
+    return isOdd ? unsupported(excerpt(text), 404) : this.readOne(text, 404);
+  }
+
   private readOne(text: string, status: number): DeclaredVersion | Refusal {
     const id = parseVersionId(text);
     if (!id) return malformed(text);
-    return (
-      this.catalog.match(id, this.matching) ??
-      new Refusal('version_unsupported', status, `API version ${text} is not supported.`, text)
-    );
+    return this.catalog.match(id, this.matching) ?? unsupported(text, status);
   }
 }
 
@@ -56,4 +69,8 @@ export function ambiguous(one: DeclaredVersion, other: DeclaredVersion): Refusal
 function malformed(text: string): Refusal {
   const detail = `The API version must be a number, a date or a name of at most ${MAX_VERSION_LENGTH} characters.`;
   return new Refusal('version_malformed', 400, detail, excerpt(text));
+}
+
+function unsupported(text: string, status: number): Refusal {
+  return new Refusal('version_unsupported', status, `API version ${text} is not supported.`, text);
 }

@@ -1,3 +1,4 @@
+import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 
 /** The path segment of a version. One declared as `v2` gives `v2`, not `vv2`. */
@@ -14,5 +15,52 @@ export function versionIn(
   if (segment.slice(0, prefix.length).toLowerCase() !== prefix.toLowerCase()) return undefined;
   const text = segment.slice(prefix.length);
   if (/^\d/.test(text)) return /^\d[\d.]*$/.test(text) || !catalog.find(segment) ? text : segment;
+  if (/v$/i.test(prefix) && /^v\d/i.test(text)) return undefined;
   return catalog.find(text) ? text : undefined;
+}
+
+/** The name of the parameter that stands for any version in a path pattern. */
+export const VERSION_PARAMETER = 'apiVersion';
+
+/** How an app's paths spell its versions. */
+export class VersionSegments {
+  private readonly bySegment: ReadonlyMap<string, DeclaredVersion>;
+
+  constructor(
+    readonly prefix: string,
+    readonly isStrict: boolean,
+    private readonly catalog: VersionCatalog,
+  ) {
+    this.bySegment = new Map(catalog.versions.map((it) => [this.of(it).toLowerCase(), it]));
+  }
+
+  /** The pattern that matches the segment of any version. */
+  get pattern(): string {
+    return `${this.prefix}:${VERSION_PARAMETER}`;
+  }
+
+  /** A version's own segment. */
+  of({ name }: DeclaredVersion): string {
+    return versionSegment(this.prefix, name);
+  }
+
+  /** The version whose own segment this is, in any case. */
+  ownerOf(segment: string): DeclaredVersion | undefined {
+    return this.bySegment.get(segment.toLowerCase());
+  }
+
+  /** The text of the version that a segment names, declared or not. */
+  textIn(segment: string): string | undefined {
+    return versionIn(segment, this.prefix, this.catalog);
+  }
+
+  /** The declared version that a segment names, in any spelling. */
+  versionIn(segment: string): DeclaredVersion | undefined {
+    return this.catalog.find(this.textIn(segment) ?? '');
+  }
+
+  /** Whether a segment of a pattern stands for every version, as `v:version` does. */
+  isPlaceholder(segment: string): boolean {
+    return this.prefix !== '' && segment.startsWith(`${this.prefix}:`);
+  }
 }

@@ -25,7 +25,7 @@ export interface RequestView {
   readonly method: string;
   readonly url: string;
   readonly hostname: string;
-  /** The version that was taken out of the path before routing. */
+  /** The text of the version in the path's segment. */
   readonly pathVersion?: string;
   /** The adapter's request, for the app's own callbacks. */
   readonly request: HttpRequest;
@@ -37,7 +37,7 @@ export interface RequestView {
 export type SourceLocation =
   | { readonly type: 'header'; readonly name: string }
   | { readonly type: 'query'; readonly name: string }
-  | { readonly type: 'path'; readonly prefix: string }
+  | { readonly type: 'path'; readonly prefix: string; readonly strict?: true }
   | { readonly type: 'media-type'; readonly vendor?: string; readonly parameter: string }
   | { readonly type: 'host'; readonly pattern: string }
   | { readonly type: 'custom' };

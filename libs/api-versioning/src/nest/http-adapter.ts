@@ -17,3 +17,21 @@ export function whenAdapterIsSet(host: HttpAdapterHost, use: (adapter: HttpAdapt
     },
   });
 }
+
+/** Calls back as `app.init()` begins. Nest has no hook between main.ts and its middleware. */
+export function whenInitBegins(adapter: HttpAdapter, begin: () => Promise<void>): void {
+  const init = adapter.init.bind(adapter);
+  adapter.init = async () => {
+    adapter.init = init;
+    await init();
+    await begin();
+  };
+}
+
+/** What Nest calls to send a handler's value, after all interceptors. */
+export type SendReply = (response: unknown, body: unknown, status?: number) => unknown;
+
+/** Has Nest send through a function, which is given the one that it replaces. */
+export function interceptReplies(adapter: HttpAdapter, wrap: (send: SendReply) => SendReply): void {
+  adapter.reply = wrap(adapter.reply.bind(adapter));
+}

@@ -1,14 +1,28 @@
-import type { RequestMethod } from '@nestjs/common';
+import { type RequestMethod, VersioningType } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
 import { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
+
+/** What a route's path is made of. */
+export interface PathParts {
+  readonly globalPrefix?: string;
+  /** The version's segment. */
+  readonly segment?: string;
+  readonly modulePath?: string;
+  readonly ctrlPath: string;
+  readonly methodPath: string;
+}
 
 /** The path at which Nest registers a handler. */
 export function joinRoutePath(
   config: ApplicationConfig,
-  parts: { globalPrefix?: string; modulePath?: string; ctrlPath: string; methodPath: string },
+  { segment, ...parts }: PathParts,
   method: RequestMethod,
 ): string {
-  return new RoutePathFactory(config).create(parts, method)[0] ?? '/';
+  const versioned = segment !== undefined && {
+    methodVersion: segment,
+    versioningOptions: { type: VersioningType.URI as const, prefix: false as const },
+  };
+  return new RoutePathFactory(config).create({ ...parts, ...versioned }, method)[0] ?? '/';
 }
 
 /**
@@ -20,4 +34,14 @@ export function disableRouteDiagnostics(config: ApplicationConfig): boolean {
   config.setRouteConflictPolicy?.(undefined);
   config.setRouteResolutionStrategy?.(undefined);
   return wasOn;
+}
+
+/** Undoes `enableVersioning`. */
+export function disableVersioning(config: ApplicationConfig): void {
+  Reflect.set(config, 'versioningOptions', undefined);
+}
+
+/** A view of the configuration in which Nest's versioning is off. */
+export function withoutVersioning(config: ApplicationConfig): ApplicationConfig {
+  return Object.create(config, { getVersioning: { value: () => undefined } }) as ApplicationConfig;
 }

@@ -1,17 +1,24 @@
 import { RequestMethod, type Type, VERSION_NEUTRAL } from '@nestjs/common';
 import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '@nestjs/core';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
-import type { Platform } from '../http/platform.js';
 import { metadataOf, NEST_METADATA } from '../nest/metadata.js';
 import { modulePathOf, type NestModuleRef } from '../nest/modules.js';
 import { joinRoutePath } from '../nest/route-registration.js';
 import { SetupError } from '../support/setup-error.js';
 import { tidyPath } from '../support/url-path.js';
-import type { Endpoint } from './endpoint.js';
+import type { Endpoint, RouteOptions } from './endpoint.js';
 import { PathPattern } from './path-pattern.js';
 import { RouteFilter, type RouteSpecifier } from './route-filter.js';
 import { claimOf } from './version-claim.js';
 import { selectorOf } from './version.decorator.js';
+
+/** What the scanner asks of the adapter. */
+export interface RouteSyntax {
+  /** A route path as the adapter registers it. */
+  normalizePath(path: string): string;
+  /** What else, besides method and path, the adapter is told of a handler. */
+  optionsOf(handler: object): RouteOptions | undefined;
+}
 
 /** Lists the app's endpoints, in the order in which Nest registers them. */
 export class EndpointScanner {
@@ -22,13 +29,12 @@ export class EndpointScanner {
     private readonly modules: ModulesContainer,
     private readonly config: ApplicationConfig,
     private readonly catalog: VersionCatalog,
-    private readonly platform: Platform,
+    private readonly syntax: RouteSyntax,
     exclude: readonly RouteSpecifier[],
   ) {
     if (!Array.isArray(exclude)) throw new SetupError('exclude', 'expected a list of routes.');
-    const matching = { caseSensitive: false, ignoreTrailingSlash: true };
     this.exclusions = exclude.map(
-      (route: RouteSpecifier, index) => new RouteFilter(route, matching, `exclude[${index}]`),
+      (route: RouteSpecifier, index) => new RouteFilter(route, `exclude[${index}]`),
     );
   }
 
@@ -78,13 +84,16 @@ export class EndpointScanner {
         method,
         controllerPath,
         methodPath,
-        path: new PathPattern(this.platform.normalizePath(path), this.platform.matching),
+        path: new PathPattern(this.syntax.normalizePath(path)),
         localPath,
         prefixLength: path === localPath ? 0 : globalPrefix.split('/').length - 1,
         hosts: [metadataOf<string | RegExp>(NEST_METADATA.host, controller) || []].flat(),
-        constraints: this.platform.constraintsOf(callback),
+        options: this.syntax.optionsOf(callback),
         claim: claimOf(selector, this.catalog, `@Version on ${label}`),
-        handler: undefined,
+        pathWith: (segment) =>
+          this.syntax.normalizePath(
+            joinRoutePath(this.config, { ...parts, globalPrefix, segment }, requestMethod),
+          ),
       };
     });
   }

@@ -3,8 +3,12 @@ import type { NestModuleRef } from '../nest/modules.js';
 import type { PathPattern } from './path-pattern.js';
 import type { VersionClaim } from './version-claim.js';
 
-/** What Nest gives the adapter for a handler: its guards, pipes, interceptors and filters in one. */
-export type RouteHandler = (request: unknown, response: unknown, next?: unknown) => unknown;
+/** Fastify's `@RouteConfig`, `@RouteSchema` and `@RouteConstraints`. Equal sets are one object. */
+export interface RouteOptions {
+  readonly config?: object;
+  readonly schema?: object;
+  readonly constraints?: object;
+}
 
 /** One controller method at one path. */
 export interface Endpoint {
@@ -26,9 +30,8 @@ export interface Endpoint {
   /** How many segments of `path` are the global prefix. The version goes after them. */
   readonly prefixLength: number;
   readonly hosts: readonly (string | RegExp)[];
-  /** Fastify's `@RouteConstraints`. */
-  readonly constraints?: object;
+  readonly options?: RouteOptions;
   readonly claim: VersionClaim;
-  /** Set when Nest registers the route. */
-  handler?: RouteHandler;
+  /** The path that Nest's URI versioning gives it, with this version segment. */
+  pathWith(segment: string): string;
 }

@@ -1,18 +1,21 @@
 import { RequestMethod } from '@nestjs/common';
+import { match } from 'path-to-regexp';
 import { isRecord } from '../support/is-record.js';
 import { SetupError } from '../support/setup-error.js';
 import { tidyPath } from '../support/url-path.js';
-import { type PathMatching, PathPattern } from './path-pattern.js';
+import { PARAMETER } from './path-pattern.js';
 
 /** A route as Nest's middleware `exclude` takes it: a path without the global prefix. */
 export type RouteSpecifier = string | { path: string; method?: RequestMethod };
 
-/** Tests a method and a path against a `RouteSpecifier`. */
+const BARE_WILDCARD = /\(\.\*\)|\*(?![\p{ID_Continue}$])/gu;
+
+/** Tests the declared path of a route against a `RouteSpecifier`, at start-up. It sees no request. */
 export class RouteFilter {
-  private readonly pattern: PathPattern;
+  private readonly matches: (path: string) => boolean;
   private readonly method: RequestMethod;
 
-  constructor(specifier: RouteSpecifier, matching: PathMatching, place: string) {
+  constructor(specifier: RouteSpecifier, place: string) {
     const route = typeof specifier === 'string' ? { path: specifier } : specifier;
     if (!isRecord(route) || typeof route.path !== 'string') {
       throw new SetupError(
@@ -20,18 +23,17 @@ export class RouteFilter {
         "expected a path, or { path: 'health', method: RequestMethod.GET }.",
       );
     }
-    this.pattern = new PathPattern(tidyPath(route.path), matching);
     this.method = route.method ?? RequestMethod.ALL;
     try {
-      this.pattern.match('/');
+      this.matches = compile(tidyPath(route.path));
     } catch (error) {
       throw new SetupError(place, `"${route.path}" is not a route path. ${String(error)}`);
     }
   }
 
-  /** Whether a request, or a route, falls under the specifier. */
+  /** Whether a route falls under the specifier. */
   test(method: string, path: string): boolean {
-    return servesMethod(RequestMethod[this.method], method) && !!this.pattern.match(path);
+    return servesMethod(RequestMethod[this.method], method) && this.matches(path);
   }
 }
 
@@ -42,4 +44,25 @@ export function servesMethod(routeMethod: string, requestMethod: string): boolea
     routeMethod === 'ALL' ||
     (routeMethod === 'GET' && requestMethod === 'HEAD')
   );
+}
+
+function compile(pattern: string): (path: string) => boolean {
+  const tests = [...pattern.matchAll(PARAMETER)].flatMap(([, , name = '', test]) =>
+    test ? [{ name, test: new RegExp(`^(?:${test})$`) }] : [],
+  );
+  const matches = match(portable(pattern), { decode: false });
+  return (path) => {
+    const found = matches(path);
+    return found && tests.every(({ name, test }) => test.test(String(found.params[name])));
+  };
+}
+
+// Fastify's syntax and the older wildcards, in that of path-to-regexp.
+function portable(path: string): string {
+  return path
+    .replace(PARAMETER, '$1$2')
+    .replace(BARE_WILDCARD, '{*rest}')
+    .replace(/(\/:[\w$]+)\?/, '{$1}')
+    .replaceAll('::', '\\:')
+    .replace(/(?<!\\)[()[\]?+!]/g, '\\$&');
 }

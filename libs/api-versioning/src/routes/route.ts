@@ -88,6 +88,7 @@ export class Route {
 }
 
 /** Equal for endpoints that the adapter's router cannot tell apart. */
-export function mountKey({ method, path, constraints }: Endpoint): string {
-  return `${method} ${path.shape} ${constraints ? inspect(constraints, { sorted: true }) : ''}`;
+export function shapeKey({ method, path, options }: Endpoint): string {
+  const constraints = options?.constraints ? inspect(options.constraints, { sorted: true }) : '';
+  return `${method} ${path.shape} ${constraints}`;
 }

@@ -1,7 +1,29 @@
-/** A URL without its query. */
+const ORIGIN = /^[a-z][a-z\d+.-]*:\/\/[^/?#]*/i;
+
+/** The scheme and host of a target in absolute form, as a client sends it to a proxy; else empty. */
+export function originOf(url: string): string {
+  return url.startsWith('/') ? '' : (ORIGIN.exec(url)?.[0] ?? '');
+}
+
+/** The path of a request's target. */
 export function pathOf(url: string): string {
   const end = url.search(/[?#]/);
-  return end < 0 ? url : url.slice(0, end);
+  return url.slice(originOf(url).length, end < 0 ? url.length : end) || '/';
+}
+
+/** A target with another path. */
+export function withPath(url: string, path: string): string {
+  const end = url.search(/[?#]/);
+  return originOf(url) + path + (end < 0 ? '' : url.slice(end));
+}
+
+/** Decodes a part of a path, or leaves it as it is if an escape is broken. */
+export function decodeLeniently(text: string, decode = decodeURIComponent): string {
+  try {
+    return text.includes('%') ? decode(text) : text;
+  } catch {
+    return text;
+  }
 }
 
 /** A path that starts with a slash and does not end with one. */
@@ -9,7 +31,7 @@ export function tidyPath(path: string): string {
   return `/${path.split('/').filter(Boolean).join('/')}`;
 }
 
-/** A path with a version segment put in after the global prefix. */
+/** A path with a segment put in, after as many others as `position` says. */
 export function insertSegment(path: string, position: number, segment: string): string {
   const start = startOfSegment(path, position);
   if (start < 0) return `${path}/${segment}`;
@@ -17,8 +39,22 @@ export function insertSegment(path: string, position: number, segment: string): 
   return `${path.slice(0, start)}/${segment}${rest === '/' ? '' : rest}`;
 }
 
-/** Where the slash before a segment is; negative if the path has too few. */
-export function startOfSegment(path: string, position: number): number {
+/** One segment of a path, and the path without it. */
+export function takeSegment(
+  path: string,
+  position: number,
+): { segment: string; rest: string } | undefined {
+  const start = startOfSegment(path, position);
+  if (start < 0) return undefined;
+  const slash = path.indexOf('/', start + 1);
+  const end = slash < 0 ? path.length : slash;
+  return {
+    segment: path.slice(start + 1, end),
+    rest: path.slice(0, start) + path.slice(end) || '/',
+  };
+}
+
+function startOfSegment(path: string, position: number): number {
   let start = path.startsWith('/') ? 0 : -1;
   for (let skipped = 0; skipped < position && start >= 0; skipped++) {
     start = path.indexOf('/', start + 1);

@@ -37,7 +37,7 @@ export class DocsRoutes {
       (depth: number): Render =>
       (request, _reply, version) =>
         this.page(depth + Number(pathOf(request.url).endsWith('/')), version);
-    const needsSlashRoute = !this.core.router.platform.matching.ignoreTrailingSlash;
+    const needsSlashRoute = !this.core.router.platform.ignoresTrailingSlash;
     for (const suffix of new Set([
       this.path ? '' : '/',
       needsSlashRoute || !this.path ? '/' : '',

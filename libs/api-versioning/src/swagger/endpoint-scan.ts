@@ -4,6 +4,7 @@ import { type OpenAPIObject, type SwaggerDocumentOptions, SwaggerModule } from '
 import type { Class } from '../changes/change-data.js';
 import type { Document, Schemas } from '../changes/schema/openapi-types.js';
 import { metadataOf, NEST_METADATA, SWAGGER_METADATA } from '../nest/metadata.js';
+import { withoutVersioning } from '../nest/route-registration.js';
 import type { Endpoint } from '../routes/endpoint.js';
 
 /**
@@ -71,7 +72,7 @@ export class EndpointScan {
       { applicationId: app.get(ModulesContainer).applicationId },
     );
     const view = {
-      config: app.get(ApplicationConfig),
+      config: withoutVersioning(app.get(ApplicationConfig)),
       container: { getModules: () => modules },
       getHttpAdapter: () => app.getHttpAdapter(),
     };

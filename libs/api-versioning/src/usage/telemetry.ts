@@ -1,6 +1,7 @@
 import type * as OpenTelemetry from '@opentelemetry/api';
 import type { Clock } from '../catalog/clock.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
+import type { Exchange } from '../http/exchange.js';
 import type { Lifecycle } from '../lifecycle/lifecycle.js';
 import { loadOptional } from '../nest/optional-peer.js';
 import type { RouteTable } from '../routes/route-table.js';
@@ -8,8 +9,8 @@ import type { Selection } from '../routes/selection.js';
 
 /** What is reported through OpenTelemetry. No label holds anything that a client wrote. */
 export interface Telemetry {
-  /** Puts the version on the active span. */
-  markSpan(selection: Selection): void;
+  /** Puts the version on the server's span and on the active one. */
+  markSpan(exchange: Exchange, selection: Selection): void;
   /** Missing when no meter provider is registered. */
   count?: (selection: Selection, status: number) => void;
   stop(): void;
@@ -24,6 +25,14 @@ export interface Observed {
 
 // Where every copy of @opentelemetry/api keeps what an SDK has registered.
 const REGISTRY = Symbol.for('opentelemetry.js.api.1');
+
+// Where the HTTP instrumentation keeps the server's span, and the route that it will be named for.
+const RPC_METADATA = Symbol.for('OpenTelemetry SDK Context Key RPC_METADATA');
+
+interface RpcMetadata {
+  span?: OpenTelemetry.Span;
+  route?: string;
+}
 
 /** Starts reporting, if the app has started an SDK. Otherwise nothing is loaded, and requests pay nothing. */
 export async function startTelemetry(
@@ -65,12 +74,20 @@ export async function startTelemetry(
     });
   };
   return {
-    markSpan(selection) {
-      const version = selection.resolved?.version.name;
-      if (version)
-        api.trace
-          .getActiveSpan()
-          ?.setAttributes({ 'api.version': version, 'api.state': stateOf(selection) });
+    markSpan({ rewrite }, selection) {
+      const server = api.context.active().getValue(RPC_METADATA) as RpcMetadata | undefined;
+      const { route, registration, resolved } = selection;
+      // Express's instrumentation drops a route that the client's URL does not start with. And on
+      // Fastify, a pin may have picked a handler that names its parameters otherwise.
+      const isOff =
+        server?.route === undefined
+          ? rewrite !== undefined
+          : !registration.segment && route.endpoints.some(({ path }) => path.text === server.route);
+      if (server && isOff) server.route = registration.path.text;
+      if (!resolved) return;
+      const attributes = { 'api.version': resolved.version.name, 'api.state': stateOf(selection) };
+      server?.span?.setAttributes(attributes);
+      api.trace.getActiveSpan()?.setAttributes(attributes);
     },
     count: registered.metrics ? count : undefined,
     stop: () => sunsets.removeCallback(observe),

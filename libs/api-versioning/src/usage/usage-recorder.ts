@@ -104,7 +104,7 @@ export class UsageRecorder {
     if (status >= 400) count.errors++;
     count.lastSeen = time;
 
-    const types = exchange.admitted ? this.watched.get(endpoint) : undefined;
+    const types = exchange.isAdmitted ? this.watched.get(endpoint) : undefined;
     if (types) this.countFields(count, types, exchange, version);
     if (this.lifecycle.of(route, version, period)?.state === 'deprecated')
       this.log.note(client, subject, time);
@@ -130,8 +130,8 @@ export class UsageRecorder {
   }
 
   // A request that was turned away has no user, so that failure is expected.
-  private noteFailure(error: unknown, { admitted }: Exchange, status: number): void {
-    if (this.hasLoggedFailure || !admitted || status >= 400) return;
+  private noteFailure(error: unknown, { isAdmitted }: Exchange, status: number): void {
+    if (this.hasLoggedFailure || !isAdmitted || status >= 400) return;
     this.hasLoggedFailure = true;
     this.logger.warn(
       `usage.identify failed, so such calls count as ${ANONYMOUS}: ${String(error)}`,

@@ -15,7 +15,7 @@ export function beginningGuard(begin: (exchange: Exchange) => void): CanActivate
   return {
     canActivate(context) {
       const exchange = exchangeIn(context);
-      if (exchange?.admitted) begin(exchange);
+      if (exchange?.isAdmitted) begin(exchange);
       return true;
     },
   };

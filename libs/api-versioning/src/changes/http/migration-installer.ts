@@ -69,9 +69,7 @@ export class MigrationInstaller {
     if (changes.length === 0) return undefined;
     return (exchange, response) =>
       this.mapErrors(exchange, response as Reply, (body, status) => {
-        const selection = exchange.refusal
-          ? undefined
-          : (exchange.selection ?? exchange.selector.forecast(exchange));
+        const selection = exchange.refusal ? undefined : exchange.expected();
         const client = selection?.resolved?.version.index ?? Infinity;
         const pending = changes.filter(({ version }) => version > client);
         if (pending.length === 0) return body;

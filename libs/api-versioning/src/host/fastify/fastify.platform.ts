@@ -1,56 +1,64 @@
-import type { Exchange } from '../../http/exchange.js';
-import type { BodyMapper, PlainHandler, Platform } from '../../http/platform.js';
+import { isDeepStrictEqual } from 'node:util';
+import { exchangeOf, type RawRequest } from '../../http/exchange.js';
+import type { BodyMapper, PlainHandler } from '../../http/platform.js';
 import type { HttpAdapter } from '../../nest/http-adapter.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
-import type { PathMatching } from '../../routes/path-pattern.js';
-import type { RouteTable } from '../../routes/route-table.js';
+import type { RouteOptions } from '../../routes/endpoint.js';
+import type { Registration } from '../../routes/registration.js';
 import type { Dispatcher } from '../dispatcher.js';
-import { FastifyMounter } from './fastify-mounter.js';
-import type { FastifyInstance, FastifyReply, FastifyRouterOptions } from './fastify-types.js';
+import type { MiddlewareBridge } from '../middleware/middleware-bridge.js';
+import type { MountPath, RoutingPlatform } from '../routing-platform.js';
+import { FastifyMatcher } from './fastify-matcher.js';
+import { FastifyMiddleware } from './fastify-middleware.js';
+import { FastifyRouter } from './fastify-router.js';
+import { type FastifyInstance, type FastifyReply, isRouterOptionOn } from './fastify-types.js';
 
 /** Fastify. */
-export class FastifyPlatform implements Platform {
-  readonly matching: PathMatching;
-  private readonly collapsesSlashes: boolean;
-  private readonly endsAtSemicolon: boolean;
+export class FastifyPlatform implements RoutingPlatform {
+  readonly matcher: FastifyMatcher;
+  readonly ignoresTrailingSlash: boolean;
+  private readonly middleware: FastifyMiddleware;
+  private readonly known: object[] = [];
 
-  constructor(private readonly adapter: HttpAdapter) {
-    const { initialConfig } = adapter.getInstance<FastifyInstance>();
-    const isSet = (name: keyof FastifyRouterOptions, value: boolean): boolean =>
-      initialConfig[name] === value || initialConfig.routerOptions?.[name] === value;
-    this.matching = {
-      caseSensitive: !isSet('caseSensitive', false),
-      ignoreTrailingSlash: isSet('ignoreTrailingSlash', true),
-    };
-    this.collapsesSlashes = isSet('ignoreDuplicateSlashes', true);
-    this.endsAtSemicolon = isSet('useSemicolonDelimiter', true);
+  constructor(
+    private readonly adapter: HttpAdapter,
+    bridge: MiddlewareBridge,
+    rewrites: boolean,
+  ) {
+    const instance = adapter.getInstance<FastifyInstance>();
+    this.ignoresTrailingSlash = isRouterOptionOn(instance, 'ignoreTrailingSlash');
+    this.matcher = new FastifyMatcher(instance, rewrites);
+    this.middleware = new FastifyMiddleware(instance, bridge, rewrites);
+    if (rewrites) keepOriginalUrl(adapter);
   }
 
   normalizePath(path: string): string {
     return path;
   }
 
-  decodePath(sent: string): string {
-    let path = this.collapsesSlashes ? sent.replace(/\/{2,}/g, '/') : sent;
-    if (this.endsAtSemicolon) path = path.replace(/;.*/s, '');
-    try {
-      // Parameters are decoded again, so an escaped percent sign has to stay escaped.
-      return path.includes('%') ? decodeURI(path.replaceAll('%25', '%2525')) : path;
-    } catch {
-      return path;
-    }
+  optionsOf(handler: object): RouteOptions | undefined {
+    const { fastifyConfig, fastifySchema, fastifyConstraints } = NEST_METADATA;
+    const [config, schema, constraints] = [fastifyConfig, fastifySchema, fastifyConstraints].map(
+      (key) => this.shared(metadataOf<object>(key, handler)),
+    );
+    return this.shared((config ?? schema ?? constraints) && { config, schema, constraints });
   }
 
-  constraintsOf(callback: object): object | undefined {
-    return metadataOf(NEST_METADATA.fastifyConstraints, callback);
+  mountPaths(): MountPath[] {
+    return this.middleware.paths;
   }
 
-  mount(table: RouteTable, dispatcher: Dispatcher): void {
-    new FastifyMounter(this.adapter, table, dispatcher).mount();
+  mount(registrations: readonly Registration[], dispatcher: Dispatcher): void {
+    new FastifyRouter(this.adapter, this.matcher, dispatcher).mount(registrations);
   }
 
-  restoreOriginalUrl({ raw, originalUrl }: Exchange): void {
-    raw.originalUrl = originalUrl;
+  bypassSchema(reply: FastifyReply): void {
+    // With a serializer of its own, a reply gets neither a type nor a charset from Fastify.
+    const [type] = String((reply.getHeader('Content-Type') as string) ?? 'application/json').split(
+      ';',
+    );
+    reply.header('Content-Type', `${type}; charset=utf-8`);
+    reply.serializer((body) => JSON.stringify(body));
   }
 
   mapBody(reply: FastifyReply, mapper: BodyMapper): void {
@@ -61,6 +69,30 @@ export class FastifyPlatform implements Platform {
   serveEach(before: string, after: string, handlers: ReadonlyMap<string, PlainHandler>): void {
     for (const [value, handler] of handlers) this.adapter.get(before + value + after, handler);
   }
+
+  private shared<Value extends object>(value: Value | undefined): Value | undefined {
+    if (!value) return undefined;
+    const twin = this.known.find((it) => isDeepStrictEqual(it, value)) as Value | undefined;
+    if (!twin) this.known.push(value);
+    return twin ?? value;
+  }
+}
+
+// Fastify's middleware runner overwrites `originalUrl` with the URL that is routed.
+function keepOriginalUrl(adapter: HttpAdapter): void {
+  adapter.getInstance<FastifyInstance>().addHook('onRequest', ({ raw }, _reply, done) => {
+    raw.originalUrl = exchangeOf(raw)?.originalUrl ?? raw.originalUrl;
+    done();
+  });
+  // Nest 12 matches some routes a second time against this, and tells the client's URL by it too.
+  const urlOf = ({ originalUrl, url }: RawRequest): string => originalUrl ?? url ?? '/';
+  Reflect.set(
+    adapter,
+    'getRequestOriginalUrl',
+    (raw: RawRequest) => exchangeOf(raw)?.entryUrl ?? urlOf(raw),
+  );
+  adapter.getRequestUrl = (request: RawRequest & { raw?: RawRequest }) =>
+    urlOf(request.raw ?? request);
 }
 
 function isSentAsJson(body: unknown): body is object {

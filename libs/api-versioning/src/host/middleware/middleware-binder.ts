@@ -1,31 +1,19 @@
-import { type MiddlewareConsumer, type NestModule, RequestMethod } from '@nestjs/common';
+import { Logger, type MiddlewareConsumer } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import type { VersionCatalog } from '../../catalog/version-catalog.js';
-import type { Exchange } from '../../http/exchange.js';
-import { versionIn } from '../../negotiation/version-segment.js';
-import type { PathMatching } from '../../routes/path-pattern.js';
-import { RouteFilter } from '../../routes/route-filter.js';
+import type { VersionSegments } from '../../negotiation/version-segment.js';
+import {
+  interceptMiddleware,
+  type MiddlewareConfiguration,
+} from '../../nest/middleware-consumer.js';
 import type { RouteTable } from '../../routes/route-table.js';
-import { mountKey } from '../../routes/route.js';
-import type { Selection } from '../../routes/selection.js';
-import { claimOf, covers, type VersionClaim } from '../../routes/version-claim.js';
-import type { VersionSelector } from '../../routes/version.decorator.js';
-import { groupBy } from '../../support/group-by.js';
+import { Bindings } from './bindings.js';
+import { skipsByDestination, type WhenGoing } from './destinations.js';
+import { Exclusions } from './exclusions.js';
 import { gated, type SkipTest } from './middleware-gate.js';
-
-type ConfigProxy = ReturnType<MiddlewareConsumer['apply']>;
-type Target = Parameters<ConfigProxy['forRoutes']>[number];
-type Exclusion = Parameters<ConfigProxy['exclude']>[number];
-
-const EVERYTHING = '{*path}';
-
-/** A route of a middleware configuration that holds for some versions only. */
-interface VersionedTarget {
-  readonly route: Exclusion;
-  readonly claim: VersionClaim;
-  /** Whether the version is a segment of the path, as in `'v1/books'`. */
-  readonly isInPath: boolean;
-}
+import { parseRoute } from './middleware-routes.js';
+import { bareExclusionWarnings } from './mount-review.js';
+import type { StrictPaths } from './strict-paths.js';
 
 /**
  * Teaches `MiddlewareConsumer` about versions. Nest binds middleware by path alone, so left to itself
@@ -33,148 +21,57 @@ interface VersionedTarget {
  * handlers, and would apply `exclude({ version })` to all versions.
  */
 export class MiddlewareBinder {
+  private readonly whenGoing: WhenGoing;
+  private readonly bindings: Bindings;
+
   constructor(
     private readonly table: RouteTable,
     private readonly catalog: VersionCatalog,
-    private readonly matching: PathMatching,
-    private readonly pathPrefix: string | undefined,
-  ) {}
+    private readonly segments: VersionSegments | undefined,
+    strict: StrictPaths | undefined,
+  ) {
+    this.whenGoing = skipsByDestination(strict);
+    this.bindings = new Bindings(table, catalog, segments, this.whenGoing);
+  }
 
   /** Hands each module's `configure` a consumer that knows versions. */
   attach(modules: ModulesContainer): void {
-    for (const module of modules.values()) {
-      const instance = module.instance as Partial<NestModule> | undefined;
-      const configure = instance?.configure?.bind(instance);
-      if (instance && configure) {
-        instance.configure = (consumer): unknown => configure(this.adapt(consumer)) as unknown;
-      }
-    }
+    interceptMiddleware(modules, (consumer, configuration) => this.bind(consumer, configuration));
   }
 
-  private adapt(consumer: MiddlewareConsumer): MiddlewareConsumer {
-    const adapted = Object.create(consumer) as MiddlewareConsumer;
-    adapted.apply = (...middleware: unknown[]) => {
-      const exclusions: Exclusion[] = [];
-      const proxy: ConfigProxy = {
-        exclude: (...routes) => (exclusions.push(...routes), proxy),
-        forRoutes: (...targets) => (
-          this.bind(consumer, middleware.flat(), exclusions, targets),
-          adapted
-        ),
-      };
-      return proxy;
-    };
-    return adapted;
-  }
+  private bind(consumer: MiddlewareConsumer, configuration: MiddlewareConfiguration): void {
+    const { segments } = this;
+    const parsed = configuration.exclusions.map((it) => parseRoute(it, this.catalog, segments));
+    const exclusions = new Exclusions(consumer, segments, this.whenGoing);
+    const unversioned = parsed.filter(({ claim }) => !claim);
+    const isPlain = segments?.isStrict === false;
+    const excluded = [
+      ...parsed.flatMap((it) => (it.claim ? [exclusions.inVersions(it, it.claim)] : [])),
+      ...(isPlain ? unversioned.map((it) => exclusions.rewritten(it, segments)) : []),
+    ];
+    const bindings = this.bindings.of(configuration.targets);
+    const isVersionBound =
+      bindings.some(({ skips }) => skips) ||
+      parsed.some(({ claim, start }) => claim ?? (isPlain && start === 'version'));
 
-  private bind(
-    consumer: MiddlewareConsumer,
-    middleware: unknown[],
-    exclusions: Exclusion[],
-    targets: Target[],
-  ): void {
-    const controllers = targets.filter((it) => typeof it === 'function');
-    const routes = targets.filter((it) => typeof it !== 'function');
-    const versioned = routes.flatMap((it) => this.versionedTarget(it) ?? []);
-    const excludedIn = exclusions
-      .flatMap((it) => this.versionedTarget(it) ?? [])
-      .map((it) => this.exclusionTest(it));
-    const isGated = controllers.length + versioned.length + excludedIn.length > 0;
-
-    const apply = (to: Target[], skips?: SkipTest): void => {
-      if (to.length === 0) return;
-      const anySkips: SkipTest = (...args) =>
-        [skips, ...excludedIn].some((test) => test?.(...args));
-      consumer
-        .apply(...(middleware.map((it) => (isGated ? gated(it, anySkips) : it)) as never[]))
-        .exclude(...exclusions.filter(hasNoVersion))
-        .forRoutes(...to);
-    };
-    apply(routes.filter(hasNoVersion));
-    apply(this.routesOf(controllers), (forecast, exchange) =>
-      belongsToOtherVersion(controllers, forecast, exchange),
-    );
-    for (const { route, claim, isInPath } of versioned) {
-      // Early releases of Nest 11 leave the global prefix itself out of a wildcard.
-      const root = route === EVERYTHING ? [{ path: '/', method: RequestMethod.ALL }] : [];
-      apply([route, ...root], ({ resolved }) =>
-        resolved ? !covers(claim, resolved.version.index) : isInPath,
+    for (const { targets, skips, isWidened } of bindings) {
+      const tests = [
+        ...(skips ? [skips] : []),
+        ...excluded,
+        ...(isWidened ? unversioned.map((it) => exclusions.inEveryVersion(it)) : []),
+      ];
+      const anySkips: SkipTest = (exchange) => tests.some((test) => test(exchange));
+      const isGated = isVersionBound || tests.length > 0;
+      const middleware = configuration.middleware.map((it) =>
+        isGated ? gated(it, anySkips, isVersionBound) : it,
       );
+      consumer
+        .apply(...(middleware as never[]))
+        .exclude(...(isPlain ? [] : unversioned.map(({ route }) => route)))
+        .forRoutes(...targets);
     }
+    if (!segments?.isStrict || bindings.every(({ isWidened }) => isWidened)) return;
+    for (const warning of bareExclusionWarnings(unversioned, this.table, segments))
+      new Logger('ApiVersioning').warn(warning);
   }
-
-  // One for each shape: given both `:id` and `:slug`, early releases of Nest 11 drop the two.
-  private routesOf(controllers: readonly Target[]): Target[] {
-    const endpoints = this.table.endpoints.filter((it) => controllers.includes(it.controller));
-    const routes = [...groupBy(endpoints, mountKey).values()].map(([{ localPath, method }]) => ({
-      path: localPath,
-      method: RequestMethod[method as keyof typeof RequestMethod],
-    }));
-    const unlisted = controllers.filter(
-      (it) => !endpoints.some(({ controller }) => controller === it),
-    );
-    return [...routes, ...unlisted];
-  }
-
-  private versionedTarget(target: Exclusion): VersionedTarget | undefined {
-    const path: unknown = typeof target === 'string' ? target : target?.path;
-    if (typeof path !== 'string') return undefined;
-    const at = (rest: string): Exclusion =>
-      typeof target === 'string' ? rest : { path: rest, method: target.method };
-    const claim = (selector?: VersionSelector): VersionClaim =>
-      claimOf(selector, this.catalog, `middleware for "${path}"`);
-
-    if (typeof target !== 'string' && target.version) {
-      return { route: at(path), claim: claim(target.version), isInPath: false };
-    }
-    const { pathPrefix } = this;
-    if (pathPrefix === undefined) return undefined;
-    const [, segment = '', rest = ''] = /^\/?([^/]*)\/?(.*)$/.exec(path) ?? [];
-    // `'v1'` covers what is below it, which a path of `'/'` does not on Fastify.
-    const route = at(rest || (typeof target === 'string' ? EVERYTHING : '/'));
-    if (pathPrefix && segment.startsWith(`${pathPrefix}:`))
-      return { route, claim: claim(), isInPath: true };
-    const text = versionIn(segment, pathPrefix, this.catalog);
-    return text && this.catalog.find(text)
-      ? { route, claim: claim(text), isInPath: true }
-      : undefined;
-  }
-
-  private exclusionTest({ route, claim }: VersionedTarget): SkipTest {
-    const specifier =
-      typeof route === 'string' ? { path: route, method: RequestMethod.ALL } : route;
-    const filter = new RouteFilter(specifier, this.matching, 'middleware exclude()');
-    return ({ resolved, route: { sample } }, exchange) => {
-      const segments = exchange.selector.pathOf(exchange).split('/');
-      const path = `/${segments.slice(1 + sample.prefixLength).join('/')}`;
-      const isInVersion = resolved ? covers(claim, resolved.version.index) : claim.neutral;
-      return isInVersion && filter.test(exchange.method, path);
-    };
-  }
-}
-
-function hasNoVersion(route: Exclusion): boolean {
-  return typeof route === 'string' || !route?.version;
-}
-
-// True only if the controllers have this path, and none of them serves it in the request's version.
-function belongsToOtherVersion(
-  controllers: readonly unknown[],
-  { endpoint, resolved }: Selection,
-  exchange: Exchange,
-): boolean {
-  if (controllers.includes(endpoint?.controller)) return false;
-  const routes = exchange.selector
-    .matching(exchange)
-    .filter(({ endpoints }) =>
-      endpoints.some(({ controller }) => controllers.includes(controller)),
-    );
-  return (
-    routes.length > 0 &&
-    routes.every((route) => {
-      if (!resolved) return route.endpoints.some((it) => it === endpoint);
-      const serving = route.byVersion[resolved.version.index] ?? route.neutralForAll;
-      return !controllers.includes(serving?.controller);
-    })
-  );
 }

@@ -1,81 +1,111 @@
-import type { ServerResponse } from 'node:http';
-import { exchangeOf, type RawRequest } from '../../http/exchange.js';
-import { watchHead } from '../../http/response-head.js';
+import { isRegExp } from 'node:util/types';
+import { type Exchange, exchangeOf, type RawRequest } from '../../http/exchange.js';
+import { revealBody } from '../../http/vendor-body.js';
+import { VERSION_PARAMETER } from '../../negotiation/version-segment.js';
 import type { HttpAdapter } from '../../nest/http-adapter.js';
 import type { Dispatcher } from '../dispatcher.js';
+import type { MountPath } from '../routing-platform.js';
+import type { Middleware } from './middleware-gate.js';
+import type { StrictPaths } from './strict-paths.js';
 
-/** Middleware in its function form. */
-export type Middleware = (
-  request: RawRequest,
-  response: ServerResponse,
-  next: (error?: unknown) => void,
-) => unknown;
-
-/**
- * Stands between the adapter and middleware. Nest matches middleware and its exclusions against the
- * URL without the version, while the middleware itself finds the client's URL in `originalUrl`.
- */
+/** Stands between the adapter and Nest's middleware, as that is mounted and as it runs. */
 export class MiddlewareBridge {
   /** The paths given to `app.use`. */
-  readonly mountPaths: string[] = [];
+  readonly usedPaths: MountPath[] = [];
+  /** The path for which Nest is mounting middleware of a module, at this very moment. */
+  mounting?: string;
   /** Set once the routes are known. */
   dispatcher?: Dispatcher;
-  private readonly keepsOriginalUrl: boolean;
+  private strict?: StrictPaths;
+  private readonly isFastify: boolean;
 
   constructor(adapter: HttpAdapter) {
-    const isFastify = adapter.getType() === 'fastify';
+    this.isFastify = adapter.getType() === 'fastify';
 
     const use = adapter.use.bind(adapter);
     adapter.use = (...args: unknown[]): unknown => {
-      this.mountPaths.push(...[args[0]].flat().filter((path) => typeof path === 'string'));
-      // On Express the exchange is open already, and Nest knows body parsers by their names.
-      return use(...(isFastify ? args.map((it) => this.wrapAny(it)) : args)) as unknown;
+      this.usedPaths.push(...mountPathsIn(args[0]));
+      return use(...args) as unknown;
     };
 
     const createFactory = adapter.createMiddlewareFactory.bind(adapter);
     adapter.createMiddlewareFactory = async (method) => {
       const register = await createFactory(method);
-      return (path, middleware) => register(path, this.wrap(middleware as Middleware)) as unknown;
+      const served = new WeakSet<RawRequest>();
+      return (path, callback) => {
+        const mount = (at: string, middleware: Middleware): void => {
+          this.mounting = at;
+          register(at, middleware);
+          this.mounting = undefined;
+        };
+        const wrapped = this.wrap(callback as Middleware);
+        const { strict, dispatcher } = this;
+        // With a version in the path, a request may come to the mount by two ways.
+        const middleware = (strict ?? dispatcher?.rewriter) ? once(wrapped, served) : wrapped;
+        mount(path, middleware);
+        for (const at of strict?.versionedMountsOf(path) ?? [])
+          mount(at, inVersions(middleware, strict));
+      };
     };
-
-    const getRequestUrl = adapter.getRequestUrl.bind(adapter);
-    adapter.getRequestUrl = (request: unknown): unknown => {
-      const exchange = exchangeOf(request);
-      if (exchange?.pathVersion === undefined) return getRequestUrl(request) as unknown;
-      return exchange.inMiddleware ? exchange.url : exchange.originalUrl;
-    };
-    this.keepsOriginalUrl = !isFastify;
   }
 
-  private wrapAny(argument: unknown): unknown {
-    if (Array.isArray(argument)) return argument.map((it) => this.wrapAny(it));
-    const isMiddleware = typeof argument === 'function' && argument.length <= 3;
-    return isMiddleware ? this.wrap(argument as Middleware) : argument;
+  /** Call before Nest mounts middleware. */
+  connect(dispatcher: Dispatcher, strict: StrictPaths | undefined): void {
+    this.dispatcher = dispatcher;
+    this.strict = strict;
   }
 
-  private wrap(middleware: Middleware): Middleware {
+  /** Has middleware run in the request's context, and see the URL and type that the client sent. */
+  wrap(middleware: Middleware): Middleware {
     return (request, response, next) => {
       const exchange = this.dispatcher?.open(request);
       if (!exchange) return middleware(request, response, next);
-      if (exchange.rerouted) return next();
-      watchHead(response);
-      exchange.revealBody();
-
-      let proceed = next;
-      if (exchange.pathVersion !== undefined) {
-        exchange.inMiddleware = true;
-        if (!this.keepsOriginalUrl) request.originalUrl = exchange.originalUrl;
-        proceed = (error) => {
-          exchange.inMiddleware = false;
-          // Fastify's middleware runner matches the next middleware against `originalUrl`.
-          if (!this.keepsOriginalUrl) request.originalUrl = exchange.url;
-          next(error);
-        };
-      }
-      const { hooks } = exchange.selector;
+      // Fastify is routing the request a second time, and the middleware has had its turn.
+      if (exchange.deferred) return next();
+      revealBody(exchange);
+      const proceed =
+        this.isFastify && this.dispatcher?.rewriter ? lendOriginalUrl(exchange, next) : next;
+      const { hooks } = exchange.router;
       return hooks.within
         ? hooks.within(exchange, () => middleware(request, response, proceed))
         : middleware(request, response, proceed);
     };
   }
+}
+
+/** The paths in the first argument of `use`. */
+export function mountPathsIn(argument: unknown): MountPath[] {
+  return [argument].flat(Infinity).filter((it) => typeof it === 'string' || isRegExp(it));
+}
+
+function once(middleware: Middleware, served: WeakSet<RawRequest>): Middleware {
+  return (request, response, next) => {
+    if (served.has(request)) return next();
+    served.add(request);
+    return middleware(request, response, next);
+  };
+}
+
+// The mount's parameter takes `/videos` as readily as `/v1`.
+function inVersions(middleware: Middleware, strict: StrictPaths | undefined): Middleware {
+  return (request, response, next) => {
+    const exchange = exchangeOf(request);
+    const destination = exchange && strict?.destinationOf(exchange);
+    if (destination && !destination.version) return next();
+    Reflect.deleteProperty(Object(Reflect.get(request, 'params')) as object, VERSION_PARAMETER);
+    return middleware(request, response, next);
+  };
+}
+
+// Fastify's middleware runner keeps the URL that it routes in `originalUrl`, and wants it back.
+function lendOriginalUrl(
+  { raw, originalUrl }: Exchange,
+  next: (error?: unknown) => void,
+): (error?: unknown) => void {
+  const routed = raw.originalUrl;
+  raw.originalUrl = originalUrl;
+  return (error) => {
+    if (!error) raw.originalUrl = routed;
+    next(error);
+  };
 }

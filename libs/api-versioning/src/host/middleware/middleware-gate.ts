@@ -1,16 +1,32 @@
+import type { ServerResponse } from 'node:http';
 import type { NestMiddleware, Type } from '@nestjs/common';
-import { type Exchange, exchangeOf } from '../../http/exchange.js';
+import type { DeclaredVersion } from '../../catalog/declared-version.js';
+import { type Exchange, exchangeOf, type RawRequest } from '../../http/exchange.js';
 import type { Selection } from '../../routes/selection.js';
-import type { Middleware } from './middleware-bridge.js';
 
-/** Tells from a forecast that names a handler whether middleware is not meant for the request. */
-export type SkipTest = (forecast: Selection, exchange: Exchange) => boolean;
+/** Middleware in its function form. */
+export type Middleware = (
+  request: RawRequest,
+  response: ServerResponse,
+  next: (error?: unknown) => void,
+) => unknown;
+
+/** Where a request is going. */
+export interface Destination {
+  /** Missing for a version-neutral request. */
+  readonly version?: DeclaredVersion;
+  /** Missing when no route of ours has its URL. */
+  readonly forecast?: Selection;
+}
+
+/** Tells whether middleware is not meant for a request. */
+export type SkipTest = (exchange: Exchange) => boolean;
 
 /**
- * Makes middleware run once at most, and not where `skips` says so. When the handler cannot be told
- * yet it runs: authentication that ran in vain does less harm than authentication that did not.
+ * Makes middleware not run where `skips` says so. What is bound to versions runs once at most,
+ * since it may be mounted for each of them.
  */
-export function gated(middleware: unknown, skips: SkipTest): unknown {
+export function gated(middleware: unknown, skips: SkipTest, isVersionBound: boolean): unknown {
   if (typeof middleware !== 'function') return middleware;
 
   const gate =
@@ -18,13 +34,9 @@ export function gated(middleware: unknown, skips: SkipTest): unknown {
     (request, response, next) => {
       const exchange = exchangeOf(request);
       if (!exchange) return use(request, response, next);
-      if (exchange.middlewareRun?.has(middleware)) return next();
-      const forecast = exchange.selector.forecast(exchange);
-      if (forecast?.endpoint && skips(forecast, exchange)) {
-        (exchange.reliedOn ??= []).push(forecast);
+      if ((isVersionBound && exchange.middlewareRun?.has(middleware)) || skips(exchange))
         return next();
-      }
-      (exchange.middlewareRun ??= new Set()).add(middleware);
+      if (isVersionBound) (exchange.middlewareRun ??= new Set()).add(middleware);
       return use(request, response, next);
     };
 

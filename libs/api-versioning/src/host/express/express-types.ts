@@ -1,0 +1,39 @@
+// The little of Express that is used here, so that Fastify apps need not install its types.
+import type { ServerResponse } from 'node:http';
+import type { RawRequest } from '../../http/exchange.js';
+
+/** Express's `next`. */
+export type Next = (error?: unknown) => void;
+
+/** Middleware, or a route's handler. */
+export type ExpressHandler = (request: RawRequest, response: ServerResponse, next: Next) => unknown;
+
+/** One entry of a router's stack. */
+export interface Layer {
+  handle: ExpressHandler;
+  /** Early releases leave what they matched in `path`, and give `true`. */
+  match(path: string): { path: string } | boolean;
+  path?: string;
+  /** As it was given, in recent releases. */
+  rawPath?: unknown;
+  /** Whether it is mounted for every path. */
+  slash?: boolean;
+  route?: { path: unknown; methods: Record<string, boolean | undefined> };
+}
+
+/** Express's router. */
+export interface ExpressRouter {
+  stack: Layer[];
+  params?: object;
+  mergeParams?: boolean;
+  caseSensitive?: boolean;
+  strict?: boolean;
+  handle: ExpressHandler;
+  use(handler: ExpressHandler): unknown;
+}
+
+/** The Express instance. */
+export interface ExpressApp {
+  router: ExpressRouter;
+  use: (...args: unknown[]) => unknown;
+}

@@ -1,0 +1,91 @@
+import type { Exchange } from '../../http/exchange.js';
+import { withPath } from '../../support/url-path.js';
+import { noteSkip } from '../middleware/skips.js';
+import type { PathRewriter } from '../path-rewriter.js';
+import type { ExpressHandler, ExpressRouter, Layer } from './express-types.js';
+import { layerOf, type NestedRouters, restOf, routerWith } from './layers.js';
+
+/** What is left of a request's path at some depth of routers, without its version and with it. */
+interface Paths {
+  readonly bare: string;
+  readonly versioned: readonly string[];
+}
+
+/**
+ * Plain `fromPath()` routes a URL without its version, which would pass by a mount such as
+ * `/:version/admin`. A request that has such mounts gets a stack of its own, in which each of them
+ * is shown the URL with the version. Express does the matching, and no router is changed.
+ */
+export class ExpressVersionedMounts {
+  private readonly suspects: readonly Layer[];
+  private readonly everyPath: Layer;
+
+  constructor(
+    private readonly router: ExpressRouter,
+    /** The layers that come before our routes. */
+    ahead: readonly Layer[],
+    private readonly nested: NestedRouters,
+    private readonly rewriter: PathRewriter,
+  ) {
+    this.everyPath = layerOf(router, (_request, _response, next) => next());
+    this.suspects = ahead.filter((layer) => {
+      if (nested.in(layer)) return true;
+      const path = layer.route?.path ?? layer.rawPath;
+      return !layer.slash && (typeof path !== 'string' || rewriter.mayMatchSegment(path));
+    });
+  }
+
+  /** The stack for a request; `undefined` if the app's own will do. */
+  stackFor(exchange: Exchange, stack: readonly Layer[]): Layer[] | undefined {
+    const { suspects, rewriter } = this;
+    if (suspects.length === 0) return undefined;
+    const bare = rewriter.barePathOf(exchange);
+    const review = (versioned: string[], missed: Layer[]): Layer[] =>
+      suspects.map((layer) => this.standIn(layer, exchange, { bare, versioned }, missed));
+
+    const versioned = rewriter.versionedPathsOf(exchange);
+    const missed: Layer[] = [];
+    const standIns = review(versioned, missed);
+    noteSkip(exchange, (selection) => {
+      const later = rewriter
+        .versionedPathsOf(exchange, selection)
+        .filter((it) => !versioned.includes(it));
+      const needed: Layer[] = [];
+      if (later.length > 0 && exchange.url === exchange.entryUrl) review(later, needed);
+      return needed.every((layer) => missed.includes(layer));
+    });
+    if (missed.length === 0) return undefined;
+    return stack.map((layer) => standIns[suspects.indexOf(layer)] ?? layer);
+  }
+
+  // The layer itself, unless it or one inside it matches only with the version: those go in `missed`.
+  private standIn(layer: Layer, exchange: Exchange, paths: Paths, missed: Layer[]): Layer {
+    const { method } = exchange;
+    const bare = restOf(layer, method, paths.bare);
+    if (bare === undefined) {
+      const path = paths.versioned.find((it) => restOf(layer, method, it) !== undefined);
+      if (path === undefined) return layer;
+      missed.push(layer);
+      return this.shown(path, layer, exchange);
+    }
+    const inner = this.nested.in(layer);
+    if (!inner) return layer;
+    const versioned = paths.versioned.flatMap((it) => restOf(layer, method, it) ?? []);
+    const before = missed.length;
+    const stack = inner.stack.map((it) => this.standIn(it, exchange, { bare, versioned }, missed));
+    if (missed.length === before) return layer;
+    const router = routerWith(this.router, stack, inner);
+    return withHandler(layer, (request, response, next) => router.handle(request, response, next));
+  }
+
+  private shown(path: string, layer: Layer, exchange: Exchange): Layer {
+    return withHandler(this.everyPath, (request, response, next) => {
+      const undo = exchange.showUrl(withPath(request.url ?? '/', path));
+      routerWith(this.router, [layer]).handle(request, response, (error) => (undo(), next(error)));
+    });
+  }
+}
+
+function withHandler(layer: Layer, handler: ExpressHandler): Layer {
+  return Object.create(layer, { handle: { value: handler } }) as Layer;
+}

@@ -1,0 +1,89 @@
+import { tidyPath } from '../../support/url-path.js';
+import { mountPathsIn } from '../middleware/middleware-bridge.js';
+import type { MountPath } from '../routing-platform.js';
+import type { ExpressApp, ExpressHandler, ExpressRouter, Layer } from './express-types.js';
+
+/** A router like another, with other layers. `kind` is a router whose methods it gets. */
+export function routerWith(kind: ExpressRouter, stack: Layer[], like = kind): ExpressRouter {
+  const { params, mergeParams, caseSensitive, strict } = like;
+  const router = Object.create(Reflect.getPrototypeOf(kind)) as ExpressRouter;
+  return Object.assign(router, { params, mergeParams, caseSensitive, strict, stack });
+}
+
+/** Takes the layer that Express makes for middleware, without adding it to the app. */
+export function layerOf(router: ExpressRouter, handler: ExpressHandler): Layer {
+  const scratch = routerWith(router, []);
+  scratch.use(handler);
+  return scratch.stack[0] as Layer;
+}
+
+/** The part of a path that a layer matches. */
+export function matchOf(layer: Layer, path: string): string | undefined {
+  try {
+    const match = layer.match(path);
+    return match === true ? (layer.path ?? '') : match ? match.path : undefined;
+  } catch {
+    // A parameter cannot be decoded, and Express answers that with 400.
+    return undefined;
+  }
+}
+
+/** What a layer's handler is left with of a path; `undefined` if Express would not run it. */
+export function restOf(layer: Layer, method: string, path: string): string | undefined {
+  const methods = layer.route?.methods;
+  const key = method.toLowerCase();
+  if (methods && !(methods._all ?? methods[key] ?? (key === 'head' && methods.get)))
+    return undefined;
+  const mount = matchOf(layer, path);
+  if (mount === undefined) return undefined;
+  if (methods) return path;
+  const rest = path.slice(mount.length);
+  return path.startsWith(mount) && /^(\/|$)/.test(rest) ? rest || '/' : undefined;
+}
+
+/** Finds the routers inside an app's layers, those of the apps that it mounts included. */
+export class NestedRouters {
+  private readonly apps = new WeakMap<Layer, ExpressApp>();
+
+  constructor(app: ExpressApp) {
+    // Express hides a mounted app in a closure, so it is noted as it goes in.
+    const use = app.use.bind(app);
+    app.use = (...args) => {
+      const result = use(...args);
+      const handlers = args.flat(Infinity).filter((it) => typeof it === 'function');
+      app.router.stack.slice(-handlers.length).forEach((layer, at) => {
+        const handler = handlers[at];
+        if (handler && isApp(handler)) this.apps.set(layer, handler);
+      });
+      return result;
+    };
+  }
+
+  /** The router that a layer hands requests to, if it does. */
+  in(layer: Layer): ExpressRouter | undefined {
+    if (layer.route) return undefined;
+    const inner: object = this.apps.get(layer) ?? layer.handle;
+    if (isApp(inner)) return inner.router;
+    return Array.isArray(Reflect.get(inner, 'stack')) ? (inner as ExpressRouter) : undefined;
+  }
+
+  /** The paths of a router's layers, as far as they are known, each after its parent's. */
+  pathsIn({ stack }: ExpressRouter, base = ''): MountPath[] {
+    return stack.flatMap((layer) => {
+      const inner = this.in(layer);
+      // A route for one method is an endpoint of the app's own, not something to run before ours.
+      if (layer.route && Object.keys(layer.route.methods).length < 2 && !layer.route.methods._all)
+        return [];
+      const paths = layer.slash ? ['/'] : mountPathsIn(layer.route?.path ?? layer.rawPath);
+      return paths.flatMap((path) => {
+        if (typeof path !== 'string') return base ? [] : [path];
+        const whole = tidyPath(`${base}/${path}`);
+        return [whole, ...(inner ? this.pathsIn(inner, whole === '/' ? '' : whole) : [])];
+      });
+    });
+  }
+}
+
+function isApp(handler: object): handler is ExpressApp {
+  return 'handle' in handler && 'set' in handler;
+}

@@ -1,0 +1,177 @@
+import { RequestMethod } from '@nestjs/common';
+import type { DeclaredVersion } from '../../catalog/declared-version.js';
+import type { VersionCatalog } from '../../catalog/version-catalog.js';
+import type { Exchange } from '../../http/exchange.js';
+import type { VersionSegments } from '../../negotiation/version-segment.js';
+import type { MiddlewareRoute, MiddlewareTarget } from '../../nest/middleware-consumer.js';
+import type { Endpoint } from '../../routes/endpoint.js';
+import type { Registration } from '../../routes/registration.js';
+import type { RouteTable } from '../../routes/route-table.js';
+import { shapeKey } from '../../routes/route.js';
+import type { VersionClaim } from '../../routes/version-claim.js';
+import { groupBy } from '../../support/group-by.js';
+import { tidyPath } from '../../support/url-path.js';
+import type { WhenGoing } from './destinations.js';
+import type { Destination, SkipTest } from './middleware-gate.js';
+import { holdsIn, type ParsedRoute, parseRoute } from './middleware-routes.js';
+
+const EVERYTHING = '{*path}';
+
+/** Routes of one configuration that are mounted alike. */
+export interface Binding {
+  readonly targets: readonly MiddlewareTarget[];
+  /** Set for routes that hold in some versions only. */
+  readonly skips?: SkipTest;
+  /** Whether, under `strict`, Nest would not have run the middleware in any version. */
+  readonly isWidened?: boolean;
+}
+
+/** Turns what `forRoutes` was given into paths that Nest can mount, and when each holds. */
+export class Bindings {
+  private readonly isStrict: boolean;
+  private readonly isPlain: boolean;
+
+  constructor(
+    private readonly table: RouteTable,
+    private readonly catalog: VersionCatalog,
+    private readonly segments: VersionSegments | undefined,
+    private readonly whenGoing: WhenGoing,
+  ) {
+    this.isStrict = segments?.isStrict === true;
+    this.isPlain = segments?.isStrict === false;
+  }
+
+  of(targets: readonly MiddlewareTarget[]): Binding[] {
+    const routes = targets
+      .filter((it) => typeof it !== 'function')
+      .map((it) => parseRoute(it, this.catalog, this.segments));
+    // Under URI versioning, a neutral wildcard matches the URLs of every version too.
+    const always = routes.filter(
+      ({ claim, start }) => !claim || (!!this.segments && claim.neutral && start !== 'text'),
+    );
+    const isWidened = ({ start, segment }: ParsedRoute): boolean =>
+      this.isStrict && start === 'text' && segment !== '';
+    return [
+      { targets: always.filter((it) => !isWidened(it)).map(({ route }) => route) },
+      { targets: always.filter(isWidened).map(({ route }) => route), isWidened: true },
+      ...this.ofControllers(targets.filter((it) => typeof it === 'function')),
+      ...routes.flatMap((it) =>
+        it.claim ? this.ofClaim(it, it.claim) : this.ofSpelledVersion(it),
+      ),
+    ].filter(({ targets }) => targets.length > 0);
+  }
+
+  // `{ path, method, version }`
+  private ofClaim(parsed: ParsedRoute, claim: VersionClaim): Binding[] {
+    // `'*path'` leaves out the root, which Nest adds for a wildcard with a version.
+    const root = this.segments && /^[*{(]/.test(parsed.segment) ? [parsed.at('/')] : [];
+    const paths = [`${parsed.segment}/${parsed.rest}`, ...root.map(() => '')];
+    return [
+      {
+        targets: [parsed.route, ...root],
+        skips: this.whenGoing(
+          ({ version }) => (!!version || this.isStrict) && !holdsIn(claim, version),
+        ),
+      },
+      this.unrewritten(
+        this.catalog.versions.filter(({ index }) => claim.named.includes(index)),
+        (segment) => paths.map((path) => parsed.at(tidyPath(`${segment}/${path}`))),
+      ),
+    ];
+  }
+
+  // `'v1/books'`, which under plain `fromPath()` holds however the version is named.
+  private ofSpelledVersion(parsed: ParsedRoute): Binding[] {
+    if (parsed.start !== 'version' || !this.isPlain) return [];
+    const only = this.segments?.versionIn(parsed.segment);
+    // `'v1'` covers what is below it, which a path of `'/'` does not on Fastify. And early releases
+    // of Nest 11 leave the global prefix itself out of a wildcard.
+    const isAll = parsed.rest === '' && typeof parsed.route === 'string';
+    return [
+      {
+        targets: isAll
+          ? [EVERYTHING, { path: '/', method: RequestMethod.ALL }]
+          : [parsed.at(parsed.rest || '/')],
+        skips: this.whenGoing(({ version }) => !version || version !== (only ?? version)),
+      },
+    ];
+  }
+
+  private ofControllers(controllers: readonly MiddlewareTarget[]): Binding[] {
+    if (controllers.length === 0) return [];
+    const { table, segments } = this;
+    const own = new Set<unknown>(controllers);
+    const endpoints = table.endpoints.filter(({ controller }) => own.has(controller));
+    const unlisted = controllers.filter(
+      (it) => !endpoints.some(({ controller }) => controller === it),
+    );
+    const neutral = endpoints.filter(({ claim }) => claim.neutral);
+    const hasNeutral = unlisted.length + neutral.length > 0;
+    const spelled = table.endpoints.map(({ localPath }) =>
+      segments?.ownerOf(localPath.split('/')[1] ?? ''),
+    );
+    return [
+      {
+        targets: [...routesOf(endpoints), ...unlisted],
+        skips: this.whenGoing((destination, exchange) =>
+          this.isStrict && !destination.version
+            ? !hasNeutral
+            : isForOtherVersion(own, destination, exchange),
+        ),
+      },
+      // A neutral `:tenant/books` matches `/v1/books` too.
+      {
+        targets: segments
+          ? routesOf(
+              neutral.filter((it) => !it.path.isStaticAt(it.prefixLength) && it.localPath !== '/'),
+            )
+          : [],
+      },
+      this.unrewritten(
+        [...new Set(spelled)].filter((it) => it !== undefined),
+        (segment) => routesOf(endpoints, `/${segment}`),
+      ),
+    ];
+  }
+
+  // Plain `fromPath()` leaves the version in a URL that a neutral route or the adapter's own takes.
+  private unrewritten(
+    versions: readonly DeclaredVersion[],
+    targetsUnder: (segment: string) => MiddlewareTarget[],
+  ): Binding {
+    const { segments } = this;
+    return {
+      targets:
+        segments?.isStrict === false ? versions.flatMap((it) => targetsUnder(segments.of(it))) : [],
+      skips: ({ rewrite }) => rewrite !== undefined,
+    };
+  }
+}
+
+// One for each shape: given both `:id` and `:slug`, early releases of Nest 11 drop the two.
+function routesOf(endpoints: readonly Endpoint[], base = ''): MiddlewareRoute[] {
+  return [...groupBy(endpoints, shapeKey).values()].map(([{ localPath, method }]) => ({
+    path: base + localPath,
+    method: RequestMethod[method as keyof typeof RequestMethod],
+  }));
+}
+
+// True only if the controllers have this path, and none of them serves it in the request's version.
+function isForOtherVersion(
+  controllers: ReadonlySet<unknown>,
+  { version, forecast }: Destination,
+  exchange: Exchange,
+): boolean {
+  const endpoint = forecast?.endpoint;
+  if (controllers.has(endpoint?.controller)) return false;
+  const own = exchange.matches.registrations.filter(({ route }) =>
+    route.endpoints.some(({ controller }) => controllers.has(controller)),
+  );
+  const isOthers = (registration: Registration): boolean =>
+    version
+      ? !controllers.has(
+          (registration.versionedIn(version) ?? registration.neutralIn(version))?.controller,
+        )
+      : registration.route === forecast?.route;
+  return own.length > 0 && own.every(isOthers);
+}

@@ -1,0 +1,95 @@
+import type { MiddlewareConsumer } from '@nestjs/common';
+import type { Exchange } from '../../http/exchange.js';
+import { barePathOf, pathInVersion } from '../../http/versioned-url.js';
+import type { VersionSegments } from '../../negotiation/version-segment.js';
+import { exclusionTestOf, type MiddlewareRoute } from '../../nest/middleware-consumer.js';
+import type { VersionClaim } from '../../routes/version-claim.js';
+import { pathOf, tidyPath, withPath } from '../../support/url-path.js';
+import type { WhenGoing } from './destinations.js';
+import type { Destination, SkipTest } from './middleware-gate.js';
+import { holdsIn, type ParsedRoute } from './middleware-routes.js';
+
+/**
+ * The exclusions that Nest cannot judge by itself, as they hold in some versions only or are written
+ * without the version that the URL has. Nest still does the matching: it is shown the right URL.
+ */
+export class Exclusions {
+  constructor(
+    private readonly consumer: MiddlewareConsumer,
+    private readonly segments: VersionSegments | undefined,
+    private readonly whenGoing: WhenGoing,
+  ) {}
+
+  /** `{ path, method, version }`. */
+  inVersions(parsed: ParsedRoute, claim: VersionClaim): SkipTest {
+    const { segments } = this;
+    // With its `version`, which makes Nest keep a wildcard under the global prefix.
+    const bare = this.testOf(parsed.given, 'bare');
+    // A wildcard alone would match the version's root and the routes outside the global prefix.
+    const isWildcard = segments && /^[*{(]/.test(parsed.segment);
+    const whole =
+      isWildcard &&
+      this.testOf(
+        parsed.at(tidyPath(`${segments.pattern}/${parsed.segment}/${parsed.rest}`)),
+        'versioned',
+      );
+    return this.whenGoing(
+      (destination, exchange) =>
+        holdsIn(claim, destination.version) &&
+        (whole && destination.version ? whole : bare)(destination, exchange),
+    );
+  }
+
+  /** A path without a version under `strict`, for middleware that is bound by such a path. */
+  inEveryVersion({ route }: ParsedRoute): SkipTest {
+    return this.whenGoing(this.testOf(route, 'bare'));
+  }
+
+  /** A path under plain `fromPath()`, which may be written with a version or without. */
+  rewritten(parsed: ParsedRoute, segments: VersionSegments): SkipTest {
+    const excludes = exclusionTestOf(this.consumer, parsed.route);
+    const asRouted: SkipTest = ({ method, rewrite, originalUrl }) =>
+      excludes(method, rewrite?.url ?? originalUrl);
+    if (parsed.start === 'text') return asRouted;
+
+    const version = segments.versionIn(parsed.segment);
+    const spelled = version
+      ? parsed.at(`${segments.of(version)}/${parsed.rest}`.replace(/\/$/, ''))
+      : parsed.route;
+    const withVersion = this.whenGoing(this.testOf(spelled, 'versioned'));
+    return (exchange) => {
+      const { route, registration } = exchange.expected() ?? {};
+      if (!route || !registration?.isVersioned) return asRouted(exchange);
+      const startsWithText = route.path.isStaticAt(route.sample.prefixLength);
+      // A controller may spell out `v1/legacy`, and a wildcard that matches with and without the
+      // version is safe. But `:version/public` must not be taken for `/admin/public`.
+      if (parsed.start === 'version')
+        return withVersion(exchange) || (!exchange.rewrite && startsWithText && asRouted(exchange));
+      if (!asRouted(exchange)) return false;
+      const segment = `${segments.prefix}0`;
+      return (
+        !startsWithText || excludes(exchange.method, pathInVersion(exchange, registration, segment))
+      );
+    };
+  }
+
+  private testOf(
+    route: MiddlewareRoute,
+    form: 'bare' | 'versioned',
+  ): (destination: Destination, exchange: Exchange) => boolean {
+    const { segments } = this;
+    const excludes = exclusionTestOf(this.consumer, route);
+    return ({ version, forecast }, exchange) => {
+      const { method, url, entryUrl } = exchange;
+      // Nest judges by the URL that came in, so one that middleware has changed is not excluded.
+      if (url !== entryUrl) return false;
+      if (!segments || !version) return form === 'bare' && excludes(method, url);
+      if (!forecast) return false;
+      const { registration } = forecast;
+      const versioned = pathInVersion(exchange, registration, segments.of(version));
+      if (segments.isStrict && versioned.toLowerCase() !== pathOf(url).toLowerCase()) return false;
+      const path = form === 'bare' ? barePathOf(exchange, registration) : versioned;
+      return excludes(method, withPath(url, path));
+    };
+  }
+}

@@ -1,0 +1,119 @@
+import type { VersionSegments } from '../../negotiation/version-segment.js';
+import { PathPattern } from '../../routes/path-pattern.js';
+import type { RouteTable } from '../../routes/route-table.js';
+import type { Route } from '../../routes/route.js';
+import { SetupError } from '../../support/setup-error.js';
+import { insertSegment, tidyPath } from '../../support/url-path.js';
+import type { MountPath } from '../routing-platform.js';
+import type { ParsedRoute } from './middleware-routes.js';
+
+/** Plain `fromPath()`: stops the start-up on an `app.use()` whose path spells a version of a route. */
+export function refuseVersionedMounts(
+  paths: readonly MountPath[],
+  table: RouteTable,
+  segments: VersionSegments,
+): void {
+  for (const path of paths.filter((it) => typeof it === 'string')) {
+    for (const { position, rest } of withoutVersion(path, segments)) {
+      const pattern = new PathPattern(rest);
+      const covered = table.routes.find(
+        (it) =>
+          it.isVersioned &&
+          it.sample.prefixLength === position &&
+          it.path.mayOverlap(pattern, true),
+      );
+      if (!covered) continue;
+      throw new SetupError(
+        `app.use('${path}')`,
+        `it names a version of ${covered.sample.label}, but fromPath() routes requests without their version. Mount it at '${rest}', use fromPath({ strict: true }), or for one version use consumer.apply(…).forRoutes({ path, method, version }).`,
+      );
+    }
+  }
+}
+
+/** `fromPath({ strict: true })`: warns of each mount that covers a route only without its version. */
+export function bareMountWarnings(
+  paths: readonly MountPath[],
+  table: RouteTable,
+  segments: VersionSegments,
+): string[] {
+  const distinct = [...new Map(paths.map((it) => [textOf(it), it])).values()];
+  // The app has seen to a path that it mounts with a version as well.
+  const seenTo = new Set(
+    distinct.flatMap((it) => withoutVersion(textOf(it), segments).map(({ rest }) => rest)),
+  );
+  return distinct.flatMap((mount) => {
+    if (seenTo.has(textOf(mount))) return [];
+    const missed = table.routes.flatMap(({ byVersion, path: bare, sample }) => {
+      const version = table.versions.find(({ index }) => byVersion[index]);
+      if (!version || !isMeantFor(mount, bare, sample.prefixLength)) return [];
+      const path = sample.pathWith(segments.of(version));
+      return mayCover(mount, new PathPattern(path)) ? [] : [{ ...sample, path }];
+    });
+    const [first] = missed;
+    if (!first) return [];
+    const fix =
+      typeof mount === 'string'
+        ? `Mount it at '${insertSegment(tidyPath(mount), first.prefixLength, `${segments.prefix}:version`)}' too, or bind it with consumer.apply(…).forRoutes(…).`
+        : 'Add the version segment to the pattern.';
+    const more = missed.length > 1 ? ` and ${missed.length - 1} more routes` : '';
+    const shown = typeof mount === 'string' ? `'${mount}'` : String(mount);
+    return [
+      `app.use(${shown}) does not run for ${first.method} ${first.path}${more}: under fromPath({ strict: true }) the version stays in the URL. ${fix}`,
+    ];
+  });
+}
+
+/** `fromPath({ strict: true })`: warns of each exclusion that names a route without its version. */
+export function bareExclusionWarnings(
+  exclusions: readonly ParsedRoute[],
+  table: RouteTable,
+  segments: VersionSegments,
+): string[] {
+  return exclusions.flatMap(({ start, segment, rest }) => {
+    const path = tidyPath(`${segment}/${rest}`);
+    const pattern = new PathPattern(path);
+    const isMeant = ({ isVersioned, sample }: Route): boolean => {
+      const local = new PathPattern(sample.localPath);
+      return isVersioned && local.segments[0] === pattern.segments[0] && local.mayOverlap(pattern);
+    };
+    if (start !== 'text' || !table.routes.some(isMeant)) return [];
+    const fixed = tidyPath(`${segments.prefix}:version${path}`).slice(1);
+    return [
+      `exclude('${path.slice(1) || '/'}') does not hold for a URL with a version, so the middleware runs there, as under Nest's URI versioning. Write '${fixed}' for every version, or { path, method, version } for some.`,
+    ];
+  });
+}
+
+function mayCover(mount: MountPath, route: PathPattern): boolean {
+  return typeof mount === 'string'
+    ? route.mayOverlap(new PathPattern(tidyPath(mount)), true)
+    : route.text.search(mount) >= 0;
+}
+
+// Static files at `/assets` are not meant for a route `/:slug`, though it has that URL too.
+function isMeantFor(mount: MountPath, route: PathPattern, position: number): boolean {
+  const pattern = typeof mount === 'string' ? new PathPattern(tidyPath(mount)) : undefined;
+  const isChance =
+    !!pattern?.isStaticAt(position) &&
+    !route.segments.some(
+      (segment, at) => at >= position && route.isStaticAt(at) && segment === pattern.segments[at],
+    );
+  return !isChance && mayCover(mount, route);
+}
+
+function textOf(mount: MountPath): string {
+  return typeof mount === 'string' ? tidyPath(mount) : String(mount);
+}
+
+function withoutVersion(
+  path: string,
+  segments: VersionSegments,
+): { position: number; rest: string }[] {
+  const parts = path.split('/').filter(Boolean);
+  return parts.flatMap((part, position) =>
+    segments.versionIn(part) || segments.isPlaceholder(part)
+      ? [{ position, rest: `/${parts.toSpliced(position, 1).join('/')}` }]
+      : [],
+  );
+}

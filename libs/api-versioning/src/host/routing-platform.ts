@@ -1,0 +1,17 @@
+import type { Platform } from '../http/platform.js';
+import type { RouteSyntax } from '../routes/endpoint-scanner.js';
+import type { Registration } from '../routes/registration.js';
+import type { Dispatcher } from './dispatcher.js';
+import type { RouteMatcher } from './route-matcher.js';
+
+/** A path on which the app has mounted something, outside Nest's middleware consumer. */
+export type MountPath = string | RegExp;
+
+/** All that routing does differently on Express and on Fastify. */
+export interface RoutingPlatform extends Platform, RouteSyntax {
+  readonly matcher: RouteMatcher;
+  /** Registers the routes, and what must run before them. */
+  mount(registrations: readonly Registration[], dispatcher: Dispatcher): void;
+  /** The paths of what is mounted so far. */
+  mountPaths(): MountPath[];
+}

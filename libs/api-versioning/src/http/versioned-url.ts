@@ -1,0 +1,29 @@
+import type { Registration } from '../routes/registration.js';
+import { insertSegment, pathOf, takeSegment } from '../support/url-path.js';
+import type { Exchange } from './exchange.js';
+
+/** A request's routed path with the version segment taken out, wherever it is still in. */
+export function barePathOf({ url }: Exchange, { route, segment }: Registration): string {
+  const path = pathOf(url);
+  if (!segment || segment === 'none') return path;
+  return takeSegment(path, route.sample.prefixLength)?.rest ?? path;
+}
+
+/** The path that names a version of the requested resource, as Nest's URI versioning has it. */
+export function pathInVersion(
+  exchange: Exchange,
+  registration: Registration,
+  segment: string,
+): string {
+  const position = registration.route.sample.prefixLength;
+  return insertSegment(barePathOf(exchange, registration), position, segment);
+}
+
+/** What the client put in front of the path that is routed: where the app is mounted, say. */
+export function basePathOf(exchange: Exchange): string {
+  const sent = pathOf(exchange.rewrite ? exchange.sentUrl : exchange.url);
+  const original = pathOf(exchange.originalUrl);
+  return sent !== '/' && original.endsWith(sent)
+    ? original.slice(0, -sent.length)
+    : exchange.mountPath;
+}
