@@ -1,0 +1,185 @@
+import 'reflect-metadata';
+import { Agent, request as httpRequest } from 'node:http';
+import {
+  Controller,
+  Module,
+  Next,
+  Req,
+  RequestMapping,
+  RequestMethod,
+  Res,
+  Version,
+  VERSION_NEUTRAL,
+  VersioningType,
+} from '@nestjs/common';
+import { NestFactory, RouterModule } from '@nestjs/core';
+import { ExpressAdapter } from '@nestjs/platform-express';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import express from 'express';
+import { ApiVersioningModule, fromHeader, fromPath } from 'nestjs-api-versioning';
+
+const NEST_OPTIONS = {
+  path: { type: VersioningType.URI as const },
+  header: { type: VersioningType.HEADER as const, header: 'X-API-Version' },
+};
+
+const OUR_OPTIONS = {
+  strict: { sources: [fromPath({ strict: true })] },
+  header: { sources: [fromHeader()] },
+  plain: { sources: [fromPath()], defaultVersion: '1' },
+};
+
+const versionOf = (version) =>
+  Array.isArray(version)
+    ? version.map(versionOf)
+    : version === 'neutral'
+      ? VERSION_NEUTRAL
+      : version;
+
+const seenBy = (request) => ({
+  // Any mount that Express passes through leaves a slash before a fragment.
+  url: request.url.replace('/#', '#'),
+  originalUrl: request.originalUrl,
+  baseUrl: request.baseUrl,
+  route: request.route?.path ?? request.routeOptions?.url,
+  params: { ...request.params },
+});
+
+function controllerOf({ path, host, handlers }, index, trace) {
+  @Controller({ path, host })
+  class Generated {}
+  for (const [at, handler] of handlers.entries()) {
+    const name = `handler${at}`;
+    const descriptor = {
+      value(request, response, next) {
+        const id = `${index}.${at}`;
+        // Lets the test ask Express for each handler that it has for a request, not just the first.
+        const only = request.headers['x-only'];
+        const names = [id, encodeURI(`${id} ${request.route?.path}`)];
+        if (only && !names.includes(only)) return next();
+        trace.answer = { id, ...seenBy(request), hosts: host && { ...request.hosts } };
+        response.send('');
+      },
+    };
+    Object.defineProperty(Generated.prototype, name, descriptor);
+    [Req(), Res(), Next()].forEach((it, place) => it(Generated.prototype, name, place));
+    const mapping = { path: handler.path, method: RequestMethod[handler.method] };
+    for (const decorator of [RequestMapping(mapping), Version(versionOf(handler.version))])
+      decorator(Generated.prototype, name, descriptor);
+  }
+  return Generated;
+}
+
+function mountDirectly(app, { way, path }, prefix, middleware, trace) {
+  const instance = app.getHttpAdapter().getInstance();
+  const whole = prefix ? `/${prefix}${path === '/' ? '' : path}` : path;
+  const [, first, rest] = /^(\/[^/]*)(.*)$/.exec(whole);
+  const ways = {
+    'app.use': () => app.use(whole, middleware),
+    'instance.use': () => instance.use(whole, middleware),
+    list: () => instance.use(['/unused', whole], [middleware]),
+    RegExp: () => app.use(new RegExp(`^${whole.replace(/[:*]\w+/g, '[^/]+')}`), middleware),
+    Router: () => app.use(express.Router().use(whole, middleware)),
+    'deep Router': () => instance.use(first, express.Router().use(rest || '/', middleware)),
+    app: () => app.use(express().use(whole, middleware)),
+    all: () => instance.all(`${whole.replace(/\/$/, '')}{/*all}`, middleware),
+    hook: () =>
+      instance.addHook('onRequest', async (request) => {
+        trace.hooks.push({ url: request.url, route: request.routeOptions.url });
+      }),
+    'own route': () =>
+      instance.patch(whole.replace('*any', ':any'), (request, response) => {
+        trace.answer = { id: `own ${whole}`, ...seenBy(request) };
+        response.send('');
+      }),
+  };
+  ways[way]();
+}
+
+function routeOf(route, controllers) {
+  if (typeof route === 'string') return route;
+  if ('controller' in route) return controllers[route.controller % controllers.length];
+  return { ...route, method: RequestMethod[route.method], version: versionOf(route.version) };
+}
+
+function adapterOf(name, settings) {
+  if (name === 'fastify') return new FastifyAdapter({ routerOptions: settings });
+  const instance = express();
+  for (const [key, value] of Object.entries(settings)) instance.set(key, value);
+  return new ExpressAdapter(instance.set('env', 'test'));
+}
+
+/** Starts a planned app: `{ nest: 'path' }` under `enableVersioning`, `{ ours: 'strict' }` under the module. */
+export async function startPlanned(adapter, plan, { nest = undefined, ours = undefined }) {
+  const trace = { ran: [], hooks: [], guards: [], answer: undefined };
+  const controllers = plan.controllers.map((it, index) => controllerOf(it, index, trace));
+  const inModule = (module) =>
+    controllers.filter((_, at) => plan.controllers[at].module === module);
+  const middlewareOf = (index) => (_request, _response, next) => (trace.ran.push(index), next());
+
+  @Module({ controllers: inModule('shop') })
+  class Shop {}
+  const versioning = ours
+    ? [ApiVersioningModule.forRoot({ versions: ['1', '2', '3'], ...OUR_OPTIONS[ours] })]
+    : [];
+  @Module({
+    imports: [...versioning, Shop, RouterModule.register([{ path: 'shop', module: Shop }])],
+    controllers: inModule(''),
+  })
+  class Root {
+    configure(consumer) {
+      for (const [index, { way, isClass, routes, exclude }] of plan.mounts.entries()) {
+        if (way !== 'consumer') continue;
+        class Middleware {
+          use(...args) {
+            middlewareOf(index)(...args);
+          }
+        }
+        consumer
+          .apply(isClass ? Middleware : middlewareOf(index))
+          .exclude(...exclude.map((it) => routeOf(it, controllers)))
+          .forRoutes(...routes.map((it) => routeOf(it, controllers)));
+      }
+    }
+  }
+
+  const app = await NestFactory.create(Root, adapterOf(adapter, plan.settings), {
+    logger: false,
+    abortOnError: false,
+    forceCloseConnections: true,
+  });
+  try {
+    if (nest) app.enableVersioning(NEST_OPTIONS[nest]);
+    if (plan.prefix) app.setGlobalPrefix(plan.prefix, { exclude: plan.outsidePrefix });
+    app.useGlobalGuards({
+      canActivate: (context) => trace.guards.push(seenBy(context.getArgByIndex(0))) > 0,
+    });
+    for (const [index, mount] of plan.mounts.entries()) {
+      if (mount.way !== 'consumer')
+        mountDirectly(app, mount, plan.prefix, middlewareOf(index), trace);
+    }
+    await app.listen(0, '127.0.0.1');
+  } catch (error) {
+    await app.close();
+    return { error };
+  }
+
+  const url = await app.getUrl();
+  const agent = new Agent({ keepAlive: true });
+  const ask = ({ target, method, headers }) =>
+    new Promise((resolve, reject) => {
+      Object.assign(trace, { ran: [], hooks: [], guards: [], answer: undefined });
+      httpRequest(url, { path: target, method, headers, agent }, (response) => {
+        let text = '';
+        response.on('data', (chunk) => (text += chunk));
+        response.on('end', () => {
+          const isRefusal = /problem\+json/.test(response.headers['content-type'] ?? '');
+          const { statusCode: status, headers } = response;
+          resolve({ ...trace, status, isRefusal, text, version: headers['api-version'] });
+        });
+      })
+        .on('error', reject)
+        .end();
+    });
+  return { ask, close: () => (agent.destroy(), app.close()) };
+}

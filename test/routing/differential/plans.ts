@@ -1,0 +1,185 @@
+import fc from 'fast-check';
+
+// Plans are plain data, so that a failure can print the app that it was found on.
+
+const one = (...values) => fc.constantFrom(...values);
+const some = (arbitrary, maxLength, minLength = 0) => fc.array(arbitrary, { minLength, maxLength });
+
+const METHODS = ['GET', 'GET', 'GET', 'GET', 'POST', 'DELETE', 'ALL', 'HEAD', 'OPTIONS', 'SEARCH'];
+const VERSIONS = ['1', '2', '3', ['1', '2'], ['2', '3'], 'neutral', ['neutral', '1']];
+
+const SHARED_PATHS = ['', '', 'new', ':id', ':slug', ':id/edit', ':a/:b', ':id.json', ':a-:b', '*'];
+const PATHS = {
+  express: [...SHARED_PATHS, '*rest', '{*rest}', '{:id}', 'new{/:page}', ':"an id"', 'a\\:b'],
+  fastify: [
+    ...SHARED_PATHS,
+    ':id?',
+    ':id(^\\d+)',
+    ':hour(^\\d{2})h:minute(^\\d{2})m',
+    'a::b',
+    'new*',
+    'café',
+    ':id/x/:id',
+  ],
+};
+
+const SETTINGS = {
+  express: [{}, {}, { 'strict routing': true }, { 'case sensitive routing': true }],
+  fastify: [
+    {},
+    {},
+    { ignoreTrailingSlash: true },
+    { caseSensitive: false },
+    { ignoreDuplicateSlashes: true, useSemicolonDelimiter: true },
+    { compile: true },
+  ],
+};
+
+const MOUNT_PATHS = [
+  ...['*', '*path', '{*path}', '/', 'books', 'books/:id', 'books/new', 'admin/*rest', 'shop'],
+  ...['v1', 'v1/books', 'v2/books/:id', 'v1/*rest', 'v:version/admin', 'v:version/books/new'],
+  ...[':version', ':version/admin/*rest', ':version/books', ':a/:b/:c', ':any/new'],
+];
+
+const middlewareRoute = fc.oneof(
+  one(...MOUNT_PATHS),
+  fc.record({ path: one(...MOUNT_PATHS), method: one('GET', 'ALL', 'POST') }),
+  fc.record({
+    path: one('*', '{*path}', '/', 'books', 'books/:id', 'admin/*rest', ':any/new'),
+    method: one('GET', 'ALL'),
+    version: one(...VERSIONS),
+  }),
+);
+
+const USE_PATHS = [
+  ...['/', '/books', '/admin', '/v1', '/v2/books', '/:version', '/:version/admin', '/:a/books/new'],
+  ...['/*any/new', '/v:version/books/:id'],
+];
+
+function mountOf(adapter) {
+  const ways = ['app.use', 'instance.use', 'list', 'own route'];
+  const more = adapter === 'express' ? ['RegExp', 'Router', 'deep Router', 'all', 'app'] : ['hook'];
+  return fc.oneof(
+    fc.record({
+      way: fc.constant('consumer'),
+      isClass: fc.boolean(),
+      routes: some(fc.oneof(middlewareRoute, fc.record({ controller: fc.nat(5) })), 2, 1),
+      exclude: some(middlewareRoute, 2),
+    }),
+    fc.record({ way: one(...ways, ...more), path: one(...USE_PATHS) }),
+  );
+}
+
+/** An app: its routes, its prefix, and all that runs before a handler. */
+export function appPlan(adapter) {
+  const handler = fc.record({
+    method: one(...METHODS),
+    path: one(...PATHS[adapter]),
+    version: one(...VERSIONS),
+  });
+  const controller = fc.record({
+    path: one('books', 'books', 'books', 'admin', '', ':tenant'),
+    module: one('', '', '', 'shop'),
+    host: one(...Array(7).fill(undefined), 'admin.example.com', ':sub.example.com'),
+    handlers: some(handler, 3, 1),
+  });
+  return fc
+    .record({
+      settings: one(...SETTINGS[adapter]),
+      prefix: one('', '', 'api', 'api/public'),
+      outsidePrefix: some(one('books', 'books/new', 'books/:id', 'admin/{*rest}', '/'), 2),
+      controllers: some(controller, 4, 2),
+      mounts: some(mountOf(adapter), 6, 2),
+    })
+    .map(withoutRivals);
+}
+
+// Two handlers with one claim on a route stop our start-up, where Nest lets the first shadow the other.
+function withoutRivals(plan) {
+  const claimed = new Set();
+  for (const controller of plan.controllers) {
+    controller.handlers = controller.handlers.filter(({ method, path, version }) => {
+      const shape = [controller.module, controller.path, path]
+        .filter(Boolean)
+        .join('/')
+        .replace(/([:*])\w+/g, '$1')
+        .replace(/\{\*\}$/, '*');
+      const claims = [version].flat().map((it) => `${method} ${shape} ${controller.host} ${it}`);
+      return !claims.some((it) => claimed.has(it)) && claims.every((it) => claimed.add(it));
+    });
+  }
+  return plan;
+}
+
+const SPELLINGS = {
+  plain: (path) => path,
+  query: (path) => `${path}?a=/v2/b`,
+  'trailing slash': (path) => `${path}/`,
+  'upper case': (path) => path.toUpperCase(),
+  'escaped letter': (path) => path.replace('o', '%6F'),
+  'escaped version': (path) => path.replace('/v', '/%76'),
+  'double slash': (path) => path.replace(/\/(?=[^/]*$)/, '//'),
+  'leading slashes': (path) => `/${path}`,
+  'dot segments': (path) => `/x/..${path}`,
+  semicolon: (path) => `${path};a=b`,
+  fragment: (path) => `${path}#a`,
+  backslash: (path) => `${path.replace(/(.)\/(?=[^/]*$)/, '$1\\')}#`,
+  absolute: (path) => `http://127.0.0.1${path}`,
+  'broken escape': (path) => `${path}%E0%A4%A`,
+};
+
+const VALUES = ['7', '7', 'new', 'admin', 'books', 'v1', 'a%20b', '08', '7.json', 'a-b'];
+
+/** A request that mostly aims at one of the app's routes. */
+export function requestPlan({ controllers, prefix }) {
+  const routes = controllers.flatMap(({ module, path, handlers }) =>
+    handlers.map((it) => ({ ...it, path: [module, path, it.path].filter(Boolean).join('/') })),
+  );
+  return fc
+    .record({
+      route: one(...routes),
+      values: some(one(...VALUES), 3, 3),
+      prefix: one(prefix, prefix, prefix, ''),
+      version: one('own', 'own', 'own', 'own', '1', '2', '3', '9', '1.0', undefined),
+      method: one(
+        'own',
+        'own',
+        'own',
+        'own',
+        'own',
+        'GET',
+        'HEAD',
+        'POST',
+        'OPTIONS',
+        'TRACE',
+        'PATCH',
+      ),
+      host: one('localhost', 'admin.example.com', 'admin.example.com', 'acme.example.com'),
+      spelling: one(...Array(12).fill('plain'), ...Object.keys(SPELLINGS)),
+    })
+    .map(({ route, values, ...request }) => {
+      const own = [route.version].flat().at(-1);
+      let taken = 0;
+      const path = route.path
+        .replace(/:hour.*/, '08h24m')
+        .replace(/\\:|::/, '%COLON')
+        .replace(/:"[^"]*"|[:*]\w*(\(.*\))?\??/g, () => values[taken++ % 3])
+        .replace('%COLON', ':')
+        .replace(/[{}]/g, '')
+        .replace('é', '%C3%A9');
+      return {
+        ...request,
+        path,
+        version: request.version !== 'own' ? request.version : own === 'neutral' ? undefined : own,
+        method: request.method === 'own' ? route.method.replace('ALL', 'PUT') : request.method,
+      };
+    });
+}
+
+/** The request as a client sends it, with its version in the path or in a header. */
+export function targetOf({ prefix, version, path, spelling, method, host }, isInPath) {
+  const segment = isInPath && version && `v${version}`;
+  const target = SPELLINGS[spelling](`/${[prefix, segment, path].filter(Boolean).join('/')}`);
+  const headers = { host, ...(!isInPath && version && { 'x-api-version': version }) };
+  return { target, method, headers };
+}
