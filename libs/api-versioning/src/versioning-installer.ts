@@ -9,13 +9,13 @@ import type { RoutingHooks } from './http/exchange.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { logTimeline } from './lifecycle/timeline-log.js';
+import { guardFirst } from './nest/enhancers.js';
 import { type HttpAdapter, whenAdapterIsSet, whenInitBegins } from './nest/http-adapter.js';
+import { claimApp } from './nest/modules.js';
 import type { RouteTable } from './routes/route-table.js';
 import { SetupError } from './support/setup-error.js';
 import { startTelemetry, type Telemetry } from './usage/telemetry.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
-
-const INSTALLED = Symbol.for('api-versioning:installed');
 
 /** Wires versioning into the app as `app.init()` begins, when main.ts has had its say. */
 @Injectable()
@@ -53,13 +53,12 @@ export class VersioningInstaller {
   }
 
   private attach(adapter: HttpAdapter): void {
-    if (INSTALLED in this.config) {
+    if (!claimApp(this.config)) {
       throw new SetupError(
         'ApiVersioningModule',
         'it is imported twice. Keep the import in the root module.',
       );
     }
-    Reflect.set(this.config, INSTALLED, true);
     const { core, config, modules } = this;
     const { catalog, clock, negotiator, options } = core;
     const exclude = options.exclude ?? [];
@@ -84,7 +83,7 @@ export class VersioningInstaller {
     if (core.options.telemetry !== false) this.telemetry = await startTelemetry(core, table);
     const migrations = new MigrationInstaller(core.models, core.router.platform);
     migrations.install(plans, core.router.adapter, this.config);
-    this.config.getGlobalGuards().unshift(this.guard);
+    guardFirst(this.config, this.guard);
     core.router.install(table, { ...this.hooks(), beforeBody: migrations.errorWatcher() });
   }
 

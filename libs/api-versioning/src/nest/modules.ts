@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import type { ModulesContainer } from '@nestjs/core';
+import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { metadataOf, NEST_METADATA } from './metadata.js';
 
 /** A module as Nest holds it. */
@@ -20,4 +20,11 @@ export function addController(
   controller: Type<object>,
 ): void {
   for (const it of modules.values()) if (it.metatype === module) it.addController(controller);
+}
+
+const CLAIMED = Symbol.for('api-versioning:installed');
+
+/** Marks an app as versioned. False if it is already, by either build of this library. */
+export function claimApp(config: ApplicationConfig): boolean {
+  return !(CLAIMED in config) && Reflect.set(config, CLAIMED, true);
 }

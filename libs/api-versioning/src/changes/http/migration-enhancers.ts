@@ -1,10 +1,8 @@
-import type { CallHandler, CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
+import type { CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { from, map, type Observable, tap } from 'rxjs';
 import { type Exchange, exchangeIn } from '../../http/exchange.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { type Migration, migrationOf } from './migration.js';
-
-const INNERMOST = Symbol.for('api-versioning:innermost');
 
 function migrationIn(context: ExecutionContext): Migration | undefined {
   return context.getType() === 'http' ? migrationOf(context.getArgByIndex(0)) : undefined;
@@ -21,16 +19,10 @@ export function beginningGuard(begin: (exchange: Exchange) => void): CanActivate
   };
 }
 
-/**
- * Puts an interceptor between a handler and all others, where it runs just before the pipes and sees
- * the handler's own value. It holds no state, so the handler may serve other apps as well.
- */
-export function interceptInnermost(callback: object): void {
-  const interceptors = metadataOf<object[]>(NEST_METADATA.interceptors, callback) ?? [];
-  if (interceptors.some((it) => INNERMOST in it)) return;
-  const innermost = {
-    [INNERMOST]: true,
-    intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+/** Throws what the upgrade found, and notes the handler's own value. It goes inside all others. */
+export function handlerInterceptor(): NestInterceptor {
+  return {
+    intercept(context, next): Observable<unknown> {
       const migration = migrationIn(context);
       if (!migration) return next.handle();
       const failure = migration.beforePipes();
@@ -39,7 +31,6 @@ export function interceptInnermost(callback: object): void {
         : next.handle().pipe(tap((value) => (migration.original = value)));
     },
   };
-  Reflect.defineMetadata(NEST_METADATA.interceptors, [...interceptors, innermost], callback);
 }
 
 /** Downgrades server-sent events. It goes outside all other interceptors. */

@@ -1,12 +1,13 @@
 import type { ApplicationConfig } from '@nestjs/core';
 import type { Exchange } from '../../http/exchange.js';
 import type { BodyMapper, Platform } from '../../http/platform.js';
-import type { HttpAdapter } from '../../nest/http-adapter.js';
+import { guardFirst, interceptInnermost, interceptOutermost } from '../../nest/enhancers.js';
+import { type HttpAdapter, interceptReplies } from '../../nest/http-adapter.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import type { ModelChanges } from '../model-changes.js';
 import { settled, toPlain } from '../payload/plain.js';
 import type { EndpointPlan } from './endpoint-plan.js';
-import { beginningGuard, eventInterceptor, interceptInnermost } from './migration-enhancers.js';
+import { beginningGuard, eventInterceptor, handlerInterceptor } from './migration-enhancers.js';
 import {
   type EndpointMigrator,
   logDowngradeFailure,
@@ -39,28 +40,26 @@ export class MigrationInstaller {
         pipes,
         responses: new ResponseDowngrade(plan, models),
       });
-      if (pipes ?? needsInstances) interceptInnermost(types.endpoint.callback);
+      if (pipes ?? needsInstances) interceptInnermost(types.endpoint, handlerInterceptor());
     }
     if (migrators.size === 0) return;
-    config.getGlobalGuards().unshift(beginningGuard((exchange) => this.begin(exchange)));
+    guardFirst(
+      config,
+      beginningGuard((exchange) => this.begin(exchange)),
+    );
     const hasEvents = [...migrators.values()].some(
       ({ plan }) => plan.types.isEventStream && plan.downgradesBefore > 0,
     );
-    if (hasEvents) config.getGlobalInterceptors().unshift(eventInterceptor());
+    if (hasEvents) interceptOutermost(config, eventInterceptor());
 
-    // Nest sends a handler's value from here, after all interceptors.
-    const reply = adapter.reply.bind(adapter);
-    adapter.reply = (
-      response: Reply & { req?: unknown; request?: unknown },
-      body: unknown,
-      statusCode?: number,
-    ): unknown => {
+    interceptReplies(adapter, (send) => (given, body, statusCode) => {
+      const response = given as Reply & { req?: unknown; request?: unknown };
       const migration = migrationOf(response.req ?? response.request);
       const status = statusCode ?? response.statusCode;
-      if (!migration || status >= 400) return reply(response, body, statusCode);
+      if (!migration || status >= 400) return send(response, body, statusCode);
       response.status(status);
-      return reply(response, migration.success(response, body, status));
-    };
+      return send(response, migration.success(response, body, status));
+    });
   }
 
   /** Applies `Change.errors` to a response, from before the body is parsed; `undefined` with no such change. */

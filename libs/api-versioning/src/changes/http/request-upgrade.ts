@@ -1,5 +1,6 @@
 import type { Exchange } from '../../http/exchange.js';
 import { replaceQuery } from '../../http/replace-query.js';
+import type { FieldError } from '../../nest/validation-pipe.js';
 import { isRecord } from '../../support/is-record.js';
 import type { ChangeOf, RequestParts } from '../change-data.js';
 import { expectShallow, type ModelChanges } from '../model-changes.js';
@@ -8,7 +9,6 @@ import { renameError } from '../payload/input-error.js';
 import { type Data, filterKeys, toPlain } from '../payload/plain.js';
 import { runUp, unknownField } from '../payload/step-upgrade.js';
 import { Upgrade } from '../payload/upgrader.js';
-import type { FieldError } from '../types/class-tools.js';
 import type { Input } from '../types/endpoint-types.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import type { ValidationPipes } from './validation-pipes.js';

@@ -1,5 +1,5 @@
+import type { FieldError } from '../../nest/validation-pipe.js';
 import type { History } from '../history/history.js';
-import type { FieldError } from '../types/class-tools.js';
 import type { TypeNode } from '../types/type-node.js';
 import { copyError, renameError } from './input-error.js';
 

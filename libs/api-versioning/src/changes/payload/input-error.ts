@@ -1,4 +1,4 @@
-import type { FieldError } from '../types/class-tools.js';
+import type { FieldError } from '../../nest/validation-pipe.js';
 
 /** A place in a request, spelled as its client did. */
 export interface Path {

@@ -1,10 +1,11 @@
 import { HttpException } from '@nestjs/common';
+import type { FieldError } from '../../nest/validation-pipe.js';
 import { isRecord } from '../../support/is-record.js';
 import type { ChangeOf } from '../change-data.js';
 import type { History } from '../history/history.js';
 import type { Reach } from '../history/reach.js';
 import type { FieldStep, ReshapeStep } from '../history/step.js';
-import type { ClassTools, FieldError } from '../types/class-tools.js';
+import type { ClassTools } from '../types/class-tools.js';
 import { copyError, errorAt, InputError, nest, type Path, renameError } from './input-error.js';
 import type { Matcher } from './matcher.js';
 import { fromText, violation } from './old-value.js';

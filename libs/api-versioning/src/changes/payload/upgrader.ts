@@ -1,5 +1,5 @@
+import type { FieldError } from '../../nest/validation-pipe.js';
 import { isRecord } from '../../support/is-record.js';
-import type { FieldError } from '../types/class-tools.js';
 import { isPartialClass } from '../types/lineage.js';
 import type { Model, TypeNode } from '../types/type-node.js';
 import { errorAt, InputError, type Path } from './input-error.js';

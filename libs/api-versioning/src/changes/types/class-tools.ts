@@ -1,13 +1,7 @@
 // class-validator and class-transformer are optional peers; this is all that is used of them.
 import { loadOptional } from '../../nest/optional-peer.js';
+import type { FieldError } from '../../nest/validation-pipe.js';
 import type { Class } from '../change-data.js';
-
-/** A `ValidationError` of class-validator. */
-export interface FieldError {
-  property: string;
-  constraints?: Record<string, string>;
-  children?: FieldError[];
-}
 
 /** One decorator of class-validator. */
 export interface ValidationRule {

@@ -1,0 +1,91 @@
+import { isRecord } from '../support/is-record.js';
+
+/** A `ValidationError` of class-validator. */
+export interface FieldError {
+  property: string;
+  constraints?: Record<string, string>;
+  children?: FieldError[];
+}
+
+/** `ValidationPipe`, or a subclass of it. */
+export interface ValidationPipe {
+  transform: (value: unknown, metadata: unknown) => unknown;
+  exceptionFactory: (errors: FieldError[]) => unknown;
+  validatorOptions?: { whitelist?: boolean; forbidNonWhitelisted?: boolean };
+}
+
+/** What a pipe must know of an upgraded value. */
+export interface UpgradedInput {
+  /** Puts errors into the client's names. */
+  readonly translate: (errors: FieldError[]) => FieldError[];
+  readonly unknownFields: readonly FieldError[];
+}
+
+const PIPE_STATE = Symbol.for('api-versioning:pipe');
+
+/** What a pipe is told of requests. It holds nothing of any app, so apps may share the pipe. */
+export interface PipeState {
+  readonly inputs: WeakMap<object, UpgradedInput>;
+  readonly createException: ValidationPipe['exceptionFactory'];
+}
+
+/** The state of a pipe, if it is a `ValidationPipe`. The first call patches the pipe. */
+export function validationStateOf(given: unknown): PipeState | undefined {
+  // A `ParseArrayPipe` hands each item to one of its own.
+  const pipe = (isRecord(given) && given.validationPipe) || given;
+  if (
+    !isRecord(pipe) ||
+    !('validatorOptions' in pipe) ||
+    typeof pipe.exceptionFactory !== 'function'
+  )
+    return undefined;
+  return (
+    (Reflect.get(pipe, PIPE_STATE) as PipeState | undefined) ??
+    teach(pipe as unknown as ValidationPipe)
+  );
+}
+
+function teach(pipe: ValidationPipe): PipeState {
+  const transform = pipe.transform.bind(pipe);
+  const createException = pipe.exceptionFactory.bind(pipe);
+  const state: PipeState = { inputs: new WeakMap(), createException };
+  const errorsBehind = new WeakMap<object, FieldError[]>();
+
+  pipe.exceptionFactory = (errors) => {
+    const remember = (exception: unknown): unknown => (
+      errorsBehind.set(Object(exception) as object, errors),
+      exception
+    );
+    try {
+      const exception = createException(errors);
+      return exception instanceof Promise ? exception.then(remember) : remember(exception);
+    } catch (thrown) {
+      throw remember(thrown);
+    }
+  };
+
+  const transformUpgraded = async (
+    value: unknown,
+    metadata: unknown,
+    input: UpgradedInput,
+  ): Promise<unknown> => {
+    const { whitelist, forbidNonWhitelisted } = pipe.validatorOptions ?? {};
+    const errors = whitelist && forbidNonWhitelisted ? [...input.unknownFields] : [];
+    try {
+      const result = await transform(value, metadata);
+      if (errors.length === 0) return result;
+    } catch (exception) {
+      const own = errorsBehind.get(Object(exception) as object);
+      if (!own) throw exception;
+      errors.push(...input.translate(own));
+    }
+    throw await createException(errors);
+  };
+
+  pipe.transform = (value, metadata) => {
+    const input = state.inputs.get(value as object);
+    return input ? transformUpgraded(value, metadata, input) : transform(value, metadata);
+  };
+  Reflect.defineProperty(pipe, PIPE_STATE, { value: state });
+  return state;
+}
