@@ -7,8 +7,8 @@ import type { Shape } from './shape.js';
 
 /** Compares the properties of two objects. */
 export function compareObjects(
-  before: Shape,
-  after: Shape,
+  before: Shape<SchemaNode>,
+  after: Shape<SchemaNode>,
   flow: Flow,
   fingerprints: Fingerprints,
 ): Comparison {
@@ -75,8 +75,8 @@ export function compareObjects(
 
 /** Compares how the variants of a union are told apart. */
 export function discriminatorFindings(
-  { discriminator: before }: Shape,
-  { discriminator: after }: Shape,
+  { discriminator: before }: Shape<SchemaNode>,
+  { discriminator: after }: Shape<SchemaNode>,
   flow: Flow,
 ): Finding[] {
   // The receiver relies on it, or the sender now has to.
@@ -109,7 +109,7 @@ export function discriminatorFindings(
 }
 
 // A request has no read-only property, and a response no write-only one.
-function sentProperties({ properties }: Shape, flow: Flow): Map<string, SchemaNode> {
+function sentProperties({ properties }: Shape<SchemaNode>, flow: Flow): Map<string, SchemaNode> {
   return new Map(
     [...properties].filter(
       ([, { shape }]) => !(flow === 'request' ? shape.readOnly : shape.writeOnly),

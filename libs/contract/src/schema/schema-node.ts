@@ -15,7 +15,7 @@ const NULLABLE: Json = { nullable: true };
 
 /** A schema with its `$ref`s and `allOf`s dissolved. Equal sets of parts are one node. */
 export class SchemaNode {
-  private cachedShape?: Shape;
+  private cachedShape?: Shape<SchemaNode>;
   private cachedVariants?: readonly SchemaNode[] | null;
 
   constructor(
@@ -31,7 +31,7 @@ export class SchemaNode {
   ) {}
 
   /** Its own keywords, without its choices. */
-  get shape(): Shape {
+  get shape(): Shape<SchemaNode> {
     return (this.cachedShape ??= shapeOf(
       this.atoms.flatMap(({ keywords }) => (keywords ? [keywords] : [])),
       this.graph,

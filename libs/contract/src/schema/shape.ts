@@ -1,5 +1,4 @@
 import { canonicalJson, type Json, listOf, objectOf, textOf } from '../document/json.js';
-import type { SchemaGraph, SchemaNode } from './schema-node.js';
 
 /** A limit from one side, signed so that a greater value is the tighter. */
 export interface Bound {
@@ -8,7 +7,7 @@ export interface Bound {
 }
 
 /** The keywords of some schemas that all hold, in one form for OpenAPI 3.0 and 3.1. */
-export interface Shape {
+export interface Shape<Node = unknown> {
   /** Without `null`. `undefined` allows any type. */
   readonly types?: ReadonlySet<string>;
   readonly nullable: boolean;
@@ -20,17 +19,17 @@ export interface Shape {
   readonly uniqueItems: boolean;
   readonly patterns: readonly string[];
   readonly default?: string;
-  readonly properties: ReadonlyMap<string, SchemaNode>;
+  readonly properties: ReadonlyMap<string, Node>;
   readonly required: ReadonlySet<string>;
   /** `false` forbids other properties. */
-  readonly additional: SchemaNode | false;
-  readonly items: SchemaNode;
+  readonly additional: Node | false;
+  readonly items: Node;
   readonly discriminator?: { readonly property: string; readonly tags: readonly string[] };
   readonly readOnly: boolean;
   readonly writeOnly: boolean;
   readonly deprecated: boolean;
   /** Keywords with no rule of their own: their schemas, or else their JSON. */
-  readonly others: ReadonlyMap<string, SchemaNode | string>;
+  readonly others: ReadonlyMap<string, Node | string>;
 }
 
 /** The type that each bound is about, and whether it is a minimum (1) or a maximum (-1). */
@@ -86,7 +85,10 @@ export const ASSERTIONS: ReadonlySet<string> = new Set([
 ]);
 
 /** Merges schemas that all hold. */
-export function shapeOf(schemas: readonly Json[], graph: SchemaGraph): Shape {
+export function shapeOf<Node>(
+  schemas: readonly Json[],
+  graph: { nodeOf(schemas: readonly unknown[]): Node },
+): Shape<Node> {
   const all = (keyword: string): unknown[] =>
     schemas.map((it) => it[keyword]).filter((it) => it !== undefined && it !== null);
   const isSet = (keyword: string): boolean => all(keyword).includes(true);
@@ -141,7 +143,7 @@ export function shapeOf(schemas: readonly Json[], graph: SchemaGraph): Shape {
     readOnly: isSet('readOnly'),
     writeOnly: isSet('writeOnly'),
     deprecated: isSet('deprecated'),
-    others: new Map<string, SchemaNode | string>([
+    others: new Map<string, Node | string>([
       ...SUBSCHEMAS.flatMap((key) => all(key).map((it) => [key, graph.nodeOf([it])] as const)),
       ...SUBSCHEMA_SETS.flatMap((key) =>
         [...all(key), ...(key === 'prefixItems' ? all('items').filter(Array.isArray) : [])]
