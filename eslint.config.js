@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
+import importRules from './scripts/import-rules.js';
 
 // Each folder may import only from those before it.
 const layers = [
@@ -16,21 +17,50 @@ const layers = [
   'usage',
   'redis',
   'discovery',
+  // The files that put the module together. The entries that are built on the module follow.
+  'the root',
   'swagger',
 ];
 
-const layerRules = layers.map((layer, index) => ({
-  files: [`libs/api-versioning/src/${layer}/**`],
+const library = 'libs/api-versioning/src';
+
+const packageRules = layers.map((layer) => ({
+  files: [`${library}/${layer}/**`],
   rules: {
     'no-restricted-imports': [
       'error',
       {
         patterns: [
-          ...layers.slice(index + 1).map((later) => `../**/${later}/*`),
-          ...(layer === 'catalog' ? ['@nestjs/*', 'node:http'] : []),
+          ...(['support', 'catalog'].includes(layer) ? ['@nestjs/*'] : []),
+          ...(['support', 'catalog', 'routes'].includes(layer) ? ['node:http'] : []),
           ...(layer === 'swagger' ? [] : ['@nestjs/swagger']),
         ],
       },
+    ],
+  },
+}));
+
+// The one file that writes each field of a request's state.
+const writers = {
+  'host/dispatcher.ts': ['request', 'response', 'selection', 'deferred'],
+  'host/middleware/middleware-gate.ts': ['middlewareRun'],
+  'host/middleware/skips.ts': ['skips'],
+  'http/vendor-body.ts': ['vendorContentType'],
+  'lifecycle/admission.ts': ['admittedAs', 'refusal'],
+  'changes/http/migration-installer.ts': ['migration'],
+};
+
+const writerRules = ['**', ...Object.keys(writers)].map((file) => ({
+  files: [`${library}/${file}`],
+  rules: {
+    'no-restricted-syntax': [
+      'error',
+      ...Object.entries(writers)
+        .filter(([writer]) => writer !== file)
+        .map(([writer, fields]) => ({
+          selector: `AssignmentExpression > MemberExpression.left[property.name=/^(${fields.join('|')})$/]:matches([object.name='exchange'], [object.property.name='exchange'])`,
+          message: `Only ${writer} writes this field of an exchange.`,
+        })),
     ],
   },
 }));
@@ -47,7 +77,17 @@ export default defineConfig(
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
-  ...layerRules,
+  {
+    files: ['libs/**/*.ts', 'apps/**/*.ts'],
+    plugins: { imports: importRules },
+    rules: { 'imports/no-circle': 'error' },
+  },
+  {
+    files: [`${library}/**/*.ts`],
+    rules: { 'imports/layers': ['error', `${import.meta.dirname}/${library}`, layers] },
+  },
+  ...packageRules,
+  ...writerRules,
   {
     files: ['**/*.{js,cjs,mjs}'],
     languageOptions: {
