@@ -92,3 +92,6 @@ export function clockAt(moment) {
 
 /** A response as `200 body` or `410 code`. */
 export const brief = ({ status, body, text }) => `${status} ${body.code ?? body.version ?? text}`;
+
+/** Middleware that answers 401. */
+export const deny = (_request, response) => response.writeHead(401).end();

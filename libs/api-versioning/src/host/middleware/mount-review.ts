@@ -43,7 +43,8 @@ export function bareMountWarnings(
     distinct.flatMap((it) => withoutVersion(textOf(it), segments).map(({ rest }) => rest)),
   );
   return distinct.flatMap((mount) => {
-    if (seenTo.has(textOf(mount))) return [];
+    const text = textOf(mount);
+    if (seenTo.has(text) || withoutVersion(text, segments).length > 0) return [];
     const missed = table.routes.flatMap(({ byVersion, path: bare, sample }) => {
       const version = table.versions.find(({ index }) => byVersion[index]);
       if (!version || !isMeantFor(mount, bare, sample.prefixLength)) return [];
@@ -94,12 +95,12 @@ function mayCover(mount: MountPath, route: PathPattern): boolean {
 // Static files at `/assets` are not meant for a route `/:slug`, though it has that URL too.
 function isMeantFor(mount: MountPath, route: PathPattern, position: number): boolean {
   const pattern = typeof mount === 'string' ? new PathPattern(tidyPath(mount)) : undefined;
-  const isChance =
-    !!pattern?.isStaticAt(position) &&
-    !route.segments.some(
-      (segment, at) => at >= position && route.isStaticAt(at) && segment === pattern.segments[at],
-    );
-  return !isChance && mayCover(mount, route);
+  const isText = (at: number): boolean =>
+    at >= position && !!pattern?.isStaticAt(at) && !!pattern.segments[at];
+  const texts = (pattern?.segments ?? []).map((_, at) => at).filter(isText);
+  const isSpelled = (at: number): boolean =>
+    route.segments[at]?.toLowerCase() === pattern?.segments[at]?.toLowerCase();
+  return (texts.length === 0 || texts.some(isSpelled)) && mayCover(mount, route);
 }
 
 function textOf(mount: MountPath): string {

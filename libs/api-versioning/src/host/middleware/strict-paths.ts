@@ -5,6 +5,8 @@ import { decodeLeniently, tidyPath } from '../../support/url-path.js';
 import type { RouteMatcher } from '../route-matcher.js';
 import type { Destination } from './middleware-gate.js';
 
+const CATCH_ALL = /^\/(\*\w*|\{\*\w+\}|\(\.\*\))$/;
+
 /** What Nest's middleware needs to know of paths under `fromPath({ strict: true })`. */
 export class StrictPaths {
   private readonly prefix: string;
@@ -25,6 +27,7 @@ export class StrictPaths {
     const { prefix } = this;
     const rest = path.slice(prefix.length);
     const isPrefixed = prefix !== '' && path.startsWith(prefix) && /^([/{$]|$)/.test(rest);
+    if (CATCH_ALL.test(isPrefixed ? rest : path)) return [];
     const insert = (before: string, after: string): string =>
       `${before}/${this.segments.pattern}${after === '/' ? '' : after}`;
     // A route that is excluded from the global prefix has its version first.
