@@ -73,6 +73,19 @@ describe('the packed package', () => {
     }
   });
 
+  it('warns on Fastify of a Nest that skips middleware, and names the safe release', async () => {
+    const project = await createProject(
+      join(scratch, 'early'),
+      'commonjs',
+      [tarball, ...nest('11.0.21')],
+      sources,
+    );
+    await run(project, bin('tsc'));
+    expect(await run(project, 'node', 'check.js')).toMatch(
+      /^express works\n.*@nestjs\/core 11\.0\.21.*skips middleware.*core 11\.2\.0 and @nestjs\/platform-fastify 11\.2\.1.*\nfastify works\n$/,
+    );
+  });
+
   it('runs and type-checks without any optional peer', async () => {
     const project = await createProject(
       join(scratch, 'bare'),

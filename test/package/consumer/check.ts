@@ -20,7 +20,7 @@ class Authenticated {
 
 async function main() {
   for (const adapter of [new ExpressAdapter(), new FastifyAdapter()]) {
-    const app = await NestFactory.create(Authenticated, adapter, { logger: ['error'] });
+    const app = await NestFactory.create(Authenticated, adapter, { logger: ['error', 'warn'] });
     await app.listen(0, '127.0.0.1');
     const url = await app.getUrl();
     authentications = 0;
