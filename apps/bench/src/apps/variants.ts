@@ -51,6 +51,11 @@ function orders(objects: number, isByHand: boolean): AppPlan {
   return versioned({ versions }, [{ path: 'order', ...handler }]);
 }
 
+const STRICT = { sources: [fromPath({ strict: true })] };
+
+const sending = (headers: Record<string, string>): MethodDecorator[] =>
+  Object.entries(headers).map(([name, value]) => Header(name, value));
+
 const DEPRECATED = {
   version: '1',
   deprecatedAt: '2026-01-01',
@@ -58,17 +63,23 @@ const DEPRECATED = {
   link: 'https://example.com/to-v2',
 };
 
-/** The apps under load. `unversioned` is given the headers that it is to send. */
+/** The apps under load. The unversioned ones are given the headers that they are to send. */
 export const VARIANTS = {
   unversioned: (headers: Record<string, string>): AppPlan => ({
+    controllers: [controllerWith([books(...sending(headers))])],
+  }),
+  unversionedManyRoutes: (headers: Record<string, string>): AppPlan => ({
     controllers: [
-      controllerWith([
-        books(...Object.entries(headers).map(([name, value]) => Header(name, value))),
-      ]),
+      controllerWith(
+        numbered(100).map((it) => ({ path: `route${it}`, answer, decorators: sending(headers) })),
+      ),
     ],
   }),
   header: () => small(2),
   path: () => small(2, { sources: [fromPath()] }),
+  strict: () => small(2, STRICT),
+  strictHundredVersions: () => small(100, STRICT),
+  strictManyRoutes: () => versioned({ versions: numbered(20), ...STRICT }, manyRoutes(Version)),
   deprecated: () => small(2, { versions: [DEPRECATED, '2'] }),
   usage: () => small(2, { usage: { identify: ({ headers }) => headers['x-client'] } }),
   hundredVersions: () => small(100),
