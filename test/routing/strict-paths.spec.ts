@@ -139,23 +139,27 @@ describe('a strict path on Express', () => {
     ]);
   });
 
-  it('runs a handler once when it passes the request on, and lists its routes in the stack', async () => {
-    const seen = [];
-    @Controller()
-    class Passing {
-      @Get('books') pass(@Req() request, @Next() next) {
-        seen.push(request.route.path);
-        next();
+  it.each([3, 40])(
+    'runs a handler once when it passes the request on, and lists the routes of %i versions',
+    async (count) => {
+      const versions = Array.from({ length: count }, (_, index) => String(index + 1));
+      const seen = [];
+      @Controller()
+      class Passing {
+        @Get('books') pass(@Req() request, @Next() next) {
+          seen.push(request.route.path);
+          next();
+        }
       }
-    }
-    const api = await boot('express', [Passing], { sources });
-    expect([(await api.get('/v2/books')).body.message, seen]).toEqual([
-      'Cannot GET /v2/books',
-      ['/v2/books'],
-    ]);
-    const { stack } = api.app.getHttpAdapter().getInstance().router;
-    expect(stack.map(({ route }) => route?.path)).toEqual(
-      expect.arrayContaining(['/v1/books', '/v3/books']),
-    );
-  });
+      const api = await boot('express', [Passing], { sources, versions });
+      expect([(await api.get('/v2/books')).body.message, seen]).toEqual([
+        'Cannot GET /v2/books',
+        ['/v2/books'],
+      ]);
+      const { stack } = api.app.getHttpAdapter().getInstance().router;
+      expect(stack.map(({ route }) => route?.path)).toEqual(
+        expect.arrayContaining(['/v1/books', '/v3/books']),
+      );
+    },
+  );
 });

@@ -2,7 +2,6 @@ import type { Exchange, Matches, Rewrite } from '../http/exchange.js';
 import type { VersionSegments } from '../negotiation/version-segment.js';
 import { PathPattern } from '../routes/path-pattern.js';
 import type { Registration } from '../routes/registration.js';
-import { servesMethod } from '../routes/route-filter.js';
 import type { RouteTable } from '../routes/route-table.js';
 import { insertSegment, pathOf, takeSegment, withPath } from '../support/url-path.js';
 import type { RouteMatcher } from './route-matcher.js';
@@ -28,19 +27,20 @@ export class PathRewriter {
   rewriteOf(method: string, url: string): Rewrite | undefined {
     const path = pathOf(url);
     for (const position of this.positions) {
-      const { segment = '', rest = '' } = takeSegment(path, position) ?? {};
-      const text = this.segments.textIn(segment);
-      if (text === undefined) continue;
-      const bareUrl = withPath(url, rest);
+      const taken = takeSegment(path, position);
+      const text = taken && this.segments.textIn(taken.segment);
+      if (!taken || text === undefined) continue;
+      const bareUrl = path === url ? taken.rest : withPath(url, taken.rest);
+      const targets = this.targetsOf(method, bareUrl, position);
       // What is mounted on a path, such as CORS, answers OPTIONS for the routes of all methods.
-      const targets = (method === 'OPTIONS' ? this.methods : [method])
-        .flatMap((it) => this.matcher.match(it, bareUrl, true).registrations)
-        .filter(({ route }) => route.isVersioned && route.sample.prefixLength === position);
-      if (targets.length === 0) continue;
+      const leadsToRoute =
+        targets.length > 0 ||
+        (method === 'OPTIONS' &&
+          this.methods.some((it) => this.targetsOf(it, bareUrl, position).length > 0));
+      if (!leadsToRoute) continue;
       const whole = this.matcher.match(method, url, false);
-      if (this.isTaken(whole, position, segment)) continue;
-      const own = targets.filter(({ route }) => servesMethod(route.method, method));
-      if (whole.rival && this.losesTo(whole.rival, own, segment)) continue;
+      if (this.isTaken(whole, position, taken.segment)) continue;
+      if (whole.rival && this.losesTo(whole.rival, targets, taken.segment)) continue;
       return { url: bareUrl, text, position };
     }
     return undefined;
@@ -77,6 +77,14 @@ export class PathRewriter {
         this.segments.textIn(part) !== undefined
       );
     });
+  }
+
+  private targetsOf(method: string, bareUrl: string, position: number): Registration[] {
+    return this.matcher
+      .match(method, bareUrl, true)
+      .registrations.filter(
+        ({ route }) => route.isVersioned && route.sample.prefixLength === position,
+      );
   }
 
   // A controller may spell out `v1/legacy`. And with no prefix, `/42` is more likely an id.

@@ -41,8 +41,7 @@ export class ExpressMatcher implements RouteMatcher {
       branch.children.set(key, child);
       branch = child;
     }
-    const entry = { registration, layer };
-    for (const it of this.branches(branch)) it.entries.push(entry);
+    addBelow(branch, { registration, layer });
   }
 
   /** A branch and all below it. */
@@ -92,4 +91,9 @@ export class ExpressMatcher implements RouteMatcher {
     // Express puts a slash in place of an empty rest.
     return rest === '/' && whole !== entryUrl ? withPath(url, cut) : whole;
   }
+}
+
+function addBelow(branch: Branch, entry: Entry): void {
+  branch.entries.push(entry);
+  for (const child of branch.children.values()) addBelow(child, entry);
 }

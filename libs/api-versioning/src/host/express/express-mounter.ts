@@ -13,6 +13,9 @@ import type { ExpressApp, ExpressHandler, ExpressRouter, Layer, Next } from './e
 import { ExpressVersionedMounts } from './express-versioned-mounts.js';
 import { layerOf, type NestedRouters, routerWith } from './layers.js';
 
+// Trying this many costs Express less than going through a second router.
+const FEW_LAYERS = 16;
+
 /**
  * Gives Express a layer for each registration. The first that a request comes to makes the
  * selection; if that is for a later layer, the request is passed along the stack to it.
@@ -31,41 +34,33 @@ export class ExpressMounter {
 
   mount(registrations: readonly Registration[]): void {
     const { adapter, dispatcher } = this;
-    const { router } = adapter.getInstance<ExpressApp>();
+    const app = adapter.getInstance<ExpressApp>();
+    const { router } = app;
     const start = router.stack.length;
     for (const registration of registrations) {
       const method = registration.route.method.toLowerCase() as 'get';
       adapter[method](registration.path.text, this.handlerFor(registration) as PlainHandler);
       this.matcher.add(registration, router.stack.at(-1) as Layer);
     }
-    if (registrations.some(({ segment }) => segment === 'any'))
+    if (registrations.filter(({ segment }) => segment).length > FEW_LAYERS)
       router.stack.splice(start, 0, this.shortcut(router));
     const { rewriter } = dispatcher;
-    this.receiveAt(
-      router,
-      rewriter &&
-        new ExpressVersionedMounts(router, router.stack.slice(0, start), this.nested, rewriter),
-    );
+    if (rewriter) new ExpressVersionedMounts(router, start, this.nested, rewriter).install();
+    this.receiveAt(app);
   }
 
-  // Ahead of every layer, even those of an Express app that existed before Nest did.
-  private receiveAt(router: ExpressRouter, mounts: ExpressVersionedMounts | undefined): void {
+  // Ahead of every layer, even those of an Express app that existed before Nest did. And before
+  // Express swaps the prototypes of the request and response, after which adding to them is slow.
+  private receiveAt(app: ExpressApp): void {
     const { dispatcher } = this;
-    const { handle } = router;
-    router.handle = function (this: ExpressRouter, request, response, done) {
-      let exchange, stack;
-      try {
-        exchange = dispatcher.open(request);
-        dispatcher.receive(exchange, request as HttpRequest, response, response);
-        dispatcher.prepareBody(exchange);
-        stack = mounts?.stackFor(exchange, this.stack);
-      } catch (error) {
-        return done(error);
-      }
-      const { rewrite, sentUrl } = exchange;
+    const handle = app.handle.bind(app);
+    app.handle = (request, response, done) => {
+      const exchange = dispatcher.open(request);
+      dispatcher.receive(exchange, request as HttpRequest, response, response);
+      dispatcher.prepareBody(exchange);
+      if (!done || !exchange.rewrite) return handle(request, response, done);
       // An outer app must get back the URL that its own middleware saw.
-      const leave: Next = rewrite ? (error) => ((request.url = sentUrl), done(error)) : done;
-      return handle.call(stack ? routerWith(router, stack) : this, request, response, leave);
+      return handle(request, response, (error) => ((request.url = exchange.sentUrl), done(error)));
     };
   }
 

@@ -35,5 +35,6 @@ export interface ExpressRouter {
 /** The Express instance. */
 export interface ExpressApp {
   router: ExpressRouter;
+  handle: (request: RawRequest, response: ServerResponse, done?: Next) => unknown;
   use: (...args: unknown[]) => unknown;
 }

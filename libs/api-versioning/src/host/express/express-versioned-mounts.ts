@@ -1,4 +1,4 @@
-import type { Exchange } from '../../http/exchange.js';
+import { type Exchange, exchangeOf } from '../../http/exchange.js';
 import { withPath } from '../../support/url-path.js';
 import { noteSkip } from '../middleware/skips.js';
 import type { PathRewriter } from '../path-rewriter.js';
@@ -22,23 +22,40 @@ export class ExpressVersionedMounts {
 
   constructor(
     private readonly router: ExpressRouter,
-    /** The layers that come before our routes. */
-    ahead: readonly Layer[],
+    /** How many layers come before our routes. */
+    ahead: number,
     private readonly nested: NestedRouters,
     private readonly rewriter: PathRewriter,
   ) {
     this.everyPath = layerOf(router, (_request, _response, next) => next());
-    this.suspects = ahead.filter((layer) => {
+    this.suspects = router.stack.slice(0, ahead).filter((layer) => {
       if (nested.in(layer)) return true;
       const path = layer.route?.path ?? layer.rawPath;
       return !layer.slash && (typeof path !== 'string' || rewriter.mayMatchSegment(path));
     });
   }
 
-  /** The stack for a request; `undefined` if the app's own will do. */
-  stackFor(exchange: Exchange, stack: readonly Layer[]): Layer[] | undefined {
+  /** Has the app's router use such stacks, if any mount could need one. */
+  install(): void {
+    const { router } = this;
+    if (this.suspects.length === 0) return;
+    const { handle } = router;
+    const stackFor = this.stackFor.bind(this);
+    router.handle = function (this: ExpressRouter, request, response, done) {
+      const exchange = exchangeOf(request);
+      let stack;
+      try {
+        stack = exchange && stackFor(exchange, this.stack);
+      } catch (error) {
+        return done(error);
+      }
+      return handle.call(stack ? routerWith(router, stack) : this, request, response, done);
+    };
+  }
+
+  // `undefined` if the app's own will do.
+  private stackFor(exchange: Exchange, stack: readonly Layer[]): Layer[] | undefined {
     const { suspects, rewriter } = this;
-    if (suspects.length === 0) return undefined;
     const bare = rewriter.barePathOf(exchange);
     const review = (versioned: string[], missed: Layer[]): Layer[] =>
       suspects.map((layer) => this.standIn(layer, exchange, { bare, versioned }, missed));

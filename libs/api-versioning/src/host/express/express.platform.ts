@@ -47,7 +47,7 @@ export class ExpressPlatform implements RoutingPlatform {
   }
 
   mapBody(response: ExpressResponse, mapper: BodyMapper): void {
-    // A mounted app gives the response other methods, so the prototype is read late.
+    // Express gives a response its methods only once it starts to route it.
     const earlier = Object.hasOwn(response, 'json') ? response.json : undefined;
     response.json = (body) => {
       const json = earlier ?? (Reflect.getPrototypeOf(response) as ExpressResponse).json;

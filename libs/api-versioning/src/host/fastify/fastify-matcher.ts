@@ -28,8 +28,6 @@ export type RoutePicker = (
 /** Takes the place of a request, to look into the tree. */
 type Probe = (routes: readonly FastifyRoute[]) => readonly FastifyRoute[];
 
-const ROUTE = 'apiRoute';
-const REWRITTEN = 'apiRewritten';
 const takeAll: Probe = (routes) => routes;
 
 /**
@@ -45,7 +43,7 @@ export class FastifyMatcher implements RouteMatcher {
   // Deriving a constraint is the one step before routing that can be added to a live instance. A
   // route that is added while this one must match takes no rewritten request: so far, the adapter's.
   private readonly rewriting = {
-    name: REWRITTEN,
+    name: 'apiRewritten',
     storage: () => new Map(),
     deriveConstraint: (raw: RawRequest) => this.rewrite?.(raw) || undefined,
     mustMatchWhenDerived: true,
@@ -67,7 +65,7 @@ export class FastifyMatcher implements RouteMatcher {
     this.rewrite = rewrite;
     this.rewriting.mustMatchWhenDerived = false;
     this.instance.addConstraintStrategy({
-      name: ROUTE,
+      name: 'apiRoute',
       storage: () => new RoutesOnPath(this.routes, pick),
       deriveConstraint: (raw: RawRequest) => raw,
       mustMatchWhenDerived: false,
@@ -77,7 +75,7 @@ export class FastifyMatcher implements RouteMatcher {
 
   /** The constraint that a route is to be added with. */
   constraintOf(route: FastifyRoute): object {
-    return { [ROUTE]: String(this.routes.push(route) - 1) };
+    return { apiRoute: String(this.routes.push(route) - 1) };
   }
 
   match(method: string, url: string, oursOnly: boolean): Matches {
@@ -111,7 +109,7 @@ export class FastifyMatcher implements RouteMatcher {
   }
 
   private find(method: string, url: string, probe: Probe, oursOnly: boolean): FoundRoute | null {
-    const constraints = { [ROUTE]: probe, [REWRITTEN]: oursOnly || undefined };
+    const constraints = { apiRoute: probe, apiRewritten: oursOnly || undefined };
     return this.findRoute({ method, url, constraints });
   }
 
@@ -121,7 +119,7 @@ export class FastifyMatcher implements RouteMatcher {
     const hasRoute = instance.hasRoute.bind(instance);
     const adding = (query: RouteQuery, value: unknown): RouteQuery => ({
       ...query,
-      constraints: { [ROUTE]: value, ...query.constraints },
+      constraints: { apiRoute: value, ...query.constraints },
     });
     instance.findRoute = (query) => this.findRoute(adding(query, takeAll));
     instance.hasRoute = (query) =>
