@@ -162,7 +162,8 @@ class RoutesOnPath {
 function patternOf(path: string, { params }: FoundRoute): PathPattern {
   const { '*': rest, ...named } = params;
   const values = Object.values(named);
-  const depth = rest === undefined ? undefined : -rest.split('/').length;
+  // The route `*`, unlike `/*`, takes the leading slash too.
+  const depth = rest === undefined ? undefined : -rest.replace(/^\//, '').split('/').length;
   const segments = path
     .split('/')
     .slice(0, depth)
