@@ -48,8 +48,8 @@ export class Exclusions {
   /** A path under plain `fromPath()`, which may be written with a version or without. */
   rewritten(parsed: ParsedRoute, segments: VersionSegments): SkipTest {
     const excludes = exclusionTestOf(this.consumer, parsed.route);
-    const asRouted: SkipTest = ({ method, rewrite, originalUrl }) =>
-      excludes(method, rewrite?.url ?? originalUrl);
+    const asRouted: SkipTest = ({ method, rewrite, originalUrl, mountPath }) =>
+      excludes(method, rewrite ? mountPath + rewrite.url : originalUrl);
     if (parsed.start === 'text') return asRouted;
 
     const version = segments.versionIn(parsed.segment);
@@ -68,7 +68,11 @@ export class Exclusions {
       if (!asRouted(exchange)) return false;
       const segment = `${segments.prefix}0`;
       return (
-        !startsWithText || excludes(exchange.method, pathInVersion(exchange, registration, segment))
+        !startsWithText ||
+        excludes(
+          exchange.method,
+          exchange.mountPath + pathInVersion(exchange, registration, segment),
+        )
       );
     };
   }
@@ -80,16 +84,16 @@ export class Exclusions {
     const { segments } = this;
     const excludes = exclusionTestOf(this.consumer, route);
     return ({ version, forecast }, exchange) => {
-      const { method, url, entryUrl } = exchange;
+      const { method, url, entryUrl, mountPath } = exchange;
       // Nest judges by the URL that came in, so one that middleware has changed is not excluded.
       if (url !== entryUrl) return false;
-      if (!segments || !version) return form === 'bare' && excludes(method, url);
+      if (!segments || !version) return form === 'bare' && excludes(method, mountPath + url);
       if (!forecast) return false;
       const { registration } = forecast;
       const versioned = pathInVersion(exchange, registration, segments.of(version));
       if (segments.isStrict && versioned.toLowerCase() !== pathOf(url).toLowerCase()) return false;
       const path = form === 'bare' ? barePathOf(exchange, registration) : versioned;
-      return excludes(method, withPath(url, path));
+      return excludes(method, withPath(url, mountPath + path));
     };
   }
 }
