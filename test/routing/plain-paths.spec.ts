@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { Controller, Get, Req, RequestMethod, VERSION_NEUTRAL } from '@nestjs/common';
 import { Test } from '@nestjs/testing';
 import express from 'express';
@@ -32,6 +33,12 @@ describe.each(ADAPTERS)('a plain path on %s', (adapter) => {
       'a Router': (use) => ({ setUp: (app) => app.use(express.Router().use('/v1/admin', use)) }),
       'a Router under a parameter': (use) => ({
         setUp: (app) => app.use('/:v', express.Router().use('/admin', use)),
+      }),
+      'a Router in the consumer': (use) => ({
+        configure: (it) => it.apply(express.Router().use('/v1/admin', use)).forRoutes('/'),
+      }),
+      'a Router in the consumer, under a parameter': (use) => ({
+        configure: (it) => it.apply(express.Router().use('/admin', use)).forRoutes(':v'),
       }),
       'another app': (use) => ({ setUp: (app) => app.use(express().use('/v1/admin', use)) }),
       'a route for all methods': (use) => ({
@@ -165,5 +172,38 @@ describe.each(ADAPTERS)('a plain path on %s', (adapter) => {
     ];
     const api = await boot(adapter, controllers, options);
     expect(brief(await api.get('/v1/metrics', v('1')))).toBe('200 page');
+  });
+});
+
+describe('a plain path', () => {
+  it.each(['*', '/*'])("is not taken by Fastify's own route at %s", async (path) => {
+    const setUp = (app) => instanceOf(app).get(path, (_request, reply) => reply.send('fallback'));
+    const api = await boot('fastify', [Admin], options, { setUp });
+    expect((await api.get('/v1/admin/users')).text).toContain('secret');
+    expect((await api.get('/v1/other')).text).toBe('fallback');
+  });
+
+  it('warns of a global prefix that has no fixed length', async () => {
+    const setUp = (app) => app.setGlobalPrefix('api{/:lang}');
+    const api = await boot('express', [Admin], options, { setUp });
+    expect(api.logs.join()).toContain("'api{/:lang}' has no fixed length");
+  });
+
+  it('judges an exclusion by the whole URL when the app is mounted in another, as Nest does', async () => {
+    const configure = (it) =>
+      it
+        .apply(deny)
+        .exclude('admin/users', { path: 'admin/users', method: RequestMethod.GET, version: '1' })
+        .forRoutes('{*all}');
+    const api = await boot('express', [Admin], options, { configure });
+    const outer = express().use('/service', instanceOf(api.app)).listen(0, '127.0.0.1');
+    await once(outer, 'listening');
+    const mounted = await send(
+      `http://127.0.0.1:${outer.address().port}`,
+      '/service/v1/admin/users',
+    );
+    outer.close();
+    expect((await api.get('/v1/admin/users')).status).toBe(200);
+    expect(mounted.status).toBe(401);
   });
 });

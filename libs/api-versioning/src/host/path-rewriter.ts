@@ -3,8 +3,16 @@ import type { VersionSegments } from '../negotiation/version-segment.js';
 import { PathPattern } from '../routes/path-pattern.js';
 import type { Registration } from '../routes/registration.js';
 import type { RouteTable } from '../routes/route-table.js';
-import { insertSegment, pathOf, takeSegment, withPath } from '../support/url-path.js';
+import { insertSegment, pathOf, takeSegment, tidyPath, withPath } from '../support/url-path.js';
 import type { RouteMatcher } from './route-matcher.js';
+
+/** Warns of a global prefix after which the version segment has no fixed place. */
+export function prefixWarnings(prefix: string): string[] {
+  if (!new PathPattern(tidyPath(prefix)).isOpenEnded) return [];
+  return [
+    `The global prefix '${prefix}' has no fixed length, so fromPath() may take a URL's version for a part of it and serve the default version. Use fromPath({ strict: true }).`,
+  ];
+}
 
 /**
  * Plain `fromPath()`: takes the version segment out of the URL before routing. Routers and

@@ -12,6 +12,8 @@ export interface RoutingPlatform extends Platform, RouteSyntax {
   readonly matcher: RouteMatcher;
   /** Registers the routes, and what must run before them. */
   mount(registrations: readonly Registration[], dispatcher: Dispatcher): void;
+  /** What to mount in place of middleware that is given to the consumer. */
+  adaptMiddleware(middleware: unknown, dispatcher: Dispatcher): unknown;
   /** The paths of what is mounted so far. */
   mountPaths(): MountPath[];
 }

@@ -22,6 +22,7 @@ import { MiddlewareBinder } from './middleware/middleware-binder.js';
 import { MiddlewareBridge } from './middleware/middleware-bridge.js';
 import { bareMountWarnings, refuseVersionedMounts } from './middleware/mount-review.js';
 import { StrictPaths } from './middleware/strict-paths.js';
+import { prefixWarnings } from './path-rewriter.js';
 import type { RoutingPlatform } from './routing-platform.js';
 
 /** What the router is built from. */
@@ -83,7 +84,9 @@ export class VersionRouter {
       ? new StrictPaths(segments, table, config.getGlobalPrefix(), matcher)
       : undefined;
     bridge.connect(dispatcher, strict);
-    new MiddlewareBinder(table, catalog, segments, strict).attach(modules);
+    new MiddlewareBinder(table, catalog, segments, strict).attach(modules, (it) =>
+      platform.adaptMiddleware(it, dispatcher),
+    );
     collector.collect(this.adapter, () =>
       platform.mount(registrationsOf(table, segments), dispatcher),
     );
@@ -108,6 +111,7 @@ export class VersionRouter {
       ...(segments?.isStrict
         ? bareMountWarnings([...usedPaths, ...this.platform.mountPaths()], table, segments)
         : []),
+      ...(segments?.isStrict === false ? prefixWarnings(config.getGlobalPrefix()) : []),
       ...(this.adapter.getType() === 'fastify' ? unsafeReleaseWarnings() : []),
     ];
   }

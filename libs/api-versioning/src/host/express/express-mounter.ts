@@ -45,7 +45,7 @@ export class ExpressMounter {
     if (registrations.filter(({ segment }) => segment).length > FEW_LAYERS)
       router.stack.splice(start, 0, this.shortcut(router));
     const { rewriter } = dispatcher;
-    if (rewriter) new ExpressVersionedMounts(router, start, this.nested, rewriter).install();
+    if (rewriter) new ExpressVersionedMounts(router, this.nested, rewriter).install(start);
     this.receiveAt(app);
   }
 

@@ -3,7 +3,7 @@ import { withPath } from '../../support/url-path.js';
 import { noteSkip } from '../middleware/skips.js';
 import type { PathRewriter } from '../path-rewriter.js';
 import type { ExpressHandler, ExpressRouter, Layer } from './express-types.js';
-import { layerOf, type NestedRouters, restOf, routerWith } from './layers.js';
+import { layerOf, type NestedRouters, restOf, routerIn, routerWith } from './layers.js';
 
 /** What is left of a request's path at some depth of routers, without its version and with it. */
 interface Paths {
@@ -11,41 +11,37 @@ interface Paths {
   readonly versioned: readonly string[];
 }
 
+/** What a router is left with of a whole path; nothing if its mount does not match that. */
+type Rest = (path: string) => string[];
+
 /**
  * Plain `fromPath()` routes a URL without its version, which would pass by a mount such as
  * `/:version/admin`. A request that has such mounts gets a stack of its own, in which each of them
  * is shown the URL with the version. Express does the matching, and no router is changed.
  */
 export class ExpressVersionedMounts {
-  private readonly suspects: readonly Layer[];
   private readonly everyPath: Layer;
 
   constructor(
     private readonly router: ExpressRouter,
-    /** How many layers come before our routes. */
-    ahead: number,
     private readonly nested: NestedRouters,
     private readonly rewriter: PathRewriter,
   ) {
     this.everyPath = layerOf(router, (_request, _response, next) => next());
-    this.suspects = router.stack.slice(0, ahead).filter((layer) => {
-      if (nested.in(layer)) return true;
-      const path = layer.route?.path ?? layer.rawPath;
-      return !layer.slash && (typeof path !== 'string' || rewriter.mayMatchSegment(path));
-    });
   }
 
-  /** Has the app's router use such stacks, if any mount could need one. */
-  install(): void {
+  /** Has the app's router use such stacks, if one of the layers `ahead` of our routes could need it. */
+  install(ahead: number): void {
     const { router } = this;
-    if (this.suspects.length === 0) return;
+    const suspects = this.suspectsIn(router.stack.slice(0, ahead));
+    if (suspects.length === 0) return;
     const { handle } = router;
     const stackFor = this.stackFor.bind(this);
     router.handle = function (this: ExpressRouter, request, response, done) {
       const exchange = exchangeOf(request);
       let stack;
       try {
-        stack = exchange && stackFor(exchange, this.stack);
+        stack = exchange && stackFor(exchange, this.stack, suspects, (path) => [path]);
       } catch (error) {
         return done(error);
       }
@@ -53,12 +49,42 @@ export class ExpressVersionedMounts {
     };
   }
 
-  // `undefined` if the app's own will do.
-  private stackFor(exchange: Exchange, stack: readonly Layer[]): Layer[] | undefined {
-    const { suspects, rewriter } = this;
-    const bare = rewriter.barePathOf(exchange);
-    const review = (versioned: string[], missed: Layer[]): Layer[] =>
-      suspects.map((layer) => this.standIn(layer, exchange, { bare, versioned }, missed));
+  /** The same for a Router or an app that is given to the consumer, whose layer Nest hides it in. */
+  around(middleware: unknown): unknown {
+    const inner = typeof middleware === 'function' ? routerIn(middleware) : undefined;
+    if (!inner) return middleware;
+    const handler: ExpressHandler = (request, response, next) => {
+      const exchange = exchangeOf(request);
+      const stack =
+        exchange && this.stackFor(exchange, inner.stack, inner.stack, belowMount(exchange));
+      return stack
+        ? routerWith(this.router, stack, inner).handle(request, response, next)
+        : (middleware as ExpressHandler)(request, response, next);
+    };
+    return handler;
+  }
+
+  private suspectsIn(stack: readonly Layer[]): Layer[] {
+    return stack.filter((layer) => {
+      if (this.nested.in(layer)) return true;
+      const path = layer.route?.path ?? layer.rawPath;
+      return !layer.slash && (typeof path !== 'string' || this.rewriter.mayMatchSegment(path));
+    });
+  }
+
+  // `undefined` if the router's own will do.
+  private stackFor(
+    exchange: Exchange,
+    stack: readonly Layer[],
+    suspects: readonly Layer[],
+    rest: Rest,
+  ): Layer[] | undefined {
+    const { rewriter } = this;
+    const [bare = '/'] = rest(rewriter.barePathOf(exchange));
+    const review = (paths: string[], missed: Layer[]): Layer[] => {
+      const versioned = paths.flatMap(rest);
+      return suspects.map((layer) => this.standIn(layer, exchange, { bare, versioned }, missed));
+    };
 
     const versioned = rewriter.versionedPathsOf(exchange);
     const missed: Layer[] = [];
@@ -105,4 +131,16 @@ export class ExpressVersionedMounts {
 
 function withHandler(layer: Layer, handler: ExpressHandler): Layer {
   return Object.create(layer, { handle: { value: handler } }) as Layer;
+}
+
+// Nest keeps the mount's pattern to itself. One with parameters may match whatever is as long.
+function belowMount({ raw, mountPath }: Exchange): Rest {
+  const mount = (raw.baseUrl ?? '').slice(mountPath.length).toLowerCase();
+  const depth = mount.split('/').length;
+  const hasParameters = Object.keys(Object(Reflect.get(raw, 'params')) as object).length > 0;
+  return (path) => {
+    const segments = path.split('/');
+    const matches = hasParameters || segments.slice(0, depth).join('/').toLowerCase() === mount;
+    return matches ? [`/${segments.slice(depth).join('/')}`] : [];
+  };
 }

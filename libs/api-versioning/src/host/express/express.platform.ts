@@ -6,6 +6,7 @@ import type { MountPath, RoutingPlatform } from '../routing-platform.js';
 import { ExpressMatcher } from './express-matcher.js';
 import { ExpressMounter } from './express-mounter.js';
 import type { ExpressApp, Next } from './express-types.js';
+import { ExpressVersionedMounts } from './express-versioned-mounts.js';
 import { NestedRouters } from './layers.js';
 
 interface ExpressResponse {
@@ -36,6 +37,12 @@ export class ExpressPlatform implements RoutingPlatform {
 
   mountPaths(): MountPath[] {
     return this.nested.pathsIn(this.adapter.getInstance<ExpressApp>().router);
+  }
+
+  adaptMiddleware(middleware: unknown, { rewriter }: Dispatcher): unknown {
+    if (!rewriter) return middleware;
+    const { router } = this.adapter.getInstance<ExpressApp>();
+    return new ExpressVersionedMounts(router, this.nested, rewriter).around(middleware);
   }
 
   mount(registrations: readonly Registration[], dispatcher: Dispatcher): void {

@@ -62,9 +62,7 @@ export class NestedRouters {
   /** The router that a layer hands requests to, if it does. */
   in(layer: Layer): ExpressRouter | undefined {
     if (layer.route) return undefined;
-    const inner: object = this.apps.get(layer) ?? layer.handle;
-    if (isApp(inner)) return inner.router;
-    return Array.isArray(Reflect.get(inner, 'stack')) ? (inner as ExpressRouter) : undefined;
+    return routerIn(this.apps.get(layer) ?? layer.handle);
   }
 
   /** The paths of a router's layers, as far as they are known, each after its parent's. */
@@ -82,6 +80,12 @@ export class NestedRouters {
       });
     });
   }
+}
+
+/** The router of a handler that is a Router or an app. */
+export function routerIn(handler: object): ExpressRouter | undefined {
+  if (isApp(handler)) return handler.router;
+  return Array.isArray(Reflect.get(handler, 'stack')) ? (handler as ExpressRouter) : undefined;
 }
 
 function isApp(handler: object): handler is ExpressApp {

@@ -48,6 +48,10 @@ export class FastifyPlatform implements RoutingPlatform {
     return this.middleware.paths;
   }
 
+  adaptMiddleware(middleware: unknown): unknown {
+    return middleware;
+  }
+
   mount(registrations: readonly Registration[], dispatcher: Dispatcher): void {
     new FastifyRouter(this.adapter, this.matcher, dispatcher).mount(registrations);
   }

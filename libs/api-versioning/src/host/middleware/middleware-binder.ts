@@ -35,8 +35,10 @@ export class MiddlewareBinder {
   }
 
   /** Hands each module's `configure` a consumer that knows versions. */
-  attach(modules: ModulesContainer): void {
-    interceptMiddleware(modules, (consumer, configuration) => this.bind(consumer, configuration));
+  attach(modules: ModulesContainer, adapt: (middleware: unknown) => unknown): void {
+    interceptMiddleware(modules, (consumer, configuration) =>
+      this.bind(consumer, { ...configuration, middleware: configuration.middleware.map(adapt) }),
+    );
   }
 
   private bind(consumer: MiddlewareConsumer, configuration: MiddlewareConfiguration): void {
