@@ -316,7 +316,7 @@ describe.each(ADAPTERS)('old requests on %s', (adapter) => {
       cents: 3,
       tenant: 'a',
     });
-    expect((await post('limit=5&size=5', { 'x-tenant': 'a' })).text).toBe('{}');
+    expect((await post('limit=5&size=5', { 'x-tenant': 'a' })).text).toBe('{"size":5}');
     expect((await post('per_page=x')).body.message).toEqual(['per_page must be an integer number']);
   });
 

@@ -24,6 +24,8 @@ export interface ApiVersioningOptions extends NegotiationOptions, DialectOptions
   admit?(request: HttpRequest, version: string): boolean | PromiseLike<boolean>;
   /** Promises about the lifecycle, checked at start-up. */
   policy?: PolicyOptions;
+  /** Stops the start-up on what it would warn of about changes. Default: `false`. */
+  strictChanges?: boolean;
   /** The path of the discovery routes, under the global prefix. Default: off. */
   discovery?: string;
   /** Makes `ApiVersioningService.current()` work anywhere in a request. Default: `false`. */
@@ -44,6 +46,7 @@ export const OPTION_KEYS = [
   'admit',
   ...DIALECT_KEYS,
   'policy',
+  'strictChanges',
   'discovery',
   'context',
   'usage',

@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { type Moment, parseOptionalMoment } from './catalog/moment.js';
 import { describeVersion, type VersionInfo } from './catalog/version-info.js';
 import type { Class } from './changes/change-data.js';
-import { withoutExcluded } from './changes/payload/exclusions.js';
+import { serialized } from './changes/payload/serialized.js';
 import type { ApiVersion } from './lifecycle/api-version.js';
 import { expectOptions, SetupError } from './support/setup-error.js';
 import { toRecords, type UsageRecord } from './usage/usage-report.js';
@@ -38,11 +38,12 @@ export class ApiVersioningService {
 
   /** A plain copy of a model, or a list of them, as an older version has it: for a webhook, say. */
   downgrade<Old = unknown>(model: Class, value: unknown, version: string): Old {
-    const { models, catalog } = this.core;
+    const { models, catalog, serializers } = this.core;
     return models.downgrade(
       models.registry.modelOf(model),
-      withoutExcluded(value, models.tools),
+      serialized(value, models.tools, serializers),
       catalog.require(version, 'downgrade()').index,
+      value,
     ) as Old;
   }
 

@@ -21,6 +21,7 @@ import { LifecycleHeaders } from './lifecycle/lifecycle-headers.js';
 import { Lifecycle } from './lifecycle/lifecycle.js';
 import { DEFAULT_CLIENT_VARY } from './negotiation/http-syntax.js';
 import { Negotiator } from './negotiation/negotiator.js';
+import type { Serializers } from './nest/serializers.js';
 import type { Endpoint } from './routes/endpoint.js';
 import type { RouteTable } from './routes/route-table.js';
 import {
@@ -53,6 +54,8 @@ export class VersioningCore {
   readonly context?: AsyncLocalStorage<Exchange>;
   /** Set once the app has an HTTP adapter. */
   httpRouter?: VersionRouter;
+  /** Until an HTTP app has started, its models are taken to be written for a serializer. */
+  serializers: Serializers = { areUsed: true };
   /** Set once Swagger UI is served. */
   docsPath?: string;
 
@@ -65,6 +68,7 @@ export class VersioningCore {
     expectOptions(options, OPTION_KEYS, 'ApiVersioningModule');
     expectOneOf(options.context, [true, false], 'context');
     expectOneOf(options.telemetry, [true, false], 'telemetry');
+    expectOneOf(options.strictChanges, [true, false], 'strictChanges');
     if (options.discovery !== undefined) expectText(options.discovery, 'discovery');
     if (options.admit !== undefined) expectFunction(Reflect.get(options, 'admit'), 'admit');
 

@@ -1,8 +1,10 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { enforceNotice } from './catalog/policy.js';
+import { accountFor } from './changes/account/account.js';
+import type { EndpointPlan } from './changes/http/endpoint-plan.js';
+import { EntityTags } from './changes/http/entity-tags.js';
 import { MigrationInstaller } from './changes/http/migration-installer.js';
-import { planWarnings } from './changes/http/plan-warnings.js';
 import { VersionRouter } from './host/version-router.js';
 import { answeredAs } from './http/answered-as.js';
 import type { RoutingHooks } from './http/exchange.js';
@@ -12,6 +14,7 @@ import { logTimeline } from './lifecycle/timeline-log.js';
 import { guardFirst } from './nest/enhancers.js';
 import { type HttpAdapter, whenAdapterIsSet, whenInitBegins } from './nest/http-adapter.js';
 import { claimApp } from './nest/modules.js';
+import { serializersOf } from './nest/serializers.js';
 import type { RouteTable } from './routes/route-table.js';
 import { SetupError } from './support/setup-error.js';
 import { startTelemetry, type Telemetry } from './usage/telemetry.js';
@@ -78,13 +81,28 @@ export class VersioningInstaller {
     const table = core.routes();
     this.reviewTimeline(table);
     const plans = [...core.plans(table).values()];
-    for (const warning of planWarnings(plans, core.models)) this.logger.warn(warning);
+    this.reviewChanges(plans);
+    core.serializers = serializersOf(this.config, table.endpoints);
     core.recorder?.start(plans.map(({ types }) => types));
     if (core.options.telemetry !== false) this.telemetry = await startTelemetry(core, table);
-    const migrations = new MigrationInstaller(core.models, core.router.platform);
+    const migrations = new MigrationInstaller(
+      core.models,
+      core.router.platform,
+      new EntityTags(core.catalog.versions),
+    );
     migrations.install(plans, core.router.adapter, this.config);
     guardFirst(this.config, this.guard);
     core.router.install(table, { ...this.hooks(), beforeBody: migrations.errorWatcher() });
+  }
+
+  private reviewChanges(plans: readonly EndpointPlan[]): void {
+    const warnings = accountFor(plans, this.core.models);
+    if (this.core.options.strictChanges && warnings.length > 0)
+      throw new SetupError(
+        'strictChanges',
+        `old clients could get a wrong shape.\n- ${warnings.join('\n- ')}`,
+      );
+    for (const warning of warnings) this.logger.warn(warning);
   }
 
   private reviewTimeline(table: RouteTable): void {

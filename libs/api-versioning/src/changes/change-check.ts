@@ -42,7 +42,12 @@ const ofHandler = { controller: aClass, handler: expectText };
 
 const MEMBERS: Record<ApiChange['kind'], Record<string, Check>> = {
   fieldRenamed: { models, from: field, to: field },
-  fieldAdded: { models, field, default: anything },
+  fieldAdded: {
+    models,
+    field,
+    default: anything,
+    onPut: (it, at) => expectOneOf(it, ['omit', 'default'], at),
+  },
   fieldRemoved: {
     models,
     field,

@@ -46,6 +46,11 @@ export interface FieldRenamedOptions extends ChangeOptions {
 export interface FieldAddedOptions extends ChangeOptions {
   /** What an old request gets, unless it is a partial update. */
   default?: unknown;
+  /**
+   * `'omit'` gives an old PUT no default and skips the field's rules, so that the stored value can
+   * stay. `'default'` treats it as any other request. Unset it does too, and the start-up warns.
+   */
+  onPut?: 'omit' | 'default';
 }
 
 /** Options of `Change.fieldRemoved`. */
@@ -80,7 +85,7 @@ export interface EnumValueAddedOptions extends ChangeOptions {
 export interface ModelReshapedOptions<Old = Plain> extends ChangeOptions {
   /** The old shape. Its class-validator rules are checked before `up` runs. */
   from: Class<Old>;
-  /** The old object to the new. In a partial update, any field may be absent. */
+  /** The old object, typed as `from` types it, to the new. In a partial update, any field may be absent. */
   up: (old: Old) => unknown;
   /** The new object to the old. */
   down: (model: Plain) => unknown;

@@ -4,10 +4,13 @@ import type { ChangeList } from './change-list.js';
 import { History, modelChanges } from './history/history.js';
 import { Reach } from './history/reach.js';
 import { Downgrader } from './payload/downgrader.js';
-import { errorAt, InputError, messagesOf } from './payload/input-error.js';
+import { InputError, messagesOf } from './payload/input-error.js';
+import { Locator } from './payload/locator.js';
 import { Matcher } from './payload/matcher.js';
-import { isDeeperThan, MAX_DEPTH, toPlain } from './payload/plain.js';
-import { Upgrade } from './payload/upgrader.js';
+import { toPlain } from './payload/plain.js';
+import { Trace } from './payload/trace.js';
+import { expectShallow, UpgradeRun } from './payload/upgrade-run.js';
+import { shapeError, Upgrader } from './payload/upgrader.js';
 import { ClassFields } from './types/class-fields.js';
 import type { ClassTools } from './types/class-tools.js';
 import { Lineage } from './types/lineage.js';
@@ -18,12 +21,15 @@ import type { TypeNode } from './types/type-node.js';
 export class ModelChanges {
   /** The classes that changes name. */
   readonly changed: ReadonlySet<Class>;
+  readonly classFields: ClassFields;
   readonly registry: ModelRegistry;
   readonly lineage: Lineage;
   readonly history: History;
   readonly reach: Reach;
   readonly matcher: Matcher;
+  readonly locator: Locator;
   readonly downgrader: Downgrader;
+  readonly upgrader: Upgrader;
 
   constructor(
     readonly changes: ChangeList,
@@ -35,13 +41,15 @@ export class ModelChanges {
         ...(change.kind === 'modelReshaped' ? [change.from] : []),
       ]),
     );
-    const classFields = new ClassFields(tools);
+    const classFields = (this.classFields = new ClassFields(tools));
     this.registry = new ModelRegistry(classFields, this.changed);
     this.lineage = new Lineage(this.registry, classFields);
-    this.history = new History(changes, this.registry, this.lineage);
+    this.history = new History(changes, this.registry, this.lineage, classFields);
     this.reach = new Reach(this.history, this.changed);
     this.matcher = new Matcher(this.history);
     this.downgrader = new Downgrader(this.registry, this.history, this.reach, this.matcher);
+    this.locator = new Locator(this.registry, this.matcher);
+    this.upgrader = new Upgrader(this);
   }
 
   /** Stops the start-up if a change names a field that its model lacks. */
@@ -49,34 +57,30 @@ export class ModelChanges {
     for (const type of this.changed) this.reach.of(this.registry.modelOf(type));
   }
 
-  /** A plain copy of a value, or of a list of them, in the shape of an older version. */
-  downgrade(type: TypeNode, value: unknown, version: number): unknown {
-    const map = this.downgrader.compile(type, Infinity, version, true) ?? toPlain;
-    return map(value, { models: new Map(), notesAll: false });
+  /**
+   * A plain copy of a value, or of a list of them, in the shape of an older version. `original` is
+   * what a serializer made the value of.
+   */
+  downgrade(type: TypeNode, value: unknown, version: number, original = value): unknown {
+    const trace = new Trace();
+    this.locator.noteClasses(value, original, trace);
+    return (this.downgrader.compile(type, Infinity, version, true) ?? toPlain)(value, trace);
   }
 
   /** A plain copy of an old value, or of a list of them, in the newest shape. */
   upgrade(type: TypeNode, value: unknown, version: number): unknown {
     try {
       expectShallow(value);
-      const upgrade = new Upgrade(this, version, {});
-      const whole: TypeNode = Array.isArray(value) ? { kind: 'list', item: type } : type;
-      const versions = this.history.versions.filter((it) => it > version);
-      return versions.reduceRight((data, next) => upgrade.to(next, whole, data), toPlain(value));
+      const run = new UpgradeRun({});
+      const upgrade = this.upgrader.compile(type, version, Infinity, version, false);
+      const data = toPlain(value);
+      if (!upgrade) return data;
+      if (data === null) throw shapeError(type, run);
+      return Array.isArray(data)
+        ? data.map((it, at) => run.under(at, it, upgrade))
+        : upgrade(data, run);
     } catch (error) {
       throw error instanceof InputError ? new BadRequestException(messagesOf(error.errors)) : error;
     }
   }
-}
-
-/** Refuses an input that nests past the limit. */
-export function expectShallow(value: unknown): void {
-  if (!isDeeperThan(value, MAX_DEPTH)) return;
-  throw new InputError(
-    errorAt(
-      undefined,
-      'maxDepth',
-      (name) => `${name} must not nest deeper than ${MAX_DEPTH} levels`,
-    ),
-  );
 }

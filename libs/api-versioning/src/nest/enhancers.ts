@@ -9,7 +9,14 @@ import type { ApplicationConfig } from '@nestjs/core';
 import { metadataOf, NEST_METADATA } from './metadata.js';
 import type { NestModuleRef } from './modules.js';
 
-const INNERMOST = Symbol.for('api-versioning:innermost');
+const OURS = Symbol.for('api-versioning:innermost');
+
+/** A method of a controller. */
+export interface Handler {
+  readonly module: NestModuleRef;
+  readonly controller: Type<object>;
+  readonly methodName: string;
+}
 
 /** Puts a guard ahead of the global guards that there are so far. */
 export function guardFirst(config: ApplicationConfig, guard: CanActivate): void {
@@ -21,42 +28,77 @@ export function interceptOutermost(config: ApplicationConfig, interceptor: NestI
   config.getGlobalInterceptors().unshift(interceptor);
 }
 
+/** The interceptors of the app's own that a handler's value goes through: instances or classes. */
+export function interceptorsAround(handler: Handler, config: ApplicationConfig): object[] {
+  return [
+    ...config.getGlobalInterceptors(),
+    ...config.getGlobalRequestInterceptors().map(({ metatype }) => Object(metatype) as object),
+    ...[handler.controller, ...functionsOf(handler)].flatMap((it) =>
+      enhancersOf(NEST_METADATA.interceptors, it),
+    ),
+  ].filter((it) => !(OURS in it));
+}
+
 /**
  * Puts an interceptor between a handler and all others, where it runs just before the pipes and sees
  * the handler's own value. It must hold no state, as the handler may serve other apps as well.
  */
-export function interceptInnermost(
-  {
-    module,
-    controller,
-    methodName,
-  }: { module: NestModuleRef; controller: Type<object>; methodName: string },
-  interceptor: NestInterceptor,
-): void {
-  const wrapper = module.controllers.get(controller);
-  const declared = Reflect.get(controller.prototype as object, methodName) as object;
-  const actual = Reflect.get(Object(wrapper?.instance) as object, methodName) as object | undefined;
-  for (const handler of [declared, actual ?? declared]) append(handler, interceptor);
-  if (actual === declared && wrapper?.isDependencyTreeStatic()) return;
-
-  // Nest reads a handler's interceptors from the instance's function. One that is bound or wrapped
-  // anew for each request has none, and then the last of its class is the innermost.
-  append(controller, {
+export function interceptInnermost(handler: Handler, interceptor: NestInterceptor): void {
+  const key = NEST_METADATA.interceptors;
+  appendLast(handler, key, interceptor, {
     intercept: (context: ExecutionContext, next: CallHandler) =>
-      hasInnermost(context.getHandler()) ? next.handle() : interceptor.intercept(context, next),
+      hasOurs(key, context.getHandler()) ? next.handle() : interceptor.intercept(context, next),
   });
 }
 
-function interceptorsOf(target: object): object[] {
-  return metadataOf<object[]>(NEST_METADATA.interceptors, target) ?? [];
+/** Puts a guard after all others of a handler. It must hold no state either. */
+export function guardLast(handler: Handler, guard: CanActivate): void {
+  const key = NEST_METADATA.guards;
+  appendLast(handler, key, guard, {
+    canActivate: (context: ExecutionContext) =>
+      hasOurs(key, context.getHandler()) || guard.canActivate(context),
+  });
 }
 
-function hasInnermost(target: object): boolean {
-  return interceptorsOf(target).some((it) => INNERMOST in it);
+// Nest reads a handler's enhancers from the instance's function. One that is bound or wrapped anew
+// for each request has none, and then the last of its class is the last of all.
+function appendLast<Enhancer extends object>(
+  handler: Handler,
+  key: string,
+  own: Enhancer,
+  ofClass: Enhancer,
+): void {
+  const [declared, actual] = functionsOf(handler);
+  const isFixed =
+    actual === declared &&
+    handler.module.controllers.get(handler.controller)?.isDependencyTreeStatic();
+  for (const target of [declared, actual]) append(key, target, own);
+  if (!isFixed) append(key, handler.controller, ofClass);
 }
 
-function append(target: object, interceptor: NestInterceptor): void {
-  if (hasInnermost(target)) return;
-  const marked = { [INNERMOST]: true, intercept: interceptor.intercept.bind(interceptor) };
-  Reflect.defineMetadata(NEST_METADATA.interceptors, [...interceptorsOf(target), marked], target);
+function functionsOf({
+  module,
+  controller,
+  methodName,
+}: Handler): [declared: object, actual: object] {
+  const declared = Reflect.get(controller.prototype as object, methodName) as object;
+  const instance = Object(module.controllers.get(controller)?.instance) as object;
+  return [declared, (Reflect.get(instance, methodName) as object | undefined) ?? declared];
+}
+
+function enhancersOf(key: string, target: object): object[] {
+  return metadataOf<object[]>(key, target) ?? [];
+}
+
+function hasOurs(key: string, target: object): boolean {
+  return enhancersOf(key, target).some((it) => OURS in it);
+}
+
+function append(key: string, target: object, enhancer: object): void {
+  if (!hasOurs(key, target))
+    Reflect.defineMetadata(
+      key,
+      [...enhancersOf(key, target), { ...enhancer, [OURS]: true }],
+      target,
+    );
 }

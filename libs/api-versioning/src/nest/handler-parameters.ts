@@ -3,11 +3,13 @@ import { metadataOf, NEST_METADATA } from './metadata.js';
 
 /** A decorated parameter of a handler. */
 export interface HandlerParameter {
-  readonly source: 'request' | 'response' | 'next' | 'body' | 'query' | 'header' | 'path' | 'other';
+  readonly source: (typeof PARAMETER_SOURCES)[number] | 'custom' | 'other';
   /** The `id` of `@Query('id')`. */
   readonly key?: string;
   readonly designType: unknown;
   readonly pipes: readonly unknown[];
+  /** The function of a custom decorator. */
+  readonly factory?: unknown;
 }
 
 // By Nest's `RouteParamtypes`.
@@ -19,18 +21,31 @@ const PARAMETER_SOURCES = [
   'query',
   'path',
   'header',
+  'other',
+  'file',
+  'file',
+  'other',
+  'other',
+  'rawBody',
 ] as const;
+
+/** The data of a custom decorator of ours, which says that it reads nothing of a body. */
+export const READS_NO_INPUT = Symbol.for('api-versioning:reads no input');
 
 /** The decorated parameters of a handler. */
 export function parametersOf(controller: Type<object>, method: string): HandlerParameter[] {
-  type Argument = { index: number; data?: unknown; pipes?: unknown[] };
+  type Argument = { index: number; data?: unknown; pipes?: unknown[]; factory?: unknown };
   const declared =
     metadataOf<Record<string, Argument>>(NEST_METADATA.arguments, controller, method) ?? {};
   const types = metadataOf<unknown[]>('design:paramtypes', controller.prototype as object, method);
-  return Object.entries(declared).map(([id, { index, data, pipes = [] }]) => ({
-    source: PARAMETER_SOURCES[Number(id.split(':')[0])] ?? 'other',
+  return Object.entries(declared).map(([id, { index, data, pipes = [], factory }]) => ({
+    source:
+      id.includes('__customRouteArgs__') && data !== READS_NO_INPUT
+        ? 'custom'
+        : (PARAMETER_SOURCES[Number(id.split(':')[0])] ?? 'other'),
     key: typeof data === 'string' && data ? data : undefined,
     designType: types?.[index],
     pipes,
+    factory,
   }));
 }

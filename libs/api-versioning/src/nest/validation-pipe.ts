@@ -3,6 +3,9 @@ import { isRecord } from '../support/is-record.js';
 /** A `ValidationError` of class-validator. */
 export interface FieldError {
   property: string;
+  /** The instance that has it, unless the pipe is told to leave that out. */
+  target?: object;
+  value?: unknown;
   constraints?: Record<string, string>;
   children?: FieldError[];
 }
@@ -11,6 +14,7 @@ export interface FieldError {
 export interface ValidationPipe {
   transform: (value: unknown, metadata: unknown) => unknown;
   exceptionFactory: (errors: FieldError[]) => unknown;
+  validate: (...args: unknown[]) => FieldError[] | Promise<FieldError[]>;
   validatorOptions?: { whitelist?: boolean; forbidNonWhitelisted?: boolean };
 }
 
@@ -18,6 +22,8 @@ export interface ValidationPipe {
 export interface UpgradedInput {
   /** Puts errors into the client's names. */
   readonly translate: (errors: FieldError[]) => FieldError[];
+  /** Takes out the errors that do not hold for the client. */
+  readonly waive?: (errors: FieldError[]) => FieldError[];
   readonly unknownFields: readonly FieldError[];
 }
 
@@ -46,7 +52,7 @@ export function validationStateOf(given: unknown): PipeState | undefined {
 }
 
 function teach(pipe: ValidationPipe): PipeState {
-  const transform = pipe.transform.bind(pipe);
+  const { transform } = pipe;
   const createException = pipe.exceptionFactory.bind(pipe);
   const state: PipeState = { inputs: new WeakMap(), createException };
   const errorsBehind = new WeakMap<object, FieldError[]>();
@@ -72,7 +78,14 @@ function teach(pipe: ValidationPipe): PipeState {
     const { whitelist, forbidNonWhitelisted } = pipe.validatorOptions ?? {};
     const errors = whitelist && forbidNonWhitelisted ? [...input.unknownFields] : [];
     try {
-      const result = await transform(value, metadata);
+      // A stand-in for this call, since the pipe itself serves other requests meanwhile.
+      const { waive } = input;
+      const lenient: unknown =
+        waive &&
+        Object.create(pipe, {
+          validate: { value: async (...args: unknown[]) => waive(await pipe.validate(...args)) },
+        });
+      const result = await transform.call(lenient ?? pipe, value, metadata);
       if (errors.length === 0) return result;
     } catch (exception) {
       const own = errorsBehind.get(Object(exception) as object);
@@ -84,7 +97,9 @@ function teach(pipe: ValidationPipe): PipeState {
 
   pipe.transform = (value, metadata) => {
     const input = state.inputs.get(value as object);
-    return input ? transformUpgraded(value, metadata, input) : transform(value, metadata);
+    return input
+      ? transformUpgraded(value, metadata, input)
+      : transform.call(pipe, value, metadata);
   };
   Reflect.defineProperty(pipe, PIPE_STATE, { value: state });
   return state;

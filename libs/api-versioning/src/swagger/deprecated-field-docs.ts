@@ -1,6 +1,7 @@
 import { toIso } from '../catalog/moment.js';
 import type { ModelChanges } from '../changes/model-changes.js';
 import type { Operation, Schemas } from '../changes/schema/openapi-types.js';
+import { INPUT_SUFFIX } from '../changes/schema/operation-downgrade.js';
 import { schemaNameOfClass } from '../changes/types/class-fields.js';
 import type { EndpointTypes } from '../changes/types/endpoint-types.js';
 import type { Model } from '../changes/types/type-node.js';
@@ -24,8 +25,12 @@ export function markDeprecatedFields(
         ]),
     );
 
-  for (const type of types.classes(models.reach)) {
-    const name = schemaNameOfClass(type);
+  const named = types
+    .classes(models.reach)
+    .flatMap((type) =>
+      ['', INPUT_SUFFIX].map((suffix) => ({ type, name: schemaNameOfClass(type) + suffix })),
+    );
+  for (const { type, name } of named) {
     for (const [field = '', mark] of marksOf(models.registry.modelOf(type))) {
       const schema = schemas[name];
       const property = schema?.properties?.[field];

@@ -132,11 +132,7 @@ export class VersionDocument {
       ...this.shared,
       named,
     });
-    const operation = downgrade.operation(scanned);
-    return {
-      operation,
-      schemas: reachedSchemas(operation, (name) => downgrade.schemas.named(name)),
-    };
+    return downgrade.apply(scanned);
   }
 
   private annotate(

@@ -1,9 +1,9 @@
 import { SetupError, show } from '../../support/setup-error.js';
-import type { ChangeOf } from '../change-data.js';
+import type { ChangeOf, Class, OpenApiSchema } from '../change-data.js';
 import type { Declared } from '../change-list.js';
 import type { ModelRegistry } from '../types/model-registry.js';
-import type { Fields } from '../types/type-node.js';
-import type { FieldStep } from './step.js';
+import { type Field, type Fields, FREE_FORM, SCALAR, UNKNOWN } from '../types/type-node.js';
+import type { FieldStep, RemovedField } from './step.js';
 
 /** A change to one field. */
 export type FieldChange = ChangeOf<
@@ -14,6 +14,8 @@ export type FieldChange = ChangeOf<
 export interface AppliedChange extends Declared<FieldChange> {
   /** Whether it names this very class. A derived class may well lack the field. */
   readonly isDirect: boolean;
+  /** The class that it names: this one, or a base. */
+  readonly base: Class;
 }
 
 /** Works out, and checks, what one version's field changes do to a model. */
@@ -23,18 +25,21 @@ export function fieldStep(
   newer: Fields,
   changes: readonly AppliedChange[],
   registry: ModelRegistry,
+  sourceOf: (change: AppliedChange) => Pick<RemovedField, 'source' | 'unavailable'>,
 ): FieldStep | undefined {
   const renamed = new Map<string, string>();
   const added: ChangeOf<'fieldAdded'>[] = [];
-  const removed: ChangeOf<'fieldRemoved'>[] = [];
-  const altered: ChangeOf<'fieldConverted' | 'enumValueAdded'>[] = [];
+  const removed: RemovedField[] = [];
+  const declared: FieldStep['altered'][number][] = [];
   const claimed = new Set<string>();
   const current = new Map(newer);
 
-  for (const { change, place, isDirect } of changes) {
+  for (const applied of changes) {
+    const { change, place, isDirect } = applied;
     if (change.kind === 'fieldRemoved') {
       // A base and its subclass may both declare it.
-      if (!removed.some(({ field }) => field === change.field)) removed.push(change);
+      if (!removed.some(({ field }) => field === change.field))
+        removed.push({ ...change, ...sourceOf(applied) });
       continue;
     }
     const name =
@@ -71,28 +76,24 @@ export function fieldStep(
         );
       }
     }
-    altered.push({ ...change, field: name });
+    declared.push({ ...change, field: name });
   }
 
+  const altered = inOrder(declared);
   for (const change of altered.toReversed()) {
-    const { optional = true, type, values } = current.get(change.field) ?? {};
+    const field = current.get(change.field) ?? { type: UNKNOWN, optional: true };
     current.set(
       change.field,
-      change.kind === 'enumValueAdded' && type
-        ? { type, optional, values: values?.filter((it) => it !== change.value) }
-        : {
-            type: registry.ofOptions(Reflect.get(change, 'schema') as Record<string, unknown>),
-            optional,
-          },
+      change.kind === 'enumValueAdded'
+        ? { ...field, values: field.values?.filter((it) => it !== change.value) }
+        : { ...fieldOf(change.schema, registry), optional: field.optional, isFile: field.isFile },
     );
   }
   const entries = [
     ...[...current]
       .filter(([name]) => !added.some(({ field }) => field === name))
       .map(([name, field]) => [renamed.get(name) ?? name, field] as const),
-    ...removed.map(
-      ({ field, schema }) => [field, { type: registry.ofOptions(schema), optional: true }] as const,
-    ),
+    ...removed.map(({ field, schema }) => [field, fieldOf(schema, registry)] as const),
   ];
   const twice = entries.find(
     ([name], at) => entries.findIndex(([other]) => other === name) < at,
@@ -116,8 +117,33 @@ export function fieldStep(
   };
 }
 
-// A field that the same version renames may be named by either spelling.
-function newNameOf(name: string, fields: Fields, changes: readonly AppliedChange[]): string {
+function fieldOf(schema: OpenApiSchema, registry: ModelRegistry): Field {
+  const type = registry.ofOptions(schema);
+  const scalar: unknown = schema.type === 'integer' ? 'number' : schema.type;
+  return {
+    type: type === UNKNOWN ? FREE_FORM : type,
+    optional: true,
+    values: schema.enum as unknown[] | undefined,
+    scalar: type === SCALAR && typeof scalar === 'string' ? scalar : undefined,
+  };
+}
+
+// An enum's values are named as this version has them, so they go after its conversions. And a
+// fallback that is itself new in this version gives way to its own.
+function inOrder(changes: FieldStep['altered']): FieldStep['altered'] {
+  const values = changes.filter((it) => it.kind === 'enumValueAdded');
+  const fallbackOf = (change: (typeof values)[number], left: number): string | number | null => {
+    const next = values.find((it) => it.field === change.field && it.value === change.fallback);
+    return next && left > 0 ? fallbackOf(next, left - 1) : change.fallback;
+  };
+  return [
+    ...changes.filter((it) => it.kind === 'fieldConverted'),
+    ...values.map((it) => ({ ...it, fallback: fallbackOf(it, values.length) })),
+  ];
+}
+
+/** A field that the same version renames may be named by either spelling. */
+export function newNameOf(name: string, fields: Fields, changes: readonly AppliedChange[]): string {
   if (fields.has(name)) return name;
   const rename = changes
     .map(({ change }) => change)

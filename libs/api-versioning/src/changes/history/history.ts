@@ -1,12 +1,11 @@
-import type { ChangeOf, Class } from '../change-data.js';
+import type { ChangeOf } from '../change-data.js';
 import type { ChangeList, Declared } from '../change-list.js';
-import type { Descent, Lineage } from '../types/lineage.js';
+import type { ClassFields } from '../types/class-fields.js';
+import type { Lineage } from '../types/lineage.js';
 import type { ModelRegistry } from '../types/model-registry.js';
 import type { Fields, Model } from '../types/type-node.js';
-import { type FieldChange, fieldStep } from './field-step.js';
-import type { ReshapeStep, Step } from './step.js';
-
-type ModelChange = FieldChange | ChangeOf<'modelReshaped'>;
+import type { FieldStep, Step } from './step.js';
+import { type ModelChange, Tracer } from './tracer.js';
 
 /** The changes that name a model. */
 export function modelChanges(changes: ChangeList): Declared<ModelChange>[] {
@@ -24,23 +23,22 @@ export function modelChanges(changes: ChangeList): Declared<ModelChange>[] {
 export class History {
   /** The indexes of the versions that change any model, newest first. */
   readonly versions: readonly number[];
-  private readonly changes: readonly Declared<ModelChange>[];
-  private readonly steps = new WeakMap<Model, readonly Step[]>();
+  private readonly tracer: Tracer;
 
   constructor(
     changes: ChangeList,
-    private readonly registry: ModelRegistry,
-    private readonly lineage: Lineage,
+    registry: ModelRegistry,
+    lineage: Lineage,
+    classFields: ClassFields,
   ) {
-    this.changes = modelChanges(changes);
-    this.versions = [...new Set(this.changes.map(({ version }) => version))].reverse();
+    const declared = modelChanges(changes);
+    this.versions = [...new Set(declared.map(({ version }) => version))].reverse();
+    this.tracer = new Tracer(declared, registry, lineage, classFields);
   }
 
   /** Newest first. The first call for a model checks the changes that name it. */
   stepsOf(model: Model): readonly Step[] {
-    let steps = this.steps.get(model);
-    if (!steps) this.steps.set(model, (steps = this.trace(model)));
-    return steps;
+    return this.tracer.stepsAfter(model, -1);
   }
 
   /** The steps that lead down from one version to another. */
@@ -50,96 +48,67 @@ export class History {
 
   /** A model's fields in a version. */
   fieldsAt(model: Model, version: number): Fields {
-    return this.stepsOf(model).findLast((step) => step.version > version)?.older ?? model.fields;
+    return (
+      this.stepsOf(model).findLast((step) => step.version > version)?.older ??
+      this.tracer.newestOf(model)
+    );
   }
 
   /** What an older version calls a field; the last name that it had, if it is not there. */
   olderName(model: Model, name: string, newer: number, older: number): string {
-    let spelling = name;
-    for (const step of this.between(model, newer, older)) {
-      const renamed = step.kind === 'fields' ? step.renamed.get(spelling) : undefined;
-      const isGone =
-        step.kind === 'fields'
-          ? step.added.some(({ field }) => field === spelling)
-          : !step.older.has(spelling);
-      if (isGone) break;
-      spelling = renamed ?? spelling;
-    }
-    return spelling;
+    let result = name;
+    for (const { step, spelling } of this.wayOf(model, name, newer, older))
+      result = step.renamed.get(spelling) ?? spelling;
+    return result;
   }
 
-  private trace(model: Model): Step[] {
-    const bases = new Map(model.classes.flatMap((type) => [...this.lineage.of(type)]));
-    const direct = new Set<Class>(model.classes);
-    const name = model.classes.map((type) => type.name).join(' & ');
-    const steps: Step[] = [];
-    const fields = (): Fields => steps.at(-1)?.older ?? model.fields;
+  /** The change by which an older version lacks a field, if it was added since. */
+  additionOf(model: Model, name: string, older: number): ChangeOf<'fieldAdded'> | undefined {
+    for (const { step, spelling } of this.wayOf(model, name, Infinity, older)) {
+      const added = step.added.find(({ field }) => field === spelling);
+      if (added) return added;
+    }
+    return undefined;
+  }
 
-    for (const version of bases.size > 0 ? this.versions : []) {
-      const applied = this.changes.flatMap((declared) => {
-        const base =
-          declared.version === version
-            ? declared.change.models.find((it) => bases.has(it))
-            : undefined;
-        const descent = base && bases.get(base);
-        const isDirect = declared.change.models.some((it) => direct.has(it));
-        return descent ? [{ ...declared, base, descent, isDirect }] : [];
-      });
-      const ofFields = applied.flatMap(({ change, descent, ...rest }) =>
-        change.kind === 'modelReshaped' ||
-        (change.kind === 'fieldRemoved' && descent.picked && !rest.isDirect)
-          ? []
-          : [{ ...rest, change }],
-      );
-      const step = fieldStep(name, version, fields(), ofFields, this.registry);
-      if (step) steps.push(step);
-
-      for (const { change, base, descent, isDirect } of applied.toReversed()) {
-        if (change.kind !== 'modelReshaped') continue;
-        const reshape = this.reshapeStep(
-          change,
-          version,
-          fields(),
-          isDirect ? undefined : base,
-          descent,
-        );
-        if (reshape) steps.push(reshape);
-        // Earlier changes may name the model by its class of that time.
-        for (const old of this.lineage.of(change.from).keys()) bases.set(old, descent);
-        if (isDirect) direct.add(change.from);
+  /** What a field's value is in an older version; `undefined` for an enum value that it lacks. */
+  olderValue(model: Model, name: string, value: unknown, older: number): unknown {
+    let result = value;
+    for (const { step, spelling } of this.wayOf(model, name, Infinity, older)) {
+      for (const change of step.altered.toReversed()) {
+        if (change.field !== spelling) continue;
+        if (change.kind === 'fieldConverted') result = tryDown(change, result);
+        else if (String(change.value) === String(result)) return undefined;
       }
     }
-    return steps;
+    return result;
   }
 
-  private reshapeStep(
-    change: ChangeOf<'modelReshaped'>,
-    version: number,
-    newer: Fields,
-    base: Class | undefined,
-    { partial }: Descent,
-  ): ReshapeStep | undefined {
-    const from = this.fieldsAt(this.registry.modelOf(change.from), version);
-    const baseSteps = base ? this.stepsOf(this.registry.modelOf(base)) : [];
-    const whole =
-      baseSteps.find((it) => it.kind === 'reshape' && it.change === change)?.newer ?? newer;
-    const extras = [...newer].filter(([name]) => !whole.has(name));
-    const omitted = [...whole.keys()].filter((name) => !newer.has(name));
-    const reshaped = [...whole.keys()].filter((name) => !from.has(name));
-    // A class that leaves out all that was reshaped has none of what it was made from.
-    if (reshaped.length > 0 && reshaped.every((name) => omitted.includes(name))) return undefined;
-    const kept = [...from]
-      .filter(([name]) => !omitted.includes(name))
-      .map(([name, field]) => [name, { ...field, optional: field.optional || partial }] as const);
-    const older = new Map([...kept, ...extras]);
-    return {
-      kind: 'reshape',
-      version,
-      change,
-      newer,
-      older,
-      extras: extras.map(([name]) => name),
-      omitted,
-    };
+  // The steps that a field goes down through, each with its name on the newer side.
+  private *wayOf(
+    model: Model,
+    name: string,
+    newer: number,
+    older: number,
+  ): Generator<{ step: FieldStep; spelling: string }> {
+    let spelling = name;
+    for (const step of this.between(model, newer, older)) {
+      if (step.kind === 'reshape') {
+        if (!step.older.has(spelling)) return;
+        continue;
+      }
+      yield { step, spelling };
+      if (step.added.some(({ field }) => field === spelling)) return;
+      spelling = step.renamed.get(spelling) ?? spelling;
+    }
+  }
+}
+
+// The value is one that a schema or a message names, which the function need not have been written for.
+function tryDown({ down }: ChangeOf<'fieldConverted'>, value: unknown): unknown {
+  try {
+    return value === undefined ? undefined : down(value);
+  } catch {
+    return undefined;
   }
 }

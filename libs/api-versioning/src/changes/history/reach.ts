@@ -72,7 +72,10 @@ export class Reach {
     if (type.kind === 'union')
       return [...type.options, ...(type.discriminator?.mapping.values() ?? [])];
     if (type.kind !== 'model') return [];
-    const shapes = [type.fields, ...this.history.stepsOf(type).map(({ older }) => older)];
+    const shapes = [
+      this.history.fieldsAt(type, Infinity),
+      ...this.history.stepsOf(type).map(({ older }) => older),
+    ];
     return shapes.flatMap((fields) => [...fields.values()].map((field) => field.type));
   }
 }

@@ -1,5 +1,5 @@
 import type { CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
-import { from, map, type Observable, tap } from 'rxjs';
+import { from, map, type Observable } from 'rxjs';
 import { type Exchange, exchangeIn } from '../../http/exchange.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { type Migration, migrationOf } from './migration.js';
@@ -19,16 +19,28 @@ export function beginningGuard(begin: (exchange: Exchange) => void): CanActivate
   };
 }
 
+/** Throws what the upgrade found, on a route with no interceptor. It goes after all other guards. */
+export function failureGuard(): CanActivate {
+  return {
+    canActivate(context) {
+      const migration = migrationIn(context);
+      return (
+        (migration?.migrator.isIntercepted === false ? migration.beforePipes() : undefined) ?? true
+      );
+    },
+  };
+}
+
 /** Throws what the upgrade found, and notes the handler's own value. It goes inside all others. */
 export function handlerInterceptor(): NestInterceptor {
   return {
     intercept(context, next): Observable<unknown> {
       const migration = migrationIn(context);
-      if (!migration) return next.handle();
+      if (!migration?.migrator.isIntercepted) return next.handle();
       const failure = migration.beforePipes();
       return failure
         ? from(failure)
-        : next.handle().pipe(tap((value) => (migration.original = value)));
+        : next.handle().pipe(map((value) => migration.noteReturned(value)));
     },
   };
 }

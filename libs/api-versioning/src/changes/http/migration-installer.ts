@@ -1,22 +1,26 @@
 import type { ApplicationConfig } from '@nestjs/core';
 import type { Exchange } from '../../http/exchange.js';
 import type { BodyMapper, Platform } from '../../http/platform.js';
-import { guardFirst, interceptInnermost, interceptOutermost } from '../../nest/enhancers.js';
+import {
+  guardFirst,
+  guardLast,
+  interceptInnermost,
+  interceptOutermost,
+} from '../../nest/enhancers.js';
 import { type HttpAdapter, interceptReplies } from '../../nest/http-adapter.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import type { ModelChanges } from '../model-changes.js';
 import { settled, toPlain } from '../payload/plain.js';
+import { EndpointMigrator } from './endpoint-migrator.js';
 import type { EndpointPlan } from './endpoint-plan.js';
-import { beginningGuard, eventInterceptor, handlerInterceptor } from './migration-enhancers.js';
+import type { EntityTags } from './entity-tags.js';
 import {
-  type EndpointMigrator,
-  logDowngradeFailure,
-  Migration,
-  migrationOf,
-  type Reply,
-} from './migration.js';
-import { ResponseDowngrade } from './response-downgrade.js';
-import { ValidationPipes } from './validation-pipes.js';
+  beginningGuard,
+  eventInterceptor,
+  failureGuard,
+  handlerInterceptor,
+} from './migration-enhancers.js';
+import { logDowngradeFailure, Migration, migrationOf, type Reply } from './migration.js';
 
 /** Hooks migration into Nest's pipeline, only at the places that the app's changes need. */
 export class MigrationInstaller {
@@ -25,22 +29,19 @@ export class MigrationInstaller {
   constructor(
     private readonly models: ModelChanges,
     private readonly platform: Platform,
+    private readonly tags: EntityTags,
   ) {}
 
   /** Call before the version guard is put first. */
   install(plans: Iterable<EndpointPlan>, adapter: HttpAdapter, config: ApplicationConfig): void {
     const { models, migrators } = this;
     for (const plan of plans) {
-      const { types, upgradesBefore, downgradesBefore, needsInstances } = plan;
+      const { types, upgradesBefore, downgradesBefore } = plan;
       if (upgradesBefore + downgradesBefore === 0) continue;
-      const pipes = upgradesBefore > 0 ? new ValidationPipes(types, config) : undefined;
-      migrators.set(types.endpoint, {
-        plan,
-        models,
-        pipes,
-        responses: new ResponseDowngrade(plan, models),
-      });
-      if (pipes ?? needsInstances) interceptInnermost(types.endpoint, handlerInterceptor());
+      const migrator = new EndpointMigrator(plan, models, config);
+      migrators.set(types.endpoint, migrator);
+      if (migrator.isIntercepted) interceptInnermost(types.endpoint, handlerInterceptor());
+      else if (upgradesBefore > 0) guardLast(types.endpoint, failureGuard());
     }
     if (migrators.size === 0) return;
     guardFirst(
@@ -48,7 +49,7 @@ export class MigrationInstaller {
       beginningGuard((exchange) => this.begin(exchange)),
     );
     const hasEvents = [...migrators.values()].some(
-      ({ plan }) => plan.types.isEventStream && plan.downgradesBefore > 0,
+      ({ plan, isIntercepted }) => plan.types.isEventStream && isIntercepted,
     );
     if (hasEvents) interceptOutermost(config, eventInterceptor());
 
@@ -83,12 +84,21 @@ export class MigrationInstaller {
     const { endpoint, resolved } = exchange.selection ?? {};
     const migrator = this.migrators.get(endpoint);
     exchange.migration = undefined;
+    this.tags.unmarkPreconditions(exchange.raw.headers, exchange.method);
     if (!migrator || !resolved) return;
     const { plan } = migrator;
     const version = resolved.version.index;
     if (version >= plan.upgradesBefore && version >= plan.downgradesBefore) return;
-    const migration = (exchange.migration = new Migration(exchange, version, migrator));
-    if ([...plan.types.responses.keys()].some((status) => /^[45]/.test(status))) {
+    const migration = (exchange.migration = new Migration(
+      exchange,
+      resolved.version,
+      migrator,
+      this.tags,
+    ));
+    if (
+      plan.downgradesBefore > 0 ||
+      [...plan.types.responses.keys()].some((status) => /^[45]/.test(status))
+    ) {
       this.mapErrors(exchange, exchange.response as Reply, (body, status) =>
         migration.error(body, status),
       );

@@ -1,45 +1,51 @@
 import { InternalServerErrorException, Logger, StreamableFile } from '@nestjs/common';
+import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import { type Exchange, exchangeOf } from '../../http/exchange.js';
 import { isRecord } from '../../support/is-record.js';
-import type { ModelChanges } from '../model-changes.js';
 import { InputError } from '../payload/input-error.js';
+import type { Returned } from '../payload/locator.js';
+import { isContainer } from '../payload/plain.js';
 import { innermost } from '../types/type-node.js';
-import type { EndpointPlan } from './endpoint-plan.js';
-import { RequestUpgrade } from './request-upgrade.js';
-import type { ResponseDowngrade } from './response-downgrade.js';
-import type { ValidationPipes } from './validation-pipes.js';
+import type { EndpointMigrator } from './endpoint-migrator.js';
+import type { EntityTags } from './entity-tags.js';
+import { isJsonLines, mapJsonLines, watchYields } from './json-lines.js';
 
 /** What Express's response and Fastify's reply have in common. */
 export interface Reply {
   statusCode: number;
   status(code: number): unknown;
   header(name: string, value: unknown): unknown;
+  getHeader(name: string): unknown;
   getHeaders(): Record<string, unknown>;
   removeHeader(name: string): unknown;
 }
 
-/** What migrating one endpoint takes. Made at start-up. */
-export interface EndpointMigrator {
-  readonly plan: EndpointPlan;
-  readonly models: ModelChanges;
-  readonly pipes?: ValidationPipes;
-  readonly responses: ResponseDowngrade;
-}
+// More than a stream reads ahead.
+const MAX_YIELDS_KEPT = 64;
 
 /** The migration of one old client's request and response. */
 export class Migration {
-  /** What the handler returned, before any interceptor. */
-  original: unknown = undefined;
+  private readonly version: number;
+  private returned?: Returned;
+  /** What an async generator has given, and the response has yet to send. */
+  private readonly yields: unknown[] = [];
   private failure?: { error: unknown };
+  private restoreValidators?: () => void;
 
   constructor(
     private readonly exchange: Exchange,
-    private readonly version: number,
-    private readonly migrator: EndpointMigrator,
-  ) {}
+    private readonly client: DeclaredVersion,
+    readonly migrator: EndpointMigrator,
+    private readonly tags: EntityTags,
+  ) {
+    this.version = client.index;
+  }
 
   /** Upgrades ahead of the app's guards, so that they see the newest shape too. */
   beforeGuards(): void {
+    const { raw, method } = this.exchange;
+    if (raw.headers['if-none-match'] !== undefined && this.differs)
+      this.restoreValidators = this.tags.narrowValidators(raw.headers, method, this.client);
     if (!this.isMultipart) this.upgrade();
   }
 
@@ -56,20 +62,75 @@ export class Migration {
     });
   }
 
+  /** Notes the handler's own value, before any interceptor, and gives what is to go on in its place. */
+  noteReturned(value: unknown): unknown {
+    this.returned = { value };
+    return watchYields(value, (item) => {
+      if (isContainer(item) && this.yields.push(item) > MAX_YIELDS_KEPT) this.yields.shift();
+    });
+  }
+
   /** The body of a successful response. Its status and headers are set on the reply. */
   success(reply: Reply, body: unknown, status: number): unknown {
+    if (this.version >= this.migrator.plan.downgradesBefore) return body;
+    const result = isJsonLines(body, reply.getHeader('content-type'))
+      ? this.lines(reply, body, status)
+      : this.json(reply, body, status);
+    this.restoreValidators?.();
+    const tag = reply.getHeader('etag');
+    if (typeof tag === 'string' && this.differs)
+      reply.header('ETag', this.tags.marked(tag, this.client));
+    return result;
+  }
+
+  /** The body of an error. */
+  error(body: object, status: number): unknown {
+    const { responses } = this.migrator;
+    return responses.body(responses.typeOf(status, body), body, undefined, this.version);
+  }
+
+  /** One server-sent event. */
+  event(message: unknown): unknown {
     const { plan, responses } = this.migrator;
-    if (this.version >= plan.downgradesBefore) return body;
-    const type = plan.types.responseFor(status);
+    if (!isRecord(message) || !isJsonBody(message.data) || this.version >= plan.downgradesBefore)
+      return message;
+    const own = this.returned?.value;
+    const returned = isRecord(own) ? { value: own.data } : undefined;
+    const { type, id, retry, comment } = message;
+    const data = this.guarded(() =>
+      responses.body(responses.typeOf(200, message.data), message.data, returned, this.version),
+    );
+    return { type, id, retry, comment, data };
+  }
+
+  private lines(reply: Reply, file: StreamableFile, status: number): StreamableFile {
+    const { responses } = this.migrator;
+    if (!this.differs) return file;
+    reply.removeHeader('content-length');
+    return mapJsonLines(file, (line) => {
+      const whole = responses.typeOf(status, line);
+      const type = whole.kind === 'list' ? whole.item : whole;
+      const value = this.yields.shift();
+      return this.guarded(() =>
+        responses.body(type, line, value ? { value } : undefined, this.version),
+      );
+    });
+  }
+
+  private json(reply: Reply, body: unknown, status: number): unknown {
+    const { plan, responses, isIntercepted } = this.migrator;
+    const returned = isIntercepted ? this.returned : { value: body };
+    const type = responses.typeOf(status, returned ? returned.value : body);
     const hasOwnChanges = (plan.responseChanges[0]?.version ?? 0) > this.version;
     const isAlwaysEmpty = body === undefined && innermost(type).kind !== 'model';
     if (!isJsonBody(body) && !(hasOwnChanges && isAlwaysEmpty)) return body;
     return this.guarded(() => {
-      if (!hasOwnChanges) return responses.body(type, body, this.original, this.version);
+      if (!hasOwnChanges) return responses.body(type, body, returned, this.version);
       const headers = { ...reply.getHeaders() };
       const result = responses.whole(
+        type,
         { status, body, headers: { ...headers } },
-        this.original,
+        returned,
         this.version,
       );
       reply.status(result.status);
@@ -78,23 +139,9 @@ export class Migration {
     });
   }
 
-  /** The body of an error that has a declared type. */
-  error(body: object, status: number): unknown {
+  private get differs(): boolean {
     const { plan, responses } = this.migrator;
-    return responses.body(plan.types.responseFor(status), body, undefined, this.version);
-  }
-
-  /** One server-sent event. */
-  event(message: unknown): unknown {
-    const { plan, responses } = this.migrator;
-    if (!isRecord(message) || !isJsonBody(message.data) || this.version >= plan.downgradesBefore)
-      return message;
-    const original = isRecord(this.original) ? this.original.data : undefined;
-    const { type, id, retry, comment } = message;
-    const data = this.guarded(() =>
-      responses.body(plan.types.success, message.data, original, this.version),
-    );
-    return { type, id, retry, comment, data };
+    return this.version < plan.downgradesBefore && responses.differsIn(this.version);
   }
 
   private get isMultipart(): boolean {
@@ -102,10 +149,8 @@ export class Migration {
   }
 
   private upgrade(): void {
-    const { plan, models, pipes } = this.migrator;
-    if (!pipes || this.version >= plan.upgradesBefore) return;
     try {
-      new RequestUpgrade(this.exchange, this.version, plan, models).run(pipes);
+      this.migrator.upgrade(this.exchange, this.version);
     } catch (error) {
       this.failure = { error };
     }

@@ -40,11 +40,16 @@ export function planEndpoints(
       `${change.controller.name}.${change.handler} is not the handler of a versioned route. Check its name, and that a module lists the controller.`,
     );
   }
+  const answered = new Set(
+    typed
+      .flatMap(({ outputs }) => outputs.flatMap((type) => models.reach.of(type).models))
+      .flatMap(({ classes }) => classes),
+  );
   return new Map(
     typed.map((types) => {
       const own = changes.filter(({ change }) => concerns(change, types.endpoint));
       checkParameters(types, own, models);
-      return [types.endpoint, new EndpointPlan(types, own, models)];
+      return [types.endpoint, new EndpointPlan(types, own, models, answered)];
     }),
   );
 }
@@ -61,7 +66,9 @@ function checkParameters(
     const { query } = types;
     const canReadAny =
       later.some((it) => it.kind === 'endpoint') ||
-      types.parameters.some(({ source }) => source === 'request' || source === 'other') ||
+      types.parameters.some(
+        ({ source }) => !['body', 'query', 'header', 'path', 'response', 'next'].includes(source),
+      ) ||
       parameters.some(
         ({ key }) => !key && (change.in === 'header' || innermost(query) === UNKNOWN),
       );

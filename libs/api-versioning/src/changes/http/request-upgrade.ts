@@ -1,132 +1,181 @@
 import type { Exchange } from '../../http/exchange.js';
 import { replaceQuery } from '../../http/replace-query.js';
 import type { FieldError } from '../../nest/validation-pipe.js';
+import { groupBy } from '../../support/group-by.js';
 import { isRecord } from '../../support/is-record.js';
-import type { ChangeOf, RequestParts } from '../change-data.js';
-import { expectShallow, type ModelChanges } from '../model-changes.js';
-import { inOlderNames } from '../payload/error-names.js';
+import type { RequestParts } from '../change-data.js';
+import type { ModelChanges } from '../model-changes.js';
 import { renameError } from '../payload/input-error.js';
+import { OldErrors } from '../payload/old-errors.js';
 import { type Data, filterKeys, toPlain } from '../payload/plain.js';
-import { runUp, unknownField } from '../payload/step-upgrade.js';
-import { Upgrade } from '../payload/upgrader.js';
+import { expectShallow, runUp, UpgradeRun } from '../payload/upgrade-run.js';
+import { shapeError } from '../payload/upgrader.js';
 import type { Input } from '../types/endpoint-types.js';
-import type { EndpointPlan } from './endpoint-plan.js';
+import { isPartialClass } from '../types/lineage.js';
+import type { EndpointPlan, HandlerChange } from './endpoint-plan.js';
+import { QueryNames } from './query-names.js';
 import type { ValidationPipes } from './validation-pipes.js';
 
-type Rename = ChangeOf<'parameterRenamed'>;
+type Stage = (parts: RequestParts, runs: Record<Input['source'], UpgradeRun>) => RequestParts;
 
-/** Rewrites one old request into the newest shape. Nothing is written unless all of it works. */
+/** Rewrites the requests of one old version to one endpoint. Nothing is written unless all of it works. */
 export class RequestUpgrade {
-  private readonly upgrades: Record<Input['source'], Upgrade>;
+  private readonly stages: Stage[] = [];
+  private readonly queryNames: QueryNames;
+  private readonly touchesQuery: boolean;
+  /** Whether a rule of a later field may have to be skipped. */
+  private readonly mayWaive: boolean;
 
   constructor(
-    private readonly exchange: Exchange,
-    private readonly clientVersion: number,
     private readonly plan: EndpointPlan,
     private readonly models: ModelChanges,
+    private readonly client: number,
+    private readonly method: string,
   ) {
-    const isForm = /form/i.test(exchange.headers['content-type']?.split(';')[0] ?? '');
-    this.upgrades = {
-      body: new Upgrade(models, clientVersion, {
-        isPatch: exchange.method === 'PATCH',
-        isText: isForm,
-      }),
-      query: new Upgrade(models, clientVersion, { isText: true }),
-    };
-  }
-
-  run(pipes: ValidationPipes): void {
-    const request = this.exchange.request as unknown as RequestParts;
-    const sent = {
-      body: request.body as unknown,
-      query: { ...request.query },
-      headers: request.headers,
-    };
-    expectShallow(sent.body);
-    const versions = this.plan.requestVersions.filter((version) => version > this.clientVersion);
-    const parts = versions.reduce((older, version) => this.upgradeTo(version, older), sent);
-
-    request.body = parts.body;
-    replaceQuery(request, parts.query);
-    if (parts.headers !== sent.headers) replaceEntries(this.exchange.raw.headers, parts.headers);
-    for (const input of this.plan.types.inputs) this.announce(input, parts[input.source], pipes);
-  }
-
-  private upgradeTo(version: number, older: RequestParts): RequestParts {
-    const { changes, types } = this.plan;
-    const hasOldStructure = changes.some(
-      (it) => it.version >= version && it.change.kind === 'endpoint' && it.change.request,
-    );
-    const body: unknown = older.body;
-    let parts: RequestParts = {
-      headers: older.headers,
-      query: this.upgrades.query.to(version, types.query, older.query) as Data,
-      body: ArrayBuffer.isView(body)
-        ? body
-        : this.upgrades.body[hasOldStructure ? 'searching' : 'to'](version, types.body, body),
-    };
-    const renames = this.renamesIn((it) => it === version);
-    const inQuery = renames.filter((it) => it.in === 'query');
-    const inHeaders = renames
-      .filter((it) => it.in === 'header')
-      .map(({ from, to }) => ({ from: from.toLowerCase(), to: to.toLowerCase() }));
-    if (inQuery.length > 0)
-      parts.query = renamed(parts.query, inQuery, this.upgrades.query.unknownFields);
-    if (inHeaders.length > 0) parts.headers = renamed(parts.headers, inHeaders, []);
-
-    for (const { change } of changes.filter((it) => it.version === version)) {
-      if (change.kind !== 'endpoint' || !change.request) continue;
-      const { request } = change;
-      const copy = {
-        ...(toPlain({ ...parts, body: undefined }) as RequestParts),
-        body: parts.body as unknown,
-      };
-      parts = { ...copy, ...runUp(undefined, () => request(copy), 'request') };
-    }
-    return parts;
-  }
-
-  private renamesIn(takes: (version: number) => boolean): Rename[] {
-    return this.plan.changes.flatMap(({ change, version }) =>
-      change.kind === 'parameterRenamed' && takes(version) ? [change] : [],
-    );
-  }
-
-  private announce({ source, key, type }: Input, whole: unknown, pipes: ValidationPipes): void {
-    const { clientVersion, models } = this;
-    const renames = this.renamesIn((it) => it > clientVersion).filter(
-      (it) => it.in === source && key === undefined,
-    );
-    const oldParameter = (name: string): string =>
-      renames.reduceRight((it, { from, to }) => (it === to ? from : it), name);
-    const translate = (errors: FieldError[]): FieldError[] =>
-      inOlderNames(errors, type, clientVersion, models.history).map((it) =>
-        renameError(it, oldParameter(it.property)),
+    const { types } = plan;
+    const changes = plan.requestChanges.filter(({ version }) => version > client);
+    // The models go through all versions in one pass, up to each that changes the handler itself.
+    let older = client;
+    for (const [version, own] of groupBy(changes, (it) => it.version)) {
+      const hasOldStructure = changes.some(
+        (it) => it.version >= version && it.change.kind === 'endpoint',
       );
-    const under = (errors: readonly FieldError[], name: string): FieldError[] =>
-      errors.filter(({ property }) => property === name).flatMap(({ children = [] }) => children);
+      this.stages.push(
+        this.modelStage(older, version, hasOldStructure),
+        ...handlerStages(own.map((it) => it.change)),
+      );
+      older = version;
+    }
+    this.stages.push(this.modelStage(older, Infinity, false));
 
-    const all = this.upgrades[source].unknownFields;
-    const unknownFields = key === undefined ? all : under(all, key);
+    this.queryNames = new QueryNames(plan, models, client);
+    this.touchesQuery = changes.length > 0 || models.reach.isChanged(types.query, Infinity, client);
+    this.mayWaive = [types.body, types.query]
+      .flatMap((type) => models.reach.of(type).models)
+      .some(
+        (model) =>
+          (method === 'PATCH' || method === 'PUT' || model.classes.some(isPartialClass)) &&
+          models.history
+            .between(model, Infinity, client)
+            .some((step) => step.kind === 'fields' && step.added.length > 0),
+      );
+  }
+
+  run(exchange: Exchange, pipes: ValidationPipes): void {
+    const { method, touchesQuery } = this;
+    const request = exchange.request as unknown as RequestParts;
+    const { headers } = request;
+    const isForm = /^[^;]*form/i.test(exchange.headers['content-type'] ?? '');
+    const runs = {
+      body: new UpgradeRun({ method, isText: isForm }),
+      query: new UpgradeRun({ isText: true }),
+    };
+    const { old, newest } = this.queryNames.split(touchesQuery ? request.query : {});
+    expectShallow(request.body);
+    let parts: RequestParts = { body: request.body as unknown, query: old, headers };
+    for (const stage of this.stages) parts = stage(parts, runs);
+
+    const upgraded = { body: parts.body as unknown, query: { ...parts.query, ...newest } };
+    request.body = upgraded.body;
+    if (touchesQuery) replaceQuery(request, upgraded.query);
+    if (parts.headers !== headers) replaceEntries(exchange.raw.headers, parts.headers);
+    if (pipes.isEmpty) return;
+    for (const input of this.plan.types.inputs)
+      this.announce(input, upgraded[input.source], runs[input.source], pipes);
+  }
+
+  private modelStage(older: number, newer: number, hasOldStructure: boolean): Stage {
+    const { upgrader } = this.models;
+    const { types } = this.plan;
+    const ofQuery = upgrader.compile(types.query, older, newer, this.client, false);
+    const ofBody = upgrader[hasOldStructure ? 'search' : 'compile'](
+      types.body,
+      older,
+      newer,
+      this.client,
+      this.method === 'PATCH',
+    );
+    return ({ headers, query, body }, runs) => {
+      if (ofBody && body === null && !hasOldStructure) throw shapeError(types.body, runs.body);
+      return {
+        headers,
+        query: ofQuery ? (ofQuery(query, runs.query) as Data) : query,
+        body: ofBody && !ArrayBuffer.isView(body) ? ofBody(body, runs.body) : (body as unknown),
+      };
+    };
+  }
+
+  private announce(
+    { source, key, type }: Input,
+    whole: unknown,
+    run: UpgradeRun,
+    pipes: ValidationPipes,
+  ): void {
+    const errors = new OldErrors(
+      this.models.history,
+      type,
+      this.client,
+      source === 'body' ? this.method : undefined,
+    );
+    const oldName = (name: string): string =>
+      source === 'query' && key === undefined ? this.queryNames.beforeRenames(name) : name;
+    const translate = (found: FieldError[]): FieldError[] =>
+      errors.translated(found).map((it) => renameError(it, oldName(it.property)));
+    const waive = this.mayWaive ? errors.withoutWaived.bind(errors) : undefined;
+    const under = (found: readonly FieldError[], name: string): FieldError[] =>
+      found.filter(({ property }) => property === name).flatMap(({ children = [] }) => children);
+
+    const unknownFields = key === undefined ? run.unknownFields : under(run.unknownFields, key);
     const value = key === undefined ? whole : isRecord(whole) && whole[key];
-    pipes.announce(value, { translate, unknownFields });
+    pipes.announce(value, { translate, waive, unknownFields });
     if (!Array.isArray(value)) return;
     value.forEach((item, index) =>
-      pipes.announce(item, { translate, unknownFields: under(unknownFields, String(index)) }),
+      pipes.announce(item, {
+        translate,
+        waive,
+        unknownFields: under(unknownFields, String(index)),
+      }),
     );
   }
 }
 
-// The new name means nothing to an old version, so what is sent under it is dropped.
+// One version's changes to the handler: its renames all at once, and then its functions.
+function handlerStages(changes: readonly HandlerChange[]): Stage[] {
+  const renames = changes.filter((it) => it.kind === 'parameterRenamed');
+  const inQuery = renames.filter((it) => it.in === 'query');
+  const inHeaders = renames
+    .filter((it) => it.in === 'header')
+    .map(({ from, to }) => ({ from: from.toLowerCase(), to: to.toLowerCase() }));
+  const rename: Stage = ({ body, query, headers }, runs) => ({
+    body: body as unknown,
+    query: inQuery.length > 0 ? renamed(query, inQuery, runs.query) : query,
+    headers: inHeaders.length > 0 ? renamed(headers, inHeaders) : headers,
+  });
+  const functions = changes.flatMap((it) =>
+    it.kind === 'endpoint' && it.request ? [it.request] : [],
+  );
+  return [
+    rename,
+    ...functions.map((request): Stage => (parts) => {
+      const copy = {
+        ...(toPlain({ ...parts, body: undefined }) as RequestParts),
+        body: parts.body as unknown,
+      };
+      return { ...copy, ...runUp(['request'], request, copy) };
+    }),
+  ];
+}
+
+// What is still under a new name here means nothing to the old version, and is dropped.
 function renamed(
   source: Data,
   renames: readonly { from: string; to: string }[],
-  unknown: FieldError[],
+  run?: UpgradeRun,
 ): Data {
   const isOld = (key: string): boolean => renames.some(({ from }) => from === key);
   const result = filterKeys(source, (key) => !isOld(key) && !renames.some(({ to }) => to === key));
   for (const { from, to } of renames) {
-    if (Object.hasOwn(source, to) && !isOld(to)) unknown.push(...unknownField({ name: to }));
+    if (Object.hasOwn(source, to) && !isOld(to)) run?.noteUnknown(to);
     if (Object.hasOwn(source, from)) result[to] = source[from];
   }
   return result;

@@ -1,15 +1,19 @@
+import { Logger } from '@nestjs/common';
 import { isRecord } from '../../support/is-record.js';
+import { serializable } from '../../support/serializable.js';
 import type { ResponseParts } from '../change-data.js';
 import type { ModelChanges } from '../model-changes.js';
-import { classOf, settled, toPlain } from '../payload/plain.js';
-import type { Trace } from '../payload/segment.js';
-import type { TypeNode } from '../types/type-node.js';
+import type { Returned } from '../payload/locator.js';
+import { isContainer, settled } from '../payload/plain.js';
+import { Trace } from '../payload/trace.js';
+import { innermost, type TypeNode, UNKNOWN } from '../types/type-node.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 
 /** Takes the responses of one endpoint down to older versions. */
 export class ResponseDowngrade {
   /** The newest version with a change that hands a response's data to a function of the app's. */
   private readonly lastFunction: number;
+  private hasWarned = false;
 
   constructor(
     private readonly plan: EndpointPlan,
@@ -19,28 +23,60 @@ export class ResponseDowngrade {
       models.changes.ofKind('fieldRemoved', 'fieldConverted', 'modelReshaped').at(-1)?.version ?? 0;
   }
 
-  /** A body alone. `original` is what the handler returned, before any interceptor. */
-  body(type: TypeNode, body: unknown, original: unknown, version: number): unknown {
-    const trace = this.traceOf(body, original, false);
-    return this.firstPass(type, body, original, trace, version, this.lastFunction > version);
+  /**
+   * The type of a body. A `default` response is as often meant for errors as for a success, so it
+   * stands only for a body that fits it.
+   */
+  typeOf(status: number, body: unknown): TypeNode {
+    const { types } = this.plan;
+    const type = types.responseFor(status);
+    const fallback = types.responses.get('default');
+    const fit = fallback && innermost(type) === UNKNOWN && this.models.locator.fit(fallback, body);
+    if (!fit) return type;
+    const fits =
+      status < 400
+        ? fit.missing === 0 && fit.shared > fit.foreign
+        : fit.shared > 0 && (fit.missing === 0 || fit.shared >= fit.foreign);
+    return fits ? fallback : type;
+  }
+
+  /** Whether a version may get another body than the newest does, on a success. */
+  differsIn(version: number): boolean {
+    const { plan, models } = this;
+    return (
+      (plan.responseChanges[0]?.version ?? 0) > version ||
+      plan.types.outputs.some((type) => models.reach.mayBeChanged(type, Infinity, version))
+    );
+  }
+
+  /** A body alone. */
+  body(type: TypeNode, body: unknown, returned: Returned | undefined, version: number): unknown {
+    const isUntouched =
+      !this.models.reach.mayBeChanged(type, Infinity, version) &&
+      !holdsUndeclared(type, returned ? returned.value : body);
+    return isUntouched
+      ? body
+      : this.firstPass(type, body, returned, new Trace(), version, this.lastFunction > version);
   }
 
   /** A successful response, through the model changes and the endpoint's own. */
-  whole(response: ResponseParts, original: unknown, clientVersion: number): ResponseParts {
-    const type = this.plan.types.responseFor(response.status);
+  whole(
+    type: TypeNode,
+    response: ResponseParts,
+    returned: Returned | undefined,
+    clientVersion: number,
+  ): ResponseParts {
     const changes = this.plan.responseChanges.filter(({ version }) => version > clientVersion);
-    const trace = this.traceOf(response.body, original, true);
-    let parts = {
-      ...response,
-      body: this.firstPass(
-        type,
-        response.body,
-        original,
-        trace,
-        changes[0]?.version ?? clientVersion,
-        true,
-      ),
-    };
+    const trace = new Trace(true);
+    const body = this.firstPass(
+      type,
+      response.body,
+      returned,
+      trace,
+      changes[0]?.version ?? clientVersion,
+      true,
+    );
+    let parts = { ...response, body };
     for (const [index, { version, apply }] of changes.entries()) {
       parts = { ...parts, ...settled(apply(parts)) };
       const older = changes[index + 1]?.version ?? clientVersion;
@@ -53,64 +89,35 @@ export class ResponseDowngrade {
   private firstPass(
     type: TypeNode,
     body: unknown,
-    original: unknown,
+    returned: Returned | undefined,
     trace: Trace,
     version: number,
     copies: boolean,
   ): unknown {
-    const { downgrader, matcher, reach } = this.models;
-    if (trace.notesAll || reach.mayBeChanged(type, Infinity, version)) {
-      // An interceptor may have put an envelope around the declared type.
-      const isDeclared =
-        (body === original && !Array.isArray(body) && type.kind === 'model') ||
-        matcher.fits(type, body, Infinity);
-      const map = isDeclared
-        ? downgrader.compile(type, Infinity, version, copies)
-        : downgrader.search(type, Infinity, version, copies);
-      return map ? map(body, trace) : toPlain(body);
-    }
-    // The items of a generic page are often left undeclared.
-    const holdsUndeclared =
-      type.kind === 'model' &&
-      isRecord(body) &&
-      Object.keys(body).some((key) => !type.fields.has(key) && typeof body[key] === 'object');
-    return holdsUndeclared
-      ? downgrader.modelMapper(type, Infinity, version, copies)(body, trace)
-      : body;
+    const { downgrader, locator } = this.models;
+    const data = serializable(body);
+    if (!isContainer(data)) return data;
+    locator.noteClasses(data, body, trace);
+    if (!locator.mark(type, data, returned?.value === body ? { value: data } : returned, trace))
+      this.warnOfRivals();
+    const map = downgrader.compile(UNKNOWN, Infinity, version, copies);
+    return map ? map(data, trace) : body;
   }
 
-  // A serializer turns instances into plain objects; the handler's own value still has their classes.
-  private traceOf(body: unknown, original: unknown, notesAll: boolean): Trace {
-    const trace: Trace = { models: new Map(), notesAll };
-    const note = (sent: unknown, returned: unknown): void => {
-      if (sent === returned || !isContainer(sent) || !isContainer(returned)) return;
-      const type = classOf(returned);
-      const model = type && !Array.isArray(sent) ? this.models.registry.modelOf(type) : undefined;
-      if (model) trace.models.set(sent, model);
-      for (const key of Object.keys(sent))
-        note(sent[key], returned[model?.fields.get(key)?.property ?? key]);
-    };
-    note(counterpart(body, original), original);
-    return trace;
+  private warnOfRivals(): void {
+    if (this.hasWarned) return;
+    this.hasWarned = true;
+    new Logger('ApiVersioning').warn(
+      `${this.plan.types.endpoint.label} returned a value that is not its declared type, and several places in it could be, so only its class instances are migrated. Declare what it returns with @ApiResponse({ type }).`,
+    );
   }
 }
 
-function isContainer(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null;
-}
-
-// The part of the body that the handler's value became: the body itself, or what its envelope holds.
-function counterpart(body: unknown, original: unknown): unknown {
-  if (body === original || !isRecord(body) || !isContainer(original)) return body;
-  const likeness = (candidate: unknown): number => {
-    if (!isContainer(candidate) || Array.isArray(candidate) !== Array.isArray(original)) return -1;
-    return Object.keys(candidate).filter((key) => key in original).length;
-  };
-  const inner = Object.keys(body)
-    .filter((key) => !(key in original))
-    .map((key) => body[key]);
-  return inner.reduce(
-    (best, candidate) => (likeness(candidate) > likeness(best) ? candidate : best),
-    body,
+// The items of a generic page are often left undeclared.
+function holdsUndeclared(type: TypeNode, value: unknown): boolean {
+  return (
+    type.kind === 'model' &&
+    isRecord(value) &&
+    Object.keys(value).some((key) => !type.fields.has(key) && isContainer(value[key]))
   );
 }

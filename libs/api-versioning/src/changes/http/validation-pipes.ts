@@ -35,6 +35,11 @@ export class ValidationPipes {
       .flatMap((pipe) => validationStateOf(pipe) ?? []);
   }
 
+  /** Whether the endpoint has none. */
+  get isEmpty(): boolean {
+    return this.states.length === 0;
+  }
+
   /** Tells the pipes that a value they are about to be given was upgraded. */
   announce(value: unknown, input: UpgradedInput): void {
     if (typeof value === 'object' && value !== null)

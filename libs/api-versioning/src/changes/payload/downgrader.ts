@@ -1,3 +1,4 @@
+import { isBoxedPrimitive } from 'node:util/types';
 import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import type { History } from '../history/history.js';
@@ -6,8 +7,20 @@ import type { ReshapeStep } from '../history/step.js';
 import type { ModelRegistry } from '../types/model-registry.js';
 import type { Model, TypeNode, Union } from '../types/type-node.js';
 import type { Matcher } from './matcher.js';
-import { classOf, type Data, filterKeys, mapValues, settled, toPlain } from './plain.js';
-import { type Compile, type Mapper, Segment, type Trace } from './segment.js';
+import { withoutInvented } from './partial-result.js';
+import {
+  classOf,
+  type Data,
+  filterKeys,
+  isContainer,
+  mapValues,
+  parsedJson,
+  settled,
+  toPlain,
+} from './plain.js';
+import { type Compile, Segment } from './segment.js';
+import { SpanCache } from './span-cache.js';
+import type { Mapper, Trace } from './trace.js';
 
 type Stage = (data: Data, trace: Trace) => unknown;
 
@@ -16,8 +29,8 @@ type Span = [newer: number, older: number, copies: boolean];
 
 /** Compiles the mappers that take responses down to older shapes. */
 export class Downgrader {
-  private readonly byType = new WeakMap<TypeNode, Map<string, Mapper | undefined>>();
-  private readonly byModel = new WeakMap<Model, Map<string, Mapper | undefined>>();
+  private readonly byType = new SpanCache<TypeNode, Mapper | undefined>();
+  private readonly byModel = new SpanCache<Model, Mapper>();
 
   constructor(
     private readonly registry: ModelRegistry,
@@ -28,31 +41,40 @@ export class Downgrader {
 
   /** With `copies`, the result shares nothing with the value, so the app's functions may be given it. */
   readonly compile: Compile = (type, ...span) =>
-    memoized(this.byType, type, span, () => this.build(type, span));
+    this.byType.of(type, span, () => this.build(type, span));
 
   /** The mapper of exactly this model, whether or not a change is known to touch it. */
   modelMapper(model: Model, ...span: Span): Mapper {
-    return memoized(this.byModel, model, span, () => this.buildModel(model, span)) as Mapper;
+    return this.byModel.of(model, span, () => this.buildModel(model, span));
   }
 
-  /** For a value that no longer has the declared structure: finds the type's models wherever they are. */
+  /**
+   * For what a `Change.endpoint` function returned. The objects that it kept are known. One that it
+   * built is taken for a model only if it is plainly that, and wraps none of those.
+   */
   search(type: TypeNode, ...span: Span): Mapper {
     const { matcher } = this;
     const [version] = span;
     const { models } = this.reach.of(type);
-    return this.byInstance(span, (data, isRoot) => {
-      const isDeclared =
-        isRoot && type.kind === 'model' && matcher.sharedKeys(type, data, version) > 0;
-      if (isDeclared && matcher.fits(type, data, version)) return type;
-      const closest = matcher.closest(models, data, version);
-      return closest && matcher.resembles(closest, data, version) ? closest : undefined;
+    return this.byInstance(span, (data, trace, isRoot) => {
+      const model = matcher.closest(models, data, version);
+      if (!model || !matcher.resembles(model, data, version, isRoot)) return undefined;
+      const fields = this.history.fieldsAt(model, version);
+      const wrapsModel = Object.entries(data).some(
+        ([key, it]) =>
+          !fields.has(key) && trace.models.get((Array.isArray(it) ? it[0] : it) as object),
+      );
+      return wrapsModel ? undefined : model;
     });
   }
 
   private build(type: TypeNode, span: Span): Mapper | undefined {
     const [newer, older, copies] = span;
-    // A copy must not lose track of models that only older versions change.
-    if (!this.reach.mayBeChanged(type, newer, copies ? -1 : older))
+    // A copy must keep track of models, for the changes of older versions, and must notice an object
+    // that lacks a field which a function might read.
+    const { models, isOpen } = this.reach.of(type);
+    const isPassedThrough = copies && (isOpen || models.length > 0);
+    if (!isPassedThrough && !this.reach.mayBeChanged(type, newer, older))
       return copies ? toPlain : undefined;
     if (type.kind === 'model')
       return this.reach.isPolymorphic(type)
@@ -62,6 +84,12 @@ export class Downgrader {
     if (!('item' in type)) return this.byInstance(span);
 
     const item = this.compile(type.item, ...span) ?? ((value: unknown) => value);
+    if (type.kind === 'jsonText') {
+      return (value, trace) => {
+        const parsed = typeof value === 'string' && parsedJson(value);
+        return parsed ? JSON.stringify(item(parsed, trace)) : item(value, trace);
+      };
+    }
     return (value, trace) => {
       const data = serializable(value);
       if (Array.isArray(data)) return data.map((it) => item(it, trace));
@@ -99,7 +127,8 @@ export class Downgrader {
         stages.push(segment.finish(step.version));
         segment = new Segment(this.compile, step.newer, step.version, false);
       }
-      if (step.kind === 'fields') segment.add(step);
+      if (step.kind === 'fields')
+        segment.add(step, (it) => this.history.fieldsAt(it, step.version));
       else {
         stages.push((data) => reshapeDown(step, data));
         segment = new Segment(this.compile, step.older, step.version, false);
@@ -119,22 +148,33 @@ export class Downgrader {
     return result;
   }
 
+  private asDeclared(type: TypeNode, value: object, trace: Trace, span: Span): unknown {
+    // Meanwhile it is not marked, as a union may hand it back to be told by its class.
+    trace.declared.delete(value);
+    const map = this.compile(type, ...span) ?? this.byInstance(span);
+    const result = map(value, trace);
+    trace.declared.set(value, type);
+    if (isContainer(result) && !trace.notesAll) trace.declared.set(result, type);
+    return result;
+  }
+
   private byInstance(
     span: Span,
-    guess?: (data: Data, isRoot: boolean) => Model | undefined,
+    guess?: (data: Data, trace: Trace, isRoot: boolean) => Model | undefined,
   ): Mapper {
     const visit = (value: unknown, trace: Trace, isRoot = false): unknown => {
-      if (typeof value !== 'object' || value === null) return value;
+      if (typeof value !== 'object' || value === null) return span[2] ? toPlain(value) : value;
+      const declared = trace.declared.get(value);
+      if (declared) return this.asDeclared(declared, value, trace, span);
       const data = serializable(value);
       if (Array.isArray(data)) return data.map((it) => visit(it, trace));
-      if (!isRecord(data)) return data;
+      if (!isRecord(data) || isBoxedPrimitive(data)) return data;
       let model = this.modelOfInstance(value, trace);
-      // An entity or an envelope may be an instance too, of a class that no change concerns.
-      if (guess && (!model || this.reach.of(model).versions.length === 0))
-        model = guess(data, isRoot);
-      return model
-        ? this.mapAs(model, value, trace, span)
-        : mapValues(data, (it) => visit(it, trace));
+      if (guess && !trace.models.has(value)) model ??= guess(data, trace, isRoot);
+      if (model) return this.mapAs(model, value, trace, span);
+      const result = mapValues(data, (it) => visit(it, trace));
+      if (trace.notesAll) trace.models.set(result, undefined);
+      return result;
     };
     return (value, trace) => visit(value, trace, true);
   }
@@ -170,9 +210,14 @@ export class Downgrader {
   }
 }
 
-function reshapeDown({ change, extras, omitted }: ReshapeStep, data: Data): unknown {
-  const result = settled(
-    change.down(extras.length > 0 ? filterKeys(data, (key) => !extras.includes(key)) : data),
+function reshapeDown({ change, whole, extras, omitted }: ReshapeStep, data: Data): unknown {
+  const given = extras.length > 0 ? filterKeys(data, (key) => !extras.includes(key)) : data;
+  const isPartial = [...whole].some(
+    ([name, { optional }]) => !optional && given[name] === undefined,
+  );
+  const made = settled(change.down(given));
+  const result = toPlain(
+    isPartial && isRecord(made) ? withoutInvented(made, given, () => undefined) : made,
   );
   if (result === undefined)
     throw new Error(
@@ -183,17 +228,4 @@ function reshapeDown({ change, extras, omitted }: ReshapeStep, data: Data): unkn
     ...filterKeys(result, (key) => !omitted.includes(key)),
     ...filterKeys(data, (key) => extras.includes(key)),
   };
-}
-
-function memoized<Key extends object>(
-  cache: WeakMap<Key, Map<string, Mapper | undefined>>,
-  key: Key,
-  span: Span,
-  build: () => Mapper | undefined,
-): Mapper | undefined {
-  let bySpan = cache.get(key);
-  if (!bySpan) cache.set(key, (bySpan = new Map<string, Mapper | undefined>()));
-  const name = span.join();
-  if (!bySpan.has(name)) bySpan.set(name, build());
-  return bySpan.get(name);
 }

@@ -1,10 +1,7 @@
 import type { FieldError } from '../../nest/validation-pipe.js';
 
 /** A place in a request, spelled as its client did. */
-export interface Path {
-  readonly name: string;
-  readonly parent?: Path;
-}
+export type Path = readonly (string | number)[];
 
 /** What is wrong with an old request, as class-validator would tell it. */
 export class InputError extends Error {
@@ -14,21 +11,24 @@ export class InputError extends Error {
 }
 
 /** Puts errors under their path. */
-export function nest(errors: FieldError[], path: Path | undefined): FieldError[] {
-  return path ? nest([{ property: path.name, children: errors }], path.parent) : errors;
+export function nest(errors: FieldError[], path: Path): FieldError[] {
+  return path.reduceRight((children, name) => [{ property: String(name), children }], errors);
 }
 
 /** One error at a path. `describe` is given the field's name. */
 export function errorAt(
-  path: Path | undefined,
+  path: Path,
   rule: string,
   describe: (name: string) => string,
 ): FieldError[] {
-  const property = path?.name ?? 'body';
-  return nest(
-    [{ property, constraints: { [rule]: describe(property) }, children: [] }],
-    path?.parent,
-  );
+  const property = String(path.at(-1) ?? 'body');
+  const error = { property, constraints: { [rule]: describe(property) }, children: [] };
+  return nest([error], path.slice(0, -1));
+}
+
+/** The error that a strict `ValidationPipe` gives for a field that it does not know. */
+export function unknownField(path: Path): FieldError[] {
+  return errorAt(path, 'whitelistValidation', (name) => `property ${name} should not exist`);
 }
 
 /** Flattens errors as `ValidationPipe` does. */

@@ -1,18 +1,33 @@
-import { isRecord } from '../../support/is-record.js';
 import type { History } from '../history/history.js';
 import type { Model, TypeNode, Union } from '../types/type-node.js';
 import type { Data } from './plain.js';
+import { SpanCache } from './span-cache.js';
+
+/** What picks one option of a discriminated union, as some version spells it. */
+interface Tag {
+  readonly name: string;
+  readonly tag: string;
+  readonly option: TypeNode;
+}
+
+/** How the keys of an object compare with the fields of a model. */
+export interface Fit {
+  readonly shared: number;
+  /** Keys that are no fields. */
+  readonly foreign: number;
+  /** Required fields that are absent. */
+  readonly missing: number;
+}
 
 /** Tells which model an object is, where its place in the payload does not. */
 export class Matcher {
+  private readonly tags = new SpanCache<Union, readonly Tag[]>();
+
   constructor(private readonly history: History) {}
 
   /** The option of a union that a value is, in the shape of a version. */
-  optionOf(
-    { options, discriminator }: Union,
-    value: object,
-    version: number,
-  ): TypeNode | undefined {
+  optionOf(union: Union, value: object, version: number): TypeNode | undefined {
+    const { options } = union;
     if (Array.isArray(value)) {
       const lists = options.filter((it) => it.kind === 'list');
       return lists.length > 1
@@ -23,14 +38,9 @@ export class Matcher {
         : lists[0];
     }
     const data = value as Data;
-    for (const [tag, option] of discriminator?.mapping ?? []) {
-      const property = discriminator?.property ?? '';
-      const name =
-        option.kind === 'model'
-          ? this.history.olderName(option, property, Infinity, version)
-          : property;
-      if (data[name] === tag || (typeof data[name] === 'number' && String(data[name]) === tag))
-        return option;
+    for (const { name, tag, option } of this.tagsOf(union, version)) {
+      const sent = data[name] as string | object;
+      if (typeof sent !== 'object' && String(sent) === tag) return option;
     }
     const models = options.filter((it) => it.kind === 'model');
     return (
@@ -55,37 +65,39 @@ export class Matcher {
     return best;
   }
 
-  /** Whether an object is plainly a model: most of its keys are the model's, or it has all those required. */
-  resembles(model: Model, data: Data, version: number): boolean {
-    const required = [...this.history.fieldsAt(model, version)].filter(
-      ([, { optional }]) => !optional,
-    );
-    return (
-      this.sharedKeys(model, data, version) * 2 > Object.keys(data).length ||
-      (required.length > 1 && required.every(([name]) => name in data))
-    );
-  }
-
-  /** Whether a value is of a type, and not an envelope that has the type somewhere inside. */
-  fits(type: TypeNode, value: unknown, version: number): boolean {
-    if (type.kind === 'list') return Array.isArray(value);
-    if (type.kind !== 'model' || !isRecord(value)) return true;
-    const fields = this.history.fieldsAt(type, version);
-    const shared = this.sharedKeys(type, value, version);
-    const holdsBetter = (inner: unknown, depth: number): boolean => {
-      const item: unknown = Array.isArray(inner) ? inner[0] : inner;
-      if (!isRecord(item)) return false;
-      return (
-        this.sharedKeys(type, item, version) > shared ||
-        (depth > 0 && Object.values(item).some((it) => holdsBetter(it, depth - 1)))
-      );
-    };
-    return !Object.keys(value).some((key) => !fields.has(key) && holdsBetter(value[key], 1));
-  }
-
-  /** How many keys of an object are fields of a model in a version. */
-  sharedKeys(model: Model, data: Data, version: number): number {
+  /**
+   * Whether an object is plainly a model: most of its keys are the model's, or it has all those
+   * required. One key of several is enough only for a whole body.
+   */
+  resembles(model: Model, data: Data, version: number, isWhole: boolean): boolean {
+    const { shared, foreign, missing } = this.fit(model, data, version);
     const fields = this.history.fieldsAt(model, version);
-    return Object.keys(data).filter((key) => fields.has(key)).length;
+    const required = [...fields.values()].filter(({ optional }) => !optional).length;
+    const isEnough = isWhole || shared > 1 || shared === fields.size;
+    return (shared > foreign && isEnough) || (missing === 0 && required > (isWhole ? 0 : 1));
+  }
+
+  /** How the keys of an object compare with the fields of a model in a version. */
+  fit(model: Model, data: Data, version: number): Fit {
+    let [shared, missing] = [0, 0];
+    for (const [name, { optional, property = name }] of this.history.fieldsAt(model, version)) {
+      if (data[name] !== undefined || data[property] !== undefined) shared++;
+      else if (!optional) missing++;
+    }
+    const keys = Object.keys(data).filter((key) => data[key] !== undefined);
+    return { shared, missing, foreign: Math.max(0, keys.length - shared) };
+  }
+
+  private tagsOf(union: Union, version: number): readonly Tag[] {
+    const { history } = this;
+    const { property = '', mapping = [] } = union.discriminator ?? {};
+    return this.tags.of(union, [version], () =>
+      [...mapping].flatMap(([newest, option]): Tag[] => {
+        if (option.kind !== 'model') return [{ name: property, tag: String(newest), option }];
+        const tag = history.olderValue(option, property, newest, version) as string | undefined;
+        const name = history.olderName(option, property, Infinity, version);
+        return tag === undefined ? [] : [{ name, tag: String(tag), option }];
+      }),
+    );
   }
 }

@@ -10,20 +10,19 @@ const TYPE_TESTS: Record<string, (value: unknown) => boolean> = {
   object: isRecord,
 };
 
-/** What a value must be, if it does not have its schema's `type` and `enum`. */
-export function violation(value: unknown, schema: JsonSchema): string | undefined {
+/** A test that gives what a value must be, if it does not have its schema's `type` and `enum`. */
+export function violationTest(schema: JsonSchema): (value: unknown) => string | undefined {
   const types = [schema.type ?? []].flat().filter((type) => type in TYPE_TESTS);
-  if (types.length > 0 && !types.some((type) => TYPE_TESTS[type]?.(value))) {
-    return types.map((type) => `${/^[aio]/.test(type) ? 'an' : 'a'} ${type}`).join(' or ');
-  }
-  if (schema.enum && !schema.enum.includes(value))
-    return `one of the following values: ${schema.enum.join(', ')}`;
-  const { items } = schema;
-  const inItem =
-    items && Array.isArray(value)
-      ? value.map((it) => violation(it, items)).find(Boolean)
-      : undefined;
-  return inItem && `an array in which each item is ${inItem}`;
+  const tests = types.flatMap((type) => TYPE_TESTS[type] ?? []);
+  const ofItem = schema.items && violationTest(schema.items);
+  return (value) => {
+    if (tests.length > 0 && !tests.some((test) => test(value)))
+      return types.map((type) => `${/^[aio]/.test(type) ? 'an' : 'a'} ${type}`).join(' or ');
+    if (schema.enum && !schema.enum.includes(value))
+      return `one of the following values: ${schema.enum.join(', ')}`;
+    const inItem = ofItem && Array.isArray(value) ? value.map(ofItem).find(Boolean) : undefined;
+    return inItem && `an array in which each item is ${inItem}`;
+  };
 }
 
 /** Reads the text of a query or a form as the type that its schema gives. */

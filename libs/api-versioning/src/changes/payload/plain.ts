@@ -1,3 +1,4 @@
+import { isBoxedPrimitive } from 'node:util/types';
 import { serializable } from '../../support/serializable.js';
 import type { Class } from '../change-data.js';
 
@@ -27,16 +28,42 @@ export function mapValues(source: Data, map: (value: unknown, key: string) => un
 }
 
 /** A new object with the entries that pass a test. */
-export function filterKeys(source: Data, keeps: (key: string) => boolean): Data {
-  return Object.fromEntries(Object.entries(source).filter(([key]) => keeps(key)));
+export function filterKeys(source: Data, keeps: (key: string, value: unknown) => boolean): Data {
+  return Object.fromEntries(Object.entries(source).filter(([key, value]) => keeps(key, value)));
 }
 
-/** A deep copy of what `JSON.stringify` would write. */
+/** A deep copy of what `JSON.stringify` would write; `undefined` where that writes nothing. */
 export function toPlain(value: unknown): unknown {
-  if (typeof value !== 'object' || value === null) return value;
+  if (typeof value !== 'object' || value === null) return asJsonScalar(value);
   const data = serializable(value);
-  if (typeof data !== 'object' || data === null) return data;
-  return Array.isArray(data) ? data.map(toPlain) : mapValues(data as Data, toPlain);
+  if (typeof data !== 'object' || data === null) return asJsonScalar(data);
+  if (Array.isArray(data)) return data.map((it) => toPlain(it) ?? null);
+  if (isBoxedPrimitive(data)) return data.valueOf();
+  const result: Data = {};
+  for (const key of Object.keys(data)) {
+    const item = toPlain((data as Data)[key]);
+    if (item !== undefined) put(result, key, item);
+  }
+  return result;
+}
+
+function asJsonScalar(value: unknown): unknown {
+  if (typeof value === 'number') return Number.isFinite(value) ? value : null;
+  return typeof value === 'function' || typeof value === 'symbol' ? undefined : value;
+}
+
+/** The object or list that a text holds as JSON, if it does. */
+export function parsedJson(text: string): object | undefined {
+  try {
+    return /^\s*[[{]/.test(text) ? (JSON.parse(text) as object) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether a value is an object or a list. */
+export function isContainer(value: unknown): value is Data {
+  return typeof value === 'object' && value !== null;
 }
 
 /** The class of an instance; `undefined` for a plain object or an array. */
@@ -50,7 +77,13 @@ export function classOf(value: object): Class | undefined {
 /** Whether data nests deeper than a limit. It looks no deeper than that. */
 export function isDeeperThan(value: unknown, limit: number): boolean {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return false;
-  return limit === 0 || Object.values(value).some((child) => isDeeperThan(child, limit - 1));
+  if (limit === 0) return true;
+  if (Array.isArray(value)) return value.some((child) => isDeeperThan(child, limit - 1));
+  for (const key in value) {
+    const child = (value as Data)[key];
+    if (typeof child === 'object' && isDeeperThan(child, limit - 1)) return true;
+  }
+  return false;
 }
 
 /** Refuses the result of an `async` function, which would be sent or stored as `{}`. */

@@ -1,17 +1,10 @@
+import { serializable } from '../../support/serializable.js';
 import type { FieldStep } from '../history/step.js';
-import { type Fields, type Model, type TypeNode, UNKNOWN } from '../types/type-node.js';
+import { type Fields, type TypeNode, UNKNOWN } from '../types/type-node.js';
+import { type FieldsOf, valueOf } from './computed-field.js';
+import { chain, KeyRules } from './key-rules.js';
 import { type Data, put, settled, toPlain } from './plain.js';
-
-/** What is known of the objects of one response. */
-export interface Trace {
-  /** The models of objects whose place does not tell. */
-  readonly models: Map<object, Model>;
-  /** Whether to note every object's model, because a function is about to move them around. */
-  readonly notesAll: boolean;
-}
-
-/** Takes a value from one version's shape to an older one's. It never changes the value. */
-export type Mapper = (value: unknown, trace: Trace) => unknown;
+import type { Mapper, Trace } from './trace.js';
 
 /** Gives the mapper of a type between two versions; `undefined` if there is nothing to do. */
 export type Compile = (
@@ -23,13 +16,21 @@ export type Compile = (
 
 /** The way of one field through a segment. */
 interface Track {
-  readonly source: string | ((data: Data) => unknown);
+  readonly source: string | ((data: Data, trace: Trace) => unknown);
   readonly mappers: Mapper[];
   type: TypeNode;
   /** The version whose shape the value has after its mappers. */
   version: number;
   /** Whether the value may still be the handler's own. */
   borrowed: boolean;
+}
+
+/** What a pass does with one key of an object. */
+interface Rule {
+  /** Missing for a field that the older version lacks. */
+  readonly name?: string;
+  readonly map?: Mapper;
+  readonly isRequired: boolean;
 }
 
 /** Fuses the field changes of many versions into one pass over an object. */
@@ -58,7 +59,10 @@ export class Segment {
     );
   }
 
-  add({ version, older, altered, added, renamed, removed }: FieldStep): void {
+  add(
+    { version, newer, older, altered, added, renamed, removed }: FieldStep,
+    fieldsOf: FieldsOf,
+  ): void {
     this.hasSteps = true;
     for (const change of altered.toReversed()) {
       const track = this.tracks.get(change.field);
@@ -71,7 +75,7 @@ export class Segment {
         );
       } else {
         const replace = (value: unknown): unknown =>
-          value === change.value ? change.fallback : value;
+          serializable(value) === change.value ? change.fallback : value;
         track.mappers.push((value) => (Array.isArray(value) ? value.map(replace) : replace(value)));
       }
     }
@@ -79,51 +83,64 @@ export class Segment {
     this.tracks = new Map(
       [...this.tracks].map(([name, track]) => [renamed.get(name) ?? name, track]),
     );
-    for (const { field, value } of removed) {
-      if (value === undefined) continue;
-      const source = (data: Data): unknown =>
-        toPlain(
-          typeof value === 'function' ? settled((value as (data: Data) => unknown)(data)) : value,
-        );
-      this.tracks.set(field, { source, mappers: [], type: UNKNOWN, version, borrowed: false });
+    for (const it of removed) {
+      if (it.value === undefined) continue;
+      const source = valueOf(it, newer, fieldsOf);
+      this.tracks.set(it.field, { source, mappers: [], type: UNKNOWN, version, borrowed: false });
     }
     for (const [name, track] of this.tracks) track.type = older.get(name)?.type ?? track.type;
   }
 
   /** The pass, which leaves all that the object holds in the shape of a version. */
   finish(version: number): (data: Data, trace: Trace) => Data {
-    const rules = new Map<string, { name: string; map?: Mapper } | null>();
-    for (const name of [...this.fields.keys(), ...this.tracks.keys()]) rules.set(name, null);
-    const computed: { name: string; compute: (data: Data) => unknown; map?: Mapper }[] = [];
-    for (const [name, track] of this.tracks) {
+    const { fields, tracks } = this;
+    const isRequired = (name: string): boolean => fields.get(name)?.optional === false;
+    const byKey = new Map<string, Rule>();
+    for (const name of [...fields.keys(), ...tracks.keys()])
+      byKey.set(name, { isRequired: isRequired(name) });
+    const computed: {
+      name: string;
+      compute: (data: Data, trace: Trace) => unknown;
+      map?: Mapper;
+    }[] = [];
+    for (const [name, track] of tracks) {
       this.advance(track, version);
+      const { source } = track;
       const map = chain(track.mappers);
-      if (typeof track.source === 'string') rules.set(track.source, { name, map });
-      else computed.push({ name, compute: track.source, map });
+      if (typeof source === 'string')
+        byKey.set(source, { name, map, isRequired: isRequired(source) });
+      else computed.push({ name, compute: source, map });
     }
+    // With no serializer to apply `@Expose({ name })`, a field goes out under its property's name.
+    for (const [name, { property = name }] of fields) {
+      const rule = byKey.get(name);
+      if (rule && !byKey.has(property))
+        byKey.set(property, { ...rule, name: rule.name === name ? property : rule.name });
+    }
+    const rules = new KeyRules(byKey);
+    const required = [...fields.keys()].filter(isRequired).length;
     const undeclared = this.compile(UNKNOWN, this.version, version, this.copies);
-
-    // The objects of a list have their keys in one order, so the last one's rules save the look-ups.
-    const lastKeys: string[] = [];
-    const lastRules: ReturnType<typeof rules.get>[] = [];
 
     return (data, trace) => {
       const result: Data = {};
       let at = 0;
+      let present = 0;
       for (const key in data) {
         if (!Object.prototype.hasOwnProperty.call(data, key)) continue;
-        const rule = lastKeys[at] === key ? lastRules[at] : rules.get(key);
-        if (at < rules.size) {
-          lastKeys[at] = key;
-          lastRules[at++] = rule;
-        }
+        const rule = rules.of(key, at++);
         const value = data[key];
-        if (rule) result[rule.name] = rule.map ? rule.map(value, trace) : value;
-        else if (rule === undefined)
-          put(result, key, undeclared ? undeclared(value, trace) : value);
+        if (value === undefined) continue;
+        if (!rule) {
+          const mapped = undeclared ? undeclared(value, trace) : value;
+          if (mapped !== undefined) put(result, key, mapped);
+          continue;
+        }
+        if (rule.isRequired) present++;
+        if (rule.name !== undefined) result[rule.name] = rule.map ? rule.map(value, trace) : value;
       }
+      if (present < required) trace.hasPartial = true;
       for (const { name, compute, map } of computed) {
-        const value = compute(data);
+        const value = compute(data, trace);
         if (value !== undefined) result[name] = map ? map(value, trace) : value;
       }
       return result;
@@ -136,9 +153,4 @@ export class Segment {
     track.version = version;
     track.borrowed = false;
   }
-}
-
-function chain([first, ...rest]: readonly Mapper[]): Mapper | undefined {
-  const next = rest.length > 0 ? chain(rest) : undefined;
-  return first && next ? (value, trace) => next(first(value, trace), trace) : first;
 }

@@ -1,113 +1,162 @@
-import type { FieldError } from '../../nest/validation-pipe.js';
 import { isRecord } from '../../support/is-record.js';
 import { isPartialClass } from '../types/lineage.js';
-import type { Model, TypeNode } from '../types/type-node.js';
-import { errorAt, InputError, type Path } from './input-error.js';
-import { type Data, mapValues } from './plain.js';
-import { type InputKind, type Place, StepUpgrade, type UpgradeParts } from './step-upgrade.js';
+import type { Model, TypeNode, Union } from '../types/type-node.js';
+import type { InputError } from './input-error.js';
+import type { Matcher } from './matcher.js';
+import { type Data, mapValues, parsedJson } from './plain.js';
+import { type ReshapeParts, ReshapeUpgrade } from './reshape-upgrade.js';
+import { SpanCache } from './span-cache.js';
+import { expectShallow, type Upgrade, type UpgradeRun } from './upgrade-run.js';
+import { type CompileUpgrade, UpgradeSegment } from './upgrade-segment.js';
 
-/** Takes one input up from its client's version, a version at a time. It never changes the input. */
-export class Upgrade {
-  /** The fields of later versions that the client sent. They are dropped; a strict pipe refuses them. */
-  readonly unknownFields: FieldError[] = [];
-  private readonly steps: StepUpgrade;
-  private version = 0;
+/** A stretch of history, whose client's names errors are to have, and whether objects are merged. */
+type Span = [older: number, newer: number, client: number, isMerged: boolean];
 
-  constructor(
-    private readonly parts: UpgradeParts,
-    private readonly clientVersion: number,
-    private readonly kind: InputKind,
-  ) {
-    this.steps = new StepUpgrade(parts, kind, this.unknownFields);
+type Stage = (data: Data, run: UpgradeRun) => Data;
+
+/** Compiles the functions that take requests up to newer shapes, in one pass however many versions. */
+export class Upgrader {
+  private readonly compiled = new SpanCache<TypeNode, Upgrade | undefined>();
+
+  constructor(private readonly parts: ReshapeParts & { readonly matcher: Matcher }) {}
+
+  /** `undefined` if no change in the span touches the type. */
+  compile(type: TypeNode, ...span: Span): Upgrade | undefined {
+    return this.compiled.of(type, span, () => {
+      if (!this.parts.reach.isChanged(type, span[1], span[0])) return undefined;
+      const upgrade = this.build(type, span);
+      const isJsonText = type.kind === 'jsonText';
+      return (value, run) => {
+        if (typeof value === 'object') return value === null ? value : upgrade(value, run);
+        const parsed = typeof value === 'string' && (isJsonText || run.isText) && parsedJson(value);
+        if (parsed) return upgradeText(parsed, upgrade, run);
+        if (value === undefined || isJsonText || type.kind === 'union') return value;
+        throw shapeError(type, run);
+      };
+    });
   }
 
-  /** From the shape of the version before to the shape of `version`. */
-  to(version: number, type: TypeNode, value: unknown): unknown {
-    this.version = version;
-    if (value === null && this.touches(type)) throw shapeError(undefined, type);
-    return this.visit(type, value, { isMerged: !!this.kind.isPatch });
-  }
-
-  /** Like `to`, for an input that a later `Change.endpoint` has yet to give the declared structure. */
-  searching(version: number, type: TypeNode, value: unknown, path?: Path): unknown {
-    this.version = version;
-    if (!this.touches(type)) return value;
-    const inner = (item: unknown, name: string | number): unknown =>
-      this.searching(version, type, item, { name: String(name), parent: path });
-    if (Array.isArray(value)) return value.map(inner);
-    if (!isRecord(value)) return value;
+  /** For a body that a later `Change.endpoint` has yet to give the declared structure. */
+  search(type: TypeNode, ...span: Span): Upgrade | undefined {
     const { matcher, reach, history } = this.parts;
-    // One field of either side is enough, so that padding cannot smuggle a later field past.
-    const sharing = reach
-      .of(type)
-      .models.filter((it) =>
-        [version - 1, version].some((at) => matcher.sharedKeys(it, value, at) > 0),
-      );
-    const model = matcher.closest(sharing, value, version - 1);
-    if (!model) return mapValues(value, inner);
-    const fields = history.fieldsAt(model, version - 1);
-    const data = mapValues(value, (item, name) => (fields.has(name) ? item : inner(item, name)));
-    return this.visit(model, data, { path, isMerged: !!this.kind.isPatch });
+    const [older, newer] = span;
+    if (!reach.isChanged(type, newer, older)) return undefined;
+    const search: Upgrade = (value, run) => {
+      const inner = (item: unknown, name: string | number): unknown =>
+        run.under(name, item, search);
+      if (Array.isArray(value)) return value.map(inner);
+      if (!isRecord(value)) return value;
+      // One field of either side is enough, so that padding cannot smuggle a later field past.
+      const sharing = reach
+        .of(type)
+        .models.filter((it) => [older, newer].some((at) => matcher.fit(it, value, at).shared > 0));
+      const model = matcher.closest(sharing, value, older);
+      if (!model) return mapValues(value, inner);
+      const fields = history.fieldsAt(model, older);
+      const data = mapValues(value, (item, name) => (fields.has(name) ? item : inner(item, name)));
+      const upgrade = this.compile(model, ...span);
+      return upgrade ? upgrade(data, run) : data;
+    };
+    return search;
   }
 
-  private touches(type: TypeNode): boolean {
-    return this.parts.reach.isChanged(type, this.version, this.version - 1);
-  }
-
-  private visit(type: TypeNode, value: unknown, place: Place): unknown {
-    if (value === null || value === undefined || !this.touches(type)) return value;
-    const { path } = place;
-    if (type.kind === 'union') {
-      const option =
-        typeof value === 'object'
-          ? this.parts.matcher.optionOf(type, value, this.version - 1)
-          : undefined;
-      if (!option && Array.isArray(value)) throw shapeError(path, type);
-      return option ? this.visit(option, value, place) : value;
+  // What it builds is given an object or a list. Parts are compiled on first use, as a model may hold itself.
+  private build(type: TypeNode, span: Span): Upgrade {
+    const [older, newer, client, isMerged] = span;
+    if (type.kind === 'model') {
+      let stages: Stage[] | undefined;
+      return (value, run) => {
+        if (Array.isArray(value)) throw shapeError(type, run);
+        let data = value as Data;
+        for (const stage of (stages ??= this.stagesOf(type, span))) data = stage(data, run);
+        return data;
+      };
     }
-    if (type.kind === 'model' && isRecord(value)) return this.visitModel(type, value, place);
-    if (!('item' in type)) throw shapeError(path, type);
+    if (type.kind === 'union') return this.byOption(type, span);
+    if (!('item' in type)) return (value) => value;
 
-    const visitItem = (item: unknown, name: string | number): unknown =>
-      this.visit(type.item, item, {
-        path: { name: String(name), parent: path },
-        isMerged: place.isMerged && (type.kind === 'map' || !path),
-      });
-    if (type.kind === 'map' && isRecord(value)) return mapValues(value, visitItem);
-    if (type.kind !== 'map' && Array.isArray(value)) return value.map(visitItem);
-    if (type.kind === 'oneOrList') return this.visit(type.item, value, place);
-    throw shapeError(path, type);
+    const same: Upgrade = (value) => value;
+    const item = this.compile(type.item, ...span) ?? same;
+    // The items of a nested list replace the stored ones.
+    const nestedItem = this.compile(type.item, older, newer, client, false) ?? same;
+    return (value, run) => {
+      if (type.kind === 'jsonText') return item(value, run);
+      if (Array.isArray(value) && type.kind !== 'map') {
+        const upgrade = isMerged && run.path.length === 0 ? item : nestedItem;
+        return value.map((it, at) => run.under(at, it, upgrade));
+      }
+      if (Array.isArray(value) || type.kind === 'list') throw shapeError(type, run);
+      return type.kind === 'map'
+        ? mapValues(value as Data, (it, key) => run.under(key, it, item))
+        : item(value, run);
+    };
   }
 
-  private visitModel(model: Model, source: Data, place: Place): unknown {
+  private byOption(union: Union, span: Span): Upgrade {
+    const upgrades = new WeakMap<TypeNode, Upgrade | undefined>();
+    return (value, run) => {
+      const option = this.parts.matcher.optionOf(union, value as object, span[0]);
+      if (!option && Array.isArray(value)) throw shapeError(union, run);
+      if (option && !upgrades.has(option)) upgrades.set(option, this.compile(option, ...span));
+      const upgrade = option && upgrades.get(option);
+      return upgrade ? upgrade(value, run) : value;
+    };
+  }
+
+  // One pass, and one more on each side of a reshaping, whose function needs the whole object.
+  private stagesOf(model: Model, [older, newer, client, isInMerged]: Span): Stage[] {
     const { history } = this.parts;
-    const { version } = this;
-    const isMerged = place.isMerged || model.classes.some(isPartialClass);
-    const pathTo = (name: string): Path => ({
-      name: history.olderName(model, name, version - 1, this.clientVersion),
-      parent: place.path,
-    });
-    const fields = history.fieldsAt(model, version - 1);
-    let data = mapValues(source, (value, name) => {
-      const type = fields.get(name)?.type;
-      return type && this.touches(type)
-        ? this.visit(type, value, { path: pathTo(name), isMerged })
-        : value;
-    });
-    // Copied onto an instance, it would become the prototype and bring later fields with it.
-    delete data['__proto__'];
-    for (const step of history.between(model, version, version - 1).reverse()) {
-      const here = { path: place.path, isMerged };
-      data =
-        step.kind === 'fields'
-          ? this.steps.changeFields(step, data, here, pathTo)
-          : this.steps.reshape(step, data, here, pathTo);
+    const isMerged = isInMerged || model.classes.some(isPartialClass);
+    const compile: CompileUpgrade = (type, from, to) =>
+      this.compile(type, from, to, client, isMerged);
+    const steps = history.between(model, newer, client).reverse();
+    // The client's name for a field as it stands before a step.
+    const namesBefore =
+      (at: number) =>
+      (name: string): string =>
+        steps
+          .slice(0, at)
+          .reduceRight(
+            (it, step) => (step.kind === 'fields' ? (step.renamed.get(it) ?? it) : it),
+            name,
+          );
+
+    const first = steps.filter(({ version }) => version <= older).length;
+    const stages: Stage[] = [];
+    let segment = new UpgradeSegment(
+      compile,
+      history.fieldsAt(model, older),
+      older,
+      namesBefore(first),
+      isMerged,
+    );
+    for (const [at, step] of steps.entries()) {
+      if (at < first) continue;
+      if (step.kind === 'fields') {
+        segment.add(step);
+        continue;
+      }
+      const reshape = new ReshapeUpgrade(this.parts, step, namesBefore(at), isMerged);
+      stages.push(segment.finish(step.version), (data, run) => reshape.apply(data, run));
+      segment = new UpgradeSegment(compile, step.newer, step.version, namesBefore(at), isMerged);
     }
-    return data;
+    return [...stages, segment.finish(newer)];
   }
 }
 
-function shapeError(path: Path | undefined, { kind }: TypeNode): InputError {
-  const [rule, shape] = kind === 'list' ? ['isArray', 'an array'] : ['isObject', 'an object'];
-  return new InputError(errorAt(path, rule, (name) => `${name} must be ${shape}`));
+// The app parses the text itself, so it gets text again.
+function upgradeText(parsed: object, upgrade: Upgrade, run: UpgradeRun): string {
+  const { isText } = run;
+  expectShallow(parsed, run.path);
+  run.isText = false;
+  const result = upgrade(parsed, run);
+  run.isText = isText;
+  return JSON.stringify(result);
+}
+
+/** The error for a value that is not the object or the list that its type asks for. */
+export function shapeError({ kind }: TypeNode, run: UpgradeRun): InputError {
+  return kind === 'list'
+    ? run.error('isArray', 'must be an array')
+    : run.error('isObject', 'must be an object');
 }

@@ -4,12 +4,17 @@ import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { TypeNode } from '../types/type-node.js';
 import type { JsonSchema } from './json-schema.js';
-import type { Content, Operation, Parameter } from './openapi-types.js';
+import type { Content, Operation, Parameter, Schemas } from './openapi-types.js';
 import { SchemaDowngrade, type SchemaSource } from './schema-downgrade.js';
+import { reachedSchemas, withRenamedRefs } from './schema-refs.js';
+
+/** What ends the name of a model's schema for requests, where that differs from its own. */
+export const INPUT_SUFFIX = 'Input';
 
 /** Takes the OpenAPI operation of one endpoint, and its schemas, down to one version. */
 export class OperationDowngrade {
-  readonly schemas: SchemaDowngrade;
+  private readonly schemas: SchemaDowngrade;
+  private readonly inRequests: SchemaDowngrade;
 
   constructor(
     private readonly plan: EndpointPlan,
@@ -17,15 +22,51 @@ export class OperationDowngrade {
     private readonly version: number,
     source: SchemaSource,
   ) {
-    this.schemas = new SchemaDowngrade(models, version, source, plan.types.classes(models.reach));
+    const near = plan.types.classes(models.reach);
+    this.schemas = new SchemaDowngrade(models, version, source, near);
+    this.inRequests = new SchemaDowngrade(models, version, source, near, true);
   }
 
-  operation(newest: Operation): Operation {
+  /** The operation as the version has it, and the schemas that it reaches. */
+  apply(newest: Operation): { operation: Operation; schemas: Schemas } {
+    const operation = this.operation(newest);
+    const { requestBody, ...rest } = operation;
+    const inputs = reachedSchemas(requestBody, (name) => this.inRequests.named(name));
+    const names = this.inputNames(inputs);
+    const renamed = <Value>(value: Value): Value =>
+      JSON.parse(withRenamedRefs(value, names)) as Value;
+    return {
+      operation: requestBody ? { ...operation, requestBody: renamed(requestBody) } : operation,
+      schemas: {
+        ...reachedSchemas(rest, (name) => this.schemas.named(name) ?? this.inRequests.named(name)),
+        ...Object.fromEntries(
+          Object.entries(inputs).map(([name, it]) => [names.get(name) ?? name, renamed(it)]),
+        ),
+      },
+    };
+  }
+
+  // A model that goes both ways gets a second schema where old requests need less of it.
+  private inputNames(inputs: Schemas): Map<string, string> {
+    const names = new Map<string, string>();
+    const differs = (name: string): boolean =>
+      !names.has(name) &&
+      !!this.schemas.modelNamed(name)?.classes.some((type) => this.plan.answered.has(type)) &&
+      withRenamedRefs(inputs[name], names) !== JSON.stringify(this.schemas.named(name));
+    for (let name; (name = Object.keys(inputs).find(differs)) !== undefined;)
+      names.set(name, name + INPUT_SUFFIX);
+    return names;
+  }
+
+  private operation(newest: Operation): Operation {
     const { plan, models, version: target } = this;
     let operation = this.schemas.inline(newest);
     this.downgradeExamples(operation.requestBody?.content, plan.types.body);
     for (const [status, { content }] of Object.entries(operation.responses)) {
-      this.downgradeExamples(content, plan.types.responseFor(Number(status) || 200));
+      this.downgradeExamples(
+        content,
+        plan.types.responses.get(status) ?? plan.types.responseFor(Number(status) || 200),
+      );
     }
     const later = models.changes.all.filter(({ version }) => version > target);
     for (const version of new Set(later.map((it) => it.version).reverse())) {
@@ -66,7 +107,7 @@ export class OperationDowngrade {
       properties: Object.fromEntries(own.map(({ name = '', schema = {} }) => [name, schema])),
       required: own.filter(({ required }) => required).map(({ name = '' }) => name),
     };
-    const { properties = {}, required = [] } = this.schemas.undo(
+    const { properties = {}, required = [] } = this.inRequests.undo(
       whole,
       query,
       version,

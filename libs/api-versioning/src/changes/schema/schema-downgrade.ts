@@ -27,6 +27,8 @@ export class SchemaDowngrade {
     private readonly source: SchemaSource,
     /** The endpoint's own classes, which a name means before any other. */
     private readonly near: readonly Class[],
+    /** Whether the schemas are for requests, in which a removed field is never needed. */
+    private readonly isRequest = false,
   ) {}
 
   /** A named schema as the version has it. */
@@ -48,7 +50,8 @@ export class SchemaDowngrade {
   undo(schema: JsonSchema, model: Model, newer: number, older: number): JsonSchema {
     const steps = this.models.history.between(model, newer, older);
     const result = steps.reduce((current, step) => {
-      if (step.kind === 'fields') return undoFieldStep(current, step, (name) => this.newest(name));
+      if (step.kind === 'fields')
+        return undoFieldStep(current, step, (name) => this.newest(name), this.isRequest);
       const { from } = step.change;
       const schemas = this.source.ofClass(from);
       Object.assign(this.brought, schemas);
@@ -81,8 +84,15 @@ export class SchemaDowngrade {
       history.olderName(model, name, Infinity, this.version);
     const isThere = (name: string): boolean =>
       !model.fields.has(name) || history.fieldsAt(model, this.version).has(oldName(name));
-    if (schema.discriminator)
-      schema.discriminator.propertyName = oldName(schema.discriminator.propertyName);
+    if (schema.discriminator) {
+      const { propertyName } = schema.discriminator;
+      const mapping = this.oldMapping(schema.discriminator, parts);
+      schema.discriminator = {
+        ...schema.discriminator,
+        propertyName: oldName(propertyName),
+        mapping,
+      };
+    }
     for (const part of schema.allOf ? [schema, ...schema.allOf] : []) {
       part.properties &&= Object.fromEntries(
         Object.entries(part.properties)
@@ -117,11 +127,33 @@ export class SchemaDowngrade {
     }
   }
 
+  private oldMapping(
+    { propertyName, mapping }: NonNullable<JsonSchema['discriminator']>,
+    options: readonly JsonSchema[],
+  ): Record<string, string> | undefined {
+    // With no mapping, the names of the schemas are the values.
+    const newest = mapping
+      ? Object.entries(mapping)
+      : options.flatMap(({ $ref }) => ($ref ? [[schemaNameOf($ref) ?? '', $ref] as const] : []));
+    const older = newest.flatMap(([tag, target]) => {
+      const model = this.modelNamed(schemaNameOf(target) ?? target);
+      const value =
+        model?.fields.get(propertyName)?.values?.find((it) => String(it) === tag) ?? tag;
+      const old = model
+        ? (this.models.history.olderValue(model, propertyName, value, this.version) as
+            string | undefined)
+        : tag;
+      return old === undefined ? [] : [[String(old), target] as const];
+    });
+    return String(older) === String(newest) ? mapping : Object.fromEntries(older);
+  }
+
   private newest(name: string): JsonSchema | undefined {
     return this.source.named(name) ?? this.brought[name];
   }
 
-  private modelNamed(name: string | undefined): Model | undefined {
+  /** The model whose schema has a name. */
+  modelNamed(name: string | undefined): Model | undefined {
     const type = name === undefined ? undefined : this.models.registry.classNamed(name, this.near);
     return type && this.models.registry.modelOf(type);
   }

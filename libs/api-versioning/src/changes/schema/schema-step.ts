@@ -1,11 +1,21 @@
 import type { ChangeOf } from '../change-data.js';
-import type { FieldStep, ReshapeStep } from '../history/step.js';
+import {
+  type FieldStep,
+  type RemovedField,
+  type ReshapeStep,
+  unavailableReadsOf,
+} from '../history/step.js';
 import { type JsonSchema, schemaNameOf } from './json-schema.js';
 
 type FindSchema = (name: string) => JsonSchema | undefined;
 
 /** An object schema before one version's field changes. */
-export function undoFieldStep(schema: JsonSchema, step: FieldStep, find: FindSchema): JsonSchema {
+export function undoFieldStep(
+  schema: JsonSchema,
+  step: FieldStep,
+  find: FindSchema,
+  isRequest: boolean,
+): JsonSchema {
   const properties = new Map(Object.entries(schema.properties ?? {}));
   for (const change of step.altered.toReversed()) {
     const current = properties.get(change.field);
@@ -28,7 +38,9 @@ export function undoFieldStep(schema: JsonSchema, step: FieldStep, find: FindSch
   }
   for (const { field } of step.added) properties.delete(field);
   const oldName = (name: string): string => step.renamed.get(name) ?? name;
-  const removed = step.removed.filter(({ required, value }) => required ?? value !== undefined);
+  const removed = step.removed.filter((it) =>
+    isRequest ? it.required === true : isAlwaysSent(it),
+  );
   return withFields(
     schema,
     [
@@ -59,6 +71,12 @@ export function undoReshapeStep(
       ...(from.required ?? []).filter(isOld),
       ...(schema.required ?? []).filter((name) => extras.includes(name)),
     ],
+  );
+}
+
+function isAlwaysSent(removed: RemovedField): boolean {
+  return (
+    unavailableReadsOf(removed).length === 0 && (removed.required ?? removed.value !== undefined)
   );
 }
 

@@ -16,7 +16,24 @@ export interface PropertyFacts {
   typeRule?: TypeRule;
   exposedAs?: string;
   isOptional?: boolean;
+  isTransformed?: boolean;
+  /** The JSON type that a validator holds it, or its items, to. */
+  validatedAs?: string;
 }
+
+// class-transformer's `TransformationType.CLASS_TO_PLAIN`.
+const TO_PLAIN = 1;
+
+// The rules of class-validator that only a scalar can pass.
+const SCALAR_RULES: readonly [type: string, names: RegExp][] = [
+  ['number', /^(is(Int|Number|Positive|Negative|DivisibleBy)|min|max)$/],
+  ['boolean', /^isBoolean$/],
+  [
+    'string',
+    /^(is(\w*String|Email|Url|Uuid|Date|Iso8601|MongoId|Length|PhoneNumber)|m..Length|matches)$/i,
+  ],
+  ['enum', /^is(Enum|In)$/],
+];
 
 /** Reads the properties of classes from whatever an app has declared. */
 export class ClassFields {
@@ -46,8 +63,10 @@ export class ClassFields {
           object | undefined;
         if (own ?? plugin[name]) note(name, { swagger: { ...plugin[name], ...own } });
       }
-      for (const { propertyName, type: kind } of this.rulesByClass.get(level) ?? []) {
+      for (const { propertyName, type: kind, name = '' } of this.rulesByClass.get(level) ?? []) {
+        const [validatedAs] = SCALAR_RULES.find(([, names]) => names.test(name)) ?? [];
         note(propertyName, kind === 'conditionalValidation' ? { isOptional: true } : {});
+        if (validatedAs) note(propertyName, { validatedAs });
       }
       for (const { property } of deprecatedPropertiesOf(level)) note(property, {});
       for (const [name, typeRule] of storage?._typeMetadatas.get(level) ?? [])
@@ -56,7 +75,31 @@ export class ClassFields {
         if (name !== undefined) note(name, { exposedAs: options?.name });
       }
     }
+    for (const [name, facts] of properties) {
+      facts.isTransformed = ancestry(type).some((level) =>
+        storage?._transformMetadatas
+          .get(level)
+          ?.get(name)
+          ?.some(({ options }) => !options?.toPlainOnly),
+      );
+    }
     return properties;
+  }
+
+  /** Whether `@Exclude()` keeps a property out of what a serializer writes. */
+  isExcluded(type: Class, property: string): boolean {
+    const storage = this.tools.transformerStorage;
+    if (
+      storage?.getStrategy(type) === 'excludeAll' &&
+      !storage.getExposedProperties(type, TO_PLAIN).includes(property)
+    )
+      return true;
+    return this.excludedOf(type).includes(property);
+  }
+
+  /** The properties that have an `@Exclude()` of their own. */
+  excludedOf(type: Class): string[] {
+    return this.tools.transformerStorage?.getExcludedProperties(type, TO_PLAIN) ?? [];
   }
 }
 
@@ -73,11 +116,11 @@ export function schemaNameOfClass(type: Class): string {
   return options?.findLast(({ name }) => name)?.name ?? type.name;
 }
 
-/** The properties of a new instance: all that can be learnt of fields with no decorator. */
-export function instanceKeys(type: Class): string[] {
+/** What a new instance holds: all that can be learnt of fields with no decorator, and of defaults. */
+export function initialValues(type: Class): Record<string, unknown> {
   try {
-    return Object.keys(Reflect.construct(type, []) as object);
+    return { ...(Reflect.construct(type, []) as object) };
   } catch {
-    return [];
+    return {};
   }
 }

@@ -7,6 +7,8 @@ import type { Class } from '../change-data.js';
 export interface ValidationRule {
   target: Class;
   type: string;
+  /** As `isString`. */
+  name?: string;
   propertyName: string;
   constraints?: unknown;
   constraintCls?: unknown;
@@ -25,11 +27,15 @@ export interface ClassTools {
     validateSync(object: object, options: object): FieldError[];
     getMetadataStorage(): { validationMetadatas: Map<Class, ValidationRule[]> | ValidationRule[] };
   };
-  readonly transformer?: { plainToInstance(type: Class, plain: object): object };
+  readonly transformer?: {
+    plainToInstance(type: Class, plain: object): object;
+    instanceToPlain(value: unknown, options?: object): unknown;
+  };
   readonly transformerStorage?: {
     getStrategy(type: Class): string;
     getExcludedProperties(type: Class, direction: number): string[];
     getExposedProperties(type: Class, direction: number): string[];
+    _transformMetadatas: Map<Class, Map<string, { options?: { toPlainOnly?: boolean } }[]>>;
     _typeMetadatas: Map<Class, Map<string, TypeRule>>;
     _exposeMetadatas: Map<Class, Map<string | undefined, { options?: { name?: string } }>>;
   };

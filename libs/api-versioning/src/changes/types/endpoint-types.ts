@@ -10,9 +10,19 @@ import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../change-data.js';
 import { ancestry } from './class-fields.js';
 import { extraModelsOf, type ModelRegistry } from './model-registry.js';
-import { innermost, lazyModel, type Model, SCALAR, type TypeNode, UNKNOWN } from './type-node.js';
+import {
+  innermost,
+  lazyModel,
+  type Model,
+  modelsAt,
+  SCALAR,
+  type TypeNode,
+  UNKNOWN,
+} from './type-node.js';
 
 type Options = Record<string, unknown>;
+
+const SCALAR_PIPE = /^Parse(Int|Float|Bool|UUID|Enum|Date)Pipe$/;
 
 /** A `@Body()` or `@Query()` parameter. */
 export interface Input {
@@ -35,6 +45,8 @@ export class EndpointTypes {
   readonly responses = new Map<string, TypeNode>();
   /** The type of a success whose status is not declared. */
   readonly success: TypeNode;
+  /** Whether a body is declared at all, by a parameter or by `@ApiBody`. */
+  readonly declaresBody: boolean;
 
   constructor(
     readonly endpoint: Endpoint,
@@ -46,6 +58,7 @@ export class EndpointTypes {
     this.isEventStream = !!metadataOf(NEST_METADATA.sse, callback);
     this.inputs = [...this.inputsFrom('body'), ...this.inputsFrom('query')];
     this.body = wholeOf(this.inputs.filter(({ source }) => source === 'body'));
+    this.declaresBody = this.inputs.some(({ source }) => source === 'body');
     this.query = wholeOf(this.inputs.filter(({ source }) => source === 'query'));
 
     const declared = (target: object): Record<string, Options> =>
@@ -60,11 +73,7 @@ export class EndpointTypes {
     const successes = [...this.responses]
       .filter(([status]) => status.startsWith('2'))
       .map(([, type]) => type);
-    const candidates = [
-      ...successes,
-      this.undecoratedResponse(),
-      this.responses.get('default') ?? UNKNOWN,
-    ];
+    const candidates = [...successes, this.undecoratedResponse()];
     this.success = candidates.find((it) => innermost(it) !== UNKNOWN) ?? candidates[0] ?? UNKNOWN;
   }
 
@@ -83,9 +92,14 @@ export class EndpointTypes {
     return metadataOf<Options[]>(SWAGGER_METADATA.parameters, this.endpoint.callback) ?? [];
   }
 
+  /** The types of all its responses. */
+  get outputs(): TypeNode[] {
+    return [this.success, ...this.responses.values()];
+  }
+
   /** Every class that its requests and responses can hold. */
   classes(reach: { of(type: TypeNode): { models: readonly Model[] } }): Class[] {
-    const roots = [this.body, this.query, this.success, ...this.responses.values()];
+    const roots = [this.body, this.query, ...this.outputs];
     return [
       ...new Set([
         ...roots.flatMap((type) => reach.of(type).models).flatMap(({ classes }) => classes),
@@ -94,34 +108,45 @@ export class EndpointTypes {
     ];
   }
 
-  /** The type of a response. */
+  /** The type that is declared for a status itself; for a success, that of any other success too. */
   responseFor(status: number): TypeNode {
     const declared =
       this.responses.get(String(status)) ?? this.responses.get(`${Math.floor(status / 100)}XX`);
     if (declared && innermost(declared) !== UNKNOWN) return declared;
-    return status < 400 ? this.success : SCALAR;
+    return status < 400 ? this.success : UNKNOWN;
   }
 
   private inputsFrom(source: Input['source']): Input[] {
-    const { registry } = this;
-    const options = this.documentedParameters.find(
-      (it) => it.in === source && (source === 'body' || !it.name),
+    const read = (options: Options): TypeNode => this.registry.ofOptions(options, this.near);
+    const documented = this.documentedParameters.filter((it) => it.in === source);
+    const named = new Map(
+      documented.flatMap((it) =>
+        source === 'query' && it.name ? [[it.name as string, read(it)] as const] : [],
+      ),
     );
-    // `@ApiBody` with no type of its own is given `String`.
-    const documented = options && registry.ofOptions(options, this.near);
-    const inputs = this.parameters
+    const [whole] = documented.filter((it) => source === 'body' || !it.name).map(read);
+    const inputs: Input[] = this.parameters
       .filter((it) => it.source === source)
       .map(({ key, designType, pipes }) => {
         const listed = pipes.map(itemClassOf).find(Boolean);
-        const own = registry.ofType(listed ? [listed] : designType);
-        const isKnown = innermost(own) !== UNKNOWN && own !== SCALAR;
-        return {
-          source,
-          key,
-          type: isKnown || key || !documented || documented === SCALAR ? own : documented,
-        };
+        const own = this.registry.ofType(listed ? [listed] : designType);
+        if (innermost(own) !== UNKNOWN && own !== SCALAR) return { source, key, type: own };
+        // `@ApiBody` with no type of its own is given `String`.
+        if (key === undefined) return { source, type: whole && whole !== SCALAR ? whole : own };
+        const isParsed = pipes.some((it) =>
+          SCALAR_PIPE.test(typeof it === 'function' ? it.name : (it as object).constructor.name),
+        );
+        const inWhole = whole?.kind === 'model' ? whole.fields.get(key)?.type : undefined;
+        return { source, key, type: inWhole ?? named.get(key) ?? (isParsed ? SCALAR : own) };
       });
-    return inputs.length === 0 && documented ? [{ source, type: documented }] : inputs;
+    const isRead = (key: string | undefined): boolean => inputs.some((it) => it.key === key);
+    return [
+      ...inputs,
+      ...(whole && !isRead(undefined) ? [{ source, type: whole }] : []),
+      ...[...named]
+        .filter(([key, type]) => !isRead(key) && modelsAt(type).length > 0)
+        .map(([key, type]) => ({ source, key, type })),
+    ];
   }
 
   private undecoratedResponse(): TypeNode {
@@ -130,13 +155,21 @@ export class EndpointTypes {
       .map((it) => pluginMetadataOf(it)[methodName])
       .find(Boolean);
     if (plugin?.type) return this.dataOf(this.registry.ofOptions(plugin));
+    const headers =
+      metadataOf<{ name: string; value: unknown }[]>(NEST_METADATA.headers, callback) ?? [];
     const hasNoJson =
+      this.endpoint.method === 'HEAD' ||
       metadataOf(NEST_METADATA.httpCode, callback) === 204 ||
+      204 in (metadataOf<object>(SWAGGER_METADATA.responses, callback) ?? {}) ||
+      headers.some(
+        ({ name, value }) =>
+          /^content-type$/i.test(name) && typeof value === 'string' && !/json/i.test(value),
+      ) ||
       [NEST_METADATA.redirect, NEST_METADATA.render].some((key) => metadataOf(key, callback));
-    if (hasNoJson) return SCALAR;
-    return this.registry.ofType(
+    const returned = this.registry.ofType(
       metadataOf('design:returntype', controller.prototype as object, methodName),
     );
+    return hasNoJson && innermost(returned) === UNKNOWN ? SCALAR : returned;
   }
 
   // An event stream's type may be that of its data, or of the whole event.
@@ -162,7 +195,8 @@ function wholeOf(inputs: readonly Input[]): TypeNode {
     key === undefined ? [] : [[key, { type, optional: true }] as const],
   );
   if (models.length + keyed.length === 0) return wholes[0] ?? SCALAR;
-  if (models.length === 1 && keyed.length === 0) return models[0] ?? SCALAR;
+  const [only] = models;
+  if (models.length === 1 && only && keyed.every(([key]) => only.fields.has(key))) return only;
   return lazyModel(
     models.flatMap(({ classes }) => classes),
     () => new Map([...keyed, ...models.flatMap(({ fields }) => [...fields])]),

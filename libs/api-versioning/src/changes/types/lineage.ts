@@ -1,6 +1,7 @@
 import type { Class } from '../change-data.js';
 import { ancestry, type ClassFields } from './class-fields.js';
 import type { ModelRegistry } from './model-registry.js';
+import type { Fields } from './type-node.js';
 
 /** How a class comes from a base. */
 export interface Descent {
@@ -45,6 +46,38 @@ export class Lineage {
       }
     }
     return bases;
+  }
+
+  /**
+   * The fields of its bases that a class may have without showing it. The mapped types of
+   * @nestjs/mapped-types copy validators, but not what Swagger knows of a field.
+   */
+  unseenFieldsOf(type: Class): Fields {
+    const isLossy = (it: Class): boolean =>
+      /^class (Partial|Pick|Omit|Intersection)ClassType\b/.test(it.toString());
+    const bases = [...this.of(type)];
+    if (!bases.some(([base]) => isLossy(base))) return new Map();
+    const isUncertain = bases.some(
+      ([base]) => isMapped(base) && /^class (Pick|Omit)/.test(base.toString()),
+    );
+    const isCopied = (base: Class, property: string | undefined): boolean =>
+      ancestry(base).some((level) =>
+        this.classFields.rulesByClass.get(level)?.some((it) => it.propertyName === property),
+      );
+    const own = this.registry.modelOf(type).fields;
+    return new Map(
+      bases.flatMap(([base, { partial }]) =>
+        [...this.registry.modelOf(base).fields]
+          .filter(([name, { property }]) => !own.has(name) && !isCopied(base, property))
+          .map(
+            ([name, field]) =>
+              [
+                name,
+                { ...field, optional: field.optional || partial || isUncertain, isUncertain },
+              ] as const,
+          ),
+      ),
+    );
   }
 
   private sourcesOf(mapped: Class): Class[] {

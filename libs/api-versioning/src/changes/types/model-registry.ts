@@ -4,13 +4,14 @@ import type { Class } from '../change-data.js';
 import { type JsonSchema, schemaNameOf } from '../schema/json-schema.js';
 import {
   type ClassFields,
-  instanceKeys,
+  initialValues,
   type PropertyFacts,
   schemaNameOfClass,
 } from './class-fields.js';
 import {
   type Field,
   type Fields,
+  FREE_FORM,
   innermost,
   lazyModel,
   type Model,
@@ -111,6 +112,9 @@ export class ModelRegistry {
       ];
       return lazyModel([], () => new Map(Object.entries(properties).map(fieldOf)));
     }
+    const isAnything =
+      isRecord(additionalProperties) && Object.keys(additionalProperties).length === 0;
+    if (additionalProperties === true || isAnything) return FREE_FORM;
     if (isRecord(additionalProperties)) return { kind: 'map', item: read(additionalProperties) };
     return options.enum ? SCALAR : this.ofType(options.type);
   }
@@ -135,7 +139,7 @@ export class ModelRegistry {
 
   private fieldsOf(type: Class): Fields {
     const properties = this.classFields.of(type);
-    for (const name of this.changed.has(type) ? instanceKeys(type) : []) {
+    for (const name of this.changed.has(type) ? Object.keys(initialValues(type)) : []) {
       if (!properties.has(name)) properties.set(name, { isOptional: true });
     }
     return new Map(
@@ -147,6 +151,12 @@ export class ModelRegistry {
           type: this.ofProperty(type, property, facts),
           optional: isOptional || swagger.required === false,
           values: enumOf(swagger),
+          scalar: scalarOf(type, property, facts),
+          isTransformed: facts.isTransformed,
+          isFile: [swagger, swagger.items].some(
+            (it) => isRecord(it) && (it.format === 'binary' || it.type === 'file'),
+          ),
+          isReadOnly: swagger.readOnly === true,
         };
         return [name, field];
       }),
@@ -156,19 +166,30 @@ export class ModelRegistry {
   private ofProperty(
     owner: Class,
     property: string,
-    { swagger, typeRule }: PropertyFacts,
+    { swagger, typeRule, validatedAs }: PropertyFacts,
   ): TypeNode {
-    const designType =
-      typeRule?.reflectedType ?? metadataOf('design:type', owner.prototype as object, property);
+    const designType = designTypeOf(owner, property, typeRule);
     const documented = swagger ? this.ofOptions(swagger, extraModelsOf(owner)) : UNKNOWN;
     const subTypes = typeRule?.options?.discriminator;
+    const target = (typeRule && transformTarget(typeRule)) ?? designType;
+    const isModel =
+      typeof target === 'function' &&
+      !!target.prototype &&
+      this.classFields.of(target as Class).size > 0;
+    if (documented === SCALAR && isModel) {
+      const model = this.ofType(target);
+      return { kind: 'jsonText', item: { kind: 'oneOrList', item: model } };
+    }
     if (innermost(documented).kind !== 'unknown' && !subTypes) {
       const isUndocumentedList = designType === Array && documented.kind !== 'list';
       return isUndocumentedList ? { kind: 'list', item: documented } : documented;
     }
-    if (!typeRule) return documented === UNKNOWN ? this.ofType(designType) : documented;
+    if (!typeRule) {
+      const declared = documented === UNKNOWN ? this.ofType(designType) : documented;
+      return validatedAs && innermost(declared) === UNKNOWN ? SCALAR : declared;
+    }
 
-    let item = this.ofType(transformTarget(typeRule) ?? designType);
+    let item = transformTarget(typeRule) === Object ? FREE_FORM : this.ofType(target);
     if (subTypes) {
       const mapping = new Map(
         subTypes.subTypes.map(({ name, value }) => [name, this.ofType(value)]),
@@ -196,6 +217,35 @@ function transformTarget({ typeFunction }: NonNullable<PropertyFacts['typeRule']
   return typeFunction?.length === 0 ? typeFunction() : undefined;
 }
 
+function designTypeOf(
+  owner: Class,
+  property: string,
+  typeRule: PropertyFacts['typeRule'],
+): unknown {
+  return typeRule?.reflectedType ?? metadataOf('design:type', owner.prototype as object, property);
+}
+
+function scalarOf(owner: Class, property: string, facts: PropertyFacts): string | undefined {
+  const { swagger = {}, typeRule, validatedAs } = facts;
+  const nameOf = (type: unknown): unknown => {
+    if (Array.isArray(type)) return nameOf(type[0]);
+    if (typeof type !== 'function') return type === 'integer' ? 'number' : type;
+    return !type.prototype || type.name === 'type'
+      ? nameOf((type as () => unknown)())
+      : type.name.toLowerCase();
+  };
+  const declared = [
+    swagger.type,
+    (swagger.items as JsonSchema | undefined)?.type,
+    typeRule && transformTarget(typeRule),
+    designTypeOf(owner, property, typeRule),
+    validatedAs,
+  ];
+  return declared
+    .map(nameOf)
+    .find((it): it is string => ['string', 'number', 'boolean'].includes(it as string));
+}
+
 function enumOf({ enum: declared, items }: Record<string, unknown>): unknown[] | undefined {
   const values = declared ?? (items as JsonSchema | undefined)?.enum;
   return typeof values === 'object' && values !== null ? Object.values(values) : undefined;
@@ -210,7 +260,7 @@ function merge(parts: readonly TypeNode[]): TypeNode {
     () => {
       const fields = new Map<string, Field>();
       for (const [name, field] of models.flatMap((model) => [...model.fields])) {
-        if (!fields.has(name) || innermost(field.type) !== UNKNOWN) fields.set(name, field);
+        if (!fields.has(name) || innermost(field.type).kind !== 'unknown') fields.set(name, field);
       }
       return fields;
     },

@@ -7,6 +7,8 @@ export type TypeNode =
   | { readonly kind: 'list' | 'map'; readonly item: TypeNode }
   /** `@Type(() => Book)` on a property that may or may not be a list. */
   | { readonly kind: 'oneOrList'; readonly item: TypeNode }
+  /** Text that holds the JSON of its item, as in `?where={"author":"ann"}`. */
+  | { readonly kind: 'jsonText'; readonly item: TypeNode }
   /** Holds no model. */
   | { readonly kind: 'scalar' }
   /** Only the classes of its instances can tell. */
@@ -38,6 +40,14 @@ export interface Field {
   readonly property?: string;
   /** Its declared enum. */
   readonly values?: readonly unknown[];
+  /** Its JSON type, or that of its items, if that is a scalar and is declared. */
+  readonly scalar?: string;
+  /** Whether it has a `@Transform`, which expects the value as a client sends it. */
+  readonly isTransformed?: boolean;
+  readonly isFile?: boolean;
+  readonly isReadOnly?: boolean;
+  /** Set where a mapped class keeps no record of whether it has this field of its base. */
+  readonly isUncertain?: boolean;
 }
 
 /** Fields by their name on the wire. */
@@ -48,6 +58,9 @@ export const SCALAR: TypeNode = { kind: 'scalar' };
 
 /** A type that nothing declares. */
 export const UNKNOWN: TypeNode = { kind: 'unknown' };
+
+/** A type that is declared to be any JSON. The start-up does not ask what it hides. */
+export const FREE_FORM: TypeNode = { kind: 'unknown' };
 
 /** A model whose fields are read on first use. */
 export function lazyModel(classes: readonly Class[], read: () => Fields): Model {
@@ -64,4 +77,11 @@ export function lazyModel(classes: readonly Class[], read: () => Fields): Model 
 /** The type under any lists and maps. */
 export function innermost(type: TypeNode): TypeNode {
   return 'item' in type ? innermost(type.item) : type;
+}
+
+/** The models that a value of a type may itself be, or be a list of. */
+export function modelsAt(type: TypeNode): Model[] {
+  const inner = innermost(type);
+  if (inner.kind === 'union') return inner.options.flatMap(modelsAt);
+  return inner.kind === 'model' ? [inner] : [];
 }

@@ -1,0 +1,47 @@
+import type { ApplicationConfig } from '@nestjs/core';
+import type { Exchange } from '../../http/exchange.js';
+import { interceptorsAround } from '../../nest/enhancers.js';
+import type { ModelChanges } from '../model-changes.js';
+import { SpanCache } from '../payload/span-cache.js';
+import type { EndpointPlan } from './endpoint-plan.js';
+import { RequestUpgrade } from './request-upgrade.js';
+import { ResponseDowngrade } from './response-downgrade.js';
+import { ValidationPipes } from './validation-pipes.js';
+
+/** What migrating one endpoint takes. Made at start-up. */
+export class EndpointMigrator {
+  /** Missing if no request has to be upgraded. */
+  readonly pipes?: ValidationPipes;
+  readonly responses: ResponseDowngrade;
+  /**
+   * Whether an interceptor of ours has to stand next to the handler. That costs every version, so a
+   * route that has no other does with a guard, and takes the body for the handler's own value.
+   */
+  readonly isIntercepted: boolean;
+  private readonly requests = new SpanCache<EndpointPlan, RequestUpgrade>();
+
+  constructor(
+    readonly plan: EndpointPlan,
+    private readonly models: ModelChanges,
+    config: ApplicationConfig,
+  ) {
+    const { types, upgradesBefore, downgradesBefore, holdsModels } = plan;
+    const isStream =
+      types.isEventStream || types.endpoint.callback.constructor.name === 'AsyncGeneratorFunction';
+    if (upgradesBefore > 0) this.pipes = new ValidationPipes(types, config);
+    this.responses = new ResponseDowngrade(plan, models);
+    this.isIntercepted =
+      (upgradesBefore > 0 || (downgradesBefore > 0 && holdsModels)) &&
+      (isStream || interceptorsAround(types.endpoint, config).length > 0);
+  }
+
+  /** Rewrites a request of a version into the newest shape. */
+  upgrade(exchange: Exchange, version: number): void {
+    const { plan, models, pipes } = this;
+    if (!pipes || version >= plan.upgradesBefore) return;
+    const { method } = exchange;
+    this.requests
+      .of(plan, [version, method], () => new RequestUpgrade(plan, models, version, method))
+      .run(exchange, pipes);
+  }
+}

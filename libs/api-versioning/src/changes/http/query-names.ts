@@ -1,0 +1,83 @@
+import { groupBy } from '../../support/group-by.js';
+import type { ChangeOf } from '../change-data.js';
+import type { ModelChanges } from '../model-changes.js';
+import { type Data, filterKeys } from '../payload/plain.js';
+import type { Model } from '../types/type-node.js';
+import type { EndpointPlan } from './endpoint-plan.js';
+
+/**
+ * The names of an endpoint's query parameters in one old version. A link that the handler writes, such
+ * as that to the next page, has the newest names, so those are taken too where the version leaves
+ * them free.
+ */
+export class QueryNames {
+  /** Each later version's renames, newest first. */
+  private readonly renames: readonly ChangeOf<'parameterRenamed'>[][];
+  private readonly alsoTaken: ReadonlySet<string>;
+
+  constructor(
+    { types: { query }, requestChanges }: EndpointPlan,
+    models: ModelChanges,
+    client: number,
+  ) {
+    const { history } = models;
+    const later = groupBy(
+      requestChanges.filter(({ version }) => version > client),
+      ({ version }) => version,
+    );
+    this.renames = [...later.values()]
+      .reverse()
+      .map((changes) =>
+        changes.flatMap(({ change }) =>
+          change.kind === 'parameterRenamed' && change.in === 'query' ? [change] : [],
+        ),
+      );
+    const parameters = this.renames.flatMap((renames, at) =>
+      renames
+        .map(({ to }) => to)
+        .filter(
+          (name) =>
+            !this.renames
+              .slice(0, at)
+              .flat()
+              .some(({ from }) => from === name),
+        ),
+    );
+    const fields = query.kind === 'model' ? ownRenamedFields(query, models, client) : [];
+    const oldFields = query.kind === 'model' ? [...history.fieldsAt(query, client).keys()] : [];
+    const used = new Set([...parameters, ...oldFields].map((name) => this.beforeRenames(name)));
+    this.alsoTaken = new Set([...parameters, ...fields].filter((name) => !used.has(name)));
+  }
+
+  /** What the version calls a parameter, as far as `Change.parameterRenamed` goes. */
+  beforeRenames(name: string): string {
+    return this.renames.reduce(
+      (it, renames) => renames.find(({ to }) => to === it)?.from ?? it,
+      name,
+    );
+  }
+
+  /** Parts a query into what has to be upgraded, and what is in the newest shape already. */
+  split(query: Data): { old: Data; newest?: Data } {
+    const { alsoTaken } = this;
+    if (!Object.keys(query).some((name) => alsoTaken.has(name))) return { old: { ...query } };
+    return {
+      old: filterKeys(query, (name) => !alsoTaken.has(name)),
+      newest: filterKeys(query, (name) => alsoTaken.has(name)),
+    };
+  }
+}
+
+// Not those of a filter that is picked from a resource: its later fields are unknown here, as in a body.
+function ownRenamedFields(
+  query: Model,
+  { history, lineage, registry, changed }: ModelChanges,
+  client: number,
+): string[] {
+  return query.classes
+    .flatMap((type) => [...lineage.of(type)])
+    .filter(([base, { picked }]) => changed.has(base) && !picked)
+    .flatMap(([base]) => [...registry.modelOf(base).fields.keys()])
+    .filter((name) => query.fields.has(name) && !history.additionOf(query, name, client))
+    .filter((name) => history.olderName(query, name, Infinity, client) !== name);
+}

@@ -1,0 +1,55 @@
+import { isRecord } from '../../support/is-record.js';
+import type { RemovedField } from '../history/step.js';
+import type { Fields, Model, TypeNode } from '../types/type-node.js';
+import { type Data, settled, toPlain } from './plain.js';
+import type { Trace } from './trace.js';
+
+/** The fields of a model in the version of a step. */
+export type FieldsOf = (model: Model) => Fields;
+
+/**
+ * The value of a removed field. A function that reads a required field which the object lacks, as
+ * after `?fields=id`, would invent one, so the field is left out then.
+ */
+export function valueOf(
+  removed: RemovedField,
+  own: Fields,
+  fieldsOf: FieldsOf,
+): (data: Data, trace: Trace) => unknown {
+  const { value, source, unavailable } = removed;
+  if (typeof value !== 'function') return () => toPlain(value);
+  const compute = value as (data: unknown) => unknown;
+  // Where the class requires all that the base does, the passes over its objects notice what lacks.
+  const mayLackUnseen =
+    unavailable.length > 0 ||
+    [...source].some(([name, { optional }]) => !optional && own.get(name)?.optional);
+
+  return (data, trace) => {
+    if (!mayLackUnseen && !trace.hasPartial) return toPlain(settled(compute(data)));
+    let isLacking = false;
+    const watch = (object: object, fields: Fields, hidden: readonly string[] = []): object =>
+      new Proxy(object, {
+        get(target, key) {
+          const item: unknown = Reflect.get(target, key);
+          if (typeof key !== 'string') return item;
+          const field = fields.get(key);
+          if (item === undefined && (field?.optional === false || hidden.includes(key)))
+            isLacking = true;
+          return field ? within(item, field.type) : item;
+        },
+      });
+    const within = (item: unknown, type: TypeNode): unknown => {
+      if (Array.isArray(item))
+        return item.map((it) => within(it, 'item' in type ? type.item : type));
+      const inner = type.kind === 'oneOrList' ? type.item : type;
+      return isRecord(item) && inner.kind === 'model' ? watch(item, fieldsOf(inner)) : item;
+    };
+    try {
+      const result = toPlain(settled(compute(watch(data, source, unavailable))));
+      return isLacking ? undefined : result;
+    } catch (error) {
+      if (isLacking) return undefined;
+      throw error;
+    }
+  };
+}

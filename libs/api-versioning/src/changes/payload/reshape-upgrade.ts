@@ -1,0 +1,159 @@
+import { isDate } from 'node:util/types';
+import type { FieldError } from '../../nest/validation-pipe.js';
+import { isRecord } from '../../support/is-record.js';
+import type { History } from '../history/history.js';
+import type { Reach } from '../history/reach.js';
+import type { ReshapeStep } from '../history/step.js';
+import { initialValues } from '../types/class-fields.js';
+import type { ClassTools } from '../types/class-tools.js';
+import type { ModelRegistry } from '../types/model-registry.js';
+import { type Fields, modelsAt } from '../types/type-node.js';
+import { copyError, InputError, nest, renameError } from './input-error.js';
+import { fromText } from './old-value.js';
+import { withoutInvented } from './partial-result.js';
+import { type Data, filterKeys, isContainer, mapValues, toPlain } from './plain.js';
+import { runUp, type UpgradeRun } from './upgrade-run.js';
+
+/** What the upgrade of a reshaped model reads. */
+export interface ReshapeParts {
+  readonly registry: ModelRegistry;
+  readonly history: History;
+  readonly reach: Reach;
+  readonly tools: ClassTools;
+}
+
+/** Takes the objects of requests up through one `Change.modelReshaped`. */
+export class ReshapeUpgrade {
+  /** The fields that the `from` class still describes, by their names on the wire. */
+  private readonly described: Fields;
+  /** Those that hold a model whose class has moved on since, and so knows other names. */
+  private readonly early: ReadonlySet<string>;
+
+  constructor(
+    private readonly parts: ReshapeParts,
+    private readonly step: ReshapeStep,
+    private readonly clientNameOf: (name: string) => string,
+    private readonly isMerged: boolean,
+  ) {
+    const { registry, history, reach } = parts;
+    const { change, version, omitted } = step;
+    const from = registry.modelOf(change.from);
+    // A `from` class that derives from the model has moved on with it.
+    const then = history.fieldsAt(from, version);
+    this.described = new Map(
+      [...from.fields].filter(
+        ([name, field]) => then.get(name) === field && !omitted.includes(name),
+      ),
+    );
+    this.early = new Set(
+      [...this.described]
+        .filter(([, { type }]) => reach.isChanged(type, Infinity, version))
+        .map(([name]) => name),
+    );
+  }
+
+  apply(source: Data, run: UpgradeRun): Data {
+    const { change, extras, omitted, older, newer } = this.step;
+    const isUnknown = (key: string): boolean =>
+      !older.has(key) && (older.size > extras.length || newer.has(key));
+    for (const key of Object.keys(source).filter(isUnknown)) run.noteUnknown(key);
+    const sent = toPlain(
+      filterKeys(source, (key) => !isUnknown(key) && !extras.includes(key)),
+    ) as Data;
+
+    const instance = runUp(run.path, (it) => this.instanceOf(it, run), sent);
+    const errors = this.validate(instance);
+    if (errors.length > 0) throw new InputError(nest(errors, run.path));
+    const old = this.argumentOf(sent, instance);
+    const made = runUp(run.path, change.up, old);
+    if (!isRecord(made))
+      throw new Error(
+        `The "up" of Change.modelReshaped(${change.models[0]?.name}) must return an object.`,
+      );
+
+    const onMixed = (): never => {
+      throw run.error('isComplete', 'lacks a field that must be sent together with another');
+    };
+    const result = this.isMerged ? withoutInvented(made, sent, onMixed) : made;
+    const kept = filterKeys(result, (key, value) => value !== undefined && !omitted.includes(key));
+    return {
+      ...mapValues(kept, (value, key) => this.asSent(value, key, old, sent)),
+      ...filterKeys(source, (key) => extras.includes(key)),
+    };
+  }
+
+  private instanceOf(sent: Data, { isText }: UpgradeRun): Data {
+    const { from } = this.step.change;
+    const typed = mapValues(sent, (value, name) => {
+      const { scalar, isTransformed, type } = this.described.get(name) ?? {};
+      if (!isText || !scalar || isTransformed) return value;
+      return fromText(
+        value,
+        type?.kind === 'list' ? { type: 'array', items: { type: scalar } } : { type: scalar },
+      );
+    });
+    const { transformer } = this.parts.tools;
+    if (transformer) return transformer.plainToInstance(from, typed) as Data;
+    return Object.assign(
+      Object.create(from.prototype as object) as Data,
+      initialValues(from),
+      typed,
+    );
+  }
+
+  private validate(instance: Data): FieldError[] {
+    const options = {
+      skipUndefinedProperties: this.isMerged,
+      forbidUnknownValues: false,
+      validationError: { target: false },
+    };
+    const errors = this.parts.tools.validator?.validateSync(instance, options) ?? [];
+    return errors.flatMap((error) => {
+      const [name] =
+        [...this.described].find(([key, { property = key }]) => property === error.property) ?? [];
+      // A nested class has the newest version's rules, which hold only once the upgrade is through.
+      const isEarly = name !== undefined && this.early.has(name);
+      if (name === undefined || (isEarly && !error.constraints)) return [];
+      return [
+        renameError(isEarly ? copyError(error, { children: [] }) : error, this.clientNameOf(name)),
+      ];
+    });
+  }
+
+  // What was sent, with the class's types and defaults. A partial update gets no default.
+  private argumentOf(sent: Data, instance: Data): Data {
+    const old = Object.assign(
+      Object.create(this.step.change.from.prototype as object) as Data,
+      sent,
+    );
+    for (const [name, { property = name, type }] of this.described) {
+      const value = instance[property];
+      const staysAsSent =
+        this.early.has(name) || (this.isMerged && (!(name in sent) || modelsAt(type).length > 0));
+      if (value !== undefined && !staysAsSent)
+        Object.defineProperty(old, name, {
+          value,
+          enumerable: true,
+          writable: true,
+          configurable: true,
+        });
+      if (property !== name)
+        Object.defineProperty(old, property, {
+          value: old[name],
+          writable: true,
+          configurable: true,
+        });
+    }
+    return old;
+  }
+
+  // The newest class is going to transform the value too, and expects it as a client sends it.
+  private asSent(value: unknown, key: string, old: Data, sent: Data): unknown {
+    if (value === old[key] && key in sent && this.step.newer.get(key)?.isTransformed)
+      return sent[key];
+    if (!isContainer(value)) return value;
+    const name = Object.keys(sent).find((it) => old[it] === value);
+    if (name === undefined) return value;
+    return isDate(value) ? sent[name] : toPlain(value);
+  }
+}
