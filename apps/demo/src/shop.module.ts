@@ -17,6 +17,7 @@ import { shopVersions } from './versions.js';
       versions: shopVersions(),
       sources: [fromHeader(), fromPath()],
       defaultVersion: 'latest',
+      strictChanges: true,
       discovery: 'versions',
       usage: {
         identify: ({ headers }) => headers['x-client'],
