@@ -1,5 +1,8 @@
 import { deepStrictEqual } from 'node:assert';
 import { execFile } from 'node:child_process';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import type { VariantName } from './apps/variants.js';
 import { Child } from './child.js';
@@ -15,6 +18,8 @@ export interface Comparison {
   /** The path for the other app, if it has another. */
   readonly otherPath?: string;
   readonly version?: string;
+  /** JSON to post. Without it the request is a GET. */
+  readonly body?: string;
 }
 
 const WARM_UP_SECONDS = 3;
@@ -27,41 +32,52 @@ export async function compareUnderLoad(
   adapter: string,
   launches: number,
 ): Promise<string> {
-  const { ours, against, path, otherPath = path, version } = comparison;
-  const headers = { ...(version && { 'X-API-Version': version }), 'X-Client': 'acme' };
+  const { ours, against, path, otherPath = path, version, body } = comparison;
+  const headers = {
+    ...(version && { 'X-API-Version': version }),
+    'X-Client': 'acme',
+    ...(body && { 'Content-Type': 'application/json' }),
+  };
+  const init = { headers, body, method: body ? 'POST' : 'GET' };
+  const folder = await mkdtemp(join(tmpdir(), 'bench-'));
+  const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`]);
+  if (body) {
+    await writeFile(join(folder, 'post.lua'), `wrk.method = "POST"\nwrk.body = [==[${body}]==]`);
+    flags.push('-s', join(folder, 'post.lua'));
+  }
   const samples: [number[], number[]] = [[], []];
 
   // Each launch compiles its own way, so one pair of processes would not be a fair sample.
   for (let launch = 0; launch < launches; launch++) {
     const first = new Child('variant-server', [adapter, ours]);
     const firstUrl = (await first.hear<string>()) + path;
-    const answer = await fetch(firstUrl, { headers });
+    const answer = await fetch(firstUrl, init);
     const sent = Object.fromEntries(
       [...answer.headers].filter(([name]) => LIFECYCLE_HEADER.test(name)),
     );
     const second = new Child('variant-server', [adapter, against, JSON.stringify(sent)]);
     const secondUrl = (await second.hear<string>()) + otherPath;
-    deepStrictEqual(await answer.json(), await (await fetch(secondUrl, { headers })).json());
+    deepStrictEqual(await answer.json(), await (await fetch(secondUrl, init)).json());
 
     const sides = [
       { server: first, url: firstUrl, series: samples[0] },
       { server: second, url: secondUrl, series: samples[1] },
     ];
-    for (const { url } of sides) await wrk(url, headers, WARM_UP_SECONDS);
+    for (const { url } of sides) await wrk(url, flags, WARM_UP_SECONDS);
     for (let round = 0; round < ROUNDS; round++) {
       for (const { server, url, series } of round % 2 === 0 ? sides : sides.toReversed()) {
         const before = await server.ask<number>('cpu');
-        const requests = await wrk(url, headers, 1);
+        const requests = await wrk(url, flags, 1);
         series.push(((await server.ask<number>('cpu')) - before) / requests);
       }
     }
     await Promise.all([first.stop(), second.stop()]);
   }
+  await rm(folder, { recursive: true });
   return comparisonRow(comparison.title, adapter, ...samples);
 }
 
-async function wrk(url: string, headers: Record<string, string>, seconds: number): Promise<number> {
-  const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`]);
+async function wrk(url: string, flags: readonly string[], seconds: number): Promise<number> {
   // Few connections for large answers, so that few are still under way when a round ends.
   const connections = url.endsWith('/order') ? 2 : 32;
   const { stdout } = await promisify(execFile)('wrk', [

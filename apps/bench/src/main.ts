@@ -1,6 +1,8 @@
 // npm run bench -- [--adapter express|fastify] [--launches 3] [id…]
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { oldOrderOf } from './apps/old-orders.js';
+import { orderOf } from './apps/orders.js';
 import { measureDiff } from './diff.js';
 import { type Comparison, compareUnderLoad } from './load.js';
 import { compareStartUp } from './start-up.js';
@@ -99,6 +101,39 @@ const COMPARISONS: readonly Comparison[] = [
     ours: 'changes10000',
     against: 'mapper10000',
     ...order,
+  },
+  {
+    id: 'upgrade',
+    title: 'POST of 1,000 objects through 20 renames; against a mapper',
+    ours: 'upgrade20',
+    against: 'upgradeByHand',
+    ...order,
+    body: oldOrderOf(1000),
+  },
+  {
+    id: 'upgrade-long',
+    title: 'The same through 100 renames; against a mapper',
+    ours: 'upgrade100',
+    against: 'upgradeByHand',
+    ...order,
+    body: oldOrderOf(1000),
+  },
+  {
+    id: 'upgrade-large',
+    title: 'POST of 10,000 objects through 100 renames; against a mapper',
+    ours: 'upgrade100',
+    against: 'upgradeByHand',
+    ...order,
+    body: oldOrderOf(10_000),
+  },
+  {
+    id: 'newest',
+    title: 'Small POST in the newest version of a route with changes; against one without',
+    ours: 'withChanges',
+    against: 'withoutChanges',
+    path: '/orders',
+    version: '2',
+    body: JSON.stringify(orderOf(2)),
   },
 ];
 

@@ -1,9 +1,11 @@
-import { Controller, Get, type Type } from '@nestjs/common';
+import { Body, Controller, Get, Post, type Type } from '@nestjs/common';
 
-/** One GET handler. */
+/** One handler. */
 export interface HandlerPlan {
   readonly path: string;
-  readonly answer: () => unknown;
+  readonly answer: (body: never) => unknown;
+  /** The class of its body. Without one it is a GET. */
+  readonly takes?: Type;
   readonly decorators?: readonly MethodDecorator[];
 }
 
@@ -11,10 +13,14 @@ export interface HandlerPlan {
 export function controllerWith(handlers: readonly HandlerPlan[]): Type {
   @Controller()
   class Generated {}
-  for (const [index, { path, answer, decorators = [] }] of handlers.entries()) {
-    const descriptor = { value: (): unknown => answer() };
+  for (const [index, { path, answer, takes, decorators = [] }] of handlers.entries()) {
+    const descriptor = { value: (body: never): unknown => answer(body) };
     Object.defineProperty(Generated.prototype, `handler${index}`, descriptor);
-    for (const decorate of [Get(path), ...decorators])
+    if (takes) {
+      Reflect.defineMetadata('design:paramtypes', [takes], Generated.prototype, `handler${index}`);
+      Body()(Generated.prototype, `handler${index}`, 0);
+    }
+    for (const decorate of [(takes ? Post : Get)(path), ...decorators])
       decorate(Generated.prototype, `handler${index}`, descriptor);
   }
   return Generated;

@@ -1,7 +1,9 @@
 import { type INestApplication, Module, type ModuleMetadata } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import { ExpressAdapter } from '@nestjs/platform-express';
+import { ExpressAdapter, type NestExpressApplication } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
+
+const BODY_LIMIT = 2 ** 23;
 
 /** An app to measure. */
 export interface AppPlan extends ModuleMetadata {
@@ -14,9 +16,11 @@ export async function launch(adapter: string, { setUp, ...metadata }: AppPlan): 
   class AppModule {}
   const app = await NestFactory.create(
     AppModule,
-    adapter === 'express' ? new ExpressAdapter() : new FastifyAdapter(),
+    adapter === 'express' ? new ExpressAdapter() : new FastifyAdapter({ bodyLimit: BODY_LIMIT }),
     { logger: ['error'] },
   );
+  if (adapter === 'express')
+    (app as NestExpressApplication).useBodyParser('json', { limit: BODY_LIMIT });
   setUp?.(app);
   await app.listen(0, '127.0.0.1');
   return app.getUrl();

@@ -1,7 +1,8 @@
 import { ApiProperty } from '@nestjs/swagger';
 import { type ApiChange, Change } from 'nestjs-api-versioning';
 
-class Product {
+/** What a line is for. */
+export class Product {
   @ApiProperty() sku!: string;
   @ApiProperty() title!: string;
   @ApiProperty() grams!: number;
@@ -9,7 +10,8 @@ class Product {
   @ApiProperty() brand!: string;
 }
 
-class Line {
+/** One line of an order. */
+export class Line {
   @ApiProperty() id!: number;
   @ApiProperty() quantity!: number;
   @ApiProperty() cents!: number;

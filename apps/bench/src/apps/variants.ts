@@ -1,6 +1,7 @@
 import { Header, Version as NestVersion, VersioningType } from '@nestjs/common';
 import { ApiOkResponse } from '@nestjs/swagger';
 import {
+  type ApiChange,
   ApiVersioningModule,
   type ApiVersioningOptions,
   fromPath,
@@ -8,6 +9,7 @@ import {
 } from 'nestjs-api-versioning';
 import { controllerWith, type HandlerPlan, numbered } from './controllers.js';
 import type { AppPlan } from './launch.js';
+import { fromFirstVersion, renames } from './old-orders.js';
 import { Order, ORDER_CHANGES, orderOf, toFirstVersion } from './orders.js';
 
 const answer = (): object => ({ id: 1, title: 'Dune' });
@@ -51,6 +53,32 @@ function orders(objects: number, isByHand: boolean): AppPlan {
   return versioned({ versions }, [{ path: 'order', ...handler }]);
 }
 
+// The answer shows that the whole order came in the newest shape.
+function takingOrders(
+  changes: readonly ApiChange[],
+  upgrade = (order: never): Order => order,
+): AppPlan {
+  const versions = [
+    '1',
+    ...changes.map((change, index) => ({ version: String(index + 2), changes: [change] })),
+  ];
+  const answer = (body: never): object => ({ last: upgrade(body).lines.at(-1) });
+  return versioned({ versions }, [
+    { path: 'order', takes: Order, answer, decorators: [ApiOkResponse({ type: String })] },
+  ]);
+}
+
+function echoingOrders(changes: readonly ApiChange[]): AppPlan {
+  return versioned({ versions: ['1', { version: '2', changes }] }, [
+    {
+      path: 'orders',
+      takes: Order,
+      answer: (order: Order) => order,
+      decorators: [ApiOkResponse({ type: Order })],
+    },
+  ]);
+}
+
 const STRICT = { sources: [fromPath({ strict: true })] };
 
 const sending = (headers: Record<string, string>): MethodDecorator[] =>
@@ -90,6 +118,11 @@ export const VARIANTS = {
   mapper1000: () => orders(1000, true),
   changes10000: () => orders(10_000, false),
   mapper10000: () => orders(10_000, true),
+  upgrade20: () => takingOrders(renames(20)),
+  upgrade100: () => takingOrders(renames(100)),
+  upgradeByHand: () => takingOrders([], fromFirstVersion),
+  withChanges: () => echoingOrders(renames(5)),
+  withoutChanges: () => echoingOrders([]),
 };
 
 /** The name of an app under load. */
