@@ -1,16 +1,16 @@
 /**
  * Looks up the rule for each key of an object. The objects of a list have their keys in one order,
- * so the last one's rules save most look-ups.
+ * so the last one's rules save most look-ups. A pass reads those itself, as a call for each key
+ * would cost it a tenth more.
  */
 export class KeyRules<Rule> {
-  private readonly lastKeys: string[] = [];
-  private readonly lastRules: (Rule | undefined)[] = [];
+  readonly lastKeys: string[] = [];
+  readonly lastRules: (Rule | undefined)[] = [];
 
   constructor(private readonly rules: ReadonlyMap<string, Rule>) {}
 
   /** `at` is the key's place in its object. */
-  of(key: string, at: number): Rule | undefined {
-    if (this.lastKeys[at] === key) return this.lastRules[at];
+  lookUp(key: string, at: number): Rule | undefined {
     const rule = this.rules.get(key);
     if (at < this.rules.size) {
       this.lastKeys[at] = key;

@@ -97,7 +97,7 @@ export class Segment {
     const isRequired = (name: string): boolean => fields.get(name)?.optional === false;
     const byKey = new Map<string, Rule>();
     for (const name of [...fields.keys(), ...tracks.keys()])
-      byKey.set(name, { isRequired: isRequired(name) });
+      byKey.set(name, { name: undefined, map: undefined, isRequired: isRequired(name) });
     const computed: {
       name: string;
       compute: (data: Data, trace: Trace) => unknown;
@@ -118,6 +118,7 @@ export class Segment {
         byKey.set(property, { ...rule, name: rule.name === name ? property : rule.name });
     }
     const rules = new KeyRules(byKey);
+    const { lastKeys, lastRules } = rules;
     const required = [...fields.keys()].filter(isRequired).length;
     const undeclared = this.compile(UNKNOWN, this.version, version, this.copies);
 
@@ -127,7 +128,8 @@ export class Segment {
       let present = 0;
       for (const key in data) {
         if (!Object.prototype.hasOwnProperty.call(data, key)) continue;
-        const rule = rules.of(key, at++);
+        const rule = lastKeys[at] === key ? lastRules[at] : rules.lookUp(key, at);
+        at++;
         const value = data[key];
         if (value === undefined) continue;
         if (!rule) {
@@ -136,7 +138,9 @@ export class Segment {
           continue;
         }
         if (rule.isRequired) present++;
-        if (rule.name !== undefined) result[rule.name] = rule.map ? rule.map(value, trace) : value;
+        const { name, map } = rule;
+        if (name === undefined) continue;
+        result[name] = !map || (map === toPlain && isOwnCopy(value)) ? value : map(value, trace);
       }
       if (present < required) trace.hasPartial = true;
       for (const { name, compute, map } of computed) {
@@ -153,4 +157,9 @@ export class Segment {
     track.version = version;
     track.borrowed = false;
   }
+}
+
+// Most values are, which saves a call for each.
+function isOwnCopy(value: unknown): boolean {
+  return typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
 }

@@ -106,13 +106,15 @@ export class UpgradeSegment {
       }
     }
     const rules = new KeyRules(byKey);
+    const { lastKeys, lastRules } = rules;
 
     return (data, run) => {
       const result: Data = {};
       let at = 0;
       for (const key in data) {
         if (!Object.prototype.hasOwnProperty.call(data, key)) continue;
-        const rule = rules.of(key, at++);
+        const rule = lastKeys[at] === key ? lastRules[at] : rules.lookUp(key, at);
+        at++;
         const value = data[key];
         if (!rule) result[key] = value;
         else if (rule.name !== undefined)
