@@ -36,13 +36,15 @@ export class Lineage {
       bases.set(level, { partial: false, picked: false });
       if (!isMapped(level)) continue;
       const sources = this.sourcesOf(level);
-      if (sources.length === 0) this.orphans.add(type);
+      if (sources.length === 0 || this.uncovered(level, sources).length > 0) this.orphans.add(type);
       const mappers = MAPPERS.exec(level.name)?.[0] ?? '';
-      for (const [base, { partial, picked }] of sources.flatMap((source) => [...this.of(source)])) {
-        bases.set(base, {
-          partial: partial || mappers.includes('Partial'),
-          picked: picked || mappers.includes('Pick'),
-        });
+      for (const source of sources) {
+        const isPicked = mappers.includes('Pick') || this.isPickedFrom(level, source);
+        for (const [base, { partial, picked }] of this.of(source))
+          bases.set(base, {
+            partial: partial || mappers.includes('Partial'),
+            picked: picked || isPicked,
+          });
       }
     }
     return bases;
@@ -53,13 +55,10 @@ export class Lineage {
    * @nestjs/mapped-types copy validators, but not what Swagger knows of a field.
    */
   unseenFieldsOf(type: Class): Fields {
-    const isLossy = (it: Class): boolean =>
-      /^class (Partial|Pick|Omit|Intersection)ClassType\b/.test(it.toString());
+    const isLossy = (it: Class): boolean => !!mapperOf(it)?.endsWith('ClassType');
     const bases = [...this.of(type)];
     if (!bases.some(([base]) => isLossy(base))) return new Map();
-    const isUncertain = bases.some(
-      ([base]) => isMapped(base) && /^class (Pick|Omit)/.test(base.toString()),
-    );
+    const isUncertain = bases.some(([base]) => /^(Pick|Omit)/.test(mapperOf(base) ?? ''));
     const isCopied = (base: Class, property: string | undefined): boolean =>
       ancestry(base).some((level) =>
         this.classFields.rulesByClass.get(level)?.some((it) => it.propertyName === property),
@@ -89,11 +88,33 @@ export class Lineage {
     );
     const named = candidates.filter((it) => this.isNamedAfter(mapped, it));
     const sharing = (type: Class): boolean => this.sharesRules(mapped, type);
-    if (named.length === 0) return candidates.filter(sharing);
     const confirmed = named.filter((it) => ancestry(it).some(sharing));
     // Two classes may share a name; shared rules tell which is meant.
     const isAmbiguous = new Set(named.map(({ name }) => name)).size < named.length;
-    return isAmbiguous && confirmed.length > 0 ? confirmed : named;
+    const sources = isAmbiguous && confirmed.length > 0 ? confirmed : named;
+    // A part of an intersection may itself be mapped, and early releases of Swagger name no base.
+    const isWhole = sources.length > 0 && this.uncovered(mapped, sources).length === 0;
+    return isWhole ? sources : [...new Set([...sources, ...candidates.filter(sharing)])];
+  }
+
+  private uncovered(mapped: Class, sources: readonly Class[]): string[] {
+    const covered = new Set(sources.flatMap((it) => [...this.classFields.of(it).keys()]));
+    return [...this.classFields.of(mapped).keys()].filter((name) => !covered.has(name));
+  }
+
+  // Through a `PickType` that stands between them, which shows in the name or in a twin of the rules.
+  private isPickedFrom(mapped: Class, base: Class): boolean {
+    if (mapped.name.includes(base.name)) return mapped.name.includes(`Pick${base.name}`);
+    const ruled = (type: Class): string[] =>
+      (this.classFields.rulesByClass.get(type) ?? []).map((it) => it.propertyName);
+    const inherited = new Set(ruled(mapped).filter((name) => ruled(base).includes(name)));
+    return [...this.classFields.rulesByClass.keys()].some(
+      (it) =>
+        mapperOf(it)?.startsWith('Pick') &&
+        this.sharesRules(it, base) &&
+        new Set(ruled(it)).size === inherited.size &&
+        ruled(it).every((name) => inherited.has(name)),
+    );
   }
 
   // `OmitType(Book, ['id'])` is named `OmitBookId`, and `IntersectionType(A, B)` is `IntersectionAB`.
@@ -102,8 +123,12 @@ export class Lineage {
     if (!base.name || !rest.includes(base.name)) return false;
     const own = [...this.classFields.of(mapped).keys()];
     const inherited = [...this.classFields.of(base).keys()];
-    if (rest.startsWith('Intersection'))
-      return inherited.length > 0 && inherited.every((it) => own.includes(it));
+    if (rest.startsWith('Intersection')) {
+      const isMappedPart = ['Pick', 'Omit'].some((it) => rest.includes(it + base.name));
+      return (
+        inherited.length > 0 && inherited[isMappedPart ? 'some' : 'every']((it) => own.includes(it))
+      );
+    }
     if (!rest.startsWith(base.name) || !own.every((it) => inherited.includes(it))) return false;
     const keys = inherited
       .map((it) => it.replace(/[^\w$]/g, '_').toLowerCase())
@@ -136,6 +161,13 @@ export function isPartialClass(type: Class): boolean {
   );
 }
 
+// From its source, since its name is replaced. A minifier that keeps names leaves it in a string.
+function mapperOf(type: Class): string | undefined {
+  return /^class\b(?: _?|[^(]{0,80}\(this, ?")((?:Partial|Pick|Omit|Intersection)(?:TypeClass|ClassType))/.exec(
+    type.toString(),
+  )?.[1];
+}
+
 function isMapped(type: Class): boolean {
-  return /^class (Partial|Pick|Omit|Intersection)(TypeClass|ClassType)\b/.test(type.toString());
+  return mapperOf(type) !== undefined;
 }
