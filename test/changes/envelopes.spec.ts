@@ -1,3 +1,4 @@
+import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
 import { ClassSerializerInterceptor, HttpException, Post, UseInterceptors } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
 import { ApiDefaultResponse, ApiOkResponse, ApiProperty } from '@nestjs/swagger';
@@ -84,6 +85,59 @@ describe.each(ADAPTERS)('an envelope on %s', (adapter) => {
       [ApiOkResponse({ type: Page }), UseInterceptors(wrap)],
     );
     expect(await answer(controller)).toEqual({ items: [OLD], meta: { total: 1 } });
+  });
+
+  it.each([
+    ['edges', ({ data }) => ({ edges: data.map((node, cursor) => ({ cursor, node })) })],
+    [
+      'resources',
+      ({ data }) => ({ data: data.map((it) => ({ status: it.status, attributes: { ...it } })) }),
+    ],
+    ['a map', ({ data }) => ({ byId: { ...data } })],
+  ])('may make %s of the items of a page or a list', async (name, wrap) => {
+    const data = [NEW, { ...NEW }, { ...NEW }];
+    for (const outside of [[], [serializer]]) {
+      const list = route(
+        () => data,
+        [
+          ApiOkResponse({ type: [Ticket] }),
+          UseInterceptors(
+            ...outside,
+            mapping((data) => wrap({ data })),
+          ),
+        ],
+      );
+      const page = route(
+        () => ({ total: 3, data }),
+        [ApiOkResponse({ type: Page }), UseInterceptors(...outside, mapping(wrap))],
+      );
+      for (const controller of [list, page])
+        expect([name, await answer(controller)]).toEqual([name, wrap({ data: [OLD, OLD, OLD] })]);
+    }
+  });
+
+  it("around Nest's cache gives the same on a hit", async () => {
+    const wrap = mapping(({ data, total }) => ({ items: data, meta: { total } }));
+    const controller = route(
+      () => ({ total: 1, data: [NEW] }),
+      [ApiOkResponse({ type: Page }), UseInterceptors(wrap, CacheInterceptor)],
+    );
+    const api = await bootWith(adapter, controller, changes, { imports: [CacheModule.register()] });
+    await api.get('/', v('1'));
+    expect(await api.get('/', v('1'))).toMatchObject({
+      headers: { 'x-cache': 'HIT' },
+      body: { items: [OLD], meta: { total: 1 } },
+    });
+  });
+
+  it('that holds the models under an undeclared name is logged', async () => {
+    const api = await bootWith(
+      adapter,
+      route(() => ({ total: 1, rows: [NEW] }), [ApiOkResponse({ type: Page })]),
+      changes,
+    );
+    await api.get('/', v('1'));
+    expect(warningsOf(api)).toEqual([expect.stringContaining('not its declared type')]);
   });
 
   it('may come from a cache, without the handler', async () => {

@@ -9,6 +9,7 @@ import type { ApplicationConfig } from '@nestjs/core';
 import { metadataOf, NEST_METADATA } from './metadata.js';
 import type { NestModuleRef } from './modules.js';
 
+const BESIDE_CACHE = Symbol.for('api-versioning:beside cache');
 const OURS = Symbol.for('api-versioning:innermost');
 
 /** A method of a controller. */
@@ -49,6 +50,28 @@ export function interceptInnermost(handler: Handler, interceptor: NestIntercepto
     intercept: (context: ExecutionContext, next: CallHandler) =>
       hasOurs(key, context.getHandler()) ? next.handle() : interceptor.intercept(context, next),
   });
+}
+
+/** Puts an interceptor just outside each cache of a handler, which may answer in the handler's place. */
+export function interceptCaches(
+  handler: Handler,
+  config: ApplicationConfig,
+  interceptor: NestInterceptor,
+): void {
+  const lists = [handler.controller, ...functionsOf(handler)].map((it) =>
+    enhancersOf(NEST_METADATA.interceptors, it),
+  );
+  for (const list of [config.getGlobalInterceptors() as object[], ...lists]) {
+    const at = list.findLastIndex(isCache);
+    if (at >= 0 && !(BESIDE_CACHE in Object(list[at - 1])))
+      list.splice(at, 0, { ...interceptor, [BESIDE_CACHE]: true });
+  }
+}
+
+// Nest's own has `trackBy`, whatever a subclass is called.
+function isCache(interceptor: object): boolean {
+  const type = typeof interceptor === 'function' ? interceptor : interceptor.constructor;
+  return /cache/i.test(type.name) || 'trackBy' in Object(type.prototype);
 }
 
 /** Puts a guard after all others of a handler. It must hold no state either. */

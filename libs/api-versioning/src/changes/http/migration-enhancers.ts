@@ -1,5 +1,5 @@
 import type { CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
-import { from, map, type Observable } from 'rxjs';
+import { from, map, type Observable, tap } from 'rxjs';
 import { type Exchange, exchangeIn } from '../../http/exchange.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { type Migration, migrationOf } from './migration.js';
@@ -41,6 +41,18 @@ export function handlerInterceptor(): NestInterceptor {
       return failure
         ? from(failure)
         : next.handle().pipe(map((value) => migration.noteReturned(value)));
+    },
+  };
+}
+
+/** Takes what a cache answers with for the handler's own value. */
+export function cacheInterceptor(): NestInterceptor {
+  return {
+    intercept(context, next): Observable<unknown> {
+      const migration = migrationIn(context);
+      return migration
+        ? next.handle().pipe(tap((value) => migration.noteCached(value)))
+        : next.handle();
     },
   };
 }

@@ -4,6 +4,7 @@ import type { BodyMapper, Platform } from '../../http/platform.js';
 import {
   guardFirst,
   guardLast,
+  interceptCaches,
   interceptInnermost,
   interceptOutermost,
 } from '../../nest/enhancers.js';
@@ -16,6 +17,7 @@ import type { EndpointPlan } from './endpoint-plan.js';
 import type { EntityTags } from './entity-tags.js';
 import {
   beginningGuard,
+  cacheInterceptor,
   eventInterceptor,
   failureGuard,
   handlerInterceptor,
@@ -40,8 +42,10 @@ export class MigrationInstaller {
       if (upgradesBefore + downgradesBefore === 0) continue;
       const migrator = new EndpointMigrator(plan, models, config);
       migrators.set(types.endpoint, migrator);
-      if (migrator.isIntercepted) interceptInnermost(types.endpoint, handlerInterceptor());
-      else if (upgradesBefore > 0) guardLast(types.endpoint, failureGuard());
+      if (migrator.isIntercepted) {
+        interceptInnermost(types.endpoint, handlerInterceptor());
+        interceptCaches(types.endpoint, config, cacheInterceptor());
+      } else if (upgradesBefore > 0) guardLast(types.endpoint, failureGuard());
     }
     if (migrators.size === 0) return;
     guardFirst(

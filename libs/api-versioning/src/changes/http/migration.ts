@@ -4,8 +4,8 @@ import { type Exchange, exchangeOf } from '../../http/exchange.js';
 import { isRecord } from '../../support/is-record.js';
 import { InputError } from '../payload/input-error.js';
 import type { Returned } from '../payload/locator.js';
-import { isContainer } from '../payload/plain.js';
-import { innermost } from '../types/type-node.js';
+import { isContainer, parsedJson } from '../payload/plain.js';
+import { innermost, modelsAt } from '../types/type-node.js';
 import type { EndpointMigrator } from './endpoint-migrator.js';
 import type { EntityTags } from './entity-tags.js';
 import { isJsonLines, mapJsonLines, watchYields } from './json-lines.js';
@@ -70,6 +70,11 @@ export class Migration {
     });
   }
 
+  /** Notes what has come out of a cache, unless the handler has run. */
+  noteCached(value: unknown): void {
+    this.returned ??= { value };
+  }
+
   /** The body of a successful response. Its status and headers are set on the reply. */
   success(reply: Reply, body: unknown, status: number): unknown {
     if (this.version >= this.migrator.plan.downgradesBefore) return body;
@@ -92,15 +97,17 @@ export class Migration {
   /** One server-sent event. */
   event(message: unknown): unknown {
     const { plan, responses } = this.migrator;
-    if (!isRecord(message) || !isJsonBody(message.data) || this.version >= plan.downgradesBefore)
-      return message;
+    if (!isRecord(message) || this.version >= plan.downgradesBefore) return message;
+    const { type, id, retry, comment, data: given } = message;
+    const isText = typeof given === 'string';
+    const value = isText ? parsedJson(given) : given;
+    if (!isJsonBody(value) || (isText && modelsAt(plan.types.success).length === 0)) return message;
     const own = this.returned?.value;
-    const returned = isRecord(own) ? { value: own.data } : undefined;
-    const { type, id, retry, comment } = message;
+    const returned = isRecord(own) && !isText ? { value: own.data } : undefined;
     const data = this.guarded(() =>
-      responses.body(responses.typeOf(200, message.data), message.data, returned, this.version),
+      responses.body(responses.typeOf(200, value), value, returned, this.version),
     );
-    return { type, id, retry, comment, data };
+    return { type, id, retry, comment, data: isText ? JSON.stringify(data) : data };
   }
 
   private lines(reply: Reply, file: StreamableFile, status: number): StreamableFile {

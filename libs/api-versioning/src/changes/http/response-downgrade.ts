@@ -108,7 +108,7 @@ export class ResponseDowngrade {
     if (this.hasWarned) return;
     this.hasWarned = true;
     new Logger('ApiVersioning').warn(
-      `${this.plan.types.endpoint.label} returned a value that is not its declared type, and several places in it could be, so only its class instances are migrated. Declare what it returns with @ApiResponse({ type }).`,
+      `${this.plan.types.endpoint.label} returned a value that is not its declared type, and no one place in it is, so a model in it may go out in the newest shape. Declare what it returns with @ApiResponse({ type }).`,
     );
   }
 }

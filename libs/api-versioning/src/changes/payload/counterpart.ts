@@ -1,3 +1,4 @@
+import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import { type Data, isContainer } from './plain.js';
 
@@ -60,7 +61,10 @@ function likeness(sent: unknown, returned: unknown, depth: number): number {
   if (Array.isArray(copy) !== Array.isArray(own) || depth < 0) return 0;
   if (Array.isArray(copy) && Array.isArray(own)) {
     if (copy.length === 0) return Number(own.length === 0);
-    return likeness(copy[0], own.includes(copy[0]) ? copy[0] : own[0], depth);
+    const first: unknown = copy[0];
+    // Each item may have an envelope of its own, as `{ cursor, node }`.
+    const forms = [first, ...(isRecord(first) ? Object.values(first).filter(isRecord) : [])];
+    return Math.max(...forms.map((it) => likeness(it, own.includes(it) ? it : own[0], depth)));
   }
   const keys = Object.keys(copy).slice(0, MAX_PARTS);
   const equal = keys.filter(

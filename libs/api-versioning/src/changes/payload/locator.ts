@@ -1,7 +1,7 @@
 import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import type { ModelRegistry } from '../types/model-registry.js';
-import { modelsAt, SCALAR, type TypeNode } from '../types/type-node.js';
+import { type Field, modelsAt, SCALAR, type TypeNode } from '../types/type-node.js';
 import { counterpartOf, type Part, partsOf } from './counterpart.js';
 import type { Fit, Matcher } from './matcher.js';
 import { classOf, type Data, isContainer } from './plain.js';
@@ -24,7 +24,7 @@ export class Locator {
 
   /**
    * `returned` is missing if the handler did not run, as when a cache answers. The result is false
-   * if the value is not of its type, and several places in it could be.
+   * if the value is not of its type, and no one place in it is.
    */
   mark(type: TypeNode, body: Data, returned: Returned | undefined, trace: Trace): boolean {
     const own = returned ? returned.value : body;
@@ -43,8 +43,17 @@ export class Locator {
     if (found) this.noteClasses(found.value, own, trace);
     if (found && this.describesEnvelope(type, body, found))
       return (trace.declared.set(body, type), true);
+    const wrapsItems = ([name, field]: [string, Field]): boolean =>
+      this.markItems(field.type, found?.value[name], own[field.property ?? name], trace);
+    if (
+      type.kind === 'model' &&
+      found?.value !== own &&
+      [...type.fields].filter(wrapsItems).length > 0
+    )
+      return true;
     if (found) {
-      const isClear = this.markWithin(type, found.value, trace);
+      const isClear =
+        this.markItems(type, found.value, own, trace) || this.markWithin(type, found.value, trace);
       this.markPieces(type, own, parts, trace, found.value);
       return isClear;
     }
@@ -77,7 +86,37 @@ export class Locator {
     const places = this.placesOf(type, value);
     const [place] = places;
     if (place && places.length === 1 && type.kind !== 'unknown') trace.declared.set(place, type);
-    return places.length < 2;
+    return places.length < 2 && !(place && this.hasStrayPart(type, place));
+  }
+
+  // As `{ data, total }` for a declared `{ items, total }`: its models are under another name.
+  private hasStrayPart(type: TypeNode, value: Data): boolean {
+    if (type.kind !== 'model' || classOf(value) || Array.isArray(value)) return false;
+    return [...type.fields].some(
+      ([name, field]) =>
+        !field.optional &&
+        value[name] === undefined &&
+        Object.keys(value).some(
+          (key) => !type.fields.has(key) && !!this.fit(field.type, value[key])?.shared,
+        ),
+    );
+  }
+
+  // False unless each item of a list has been given an envelope of its own.
+  private markItems(type: TypeNode, sent: unknown, own: unknown, trace: Trace): boolean {
+    if (sent === own || !Array.isArray(sent) || !Array.isArray(own)) return false;
+    const [first, ownFirst] = [sent[0], own[0]] as unknown[];
+    if (!isRecord(first) || !isRecord(ownFirst) || own.includes(first)) return false;
+    const key = counterpartOf(ownFirst, partsOf(first))?.topKey;
+    if (key === undefined) return false;
+    const itemType = 'item' in type ? type.item : type;
+    for (const [at, item] of sent.entries()) {
+      const inner: unknown = isRecord(item) && item[key];
+      if (!isContainer(inner)) continue;
+      this.noteClasses(inner, own[at], trace);
+      this.markWithin(itemType, inner, trace);
+    }
+    return true;
   }
 
   // The value itself, unless it plainly is not of the type: then the places in it that are.
@@ -107,7 +146,7 @@ export class Locator {
       const isWhole = fit.missing === 0 && (root.missing > 0 || fit.foreign === 0);
       return fit.shared > root.shared
         ? isWhole || fit.shared > fit.foreign
-        : isWhole && fit.shared === root.shared;
+        : (isWhole || fit.foreign === 0) && fit.shared === root.shared;
     };
     const data = 'toJSON' in value ? undefined : value;
     let places = data
@@ -151,7 +190,15 @@ export class Locator {
     if (whole) return (trace.declared.set(whole.value, type), true);
     if (Array.isArray(own)) {
       if (kept || !('item' in type)) return false;
-      for (const item of own.filter(isContainer)) trace.declared.set(item, type.item);
+      const items = own.filter(isContainer);
+      for (const item of items) trace.declared.set(item, type.item);
+      // A serializer has copied them, and an interceptor has made a map of the list.
+      const [first] = items;
+      const copy = first && counterpartOf(first, parts)?.value;
+      const holder = parts.find(({ value }) => Object.values(value).includes(copy))?.value;
+      const copies = copy && copy !== first && holder ? Object.values(holder) : [];
+      if (copies.length === items.length)
+        for (const item of copies.filter(isContainer)) trace.declared.set(item, type.item);
       return parts.some(({ value }) => trace.declared.has(value));
     }
     const outside = parts.filter(({ value }) => value !== kept);
@@ -160,9 +207,11 @@ export class Locator {
       if (!isContainer(piece) || modelsAt(field.type).length === 0 || (kept && name in kept))
         return false;
       const found = counterpartOf(piece, outside);
+      if (found && this.markItems(field.type, found.value, piece, trace)) return true;
       // What `@Exclude()` has left out is not to be found in some other object that is like it.
-      const isSame = found && (found.value === piece || !kept || Array.isArray(piece));
-      return isSame && trace.declared.set(found.value, field.type);
+      if (found && (found.value === piece || !kept || Array.isArray(piece)))
+        return trace.declared.set(found.value, field.type);
+      return Array.isArray(piece) && this.markPieces(field.type, piece, parts, trace);
     });
     return marked.length > 0;
   }
