@@ -29,7 +29,7 @@ import { versionsWith } from './library';
 import { bootWith, route, warningsOf } from './routes';
 
 class Book {
-  @ApiProperty() title: string;
+  @ApiProperty() @IsString() title: string;
   @ApiProperty() format: string;
   @ApiProperty() stock: number;
   @ApiProperty({ type: 'string', format: 'binary' }) cover;
@@ -54,6 +54,13 @@ class Bare {
 class Teaser extends OmitType(Book, ['stock']) {}
 class Guarded extends Book {
   @Exclude() stock: number;
+}
+
+class Defaulted extends Book {
+  format = 'paper';
+}
+class Joined {
+  @ApiProperty() label: string;
 }
 
 const rename = Change.fieldRenamed(Book, { from: 'name', to: 'title' });
@@ -99,6 +106,26 @@ describe('the start-up names', () => {
       [[Custom(), Book]],
     ],
     ['a raw body', /raw body.*: Route.handle$/, [Post(), empty], [[RawBody(), Buffer]]],
+    [
+      'a key with the name of a changed field',
+      /keys of a body.*: title \(in Route.handle\)$/,
+      [Post(), empty],
+      [[Body('title'), String]],
+    ],
+    [
+      'an initial value that undoes onPut',
+      /initial value.*: Defaulted.format/,
+      [Put(), empty],
+      [[Body(), Defaulted]],
+      [Change.fieldAdded(Book, 'format', { onPut: 'omit' })],
+    ],
+    [
+      'a class with a part of a reshaping',
+      /only a part.*: Teaser/,
+      [ok(Teaser)],
+      [],
+      [Change.modelReshaped(Book, { from: Joined, up: Object, down: Object })],
+    ],
     ['an untyped query', /unknown query type.*: Route.handle$/, [empty], [[Query()]]],
     [
       'an untyped key',

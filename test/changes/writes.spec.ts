@@ -6,7 +6,9 @@ import {
   ApiProperty,
   ApiPropertyOptional,
   ApiQuery,
+  IntersectionType,
   OmitType,
+  PickType,
 } from '@nestjs/swagger';
 import { plainToInstance, Transform, Type } from 'class-transformer';
 import { IsBoolean, IsIn, IsInt, IsOptional, IsString, ValidateNested } from 'class-validator';
@@ -79,6 +81,44 @@ describe.each(ADAPTERS)("an old client's write on %s", (adapter) => {
     const changes = [Change.fieldRenamed(Book, { from: 'count', to: 'stock' })];
     const api = await bootWith(adapter, echo([Patch()], [Body(), Update]), changes);
     expect(got(await api.patch('/', { count: 2 }, v('1')))).toEqual([{ stock: 2 }]);
+  });
+
+  it('is upgraded in an intersection with a picked class', async () => {
+    class Titled extends PickType(Book, ['title']) {}
+    for (const part of [Titled, PickType(Book, ['title']), OmitType(Book, ['format'])]) {
+      class Both extends IntersectionType(part, Address) {}
+      const api = await bootWith(adapter, echo([Post()], [Body(), Both]), [rename]);
+      expect(got(await api.post('/', { name: 'a', city: 'b' }, v('1')))).toEqual([
+        { title: 'a', city: 'b' },
+      ]);
+    }
+  });
+
+  it('gets the defaults of an object that a reshaping makes, and a partial answer stays partial', async () => {
+    class Place extends Address {
+      @ApiProperty() country: string;
+    }
+    class Shop {
+      @ApiProperty() id: number;
+      @ApiProperty() place: Place;
+    }
+    class OldShop extends OmitType(Shop, ['place']) {
+      @ApiProperty() city: string;
+    }
+    const up = ({ city, ...shop }) => ({ ...shop, place: { city } });
+    const down = ({ place, ...shop }) => ({ ...shop, city: place.city });
+    let received;
+    const controller = route(
+      (body) => ((received = body), { id: 1 }),
+      [Post(), ApiOkResponse({ type: Shop })],
+      [[Body(), Shop]],
+    );
+    const api = await bootWith(adapter, controller, [
+      Change.modelReshaped(Shop, { from: OldShop, up, down }),
+      Change.fieldAdded(Place, 'country', { default: 'NO' }),
+    ]);
+    expect((await api.post('/', { id: 1, city: 'Oslo' }, v('1'))).body).toEqual({ id: 1 });
+    expect(received).toEqual({ id: 1, place: { city: 'Oslo', country: 'NO' } });
   });
 
   it('is upgraded inside JSON text', async () => {

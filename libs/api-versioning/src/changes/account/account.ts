@@ -88,8 +88,11 @@ function orphansOf({ registry, lineage, changed, history }: ModelChanges): strin
         [...newer].filter(([name, it]) => older.get(name) !== it).map(([name]) => name),
       ),
   );
-  const mayHaveOne = ({ fields }: Model): boolean =>
-    [...fields.keys()].some((name) => changedFields.has(name));
+  const isPartOf = (model: Model, type: Class): boolean =>
+    [...model.fields.keys()].every((name) => registry.modelOf(type).fields.has(name));
+  const mayHaveOne = (model: Model): boolean =>
+    [...model.fields.keys()].some((name) => changedFields.has(name)) ||
+    (model.fields.size > 0 && [...changed].some((type) => isPartOf(model, type)));
   return [...lineage.orphans]
     .filter((type) => !changed.has(type) && mayHaveOne(registry.modelOf(type)))
     .map(({ name }) => name);

@@ -2,7 +2,7 @@ import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { hasFreeForm } from '../free-form.decorator.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { EndpointTypes } from '../types/endpoint-types.js';
-import { innermost, SCALAR, type TypeNode, UNKNOWN } from '../types/type-node.js';
+import { innermost, type Model, SCALAR, type TypeNode, UNKNOWN } from '../types/type-node.js';
 import { type Concern, labelOf, type OldRoute } from './concern.js';
 
 const TAKES_BODY = ['POST', 'PUT', 'PATCH', 'ALL'];
@@ -65,6 +65,12 @@ export const HIDDEN_MODELS: readonly Concern[] = [
   },
   {
     message:
+      'These keys of a body have the name of a changed field, but no model, so they are not upgraded. Use @ApiBody({ type }), or @FreeForm() if they are no such field',
+    mayHideModels: true,
+    find: (route, models) => (route.isFreeForm ? [] : changedKeysOf(route, models)),
+  },
+  {
+    message:
       'These handlers take a changed model from their headers or path parameters, which are not upgraded. Use Change.parameterRenamed or Change.endpoint, and a class of their own',
     find: ({ types, oldest }, { registry, reach }) =>
       types.parameters.some(
@@ -106,6 +112,25 @@ function readsQueryItself(types: EndpointTypes): boolean {
 
 function codeOf({ endpoint, parameters }: EndpointTypes): string {
   return [endpoint.callback, ...parameters.map(({ factory }) => factory)].map(String).join();
+}
+
+function changedKeysOf(
+  { types: { body, inputs }, oldest }: OldRoute,
+  { changed, registry, history }: ModelChanges,
+): string[] {
+  if (body.kind !== 'model' || body.classes.length > 0) return [];
+  const isChanged = (model: Model, key: string): boolean =>
+    model.fields.has(key) &&
+    !history.additionOf(model, key, oldest) &&
+    history.fieldsAt(model, oldest).get(key) !== model.fields.get(key);
+  return inputs.flatMap(({ source, key, type }) =>
+    source === 'body' &&
+    key &&
+    type === SCALAR &&
+    [...changed].some((it) => isChanged(registry.modelOf(it), key))
+      ? [key]
+      : [],
+  );
 }
 
 function unknownProperties(

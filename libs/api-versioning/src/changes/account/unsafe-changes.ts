@@ -20,15 +20,37 @@ export const UNSAFE_CHANGES: readonly Concern[] = [
   },
   {
     message:
+      "These later fields have onPut: 'omit' and an initial value, which a transforming pipe puts into an old client's PUT. Delete the initial value, and apply it in the handler",
+    find: (route, models) =>
+      route.types.endpoint.method === 'PUT' &&
+      additionsIn([route.types.body], route, models)
+        .filter(
+          ({ change, model, field }) => change.onPut === 'omit' && hasInitialValue(model, field),
+        )
+        .map(({ label }) => label),
+  },
+  {
+    message:
+      'These classes have only a part of what Change.modelReshaped works on, so its functions cannot give their old shape. Leave out all of those fields, or none',
+    find: ({ types, oldest }, { reach, history }) =>
+      [types.body, types.query, ...types.outputs]
+        .flatMap((type) => reach.of(type).models)
+        .filter((model) =>
+          history
+            .between(model, Infinity, oldest)
+            .some((it) => it.kind === 'reshape' && it.isIncomplete),
+        )
+        .flatMap(({ classes }) => classes.map(({ name }) => name)),
+  },
+  {
+    message:
       'These later fields are required and have no default, so every old request that lacks them gets 400. Give Change.fieldAdded a default, or make the field optional',
     find(route, models) {
       const { body, query, endpoint } = route.types;
       return additionsIn(endpoint.method === 'PATCH' ? [query] : [body, query], route, models)
         .filter(({ change, field }) => change.default === undefined && !field.optional)
         .filter(({ change }) => endpoint.method !== 'PUT' || change.onPut !== 'omit')
-        .filter(({ model, field }) =>
-          model.classes.every((type) => initialValues(type)[field.property ?? ''] === undefined),
-        )
+        .filter(({ model, field }) => !hasInitialValue(model, field))
         .map(({ label }) => label);
     },
   },
@@ -82,6 +104,10 @@ export const UNSAFE_CHANGES: readonly Concern[] = [
       !!metadataOf(NEST_METADATA.fastifySchema, types.endpoint.callback),
   },
 ];
+
+function hasInitialValue({ classes }: Model, { property = '' }: Field): boolean {
+  return classes.some((type) => initialValues(type)[property] !== undefined);
+}
 
 function stepsIn(
   roots: readonly TypeNode[],

@@ -92,6 +92,7 @@ export function reshapeSteps(
       whole,
       extras: extras.map(([name]) => name),
       omitted,
+      isIncomplete: reshaped.some((name) => omitted.includes(name)),
     });
   }
   return steps;

@@ -37,6 +37,8 @@ export interface ReshapeStep extends BaseStep {
   readonly extras: readonly string[];
   /** The base's fields that `PickType` or `OmitType` left out, on either side. */
   readonly omitted: readonly string[];
+  /** Whether one of those is among the fields that the functions reshape. */
+  readonly isIncomplete: boolean;
 }
 
 /** A step in the history of a model. */

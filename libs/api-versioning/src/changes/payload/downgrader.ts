@@ -3,21 +3,11 @@ import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import type { History } from '../history/history.js';
 import type { Reach } from '../history/reach.js';
-import type { ReshapeStep } from '../history/step.js';
 import type { ModelRegistry } from '../types/model-registry.js';
 import type { Model, TypeNode, Union } from '../types/type-node.js';
 import type { Matcher } from './matcher.js';
-import { withoutInvented } from './partial-result.js';
-import {
-  classOf,
-  type Data,
-  filterKeys,
-  isContainer,
-  mapValues,
-  parsedJson,
-  settled,
-  toPlain,
-} from './plain.js';
+import { classOf, type Data, isContainer, mapValues, parsedJson, toPlain } from './plain.js';
+import { reshapeDown } from './reshape-downgrade.js';
 import { type Compile, Segment } from './segment.js';
 import { SpanCache } from './span-cache.js';
 import type { Mapper, Trace } from './trace.js';
@@ -208,24 +198,4 @@ export class Downgrader {
       return map ? map(value, trace) : value;
     };
   }
-}
-
-function reshapeDown({ change, whole, extras, omitted }: ReshapeStep, data: Data): unknown {
-  const given = extras.length > 0 ? filterKeys(data, (key) => !extras.includes(key)) : data;
-  const isPartial = [...whole].some(
-    ([name, { optional }]) => !optional && given[name] === undefined,
-  );
-  const made = settled(change.down(given));
-  const result = toPlain(
-    isPartial && isRecord(made) ? withoutInvented(made, given, () => undefined) : made,
-  );
-  if (result === undefined)
-    throw new Error(
-      `The "down" of Change.modelReshaped(${change.models[0]?.name}) returned nothing.`,
-    );
-  if (!isRecord(result) || extras.length + omitted.length === 0) return result;
-  return {
-    ...filterKeys(result, (key) => !omitted.includes(key)),
-    ...filterKeys(data, (key) => extras.includes(key)),
-  };
 }

@@ -7,7 +7,7 @@ import type { ReshapeStep } from '../history/step.js';
 import { initialValues } from '../types/class-fields.js';
 import type { ClassTools } from '../types/class-tools.js';
 import type { ModelRegistry } from '../types/model-registry.js';
-import { type Fields, modelsAt } from '../types/type-node.js';
+import { type Fields, innermost, modelsAt } from '../types/type-node.js';
 import { copyError, InputError, nest, renameError } from './input-error.js';
 import { fromText } from './old-value.js';
 import { withoutInvented } from './partial-result.js';
@@ -77,9 +77,36 @@ export class ReshapeUpgrade {
     const result = this.isMerged ? withoutInvented(made, sent, onMixed) : made;
     const kept = filterKeys(result, (key, value) => value !== undefined && !omitted.includes(key));
     return {
-      ...mapValues(kept, (value, key) => this.asSent(value, key, old, sent)),
+      ...mapValues(kept, (value, key) =>
+        this.withDefaults(this.asSent(value, key, old, sent), key, run),
+      ),
       ...filterKeys(source, (key) => extras.includes(key)),
     };
+  }
+
+  // An object that `up` makes never went through its own model's changes of this version.
+  private withDefaults(value: unknown, key: string, { method }: UpgradeRun): unknown {
+    const { newer, older, version } = this.step;
+    const type = newer.get(key)?.type;
+    const model = type && innermost(type);
+    if (this.isMerged || older.has(key) || model?.kind !== 'model') return value;
+    const defaults = this.parts.history
+      .between(model, version, version - 1)
+      .flatMap((step) => (step.kind === 'fields' ? step.added : []))
+      .filter((it) => it.default !== undefined && !(method === 'PUT' && it.onPut === 'omit'));
+    const fill = (item: unknown): unknown =>
+      isRecord(item)
+        ? {
+            ...item,
+            ...Object.fromEntries(
+              defaults
+                .filter(({ field }) => item[field] === undefined)
+                .map((it) => [it.field, toPlain(it.default)]),
+            ),
+          }
+        : item;
+    if (defaults.length === 0 || type?.kind === 'map') return value;
+    return Array.isArray(value) ? value.map(fill) : fill(value);
   }
 
   private instanceOf(sent: Data, { isText }: UpgradeRun): Data {

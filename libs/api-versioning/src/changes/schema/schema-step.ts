@@ -57,7 +57,7 @@ export function undoFieldStep(
 /** An object schema before it was reshaped, given the schema of the `from` class. */
 export function undoReshapeStep(
   schema: JsonSchema,
-  { extras, older }: ReshapeStep,
+  { extras, older, newer, isIncomplete }: ReshapeStep,
   from: JsonSchema,
 ): JsonSchema {
   const isOld = (name: string): boolean => older.has(name) && !extras.includes(name);
@@ -68,7 +68,7 @@ export function undoReshapeStep(
       ...Object.entries(schema.properties ?? {}).filter(([name]) => extras.includes(name)),
     ],
     [
-      ...(from.required ?? []).filter(isOld),
+      ...(from.required ?? []).filter((name) => isOld(name) && (!isIncomplete || newer.has(name))),
       ...(schema.required ?? []).filter((name) => extras.includes(name)),
     ],
   );
