@@ -1,11 +1,20 @@
 export default {
   roots: ['<rootDir>/test'],
   testRegex: '\\.spec\\.ts$',
+  // These start processes or packages of their own, which know nothing of `NEST`. And Nest 10
+  // has no `@RouteSchema`.
+  testPathIgnorePatterns: process.env.NEST
+    ? [
+        '/test/(package|contract|demo|nest)/',
+        '(plugin|observability|redis|layout|client)\\.spec',
+        ...(process.env.NEST === '10' ? ['fastify-options'] : []),
+      ]
+    : [],
   testTimeout: 30_000,
   // Nest 12 is ESM only, and Jest cannot require ESM on Node 20: everything becomes CommonJS.
-  transformIgnorePatterns: ['/node_modules/(playwright-core|typescript)/'],
+  transformIgnorePatterns: ['/node_modules/(playwright-core|typescript)/', '/test/nest/'],
   transform: {
-    '\\.(ts|m?js)$': [
+    '\\.(c?ts|m?js)$': [
       '@swc/jest',
       {
         jsc: {

@@ -15,6 +15,7 @@ import { ApiVersioningService, Change } from 'nestjs-api-versioning';
 import { ADAPTERS, v } from '../support/app';
 import { documentsOf } from '../support/openapi';
 import { bootWith, instance, route } from './routes';
+import { itSince } from '../support/nest';
 
 class Book {
   @ApiProperty() title: string;
@@ -82,7 +83,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
         .split('\n')
         .map((it) => JSON.parse(it));
 
-    it.each([
+    itSince(12).each([
       ['a declared item', [ok(Book)], NEW],
       ['a declared list', [ok([Book])], NEW],
       ['undeclared instances', [], instance(Book, NEW)],

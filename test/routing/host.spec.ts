@@ -22,6 +22,7 @@ import {
 } from 'nestjs-api-versioning';
 import { ADAPTERS, answering, boot, brief, deny, EchoController, v } from '../support/app';
 import { send } from '../support/http';
+import { itSince, NEST } from '../support/nest';
 
 const instanceOf = (app) => app.getHttpAdapter().getInstance();
 const pass = (_request, _response, next) => next();
@@ -109,14 +110,20 @@ describe.each(ADAPTERS)('the host on %s', (adapter) => {
       }
     }
     const api = await boot(adapter, [Any, answering('get', 'a', '2')]);
-    for (const method of ['GET', 'HEAD', 'TRACE', 'SEARCH', 'PROPFIND', 'OPTIONS'])
+    for (const method of [
+      'GET',
+      'HEAD',
+      'TRACE',
+      'OPTIONS',
+      ...(NEST > 11 ? ['SEARCH', 'PROPFIND'] : []),
+    ])
       expect([method, (await api.send('/a', { method, headers: v('1') })).status]).toEqual([
         method,
         200,
       ]);
   });
 
-  it.each([
+  itSince(12).each([
     ['a header', [fromHeader()], (version) => ['/hooks', v(version)]],
     ['a plain path', [fromPath()], (version) => [`/v${version}.0/hooks`, {}]],
     ['a header beside a path', [fromPath(), fromHeader()], (version) => ['/hooks', v(version)]],
@@ -203,7 +210,7 @@ describe('Fastify', () => {
     ]);
   });
 
-  it.each([
+  itSince(11).each([
     [undefined, { code: 'version_unsupported' }, 'application/problem+json'],
     [
       ({ code }) => ({ body: { error: code } }),

@@ -10,6 +10,7 @@ import {
 import { RouterModule } from '@nestjs/core';
 import { fromHeader, fromPath, Version } from 'nestjs-api-versioning';
 import { ADAPTERS, answering, boot, v } from '../support/app';
+import { inGrammar, NEST } from '../support/nest';
 
 @Controller('books')
 class Books {
@@ -55,7 +56,7 @@ describe.each(ADAPTERS)('middleware on %s', (adapter) => {
       ['path', 'books/:id'],
       ['path and method', { path: 'books/:id', method: RequestMethod.GET }],
       ['wildcard', '*'],
-      ['named wildcard', 'books/*rest'],
+      ['named wildcard', inGrammar('books/*rest')],
     ])(
       'runs once by %s however the version is named, and not where excluded',
       async (_, target) => {
@@ -83,7 +84,7 @@ describe.each(ADAPTERS)('middleware on %s', (adapter) => {
     it.each([
       ['a version', { path: 'books/:id', method: RequestMethod.GET, version: '1' }],
       ['a version in its path', 'v1/books/:id'],
-      ['a version and a wildcard', 'v1/*rest'],
+      ['a version and a wildcard', inGrammar('v1/*rest', '(.*)')],
     ])('limits a route or an exclusion with %s to that version', async (_, route) => {
       const { named, during } = recorder();
       const configure = (consumer) =>
@@ -187,7 +188,8 @@ describe.each(ADAPTERS)('middleware on %s', (adapter) => {
       '/v1//books/7',
       '//v1/books/7',
       '/v1/BOOKS/7',
-      '/v1/%62ooks/7',
+      // Nest 10 itself skips middleware for it on Fastify, which the start-up warns of.
+      ...(NEST > 10 || adapter === 'express' ? ['/v1/%62ooks/7'] : []),
       '/%761/books/7',
       '/v1/books/7#x',
       '/v1/../books/7',

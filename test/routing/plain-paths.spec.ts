@@ -14,6 +14,7 @@ import {
   v,
 } from '../support/app';
 import { send } from '../support/http';
+import { inGrammar, itSince } from '../support/nest';
 
 const options = { sources: [fromPath(), fromHeader()], defaultVersion: '1' };
 const Admin = answering('secret', 'admin/users');
@@ -24,7 +25,7 @@ const statuses = (api, ...paths) =>
 describe.each(ADAPTERS)('a plain path on %s', (adapter) => {
   const mounts = {
     'the consumer': (use) => ({
-      configure: (it) => it.apply(use).forRoutes(':version/admin/*rest'),
+      configure: (it) => it.apply(use).forRoutes(inGrammar(':version/admin/*rest')),
     }),
     'app.use()': (use) => ({ setUp: (app) => app.use('/:version/admin', use) }),
     "the adapter's instance": (use) => ({ setUp: (app) => instanceOf(app).use('/v1/admin', use) }),
@@ -42,7 +43,7 @@ describe.each(ADAPTERS)('a plain path on %s', (adapter) => {
       }),
       'another app': (use) => ({ setUp: (app) => app.use(express().use('/v1/admin', use)) }),
       'a route for all methods': (use) => ({
-        setUp: (app) => instanceOf(app).all('/v1/admin/*rest', use),
+        setUp: (app) => instanceOf(app).all(inGrammar('/v1/admin/*rest'), use),
       }),
     }),
   };
@@ -76,17 +77,20 @@ describe.each(ADAPTERS)('a plain path on %s', (adapter) => {
     expect(await statuses(api, '/admin/users', '/echo')).toEqual([500, 200]);
   });
 
-  it('runs a mount that was made before a testing module started', async () => {
-    const imports = [ApiVersioningModule.forRoot({ versions: ['1'], ...options })];
-    const module = await Test.createTestingModule({ imports, controllers: [Admin] }).compile();
-    const app = module.createNestApplication(newAdapter(adapter)).use('/:version/admin', deny);
-    await app.listen(0, '127.0.0.1');
-    const answer = await send(await app.getUrl(), '/v1/admin/users').finally(() => app.close());
-    expect(answer.status).toBe(401);
-  });
+  itSince(adapter === 'fastify' ? 11 : 10)(
+    'runs a mount that was made before a testing module started',
+    async () => {
+      const imports = [ApiVersioningModule.forRoot({ versions: ['1'], ...options })];
+      const module = await Test.createTestingModule({ imports, controllers: [Admin] }).compile();
+      const app = module.createNestApplication(newAdapter(adapter)).use('/:version/admin', deny);
+      await app.listen(0, '127.0.0.1');
+      const answer = await send(await app.getUrl(), '/v1/admin/users').finally(() => app.close());
+      expect(answer.status).toBe(401);
+    },
+  );
 
   it('runs a wildcard that needs one segment for the root of a version', async () => {
-    const configure = (consumer) => consumer.apply(deny).forRoutes('*path');
+    const configure = (consumer) => consumer.apply(deny).forRoutes(inGrammar('*path'));
     const api = await boot(adapter, [answering('root', '/')], options, { configure });
     expect(await statuses(api, '/v1', '/')).toEqual([401, 401]);
   });
@@ -157,7 +161,7 @@ describe.each(ADAPTERS)('a plain path on %s', (adapter) => {
   });
 
   it('runs what is bound to a version for a route that spells the version out', async () => {
-    const route = { path: 'admin/*rest', method: RequestMethod.GET, version: '1' };
+    const route = { path: inGrammar('admin/*rest'), method: RequestMethod.GET, version: '1' };
     const configure = (consumer) => consumer.apply(deny).forRoutes(route);
     const api = await boot(adapter, [answering('a', 'v1/admin/export', VERSION_NEUTRAL)], options, {
       configure,
@@ -183,7 +187,7 @@ describe('a plain path', () => {
     expect((await api.get('/v1/other')).text).toBe('fallback');
   });
 
-  it('warns of a global prefix that has no fixed length', async () => {
+  itSince(11)('warns of a global prefix that has no fixed length', async () => {
     const setUp = (app) => app.setGlobalPrefix('api{/:lang}');
     const api = await boot('express', [Admin], options, { setUp });
     expect(api.logs.join()).toContain("'api{/:lang}' has no fixed length");
@@ -194,7 +198,7 @@ describe('a plain path', () => {
       it
         .apply(deny)
         .exclude('admin/users', { path: 'admin/users', method: RequestMethod.GET, version: '1' })
-        .forRoutes('{*all}');
+        .forRoutes(inGrammar('{*all}'));
     const api = await boot('express', [Admin], options, { configure });
     const outer = express().use('/service', instanceOf(api.app)).listen(0, '127.0.0.1');
     await once(outer, 'listening');

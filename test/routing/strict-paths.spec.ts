@@ -4,6 +4,7 @@ import express from 'express';
 import { fromHeader, fromPath } from 'nestjs-api-versioning';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { ADAPTERS, answering, boot, brief, deny, EchoController, v } from '../support/app';
+import { NEST } from '../support/nest';
 
 const sources = [fromPath({ strict: true })];
 const warningsOf = ({ logs }) => logs.filter((line) => line.startsWith('warn'));
@@ -156,7 +157,7 @@ describe('a strict path on Express', () => {
         'Cannot GET /v2/books',
         ['/v2/books'],
       ]);
-      const { stack } = api.app.getHttpAdapter().getInstance().router;
+      const { stack } = api.app.getHttpAdapter().getInstance()[NEST > 10 ? 'router' : '_router'];
       expect(stack.map(({ route }) => route?.path)).toEqual(
         expect.arrayContaining(['/v1/books', '/v3/books']),
       );

@@ -67,7 +67,7 @@ describe.each(ADAPTERS)('on %s, a handler', (adapter) => {
       "under the adapter's route hook",
       () => [
         booksWith(bindAll),
-        { setUp: (app) => app.getHttpAdapter().setOnRouteTriggered(() => {}) },
+        { setUp: (app) => app.getHttpAdapter().setOnRouteTriggered?.(() => {}) },
       ],
     ],
   ])('%s is versioned and upgraded like any other', async (_, make) => {

@@ -17,6 +17,7 @@ import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import express from 'express';
 import { ApiVersioningModule, fromHeader, fromPath } from 'nestjs-api-versioning';
+import { NEST } from '../../support/nest';
 
 const NEST_OPTIONS = {
   path: { type: VersioningType.URI as const },
@@ -82,7 +83,8 @@ function mountDirectly(app, { way, path }, prefix, middleware, trace) {
     Router: () => app.use(express.Router().use(whole, middleware)),
     'deep Router': () => instance.use(first, express.Router().use(rest || '/', middleware)),
     app: () => app.use(express().use(whole, middleware)),
-    all: () => instance.all(`${whole.replace(/\/$/, '')}{/*all}`, middleware),
+    all: () =>
+      instance.all(`${whole.replace(/\/$/, '')}${NEST > 10 ? '{/*all}' : '/*'}`, middleware),
     hook: () =>
       instance.addHook('onRequest', async (request) => {
         trace.hooks.push({ url: request.url, route: request.routeOptions.url });
@@ -103,7 +105,8 @@ function routeOf(route, controllers) {
 }
 
 function adapterOf(name, settings) {
-  if (name === 'fastify') return new FastifyAdapter({ routerOptions: settings });
+  if (name === 'fastify')
+    return new FastifyAdapter(NEST > 10 ? { routerOptions: settings } : settings);
   const instance = express();
   for (const [key, value] of Object.entries(settings)) instance.set(key, value);
   return new ExpressAdapter(instance.set('env', 'test'));

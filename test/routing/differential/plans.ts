@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { inGrammar, NEST } from '../../support/nest';
 
 // Plans are plain data, so that a failure can print the app that it was found on.
 
@@ -10,7 +11,12 @@ const VERSIONS = ['1', '2', '3', ['1', '2'], ['2', '3'], 'neutral', ['neutral', 
 
 const SHARED_PATHS = ['', '', 'new', ':id', ':slug', ':id/edit', ':a/:b', ':id.json', ':a-:b', '*'];
 const PATHS = {
-  express: [...SHARED_PATHS, '*rest', '{*rest}', '{:id}', 'new{/:page}', ':"an id"', 'a\\:b'],
+  express: [
+    ...SHARED_PATHS,
+    ...(NEST > 10
+      ? ['*rest', '{*rest}', '{:id}', 'new{/:page}', ':"an id"', 'a\\:b']
+      : [':id?', 'new/:page?', 'new*', ':id(\\d+)']),
+  ],
   fastify: [
     ...SHARED_PATHS,
     ':id?',
@@ -41,11 +47,14 @@ const MOUNT_PATHS = [
   ...[':version', ':version/admin/*rest', ':version/books', ':a/:b/:c', ':any/new'],
 ];
 
+const pathIn = (...paths) =>
+  NEST > 10 ? one(...paths) : one(...paths.flatMap((it) => [inGrammar(it), inGrammar(it, '(.*)')]));
+
 const middlewareRoute = fc.oneof(
-  one(...MOUNT_PATHS),
-  fc.record({ path: one(...MOUNT_PATHS), method: one('GET', 'ALL', 'POST') }),
+  pathIn(...MOUNT_PATHS),
+  fc.record({ path: pathIn(...MOUNT_PATHS), method: one('GET', 'ALL', 'POST') }),
   fc.record({
-    path: one('*', '{*path}', '/', 'books', 'books/:id', 'admin/*rest', ':any/new'),
+    path: pathIn('*', '{*path}', '/', 'books', 'books/:id', 'admin/*rest', ':any/new'),
     method: one('GET', 'ALL'),
     version: one(...VERSIONS),
   }),
@@ -66,7 +75,7 @@ function mountOf(adapter) {
       routes: some(fc.oneof(middlewareRoute, fc.record({ controller: fc.nat(5) })), 2, 1),
       exclude: some(middlewareRoute, 2),
     }),
-    fc.record({ way: one(...ways, ...more), path: one(...USE_PATHS) }),
+    fc.record({ way: one(...ways, ...more), path: pathIn(...USE_PATHS) }),
   );
 }
 
@@ -87,7 +96,10 @@ export function appPlan(adapter) {
     .record({
       settings: one(...SETTINGS[adapter]),
       prefix: one('', '', 'api', 'api/public'),
-      outsidePrefix: some(one('books', 'books/new', 'books/:id', 'admin/{*rest}', '/'), 2),
+      outsidePrefix: some(
+        one('books', 'books/new', 'books/:id', inGrammar('admin/{*rest}', '(.*)'), '/'),
+        2,
+      ),
       controllers: some(controller, 4, 2),
       mounts: some(mountOf(adapter), 6, 2),
     })

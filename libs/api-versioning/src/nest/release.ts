@@ -1,13 +1,22 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
+import type { HttpAdapter } from './http-adapter.js';
 
 /** The version of a package as the app has installed it; `undefined` in a bundle that has none. */
 export function installedVersionOf(name: string): string | undefined {
   // Read as a file, since a package need not export its package.json.
-  const file = [process.argv[1] ?? '.', 'package.json']
-    .flatMap((from) => createRequire(resolve(from)).resolve?.paths?.(name) ?? [])
-    .map((folder) => join(folder, name, 'package.json'))
+  const file = [process.argv[1] ?? '.', '.']
+    .flatMap((from) => foldersUpFrom(resolve(from)))
+    .map((folder) => join(folder, 'node_modules', name, 'package.json'))
     .find(existsSync);
   return file && (JSON.parse(readFileSync(file, 'utf8')) as { version?: string }).version;
+}
+
+/** What `forRoutes` takes for every path. Nest 10 has another grammar, and no `normalizePath`. */
+export function everyPathOn(adapter: HttpAdapter): string {
+  return typeof adapter.normalizePath === 'function' ? '{*path}' : '*';
+}
+
+function foldersUpFrom(path: string): string[] {
+  return dirname(path) === path ? [path] : [path, ...foldersUpFrom(dirname(path))];
 }

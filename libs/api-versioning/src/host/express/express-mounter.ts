@@ -11,7 +11,7 @@ import type { Dispatcher } from '../dispatcher.js';
 import type { Branch, ExpressMatcher } from './express-matcher.js';
 import type { ExpressApp, ExpressHandler, ExpressRouter, Layer, Next } from './express-types.js';
 import { ExpressVersionedMounts } from './express-versioned-mounts.js';
-import { layerOf, type NestedRouters, routerWith } from './layers.js';
+import { layerOf, type NestedRouters, routerOf, routerWith } from './layers.js';
 
 // Trying this many costs Express less than going through a second router.
 const FEW_LAYERS = 16;
@@ -35,7 +35,7 @@ export class ExpressMounter {
   mount(registrations: readonly Registration[]): void {
     const { adapter, dispatcher } = this;
     const app = adapter.getInstance<ExpressApp>();
-    const { router } = app;
+    const router = routerOf(app);
     const start = router.stack.length;
     for (const registration of registrations) {
       const method = registration.route.method.toLowerCase() as 'get';

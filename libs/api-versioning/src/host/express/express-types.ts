@@ -18,6 +18,8 @@ export interface Layer {
   rawPath?: unknown;
   /** Whether it is mounted for every path. */
   slash?: boolean;
+  /** Where Express 4 says that. */
+  regexp?: { fast_slash?: boolean };
   route?: { path: unknown; methods: Record<string, boolean | undefined> };
 }
 
@@ -35,6 +37,9 @@ export interface ExpressRouter {
 /** The Express instance. */
 export interface ExpressApp {
   router: ExpressRouter;
+  /** Express 4 makes its router on demand, under another name. */
+  lazyrouter?(): void;
+  _router?: ExpressRouter;
   handle: (request: RawRequest, response: ServerResponse, done?: Next) => unknown;
   use: (...args: unknown[]) => unknown;
 }

@@ -3,7 +3,14 @@ import { withPath } from '../../support/url-path.js';
 import { noteSkip } from '../middleware/skips.js';
 import type { PathRewriter } from '../path-rewriter.js';
 import type { ExpressHandler, ExpressRouter, Layer } from './express-types.js';
-import { layerOf, type NestedRouters, restOf, routerIn, routerWith } from './layers.js';
+import {
+  isForEveryPath,
+  layerOf,
+  type NestedRouters,
+  restOf,
+  routerIn,
+  routerWith,
+} from './layers.js';
 
 /** What is left of a request's path at some depth of routers, without its version and with it. */
 interface Paths {
@@ -68,7 +75,9 @@ export class ExpressVersionedMounts {
     return stack.filter((layer) => {
       if (this.nested.in(layer)) return true;
       const path = layer.route?.path ?? layer.rawPath;
-      return !layer.slash && (typeof path !== 'string' || this.rewriter.mayMatchSegment(path));
+      return (
+        !isForEveryPath(layer) && (typeof path !== 'string' || this.rewriter.mayMatchSegment(path))
+      );
     });
   }
 

@@ -5,9 +5,9 @@ import type { Dispatcher } from '../dispatcher.js';
 import type { MountPath, RoutingPlatform } from '../routing-platform.js';
 import { ExpressMatcher } from './express-matcher.js';
 import { ExpressMounter } from './express-mounter.js';
-import type { ExpressApp, Next } from './express-types.js';
+import type { ExpressApp, ExpressRouter, Next } from './express-types.js';
 import { ExpressVersionedMounts } from './express-versioned-mounts.js';
-import { NestedRouters } from './layers.js';
+import { NestedRouters, routerOf } from './layers.js';
 
 interface ExpressResponse {
   statusCode: number;
@@ -23,12 +23,16 @@ export class ExpressPlatform implements RoutingPlatform {
     this.nested = new NestedRouters(adapter.getInstance<ExpressApp>());
   }
 
+  private get router(): ExpressRouter {
+    return routerOf(this.adapter.getInstance<ExpressApp>());
+  }
+
   get ignoresTrailingSlash(): boolean {
-    return !this.adapter.getInstance<ExpressApp>().router.strict;
+    return !this.router.strict;
   }
 
   normalizePath(path: string): string {
-    return /[*(+]/.test(path) ? this.adapter.normalizePath(path) : path;
+    return /[*(+]/.test(path) ? (this.adapter.normalizePath?.(path) ?? path) : path;
   }
 
   optionsOf(): undefined {
@@ -36,13 +40,12 @@ export class ExpressPlatform implements RoutingPlatform {
   }
 
   mountPaths(): MountPath[] {
-    return this.nested.pathsIn(this.adapter.getInstance<ExpressApp>().router);
+    return this.nested.pathsIn(this.router);
   }
 
   adaptMiddleware(middleware: unknown, { rewriter }: Dispatcher): unknown {
     if (!rewriter) return middleware;
-    const { router } = this.adapter.getInstance<ExpressApp>();
-    return new ExpressVersionedMounts(router, this.nested, rewriter).around(middleware);
+    return new ExpressVersionedMounts(this.router, this.nested, rewriter).around(middleware);
   }
 
   mount(registrations: readonly Registration[], dispatcher: Dispatcher): void {

@@ -3,6 +3,17 @@ import { mountPathsIn } from '../middleware/middleware-bridge.js';
 import type { MountPath } from '../routing-platform.js';
 import type { ExpressApp, ExpressHandler, ExpressRouter, Layer } from './express-types.js';
 
+/** An app's own router. Its settings are fixed from the first call on. */
+export function routerOf(app: ExpressApp): ExpressRouter {
+  app.lazyrouter?.();
+  return app._router ?? app.router;
+}
+
+/** Whether a layer is mounted for every path. */
+export function isForEveryPath({ slash, regexp }: Layer): boolean {
+  return !!(slash ?? regexp?.fast_slash);
+}
+
 /** A router like another, with other layers. `kind` is a router whose methods it gets. */
 export function routerWith(kind: ExpressRouter, stack: Layer[], like = kind): ExpressRouter {
   const { params, mergeParams, caseSensitive, strict } = like;
@@ -46,15 +57,18 @@ export class NestedRouters {
   private readonly apps = new WeakMap<Layer, ExpressApp>();
 
   constructor(app: ExpressApp) {
-    // Express hides a mounted app in a closure, so it is noted as it goes in.
+    // Express hides a mounted app in a closure, and early releases the path, so they are noted here.
     const use = app.use.bind(app);
     app.use = (...args) => {
       const result = use(...args);
       const handlers = args.flat(Infinity).filter((it) => typeof it === 'function');
-      app.router.stack.slice(-handlers.length).forEach((layer, at) => {
-        const handler = handlers[at];
-        if (handler && isApp(handler)) this.apps.set(layer, handler);
-      });
+      routerOf(app)
+        .stack.slice(-handlers.length)
+        .forEach((layer, at) => {
+          if (typeof [args[0]].flat(Infinity)[0] !== 'function') layer.rawPath ??= args[0];
+          const handler = handlers[at];
+          if (handler && isApp(handler)) this.apps.set(layer, handler);
+        });
       return result;
     };
   }
@@ -72,7 +86,9 @@ export class NestedRouters {
       // A route for one method is an endpoint of the app's own, not something to run before ours.
       if (layer.route && Object.keys(layer.route.methods).length < 2 && !layer.route.methods._all)
         return [];
-      const paths = layer.slash ? ['/'] : mountPathsIn(layer.route?.path ?? layer.rawPath);
+      const paths = isForEveryPath(layer)
+        ? ['/']
+        : mountPathsIn(layer.route?.path ?? layer.rawPath ?? layer.regexp);
       return paths.flatMap((path) => {
         if (typeof path !== 'string') return base ? [] : [path];
         const whole = tidyPath(`${base}/${path}`);
@@ -84,7 +100,7 @@ export class NestedRouters {
 
 /** The router of a handler that is a Router or an app. */
 export function routerIn(handler: object): ExpressRouter | undefined {
-  if (isApp(handler)) return handler.router;
+  if (isApp(handler)) return routerOf(handler);
   return Array.isArray(Reflect.get(handler, 'stack')) ? (handler as ExpressRouter) : undefined;
 }
 

@@ -104,7 +104,9 @@ export class FastifyMiddleware {
 // The runner's own grammar. It keeps its matching to itself.
 function patternOf(path: MountPath): RegExp {
   if (typeof path !== 'string') return path;
-  return pathToRegexp(path.replace(/^(?![/{*])/, '/').replace(/\/+$/, ''), { end: false }).regexp;
+  // That of Nest 10 has groups and modifiers. Without them and all after, no match is lost.
+  const common = path.replace(/\/?[^/]*(?<!\\)([(?+]|\*(?!\w)).*/s, '');
+  return pathToRegexp(common.replace(/^(?![/{*])/, '/').replace(/\/+$/, ''), { end: false }).regexp;
 }
 
 function firstMatch(
