@@ -6,6 +6,7 @@ import { DIALECT_KEYS, type DialectOptions } from './lifecycle/dialect.js';
 import { NEGOTIATION_KEYS, type NegotiationOptions } from './negotiation/negotiation-options.js';
 import type { HttpRequest } from './negotiation/version-source.js';
 import type { RouteSpecifier } from './routes/route-filter.js';
+import type { VersionSelector } from './routes/version.decorator.js';
 import type { UsageOptions } from './usage/usage-options.js';
 
 /** One entry of `versions`. */
@@ -18,6 +19,8 @@ export interface VersionDefinition extends VersionOptions {
 export interface ApiVersioningOptions extends NegotiationOptions, DialectOptions {
   /** Oldest first. */
   versions: readonly (string | VersionDefinition)[];
+  /** What a handler with no `@Version` counts as. Default: every version. */
+  undecorated?: VersionSelector;
   /** Routes left unversioned, for controllers that the app does not own. */
   exclude?: readonly RouteSpecifier[];
   /** `false` closes a version to this client. It runs after middleware and before the app's guards. */
@@ -42,6 +45,7 @@ export interface ApiVersioningOptions extends NegotiationOptions, DialectOptions
 export const OPTION_KEYS = [
   'versions',
   ...NEGOTIATION_KEYS,
+  'undecorated',
   'exclude',
   'admit',
   ...DIALECT_KEYS,

@@ -17,6 +17,7 @@ export class VersionCatalog {
     }
     this.versions = entries.map(declareVersion);
     for (const version of this.versions) this.add(version);
+    for (const version of this.versions) this.addAliases(version);
     for (const { schedule, index, name } of this.versions) {
       const successor = this.successorIn(schedule, `versions[${index}].successor`);
       if (typeof successor === 'object' && successor.index <= index) {
@@ -51,6 +52,7 @@ export class VersionCatalog {
     if (matching === 'nearest' && !declared) {
       return this.versions.findLast((it) => !it.beta && (compareVersionIds(it.id, id) ?? 1) <= 0);
     }
+    if (declared && declared.id.key !== id.key) return this.match(declared.id, matching);
     if (matching === 'compatible' && id.kind === 'number') {
       const isCompatible = (it: DeclaredVersion): boolean =>
         !it.beta && it.id.parts[0] === id.parts[0] && (compareVersionIds(it.id, id) ?? -1) >= 0;
@@ -83,6 +85,18 @@ export class VersionCatalog {
       );
     }
     this.byKey.set(version.id.key, version);
+  }
+
+  private addAliases(version: DeclaredVersion): void {
+    for (const alias of version.aliases) {
+      const owner = this.find(alias) ?? version;
+      if (owner !== version)
+        throw new SetupError(
+          `versions[${version.index}].aliases`,
+          `"${alias}" means version "${owner.name}" already. Remove it.`,
+        );
+      this.byKey.set(parseVersionId(alias)?.key ?? alias, version);
+    }
   }
 }
 

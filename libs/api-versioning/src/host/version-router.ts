@@ -6,10 +6,10 @@ import type { RoutingHooks } from '../http/exchange.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import type { VersionSegments } from '../negotiation/version-segment.js';
 import type { HttpAdapter } from '../nest/http-adapter.js';
+import { everyPathOn } from '../nest/release.js';
 import { disableRouteDiagnostics } from '../nest/route-registration.js';
-import { EndpointScanner } from '../routes/endpoint-scanner.js';
+import { EndpointScanner, type ScanOptions } from '../routes/endpoint-scanner.js';
 import { registrationsOf } from '../routes/registration.js';
-import type { RouteSpecifier } from '../routes/route-filter.js';
 import { RouteTable } from '../routes/route-table.js';
 import { SetupError } from '../support/setup-error.js';
 import { CsrfExclusions } from './csrf-exclusions.js';
@@ -20,7 +20,11 @@ import { unsafeReleaseWarnings } from './fastify/unsafe-release.js';
 import { HandlerCollector } from './handler-collector.js';
 import { MiddlewareBinder } from './middleware/middleware-binder.js';
 import { MiddlewareBridge } from './middleware/middleware-bridge.js';
-import { bareMountWarnings, refuseVersionedMounts } from './middleware/mount-review.js';
+import {
+  bareMountWarnings,
+  refuseBypassedMounts,
+  refuseVersionedMounts,
+} from './middleware/mount-review.js';
 import { StrictPaths } from './middleware/strict-paths.js';
 import { prefixWarnings } from './path-rewriter.js';
 import type { RoutingPlatform } from './routing-platform.js';
@@ -32,7 +36,7 @@ export interface RouterParts {
   readonly catalog: VersionCatalog;
   readonly clock: Clock;
   readonly negotiator: Negotiator;
-  readonly exclude: readonly RouteSpecifier[];
+  readonly options: ScanOptions;
 }
 
 /** Puts version-aware routing between Nest and its HTTP adapter. */
@@ -56,14 +60,14 @@ export class VersionRouter {
   /** The routes. Until the app starts they are read anew each time, as its prefix may yet change. */
   table(): RouteTable {
     if (this.installed) return this.installed.table;
-    const { modules, config, catalog, exclude } = this.parts;
+    const { modules, config, catalog, options } = this.parts;
     if (this.csrf.isNestVersioning) {
       throw new SetupError(
         'app.enableVersioning()',
-        'ApiVersioningModule does its job. Delete the call, and give its options to forRoot() as "sources" and "defaultVersion".',
+        'ApiVersioningModule does its job. Delete the call, and give its options to forRoot() as "sources" and "undecorated".',
       );
     }
-    const endpoints = new EndpointScanner(modules, config, catalog, this.platform, exclude).scan();
+    const endpoints = new EndpointScanner(modules, config, catalog, this.platform, options).scan();
     return new RouteTable(endpoints, catalog.versions);
   }
 
@@ -84,8 +88,9 @@ export class VersionRouter {
       ? new StrictPaths(segments, table, config.getGlobalPrefix(), matcher)
       : undefined;
     bridge.connect(dispatcher, strict);
-    new MiddlewareBinder(table, catalog, segments, strict).attach(modules, (it) =>
-      platform.adaptMiddleware(it, dispatcher),
+    new MiddlewareBinder(table, catalog, segments, strict, everyPathOn(this.adapter)).attach(
+      modules,
+      (it) => platform.adaptMiddleware(it, dispatcher),
     );
     collector.collect(this.adapter, () =>
       platform.mount(registrationsOf(table, segments), dispatcher),
@@ -102,15 +107,15 @@ export class VersionRouter {
     const { segments } = negotiator;
     const { usedPaths } = this.bridge;
     if (segments?.isStrict === false) refuseVersionedMounts(usedPaths, table, segments);
+    const mounts = segments?.isStrict ? [...usedPaths, ...this.platform.mountPaths()] : [];
+    if (segments) refuseBypassedMounts(mounts, table, segments);
     return [
       ...(disableRouteDiagnostics(config)
         ? [
             'routeConflictPolicy is ignored: it cannot tell versions apart. Two handlers with the same claim on a route stop the start-up instead.',
           ]
         : []),
-      ...(segments?.isStrict
-        ? bareMountWarnings([...usedPaths, ...this.platform.mountPaths()], table, segments)
-        : []),
+      ...(segments?.isStrict ? bareMountWarnings(mounts, table, segments) : []),
       ...(segments?.isStrict === false ? prefixWarnings(config.getGlobalPrefix()) : []),
       ...(this.adapter.getType() === 'fastify' ? unsafeReleaseWarnings() : []),
     ];

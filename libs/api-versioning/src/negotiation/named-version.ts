@@ -14,7 +14,8 @@ export class NamedVersion {
     private readonly firstWins: boolean,
   ) {
     // `Accept` may list several versions. It is read last, so that it can agree with the others.
-    const isList = (source: VersionSource): number => Number(source.location.type === 'media-type');
+    const isList = (source: VersionSource): number =>
+      Number(source.isRanked ?? source.location.type === 'media-type');
     this.sources = firstWins ? sources : sources.toSorted((a, b) => isList(a) - isList(b));
   }
 
@@ -25,12 +26,14 @@ export class NamedVersion {
       const said = source.read(request, this.reader.catalog);
       if (!said) continue;
       const result =
-        typeof said === 'string' ? this.exact(said, source) : this.preferred(said, request, found);
+        typeof said === 'string'
+          ? this.exact(said, source)
+          : this.preferred(said, source, request, found);
       if (!result) continue;
       if (result instanceof Refusal || this.firstWins) return result;
       if (found && found.version !== result.version)
         return ambiguous(found.version, result.version);
-      found = found ? { ...found, mediaType: result.mediaType } : result;
+      found = found ? { ...found, mediaType: result.mediaType ?? found.mediaType } : result;
     }
     return found;
   }
@@ -61,6 +64,7 @@ export class NamedVersion {
 
   private preferred(
     said: Preferences,
+    { location }: VersionSource,
     request: RequestView,
     found?: ResolvedVersion,
   ): ResolvedVersion | Refusal | undefined {
@@ -75,7 +79,7 @@ export class NamedVersion {
       else if (this.isUnwanted(said, version)) refusal ??= vetoed(version);
       else {
         const mediaType = answerAs?.(version.name);
-        acceptable.push({ version, origin: 'media-type', named: true, status, mediaType });
+        acceptable.push({ version, origin: location.type, named: true, status, mediaType });
       }
     }
     const ofBody = this.reader.read(said.ofBody ?? '', 415);

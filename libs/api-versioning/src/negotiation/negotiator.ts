@@ -98,6 +98,14 @@ export class Negotiator {
     );
   }
 
+  /** The refusal of a request that names no version, and is given none. */
+  versionRequired(period: Period): Refusal {
+    const example = (period.released.at(-1) ?? this.catalog.versions.at(-1))?.name ?? '';
+    const hints = this.sources.flatMap(({ location }) => sourceHint(location, example) ?? []);
+    const how = hints.length > 0 ? `, for example with ${hints.join(' or ')}` : '';
+    return new Refusal('version_required', 400, `Name an API version${how}.`);
+  }
+
   private newestBeta(
     request: RequestView,
     { newestBeta }: Period,
@@ -125,10 +133,7 @@ export class Negotiator {
     }
     const version = this.defaultVersion(period);
     if (version) return this.choose(version, 'default', request);
-    const example = (period.released.at(-1) ?? this.catalog.versions.at(-1))?.name ?? '';
-    const hints = this.sources.flatMap(({ location }) => sourceHint(location, example) ?? []);
-    const how = hints.length > 0 ? `, for example with ${hints.join(' or ')}` : '';
-    return new Refusal('version_required', 400, `Name an API version${how}.`);
+    return this.versionRequired(period);
   }
 
   private choose(

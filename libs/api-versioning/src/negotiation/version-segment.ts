@@ -31,7 +31,11 @@ export class VersionSegments {
     readonly isStrict: boolean,
     private readonly catalog: VersionCatalog,
   ) {
-    this.bySegment = new Map(catalog.versions.map((it) => [this.of(it).toLowerCase(), it]));
+    this.bySegment = new Map(
+      catalog.versions.flatMap((it) =>
+        this.allOf(it).map((segment) => [segment.toLowerCase(), it] as const),
+      ),
+    );
   }
 
   /** The pattern that matches the segment of any version. */
@@ -44,7 +48,12 @@ export class VersionSegments {
     return versionSegment(this.prefix, name);
   }
 
-  /** The version whose own segment this is, in any case. */
+  /** Its own segment, and those of its aliases. */
+  allOf({ name, aliases }: DeclaredVersion): string[] {
+    return [...new Set([name, ...aliases].map((it) => versionSegment(this.prefix, it)))];
+  }
+
+  /** The version whose own segment this is, or an alias's, in any case. */
   ownerOf(segment: string): DeclaredVersion | undefined {
     return this.bySegment.get(segment.toLowerCase());
   }

@@ -71,6 +71,8 @@ export interface VersionSource {
   readonly vary: readonly string[];
   /** The status for a version that is not served. @internal */
   readonly status: number;
+  /** Whether it lists versions to choose from. @internal */
+  readonly isRanked?: boolean;
   /** What the request says. A text may hold several values, joined by commas. @internal */
   read(request: RequestView, catalog: VersionCatalog): string | Preferences | undefined;
 }

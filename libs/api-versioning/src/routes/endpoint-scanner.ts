@@ -9,8 +9,8 @@ import { tidyPath } from '../support/url-path.js';
 import type { Endpoint, RouteOptions } from './endpoint.js';
 import { PathPattern } from './path-pattern.js';
 import { RouteFilter, type RouteSpecifier } from './route-filter.js';
-import { claimOf } from './version-claim.js';
-import { selectorOf } from './version.decorator.js';
+import { claimOf, type VersionClaim } from './version-claim.js';
+import { selectorOf, type VersionSelector } from './version.decorator.js';
 
 /** What the scanner asks of the adapter. */
 export interface RouteSyntax {
@@ -20,9 +20,16 @@ export interface RouteSyntax {
   optionsOf(handler: object): RouteOptions | undefined;
 }
 
+/** The options of the module that say what a handler claims. */
+export interface ScanOptions {
+  readonly exclude?: readonly RouteSpecifier[];
+  readonly undecorated?: VersionSelector;
+}
+
 /** Lists the app's endpoints, in the order in which Nest registers them. */
 export class EndpointScanner {
   private readonly methods = new MetadataScanner();
+  private readonly undecorated: VersionClaim;
   private readonly exclusions: readonly RouteFilter[];
 
   constructor(
@@ -30,8 +37,9 @@ export class EndpointScanner {
     private readonly config: ApplicationConfig,
     private readonly catalog: VersionCatalog,
     private readonly syntax: RouteSyntax,
-    exclude: readonly RouteSpecifier[],
+    { exclude = [], undecorated }: ScanOptions,
   ) {
+    this.undecorated = claimOf(undecorated, catalog, 'undecorated');
     if (!Array.isArray(exclude)) throw new SetupError('exclude', 'expected a list of routes.');
     this.exclusions = exclude.map(
       (route: RouteSpecifier, index) => new RouteFilter(route, `exclude[${index}]`),
@@ -89,7 +97,10 @@ export class EndpointScanner {
         prefixLength: path === localPath ? 0 : globalPrefix.split('/').length - 1,
         hosts: [metadataOf<string | RegExp>(NEST_METADATA.host, controller) || []].flat(),
         options: this.syntax.optionsOf(callback),
-        claim: claimOf(selector, this.catalog, `@Version on ${label}`),
+        claim:
+          selector === undefined
+            ? this.undecorated
+            : claimOf(selector, this.catalog, `@Version on ${label}`),
         pathWith: (segment) =>
           this.syntax.normalizePath(
             joinRoutePath(this.config, { ...parts, globalPrefix, segment }, requestMethod),

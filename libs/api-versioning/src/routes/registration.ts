@@ -89,7 +89,9 @@ function forEachVersion(
   return [
     ...versions.flatMap((version) => {
       const endpoint = route.byVersion[version.index];
-      return endpoint ? [at(endpoint, version, endpoint.pathWith(segments.of(version)))] : [];
+      return endpoint
+        ? segments.allOf(version).map((it) => at(endpoint, version, endpoint.pathWith(it)))
+        : [];
     }),
     ...(neutral ? [at(neutral, 'none', neutral.path.text)] : []),
     ...(route.isVersioned ? [at(sample, 'any', sample.pathWith(segments.pattern))] : []),

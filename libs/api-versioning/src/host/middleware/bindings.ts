@@ -15,8 +15,6 @@ import type { WhenGoing } from './destinations.js';
 import type { Destination, SkipTest } from './middleware-gate.js';
 import { holdsIn, type ParsedRoute, parseRoute } from './middleware-routes.js';
 
-const EVERYTHING = '{*path}';
-
 /** Routes of one configuration that are mounted alike. */
 export interface Binding {
   readonly targets: readonly MiddlewareTarget[];
@@ -29,16 +27,15 @@ export interface Binding {
 /** Turns what `forRoutes` was given into paths that Nest can mount, and when each holds. */
 export class Bindings {
   private readonly isStrict: boolean;
-  private readonly isPlain: boolean;
 
   constructor(
     private readonly table: RouteTable,
     private readonly catalog: VersionCatalog,
     private readonly segments: VersionSegments | undefined,
     private readonly whenGoing: WhenGoing,
+    private readonly everyPath: string,
   ) {
     this.isStrict = segments?.isStrict === true;
-    this.isPlain = segments?.isStrict === false;
   }
 
   of(targets: readonly MiddlewareTarget[]): Binding[] {
@@ -82,15 +79,24 @@ export class Bindings {
 
   // `'v1/books'`, which under plain `fromPath()` holds however the version is named.
   private ofSpelledVersion(parsed: ParsedRoute): Binding[] {
-    if (parsed.start !== 'version' || !this.isPlain) return [];
-    const only = this.segments?.versionIn(parsed.segment);
+    const { segments } = this;
+    if (parsed.start !== 'version' || !segments) return [];
+    const only = segments.versionIn(parsed.segment);
+    if (this.isStrict) {
+      // An alias must not be a way round it.
+      const others = only ? segments.allOf(only).filter((it) => it !== parsed.segment) : [];
+      const targets = only?.aliases.length
+        ? others.map((it) => parsed.at(tidyPath(`${it}/${parsed.rest}`)))
+        : [];
+      return [{ targets }];
+    }
     // `'v1'` covers what is below it, which a path of `'/'` does not on Fastify. And early releases
     // of Nest 11 leave the global prefix itself out of a wildcard.
     const isAll = parsed.rest === '' && typeof parsed.route === 'string';
     return [
       {
         targets: isAll
-          ? [EVERYTHING, { path: '/', method: RequestMethod.ALL }]
+          ? [this.everyPath, { path: '/', method: RequestMethod.ALL }]
           : [parsed.at(parsed.rest || '/')],
         skips: this.whenGoing(({ version }) => !version || version !== (only ?? version)),
       },

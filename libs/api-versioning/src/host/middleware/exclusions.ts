@@ -91,7 +91,9 @@ export class Exclusions {
       if (!forecast) return false;
       const { registration } = forecast;
       const versioned = pathInVersion(exchange, registration, segments.of(version));
-      if (segments.isStrict && versioned.toLowerCase() !== pathOf(url).toLowerCase()) return false;
+      const isSent = (segment: string): boolean =>
+        pathInVersion(exchange, registration, segment).toLowerCase() === pathOf(url).toLowerCase();
+      if (segments.isStrict && !segments.allOf(version).some(isSent)) return false;
       const path = form === 'bare' ? barePathOf(exchange, registration) : versioned;
       return excludes(method, withPath(url, mountPath + path));
     };

@@ -29,9 +29,10 @@ export class MiddlewareBinder {
     private readonly catalog: VersionCatalog,
     private readonly segments: VersionSegments | undefined,
     strict: StrictPaths | undefined,
+    everyPath: string,
   ) {
     this.whenGoing = skipsByDestination(strict);
-    this.bindings = new Bindings(table, catalog, segments, this.whenGoing);
+    this.bindings = new Bindings(table, catalog, segments, this.whenGoing, everyPath);
   }
 
   /** Hands each module's `configure` a consumer that knows versions. */

@@ -3,7 +3,7 @@ import { PathPattern } from '../../routes/path-pattern.js';
 import type { RouteTable } from '../../routes/route-table.js';
 import type { Route } from '../../routes/route.js';
 import { SetupError } from '../../support/setup-error.js';
-import { insertSegment, tidyPath } from '../../support/url-path.js';
+import { insertSegment, takeSegment, tidyPath } from '../../support/url-path.js';
 import type { MountPath } from '../routing-platform.js';
 import type { ParsedRoute } from './middleware-routes.js';
 
@@ -63,6 +63,30 @@ export function bareMountWarnings(
       `app.use(${shown}) does not run for ${first.method} ${first.path}${more}: under fromPath({ strict: true }) the version stays in the URL. ${fix}`,
     ];
   });
+}
+
+/** `fromPath({ strict: true })`: stops the start-up on a mount that another name of its version would get round. */
+export function refuseBypassedMounts(
+  paths: readonly MountPath[],
+  table: RouteTable,
+  segments: VersionSegments,
+): void {
+  const mounted = new Set(paths.map((it) => textOf(it).toLowerCase()));
+  for (const path of paths.filter((it) => typeof it === 'string').map(tidyPath)) {
+    for (const position of table.segmentPositions()) {
+      const { segment = '', rest = '' } = takeSegment(path, position) ?? {};
+      const version = segments.ownerOf(segment);
+      const twins = version
+        ? segments.allOf(version).map((it) => insertSegment(rest, position, it))
+        : [];
+      const open = twins.find((it) => !mounted.has(tidyPath(it).toLowerCase()));
+      if (open)
+        throw new SetupError(
+          `app.use('${path}')`,
+          `it would not run for '${open}', which is the same version. Mount it there too.`,
+        );
+    }
+  }
 }
 
 /** `fromPath({ strict: true })`: warns of each exclusion that names a route without its version. */

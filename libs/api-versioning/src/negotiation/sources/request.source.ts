@@ -1,11 +1,15 @@
-import { expectFunction, expectOptions } from '../../support/setup-error.js';
+import { expectFunction, expectOneOf, expectOptions } from '../../support/setup-error.js';
 import { expectHeaderNames } from '../http-syntax.js';
-import type { HttpRequest, VersionSource } from '../version-source.js';
+import type { HttpRequest, Preferences, VersionSource } from '../version-source.js';
+
+const MAX_RANKED = 64;
 
 /** Options of `fromRequest`. */
 export interface RequestSourceOptions {
   /** The request headers that `read` looks at, so that caches keep their answers apart. */
   vary?: readonly string[];
+  /** Whether a list is best first, and the first version that the route offers wins. Default: `false`, and its entries must agree. */
+  ranked?: boolean;
 }
 
 /** Reads the version with a function of your own. It runs after middleware, and is synchronous. */
@@ -14,15 +18,25 @@ export function fromRequest<Request = HttpRequest>(
   options: RequestSourceOptions = {},
 ): VersionSource {
   expectFunction(read, 'fromRequest(read)');
-  expectOptions(options, ['vary'], 'fromRequest()');
-  const { vary = [] } = options;
+  expectOptions(options, ['vary', 'ranked'], 'fromRequest()');
+  const { vary = [], ranked } = options;
+  expectOneOf(ranked, [true, false], 'fromRequest({ ranked })');
   expectHeaderNames(vary, 'fromRequest({ vary })');
   return {
     location: { type: 'custom' },
     vary,
     status: 400,
-    read: ({ request }) => toVersionText(read(request as Request)),
+    isRanked: ranked,
+    read: ({ request }) => (ranked ? toPreferences : toVersionText)(read(request as Request)),
   };
+}
+
+function toPreferences(value: unknown): Preferences {
+  const wanted = [value]
+    .flat()
+    .slice(0, MAX_RANKED)
+    .map((it) => ({ text: toVersionText(it) ?? '', type: '' }));
+  return { wanted, unwanted: [], status: 400 };
 }
 
 /** What an app's callback gave as a version. It may be a client's JSON, of any shape. */
