@@ -70,7 +70,7 @@ export default defineConfig(
   js.configs.recommended,
   tseslint.configs.recommended,
   {
-    files: ['libs/**/*.ts', 'apps/**/*.ts'],
+    files: ['libs/**/*.{ts,cts}', 'apps/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -78,7 +78,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['libs/**/*.ts', 'apps/**/*.ts'],
+    files: ['libs/**/*.{ts,cts}', 'apps/**/*.ts'],
     plugins: { imports: importRules },
     rules: { 'imports/no-circle': 'error' },
   },

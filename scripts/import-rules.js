@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import ts from 'typescript';
 
-const fileOf = (from, specifier) => resolve(dirname(from), specifier.replace(/\.js$/, '.ts'));
+const fileOf = (from, specifier) => resolve(dirname(from), specifier.replace(/js$/, 'ts'));
 
 /** Calls `check` with each of a file's own imports, and reports what it returns. */
 function eachImport(context, check) {

@@ -5,7 +5,7 @@ import { send } from '../support/http';
 import { codeBlocks, ROOT } from '../support/markdown';
 import { expectValid } from '../support/openapi';
 import { freePort, startServer } from '../support/tools';
-import { bin, createProject, run } from './project';
+import { bin, createProject, nest, pack, run } from './project';
 
 jest.setTimeout(600_000);
 
@@ -14,64 +14,64 @@ const sources = {
   'app.module.ts': appModule,
   'check.ts': readFileSync(join(__dirname, 'consumer/check.ts'), 'utf8'),
 };
-const nest = (major, ...more) => [
-  ...['common', 'core', 'platform-express', 'platform-fastify', ...more].map(
-    (it) => `@nestjs/${it}@${major}`,
-  ),
-  'reflect-metadata',
-  'rxjs',
-  '@types/node@20',
-];
 
 describe('the packed package', () => {
   const scratch = mkdtempSync(join(tmpdir(), 'api-versioning-'));
   let tarball;
   beforeAll(async () => {
-    const name = await run(
-      ROOT,
-      'npm',
-      'pack',
-      '--ignore-scripts',
-      '--silent',
-      '--pack-destination',
-      scratch,
-    );
-    tarball = join(scratch, name.trim());
+    tarball = await pack(scratch);
   });
   afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
   it.each([
-    [11, 'commonjs'],
-    [12, 'module'],
-  ])("runs the README's example on Nest %i as %s, with its types checked", async (major, type) => {
-    const packages = [tarball, ...nest(major, 'swagger')];
-    const project = await createProject(join(scratch, type), type, packages, {
-      ...sources,
-      'main.ts': main,
-    });
-    await run(project, bin('tsc'));
-    expect(await run(project, 'node', 'check.js')).toBe('express works\nfastify works\n');
+    [10, 'commonjs', 'this Node'],
+    [11, 'commonjs', 'this Node'],
+    [12, 'module', 'this Node'],
+    [12, 'module', 'node@24'],
+  ])(
+    "runs the README's example on Nest %i as %s under %s, with its types checked",
+    async (major, type, release) => {
+      const isOwn = release === 'this Node';
+      // The package `node` gets this one in an install script.
+      const binary = `node-${process.platform === 'darwin' && process.arch === 'arm64' ? 'bin-darwin' : process.platform}-${process.arch}`;
+      const packages = [
+        tarball,
+        ...nest(major, 'swagger'),
+        ...(isOwn ? [] : [release.replace('node', binary)]),
+      ];
+      const project = await createProject(mkdtempSync(join(scratch, type)), type, packages, {
+        ...sources,
+        'main.ts': main,
+      });
+      await run(project, bin('tsc'));
+      const node = isOwn ? 'node' : join(project, 'node_modules', binary, 'bin/node');
+      expect(await run(project, node, '--version')).toMatch(isOwn ? process.version : /^v24/);
+      const warning = major === 10 ? '.*skips middleware.*\n' : '';
+      expect(await run(project, node, 'check.js')).toMatch(
+        new RegExp(`^express works\n${warning}fastify works\n$`),
+      );
 
-    const port = await freePort();
-    const server = await startServer('node', ['main.js'], port, {
-      cwd: project,
-      env: { ...process.env, PORT: port },
-    });
-    try {
-      const url = `http://127.0.0.1:${port}`;
-      const { body: document } = await send(url, '/docs/1/openapi.json');
-      await expectValid(document);
-      expect(document.paths['/v1/books'].get.deprecated).toBe(true);
-      expect((await send(url, '/docs/1')).text).toContain('src="./swagger-ui-bundle.js"');
-      expect((await send(url, '/docs/swagger-ui-bundle.js')).status).toBe(200);
+      const port = await freePort();
+      const server = await startServer(node, ['main.js'], port, {
+        cwd: project,
+        env: { ...process.env, PORT: port },
+      });
+      try {
+        const url = `http://127.0.0.1:${port}`;
+        const { body: document } = await send(url, '/docs/1/openapi.json');
+        await expectValid(document);
+        expect(document.paths['/v1/books'].get.deprecated).toBe(true);
+        expect((await send(url, '/docs/1')).text).toContain('src="./swagger-ui-bundle.js"');
+        expect((await send(url, '/docs/swagger-ui-bundle.js')).status).toBe(200);
 
-      const command = join(project, 'node_modules/.bin/api-versioning');
-      await run(project, command, 'snapshot', '--from', `${url}/docs`);
-      expect(await run(project, command, 'check', '--from', `${url}/docs`)).toBe('No changes.\n');
-    } finally {
-      await server.stop();
-    }
-  });
+        const command = join(project, 'node_modules/.bin/api-versioning');
+        await run(project, command, 'snapshot', '--from', `${url}/docs`);
+        expect(await run(project, command, 'check', '--from', `${url}/docs`)).toBe('No changes.\n');
+      } finally {
+        await server.stop();
+      }
+    },
+  );
 
   it('warns on Fastify of a Nest that skips middleware, and names the safe release', async () => {
     const project = await createProject(

@@ -40,3 +40,27 @@ export async function createProject(folder, type, packages, files = {}) {
   await run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...packages);
   return folder;
 }
+
+/** Packs the built package into a folder, and gives the tarball. */
+export async function pack(folder) {
+  const name = await run(
+    ROOT,
+    'npm',
+    'pack',
+    '--ignore-scripts',
+    '--silent',
+    '--pack-destination',
+    folder,
+  );
+  return join(folder, name.trim());
+}
+
+/** The packages of a major of Nest. */
+export const nest = (major, ...more) => [
+  ...['common', 'core', 'platform-express', 'platform-fastify', ...more].map(
+    (it) => `@nestjs/${it}@${it === 'swagger' && major === 10 ? 7 : major}`,
+  ),
+  'reflect-metadata',
+  'rxjs',
+  '@types/node@20',
+];

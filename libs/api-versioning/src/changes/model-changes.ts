@@ -12,6 +12,7 @@ import { Trace } from './payload/trace.js';
 import { expectShallow, UpgradeRun } from './payload/upgrade-run.js';
 import { shapeError, Upgrader } from './payload/upgrader.js';
 import { ClassFields } from './types/class-fields.js';
+import { expectClassNames } from './types/class-names.js';
 import type { ClassTools } from './types/class-tools.js';
 import { Lineage } from './types/lineage.js';
 import { ModelRegistry } from './types/model-registry.js';
@@ -54,6 +55,7 @@ export class ModelChanges {
 
   /** Stops the start-up if a change names a field that its model lacks. */
   check(): void {
+    expectClassNames(this.changed);
     for (const type of this.changed) this.reach.of(this.registry.modelOf(type));
   }
 

@@ -19,12 +19,12 @@ export function whenAdapterIsSet(host: HttpAdapterHost, use: (adapter: HttpAdapt
 }
 
 /** Calls back as `app.init()` begins. Nest has no hook between main.ts and its middleware. */
-export function whenInitBegins(adapter: HttpAdapter, begin: () => Promise<void>): void {
+export function whenInitBegins(adapter: HttpAdapter, begin: () => void): void {
   const init = adapter.init.bind(adapter);
   adapter.init = async () => {
     adapter.init = init;
     await init();
-    await begin();
+    begin();
   };
 }
 

@@ -3,7 +3,7 @@ import type { Clock } from '../catalog/clock.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 import type { Exchange } from '../http/exchange.js';
 import type { Lifecycle } from '../lifecycle/lifecycle.js';
-import { loadOptional } from '../nest/optional-peer.js';
+import { loadOptional } from '../nest/optional-peers.cjs';
 import type { RouteTable } from '../routes/route-table.js';
 import type { Selection } from '../routes/selection.js';
 
@@ -35,14 +35,11 @@ interface RpcMetadata {
 }
 
 /** Starts reporting, if the app has started an SDK. Otherwise nothing is loaded, and requests pay nothing. */
-export async function startTelemetry(
-  app: Observed,
-  table: RouteTable,
-): Promise<Telemetry | undefined> {
+export function startTelemetry(app: Observed, table: RouteTable): Telemetry | undefined {
   const registered = Reflect.get(globalThis, REGISTRY) as
     { metrics?: unknown; trace?: unknown } | undefined;
   if (!registered?.metrics && !registered?.trace) return undefined;
-  const api = (await loadOptional('@opentelemetry/api')) as typeof OpenTelemetry | undefined;
+  const api = loadOptional('@opentelemetry/api') as typeof OpenTelemetry | undefined;
   if (!api) return undefined;
   const meter = api.metrics.getMeter('nestjs-api-versioning');
   const requests = meter.createCounter('api_versioning.requests', {

@@ -1,6 +1,7 @@
+import { existsSync } from 'node:fs';
 import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import { DocumentBuilder } from '@nestjs/swagger';
+import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { ApiVersioningModule, Change } from 'nestjs-api-versioning';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { AuthorDto, BookDto } from './book.dto.js';
@@ -18,6 +19,10 @@ const changes = [
 class AppModule {}
 
 const app = await NestFactory.create(AppModule);
+// The SWC builder puts what the plugin finds in a file of its own.
+const metadata = new URL('metadata.js', import.meta.url);
+if (existsSync(metadata))
+  await SwaggerModule.loadPluginMetadata((await import(metadata.href)).default);
 VersionedSwaggerModule.setup('docs', app, () =>
   VersionedSwaggerModule.createDocuments(app, new DocumentBuilder().build()),
 );

@@ -1,11 +1,8 @@
 import type { Serializers } from '../../nest/serializers.js';
 import type { Class } from '../change-data.js';
-import { ancestry } from '../types/class-fields.js';
+import { ancestry } from '../types/ancestry.js';
 import type { ClassTools } from '../types/class-tools.js';
 import { classOf, filterKeys, isContainer, mapValues } from './plain.js';
-
-// class-transformer's `TransformationType.CLASS_TO_PLAIN`.
-const TO_PLAIN = 1;
 
 /**
  * A value as the app would send it over HTTP. Outside a request no serializer has run, and once the
@@ -18,24 +15,14 @@ export function serialized(value: unknown, tools: ClassTools, serializers: Seria
     return transformer.instanceToPlain(value, serializers.globalOptions);
 
   const isDecorated = (type: Class): boolean =>
-    ancestry(type).some(
-      (it) => storage._exposeMetadatas.has(it) || storage._transformMetadatas.has(it),
-    );
+    ancestry(type).some((it) => storage.exposed.has(it) || storage.transforms.has(it));
   const visit = (item: unknown): unknown => {
     if (!isContainer(item)) return item;
     if (Array.isArray(item)) return item.map(visit);
     const type = classOf(item);
     if (type && serializers.areUsed && isDecorated(type)) return transformer.instanceToPlain(item);
     if ('toJSON' in item) return item;
-    const excluded = type ? storage.getExcludedProperties(type, TO_PLAIN) : [];
-    const only =
-      type && storage.getStrategy(type) === 'excludeAll'
-        ? storage.getExposedProperties(type, TO_PLAIN)
-        : undefined;
-    const shown = filterKeys(
-      item,
-      (key) => !excluded.includes(key) && (only?.includes(key) ?? true),
-    );
+    const shown = type ? filterKeys(item, (key) => !storage.isExcluded(type, key)) : item;
     return mapValues(shown, visit);
   };
   return visit(value);

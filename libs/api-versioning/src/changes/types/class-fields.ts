@@ -2,12 +2,9 @@ import { deprecatedPropertiesOf } from '../../lifecycle/deprecated.decorator.js'
 import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../nest/metadata.js';
 import { groupBy } from '../../support/group-by.js';
 import type { Class } from '../change-data.js';
-import {
-  type ClassTools,
-  type TypeRule,
-  type ValidationRule,
-  validationRules,
-} from './class-tools.js';
+import { ancestry } from './ancestry.js';
+import { type ClassTools, type ValidationRule, validationRules } from './class-tools.js';
+import type { TypeRule } from './transformer-storage.js';
 
 /** All that the decorators, and the Swagger CLI plugin, say of one property. */
 export interface PropertyFacts {
@@ -20,9 +17,6 @@ export interface PropertyFacts {
   /** The JSON type that a validator holds it, or its items, to. */
   validatedAs?: string;
 }
-
-// class-transformer's `TransformationType.CLASS_TO_PLAIN`.
-const TO_PLAIN = 1;
 
 // The rules of class-validator that only a scalar can pass.
 const SCALAR_RULES: readonly [type: string, names: RegExp][] = [
@@ -69,15 +63,15 @@ export class ClassFields {
         if (validatedAs) note(propertyName, { validatedAs });
       }
       for (const { property } of deprecatedPropertiesOf(level)) note(property, {});
-      for (const [name, typeRule] of storage?._typeMetadatas.get(level) ?? [])
-        note(name, { typeRule });
-      for (const [name, { options }] of storage?._exposeMetadatas.get(level) ?? []) {
+      for (const [name, typeRule] of storage?.types.get(level) ?? [])
+        if (name !== undefined) note(name, { typeRule });
+      for (const [name, { options }] of storage?.exposed.get(level) ?? []) {
         if (name !== undefined) note(name, { exposedAs: options?.name });
       }
     }
     for (const [name, facts] of properties) {
       facts.isTransformed = ancestry(type).some((level) =>
-        storage?._transformMetadatas
+        storage?.transforms
           .get(level)
           ?.get(name)
           ?.some(({ options }) => !options?.toPlainOnly),
@@ -88,25 +82,13 @@ export class ClassFields {
 
   /** Whether `@Exclude()` keeps a property out of what a serializer writes. */
   isExcluded(type: Class, property: string): boolean {
-    const storage = this.tools.transformerStorage;
-    if (
-      storage?.getStrategy(type) === 'excludeAll' &&
-      !storage.getExposedProperties(type, TO_PLAIN).includes(property)
-    )
-      return true;
-    return this.excludedOf(type).includes(property);
+    return !!this.tools.transformerStorage?.isExcluded(type, property);
   }
 
   /** The properties that have an `@Exclude()` of their own. */
   excludedOf(type: Class): string[] {
-    return this.tools.transformerStorage?.getExcludedProperties(type, TO_PLAIN) ?? [];
+    return this.tools.transformerStorage?.excludedOf(type) ?? [];
   }
-}
-
-/** A class and those that it extends. */
-export function ancestry(type: Class): Class[] {
-  const parent = Reflect.getPrototypeOf(type) as Class | null;
-  return [type, ...(parent?.prototype ? ancestry(parent) : [])];
 }
 
 /** The name of a class's schema in OpenAPI. */

@@ -1,7 +1,8 @@
 // class-validator and class-transformer are optional peers; this is all that is used of them.
-import { loadOptional } from '../../nest/optional-peer.js';
+import { loadOptional } from '../../nest/optional-peers.cjs';
 import type { FieldError } from '../../nest/validation-pipe.js';
 import type { Class } from '../change-data.js';
+import { type TransformerDecorators, TransformerStorage } from './transformer-storage.js';
 
 /** One decorator of class-validator. */
 export interface ValidationRule {
@@ -14,13 +15,6 @@ export interface ValidationRule {
   constraintCls?: unknown;
 }
 
-/** One `@Type`. */
-export interface TypeRule {
-  typeFunction?: () => unknown;
-  reflectedType?: unknown;
-  options?: { discriminator?: { property: string; subTypes: { name: string; value: Class }[] } };
-}
-
 /** What is installed of the two. */
 export interface ClassTools {
   readonly validator?: {
@@ -31,26 +25,18 @@ export interface ClassTools {
     plainToInstance(type: Class, plain: object): object;
     instanceToPlain(value: unknown, options?: object): unknown;
   };
-  readonly transformerStorage?: {
-    getStrategy(type: Class): string;
-    getExcludedProperties(type: Class, direction: number): string[];
-    getExposedProperties(type: Class, direction: number): string[];
-    _transformMetadatas: Map<Class, Map<string, { options?: { toPlainOnly?: boolean } }[]>>;
-    _typeMetadatas: Map<Class, Map<string, TypeRule>>;
-    _exposeMetadatas: Map<Class, Map<string | undefined, { options?: { name?: string } }>>;
-  };
+  readonly transformerStorage?: TransformerStorage;
 }
 
 /** Loads those that the app has. */
-export async function loadClassTools(): Promise<ClassTools> {
-  const [validator, transformer, storage] = await Promise.all(
-    ['class-validator', 'class-transformer', 'class-transformer/cjs/storage.js'].map(loadOptional),
-  );
+export function loadClassTools(): ClassTools {
+  const transformer = loadOptional('class-transformer') as
+    (ClassTools['transformer'] & TransformerDecorators) | undefined;
   return {
-    validator,
+    validator: loadOptional('class-validator') as ClassTools['validator'],
     transformer,
-    transformerStorage: storage?.defaultMetadataStorage,
-  } as ClassTools;
+    transformerStorage: transformer && new TransformerStorage(transformer),
+  };
 }
 
 /** All rules of class-validator. */

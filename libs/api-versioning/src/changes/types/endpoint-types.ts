@@ -8,7 +8,7 @@ import {
 import type { Endpoint } from '../../routes/endpoint.js';
 import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../change-data.js';
-import { ancestry } from './class-fields.js';
+import { ancestry } from './ancestry.js';
 import { extraModelsOf, type ModelRegistry } from './model-registry.js';
 import {
   innermost,

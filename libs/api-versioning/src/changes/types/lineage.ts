@@ -1,5 +1,6 @@
 import type { Class } from '../change-data.js';
-import { ancestry, type ClassFields } from './class-fields.js';
+import { ancestry } from './ancestry.js';
+import type { ClassFields } from './class-fields.js';
 import type { ModelRegistry } from './model-registry.js';
 import type { Fields } from './type-node.js';
 
@@ -19,6 +20,7 @@ const MAPPERS = /^(?:Partial|Pick|Omit)+/;
  */
 export class Lineage {
   private readonly bases = new WeakMap<Class, Map<Class, Descent>>();
+  private candidates?: { known: number; classes: Class[] };
   /** Mapped classes whose base could not be found, by the class that extends them. */
   readonly orphans = new Set<Class>();
 
@@ -67,7 +69,9 @@ export class Lineage {
     return new Map(
       bases.flatMap(([base, { partial }]) =>
         [...this.registry.modelOf(base).fields]
-          .filter(([name, { property }]) => !own.has(name) && !isCopied(base, property))
+          .filter(
+            ([name, { property }]) => !own.has(name) && !(isUncertain && isCopied(base, property)),
+          )
           .map(
             ([name, field]) =>
               [
@@ -80,12 +84,7 @@ export class Lineage {
   }
 
   private sourcesOf(mapped: Class): Class[] {
-    const known = [...this.registry.known, ...this.classFields.rulesByClass.keys()].flatMap(
-      ancestry,
-    );
-    const candidates = [...new Set(known)].filter(
-      (it) => !isMapped(it) && !ancestry(it).includes(mapped),
-    );
+    const candidates = this.unmapped().filter((it) => !(it.prototype instanceof mapped));
     const named = candidates.filter((it) => this.isNamedAfter(mapped, it));
     const sharing = (type: Class): boolean => this.sharesRules(mapped, type);
     const confirmed = named.filter((it) => ancestry(it).some(sharing));
@@ -95,6 +94,15 @@ export class Lineage {
     // A part of an intersection may itself be mapped, and early releases of Swagger name no base.
     const isWhole = sources.length > 0 && this.uncovered(mapped, sources).length === 0;
     return isWhole ? sources : [...new Set([...sources, ...candidates.filter(sharing)])];
+  }
+
+  private unmapped(): Class[] {
+    const { known } = this.registry;
+    if (this.candidates?.known !== known.size) {
+      const all = new Set([...known, ...this.classFields.rulesByClass.keys()].flatMap(ancestry));
+      this.candidates = { known: known.size, classes: [...all].filter((it) => !isMapped(it)) };
+    }
+    return this.candidates.classes;
   }
 
   private uncovered(mapped: Class, sources: readonly Class[]): string[] {

@@ -93,8 +93,9 @@ export class ModelRegistry {
   private ofSingle(options: Record<string, unknown>, near: readonly Class[]): TypeNode {
     const { $ref, allOf, oneOf, anyOf, items, properties, additionalProperties } =
       options as JsonSchema;
-    const read = (schema: JsonSchema): TypeNode => this.ofOptions(schema, near);
-    if (isRecord(options.schema)) return read(options.schema);
+    const read = (inner: JsonSchema): TypeNode => this.ofOptions(inner, near);
+    const schema = options.schema ?? options.itemSchema;
+    if (isRecord(schema)) return read(schema);
     if (isRecord(options.content)) {
       const bodies = Object.entries(options.content);
       const [, body] = bodies.find(([type]) => /json|event-stream|form/.test(type)) ?? [];

@@ -1,0 +1,17 @@
+// A bundler follows a literal `require`, and lets one in a `try` be missing. Only CommonJS has both.
+/* eslint-disable @typescript-eslint/no-require-imports */
+
+/** Loads a package that the app may not have. */
+export function loadOptional(
+  name: 'class-validator' | 'class-transformer' | '@opentelemetry/api',
+): unknown {
+  try {
+    if (name === 'class-validator') return require('class-validator');
+    if (name === 'class-transformer') return require('class-transformer');
+    return require('@opentelemetry/api');
+  } catch (error) {
+    if (String((error as NodeJS.ErrnoException | undefined)?.code).endsWith('MODULE_NOT_FOUND'))
+      return undefined;
+    throw error;
+  }
+}
