@@ -1,9 +1,6 @@
 import { type DynamicModule, Module, type Provider } from '@nestjs/common';
-import type {
-  ApiVersioningAsyncOptions,
-  ApiVersioningOptions,
-  ApiVersioningOptionsFactory,
-} from './api-versioning.options.js';
+import { InitializeOnPreviewAllowlist, ModulesContainer } from '@nestjs/core';
+import type { ApiVersioningAsyncOptions, ApiVersioningOptions } from './api-versioning.options.js';
 import { ApiVersioningService } from './api-versioning.service.js';
 import { loadClassTools } from './changes/types/class-tools.js';
 import { discoveryController } from './discovery/discovery.controller.js';
@@ -11,15 +8,14 @@ import { Admission } from './lifecycle/admission.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { HeaderWriter } from './lifecycle/header-writer.js';
-import { addController } from './nest/modules.js';
+import { addController, isTestingModule } from './nest/modules.js';
+import { optionProviders, OPTIONS } from './option-providers.js';
 import { isRecord } from './support/is-record.js';
-import { expectOptions, SetupError } from './support/setup-error.js';
+import { expectOptions } from './support/setup-error.js';
 import { dashboardController } from './usage/dashboard/dashboard.controller.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
 import { VersioningInstaller } from './versioning-installer.js';
-import { ModulesContainer } from '@nestjs/core';
 
-const OPTIONS = Symbol('api-versioning:options');
 const OWN_ROUTES = Symbol('api-versioning:own routes');
 
 /** Versions the app's HTTP routes. Import it once, in the root module; it is global. */
@@ -41,34 +37,13 @@ export class ApiVersioningModule {
   }
 }
 
-function optionProviders({
-  inject,
-  useFactory,
-  useClass,
-  useExisting,
-}: ApiVersioningAsyncOptions): Provider[] {
-  const factoryClass = useClass ?? useExisting;
-  if (useFactory && !factoryClass) return [{ provide: OPTIONS, inject, useFactory }];
-  if (!factoryClass || useFactory || (useClass && useExisting)) {
-    throw new SetupError(
-      'forRootAsync()',
-      'give exactly one of useFactory, useClass and useExisting.',
-    );
-  }
-  const create = (factory: ApiVersioningOptionsFactory): unknown => {
-    if (typeof factory.createApiVersioningOptions === 'function')
-      return factory.createApiVersioningOptions();
-    throw new SetupError(factoryClass.name, 'give it a createApiVersioningOptions() method.');
-  };
-  return [
-    ...(useClass ? [useClass] : []),
-    { provide: OPTIONS, inject: [factoryClass], useFactory: create },
-  ];
-}
-
-async function createCore(options: ApiVersioningOptions): Promise<VersioningCore> {
+function createCore(options: ApiVersioningOptions, modules: ModulesContainer): VersioningCore {
   const hasChanges = [options?.versions].flat().some((it) => isRecord(it) && it.changes);
-  return new VersioningCore(options, hasChanges || options?.usage ? await loadClassTools() : {});
+  return new VersioningCore(
+    options,
+    hasChanges || options?.usage ? loadClassTools() : {},
+    isTestingModule(modules),
+  );
 }
 
 // Their paths are options, which `forRootAsync` learns too late for a list of controllers.
@@ -86,6 +61,8 @@ function addOwnRoutes(core: VersioningCore, modules: ModulesContainer): true {
 }
 
 function moduleWith(providers: Provider[]): DynamicModule {
+  // In preview mode, Nest builds the providers of no other module.
+  InitializeOnPreviewAllowlist.add(ApiVersioningModule);
   const inject = [VERSIONING_CORE];
   // What the guard and the interceptor inject is exported too, so that `@UseGuards` can name them.
   const exported = [
@@ -102,7 +79,7 @@ function moduleWith(providers: Provider[]): DynamicModule {
       ...providers,
       {
         provide: VERSIONING_CORE,
-        inject: [OPTIONS],
+        inject: [OPTIONS, ModulesContainer],
         useFactory: createCore,
       },
       ...exported,

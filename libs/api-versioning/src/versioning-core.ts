@@ -64,6 +64,8 @@ export class VersioningCore {
   constructor(
     readonly options: ApiVersioningOptions,
     tools: ClassTools,
+    /** Whether the app may lack controllers that its options speak of. */
+    readonly isPartial: boolean,
   ) {
     expectOptions(options, OPTION_KEYS, 'ApiVersioningModule');
     expectOneOf(options.context, [true, false], 'context');

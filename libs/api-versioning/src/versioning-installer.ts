@@ -64,19 +64,18 @@ export class VersioningInstaller {
     }
     const { core, config, modules } = this;
     const { catalog, clock, negotiator, options } = core;
-    const exclude = options.exclude ?? [];
     core.httpRouter = new VersionRouter(adapter, {
       modules,
       config,
       catalog,
       clock,
       negotiator,
-      exclude,
+      options,
     });
     whenInitBegins(adapter, () => this.install());
   }
 
-  private async install(): Promise<void> {
+  private install(): void {
     const { core } = this;
     const table = core.routes();
     this.reviewTimeline(table);
@@ -84,7 +83,7 @@ export class VersioningInstaller {
     this.reviewChanges(plans);
     core.serializers = serializersOf(this.config, table.endpoints);
     core.recorder?.start(plans.map(({ types }) => types));
-    if (core.options.telemetry !== false) this.telemetry = await startTelemetry(core, table);
+    if (core.options.telemetry !== false) this.telemetry = startTelemetry(core, table);
     const migrations = new MigrationInstaller(
       core.models,
       core.router.platform,
@@ -96,7 +95,7 @@ export class VersioningInstaller {
   }
 
   private reviewChanges(plans: readonly EndpointPlan[]): void {
-    const warnings = accountFor(plans, this.core.models);
+    const warnings = accountFor(plans, this.core.models, this.core.isPartial);
     if (this.core.options.strictChanges && warnings.length > 0)
       throw new SetupError(
         'strictChanges',

@@ -28,6 +28,9 @@ export const SWAGGER_METADATA = {
   propertyNames: 'swagger/apiModelPropertiesArray',
   extraModels: 'swagger/apiExtraModels',
   schema: 'swagger/apiSchema',
+  operation: 'swagger/apiOperation',
+  extension: 'swagger/apiExtension',
+  excludedEndpoint: 'swagger/apiExcludeEndpoint',
   excludedController: 'swagger/apiExcludeController',
 } as const;
 

@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import type { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { metadataOf, NEST_METADATA } from './metadata.js';
 
 /** A module as Nest holds it. */
@@ -20,6 +20,23 @@ export function addController(
   controller: Type<object>,
 ): void {
   for (const it of modules.values()) if (it.metatype === module) it.addController(controller);
+}
+
+/** Whether `preview: true` keeps Nest from building a provider, so that what it injects is hollow. */
+export function isLeftUnbuilt(moduleRef: ModuleRef, token: unknown): boolean {
+  const { container } = moduleRef as unknown as {
+    container: { contextOptions?: { preview?: boolean }; getModules(): ModulesContainer };
+  };
+  const isUnbuilt = ({ initOnPreview, providers }: NestModuleRef): boolean =>
+    !initOnPreview && !!providers.get(token as Type)?.metatype;
+  return (
+    !!container.contextOptions?.preview && [...container.getModules().values()].some(isUnbuilt)
+  );
+}
+
+/** Whether the app comes from `Test.createTestingModule`, and so may hold only a part of the real one. */
+export function isTestingModule(modules: ModulesContainer): boolean {
+  return [...modules.values()].some(({ metatype }) => metatype.name === 'RootTestModule');
 }
 
 const CLAIMED = Symbol.for('api-versioning:installed');

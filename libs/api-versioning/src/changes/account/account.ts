@@ -5,7 +5,7 @@ import { hasFreeForm } from '../free-form.decorator.js';
 import { modelChanges } from '../history/history.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
-import { ancestry } from '../types/class-fields.js';
+import { ancestry } from '../types/ancestry.js';
 import type { Model } from '../types/type-node.js';
 import type { Concern, OldRoute } from './concern.js';
 import { HIDDEN_MODELS } from './hidden-models.js';
@@ -19,7 +19,11 @@ interface Finding extends Pick<Concern, 'message' | 'mayHideModels'> {
 const MAX_HANDLERS_OF_A_PROPERTY = 5;
 
 /** Every way in which an old client could get a wrong shape, in one line for each kind. */
-export function accountFor(plans: readonly EndpointPlan[], models: ModelChanges): string[] {
+export function accountFor(
+  plans: readonly EndpointPlan[],
+  models: ModelChanges,
+  isPartial: boolean,
+): string[] {
   if (models.changes.all.length === 0) return [];
   const routes = plans.flatMap((plan) => oldRouteOf(plan, models) ?? []);
   const findings: Finding[] = [
@@ -33,10 +37,14 @@ export function accountFor(plans: readonly EndpointPlan[], models: ModelChanges)
       mayHideModels: true,
       places: orphansOf(models),
     },
+    {
+      message: 'Changes name these handlers, but no module lists their controllers',
+      places: isPartial ? [] : absentHandlersOf(plans, models),
+    },
   ].filter(({ places }) => places.length > 0);
 
   // A model that no route is seen to reach is most likely behind one of the unknown types.
-  const unreached = unreachedOf(plans, models).join(', ');
+  const unreached = isPartial ? '' : unreachedOf(plans, models).join(', ');
   const suspect = unreached ? findings.findLast(({ mayHideModels }) => mayHideModels) : undefined;
   const lines = findings.map(
     (it) =>
@@ -78,6 +86,12 @@ function placesOf(concern: Concern, routes: readonly OldRoute[], models: ModelCh
     const more = handlers.length - MAX_HANDLERS_OF_A_PROPERTY;
     return `${subject} (in ${handlers.slice(0, MAX_HANDLERS_OF_A_PROPERTY).join(', ')}${more > 0 ? ` and ${more} more` : ''})`;
   });
+}
+
+function absentHandlersOf(plans: readonly EndpointPlan[], { changes }: ModelChanges): string[] {
+  const planned = new Set(plans.flatMap((it) => it.changes));
+  const absent = changes.ofKind('endpoint', 'parameterRenamed').filter((it) => !planned.has(it));
+  return [...new Set(absent.map(({ change }) => `${change.controller.name}.${change.handler}`))];
 }
 
 function orphansOf({ registry, lineage, changed, history }: ModelChanges): string[] {

@@ -1,4 +1,4 @@
-import type { ChangeOf, Class } from '../change-data.js';
+import type { ChangeOf } from '../change-data.js';
 import type { Declared } from '../change-list.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { EndpointTypes } from '../types/endpoint-types.js';
@@ -27,8 +27,6 @@ export class EndpointPlan {
     /** Oldest first. */
     readonly changes: readonly Declared<HandlerChange>[],
     { reach, history }: ModelChanges,
-    /** The classes that any route of the app answers with. */
-    readonly answered: ReadonlySet<Class>,
   ) {
     this.requestChanges = changes.filter(
       ({ change }) => change.kind === 'parameterRenamed' || change.request,

@@ -1,8 +1,9 @@
+import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import { SetupError } from '../../support/setup-error.js';
 import type { Declared } from '../change-list.js';
 import type { ModelChanges } from '../model-changes.js';
-import { ancestry } from '../types/class-fields.js';
+import { ancestry } from '../types/ancestry.js';
 import { EndpointTypes } from '../types/endpoint-types.js';
 import { extraModelsOf } from '../types/model-registry.js';
 import { innermost, UNKNOWN } from '../types/type-node.js';
@@ -35,21 +36,25 @@ export function planEndpoints(
   const changes = models.changes.ofKind('endpoint', 'parameterRenamed');
   for (const { change, place } of changes) {
     if (typed.some(({ endpoint }) => concerns(change, endpoint))) continue;
+    // A testing module lacks most controllers. In a whole app, the account warns of this.
+    const isAbsent = !endpoints.some((it) => concerns(change, it));
+    const method: unknown = Reflect.get(change.controller.prototype as object, change.handler);
+    if (
+      isAbsent &&
+      typeof method === 'function' &&
+      metadataOf(NEST_METADATA.path, method) !== undefined
+    )
+      continue;
     throw new SetupError(
       place,
       `${change.controller.name}.${change.handler} is not the handler of a versioned route. Check its name, and that a module lists the controller.`,
     );
   }
-  const answered = new Set(
-    typed
-      .flatMap(({ outputs }) => outputs.flatMap((type) => models.reach.of(type).models))
-      .flatMap(({ classes }) => classes),
-  );
   return new Map(
     typed.map((types) => {
       const own = changes.filter(({ change }) => concerns(change, types.endpoint));
       checkParameters(types, own, models);
-      return [types.endpoint, new EndpointPlan(types, own, models, answered)];
+      return [types.endpoint, new EndpointPlan(types, own, models)];
     }),
   );
 }

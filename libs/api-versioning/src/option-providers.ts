@@ -1,0 +1,62 @@
+import type { FactoryProvider, Provider } from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
+import type {
+  ApiVersioningAsyncOptions,
+  ApiVersioningOptionsFactory,
+} from './api-versioning.options.js';
+import { metadataOf } from './nest/metadata.js';
+import { isLeftUnbuilt } from './nest/modules.js';
+import { isRecord } from './support/is-record.js';
+import { SetupError } from './support/setup-error.js';
+
+/** The token of the module's options. */
+export const OPTIONS = Symbol('api-versioning:options');
+
+/** The providers that make the options of `forRootAsync`. */
+export function optionProviders({
+  inject,
+  useFactory,
+  useClass,
+  useExisting,
+}: ApiVersioningAsyncOptions): Provider[] {
+  const factoryClass = useClass ?? useExisting;
+  if (useFactory && !factoryClass) return [optionsFrom(inject ?? [], useFactory)];
+  if (!factoryClass || useFactory || (useClass && useExisting)) {
+    throw new SetupError(
+      'forRootAsync()',
+      'give exactly one of useFactory, useClass and useExisting.',
+    );
+  }
+  const create = (factory: ApiVersioningOptionsFactory): unknown => {
+    if (typeof factory.createApiVersioningOptions === 'function')
+      return factory.createApiVersioningOptions();
+    throw new SetupError(factoryClass.name, 'give it a createApiVersioningOptions() method.');
+  };
+  return [
+    ...(useClass ? [useClass] : []),
+    optionsFrom(
+      [factoryClass],
+      create,
+      useClass && metadataOf<unknown[]>('design:paramtypes', useClass),
+    ),
+  ];
+}
+
+function optionsFrom(
+  inject: NonNullable<FactoryProvider['inject']>,
+  create: FactoryProvider['useFactory'],
+  indirect: readonly unknown[] = [],
+): Provider {
+  const tokens = [...inject.map((it) => (isRecord(it) ? it.token : it)), ...indirect];
+  return {
+    provide: OPTIONS,
+    inject: [ModuleRef, ...inject],
+    useFactory(moduleRef: ModuleRef, ...providers: unknown[]): unknown {
+      if (!tokens.some((token) => isLeftUnbuilt(moduleRef, token))) return create(...providers);
+      throw new SetupError(
+        'forRootAsync()',
+        'the options need providers, which Nest does not build in preview mode. Use forRoot(), or create the app without preview.',
+      );
+    },
+  };
+}
