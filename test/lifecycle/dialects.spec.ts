@@ -119,7 +119,7 @@ describe.each(ADAPTERS)('dialects on %s', (adapter) => {
       await boot(adapter, [Books], { ...base, sources: [fromMediaType()] }),
       3,
     );
-    expect(Object.keys(byType.responses)).toEqual(['200', '400', '406', '410', '415']);
+    expect(Object.keys(byType.responses)).toEqual(['200', '400', '406', '415']);
     expect(Object.keys(byType.responses[200].content)).toEqual(['application/json;version=3']);
     const byHost = await documentsOf(
       await boot(adapter, [Books], { ...base, sources: [fromHost('v{version}.example.com')] }),

@@ -13,9 +13,13 @@ export function expectConforms(document, schema, value) {
   expect({ value, errors: validate.errors }).toEqual({ value, errors: null });
 }
 
+/** A response, or the shared one that it refers to. */
+export const resolved = ({ components }, response) =>
+  components.responses?.[response.$ref?.split('/').pop()] ?? response;
+
 /** Checks a response against its operation. */
 export function expectDocumented(document, path, method, { status, headers, body }) {
-  const { schema } =
-    document.paths[path][method].responses[status].content[headers['content-type'].split(';')[0]];
+  const { content } = resolved(document, document.paths[path][method].responses[status]);
+  const { schema } = content[headers['content-type'].split(';')[0]];
   expectConforms(document, schema, body);
 }

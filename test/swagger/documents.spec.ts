@@ -13,6 +13,7 @@ import { Deprecated, fromHeader, fromPath, Version } from 'nestjs-api-versioning
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { ADAPTERS, answering, boot, clockAt } from '../support/app';
 import { documentsOf, withDocs } from '../support/openapi';
+import { resolved } from '../support/conformance';
 
 function bookWith(field) {
   class Book {}
@@ -93,7 +94,9 @@ describe.each(ADAPTERS)('OpenAPI documents on %s', (adapter) => {
     expect(Object.keys(operation.responses[200].headers)).toEqual(
       expect.arrayContaining(['API-Version', 'Deprecation', 'Sunset']),
     );
-    expect(Object.keys(operation.responses[410].content)).toEqual(['application/problem+json']);
+    expect(Object.keys(resolved(documents[1], operation.responses[410]).content)).toEqual([
+      'application/problem+json',
+    ]);
     expect(documents[2].paths['/books/{id}'].get.deprecated).toBeUndefined();
   });
 

@@ -1,12 +1,10 @@
 import { NotFoundException } from '@nestjs/common';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import { toIso } from '../catalog/moment.js';
-import { stateOf } from '../catalog/version-catalog.js';
 import type { Exchange } from '../http/exchange.js';
 import type { Platform } from '../http/platform.js';
 import type { BetaGate } from '../negotiation/beta-gate.js';
-import { Refusal } from '../negotiation/refusal.js';
+import type { Refusal } from '../negotiation/refusal.js';
 import type { HttpRequest } from '../negotiation/version-source.js';
 import type { Route } from '../routes/route.js';
 import type { Selection } from '../routes/selection.js';
@@ -14,8 +12,9 @@ import { isRecord } from '../support/is-record.js';
 import { ApiVersionException } from './api-version.exception.js';
 import { withDeprecationMeta } from './deprecation-meta.js';
 import type { Dialect } from './dialect.js';
-import type { Lifecycle, Standing } from './lifecycle.js';
+import type { Lifecycle } from './lifecycle.js';
 import { PROBLEM_TYPE, problemOf } from './problem.js';
+import { brownoutRefusal, closedRefusal, notInVersion, sunsetRefusal } from './refusals.js';
 
 /** The `admit` option. */
 export type Admit = (request: HttpRequest, version: string) => boolean | PromiseLike<boolean>;
@@ -40,12 +39,11 @@ export class Admission {
     const refusal = this.refusalOf(exchange, selection);
     if (refusal) throw this.refuse(exchange, selection, refusal);
 
-    const name = selection.resolved?.version.name;
-    if (!this.admit || name === undefined) return this.letIn(exchange, selection);
-    return Promise.resolve(this.admit(exchange.request, name)).then((isAdmitted) => {
+    const version = selection.resolved?.version;
+    if (!this.admit || !version) return this.letIn(exchange, selection);
+    return Promise.resolve(this.admit(exchange.request, version.name)).then((isAdmitted) => {
       if (isAdmitted) return this.letIn(exchange, selection);
-      const detail = `API version ${name} is closed to this client.`;
-      throw this.refuse(exchange, selection, new Refusal('version_closed', 410, detail, name));
+      throw this.refuse(exchange, selection, closedRefusal(version));
     });
   }
 
@@ -58,15 +56,10 @@ export class Admission {
     const version = resolved?.version;
     const standing = this.lifecycle.of(route, version, period);
     if (!standing) return undefined;
-    if (standing.state === 'sunset') return sunset(standing, version, period);
-    if (standing.brownoutUntil !== undefined) {
-      const detail = `This is a planned brownout ahead of a sunset. Service resumes at ${toIso(standing.brownoutUntil)}.`;
-      return new Refusal('version_brownout', 410, detail, version?.name);
-    }
-    if (resolved && !endpoint) {
-      const detail = `This endpoint is not part of API version ${resolved.version.name}.`;
-      return new Refusal('endpoint_not_in_version', resolved.status, detail, resolved.version.name);
-    }
+    if (standing.state === 'sunset') return sunsetRefusal(standing, version, period.from);
+    if (standing.brownoutUntil !== undefined)
+      return brownoutRefusal(standing.brownoutUntil, version);
+    if (resolved && !endpoint) return notInVersion(resolved.version, resolved.status);
     // The app itself has opted its canary in to the version, though not to `@Beta` endpoints.
     if (resolved?.origin === 'rollout' && endpoint && !this.lifecycle.lifeOf(endpoint).beta)
       return undefined;
@@ -116,15 +109,4 @@ export class Admission {
     });
     return new ApiVersionException(problem, formatted);
   }
-}
-
-function sunset(
-  { schedule }: Standing,
-  version: DeclaredVersion | undefined,
-  period: Period,
-): Refusal {
-  const isWhole = version && stateOf(version, period.from) === 'sunset';
-  const subject = isWhole ? `API version ${version.name}` : 'This endpoint';
-  const detail = `${subject} was sunset at ${toIso(schedule.sunsetAt)}.`;
-  return new Refusal(isWhole ? 'version_sunset' : 'endpoint_sunset', 410, detail, version?.name);
 }

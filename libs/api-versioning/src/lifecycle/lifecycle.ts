@@ -91,27 +91,41 @@ export class Lifecycle {
     return later.find(({ index }) => byVersion[index]?.state === 'stable') ?? later[0];
   }
 
+  /** Like `of`, without working out or keeping the route's other versions. */
+  assessOne(
+    route: Route,
+    version: DeclaredVersion | undefined,
+    period: Period,
+  ): Standing | undefined {
+    if (version) return this.inVersion(route, version, period);
+    const life = route.neutral && this.lifeOf(route.neutral);
+    const schedule = life?.scheduleIn(undefined);
+    return schedule || life?.beta
+      ? standingAt(schedule ?? { brownouts: [] }, !!life?.beta, period)
+      : undefined;
+  }
+
+  private inVersion(
+    route: Route,
+    { index, schedule, beta }: DeclaredVersion,
+    period: Period,
+  ): Standing {
+    const endpoint = route.byVersion[index];
+    const life = endpoint && this.lifeOf(endpoint);
+    return standingAt(
+      combineSchedules(schedule, life?.scheduleIn(index)),
+      beta || !!life?.beta,
+      period,
+    );
+  }
+
   private assess(route: Route, period: Period): RouteStanding {
     const { versions } = this.catalog;
-    const byVersion = versions.map(({ index, schedule, beta }) => {
-      const endpoint = route.byVersion[index];
-      const life = endpoint && this.lifeOf(endpoint);
-      return standingAt(
-        combineSchedules(schedule, life?.scheduleIn(index)),
-        beta || !!life?.beta,
-        period,
-      );
-    });
+    const byVersion = versions.map((version) => this.inVersion(route, version, period));
     const live = versions.filter(
       ({ index }) => route.byVersion[index] && byVersion[index]?.state !== 'sunset',
     );
-    const life = route.neutral && this.lifeOf(route.neutral);
-    const schedule = life?.scheduleIn(undefined);
-    const neutral =
-      schedule || life?.beta
-        ? standingAt(schedule ?? { brownouts: [] }, !!life?.beta, period)
-        : undefined;
-    return { period, byVersion, live, neutral };
+    return { period, byVersion, live, neutral: this.assessOne(route, undefined, period) };
   }
 }
 

@@ -1,3 +1,4 @@
+import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { toIso } from '../catalog/moment.js';
 import type { ApiVersionProblemCode, Refusal } from '../negotiation/refusal.js';
 import type { Route } from '../routes/route.js';
@@ -61,7 +62,11 @@ export function basicProblem(
 /** The problem details of a refusal. `routes` are all that match the request. */
 export function problemOf(
   { code, status, detail, requestedVersion }: Refusal,
-  { route, period, resolved }: Selection,
+  {
+    route,
+    period,
+    resolved,
+  }: Pick<Selection, 'route' | 'period'> & { resolved?: { version: DeclaredVersion } },
   routes: readonly Route[],
   lifecycle: Lifecycle,
 ): ApiVersionProblem {

@@ -1,48 +1,62 @@
 import { toIso } from '../catalog/moment.js';
+import type { Class } from '../changes/change-data.js';
 import type { ModelChanges } from '../changes/model-changes.js';
 import type { Operation, Schemas } from '../changes/schema/openapi-types.js';
-import { INPUT_SUFFIX } from '../changes/schema/operation-downgrade.js';
-import { schemaNameOfClass } from '../changes/types/class-fields.js';
-import type { EndpointTypes } from '../changes/types/endpoint-types.js';
-import type { Model } from '../changes/types/type-node.js';
+import { INPUT_SUFFIX } from '../changes/schema/operations-downgrade.js';
+import type { Model, TypeNode } from '../changes/types/type-node.js';
 import type { DeprecatedFields } from '../usage/deprecated-fields.js';
 
-/** Marks the properties and query parameters that have `@Deprecated`, under a version's own names. */
-export function markDeprecatedFields(
-  operation: Operation,
-  schemas: Schemas,
-  types: EndpointTypes,
-  version: number,
-  { models, deprecatedFields }: { models: ModelChanges; deprecatedFields: DeprecatedFields },
-): void {
-  const marksOf = (model: Model): Map<string | undefined, object> =>
-    new Map(
-      deprecatedFields
-        .of(model, version)
-        .map(({ name, sunsetAt }) => [
-          models.history.olderName(model, name, Infinity, version),
-          { deprecated: true, 'x-sunset': toIso(sunsetAt) },
-        ]),
-    );
+interface Parts {
+  readonly models: ModelChanges;
+  readonly deprecatedFields: DeprecatedFields;
+}
 
-  const named = types
-    .classes(models.reach)
-    .flatMap((type) =>
-      ['', INPUT_SUFFIX].map((suffix) => ({ type, name: schemaNameOfClass(type) + suffix })),
-    );
-  for (const { type, name } of named) {
-    for (const [field = '', mark] of marksOf(models.registry.modelOf(type))) {
-      const schema = schemas[name];
-      const property = schema?.properties?.[field];
-      if (!property) continue;
-      // OpenAPI 3.0 ignores what stands beside a `$ref`.
-      const marked = { ...(property.$ref ? { allOf: [property] } : property), ...mark };
-      schemas[name] = { ...schema, properties: { ...schema.properties, [field]: marked } };
+/** Marks the properties that have `@Deprecated`, under a version's own names. */
+export function markDeprecatedProperties(
+  schemas: Schemas,
+  classes: ReadonlyMap<string, Class>,
+  version: number,
+  parts: Parts,
+): void {
+  for (const [className, type] of classes) {
+    for (const [field = '', mark] of marksOf(parts.models.registry.modelOf(type), version, parts)) {
+      for (const name of [className, className + INPUT_SUFFIX]) {
+        const schema = schemas[name];
+        const property = schema?.properties?.[field];
+        if (!property) continue;
+        // OpenAPI 3.0 ignores what stands beside a `$ref`.
+        const marked = { ...(property.$ref ? { allOf: [property] } : property), ...mark };
+        schemas[name] = { ...schema, properties: { ...schema.properties, [field]: marked } };
+      }
     }
   }
-  if (types.query.kind !== 'model') return;
-  const marks = marksOf(types.query);
+}
+
+/** The same for the parameters that a query's class gives. */
+export function markDeprecatedParameters(
+  operation: Operation,
+  query: TypeNode,
+  version: number,
+  parts: Parts,
+): void {
+  if (query.kind !== 'model') return;
+  const marks = marksOf(query, version, parts);
   operation.parameters &&= operation.parameters.map((it) =>
     it.in === 'query' ? { ...it, ...marks.get(it.name) } : it,
+  );
+}
+
+function marksOf(
+  model: Model,
+  version: number,
+  { models, deprecatedFields }: Parts,
+): Map<string | undefined, object> {
+  return new Map(
+    deprecatedFields
+      .of(model, version)
+      .map(({ name, sunsetAt }) => [
+        models.history.olderName(model, name, Infinity, version),
+        { deprecated: true, 'x-sunset': toIso(sunsetAt) },
+      ]),
   );
 }

@@ -52,28 +52,32 @@ export class DocsRoutes {
       this.serveForVersions(suffix, 'text/html', page(1));
   }
 
-  serveDocuments(format: 'json' | 'yaml', prefix: string): void {
-    const { options } = this;
+  /** `isRaw` says that the app wants the format served for its own sake, and not only for the UI. */
+  serveDocuments(format: 'json' | 'yaml', prefix: string, isRaw: boolean): void {
+    const { options, documents } = this;
     const render: Render = async (request, reply, version) => {
-      let document = this.documents.current().get(version) as unknown as OpenAPIObject;
-      if (options.patchDocumentOnRequest)
-        document = await options.patchDocumentOnRequest(request, reply, document);
+      const text = documents.json(version);
+      if (format === 'json' && !options.patchDocumentOnRequest) return text;
+      const own = JSON.parse(text) as OpenAPIObject;
+      const document = (await options.patchDocumentOnRequest?.(request, reply, own)) ?? own;
       return format === 'json' ? JSON.stringify(document) : new StockSwagger(document, {}).yaml();
     };
     const type = format === 'json' ? 'application/json' : 'text/yaml';
     this.serveForVersions(`/openapi.${format}`, type, render);
-    // These two options can hold one document, so they get the one that the UI opens on.
-    const single = format === 'json' ? options.jsonDocumentUrl : options.yamlDocumentUrl;
-    if (single === undefined) return;
-    this.serve(tidyPath(`${prefix}/${single}`), type, (request, reply) =>
-      render(request, reply, this.documents.initialVersion() ?? ''),
+    // Swagger's own URLs can hold one document, so they get the one that the UI opens on.
+    const given = format === 'json' ? options.jsonDocumentUrl : options.yamlDocumentUrl;
+    if (given === undefined && !isRaw) return;
+    const path =
+      given === undefined ? `${this.path || '/'}-${format}` : tidyPath(`${prefix}/${given}`);
+    this.adapter.get(path, (request: HttpRequest, reply: Reply) =>
+      this.send(request, reply, documents.initialVersion() ?? '', type, render),
     );
   }
 
   /** Lists the versions that have a document, for tools. */
   serveIndex(): void {
     this.serve(`${this.path}/versions.json`, 'application/json', () =>
-      JSON.stringify({ versions: [...this.documents.current().keys()] }),
+      JSON.stringify({ versions: this.documents.versions() }),
     );
   }
 
@@ -86,20 +90,28 @@ export class DocsRoutes {
 
   private serveForVersions(suffix: string, type: string, render: Render): void {
     const handlers = this.core.catalog.versions.flatMap((version) => {
-      const handler = async (request: unknown, response: unknown): Promise<unknown> => {
-        const reply = response as Reply;
-        if (!this.documents.current().has(version.name)) {
-          const message = `API version ${version.name} has no document.`;
-          return reply.status(404).send({ statusCode: 404, error: 'Not Found', message });
-        }
-        const body = await render(request as HttpRequest, reply, version.name);
-        return reply.type(`${type}; charset=utf-8`).send(body);
-      };
-      return [version.name, versionSegment('v', version.name)].map(
-        (spelling) => [spelling, handler] as const,
-      );
+      const handler = (request: unknown, reply: unknown): Promise<unknown> =>
+        this.send(request as HttpRequest, reply as Reply, version.name, type, render);
+      return [version.name, ...version.aliases]
+        .flatMap((it) => [it, versionSegment('v', it)])
+        .map((spelling) => [spelling, handler] as const);
     });
     this.core.router.platform.serveEach(`${this.path}/`, suffix, new Map(handlers));
+  }
+
+  private async send(
+    request: HttpRequest,
+    reply: Reply,
+    version: string,
+    type: string,
+    render: Render,
+  ): Promise<unknown> {
+    if (!this.documents.versions().includes(version)) {
+      const message = `API version ${version} has no document.`;
+      return reply.status(404).send({ statusCode: 404, error: 'Not Found', message });
+    }
+    const body = await render(request, reply, version);
+    return reply.type(`${type}; charset=utf-8`).send(body);
   }
 
   private async page(depth: number, version: string): Promise<string> {
@@ -120,16 +132,19 @@ export class DocsRoutes {
       const state = stateOf(catalog.require(name, 'the documents'), clock.now());
       return state === 'stable' ? name : `${name} (${state})`;
     };
-    const names = [...this.documents.current().keys()];
+    const names = this.documents.versions();
     const opened =
       names.find((name) => name === query.get('open')) ?? this.documents.initialVersion();
     const swaggerOptions = {
       // The default validator would send the address of the document to a public service.
       validatorUrl: null,
       ...this.options.swaggerOptions,
-      urls: names.map((name) => ({ name: label(name), url: `${base}${name}/openapi.json` })),
+      urls: [
+        ...names.map((name) => ({ name: label(name), url: `${base}${name}/openapi.json` })),
+        ...((this.options.swaggerOptions?.urls as object[] | undefined) ?? []),
+      ],
       'urls.primaryName': opened && label(opened),
     };
-    return new StockSwagger({}, { swaggerOptions }).script();
+    return new StockSwagger({}, { ...this.options, swaggerOptions }).script();
   }
 }

@@ -1,96 +1,163 @@
+import type { Document } from '../changes/schema/openapi-types.js';
 import type { INestApplication } from '@nestjs/common';
 import type { OpenAPIObject, SwaggerDocumentOptions } from '@nestjs/swagger';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import { stateOf } from '../catalog/version-catalog.js';
-import type { Document, Schemas } from '../changes/schema/openapi-types.js';
+import type { Schemas } from '../changes/schema/openapi-types.js';
+import type { SchemaSource } from '../changes/schema/schema-downgrade.js';
 import { EndpointTypes } from '../changes/types/endpoint-types.js';
+import { metadataOf, SWAGGER_METADATA } from '../nest/metadata.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import type { RouteTable } from '../routes/route-table.js';
+import type { Route } from '../routes/route.js';
 import type { VersioningCore } from '../versioning-core.js';
 import { EndpointScan } from './endpoint-scan.js';
-import { assignOperationIds } from './operation-ids.js';
-import { type ServedEndpoint, VersionDocument } from './version-document.js';
+import { includedModules } from './included-modules.js';
+import { OperationIds } from './operation-ids.js';
+import { batchesOf, type ServedEndpoint } from './scan-batches.js';
+import { VersionDocument } from './version-document.js';
 
-/** Builds the documents of all versions. Each endpoint is scanned once, whatever their number. */
+/** Builds the document of a version when it is asked for, from what all versions share. */
 export class DocumentSet {
   private readonly table: RouteTable;
-  private readonly period: Period;
   private readonly scanner: EndpointScan;
-  private readonly scans = new Map<Endpoint, Pick<ServedEndpoint, 'key' | 'scan' | 'types'>>();
+  private readonly base: Document;
+  /** The endpoints that the options take in, in the order in which they get a path or an id. */
+  private readonly endpoints: readonly Endpoint[];
+  private readonly routes: ReadonlyMap<Endpoint, Route>;
+  private readonly ids: OperationIds;
+  private readonly types = new Map<Endpoint, EndpointTypes>();
+  private allSchemas?: Schemas;
 
   constructor(
     app: INestApplication,
     private readonly core: VersioningCore,
     config: Omit<OpenAPIObject, 'paths'>,
     private readonly options: SwaggerDocumentOptions,
+    private readonly period: Period,
+    versions: readonly DeclaredVersion[],
   ) {
-    this.table = core.routes();
-    this.period = core.clock.period();
+    const table = (this.table = core.routes());
     // First, since it learns all classes before any is traced to its base.
-    core.plans(this.table);
+    core.plans(table);
     this.scanner = new EndpointScan(app, config, options);
-    for (const [index, endpoint] of this.table.endpoints.entries()) {
-      if (!this.scanner.includes(endpoint)) continue;
-      this.scans.set(endpoint, {
-        key: String(index),
-        scan: this.scanner.one(endpoint),
-        types: new EndpointTypes(endpoint, core.models.registry),
-      });
-    }
-  }
-
-  build(): Map<string, Document> {
-    const { core, period } = this;
-    const base = this.scanner.base();
-    const anywhere = schemasIn([...this.scans.values()]);
-    const drafts = core.catalog.versions
-      .filter((version) => stateOf(version, period.from) !== 'sunset')
-      .map((version) => {
-        const served = this.servedIn(version);
-        // `@ApiExtraModels` on any controller makes a name known to all; the version's own come first.
-        const named = { ...anywhere, ...base.components.schemas, ...schemasIn(served) };
-        const source = {
-          named: (name: string) => named[name],
-          ofClass: this.scanner.schemasOf.bind(this.scanner),
-        };
-        const draft = new VersionDocument(core, version, base, source);
-        const linked = this.scanner.linked(served.map(({ endpoint }) => endpoint));
-        for (const endpoint of served) draft.add(endpoint, linked);
-        return { version, draft };
-      });
-    assignOperationIds(drafts.map(({ draft }) => draft.operations));
-    return new Map(
-      drafts.map(({ version, draft }) => [
-        version.name,
-        draft.finish(period, core.changesOf(version, this.table)),
-      ]),
+    this.base = this.scanner.base();
+    const modules = includedModules(app, options);
+    const rank = ({ method, hosts }: Endpoint): number => Number(method === 'ALL') + hosts.length;
+    this.endpoints = table.endpoints
+      .filter((it) => modules.has(it.module) && !isHidden(it))
+      .sort((a, b) => rank(a) - rank(b));
+    this.routes = new Map(
+      table.routes.flatMap((route) => route.endpoints.map((it) => [it, route] as const)),
     );
+    const versionsOf = (endpoint: Endpoint): number[] =>
+      versions.filter((it) => this.routeIn(it, endpoint)).map(({ index }) => index);
+    this.ids = new OperationIds(this.endpoints, versionsOf, options.operationIdFactory);
   }
 
-  // In the order of declaration, but those that yield a path to others (`@All`, host-bound) last.
+  build(version: DeclaredVersion): Document {
+    const { core, scanner, ids } = this;
+    const served = this.servedIn(version);
+    const label = core.negotiator.segments?.of(version) ?? version.name;
+    const factory = ids.factoryFor(label);
+    const scans = batchesOf(served, core.models).map((batch) => ({
+      ...batch,
+      ...scanner.scan(
+        batch.endpoints.map(({ endpoint }) => endpoint),
+        factory,
+      ),
+    }));
+    // A scan drops the links to the operations of another.
+    const hasLinks = scans.length > 1 && served.some(({ endpoint }) => mayHaveLinks(endpoint));
+    const linked = hasLinks
+      ? scanner.scan(
+          served.map(({ endpoint }) => endpoint),
+          factory,
+        )
+      : undefined;
+
+    // `@ApiExtraModels` on any controller makes a name known to all; the version's own come first.
+    const known = [...scans.map(({ schemas }) => schemas), this.base.components.schemas];
+    const source: SchemaSource = {
+      named: (name) =>
+        known.find((it) => name in it)?.[name] ??
+        (this.allSchemas ??= scanner.scan(this.endpoints).schemas)[name],
+      ofClass: (type) => scanner.schemasOf(type),
+    };
+    const draft = new VersionDocument(
+      core,
+      version,
+      this.period,
+      this.base,
+      source,
+      !!this.options.ignoreGlobalPrefix,
+    );
+    for (const scan of scans) draft.addBatch(scan, linked);
+    return draft.finish(served, ids.suffixesFor(label), this.table);
+  }
+
+  private routeIn({ index }: DeclaredVersion, endpoint: Endpoint): Route | undefined {
+    const route = this.routes.get(endpoint);
+    return (route?.byVersion[index] ?? route?.neutralForAll) === endpoint ? route : undefined;
+  }
+
   private servedIn(version: DeclaredVersion): ServedEndpoint[] {
-    const rank = ({ endpoint }: ServedEndpoint): number =>
-      Number(endpoint.method === 'ALL') + endpoint.hosts.length;
-    return this.table
-      .served(version)
-      .flatMap(({ route, endpoint }): ServedEndpoint[] => {
-        const scanned = this.scans.get(endpoint);
-        const isVersioned = route.byVersion[version.index] === endpoint;
-        const standing = this.core.lifecycle.of(
+    const { core } = this;
+    const plans = core.plans(this.table);
+    const isOld = core.changes.all.some((it) => it.version > version.index);
+    return this.endpoints.flatMap((endpoint): ServedEndpoint[] => {
+      const route = this.routeIn(version, endpoint);
+      if (!route) return [];
+      const isVersioned = route.byVersion[version.index] === endpoint;
+      const standing = core.lifecycle.assessOne(
+        route,
+        isVersioned ? version : undefined,
+        this.period,
+      );
+      if (standing?.state === 'sunset') return [];
+      const plan = plans.get(endpoint);
+      const types =
+        plan?.types ??
+        this.types.get(endpoint) ??
+        new EndpointTypes(endpoint, core.models.registry);
+      this.types.set(endpoint, types);
+      return [
+        {
+          endpoint,
           route,
-          isVersioned ? version : undefined,
-          this.period,
-        );
-        if (!scanned || standing?.state === 'sunset') return [];
-        const prefixLength = this.options.ignoreGlobalPrefix ? 0 : endpoint.prefixLength;
-        const plan = isVersioned ? this.core.plans(this.table).get(endpoint) : undefined;
-        return [{ ...scanned, endpoint, plan, isVersioned, standing, prefixLength }];
-      })
-      .sort((a, b) => rank(a) - rank(b) || Number(a.key) - Number(b.key));
+          types,
+          plan: isVersioned && isOld ? plan : undefined,
+          isVersioned,
+          standing,
+        },
+      ];
+    });
   }
 }
 
-function schemasIn(scanned: readonly { scan: Document }[]): Schemas {
-  return Object.fromEntries(scanned.flatMap(({ scan }) => Object.entries(scan.components.schemas)));
+function isHidden({ controller, callback }: Endpoint): boolean {
+  return (
+    !!metadataOf<boolean[]>(SWAGGER_METADATA.excludedController, controller)?.[0] ||
+    !!metadataOf<{ disable?: boolean }>(SWAGGER_METADATA.excludedEndpoint, callback)?.disable
+  );
+}
+
+// `@ApiProperty({ link })` makes one for each response that has a type.
+function mayHaveLinks({ controller, callback }: Endpoint): boolean {
+  const hasLinkedProperty = (type: unknown): boolean =>
+    typeof type === 'function' &&
+    (
+      metadataOf<string[]>(SWAGGER_METADATA.propertyNames, Object(type.prototype) as object) ?? []
+    ).some(
+      (name) =>
+        'link' in
+        Object(metadataOf(SWAGGER_METADATA.property, type.prototype as object, name.slice(1))),
+    );
+  return [controller, callback]
+    .flatMap((it) =>
+      Object.values(
+        metadataOf<Record<string, { type?: unknown }>>(SWAGGER_METADATA.responses, it) ?? {},
+      ),
+    )
+    .some((it) => 'links' in it || hasLinkedProperty(it.type));
 }

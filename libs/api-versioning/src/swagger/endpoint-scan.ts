@@ -1,20 +1,36 @@
+import type { Document } from '../changes/schema/openapi-types.js';
 import type { INestApplication, Type } from '@nestjs/common';
 import { ApplicationConfig, MetadataScanner, ModulesContainer } from '@nestjs/core';
 import { type OpenAPIObject, type SwaggerDocumentOptions, SwaggerModule } from '@nestjs/swagger';
 import type { Class } from '../changes/change-data.js';
-import type { Document, Schemas } from '../changes/schema/openapi-types.js';
+import { methodsOf, type Operation, type Schemas } from '../changes/schema/openapi-types.js';
 import { metadataOf, NEST_METADATA, SWAGGER_METADATA } from '../nest/metadata.js';
 import { withoutVersioning } from '../nest/route-registration.js';
 import type { Endpoint } from '../routes/endpoint.js';
+import { groupBy } from '../support/group-by.js';
 
-/**
- * Runs @nestjs/swagger over chosen endpoints. It keeps one operation for a path and one schema for a
- * class name, so it is shown an app that holds only endpoints which cannot collide.
- */
+/** An operation as @nestjs/swagger writes it. */
+export interface ScannedOperation {
+  readonly section: 'paths' | 'webhooks';
+  /** Its path, or the webhook's name. */
+  readonly path: string;
+  readonly method: string;
+  readonly operation: Operation;
+}
+
+/** What one run of @nestjs/swagger gives. */
+export interface Scan {
+  readonly operations: ReadonlyMap<Endpoint | undefined, readonly ScannedOperation[]>;
+  readonly schemas: Schemas;
+}
+
+// The extension that tells which endpoint an operation came from.
+const ORIGIN = 'x-api-versioning-endpoint';
+
+/** Runs @nestjs/swagger over chosen endpoints, by showing it an app that has only those. */
 export class EndpointScan {
   private readonly methods = new MetadataScanner();
   private readonly byClass = new Map<Class, Schemas>();
-  private readonly linking = new Set<Endpoint>();
 
   constructor(
     private readonly app: INestApplication,
@@ -22,54 +38,49 @@ export class EndpointScan {
     private readonly options: SwaggerDocumentOptions,
   ) {}
 
-  /** Whether `include` and `deepScanRoutes` take in the endpoint's module. */
-  includes({ module }: Endpoint): boolean {
-    const { include = [], deepScanRoutes } = this.options;
-    if (include.length === 0 || include.includes(module.metatype)) return true;
-    if (!deepScanRoutes || module.isGlobal) return false;
-    return [...this.app.get(ModulesContainer).values()].some(
-      ({ metatype, imports }) => include.includes(metatype) && imports.has(module),
-    );
-  }
-
   /** The document without operations, with the `extraModels`. */
   base(): Document {
-    return this.scan([], { extraModels: this.options.extraModels });
+    return this.document([], { extraModels: this.options.extraModels });
   }
 
   /** The schema of a class, and those that it refers to. */
   schemasOf(type: Class): Schemas {
     let schemas = this.byClass.get(type);
     if (!schemas)
-      this.byClass.set(type, (schemas = this.scan([], { extraModels: [type] }).components.schemas));
+      this.byClass.set(
+        type,
+        (schemas = this.document([], { extraModels: [type] }).components.schemas),
+      );
     return schemas;
   }
 
-  /** The document of one endpoint. */
-  one(endpoint: Endpoint): Document {
-    const { linkNameFactory = defaultLinkName } = this.options;
-    return this.scan([endpoint], {
-      linkNameFactory: (...args) => (this.linking.add(endpoint), linkNameFactory(...args)),
-    });
-  }
-
-  /** A scan of all endpoints at once, if any has links: those are dropped without their target. */
-  linked(endpoints: readonly Endpoint[]): Document | undefined {
-    const declaresLinks = (target: object): boolean =>
-      Object.values(metadataOf<object>(SWAGGER_METADATA.responses, target) ?? {}).some(
-        (it) => 'links' in it,
-      );
-    const hasLinks = endpoints.some(
-      (it) => this.linking.has(it) || declaresLinks(it.callback) || declaresLinks(it.controller),
+  /** The operations of some endpoints. Of those with one path and method, or classes of one name, it keeps one. */
+  scan(
+    endpoints: readonly Endpoint[],
+    operationIdFactory?: SwaggerDocumentOptions['operationIdFactory'],
+  ): Scan {
+    const document = this.document(endpoints, { operationIdFactory });
+    const scanned = (['paths', 'webhooks'] as const).flatMap((section) =>
+      Object.entries(document[section] ?? {}).flatMap(([path, item]) =>
+        methodsOf(item).map(([method, operation]) => ({ section, path, method, operation })),
+      ),
     );
-    return hasLinks ? this.scan(endpoints, {}) : undefined;
+    const operations = groupBy(scanned, ({ operation }) => endpoints[operation[ORIGIN] as number]);
+    for (const { operation } of scanned) operation[ORIGIN] = undefined;
+    return { operations, schemas: document.components.schemas };
   }
 
-  private scan(endpoints: readonly Endpoint[], overrides: SwaggerDocumentOptions): Document {
+  private document(endpoints: readonly Endpoint[], overrides: SwaggerDocumentOptions): Document {
     const { app } = this;
+    const places = new Map(endpoints.map((endpoint, index) => [endpoint, index]));
+    const controllers = [...groupBy(endpoints, ({ module }) => module).values()]
+      .flatMap((group) => [...groupBy(group, ({ controller }) => controller).values()])
+      .flatMap((group) => [...groupBy(group, ({ controllerPath }) => controllerPath).values()]);
     const modules = Object.assign(
-      new Map(endpoints.map((endpoint, index) => [index, this.moduleWith(endpoint)])),
-      { applicationId: app.get(ModulesContainer).applicationId },
+      new Map(controllers.map((group, index) => [index, this.moduleWith(group, places)])),
+      {
+        applicationId: app.get(ModulesContainer).applicationId,
+      },
     );
     const view = {
       config: withoutVersioning(app.get(ApplicationConfig)),
@@ -92,38 +103,42 @@ export class EndpointScan {
     return JSON.parse(JSON.stringify(document)) as Document;
   }
 
-  private moduleWith(endpoint: Endpoint): object {
-    const { controller, callback, methodName } = endpoint;
+  private moduleWith(
+    endpoints: readonly [Endpoint, ...Endpoint[]],
+    places: ReadonlyMap<Endpoint, number>,
+  ): object {
+    const [{ module, controller, controllerPath }] = endpoints;
     const prototype = Object.create(controller.prototype as object) as object;
+    const byMethod = groupBy(endpoints, ({ methodName }) => methodName);
     for (const name of this.methods.getAllMethodNames(controller.prototype as object)) {
-      const value =
-        name === methodName ? atPath(callback, () => undefined, endpoint.methodPath) : undefined;
-      Object.defineProperty(prototype, name, { value });
+      Object.defineProperty(prototype, name, { value: undefined, configurable: true });
+      // A handler with two paths may be replaced on only one of them, so each has a stand-in of its own.
+      for (const [at, endpoint] of (byMethod.get(name) ?? []).entries()) {
+        const value = standInFor(endpoint.callback, () => undefined, endpoint.methodPath);
+        const extensions = {
+          ...metadataOf<object>(SWAGGER_METADATA.extension, value),
+          [ORIGIN]: places.get(endpoint),
+        };
+        Reflect.defineMetadata(SWAGGER_METADATA.extension, extensions, value);
+        Object.defineProperty(prototype, at === 0 ? name : `${name} ${at}`, { value });
+      }
     }
-    const metatype = atPath(
-      controller,
-      class extends controller {},
-      endpoint.controllerPath,
-    ) as Type;
+    const hasPaths = Array.isArray(metadataOf(NEST_METADATA.path, controller));
+    const metatype = hasPaths
+      ? (standInFor(controller, class extends controller {}, controllerPath) as Type)
+      : controller;
     const instance = Object.create(prototype) as object;
     return {
-      metatype: endpoint.module.metatype,
+      metatype: module.metatype,
       controllers: new Map([[metatype, { instance, metatype }]]),
       imports: new Set(),
     };
   }
 }
 
-// A handler with two paths may be replaced on only one of them, so each path is scanned by itself.
-function atPath(original: object, standIn: object, path: string): object {
-  if (!Array.isArray(metadataOf(NEST_METADATA.path, original))) return original;
-  for (const key of Reflect.getMetadataKeys(original) as string[]) {
+function standInFor(original: object, standIn: object, path: string): object {
+  for (const key of Reflect.getMetadataKeys(original) as string[])
     Reflect.defineMetadata(key, metadataOf(key, original), standIn);
-  }
   Reflect.defineMetadata(NEST_METADATA.path, path, standIn);
   return Object.defineProperty(standIn, 'name', { value: Reflect.get(original, 'name') as string });
-}
-
-function defaultLinkName(controller: string, method: string, field: string): string {
-  return `${controller ? `${controller}_` : ''}${method}_from_${field}`;
 }

@@ -1,16 +1,28 @@
+import type { Document } from '../changes/schema/openapi-types.js';
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { stateOf } from '../catalog/version-catalog.js';
-import type { Document } from '../changes/schema/openapi-types.js';
 import { SetupError } from '../support/setup-error.js';
 import type { VersioningCore } from '../versioning-core.js';
+import { DocumentMap } from './document-map.js';
 import { withoutSunsetOperations } from './prune.js';
 
 type Documents = ReadonlyMap<string, object>;
 
+/** The documents of one period. */
+interface Current {
+  readonly period: Period;
+  readonly documents: Documents;
+  /** Their keys in the map, by declared name, oldest first. */
+  readonly keys: ReadonlyMap<string, string>;
+  /** Compressed, since the documents of a large app with many versions come to hundreds of megabytes. */
+  readonly texts: Map<string, Buffer>;
+}
+
 /** The documents as they hold now: a sunset takes effect in the docs with no restart. */
 export class LiveDocuments {
-  private cached?: { period: Period; documents: Map<string, Document> };
+  private cached?: Current;
 
   constructor(
     private readonly core: VersioningCore,
@@ -19,45 +31,55 @@ export class LiveDocuments {
     if (typeof source !== 'function') this.versionsOf(source);
   }
 
-  /** By declared name, oldest first. */
-  current(): Map<string, Document> {
-    const period = this.core.clock.period();
-    if (this.cached?.period === period) return this.cached.documents;
-    const given = typeof this.source === 'function' ? this.source() : this.source;
-    const documents = new Map(
-      this.versionsOf(given)
-        .filter(({ version }) => stateOf(version, period.from) !== 'sunset')
-        .map(({ version, document }) => [
-          version.name,
-          withoutSunsetOperations(document, period.from),
-        ]),
+  /** The declared names of the versions that have a document, oldest first. */
+  versions(): string[] {
+    return [...this.current().keys.keys()];
+  }
+
+  /** A version's document as JSON. */
+  json(version: string): string {
+    const { period, documents, keys, texts } = this.current();
+    const kept = texts.get(version);
+    if (kept) return inflateRawSync(kept).toString();
+    const key = keys.get(version) ?? version;
+    const unread = DocumentMap.buildUnread(documents, key);
+    const text = JSON.stringify(
+      withoutSunsetOperations(unread ?? (documents.get(key) as Document), period.from),
     );
-    this.cached = { period, documents };
-    return documents;
+    // The app may yet change one that it holds.
+    if (unread) texts.set(version, deflateRawSync(text, { level: 1 }));
+    return text;
   }
 
   /** The newest stable version, or failing that the newest released one, or the newest. */
   initialVersion(): string | undefined {
-    const documents = this.current();
-    const { released, from } = this.core.clock.period();
-    const shown = released.filter(({ name }) => documents.has(name));
-    const best = shown.findLast((version) => stateOf(version, from) === 'stable') ?? shown.at(-1);
-    return best?.name ?? [...documents.keys()].at(-1);
+    const { keys, period } = this.current();
+    const shown = period.released.filter(({ name }) => keys.has(name));
+    const best =
+      shown.findLast((version) => stateOf(version, period.from) === 'stable') ?? shown.at(-1);
+    return best?.name ?? [...keys.keys()].at(-1);
   }
 
-  private versionsOf(documents: Documents): { version: DeclaredVersion; document: Document }[] {
+  private current(): Current {
+    const period = this.core.clock.period();
+    if (this.cached?.period === period) return this.cached;
+    const documents = typeof this.source === 'function' ? this.source() : this.source;
+    const live = this.versionsOf(documents).filter(
+      ({ version }) => stateOf(version, period.from) !== 'sunset',
+    );
+    const keys = new Map(live.map(({ version, key }) => [version.name, key]));
+    return (this.cached = { period, documents, keys, texts: new Map() });
+  }
+
+  private versionsOf(documents: Documents): { version: DeclaredVersion; key: string }[] {
     const place = 'VersionedSwaggerModule.setup()';
-    if (typeof documents?.entries !== 'function') {
+    if (typeof documents?.entries !== 'function')
       throw new SetupError(
         place,
         'give it the Map from createDocuments(), or a function that returns it.',
       );
-    }
-    return [...documents]
-      .map(([name, document]) => ({
-        version: this.core.catalog.require(name, place),
-        document: document as Document,
-      }))
+    return [...documents.keys()]
+      .map((key) => ({ version: this.core.catalog.require(key, place), key }))
       .sort((a, b) => a.version.index - b.version.index);
   }
 }

@@ -1,29 +1,76 @@
+import type { SwaggerDocumentOptions } from '@nestjs/swagger';
 import type { Operation } from '../changes/schema/openapi-types.js';
+import { metadataOf, SWAGGER_METADATA } from '../nest/metadata.js';
+import type { Endpoint } from '../routes/endpoint.js';
+import { groupBy } from '../support/group-by.js';
 
-/** An operation of one version, and a key that is the same for its handler in all versions. */
-export interface KeyedOperation {
-  readonly key: string;
-  readonly operation: Operation;
-}
+type Factory = NonNullable<SwaggerDocumentOptions['operationIdFactory']>;
 
-/** Makes ids unique in each document, while a handler keeps one id across documents. */
-export function assignOperationIds(documents: readonly (readonly KeyedOperation[])[]): void {
-  const uses = new Map<string, { taken: Set<string>; operation: Operation }[]>();
-  for (const operations of documents) {
-    const taken = new Set<string>();
-    for (const { key, operation } of operations) {
-      uses.set(key, [...(uses.get(key) ?? []), { taken, operation }]);
-    }
+/**
+ * Makes ids unique in each document, while a handler keeps one id across documents. It works from the
+ * decorators, so that no other version's document has to be built.
+ */
+export class OperationIds {
+  private readonly made = new Map<string, string>();
+  private readonly neutral: ReadonlySet<string>;
+
+  constructor(
+    private readonly endpoints: readonly Endpoint[],
+    /** The indexes of the documented versions that serve an endpoint. */
+    private readonly versionsOf: (endpoint: Endpoint) => number[],
+    private readonly factory: Factory | undefined,
+  ) {
+    const versioned = new Set(
+      endpoints
+        .filter(({ claim }) => claim.range ?? claim.named.length > 0)
+        .map(({ label }) => label),
+    );
+    this.neutral = new Set(endpoints.map(({ label }) => label).filter((it) => !versioned.has(it)));
   }
-  for (const places of uses.values()) {
-    const wanted = places[0]?.operation.operationId;
-    if (wanted === undefined) continue;
-    let id = wanted;
-    for (let count = 2; places.some(({ taken }) => taken.has(id)); count++)
-      id = `${wanted}_${count}`;
-    for (const { taken, operation } of places) {
-      taken.add(id);
-      operation.operationId = id;
+
+  /** The app's `operationIdFactory`, given the version as Nest would. It is asked once for each id. */
+  factoryFor(version: string): Factory | undefined {
+    const { factory, made } = this;
+    if (!factory) return undefined;
+    return (controller, method) => {
+      const label = `${controller}.${method}`;
+      const given = this.neutral.has(label) ? undefined : version;
+      const key = `${label} ${given}`;
+      if (!made.has(key)) made.set(key, factory(controller, method, given));
+      return made.get(key) as string;
+    };
+  }
+
+  /** What is put after the ids of the endpoints that share theirs with another of some version. */
+  suffixesFor(version: string): Map<Endpoint, string> {
+    const factory = this.factoryFor(version) ?? ((controller, method) => `${controller}_${method}`);
+    const wanted = ({ callback, controller, methodName, method }: Endpoint): string =>
+      (metadataOf<Operation>(SWAGGER_METADATA.operation, callback)?.operationId ??
+        factory(controller.name, methodName)) + (method === 'ALL' ? '_all' : '');
+    const suffixes = new Map<Endpoint, string>();
+    for (const rivals of groupBy(this.endpoints, wanted).values()) {
+      if (rivals.length === 1) continue;
+      // By version, the numbers that are taken, and the lowest that is not.
+      const taken = new Map<number, { numbers: Set<number>; free: number }>();
+      const served = rivals
+        .map((endpoint) => ({ endpoint, versions: this.versionsOf(endpoint) }))
+        .filter(({ versions }) => versions.length > 0);
+      for (const { endpoint, versions } of served.sort(
+        (a, b) => (a.versions[0] ?? 0) - (b.versions[0] ?? 0),
+      )) {
+        const slots = versions.map(
+          (it) => taken.get(it) ?? { numbers: new Set<number>(), free: 1 },
+        );
+        let number = Math.max(...slots.map(({ free }) => free));
+        while (slots.some(({ numbers }) => numbers.has(number))) number++;
+        for (const [at, slot] of slots.entries()) {
+          taken.set(versions[at] as number, slot);
+          slot.numbers.add(number);
+          while (slot.numbers.has(slot.free)) slot.free++;
+        }
+        if (number > 1) suffixes.set(endpoint, `_${number}`);
+      }
     }
+    return suffixes;
   }
 }

@@ -1,8 +1,19 @@
-import { type Document, operationsOf } from '../changes/schema/openapi-types.js';
+import type { Response } from '../changes/schema/openapi-types.js';
+import {
+  type Document,
+  holderOf,
+  methodsOf,
+  operationsOf,
+} from '../changes/schema/openapi-types.js';
 import { reachedSchemas } from '../changes/schema/schema-refs.js';
+import { REFUSAL_RESPONSE } from './refusal-docs.js';
 
-/** Drops the schemas and tags that no operation reaches. */
+/** Drops the schemas, tags and refusals that no operation reaches, and the links that reach none. */
 export function prune(document: Document): Document {
+  const operations = operationsOf(document);
+  const responses = operations.flatMap((it) => Object.values(it.responses));
+  dropDanglingLinks(responses, new Set(operations.map(({ operationId }) => operationId)));
+  dropUnusedRefusals(document, new Set(responses.map(({ $ref }) => $ref)));
   const { schemas, ...components } = document.components;
   const reached = reachedSchemas(
     [document.paths, document.webhooks, components],
@@ -11,7 +22,9 @@ export function prune(document: Document): Document {
   document.components.schemas = Object.fromEntries(
     Object.entries(schemas).filter(([name]) => name in reached),
   );
-  const used = new Set(operationsOf(document).flatMap(({ tags = [] }) => tags));
+  const used = new Set(operations.flatMap(({ tags = [] }) => tags));
+  // A set's iterator also visits what is added on the way.
+  for (const name of used) used.add(document.tags?.find((it) => it.name === name)?.parent ?? name);
   if (document.tags) document.tags = document.tags.filter(({ name }) => used.has(name));
   return document;
 }
@@ -21,16 +34,26 @@ export function withoutSunsetOperations(document: Document, time: number): Docum
   const isGone = (operation: object): boolean =>
     Date.parse(String(Reflect.get(operation, 'x-sunset'))) <= time;
   if (!operationsOf(document).some(isGone)) return document;
-  const paths = Object.entries(document.paths)
-    .map(
-      ([path, item]) =>
-        [path, Object.entries(item).filter(([, it]) => !isGone(Object(it) as object))] as const,
-    )
-    .filter(([, operations]) => operations.length > 0)
-    .map(([path, operations]) => [path, Object.fromEntries(operations)] as const);
-  return prune({
-    ...document,
-    paths: Object.fromEntries(paths),
-    components: { ...document.components },
-  });
+  const copy = structuredClone(document);
+  for (const [path, item] of Object.entries(copy.paths)) {
+    for (const [method, operation] of methodsOf(item))
+      if (isGone(operation)) delete holderOf(item, method)[method];
+    if (methodsOf(item).length === 0) delete copy.paths[path];
+  }
+  return prune(copy);
+}
+
+function dropDanglingLinks(responses: readonly Response[], ids: ReadonlySet<unknown>): void {
+  for (const response of responses.filter(({ links }) => links)) {
+    const kept = Object.entries(response.links ?? {}).filter(
+      ([, { operationId }]) => !operationId || ids.has(operationId),
+    );
+    response.links = kept.length > 0 ? Object.fromEntries(kept) : undefined;
+  }
+}
+
+function dropUnusedRefusals({ components }: Document, refs: ReadonlySet<unknown>): void {
+  for (const name of Object.keys(components.responses ?? {}))
+    if (name.startsWith(REFUSAL_RESPONSE) && !refs.has(`#/components/responses/${name}`))
+      delete components.responses?.[name];
 }

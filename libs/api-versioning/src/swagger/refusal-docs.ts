@@ -1,94 +1,180 @@
-import { type JsonSchema, SCHEMA_REF } from '../changes/schema/json-schema.js';
-import type { Operation, Schemas } from '../changes/schema/openapi-types.js';
-import type { Dialect } from '../lifecycle/dialect.js';
-import { type ApiVersionProblem, basicProblem, PROBLEM_TYPE } from '../lifecycle/problem.js';
-import type { Negotiator } from '../negotiation/negotiator.js';
-import type { ApiVersionProblemCode } from '../negotiation/refusal.js';
+import type { Period } from '../catalog/clock.js';
+import type { DeclaredVersion } from '../catalog/declared-version.js';
+import { stateOf } from '../catalog/version-catalog.js';
+import { SCHEMA_REF } from '../changes/schema/json-schema.js';
+import type { Operation, Response, Schemas } from '../changes/schema/openapi-types.js';
+import type { Standing } from '../lifecycle/lifecycle.js';
+import { PROBLEM_TYPE, problemOf } from '../lifecycle/problem.js';
+import {
+  brownoutRefusal,
+  closedRefusal,
+  notInVersion,
+  sunsetRefusal,
+} from '../lifecycle/refusals.js';
+import { Refusal } from '../negotiation/refusal.js';
+import { ambiguous } from '../negotiation/version-reader.js';
+import type { VersionSource } from '../negotiation/version-source.js';
 import { groupBy } from '../support/group-by.js';
-import { isRecord } from '../support/is-record.js';
+import type { VersioningCore } from '../versioning-core.js';
+import { asSent, refusalSchema } from './refusal-schema.js';
+import type { ServedEndpoint } from './scan-batches.js';
+import { isDeepStrictEqual } from 'node:util';
+
+/** What the names of the shared responses start with. */
+export const REFUSAL_RESPONSE = 'ApiVersionRefusal';
 
 const SCHEMA_NAME = 'ApiVersionProblem';
 
-/** The refusals that an operation can give, as the app's dialect shapes them. */
+/** The refusals that the operations of one version can give. Operations with the same ones share a response. */
 export class RefusalDocs {
-  readonly schemas: Schemas;
   private readonly mediaType: string;
-  private readonly codesByStatus: Map<number, { code: string }[]>;
+  private readonly ofMistakes: readonly Refusal[];
+  /** For a client that still names a version which is sunset. */
+  private readonly ofEndedVersion?: Refusal;
+  /** By what the refusals depend on. */
+  private readonly byKind = new Map<string, [status: number, name: string][]>();
+  private readonly responses: Record<string, Response> = {};
 
-  constructor(negotiator: Negotiator, { formatError }: Dialect, version: string) {
-    const samples = sampleProblems(negotiator, version).map((problem) => {
-      const { status = problem.status, body } = formatError?.(problem) ?? { body: problem };
-      // Nest wraps a response that is not an object.
-      return {
-        code: problem.code,
-        status,
-        body: typeof body === 'object' ? body : { statusCode: status, message: body },
-      };
-    });
-    const schema = schemaOfSamples(
-      JSON.parse(JSON.stringify(samples.map(({ body }) => body))) as unknown[],
-    );
-    if (!formatError) schema.required = ['type', 'title', 'status', 'detail', 'code'];
-    this.schemas = { [SCHEMA_NAME]: schema };
-    this.mediaType = formatError ? 'application/json' : PROBLEM_TYPE;
-    this.codesByStatus = groupBy(samples, ({ status }) => status);
+  constructor(
+    private readonly core: VersioningCore,
+    private readonly version: DeclaredVersion,
+    private readonly period: Period,
+  ) {
+    this.mediaType = core.dialect.formatError ? 'application/json' : PROBLEM_TYPE;
+    this.ofMistakes = this.mistakes();
+    const ended = core.catalog.versions.findLast((it) => stateOf(it, period.from) === 'sunset');
+    this.ofEndedVersion = ended && sunsetRefusal(ended, ended, period.from);
   }
 
   /** Adds the refusals beside whatever the app declared for their statuses. */
-  addTo({ responses }: Operation): void {
-    for (const [status, samples] of this.codesByStatus) {
-      const codes = [...new Set(samples.map(({ code }) => `\`${code}\``))].join(', ');
-      const response = (responses[status] ??= {
-        description: `Refused because of the API version: ${codes}.`,
-      });
+  addTo({ responses }: Operation, served: ServedEndpoint, standing: Standing): void {
+    const refusals = this.refusalsOf(served, standing);
+    const { sunsetAt, link, successor } = standing.schedule;
+    const kind = [refusals.map(({ code }) => code), sunsetAt, link, successor].join();
+    if (!this.byKind.has(kind)) this.byKind.set(kind, this.describe(refusals, served, standing));
+    for (const [status, name] of this.byKind.get(kind) ?? []) {
+      const response = (responses[status] ??= { $ref: `#/components/responses/${name}` });
       if (response.$ref) continue;
       const own = response.content?.[this.mediaType];
-      const ours = { $ref: SCHEMA_REF + SCHEMA_NAME };
-      const schema = own?.schema ? { anyOf: [own.schema, ours] } : ours;
-      response.content = { ...response.content, [this.mediaType]: { ...own, schema } };
+      const ours = this.responses[name]?.content?.[this.mediaType] ?? {};
+      const body = own?.schema
+        ? { ...own, schema: { anyOf: [own.schema, ours.schema ?? {}] } }
+        : { ...(own?.examples ? { schema: ours.schema } : ours), ...own };
+      response.content = { ...response.content, [this.mediaType]: body };
     }
   }
-}
 
-function sampleProblems({ sources, beta }: Negotiator, version: string): ApiVersionProblem[] {
-  const unserved = sources.flatMap(({ status }) => (status === 406 ? [406, 415] : [status]));
-  const kinds: [ApiVersionProblemCode[], number[]][] = [
-    [['version_required', 'version_malformed', 'version_ambiguous'], [400]],
-    [
-      ['version_unsupported', 'endpoint_not_in_version'],
-      [400, ...unserved],
-    ],
-    [beta ? ['beta_required', 'beta_invalid'] : [], [400]],
-    [['version_sunset', 'endpoint_sunset', 'version_brownout', 'version_closed'], [410]],
-  ];
-  const members = {
-    requestedVersion: version,
-    supportedVersions: [version],
-    latestVersion: version,
-    availableIn: [version],
-    sunsetAt: new Date(0).toISOString(),
-    successor: version,
-    link: 'https://example.com/',
-  };
-  return kinds.flatMap(([codes, statuses]) =>
-    codes.flatMap((code) =>
-      statuses.map((status) => ({ ...basicProblem(code, status, code), ...members })),
-    ),
-  );
-}
+  /** What the operations refer to. */
+  components(): { schemas?: Schemas; responses?: Record<string, Response> } {
+    const { core, responses, version } = this;
+    if (Object.keys(responses).length === 0) return {};
+    return {
+      responses,
+      schemas: { [SCHEMA_NAME]: refusalSchema(core.negotiator, core.dialect, version.name) },
+    };
+  }
 
-// `formatError` declares no type, so its shape is read off what it returns.
-function schemaOfSamples(samples: unknown[]): JsonSchema {
-  const values = samples.filter((it) => it !== undefined && it !== null);
-  const types = new Set(values.map((it) => (Array.isArray(it) ? 'array' : typeof it)));
-  const [type] = types;
-  if (types.size !== 1 || samples.includes(null)) return {};
-  if (type === 'array') return { type, items: schemaOfSamples(values.flat()) };
-  if (type !== 'object') return { type: values.every(Number.isInteger) ? 'integer' : type };
-  const records = values.filter(isRecord);
-  const keys = new Set(records.flatMap((record) => Object.keys(record)));
-  const properties = [...keys].map(
-    (key) => [key, schemaOfSamples(records.map((it) => it[key]))] as const,
-  );
-  return { type, properties: Object.fromEntries(properties) };
+  // A path that names another version is another operation, so only the other sources can be wrong.
+  private get openSources(): VersionSource[] {
+    return this.core.negotiator.sources.filter(({ location }) => location.type !== 'path');
+  }
+
+  private get isInPath(): boolean {
+    return (
+      this.core.negotiator.sources.find(({ location }) => location.type !== 'custom')?.location
+        .type === 'path'
+    );
+  }
+
+  private mistakes(): Refusal[] {
+    const { core, version } = this;
+    const { reader } = core.negotiator;
+    const other = core.catalog.versions.find((it) => it !== version);
+    const statuses = this.openSources.flatMap(({ status }) =>
+      status === 406 ? [406, 415] : [status],
+    );
+    if (statuses.length === 0) return [];
+    return [
+      ...[...new Set(statuses)].map((status) =>
+        ['999', 'unknown', 'none']
+          .map((it) => reader.read(it, status))
+          .find((it) => it instanceof Refusal),
+      ),
+      reader.read('1..2', 400),
+      other && ambiguous(version, other),
+    ].filter((it) => it instanceof Refusal);
+  }
+
+  private refusalsOf({ route, isVersioned }: ServedEndpoint, standing: Standing): Refusal[] {
+    const { core, period } = this;
+    const { negotiator, options } = core;
+    const { sunsetAt, brownouts } = standing.schedule;
+    const version = isVersioned ? this.version : undefined;
+    const isChosen = isVersioned && !this.isInPath;
+    const lacking = isChosen
+      ? period.released.find(({ index }) => !route.byVersion[index] && !route.neutralForAll)
+      : undefined;
+    const resolved = version && { version, origin: 'header' as const, named: true, status: 400 };
+    const brownout = brownouts.find(({ to }) => to > period.from);
+    return [
+      standing.beta && negotiator.beta?.check({}, resolved, true),
+      ...(isVersioned ? this.ofMistakes : []),
+      isChosen &&
+        options.defaultVersion === undefined &&
+        !route.neutral &&
+        negotiator.versionRequired(period),
+      lacking && notInVersion(lacking, this.openSources[0]?.status ?? 400),
+      (standing.beta || (isChosen && negotiator.beta?.strict)) && negotiator.beta?.unreadable(),
+      sunsetAt !== undefined && sunsetRefusal(standing, version, sunsetAt),
+      isChosen && this.ofEndedVersion,
+      brownout && brownoutRefusal(brownout.to, version),
+      version && options.admit !== undefined && closedRefusal(version),
+    ].filter((it) => it instanceof Refusal);
+  }
+
+  // One response for each status, with the first of its refusals as the example.
+  private describe(
+    refusals: readonly Refusal[],
+    { route, isVersioned }: ServedEndpoint,
+    { schedule }: Standing,
+  ): [number, string][] {
+    const { core, responses } = this;
+    const sent = refusals.map((refusal) => {
+      const time =
+        refusal.code.endsWith('_sunset') && refusal !== this.ofEndedVersion
+          ? schedule.sunsetAt
+          : undefined;
+      const period =
+        time === undefined
+          ? this.period
+          : { from: time, until: Infinity, released: core.catalog.released(time) };
+      const version = core.catalog.find(refusal.requestedVersion ?? '') ?? this.version;
+      const resolved = isVersioned ? { version } : undefined;
+      return {
+        code: refusal.code,
+        ...asSent(
+          problemOf(refusal, { route, period, resolved }, [], core.lifecycle),
+          core.dialect,
+        ),
+      };
+    });
+    return [...groupBy(sent, ({ status }) => status)].map(([status, group]) => {
+      const codes = [...new Set(group.map(({ code }) => `\`${code}\``))].join(', ');
+      const response = {
+        description: `Refused because of the API version: ${codes}.`,
+        content: {
+          [this.mediaType]: { schema: { $ref: SCHEMA_REF + SCHEMA_NAME }, example: group[0].body },
+        },
+      };
+      let name = `${REFUSAL_RESPONSE}${status}`;
+      for (
+        let count = 2;
+        name in responses && !isDeepStrictEqual(responses[name], response);
+        count++
+      )
+        name = `${REFUSAL_RESPONSE}${status}_${count}`;
+      responses[name] = response;
+      return [status, name];
+    });
+  }
 }

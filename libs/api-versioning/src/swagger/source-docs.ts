@@ -12,12 +12,14 @@ import { insertSegment } from '../support/url-path.js';
  */
 export class SourceDocs {
   private readonly primary?: SourceLocation;
+  private readonly parameters: readonly Parameter[];
 
   constructor(
     private readonly negotiator: Negotiator,
     private readonly version: DeclaredVersion,
   ) {
     this.primary = negotiator.sources.find(({ location }) => location.type !== 'custom')?.location;
+    this.parameters = this.describeParameters();
   }
 
   /** The version's path segment, if paths carry it. */
@@ -40,9 +42,14 @@ export class SourceDocs {
     return [{ url: `//${versionHost(this.primary.pattern, this.version.name)}` }];
   }
 
-  /** The parameters that name the version. */
-  get parameters(): Parameter[] {
+  private describeParameters(): Parameter[] {
     const { name } = this.version;
+    const locations = this.negotiator.sources.map(({ location }) => location);
+    // Many generated clients send no `Accept`, but all send a required parameter.
+    const carrier =
+      this.primary?.type === 'media-type'
+        ? locations.find(({ type }) => type === 'header' || type === 'query')
+        : this.primary;
     return this.negotiator.sources.flatMap(({ location, vary }): Parameter[] => {
       if (location.type === 'custom') {
         const description = 'May name the API version.';
@@ -54,7 +61,7 @@ export class SourceDocs {
         }));
       }
       if (location.type !== 'header' && location.type !== 'query') return [];
-      const required = location === this.primary;
+      const required = location === carrier;
       const description = required ? 'The API version.' : 'Another way to name the API version.';
       const schema = { type: 'string', enum: [name], default: name };
       return [{ name: location.name, in: location.type, required, description, schema }];
@@ -79,6 +86,7 @@ export class SourceDocs {
         ]),
       );
     const { requestBody } = operation;
+    const offered: string[] = [];
     if (requestBody?.content) requestBody.content = versioned(requestBody.content, (type) => type);
     for (const [status, response] of Object.entries(operation.responses)) {
       const isSuccess = status.startsWith('2') && !response.$ref;
@@ -86,7 +94,21 @@ export class SourceDocs {
       const content = response.content ?? (isSuccess ? { 'application/json': {} } : undefined);
       const suffix = isSuccess ? `;${primary.parameter}=${this.version.name}` : '';
       if (content) response.content = versioned(content, (type) => type + suffix);
+      if (isSuccess) offered.push(...Object.keys(response.content ?? {}));
     }
+    if (this.parameters.some(({ required }) => required)) return;
+    const schema = {
+      type: 'string',
+      enum: [...new Set(offered.length > 0 ? offered : [mediaType])],
+      default: offered[0] ?? mediaType,
+    };
+    setParameter(operation, {
+      name: 'Accept',
+      in: 'header',
+      required: true,
+      description: 'The API version.',
+      schema,
+    });
   }
 
   /** Adds the opt-in to a beta operation. */

@@ -1,182 +1,197 @@
+import type { Document } from '../changes/schema/openapi-types.js';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { toIso } from '../catalog/moment.js';
 import { describeVersion } from '../catalog/version-info.js';
 import type { ChangeSummary } from '../changes/change-summary.js';
-import type { EndpointPlan } from '../changes/http/endpoint-plan.js';
-import type { JsonSchema } from '../changes/schema/json-schema.js';
 import { modernizeNullable } from '../changes/schema/nullable.js';
-import type { Document, Operation, PathItems, Schemas } from '../changes/schema/openapi-types.js';
-import { OperationDowngrade } from '../changes/schema/operation-downgrade.js';
+import { holderOf, type Operation, type PathItems } from '../changes/schema/openapi-types.js';
+import { downgradeOperations } from '../changes/schema/operations-downgrade.js';
 import { SchemaDowngrade, type SchemaSource } from '../changes/schema/schema-downgrade.js';
 import { reachedSchemas } from '../changes/schema/schema-refs.js';
-import type { EndpointTypes } from '../changes/types/endpoint-types.js';
-import type { Standing } from '../lifecycle/lifecycle.js';
 import type { Endpoint } from '../routes/endpoint.js';
+import type { RouteTable } from '../routes/route-table.js';
+import { groupBy } from '../support/group-by.js';
 import type { VersioningCore } from '../versioning-core.js';
-import { markDeprecatedFields } from './deprecated-field-docs.js';
+import { markDeprecatedParameters, markDeprecatedProperties } from './deprecated-field-docs.js';
+import type { Scan, ScannedOperation } from './endpoint-scan.js';
 import { describeHeaders } from './header-docs.js';
+import { operationNotice, versionNotice } from './lifecycle-notices.js';
 import { addDeprecationMeta } from './meta-docs.js';
-import type { KeyedOperation } from './operation-ids.js';
 import { prune } from './prune.js';
 import { RefusalDocs } from './refusal-docs.js';
+import type { Batch, ServedEndpoint } from './scan-batches.js';
 import { SchemaPool } from './schema-pool.js';
 import { SourceDocs } from './source-docs.js';
 
-/** An endpoint as one version serves it. */
-export interface ServedEndpoint {
-  readonly endpoint: Endpoint;
-  /** The same for the endpoint in all versions. */
-  readonly key: string;
-  /** Its own scan. */
-  readonly scan: Document;
-  readonly types: EndpointTypes;
-  /** What the changes mean for it, if there are any. */
-  readonly plan?: EndpointPlan;
-  readonly isVersioned: boolean;
-  readonly standing?: Standing;
-  /** How many segments of its documented path are the global prefix. */
-  readonly prefixLength: number;
-}
-
 /** Puts together the document of one version. */
 export class VersionDocument {
-  readonly operations: KeyedOperation[] = [];
   private readonly document: Document;
+  private readonly declaredWebhooks?: PathItems;
   private readonly pool = new SchemaPool();
+  private readonly operations = new Map<ServedEndpoint, ScannedOperation[]>();
   private readonly sources: SourceDocs;
   private readonly refusals: RefusalDocs;
   private readonly headers: Record<string, object>;
+  private readonly headerRefs: Record<'versioned' | 'neutral', object>;
 
   constructor(
     private readonly core: VersioningCore,
     private readonly version: DeclaredVersion,
+    private readonly period: Period,
     base: Document,
     /** For a schema that an endpoint refers to by name alone. */
     private readonly shared: SchemaSource,
+    private readonly ignoresGlobalPrefix: boolean,
   ) {
     this.document = structuredClone(base);
+    this.declaredWebhooks = base.webhooks;
     this.sources = new SourceDocs(core.negotiator, version);
-    this.refusals = new RefusalDocs(core.negotiator, core.dialect, version.name);
+    this.refusals = new RefusalDocs(core, version, period);
     this.headers = describeHeaders(core.dialect);
+    const refsTo = (names: string[]): object =>
+      Object.fromEntries(names.map((name) => [name, { $ref: `#/components/headers/${name}` }]));
+    this.headerRefs = {
+      versioned: refsTo(Object.keys(this.headers)),
+      neutral: refsTo(['Deprecation', 'Sunset', 'Link']),
+    };
   }
 
-  /** Adds an endpoint, unless an earlier one has its method and path. */
-  add(served: ServedEndpoint, linked: Document | undefined): void {
-    const { scan, isVersioned, prefixLength } = served;
-    for (const [scannedPath, item] of Object.entries(scan.paths)) {
-      const path = isVersioned ? this.sources.path(scannedPath, prefixLength) : scannedPath;
-      for (const [method, scanned] of Object.entries(item)) {
-        if (!('responses' in scanned) || this.document.paths[path]?.[method]) continue;
-        const { operation, schemas } = this.inThisVersion(scanned, served);
-        copyLinks(linked?.paths[scannedPath]?.[method], operation);
-        markDeprecatedFields(operation, schemas, served.types, this.version.index, this.core);
-        this.annotate(operation, served, schemas);
-        this.put(this.document.paths, path, method, operation, schemas, served.key);
+  /** Takes a batch's operations to this version. `linked` is a scan of all batches at once. */
+  addBatch(batch: Batch & Scan, linked: Scan | undefined): void {
+    const { core, version } = this;
+    const source = {
+      ...this.shared,
+      named: (name: string) => batch.schemas[name] ?? this.shared.named(name),
+    };
+    // A neutral endpoint speaks the newest shapes in every version.
+    for (const group of groupBy(batch.endpoints, ({ plan }) => !!plan).values()) {
+      const scanned = group.flatMap((served) =>
+        (batch.operations.get(served.endpoint) ?? []).map((it) => ({ ...it, served })),
+      );
+      const old = scanned.flatMap(({ operation, served: { plan } }) =>
+        plan ? [{ operation, plan }] : [],
+      );
+      const newest = scanned.map(({ operation }) => operation);
+      const { operations, schemas } =
+        old.length > 0
+          ? downgradeOperations(old, core.models, version.index, source, batch.classes)
+          : { operations: newest, schemas: reachedSchemas(newest, source.named) };
+      markDeprecatedProperties(schemas, batch.classes, version.index, core);
+      for (const [at, { served, method }] of scanned.entries()) {
+        const operation = operations[at] as Operation;
+        copyLinks(
+          linked?.operations.get(served.endpoint)?.find((it) => it.method === method)?.operation,
+          operation,
+        );
+        markDeprecatedParameters(operation, served.types.query, version.index, core);
+        if (core.dialect.deprecationMeta && served.standing?.schedule.deprecatedAt !== undefined)
+          addDeprecationMeta(operation, schemas);
       }
-    }
-    for (const [name, item] of Object.entries(scan.webhooks ?? {})) {
-      for (const [method, scanned] of Object.entries(item)) {
-        const webhooks = (this.document.webhooks ??= {});
-        if (webhooks[name]?.[method]) continue;
-        const { operation, schemas } = this.inThisVersion(scanned, served);
-        this.put(webhooks, name, method, operation, schemas, served.key);
-      }
+      const pooled = this.pool.add(operations, schemas);
+      for (const [at, { served, ...place }] of scanned.entries())
+        this.operations.set(served, [
+          ...(this.operations.get(served) ?? []),
+          { ...place, operation: pooled[at] as Operation },
+        ]);
     }
   }
 
-  finish(period: Period, changes: readonly ChangeSummary[]): Document {
-    const { document, version, sources } = this;
+  /** The document. Where several endpoints have a method and path, the first gets it. */
+  finish(
+    endpoints: readonly ServedEndpoint[],
+    idSuffixes: ReadonlyMap<Endpoint, string>,
+    table: RouteTable,
+  ): Document {
+    const { core, document, version, period, sources } = this;
+    const ids = new Set<string>();
+    for (const served of endpoints) {
+      for (const scanned of this.operations.get(served) ?? []) {
+        if (!this.put(scanned, served) || scanned.operation.operationId === undefined) continue;
+        const wanted = scanned.operation.operationId + (idSuffixes.get(served.endpoint) ?? '');
+        let id = wanted;
+        for (let count = 2; ids.has(id); count++) id = `${wanted}_${count}`;
+        ids.add((scanned.operation.operationId = id));
+      }
+    }
+
     const { schemas: declared, ...components } = document.components;
+    const changesOf = (it: DeclaredVersion): ChangeSummary[] => core.changesOf(it, table);
+    const notice = versionNotice(version, period, core.catalog, changesOf);
     document.info.version = version.name;
-    if (version.description) {
-      document.info.description = [document.info.description, version.description]
+    if (version.description ?? notice)
+      document.info.description = [document.info.description, version.description, notice]
         .filter(Boolean)
         .join('\n\n');
-    }
     document.servers = [...sources.servers, ...(document.servers ?? [])];
     const source = {
       ...this.shared,
       named: (name: string) => declared[name] ?? this.shared.named(name),
     };
-    const older = new SchemaDowngrade(this.core.models, version.index, source, []);
-    const others = reachedSchemas([document.webhooks, components], (name) => older.named(name));
+    const older = new SchemaDowngrade(core.models, version.index, source, new Map());
+    const others = reachedSchemas([this.declaredWebhooks, components], (name) => older.named(name));
+    const { schemas, responses } = this.refusals.components();
     document.components = {
       ...components,
-      schemas: { ...others, ...this.pool.schemas() },
+      schemas: { ...others, ...this.pool.schemas, ...schemas },
       headers: { ...components.headers, ...this.headers },
+      responses: (responses ?? components.responses) && { ...components.responses, ...responses },
     };
     document['x-api-versioning'] = {
       ...describeVersion(version, period.from),
       order: version.index,
       beta: version.beta,
-      sources: this.core.negotiator.sources.map(({ location }) => location),
+      sources: core.negotiator.sources.map(({ location }) => location),
       pathSegment: sources.segment,
       mediaType: sources.mediaType,
-      changes,
+      changes: changesOf(version),
     };
     if (!String(document.openapi).startsWith('3.0'))
-      modernizeNullable([document.paths, document.components]);
+      modernizeNullable([document.paths, document.webhooks, document.components]);
     return JSON.parse(JSON.stringify(prune(document))) as Document;
   }
 
-  private inThisVersion(
-    scanned: Operation,
-    { scan, plan }: ServedEndpoint,
-  ): { operation: Operation; schemas: Schemas } {
-    const named = (name: string): JsonSchema | undefined =>
-      scan.components.schemas[name] ?? this.shared.named(name);
-    if (!plan)
-      return { operation: structuredClone(scanned), schemas: reachedSchemas(scanned, named) };
-    const downgrade = new OperationDowngrade(plan, this.core.models, this.version.index, {
-      ...this.shared,
-      named,
-    });
-    return downgrade.apply(scanned);
+  private put(
+    { section, path, method, operation }: ScannedOperation,
+    served: ServedEndpoint,
+  ): boolean {
+    const { endpoint, isVersioned } = served;
+    const items = (this.document[section] ??= {});
+    let name = path;
+    if (section === 'paths' && isVersioned)
+      name = this.sources.path(path, this.ignoresGlobalPrefix ? 0 : endpoint.prefixLength);
+    // As Swagger names the webhooks of two controllers that have one method name.
+    if (section === 'webhooks' && path === endpoint.methodName && items[path])
+      name = `${endpoint.controller.name}_${path}`;
+    const holder = holderOf((items[name] ??= {}), method);
+    if (holder[method] && section === 'paths') return false;
+    if (section === 'paths') this.annotate(operation, served);
+    holder[method] = operation;
+    return true;
   }
 
-  private annotate(
-    operation: Operation,
-    { isVersioned, standing }: ServedEndpoint,
-    schemas: Schemas,
-  ): void {
+  private annotate(operation: Operation, served: ServedEndpoint): void {
+    const { isVersioned, standing } = served;
     if (!standing) return;
     const { state, schedule, beta } = standing;
     if (state === 'deprecated') operation.deprecated = true;
     operation['x-sunset'] = toIso(schedule.sunsetAt);
-    if (this.core.dialect.deprecationMeta && schedule.deprecatedAt !== undefined) {
-      addDeprecationMeta(operation, schemas);
-    }
+    const notice = operationNotice(standing, isVersioned ? this.version : undefined);
+    if (notice)
+      operation.description = [operation.description, notice].filter(Boolean).join('\n\n');
     if (isVersioned) this.sources.addVersion(operation);
     if (beta) this.sources.addBetaOptIn(operation);
 
-    const names = isVersioned ? Object.keys(this.headers) : ['Deprecation', 'Sunset', 'Link'];
-    const refs = Object.fromEntries(
-      names.map((name) => [name, { $ref: `#/components/headers/${name}` }]),
-    );
+    const refs = this.headerRefs[isVersioned ? 'versioned' : 'neutral'];
     for (const response of Object.values(operation.responses)) {
       if (!response.$ref) response.headers = { ...refs, ...response.headers };
     }
-    this.refusals.addTo(operation);
-    Object.assign(schemas, this.refusals.schemas);
-  }
-
-  private put(
-    items: PathItems,
-    path: string,
-    method: string,
-    draft: Operation,
-    schemas: Schemas,
-    key: string,
-  ): void {
-    const operation = this.pool.add(draft, schemas);
-    (items[path] ??= {})[method] = operation;
-    this.operations.push({ key: `${key} ${method}`, operation });
+    this.refusals.addTo(operation, served, standing);
   }
 }
 
 function copyLinks(from: Operation | undefined, to: Operation): void {
-  for (const [status, response] of Object.entries(to.responses)) {
+  for (const [status, response] of from ? Object.entries(to.responses) : []) {
     const links = from?.responses[status]?.links;
     if (links) response.links = links;
   }

@@ -2,28 +2,41 @@ import type { INestApplication } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import type { OpenAPIObject, SwaggerCustomOptions, SwaggerDocumentOptions } from '@nestjs/swagger';
 
+import { stateOf } from '../catalog/version-catalog.js';
 import type { HttpAdapter } from '../nest/http-adapter.js';
 import { tidyPath } from '../support/url-path.js';
 import { VERSIONING_CORE, type VersioningCore } from '../versioning-core.js';
 import { DocsRoutes } from './docs-routes.js';
+import { DocumentMap } from './document-map.js';
 import { DocumentSet } from './document-set.js';
 import { LiveDocuments } from './live-documents.js';
 import { serveAssets } from './stock-swagger.js';
 
 /** `SwaggerModule`, with one document for each version. */
 export class VersionedSwaggerModule {
-  /** One document for each version that is not sunset, oldest first, with exactly what it serves. */
+  /**
+   * One document for each version that is not sunset, oldest first, with exactly what it serves. Each
+   * is built when it is first read.
+   */
   static createDocuments(
     app: INestApplication,
     config: Omit<OpenAPIObject, 'paths'>,
     options: SwaggerDocumentOptions = {},
   ): Map<string, OpenAPIObject> {
-    const documents = new DocumentSet(
-      app,
-      app.get<VersioningCore>(VERSIONING_CORE),
-      config,
-      options,
-    ).build();
+    const core = app.get<VersioningCore>(VERSIONING_CORE);
+    // A mistake in a decorator is told now. The dates of the decorators cut the period too.
+    core.routes();
+    const period = core.clock.period();
+    const versions = core.catalog.versions.filter((it) => stateOf(it, period.from) !== 'sunset');
+    const given = [{ ...config }, { ...options }] as const;
+    let set: DocumentSet | undefined;
+    const documents = new DocumentMap(
+      versions.map(({ name }) => name),
+      (name) =>
+        (set ??= new DocumentSet(app, core, ...given, period, versions)).build(
+          core.catalog.require(name, 'the documents'),
+        ),
+    );
     return documents as unknown as Map<string, OpenAPIObject>;
   }
 
@@ -51,10 +64,12 @@ export class VersionedSwaggerModule {
       options,
     );
 
-    const formats = new Set(raw === true ? (['json', 'yaml'] as const) : raw || []);
+    const rawFormats = raw === true ? (['json', 'yaml'] as const) : raw || [];
+    const formats = new Set(rawFormats);
     // Swagger UI fetches the JSON documents.
     if (ui) formats.add('json');
-    for (const format of formats) routes.serveDocuments(format, tidyPath(prefix));
+    for (const format of formats)
+      routes.serveDocuments(format, tidyPath(prefix), rawFormats.includes(format));
     if (formats.has('json')) routes.serveIndex();
     if (!ui) return;
     core.docsPath ??= fullPath;

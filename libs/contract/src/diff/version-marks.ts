@@ -44,10 +44,18 @@ export class VersionMarks {
         : Array.isArray(schema.enum)
           ? listOf(schema.enum)
           : [schema.default];
+    // Beside a media type that names the version, it is there for generated clients alone.
+    const isBesideMediaType = this.document.versioning.mediaType !== undefined;
+    if (isBesideMediaType && parameter.name === 'Accept') return true;
     const isNamedSo =
       /version/i.test(textOf(parameter.name) ?? '') ||
       listOf(this.document.versioning.sources).some((it) => (it as Json).name === parameter.name);
-    return this.isActive && isNamedSo && values.length === 1 && this.names(textOf(values[0]) ?? '');
+    return (
+      (this.isActive || isBesideMediaType) &&
+      isNamedSo &&
+      values.length === 1 &&
+      this.names(textOf(values[0]) ?? '')
+    );
   }
 
   // `v2` names 2, 2.0.0 and 2.4.1 alike.

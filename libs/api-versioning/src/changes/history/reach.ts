@@ -1,5 +1,5 @@
 import type { Class } from '../change-data.js';
-import { ancestry } from '../types/class-fields.js';
+import { ancestry } from '../types/ancestry.js';
 import type { Model, TypeNode } from '../types/type-node.js';
 import type { History } from './history.js';
 
@@ -26,6 +26,7 @@ export class Reach {
   }
 
   of(type: TypeNode): Contents {
+    if ('item' in type) return this.of(type.item);
     let contents = this.contents.get(type);
     if (!contents) this.contents.set(type, (contents = this.explore(type)));
     return contents;

@@ -18,12 +18,13 @@ export interface Response {
   description?: string;
   headers?: Record<string, unknown>;
   content?: Content;
-  links?: unknown;
+  links?: Record<string, { operationId?: string }>;
 }
 
 /** An operation. Only the members that this library reads are spelled out. */
 export interface Operation {
   operationId?: string;
+  description?: string;
   tags?: string[];
   parameters?: Parameter[];
   requestBody?: { content?: Content; [member: string]: unknown };
@@ -43,8 +44,12 @@ export interface Document {
   paths: PathItems;
   webhooks?: PathItems;
   servers?: { url: string }[];
-  tags?: { name: string }[];
-  components: { schemas: Schemas; headers?: Record<string, unknown> };
+  tags?: { name: string; parent?: string }[];
+  components: {
+    schemas: Schemas;
+    headers?: Record<string, unknown>;
+    responses?: Record<string, Response>;
+  };
   [member: string]: unknown;
 }
 
@@ -53,12 +58,27 @@ export function isJsonType(type: string): boolean {
   return /[/+]json\s*(;|$)/i.test(type);
 }
 
+/** The operations of a path. Those in OpenAPI 3.2's `additionalOperations` have their methods in upper case. */
+export function methodsOf(item: PathItems[string]): [method: string, operation: Operation][] {
+  const additional = item.additionalOperations as Record<string, Operation> | undefined;
+  return Object.entries({ ...item, ...additional }).filter(
+    ([, it]) => typeof it === 'object' && 'responses' in it,
+  );
+}
+
+/** Where a path keeps the operation of a method, as `methodsOf` spells it. */
+export function holderOf(item: PathItems[string], method: string): Record<string, Operation> {
+  return method === method.toLowerCase()
+    ? item
+    : ((item.additionalOperations ??= {} as Operation) as Record<string, Operation>);
+}
+
 /** The operations of a document's paths and webhooks. */
 export function operationsOf({
   paths,
   webhooks,
 }: Pick<Document, 'paths' | 'webhooks'>): Operation[] {
   return [...Object.values(paths), ...Object.values(webhooks ?? {})]
-    .flatMap((item) => Object.values(item))
-    .filter((it) => typeof it === 'object' && 'responses' in it);
+    .flatMap(methodsOf)
+    .map(([, it]) => it);
 }

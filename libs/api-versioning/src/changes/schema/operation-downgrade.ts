@@ -4,61 +4,20 @@ import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { TypeNode } from '../types/type-node.js';
 import type { JsonSchema } from './json-schema.js';
-import type { Content, Operation, Parameter, Schemas } from './openapi-types.js';
-import { SchemaDowngrade, type SchemaSource } from './schema-downgrade.js';
-import { reachedSchemas, withRenamedRefs } from './schema-refs.js';
+import type { Content, Operation, Parameter } from './openapi-types.js';
+import type { SchemaDowngrade } from './schema-downgrade.js';
 
-/** What ends the name of a model's schema for requests, where that differs from its own. */
-export const INPUT_SUFFIX = 'Input';
-
-/** Takes the OpenAPI operation of one endpoint, and its schemas, down to one version. */
+/** Takes the OpenAPI operation of one endpoint down to one version. */
 export class OperationDowngrade {
-  private readonly schemas: SchemaDowngrade;
-  private readonly inRequests: SchemaDowngrade;
-
   constructor(
     private readonly plan: EndpointPlan,
     private readonly models: ModelChanges,
     private readonly version: number,
-    source: SchemaSource,
-  ) {
-    const near = plan.types.classes(models.reach);
-    this.schemas = new SchemaDowngrade(models, version, source, near);
-    this.inRequests = new SchemaDowngrade(models, version, source, near, true);
-  }
+    private readonly schemas: SchemaDowngrade,
+    private readonly inRequests: SchemaDowngrade,
+  ) {}
 
-  /** The operation as the version has it, and the schemas that it reaches. */
-  apply(newest: Operation): { operation: Operation; schemas: Schemas } {
-    const operation = this.operation(newest);
-    const { requestBody, ...rest } = operation;
-    const inputs = reachedSchemas(requestBody, (name) => this.inRequests.named(name));
-    const names = this.inputNames(inputs);
-    const renamed = <Value>(value: Value): Value =>
-      JSON.parse(withRenamedRefs(value, names)) as Value;
-    return {
-      operation: requestBody ? { ...operation, requestBody: renamed(requestBody) } : operation,
-      schemas: {
-        ...reachedSchemas(rest, (name) => this.schemas.named(name) ?? this.inRequests.named(name)),
-        ...Object.fromEntries(
-          Object.entries(inputs).map(([name, it]) => [names.get(name) ?? name, renamed(it)]),
-        ),
-      },
-    };
-  }
-
-  // A model that goes both ways gets a second schema where old requests need less of it.
-  private inputNames(inputs: Schemas): Map<string, string> {
-    const names = new Map<string, string>();
-    const differs = (name: string): boolean =>
-      !names.has(name) &&
-      !!this.schemas.modelNamed(name)?.classes.some((type) => this.plan.answered.has(type)) &&
-      withRenamedRefs(inputs[name], names) !== JSON.stringify(this.schemas.named(name));
-    for (let name; (name = Object.keys(inputs).find(differs)) !== undefined;)
-      names.set(name, name + INPUT_SUFFIX);
-    return names;
-  }
-
-  private operation(newest: Operation): Operation {
+  operation(newest: Operation): Operation {
     const { plan, models, version: target } = this;
     let operation = this.schemas.inline(newest);
     this.downgradeExamples(operation.requestBody?.content, plan.types.body);
@@ -68,8 +27,11 @@ export class OperationDowngrade {
         plan.types.responses.get(status) ?? plan.types.responseFor(Number(status) || 200),
       );
     }
-    const later = models.changes.all.filter(({ version }) => version > target);
-    for (const version of new Set(later.map((it) => it.version).reverse())) {
+    const versions = new Set([
+      ...plan.changes.map((it) => it.version),
+      ...models.reach.of(plan.types.query).versions,
+    ]);
+    for (const version of [...versions].filter((it) => it > target).sort((a, b) => b - a)) {
       const own = plan.changes.filter((it) => it.version === version).map(({ change }) => change);
       for (const change of own.toReversed()) {
         if (change.kind !== 'endpoint' || !change.document) continue;
@@ -83,8 +45,10 @@ export class OperationDowngrade {
       );
     }
     // The oldest of the later changes gives the shape that this version sees.
-    const errors = later.map(({ change }) => change).find((change) => change.kind === 'errors');
-    if (errors) setErrorSchema(operation, errors.schema);
+    const errors = models.changes.all.find(
+      ({ change, version }) => version > target && change.kind === 'errors',
+    )?.change;
+    if (errors?.kind === 'errors') setErrorSchema(operation, errors.schema);
     return operation;
   }
 

@@ -16,7 +16,7 @@ export interface SchemaSource {
   ofClass(type: Class): Schemas;
 }
 
-/** Takes the schemas of one endpoint down to one version. */
+/** Takes the schemas of some endpoints down to one version. */
 export class SchemaDowngrade {
   /** What the `from` classes of reshaped models brought with them. */
   private readonly brought: Schemas = {};
@@ -25,8 +25,8 @@ export class SchemaDowngrade {
     private readonly models: ModelChanges,
     private readonly version: number,
     private readonly source: SchemaSource,
-    /** The endpoint's own classes, which a name means before any other. */
-    private readonly near: readonly Class[],
+    /** The endpoints' own classes, which a name means before any other. */
+    private readonly near: ReadonlyMap<string, Class>,
     /** Whether the schemas are for requests, in which a removed field is never needed. */
     private readonly isRequest = false,
   ) {}
@@ -152,9 +152,11 @@ export class SchemaDowngrade {
     return this.source.named(name) ?? this.brought[name];
   }
 
-  /** The model whose schema has a name. */
-  modelNamed(name: string | undefined): Model | undefined {
-    const type = name === undefined ? undefined : this.models.registry.classNamed(name, this.near);
+  private modelNamed(name: string | undefined): Model | undefined {
+    const type =
+      name === undefined
+        ? undefined
+        : (this.near.get(name) ?? this.models.registry.classNamed(name, []));
     return type && this.models.registry.modelOf(type);
   }
 }

@@ -9,16 +9,17 @@ export function reachedSchemas(
 ): Schemas {
   const reached = new Map<string, JsonSchema>();
   const pending = [value];
-  while (pending.length > 0) {
-    const item = pending.pop();
-    if (typeof item === 'object' && item !== null)
-      pending.push(...(Object.values(item) as unknown[]));
+  const visit = (item: unknown): void => {
+    if (typeof item === 'object')
+      for (const key in item) visit((item as Record<string, unknown>)[key]);
     const name = schemaNameOf(item);
     const schema = name === undefined || reached.has(name) ? undefined : find(name);
-    if (name === undefined || !schema) continue;
+    if (name === undefined || !schema) return;
     reached.set(name, schema);
     pending.push(schema);
-  }
+  };
+  // A chain of references can be longer than the stack is deep.
+  for (const item of pending) visit(item);
   return Object.fromEntries(reached);
 }
 

@@ -1,0 +1,61 @@
+import type { Class } from '../change-data.js';
+import type { EndpointPlan } from '../http/endpoint-plan.js';
+import type { ModelChanges } from '../model-changes.js';
+import type { Operation, Schemas } from './openapi-types.js';
+import { OperationDowngrade } from './operation-downgrade.js';
+import { SchemaDowngrade, type SchemaSource } from './schema-downgrade.js';
+import { reachedSchemas, withRenamedRefs } from './schema-refs.js';
+
+/** What ends the name of a model's schema for requests, where that differs from its own. */
+export const INPUT_SUFFIX = 'Input';
+
+/** Takes operations down to one version, with the schemas that they reach. Each schema is worked out once. */
+export function downgradeOperations(
+  newest: readonly { operation: Operation; plan: EndpointPlan }[],
+  models: ModelChanges,
+  version: number,
+  source: SchemaSource,
+  classes: ReadonlyMap<string, Class>,
+): { operations: Operation[]; schemas: Schemas } {
+  const inResponses = new SchemaDowngrade(models, version, source, classes);
+  const inRequests = new SchemaDowngrade(models, version, source, classes, true);
+  const operations = newest.map(({ operation, plan }) =>
+    new OperationDowngrade(plan, models, version, inResponses, inRequests).operation(operation),
+  );
+  const hasRemovals = models.changes.ofKind('fieldRemoved').some((it) => it.version > version);
+  const outputs = reachedSchemas(
+    operations.map((it) => (hasRemovals ? { ...it, requestBody: undefined } : it)),
+    (name) => inResponses.named(name) ?? inRequests.named(name),
+  );
+  if (!hasRemovals) return { operations, schemas: outputs };
+
+  const inputs = reachedSchemas(
+    operations.map((it) => it.requestBody),
+    (name) => inRequests.named(name),
+  );
+  const names = inputNames(inputs, outputs);
+  const renamed = <Value>(value: Value): Value =>
+    names.size > 0 ? (JSON.parse(withRenamedRefs(value, names)) as Value) : value;
+  for (const operation of operations) operation.requestBody &&= renamed(operation.requestBody);
+  for (const [name, schema] of Object.entries(inputs))
+    outputs[names.get(name) ?? name] = renamed(schema);
+  return { operations, schemas: outputs };
+}
+
+// A model that goes both ways gets a second schema where old requests need less of it.
+function inputNames(inputs: Schemas, outputs: Schemas): Map<string, string> {
+  const names = new Map<string, string>();
+  const shared = Object.keys(inputs).filter((name) => name in outputs);
+  // A new name changes the schemas that refer to it, which then differ in turn.
+  for (let known = -1; known < names.size;) {
+    known = names.size;
+    for (const name of shared) {
+      if (names.has(name) || withRenamedRefs(inputs[name], names) === JSON.stringify(outputs[name]))
+        continue;
+      let free = name + INPUT_SUFFIX;
+      while (free in inputs || free in outputs) free += '_';
+      names.set(name, free);
+    }
+  }
+  return names;
+}
