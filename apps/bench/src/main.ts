@@ -5,7 +5,7 @@ import { oldOrderOf } from './apps/old-orders.js';
 import { orderOf } from './apps/orders.js';
 import { measureDiff } from './diff.js';
 import { type Comparison, compareUnderLoad } from './load.js';
-import { compareStartUp } from './start-up.js';
+import { compareDocuments, compareStartUp } from './start-up.js';
 
 const small = { path: '/books', version: '2' };
 const order = { path: '/order', version: '1' };
@@ -141,7 +141,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { adapter: { type: 'string' }, launches: { type: 'string', default: '3' } },
 });
-const ids = [...COMPARISONS.map(({ id }) => id), 'start-up', 'diff'];
+const ids = [...COMPARISONS.map(({ id }) => id), 'start-up', 'documents', 'diff'];
 const adapters = ['express', 'fastify'].filter((it) => it === (values.adapter ?? it));
 const launches = Number(values.launches);
 if (
@@ -167,4 +167,6 @@ for (const comparison of COMPARISONS.filter(({ id }) => isChosen(id))) {
 }
 for (const adapter of isChosen('start-up') ? adapters : [])
   console.log(await compareStartUp(adapter, launches * 3));
+for (const adapter of isChosen('documents') ? adapters : [])
+  console.log(await compareDocuments(adapter, launches * 3));
 if (isChosen('diff')) console.log(`\n${measureDiff()}`);

@@ -15,6 +15,7 @@ export function controllerWith(handlers: readonly HandlerPlan[]): Type {
   class Generated {}
   for (const [index, { path, answer, takes, decorators = [] }] of handlers.entries()) {
     const descriptor = { value: (body: never): unknown => answer(body) };
+    Object.defineProperty(descriptor.value, 'name', { value: `handler${index}` });
     Object.defineProperty(Generated.prototype, `handler${index}`, descriptor);
     if (takes) {
       Reflect.defineMetadata('design:paramtypes', [takes], Generated.prototype, `handler${index}`);
