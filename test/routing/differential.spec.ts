@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { ADAPTERS } from '../support/app';
 import { startPlanned } from './differential/apps';
+import { NEST } from '../support/nest';
 import { appPlan, requestPlan, targetOf } from './differential/plans';
 
 // A longer run: DIFFERENTIAL_APPS=400 DIFFERENTIAL_SEED=2 npx jest differential
@@ -53,6 +54,9 @@ const LISTED = {
       exclude: mount.exclude?.flatMap((it) => {
         const route = typeof it === 'string' ? { path: it, method: 'ALL' } : it;
         const isBare = !route.version && !/^(v\d|v:|[:*{])/.test(route.path);
+        // Nest 10 does not take `/v1/` to exclude `/v1`.
+        if (route.path === '/' && !route.version && NEST === 10)
+          return [it, ...['v1', 'v2', 'v3'].map((path) => ({ ...route, path }))];
         return isBare ? [it, { ...route, version: ['1', '2', '3'] }] : [it];
       }),
     })),

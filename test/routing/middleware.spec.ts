@@ -84,7 +84,10 @@ describe.each(ADAPTERS)('middleware on %s', (adapter) => {
     it.each([
       ['a version', { path: 'books/:id', method: RequestMethod.GET, version: '1' }],
       ['a version in its path', 'v1/books/:id'],
-      ['a version and a wildcard', inGrammar('v1/*rest', '(.*)')],
+      // Express 4 has no wildcard that Nest 10 reads the same in an exclusion.
+      ...(NEST > 10 || adapter === 'fastify'
+        ? [['a version and a wildcard', inGrammar('v1/*rest', '(.*)')]]
+        : []),
     ])('limits a route or an exclusion with %s to that version', async (_, route) => {
       const { named, during } = recorder();
       const configure = (consumer) =>
@@ -188,15 +191,15 @@ describe.each(ADAPTERS)('middleware on %s', (adapter) => {
       '/v1//books/7',
       '//v1/books/7',
       '/v1/BOOKS/7',
-      // Nest 10 itself skips middleware for it on Fastify, which the start-up warns of.
-      ...(NEST > 10 || adapter === 'express' ? ['/v1/%62ooks/7'] : []),
       '/%761/books/7',
       '/v1/books/7#x',
       '/v1/../books/7',
       '/v01/authors/7',
       '/v1/Authors/7/',
-      `${api.url}/v1/books/7`,
-      `${api.url}/books/7`,
+      // Nest 10 itself skips middleware for these on Fastify, which the start-up warns of.
+      ...(NEST > 10 || adapter === 'express'
+        ? ['/v1/%62ooks/7', `${api.url}/v1/books/7`, `${api.url}/books/7`]
+        : []),
     ];
     for (const url of urls) expect([url, (await api.get(url)).status]).not.toEqual([url, 200]);
     const refused = await api.get('/v1/books/7');

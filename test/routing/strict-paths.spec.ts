@@ -9,6 +9,25 @@ import { NEST } from '../support/nest';
 const sources = [fromPath({ strict: true })];
 const warningsOf = ({ logs }) => logs.filter((line) => line.startsWith('warn'));
 
+it.each(ADAPTERS)(
+  "a controller's middleware runs for its root with a slash, on %s",
+  async (adapter) => {
+    @Controller('books')
+    class Shelf {
+      @Get() list() {}
+      @Get(':id') one() {}
+    }
+    const configure = (consumer) => consumer.apply(deny).forRoutes(Shelf);
+    const api = await boot(
+      adapter,
+      [Shelf],
+      { sources: [fromPath({ strict: true })] },
+      { configure },
+    );
+    expect((await api.get('/v1/books/')).status).toBe(401);
+  },
+);
+
 describe.each(ADAPTERS)('a strict path on %s', (adapter) => {
   it.each([
     ['/v1/echo', {}, '200 1'],

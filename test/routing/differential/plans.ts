@@ -56,7 +56,8 @@ const middlewareRoute = fc.oneof(
   fc.record({
     path: pathIn('*', '{*path}', '/', 'books', 'books/:id', 'admin/*rest', ':any/new'),
     method: one('GET', 'ALL'),
-    version: one(...VERSIONS),
+    // Nest 10 ignores a neutral entry in an exclusion's list.
+    version: one(...VERSIONS.filter((it) => NEST > 10 || !it.includes('neutral'))),
   }),
 );
 
@@ -82,7 +83,8 @@ function mountOf(adapter) {
 /** An app: its routes, its prefix, and all that runs before a handler. */
 export function appPlan(adapter) {
   const handler = fc.record({
-    method: one(...METHODS),
+    // Before 12, Nest on Fastify lets `@All()` answer whatever version a header names.
+    method: one(...METHODS.filter((it) => it !== 'ALL' || adapter === 'express' || NEST > 11)),
     path: one(...PATHS[adapter]),
     version: one(...VERSIONS),
   });

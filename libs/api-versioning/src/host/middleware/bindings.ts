@@ -7,13 +7,15 @@ import type { MiddlewareRoute, MiddlewareTarget } from '../../nest/middleware-co
 import type { Endpoint } from '../../routes/endpoint.js';
 import type { Registration } from '../../routes/registration.js';
 import type { RouteTable } from '../../routes/route-table.js';
-import { shapeKey } from '../../routes/route.js';
 import type { VersionClaim } from '../../routes/version-claim.js';
 import { groupBy } from '../../support/group-by.js';
 import { tidyPath } from '../../support/url-path.js';
 import type { WhenGoing } from './destinations.js';
 import type { Destination, SkipTest } from './middleware-gate.js';
 import { holdsIn, type ParsedRoute, parseRoute } from './middleware-routes.js';
+
+// Not an escaped colon, nor one in a segment that has an optional part.
+const PARAMETER_TO_SLASH = /(?<![\\:]):(?!:)(?:\([^/()]*\)|[^/{}*(])*(?=\/|$)/g;
 
 /** Routes of one configuration that are mounted alike. */
 export interface Binding {
@@ -63,18 +65,28 @@ export class Bindings {
     // `'*path'` leaves out the root, which Nest adds for a wildcard with a version.
     const root = this.segments && /^[*{(]/.test(parsed.segment) ? [parsed.at('/')] : [];
     const paths = [`${parsed.segment}/${parsed.rest}`, ...root.map(() => '')];
+    const skips = this.whenGoing(
+      ({ version }) => (!!version || this.isStrict) && !holdsIn(claim, version),
+    );
     return [
-      {
-        targets: [parsed.route, ...root],
-        skips: this.whenGoing(
-          ({ version }) => (!!version || this.isStrict) && !holdsIn(claim, version),
-        ),
-      },
+      { targets: [parsed.route, ...root], skips },
+      { targets: root.length > 0 && !parsed.rest ? this.spelledOut(parsed) : [], skips },
       this.unrewritten(
         this.catalog.versions.filter(({ index }) => claim.named.includes(index)),
         (segment) => paths.map((path) => parsed.at(tidyPath(`${segment}/${path}`))),
       ),
     ];
+  }
+
+  // Where the root is outside the global prefix, Nest 10 mounts a bare wildcard on the root alone.
+  private spelledOut(wildcard: ParsedRoute): MiddlewareRoute[] {
+    const { endpoints } = this.table;
+    if (this.everyPath !== '*' || endpoints.every(({ prefixLength }) => prefixLength === 0))
+      return [];
+    const outside = endpoints
+      .filter(({ prefixLength }) => prefixLength === 0)
+      .map(({ localPath }) => localPath.replace(/[^/]*[:*(].*/, ':path*'));
+    return [':path*', ...new Set(outside)].map((path) => wildcard.at(path));
   }
 
   // `'v1/books'`, which under plain `fromPath()` holds however the version is named.
@@ -116,15 +128,17 @@ export class Bindings {
     const spelled = table.endpoints.map(({ localPath }) =>
       segments?.ownerOf(localPath.split('/')[1] ?? ''),
     );
+    const skips = this.whenGoing((destination, exchange) =>
+      this.isStrict && !destination.version
+        ? !hasNeutral
+        : isForOtherVersion(own, destination, exchange),
+    );
+    // Nest 10 would take `books/:id` to cover `books/*`, and drop that.
+    const isApart = ({ localPath }: Endpoint): boolean =>
+      this.everyPath === '*' && localPath.includes('*');
     return [
-      {
-        targets: [...routesOf(endpoints), ...unlisted],
-        skips: this.whenGoing((destination, exchange) =>
-          this.isStrict && !destination.version
-            ? !hasNeutral
-            : isForOtherVersion(own, destination, exchange),
-        ),
-      },
+      { targets: [...routesOf(endpoints.filter((it) => !isApart(it))), ...unlisted], skips },
+      { targets: routesOf(endpoints.filter(isApart)), skips },
       // A neutral `:tenant/books` matches `/v1/books` too.
       {
         targets: segments
@@ -154,12 +168,31 @@ export class Bindings {
   }
 }
 
-// One for each shape: given both `:id` and `:slug`, early releases of Nest 11 drop the two.
+// Nest 10 and early releases of 11 drop two routes that differ only from a parameter's colon to the end
+// of its segment, such as `:id` and `:slug.json`. Those are given as one that takes them all.
 function routesOf(endpoints: readonly Endpoint[], base = ''): MiddlewareRoute[] {
-  return [...groupBy(endpoints, shapeKey).values()].map(([{ localPath, method }]) => ({
-    path: base + localPath,
-    method: RequestMethod[method as keyof typeof RequestMethod],
-  }));
+  const alike = groupBy(
+    endpoints,
+    ({ method, localPath }) => `${method} ${localPath.replace(PARAMETER_TO_SLASH, ':')}`,
+  );
+  return [...alike.values()].map((group) => {
+    const [{ localPath, method }] = group;
+    const isOptional = group.some((it) => it.localPath.endsWith('?'));
+    const isOneShape = new Set(group.map(({ path }) => path.shape)).size === 1;
+    const path = isOneShape
+      ? localPath
+      : localPath.replace(PARAMETER_TO_SLASH, (_, at: number) => `:at${at}`) +
+        (isOptional ? '?' : '');
+    // As Nest writes a controller's root. Nest 10 on Fastify needs it to match `/books/`.
+    const slash =
+      path !== '/' && group.some(({ methodPath }) => methodPath === '/') && localPath === path
+        ? '/'
+        : '';
+    return {
+      path: base + path + slash,
+      method: RequestMethod[method as keyof typeof RequestMethod],
+    };
+  });
 }
 
 // True only if the controllers have this path, and none of them serves it in the request's version.

@@ -71,6 +71,17 @@ export function refuseBypassedMounts(
   table: RouteTable,
   segments: VersionSegments,
 ): void {
+  const patterns = paths.filter((it) => typeof it !== 'string');
+  for (const version of patterns.length > 0
+    ? table.versions.filter(({ aliases }) => aliases.length > 0)
+    : []) {
+    for (const { endpoint } of table.served(version)) {
+      const twins = segments.allOf(version).map((it) => endpoint.pathWith(it));
+      const open = twins.find((path) => !patterns.some((it) => path.search(it) >= 0));
+      const partial = open && patterns.find((it) => twins.some((path) => path.search(it) >= 0));
+      if (partial) throw bypassed(String(partial), open);
+    }
+  }
   const mounted = new Set(paths.map((it) => textOf(it).toLowerCase()));
   for (const path of paths.filter((it) => typeof it === 'string').map(tidyPath)) {
     for (const position of table.segmentPositions()) {
@@ -80,11 +91,7 @@ export function refuseBypassedMounts(
         ? segments.allOf(version).map((it) => insertSegment(rest, position, it))
         : [];
       const open = twins.find((it) => !mounted.has(tidyPath(it).toLowerCase()));
-      if (open)
-        throw new SetupError(
-          `app.use('${path}')`,
-          `it would not run for '${open}', which is the same version. Mount it there too.`,
-        );
+      if (open) throw bypassed(`'${path}'`, open);
     }
   }
 }
@@ -108,6 +115,13 @@ export function bareExclusionWarnings(
       `exclude('${path.slice(1) || '/'}') does not hold for a URL with a version, so the middleware runs there, as under Nest's URI versioning. Write '${fixed}' for every version, or { path, method, version } for some.`,
     ];
   });
+}
+
+function bypassed(mount: string, open: string): SetupError {
+  return new SetupError(
+    `app.use(${mount})`,
+    `it would not run for '${open}', which is the same version. Mount it there too.`,
+  );
 }
 
 function mayCover(mount: MountPath, route: PathPattern): boolean {
