@@ -159,6 +159,13 @@ describe.each(ADAPTERS)('moving in on %s:', (adapter) => {
       ).rejects.toThrow("app.use('/v1/echo')");
     });
 
+    it('stops the start-up where it would get round a pattern', async () => {
+      const setUp = (app) => app.use(/^\/v1\/echo/, deny);
+      await expect(
+        boot('express', [EchoController], { versions, sources: strict }, { setUp }),
+      ).rejects.toThrow("would not run for '/vlegacy/echo'");
+    });
+
     it.each([[['v2']], ['one'], [['a b']]])('%j stops the start-up', async (aliases) => {
       await expect(
         boot(adapter, [], { versions: [{ version: '1', aliases }, '2'] }),

@@ -15,6 +15,7 @@ import { expectDocumented } from '../support/conformance';
 import { documentsOf } from '../support/openapi';
 import { runSnippet } from '../support/snippets';
 import { Author, Book, bootLibrary, changes, DUNE, versionsWith } from './library';
+import { itSince } from '../support/nest';
 
 @Controller()
 class Listing {
@@ -96,30 +97,33 @@ describe.each(ADAPTERS)('one declaration, on %s,', (adapter) => {
     const modern = await documentsOf(
       api,
       {},
-      new DocumentBuilder().setOpenAPIVersion('3.1.0').build(),
+      { ...new DocumentBuilder().build(), openapi: '3.1.0' },
     );
     expect(modern[1].components.schemas.Book.properties.price).toEqual({
       type: ['number', 'null'],
     });
   });
 
-  it('rewrites parameters, examples, errors and whatever an endpoint change says', async () => {
-    const own = [
-      Change.parameterRenamed(Listing, 'list', { in: 'query', from: 'per_page', to: 'limit' }),
-      Change.endpoint(Listing, 'list', {
-        document: (operation) => ({ ...operation, summary: operation.parameters[0].name }),
-      }),
-      Change.errors({ down: (it) => it, schema: { type: 'string' } }),
-    ];
-    const documents = await documentsOf(
-      await boot(adapter, [Listing], versionsWith({ ...changes, 2: [...changes[2], ...own] })),
-    );
-    const { summary, parameters, responses } = documents[1].paths['/'].get;
-    expect([summary, parameters[0].name]).toEqual(['limit', 'per_page']);
-    expect(responses[200].content['application/json'].example).toEqual(DUNE[1]);
-    expect(responses[400].content['application/json'].schema).toEqual({ type: 'string' });
-    expect(documents[2].paths['/'].get.summary).toBeUndefined();
-  });
+  itSince(11)(
+    'rewrites parameters, examples, errors and whatever an endpoint change says',
+    async () => {
+      const own = [
+        Change.parameterRenamed(Listing, 'list', { in: 'query', from: 'per_page', to: 'limit' }),
+        Change.endpoint(Listing, 'list', {
+          document: (operation) => ({ ...operation, summary: operation.parameters[0].name }),
+        }),
+        Change.errors({ down: (it) => it, schema: { type: 'string' } }),
+      ];
+      const documents = await documentsOf(
+        await boot(adapter, [Listing], versionsWith({ ...changes, 2: [...changes[2], ...own] })),
+      );
+      const { summary, parameters, responses } = documents[1].paths['/'].get;
+      expect([summary, parameters[0].name]).toEqual(['limit', 'per_page']);
+      expect(responses[200].content['application/json'].example).toEqual(DUNE[1]);
+      expect(responses[400].content['application/json'].schema).toEqual({ type: 'string' });
+      expect(documents[2].paths['/'].get.summary).toBeUndefined();
+    },
+  );
 
   it('renames a field that a discriminator or an allOf repeats', async () => {
     const ref = { $ref: getSchemaPath(Author) };

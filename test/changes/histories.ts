@@ -97,7 +97,7 @@ function declare(type, fields, classes) {
       optional: { type: Number, required: false },
       enum: { enum: values },
       one: { type: () => classes[of] },
-      nullable: { type: Object, nullable: true, anyOf: [ref, { enum: [null] }] },
+      nullable: { type: Object, anyOf: [ref, { enum: [null] }] },
       list: { type: () => classes[of], isArray: true },
       map: { type: 'object', additionalProperties: ref },
     }[kind];

@@ -15,6 +15,7 @@ import { ClsModule, ClsService } from 'nestjs-cls';
 import { firstValueFrom } from 'rxjs';
 import { ADAPTERS, boot, brief, EchoController, v } from '../support/app';
 import { eventually, freePort } from '../support/tools';
+import { itSince } from '../support/nest';
 
 const sources = [fromPath(), fromHeader()];
 
@@ -104,7 +105,7 @@ describe.each(ADAPTERS)('on %s, beside', (adapter) => {
     expect((await api.get('/cached', v('1'))).body.version).toBe('1');
   });
 
-  it('a microservice handler, which is never version-checked', async () => {
+  itSince(12)('a microservice handler, which is never version-checked', async () => {
     @Controller('sum')
     @Version('2')
     class Hybrid {

@@ -6,7 +6,11 @@ export function expectConforms(document, schema, value) {
   const closed = JSON.parse(
     JSON.stringify({ ...schema, components: document.components }),
     (key, it) =>
-      it?.properties && key !== 'properties' ? { additionalProperties: false, ...it } : it,
+      it?.anyOf && it.type === 'object'
+        ? { anyOf: it.anyOf }
+        : it?.properties && key !== 'properties'
+          ? { additionalProperties: false, ...it }
+          : it,
   );
   const validate = addFormats(new Ajv({ strict: false })).compile(closed);
   validate(value);

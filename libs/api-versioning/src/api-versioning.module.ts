@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { type DynamicModule, Module, type Provider } from '@nestjs/common';
 import { InitializeOnPreviewAllowlist, ModulesContainer } from '@nestjs/core';
 import type { ApiVersioningAsyncOptions, ApiVersioningOptions } from './api-versioning.options.js';
@@ -9,7 +10,7 @@ import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.j
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { HeaderWriter } from './lifecycle/header-writer.js';
 import { addController, isTestingModule } from './nest/modules.js';
-import { optionProviders, OPTIONS } from './option-providers.js';
+import { optionProviders, OPTIONS, PreviewProbeModule } from './option-providers.js';
 import { isRecord } from './support/is-record.js';
 import { expectOptions } from './support/setup-error.js';
 import { dashboardController } from './usage/dashboard/dashboard.controller.js';
@@ -33,7 +34,10 @@ export class ApiVersioningModule {
       ['imports', 'inject', 'useFactory', 'useClass', 'useExisting'],
       'forRootAsync()',
     );
-    return { ...moduleWith(optionProviders(options)), imports: options.imports };
+    return {
+      ...moduleWith(optionProviders(options)),
+      imports: [PreviewProbeModule, ...(options.imports ?? [])],
+    };
   }
 }
 
@@ -77,6 +81,8 @@ function moduleWith(providers: Provider[]): DynamicModule {
     global: true,
     providers: [
       ...providers,
+      // Nest 10 takes two imports whose text is the same for one, and would drop the other's options.
+      { provide: Symbol('api-versioning:import'), useValue: randomUUID() },
       {
         provide: VERSIONING_CORE,
         inject: [OPTIONS, ModulesContainer],

@@ -1,16 +1,22 @@
-import type { FactoryProvider, Provider } from '@nestjs/common';
-import { ModuleRef } from '@nestjs/core';
+import { type FactoryProvider, Module, type Provider } from '@nestjs/common';
+import { ModulesContainer } from '@nestjs/core';
 import type {
   ApiVersioningAsyncOptions,
   ApiVersioningOptionsFactory,
 } from './api-versioning.options.js';
 import { metadataOf } from './nest/metadata.js';
-import { isLeftUnbuilt } from './nest/modules.js';
+import { isLeftOutOfPreview } from './nest/modules.js';
 import { isRecord } from './support/is-record.js';
 import { SetupError } from './support/setup-error.js';
 
 /** The token of the module's options. */
 export const OPTIONS = Symbol('api-versioning:options');
+
+const IS_BUILT = Symbol('api-versioning:is built');
+
+/** Its one provider stays empty in preview mode, which Nest tells in no other way. */
+@Module({ providers: [{ provide: IS_BUILT, useFactory: () => true }], exports: [IS_BUILT] })
+export class PreviewProbeModule {}
 
 /** The providers that make the options of `forRootAsync`. */
 export function optionProviders({
@@ -50,9 +56,10 @@ function optionsFrom(
   const tokens = [...inject.map((it) => (isRecord(it) ? it.token : it)), ...indirect];
   return {
     provide: OPTIONS,
-    inject: [ModuleRef, ...inject],
-    useFactory(moduleRef: ModuleRef, ...providers: unknown[]): unknown {
-      if (!tokens.some((token) => isLeftUnbuilt(moduleRef, token))) return create(...providers);
+    inject: [IS_BUILT, ModulesContainer, ...inject],
+    useFactory(isBuilt: unknown, modules: ModulesContainer, ...providers: unknown[]): unknown {
+      if (isBuilt === true || !tokens.some((token) => isLeftOutOfPreview(modules, token)))
+        return create(...providers);
       throw new SetupError(
         'forRootAsync()',
         'the options need providers, which Nest does not build in preview mode. Use forRoot(), or create the app without preview.',

@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import type { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
+import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { metadataOf, NEST_METADATA } from './metadata.js';
 
 /** A module as Nest holds it. */
@@ -22,15 +22,10 @@ export function addController(
   for (const it of modules.values()) if (it.metatype === module) it.addController(controller);
 }
 
-/** Whether `preview: true` keeps Nest from building a provider, so that what it injects is hollow. */
-export function isLeftUnbuilt(moduleRef: ModuleRef, token: unknown): boolean {
-  const { container } = moduleRef as unknown as {
-    container: { contextOptions?: { preview?: boolean }; getModules(): ModulesContainer };
-  };
-  const isUnbuilt = ({ initOnPreview, providers }: NestModuleRef): boolean =>
-    !initOnPreview && !!providers.get(token as Type)?.metatype;
-  return (
-    !!container.contextOptions?.preview && [...container.getModules().values()].some(isUnbuilt)
+/** Whether preview mode keeps Nest from building a provider, so that what it injects is hollow. */
+export function isLeftOutOfPreview(modules: ModulesContainer, token: unknown): boolean {
+  return [...modules.values()].some(
+    ({ initOnPreview, providers }) => !initOnPreview && !!providers.get(token as Type)?.metatype,
   );
 }
 

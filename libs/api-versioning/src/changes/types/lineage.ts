@@ -93,7 +93,21 @@ export class Lineage {
     const sources = isAmbiguous && confirmed.length > 0 ? confirmed : named;
     // A part of an intersection may itself be mapped, and early releases of Swagger name no base.
     const isWhole = sources.length > 0 && this.uncovered(mapped, sources).length === 0;
-    return isWhole ? sources : [...new Set([...sources, ...candidates.filter(sharing)])];
+    if (isWhole) return sources;
+    const found = [...new Set([...sources, ...candidates.filter(sharing)])];
+    return found.length > 0 || mapped.name !== 'PartialTypeClass'
+      ? found
+      : this.soleTwinOf(mapped, candidates);
+  }
+
+  // With neither a name nor a validator, the base of a partial class is the one class with all its fields.
+  private soleTwinOf(mapped: Class, candidates: readonly Class[]): Class[] {
+    const namesOf = (type: Class): string => [...this.classFields.of(type).keys()].sort().join();
+    const own = namesOf(mapped);
+    const twins = candidates.filter(
+      (it) => own !== '' && namesOf(it) === own && !isPartialClass(it),
+    );
+    return twins.length === 1 ? twins : [];
   }
 
   private unmapped(): Class[] {
