@@ -1,4 +1,4 @@
-import { DocumentBuilder } from '@nestjs/swagger';
+import { ApiExtraModels, ApiOkResponse, ApiProperty, DocumentBuilder } from '@nestjs/swagger';
 import {
   Beta,
   Change,
@@ -64,14 +64,43 @@ describe('a document', () => {
     const byHeader = await documentsOf(
       await boot('express', controllers, { versions, now, defaultVersion: '2' }),
     );
-    expect(refusalsOf(byHeader[1], '/a')).toEqual([`400 ${mistakes}`, '410 version_sunset']);
+    expect(refusalsOf(byHeader[1], '/a')).toEqual([
+      `400 ${mistakes} beta_invalid`,
+      '410 version_sunset',
+    ]);
     expect(refusalsOf(byHeader[2], '/b')).toEqual([
       `400 beta_required ${mistakes} endpoint_not_in_version beta_invalid`,
     ]);
     const byPath = await documentsOf(
-      await boot('express', controllers, { versions, now, sources: [fromPath({ strict: true })] }),
+      await boot('express', controllers.slice(0, 1), {
+        versions,
+        now,
+        sources: [fromPath({ strict: true })],
+      }),
     );
     expect(refusalsOf(byPath[2], '/v2/a')).toEqual([]);
+  });
+
+  it('keeps what a link or a discriminator names without a $ref', async () => {
+    class Cat {
+      @ApiProperty() kind: string;
+    }
+    const schema = { discriminator: { propertyName: 'kind', mapping: { cat: 'Cat' } } };
+    const links = { again: { operationRef: '#/paths/~1a/get' } };
+    const controller = answering(
+      'a',
+      'a',
+      undefined,
+      ApiOkResponse({ schema, links }),
+      ApiExtraModels(Cat),
+    );
+    const { 1: document } = await documentsOf(
+      await boot('express', [controller], { sources: [fromPath()] }),
+    );
+    expect(document.components.schemas).toHaveProperty('Cat');
+    expect(document.paths['/v1/a'].get.responses[200].links.again.operationRef).toBe(
+      '#/paths/~1v1~1a/get',
+    );
   });
 
   it('has examples of refusals that the app really sends', async () => {
@@ -109,8 +138,9 @@ describe('the Map of documents', () => {
   it('builds only what is asked for, with a prefix that is set after it, and serves what the app changed', async () => {
     const asked = [];
     const operationIdFactory = (_, method, version) => (asked.push(version), method);
+    let documents;
     const setUp = (app) => {
-      const documents = VersionedSwaggerModule.createDocuments(app, config, { operationIdFactory });
+      documents = VersionedSwaggerModule.createDocuments(app, config, { operationIdFactory });
       VersionedSwaggerModule.setup('docs', app, documents);
       app.setGlobalPrefix('api');
       documents.get('3').info.title = 'Changed';
@@ -121,6 +151,8 @@ describe('the Map of documents', () => {
     expect(Object.keys(first.body.paths)).toEqual(['/api/a']);
     expect((await api.get('/docs/1/openapi.json')).text).toBe(first.text);
     expect((await api.get('/docs/3/openapi.json')).body.info.title).toBe('Changed');
+    documents.get('1').info.title = 'Later';
+    expect((await api.get('/docs/1/openapi.json')).body.info.title).toBe('Later');
     expect(asked).toEqual(['3', '1']);
   });
 

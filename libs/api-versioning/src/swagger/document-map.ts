@@ -11,14 +11,20 @@ export class DocumentMap extends Map<string, Document> {
     for (const version of versions) super.set(version, undefined as never);
   }
 
+  /** Whether a map is one of these, and nobody has read a document of it. */
+  static isUnread(
+    documents: ReadonlyMap<string, object>,
+    version: string,
+  ): documents is DocumentMap {
+    return #unread in documents && documents.#unread.has(version);
+  }
+
   /** A document that nobody has read, and so nobody has changed, without keeping it. */
   static buildUnread(
     documents: ReadonlyMap<string, object>,
     version: string,
   ): Document | undefined {
-    return #unread in documents && documents.#unread.has(version)
-      ? documents.#build(version)
-      : undefined;
+    return DocumentMap.isUnread(documents, version) ? documents.#build(version) : undefined;
   }
 
   override get(version: string): Document | undefined {

@@ -88,12 +88,13 @@ export class DocumentSet {
       core,
       version,
       this.period,
+      this.table,
       this.base,
       source,
       !!this.options.ignoreGlobalPrefix,
     );
     for (const scan of scans) draft.addBatch(scan, linked);
-    return draft.finish(served, ids.suffixesFor(label), this.table);
+    return draft.finish(served, ids.suffixesFor(label));
   }
 
   private routeIn({ index }: DeclaredVersion, endpoint: Endpoint): Route | undefined {

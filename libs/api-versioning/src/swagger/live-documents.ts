@@ -40,8 +40,8 @@ export class LiveDocuments {
   json(version: string): string {
     const { period, documents, keys, texts } = this.current();
     const kept = texts.get(version);
-    if (kept) return inflateRawSync(kept).toString();
     const key = keys.get(version) ?? version;
+    if (kept && DocumentMap.isUnread(documents, key)) return inflateRawSync(kept).toString();
     const unread = DocumentMap.buildUnread(documents, key);
     const text = JSON.stringify(
       withoutSunsetOperations(unread ?? (documents.get(key) as Document), period.from),

@@ -39,6 +39,8 @@ export class RefusalDocs {
     private readonly core: VersioningCore,
     private readonly version: DeclaredVersion,
     private readonly period: Period,
+    /** Whether clients of the app have any reason to send the beta header. */
+    private readonly hasBetas: boolean,
   ) {
     this.mediaType = core.dialect.formatError ? 'application/json' : PROBLEM_TYPE;
     this.ofMistakes = this.mistakes();
@@ -124,7 +126,7 @@ export class RefusalDocs {
         !route.neutral &&
         negotiator.versionRequired(period),
       lacking && notInVersion(lacking, this.openSources[0]?.status ?? 400),
-      (standing.beta || (isChosen && negotiator.beta?.strict)) && negotiator.beta?.unreadable(),
+      (standing.beta || (isVersioned && this.hasBetas)) && negotiator.beta?.unreadable(),
       sunsetAt !== undefined && sunsetRefusal(standing, version, sunsetAt),
       isChosen && this.ofEndedVersion,
       brownout && brownoutRefusal(brownout.to, version),

@@ -1,11 +1,16 @@
-import type { Document } from '../changes/schema/openapi-types.js';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { toIso } from '../catalog/moment.js';
 import { describeVersion } from '../catalog/version-info.js';
 import type { ChangeSummary } from '../changes/change-summary.js';
 import { modernizeNullable } from '../changes/schema/nullable.js';
-import { holderOf, type Operation, type PathItems } from '../changes/schema/openapi-types.js';
+import {
+  type Document,
+  holderOf,
+  type Operation,
+  operationsOf,
+  type PathItems,
+} from '../changes/schema/openapi-types.js';
 import { downgradeOperations } from '../changes/schema/operations-downgrade.js';
 import { SchemaDowngrade, type SchemaSource } from '../changes/schema/schema-downgrade.js';
 import { reachedSchemas } from '../changes/schema/schema-refs.js';
@@ -28,6 +33,7 @@ import { SourceDocs } from './source-docs.js';
 export class VersionDocument {
   private readonly document: Document;
   private readonly declaredWebhooks?: PathItems;
+  private readonly movedPaths = new Map<string, string>();
   private readonly pool = new SchemaPool();
   private readonly operations = new Map<ServedEndpoint, ScannedOperation[]>();
   private readonly sources: SourceDocs;
@@ -39,6 +45,7 @@ export class VersionDocument {
     private readonly core: VersioningCore,
     private readonly version: DeclaredVersion,
     private readonly period: Period,
+    private readonly table: RouteTable,
     base: Document,
     /** For a schema that an endpoint refers to by name alone. */
     private readonly shared: SchemaSource,
@@ -47,7 +54,9 @@ export class VersionDocument {
     this.document = structuredClone(base);
     this.declaredWebhooks = base.webhooks;
     this.sources = new SourceDocs(core.negotiator, version);
-    this.refusals = new RefusalDocs(core, version, period);
+    const hasBetas =
+      !!period.newestBeta || table.endpoints.some((it) => core.lifecycle.lifeOf(it).beta);
+    this.refusals = new RefusalDocs(core, version, period, hasBetas);
     this.headers = describeHeaders(core.dialect);
     const refsTo = (names: string[]): object =>
       Object.fromEntries(names.map((name) => [name, { $ref: `#/components/headers/${name}` }]));
@@ -101,7 +110,6 @@ export class VersionDocument {
   finish(
     endpoints: readonly ServedEndpoint[],
     idSuffixes: ReadonlyMap<Endpoint, string>,
-    table: RouteTable,
   ): Document {
     const { core, document, version, period, sources } = this;
     const ids = new Set<string>();
@@ -115,8 +123,9 @@ export class VersionDocument {
       }
     }
 
+    this.moveLinks();
     const { schemas: declared, ...components } = document.components;
-    const changesOf = (it: DeclaredVersion): ChangeSummary[] => core.changesOf(it, table);
+    const changesOf = (it: DeclaredVersion): ChangeSummary[] => core.changesOf(it, this.table);
     const notice = versionNotice(version, period, core.catalog, changesOf);
     document.info.version = version.name;
     if (version.description ?? notice)
@@ -163,11 +172,25 @@ export class VersionDocument {
     // As Swagger names the webhooks of two controllers that have one method name.
     if (section === 'webhooks' && path === endpoint.methodName && items[path])
       name = `${endpoint.controller.name}_${path}`;
+    if (section === 'paths' && name !== path) this.movedPaths.set(pointerTo(path), pointerTo(name));
     const holder = holderOf((items[name] ??= {}), method);
     if (holder[method] && section === 'paths') return false;
     if (section === 'paths') this.annotate(operation, served);
     holder[method] = operation;
     return true;
+  }
+
+  // A link may name its target by the path, which now has the version in it.
+  private moveLinks(): void {
+    const responses =
+      this.movedPaths.size > 0
+        ? operationsOf(this.document).flatMap((it) => Object.values(it.responses))
+        : [];
+    for (const link of responses.flatMap(({ links = {} }) => Object.values(links)))
+      link.operationRef &&= link.operationRef.replace(
+        /^#\/paths\/[^/]+/,
+        (it) => this.movedPaths.get(it) ?? it,
+      );
   }
 
   private annotate(operation: Operation, served: ServedEndpoint): void {
@@ -195,4 +218,8 @@ function copyLinks(from: Operation | undefined, to: Operation): void {
     const links = from?.responses[status]?.links;
     if (links) response.links = links;
   }
+}
+
+function pointerTo(path: string): string {
+  return `#/paths/${path.replaceAll('~', '~0').replaceAll('/', '~1')}`;
 }

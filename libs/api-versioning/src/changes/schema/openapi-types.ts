@@ -18,7 +18,7 @@ export interface Response {
   description?: string;
   headers?: Record<string, unknown>;
   content?: Content;
-  links?: Record<string, { operationId?: string }>;
+  links?: Record<string, { operationId?: string; operationRef?: string }>;
 }
 
 /** An operation. Only the members that this library reads are spelled out. */

@@ -12,6 +12,12 @@ export function reachedSchemas(
   const visit = (item: unknown): void => {
     if (typeof item === 'object')
       for (const key in item) visit((item as Record<string, unknown>)[key]);
+    // A discriminator may name a schema without a reference.
+    const { propertyName, mapping } = (item ?? {}) as Partial<
+      NonNullable<JsonSchema['discriminator']>
+    >;
+    if (typeof propertyName === 'string')
+      for (const it of Object.values(mapping ?? {})) if (!it.includes('/')) visit(SCHEMA_REF + it);
     const name = schemaNameOf(item);
     const schema = name === undefined || reached.has(name) ? undefined : find(name);
     if (name === undefined || !schema) return;
