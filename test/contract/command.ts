@@ -10,15 +10,17 @@ export function useCommand() {
   beforeEach(() => (folder = mkdtempSync(join(tmpdir(), 'contracts-'))));
   afterEach(() => rmSync(folder, { recursive: true }));
   const main = join(ROOT, 'dist/esm/contract/src/cli/main.js');
+  const piped = (input, ...args) =>
+    new Promise((resolve) =>
+      execFile(process.execPath, [main, ...args], { cwd: folder }, (error, out, err) =>
+        resolve({ status: error?.code ?? 0, out, err }),
+      ).stdin.end(input),
+    );
   return {
     path: (...names) => join(folder, ...names),
     write: (name, content) =>
       writeFileSync(join(folder, name), content.openapi ? JSON.stringify(content) : content),
-    cli: (...args) =>
-      new Promise((resolve) =>
-        execFile(process.execPath, [main, ...args], { cwd: folder }, (error, out, err) =>
-          resolve({ status: error?.code ?? 0, out, err }),
-        ),
-      ),
+    cli: (...args) => piped('', ...args),
+    piped,
   };
 }

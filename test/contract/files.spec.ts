@@ -47,7 +47,7 @@ describe('api-versioning diff', () => {
     [
       'JSON cut short',
       JSON.stringify(SAME, null, 2).slice(0, 120),
-      /new:\d+:\d+: it is neither JSON nor YAML/,
+      /new:\d+:\d+: it is not valid JSON/,
     ],
     ['broken YAML', `${YAML}  /a: {}\n`, /new:15:3: .*duplicated mapping key/],
     ['a legacy code page', Buffer.from(YAML, 'latin1'), /new:14: it is not valid UTF-8/],

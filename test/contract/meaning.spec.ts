@@ -119,7 +119,10 @@ describe('a change', () => {
     const listing = (name) =>
       withOperation(
         { responses: { 200: json(object({ items: { items: ref('BookDto') } })) } },
-        { components: { schemas: { BookDto: object({ [name]: string }) } } },
+        {
+          components: { schemas: { BookDto: object({ [name]: string }) } },
+          'x-api-versioning': { version: '1' },
+        },
       );
     expect(diffDocuments(listing('name'), listing('title')).changes).toEqual([
       {
@@ -127,6 +130,7 @@ describe('a change', () => {
         level: 'breaking',
         operation: 'POST /a',
         location: 'response 200 body: items[].name',
+        schema: 'BookDto',
         message: 'The field "name" is gone, and "title" has taken its place.',
         fix: "Change.fieldRenamed(BookDto, { from: 'name', to: 'title' })",
       },

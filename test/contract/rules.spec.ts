@@ -153,7 +153,12 @@ const SCHEMAS = [
     { allOf: [dog, object({})] },
     { allOf: [dog, object({}), object({})] },
   ],
-  ['schema-not-comparable', 'schema-not-comparable', { not: string }, { not: integer }],
+  [
+    'schema-not-comparable',
+    'schema-not-comparable',
+    { contentEncoding: 'base64' },
+    { contentEncoding: 'base32' },
+  ],
 ];
 
 const query = (members = {}) => ({
@@ -164,10 +169,20 @@ const REQUESTS = [
   ['optional-parameter-added', 'optional-parameter-removed', {}, query()],
   ['parameter-renamed', 'parameter-renamed', query(), query({ name: 'b' })],
   ['parameter-became-required', 'parameter-became-optional', query(), query({ required: true })],
-  ['parameter-style-changed', 'parameter-style-changed', query(), query({ explode: false })],
+  [
+    'parameter-style-changed',
+    'parameter-style-changed',
+    query({ schema: { items: string } }),
+    query({ schema: { items: string }, explode: false }),
+  ],
   ['parameter-deprecated', undefined, query(), query({ deprecated: true })],
   ['bound-loosened', 'bound-tightened', query(), query({ allowEmptyValue: true })],
-  ['type-changed', 'type-changed', query(), query({ schema: integer })],
+  [
+    'type-changed',
+    'type-changed',
+    query({ schema: { type: 'boolean' } }),
+    query({ schema: integer }),
+  ],
   [
     'body-became-required',
     'body-became-optional',

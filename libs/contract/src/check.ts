@@ -1,11 +1,23 @@
-import { type ContractChange, withoutDetails } from './diff/contract-change.js';
+import {
+  type ContractChange,
+  type DetailedChange,
+  withoutDetails,
+} from './diff/contract-change.js';
 import { diff } from './diff/diff-documents.js';
 import { pathOperations, unnamed } from './diff/operations.js';
 import { type ApiDocument, timeOf } from './document/api-document.js';
 import { readFolder } from './document/files.js';
-import { textOf } from './document/json.js';
+import { listOf, objectOf, textOf } from './document/json.js';
 import { type DocumentsByVersion, type Versions, versionsOf } from './document/versions.js';
 import { type DiffOptions, levelsWith, type RuleId } from './rules.js';
+
+// Between versions this is disputed. Within one, some client counts on it.
+const WITHIN_A_VERSION: DiffOptions['rules'] = {
+  'request-optional-property-removed': 'breaking',
+  'response-optional-property-removed': 'breaking',
+  'request-optional-parameter-removed': 'breaking',
+  'response-optional-parameter-removed': 'breaking',
+};
 
 /** Options of `checkContracts`. */
 export interface CheckOptions extends DiffOptions {
@@ -23,6 +35,8 @@ export interface VersionChange extends ContractChange {
 export interface CheckResult {
   /** Version by version. A released version is broken if any has the level `'breaking'`. */
   changes: VersionChange[];
+  /** The handlers that contracts cannot protect, and why, if there are any. They fail nothing. */
+  notes?: string[];
 }
 
 /**
@@ -34,11 +48,34 @@ export function checkContracts(
   folder: string,
   options: CheckOptions = {},
 ): CheckResult {
-  return { changes: check(versionsOf(documents, 'the documents'), readFolder(folder), options) };
+  const current = versionsOf(documents, 'the documents');
+  const notes = notesOf(current);
+  return {
+    changes: check(current, readFolder(folder), options).map(withoutDetails),
+    ...(notes.length > 0 && { notes }),
+  };
+}
+
+/** A line for each reason that handlers cannot be protected. */
+export function notesOf(versions: Versions): string[] {
+  const byReason = new Map<string, Set<unknown>>();
+  for (const document of [...versions.values()].filter(isReleased)) {
+    for (const [reason, handlers] of Object.entries(objectOf(document.versioning.unprotected)))
+      byReason.set(reason, new Set([...(byReason.get(reason) ?? []), ...listOf(handlers)]));
+  }
+  return [...byReason].map(
+    ([reason, handlers]) =>
+      `These handlers are not protected, as they ${reason}: ${[...handlers].join(', ')}`,
+  );
 }
 
 /** Compares documents that are checked already. */
-export function check(current: Versions, saved: Versions, options: CheckOptions): VersionChange[] {
+export function check(
+  current: Versions,
+  saved: Versions,
+  given: CheckOptions,
+): (VersionChange & DetailedChange)[] {
+  const options = { ...given, rules: { ...WITHIN_A_VERSION, ...given.rules } };
   const levels = levelsWith(options);
   const now = options.now?.().getTime() ?? Date.now();
   const change = (
@@ -74,7 +111,7 @@ export function check(current: Versions, saved: Versions, options: CheckOptions)
               'The operation is gone, after its sunset.',
               it.operation,
             )
-          : { version, ...withoutDetails(it) },
+          : { version, ...it },
       );
   });
   const unsaved = [...current].filter(
@@ -86,7 +123,7 @@ export function check(current: Versions, saved: Versions, options: CheckOptions)
       change(
         version,
         'version-not-saved',
-        'The version is released, and no snapshot guards it. Run "api-versioning snapshot".',
+        'The version is released, and no snapshot guards it. Save it with "api-versioning snapshot", once nothing is broken.',
       ),
     ),
   ];

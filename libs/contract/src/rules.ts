@@ -29,6 +29,8 @@ const FLOW_RULES = {
   'pattern-added': [B, S],
   'pattern-removed': [S, S],
   'pattern-changed': [W, W],
+  'validator-added': [B, S],
+  'validator-removed': [S, S],
   'default-changed': [W, S],
   'required-property-added': [B, S],
   'optional-property-added': [S, S],
@@ -82,6 +84,7 @@ const OPERATION_RULES = {
   'version-removed': B,
   'version-retired': S,
   'version-not-saved': W,
+  'enhancer-added': W,
 } as const;
 
 /** A rule that exists for both flows, without its `request-` or `response-`. */
@@ -120,6 +123,11 @@ export function levelsWith({ rules = {} }: DiffOptions): Levels {
     levels[rule] = level;
   }
   return levels as Levels;
+}
+
+/** Whether a rule finds that a schema refuses what it took (`'request'`), or takes what it refused. */
+export function isHarmful(rule: FlowRule, flow: Flow): boolean {
+  return FLOW_RULES[rule][flow === 'request' ? 0 : 1] !== S;
 }
 
 /** The other way. */

@@ -10,12 +10,8 @@ import type { Versions } from './document/versions.js';
  * `check` still notices a version that has vanished.
  */
 export function snapshot(versions: Versions, folder: string): string[] {
-  const files = [...versions].map(([version, { root, name }]) => {
-    if (!/^\w[\w.-]*$/.test(version))
-      throw new ContractError(
-        name,
-        `the version ${JSON.stringify(version)} cannot be a file's name.`,
-      );
+  expectFileNames(versions);
+  const files = [...versions].map(([version, { root }]) => {
     const draft = join(folder, `.${version}.${process.pid}.tmp`);
     return { draft, path: join(folder, `${version}.json`), text: `${canonicalJson(root, 2)}\n` };
   });
@@ -29,4 +25,15 @@ export function snapshot(versions: Versions, folder: string): string[] {
     for (const { draft } of files) rmSync(draft, { force: true });
   }
   return files.map(({ path }) => path);
+}
+
+/** Refuses a version that cannot be the name of a file. */
+export function expectFileNames(versions: Versions): void {
+  for (const [version, { name }] of versions) {
+    if (!/^\w[\w.-]*$/.test(version))
+      throw new ContractError(
+        name,
+        `the version ${JSON.stringify(version)} cannot be a file's name.`,
+      );
+  }
 }

@@ -1,4 +1,6 @@
 #!/usr/bin/env node
+import { readFileSync, realpathSync } from 'node:fs';
+import { join } from 'node:path';
 import { CommanderError } from 'commander';
 import { ContractError } from '../contract-error.js';
 import { printable } from '../report/text.js';
@@ -20,8 +22,18 @@ function fail(error: unknown): void {
   exit(process.stderr, `api-versioning: ${message}\n`, 2);
 }
 
+// This file is dist/esm/contract/src/cli/main.js.
+function ownVersion(): string {
+  const manifest = join(realpathSync(process.argv[1] ?? '.'), '../../../../../../package.json');
+  return (JSON.parse(readFileSync(manifest, 'utf8')) as { version: string }).version;
+}
+
 process.on('uncaughtException', fail);
 const hasColor = process.stdout.isTTY && process.stdout.hasColors();
-createProgram((output, isFound) => exit(process.stdout, `${output}\n`, isFound ? 1 : 0), hasColor)
+createProgram(
+  (output, isFound) => exit(process.stdout, `${output}\n`, isFound ? 1 : 0),
+  hasColor,
+  ownVersion(),
+)
   .parseAsync()
   .catch(fail);

@@ -1,14 +1,16 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { check } from '../check.js';
-import { type ContractChange, withoutDetails } from '../diff/contract-change.js';
+import { check, notesOf } from '../check.js';
+import { ContractError } from '../contract-error.js';
 import { diff } from '../diff/diff-documents.js';
-import { readFolder } from '../document/files.js';
+import { documentPathsIn } from '../document/files.js';
+import type { Versions } from '../document/versions.js';
+import type { Reported } from '../report/causes.js';
 import { changelog } from '../report/changelog.js';
 import { type Format, reportChanges } from '../report/changes-report.js';
 import { status } from '../report/status.js';
 import { type DiffOptions, levelsWith } from '../rules.js';
-import { snapshot } from '../snapshot.js';
-import { loadDocument, loadVersions } from './sources.js';
+import { expectFileNames, snapshot } from '../snapshot.js';
+import { isFolder, loadDocument, loadFolder, loadVersions } from './sources.js';
 
 /** Takes a command's output, and whether it found what it looks for. */
 export type Finish = (output: string, isFound?: boolean) => void;
@@ -20,6 +22,9 @@ interface Flags {
   failOn: 'breaking' | 'warning';
   rule?: DiffOptions['rules'];
   warnDays: number;
+  timeout?: number;
+  all?: boolean;
+  force?: boolean;
 }
 
 const EPILOGUE = `
@@ -27,7 +32,8 @@ SOURCE is one of:
   the docs URL of a running app   http://localhost:3000/docs
   a folder of documents           contracts
   a module                        dist/documents.js, whose default export returns
-                                  VersionedSwaggerModule.createDocuments(…)
+                                  VersionedSwaggerModule.createContracts(…)
+  -                               standard input
 
 Exit status: 0 fine, 1 found what it looks for, 2 could not do it.`;
 
@@ -43,21 +49,27 @@ const failOn = (): Option =>
   new Option('--fail-on <level>', 'the mildest level that gives status 1')
     .choices(['breaking', 'warning'])
     .default('breaking');
+const all = (): Option => new Option('--all', 'list safe changes too, and every operation');
+const timeout = (): Option =>
+  new Option('--timeout <seconds>', 'how long a module may take; 30 if not given').argParser(
+    parseCount('seconds'),
+  );
 const rule = (): Option =>
   new Option('--rule <id=level>', 'give a rule another level; may be repeated').argParser(addRule);
 
 /** The `api-versioning` command. */
-export function createProgram(finish: Finish, hasColor: boolean): Command {
-  const report = (changes: readonly ContractChange[], flags: Flags): void =>
+export function createProgram(finish: Finish, hasColor: boolean, version: string): Command {
+  const report = (changes: readonly Reported[], flags: Flags, notes?: string[]): void =>
     finish(
-      reportChanges(changes, flags.format, hasColor),
+      reportChanges(changes, { ...flags, hasColor, notes }),
       changes.some(({ level }) => level === 'breaking' || level === flags.failOn),
     );
 
   const program = new Command('api-versioning')
     .description(
-      'Catches breaking changes in OpenAPI 3.0 and 3.1 documents, and writes the changelog.',
+      'Catches breaking changes in OpenAPI 3.0, 3.1 and 3.2 documents, and writes the changelog.',
     )
+    .version(version)
     .exitOverride()
     .showHelpAfterError('Add --help for the usage.')
     .addHelpText('afterAll', EPILOGUE);
@@ -67,27 +79,42 @@ export function createProgram(finish: Finish, hasColor: boolean): Command {
       program.command(name).description(description),
     );
 
-  command('diff', 'compare two documents', format(), failOn(), rule())
-    .argument('<OLD>', 'a JSON or YAML file, or its URL')
+  command('diff', 'compare two documents', format(), failOn(), rule(), all())
+    .argument(
+      '<OLD>',
+      'a JSON or YAML file, or its URL; - for standard input; or a folder of snapshots',
+    )
     .argument('<NEW>', 'likewise')
-    .action(async (before: string, after: string, flags: Flags) => {
-      report(
-        diff(await loadDocument(before), await loadDocument(after), { rules: flags.rule }).map(
-          withoutDetails,
-        ),
-        flags,
-      );
-    });
+    .action(async (before: string, after: string, flags: Flags) =>
+      report(await compare(before, after, flags), flags),
+    );
 
-  command('snapshot', "save each version's document as its contract", from(), dir()).action(
-    async (flags: Flags) => {
-      finish(
-        snapshot(await loadVersions(flags.from), flags.dir)
-          .map((path) => `Saved ${path}`)
-          .join('\n'),
+  const force = new Option('--force', 'save over a contract that check finds broken');
+  command(
+    'snapshot',
+    "save each version's document as its contract",
+    from(),
+    dir(),
+    force,
+    rule(),
+    timeout(),
+  ).action(async (flags: Flags) => {
+    const current = await loadVersions(flags.from, flags.timeout);
+    expectFileNames(current);
+    const broken = flags.force ? [] : await wouldBreak(current, flags);
+    if (broken.length > 0) {
+      const found = reportChanges(broken, { format: 'text', hasColor });
+      return finish(
+        `${found}\n\nNothing was saved. If old clients are meant to break, add --force.`,
+        true,
       );
-    },
-  );
+    }
+    finish(
+      snapshot(current, flags.dir)
+        .map((path) => `Saved ${path}`)
+        .join('\n'),
+    );
+  });
 
   command(
     'check',
@@ -97,9 +124,12 @@ export function createProgram(finish: Finish, hasColor: boolean): Command {
     format(),
     failOn(),
     rule(),
+    all(),
+    timeout(),
   ).action(async (flags: Flags) => {
-    const saved = readFolder(flags.dir);
-    report(check(await loadVersions(flags.from), saved, { rules: flags.rule }), flags);
+    const saved = await loadFolder(flags.dir);
+    const current = await loadVersions(flags.from, flags.timeout);
+    report(check(current, saved, { rules: flags.rule }), flags, notesOf(current));
   });
 
   command(
@@ -107,20 +137,53 @@ export function createProgram(finish: Finish, hasColor: boolean): Command {
     'print a migration guide in Markdown, version by version',
     from(),
     rule(),
+    timeout(),
   ).action(async (flags: Flags) => {
-    finish(changelog(await loadVersions(flags.from), { rules: flags.rule }));
+    finish(changelog(await loadVersions(flags.from, flags.timeout), { rules: flags.rule }));
   });
 
   const warnDays = new Option('--warn-days <days>', 'how near a sunset gives status 1')
     .default(30)
-    .argParser(parseDays);
-  command('status', 'print the timeline, and fail if a sunset is near', from(), warnDays).action(
-    async (flags: Flags) => {
-      const { text, isNear } = status(await loadVersions(flags.from), flags.warnDays, Date.now());
-      finish(text, isNear);
-    },
-  );
+    .argParser(parseCount('days'));
+  command(
+    'status',
+    'print the timeline, and fail if a sunset is near',
+    from(),
+    warnDays,
+    timeout(),
+  ).action(async (flags: Flags) => {
+    const { text, isNear } = status(
+      await loadVersions(flags.from, flags.timeout),
+      flags.warnDays,
+      Date.now(),
+    );
+    finish(text, isNear);
+  });
   return program;
+}
+
+// Two folders are two sets of snapshots, such as those of two branches.
+async function compare(before: string, after: string, { rule: rules }: Flags): Promise<Reported[]> {
+  if (before === '-' && after === '-')
+    throw new ContractError('standard input', 'it can be only one of the two.');
+  if (!isFolder(before) && !isFolder(after))
+    return diff(await loadDocument(before), await loadDocument(after), { rules });
+  const file = [before, after].find((it) => !isFolder(it));
+  if (file)
+    throw new ContractError(file, 'it is not a folder. Give two documents, or two folders.');
+  return check(await loadFolder(after), await loadFolder(before), { rules }).filter(
+    (it) => it.rule !== 'version-not-saved',
+  );
+}
+
+// The snapshot of a version that is gone is not written over, so it does not stand in the way.
+async function wouldBreak(
+  current: Versions,
+  { dir: folder, rule: rules }: Flags,
+): Promise<Reported[]> {
+  if (!isFolder(folder) || documentPathsIn(folder).length === 0) return [];
+  const changes = check(current, await loadFolder(folder), { rules });
+  return changes.filter(({ level, version }) => level === 'breaking' && current.has(version));
 }
 
 function addRule(text: string, earlier: DiffOptions['rules']): DiffOptions['rules'] {
@@ -132,7 +195,9 @@ function addRule(text: string, earlier: DiffOptions['rules']): DiffOptions['rule
   return rules;
 }
 
-function parseDays(text: string): number {
-  if (/^\d+$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('Give a whole number of days.');
+function parseCount(unit: string): (text: string) => number {
+  return (text) => {
+    if (/^\d{1,6}$/.test(text)) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number of ${unit}.`);
+  };
 }

@@ -1,33 +1,73 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { ContractError, reasonOf } from '../contract-error.js';
 import { ApiDocument } from '../document/api-document.js';
-import { onPath, readDocument, readFolder } from '../document/files.js';
+import { byVersion, documentPathsIn, onPath, readBytes } from '../document/files.js';
 import { listOf, objectOf } from '../document/json.js';
 import { expectSize, parseBytes } from '../document/parse.js';
+import { withLocalFiles } from '../document/split-files.js';
 import { type Versions, versionsOf } from '../document/versions.js';
 
 const TIMEOUT_SECONDS = 30;
+const STANDARD_INPUT = 'standard input';
 
 const isUrl = (source: string): boolean => /^https?:\/\//i.test(source);
 
-/** One document, from a file or a URL. */
-export async function loadDocument(source: string): Promise<ApiDocument> {
-  return isUrl(source)
-    ? new ApiDocument(await download(source), shown(source))
-    : readDocument(source);
+/** Whether a source is a folder. */
+export function isFolder(source: string): boolean {
+  return !!statSync(source, { throwIfNoEntry: false })?.isDirectory();
 }
 
-/** The documents of all versions: from a running app's docs, a folder or a module. */
-export async function loadVersions(source: string): Promise<Versions> {
+/** One document, from a file, a URL, or standard input for `-`. */
+export async function loadDocument(source: string): Promise<ApiDocument> {
+  if (isUrl(source)) return new ApiDocument(await download(source), shown(source));
+  const name = source === '-' ? STANDARD_INPUT : source;
+  const value = parseBytes(
+    source === '-' ? await collect(process.stdin, name) : readBytes(source),
+    name,
+  );
+  return new ApiDocument((await withLocalFiles(value, name)).root, name);
+}
+
+/** The documents in a folder. A file that one of them refers to is a part of that. */
+export async function loadFolder(folder: string): Promise<Versions> {
+  const files = [];
+  for (const path of documentPathsIn(folder))
+    files.push({ path, ...(await withLocalFiles(parseBytes(readBytes(path), path), path)) });
+  const parts = new Set(files.flatMap((it) => it.parts));
+  const wholes = files.filter(
+    ({ path, root }) => objectOf(root).paths ?? !parts.has(resolve(path)),
+  );
+  return byVersion(
+    folder,
+    wholes.map(({ root, path }) => new ApiDocument(root, path)),
+  );
+}
+
+/** The documents of all versions: from a running app's docs, a folder, a module or standard input. */
+export async function loadVersions(
+  source: string,
+  timeoutSeconds = TIMEOUT_SECONDS,
+): Promise<Versions> {
   if (isUrl(source)) return loadFromApp(source);
-  if (onPath(source, () => statSync(source)).isDirectory()) return readFolder(source);
-  if (/\.[cm]?[jt]s$/.test(source)) return versionsOf(await loadFromModule(source), source);
+  if (source === '-') return loadFromInput();
+  if (onPath(source, () => statSync(source)).isDirectory()) return loadFolder(source);
+  if (/\.[cm]?[jt]s$/.test(source))
+    return versionsOf(await loadFromModule(source, timeoutSeconds), source);
   throw new ContractError(
     source,
     'expected the docs URL of a running app, a folder of documents, or a JavaScript module.',
   );
+}
+
+// One document, or an object of them by version.
+async function loadFromInput(): Promise<Versions> {
+  const value = parseBytes(await collect(process.stdin, STANDARD_INPUT), STANDARD_INPUT);
+  if (!('openapi' in objectOf(value))) return versionsOf(value, STANDARD_INPUT);
+  const document = new ApiDocument(value, STANDARD_INPUT);
+  return new Map([[document.version ?? '', document]]);
 }
 
 async function loadFromApp(docsUrl: string): Promise<Versions> {
@@ -44,7 +84,7 @@ async function loadFromApp(docsUrl: string): Promise<Versions> {
   return versions;
 }
 
-async function loadFromModule(path: string): Promise<unknown> {
+async function loadFromModule(path: string, timeoutSeconds: number): Promise<unknown> {
   // The app may log as it starts, and standard output is for the result alone.
   const write = process.stdout.write.bind(process.stdout);
   process.stdout.write = process.stderr.write.bind(process.stderr);
@@ -54,12 +94,21 @@ async function loadFromModule(path: string): Promise<unknown> {
     process.exitCode = 2;
   };
   process.once('exit', onExit);
-  try {
+  const run = async (): Promise<unknown> => {
     const { default: exported } = (await import(pathToFileURL(resolve(path)).href)) as {
       default?: unknown;
     };
     const value = objectOf(exported).default ?? exported;
-    return await (typeof value === 'function' ? (value as () => unknown)() : value);
+    return typeof value === 'function' ? (value as () => unknown)() : value;
+  };
+  const timeOut = async (): Promise<never> => {
+    await setTimeout(timeoutSeconds * 1000, undefined, { ref: false });
+    throw new Error(
+      `it timed out: it gave no documents within ${timeoutSeconds} seconds. If it waits for a database, create the app with { preview: true }. Or raise --timeout.`,
+    );
+  };
+  try {
+    return await Promise.race([run(), timeOut()]);
   } catch (error) {
     throw new ContractError(path, reasonOf(error));
   } finally {
@@ -70,7 +119,7 @@ async function loadFromModule(path: string): Promise<unknown> {
 
 async function download(address: string): Promise<unknown> {
   const name = shown(address);
-  const chunks: Uint8Array[] = [];
+  let bytes;
   try {
     const { username, password } = new URL(address);
     const credentials = Buffer.from(decodeURIComponent(`${username}:${password}`)).toString(
@@ -85,17 +134,23 @@ async function download(address: string): Promise<unknown> {
     });
     if (!response.ok)
       throw new ContractError(name, `it answered ${response.status} ${response.statusText}.`);
-    let size = 0;
-    for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
-      expectSize((size += chunk.length), name);
-      chunks.push(chunk);
-    }
+    bytes = await collect((response.body ?? []) as AsyncIterable<Uint8Array>, name);
   } catch (error) {
     throw error instanceof ContractError
       ? error
       : new ContractError(name, `it cannot be reached: ${reasonOf(error)}.`);
   }
-  return parseBytes(Buffer.concat(chunks), name);
+  return parseBytes(bytes, name);
+}
+
+async function collect(stream: AsyncIterable<Uint8Array>, name: string): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of stream) {
+    expectSize((size += chunk.length), name);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 // Without the password, which would end up in a CI log.

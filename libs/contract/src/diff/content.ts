@@ -1,5 +1,5 @@
 import { type Json, objectOf } from '../document/json.js';
-import type { DiffContext, Site } from './diff-context.js';
+import type { DiffContext, Side, Site } from './diff-context.js';
 import { pairUp } from './operations.js';
 
 interface Media {
@@ -9,7 +9,7 @@ interface Media {
 
 /** Compares the bodies of a request or a response, by media type. */
 export function compareContent(context: DiffContext, site: Site, before: Json, after: Json): void {
-  const [old, now] = [mediaOf(before), mediaOf(after)];
+  const [old, now] = [mediaOf(before, context.before), mediaOf(after, context.after)];
   const unmarked = ({ type }: Media, side: 0 | 1): string =>
     (side === 0 ? context.before : context.after).marks.mediaType(type);
   const { pairs, removed, added } = pairUp(old, now, [({ type }) => type, unmarked]);
@@ -33,14 +33,20 @@ export function compareContent(context: DiffContext, site: Site, before: Json, a
   }
 }
 
-function mediaOf({ content }: Json): Media[] {
+function mediaOf({ content }: Json, { document }: Side): Media[] {
   return Object.entries(objectOf(content)).map(([type, media]) => ({
     type: type
       .toLowerCase()
       .replace(/\s+/g, '')
       .replace(/;charset="?utf-8"?/, ''),
-    schema: objectOf(media).schema,
+    schema: schemaOfMedia(document.resolve(media)),
   }));
+}
+
+/** The schema of a body. OpenAPI 3.2 describes a stream by its items, and reads it as a list of them. */
+export function schemaOfMedia({ schema, itemSchema }: Json): unknown {
+  if (itemSchema === undefined) return schema;
+  return { type: 'array', items: itemSchema, ...(schema !== undefined && { allOf: [schema] }) };
 }
 
 function isWithin(type: string, range: string): boolean {

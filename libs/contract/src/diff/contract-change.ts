@@ -10,26 +10,34 @@ export interface ContractChange {
   operation: string;
   /** Where in the operation, like `response 200 body: items[].title`. */
   location: string;
+  /** The named schema that has changed, if the change is in one. */
+  schema?: string;
   /** What changed, in a sentence. */
   message: string;
   /** The `Change` that would keep old clients working, where there is one. */
   fix?: string;
 }
 
-/** A change, with what the changelog needs to match it to a declared one. */
+/** A change, with what it takes to group it, and to match it to a declared one. */
 export interface DetailedChange extends ContractChange {
   /** The named schema that it is in. */
   owner?: string;
   /** The property or parameter that it concerns. */
   field?: string;
+  /** The path from `schema` to it. */
+  withinSchema?: string;
+  /** The message without its subject. */
+  effect?: string;
 }
+
+const DETAILS = ['owner', 'field', 'withinSchema', 'effect'] as const;
 
 /** A change as users get it. */
 export function withoutDetails<Change extends DetailedChange>(
   change: Change,
-): Omit<Change, 'owner' | 'field'> {
+): Omit<Change, (typeof DETAILS)[number]> {
   const members = Object.entries(change).filter(
-    ([key, value]) => value !== undefined && key !== 'owner' && key !== 'field',
+    ([key, value]) => value !== undefined && !DETAILS.some((it) => it === key),
   );
   return Object.fromEntries(members) as Change;
 }

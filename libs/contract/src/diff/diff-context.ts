@@ -66,7 +66,8 @@ export class DiffContext {
       location,
       message,
       ...more,
-      fix: level === 'safe' ? undefined : more.fix,
+      // `Change` can mend only the documents of this library.
+      fix: level === 'safe' || !this.after.document.isOurs ? undefined : more.fix,
     });
   }
 
@@ -90,11 +91,18 @@ export class DiffContext {
       this.after.graph.nodeOf([after]),
     );
     for (const finding of findings) {
-      const { rule, path, text, owner, field = site.field } = finding;
+      const { rule, path, text, owner, field = site.field, schema, schemaAt } = finding;
       const location = path ? `${site.location}: ${path}` : site.location;
       const message = `${finding.field === undefined ? subject : `The field "${finding.field}"`}${/(\[]|\*)$/.test(path) ? ', in its items,' : ''} ${text}.`;
       const fix = fieldFix(finding) ?? endpointFix(site.handler, site.flow);
-      this.report(`${site.flow}-${rule}`, site.operation, location, message, { fix, owner, field });
+      this.report(`${site.flow}-${rule}`, site.operation, location, message, {
+        fix,
+        schema,
+        owner,
+        field,
+        withinSchema: schema && path.slice(schemaAt),
+        effect: text,
+      });
     }
   }
 }

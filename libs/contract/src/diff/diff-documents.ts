@@ -11,7 +11,7 @@ export interface DiffResult {
 }
 
 /**
- * Compares two OpenAPI 3.0 or 3.1 documents by structure, from their operations. It throws
+ * Compares two OpenAPI 3.0, 3.1 or 3.2 documents by structure, from their operations. It throws
  * `ContractError` for a document that cannot be compared.
  */
 export function diffDocuments(
@@ -32,7 +32,11 @@ export function diff(
   after: ApiDocument,
   options: DiffOptions,
 ): DetailedChange[] {
-  const context = new DiffContext(before, after, levelsWith(options));
+  const context = new DiffContext(
+    before.comparableWith(after),
+    after.comparableWith(before),
+    levelsWith(options),
+  );
   new OperationDiff(context).run();
   return context.changes;
 }

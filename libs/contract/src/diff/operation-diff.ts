@@ -1,5 +1,5 @@
 import { timeOf } from '../document/api-document.js';
-import { objectOf, textOf } from '../document/json.js';
+import { listOf, objectOf, textOf } from '../document/json.js';
 import { type Flow, reverse } from '../rules.js';
 import { compareContent } from './content.js';
 import type { DiffContext, Side } from './diff-context.js';
@@ -40,6 +40,7 @@ export class OperationDiff {
     for (const [before, after] of pairs) {
       this.compareLife(before, after);
       if (kind === 'operation') this.compareSecurity(before, after);
+      this.compareEnhancers(before, after);
       this.compareMessages(before, after, flow);
       this.compareCallbacks(before, after, flow);
     }
@@ -81,8 +82,8 @@ export class OperationDiff {
 
   private compareSecurity(before: Operation, after: Operation): void {
     const { context } = this;
-    const old = requirementsOf(context.before.document, before.definition);
-    const now = requirementsOf(context.after.document, after.definition);
+    const old = requirementsOf(context.before.document, before.definition, context.after.document);
+    const now = requirementsOf(context.after.document, after.definition, context.before.document);
     const needed = now.map(describeRequirement).join(', or ');
     for (const lost of unmet(old, now, true)) {
       context.report(
@@ -99,6 +100,25 @@ export class OperationDiff {
         'security',
         `A client with ${describeRequirement(gained)} is now let in.`,
       );
+    }
+  }
+
+  private compareEnhancers(
+    { definition: before }: Operation,
+    { definition: after, label }: Operation,
+  ): void {
+    // Only contracts list them.
+    if (!before['x-enhancers']) return;
+    const left = [...listOf(before['x-enhancers'])];
+    for (const enhancer of listOf(after['x-enhancers'])) {
+      if (left.includes(enhancer)) left.splice(left.indexOf(enhancer), 1);
+      else
+        this.context.report(
+          'enhancer-added',
+          label,
+          '',
+          `The ${String(enhancer)} is new, and may refuse or change what old clients send and get.`,
+        );
     }
   }
 

@@ -1,8 +1,11 @@
 import { type Json, objectOf, textOf } from '../document/json.js';
-import { findRenames } from '../schema/renames.js';
+import { candidatesFor, findRenames, type Member } from '../schema/renames.js';
+import type { SchemaNode } from '../schema/schema-node.js';
+import { schemaOfMedia } from './content.js';
 import type { DiffContext, Side, Site } from './diff-context.js';
-import { parameterFix } from './fixes.js';
+import { eitherRename, endpointFix, parameterFix } from './fixes.js';
 import type { Operation } from './operations.js';
+import { styleOf, takesAsText } from './parameter-text.js';
 
 /** Parameters, or response headers, by what identifies them on the wire. */
 export type Parameters = ReadonlyMap<string, Json>;
@@ -14,6 +17,7 @@ export function parametersOf({ path, parameters }: Operation, { marks }: Side): 
     const name = textOf(parameter.name) ?? '';
     if (parameter.in === 'path' && placeholders.includes(name))
       return `path ${placeholders.indexOf(name)}`;
+    if (parameter.in === 'querystring') return 'querystring';
     return `${textOf(parameter.in)} ${parameter.in === 'header' ? name.toLowerCase() : name}`;
   };
   // A placeholder is sent whether or not it is declared.
@@ -46,20 +50,19 @@ export function compareParameters(
   after: Parameters,
 ): void {
   const { fingerprints } = context.schemas[base.flow];
-  const only = (these: Parameters, others: Parameters, { graph }: Side): Map<string, string> =>
-    new Map(
-      [...these]
-        .filter(([key]) => !others.has(key))
-        .map(([key, it]) => [
-          key,
-          `${textOf(it.in)} ${fingerprints.of(graph.nodeOf([schemaOf(it)]))}`,
-        ]),
-    );
-  const renames = findRenames(
-    only(before, after, context.before),
-    only(after, before, context.after),
-  );
-  const newKeys = new Set(renames.values());
+  const only = (these: Parameters, others: Parameters, side: Side): Member[] =>
+    [...these]
+      .filter(([key]) => !others.has(key))
+      .map(([key, it]) => ({
+        key,
+        name: textOf(it.name) ?? '',
+        place: textOf(it.in),
+        structure: fingerprints.of(nodeOf(it, side)),
+      }));
+  const [gone, come] = [only(before, after, context.before), only(after, before, context.after)];
+  const renames = findRenames(gone, come);
+  const newKeys = new Set([...renames.values()].map(({ key }) => key));
+  const fresh = come.filter(({ key }) => !newKeys.has(key));
 
   for (const key of new Set([...before.keys(), ...after.keys()])) {
     const [old, now] = [before.get(key), after.get(key)];
@@ -67,27 +70,33 @@ export function compareParameters(
     const kind = place === 'header' ? 'header' : `${place} parameter`;
     const site = { ...base, location: `${base.location} ${kind} ${name}`, field: name };
     const subject = `The ${kind} "${name}"`;
-    const newName = textOf(after.get(renames.get(key) ?? '')?.name);
+    const newName = renames.get(key)?.name;
+    const isRenamable = base.location === 'request' && (place === 'query' || place === 'header');
 
     if (old && now) compareParameter(context, site, subject, old, now);
     else if (newName !== undefined) {
-      const fix =
-        base.location === 'request' && place !== 'cookie'
-          ? parameterFix(site.handler, place, name, newName)
-          : undefined;
+      const fix = isRenamable ? parameterFix(site.handler, place, name, newName) : undefined;
       context.reportAt(
         site,
         'parameter-renamed',
         `${subject} is gone, and "${newName}" has taken its place.`,
         fix,
       );
-    } else if (old)
+    } else if (old) {
+      const candidates = gone
+        .filter((it) => it.key === key && isRenamable)
+        .flatMap((it) => candidatesFor(it, fresh));
+      const fix = eitherRename(
+        candidates.map((it) => parameterFix(site.handler, place, name, it)),
+        endpointFix(site.handler, site.flow),
+      );
       context.reportAt(
         site,
         isRequired(old) ? 'required-parameter-removed' : 'optional-parameter-removed',
         `${subject} is gone.`,
+        fix,
       );
-    else if (newKeys.has(key)) continue;
+    } else if (newKeys.has(key)) continue;
     else if (now && isRequired(now))
       context.reportAt(site, 'required-parameter-added', `${subject} is new, and required.`);
     else context.reportAt(site, 'optional-parameter-added', `${subject} is new.`);
@@ -107,11 +116,14 @@ function compareParameter(
     context.reportAt(site, 'parameter-became-optional', `${subject} became optional.`);
   if (after.deprecated === true && before.deprecated !== true)
     context.reportAt(site, 'parameter-deprecated', `${subject} is deprecated.`);
-  if (styleOf(before) !== styleOf(after)) {
+  const [old, now] = [nodeOf(before, context.before), nodeOf(after, context.after)];
+  // What matters is how the sender's values are written.
+  const sent = site.flow === 'request' ? old : now;
+  if (styleOf(before, sent) !== styleOf(after, sent)) {
     context.reportAt(
       site,
       'parameter-style-changed',
-      `${subject} changed its style from ${styleOf(before)} to ${styleOf(after)}.`,
+      `${subject} changed its style from ${styleOf(before, sent)} to ${styleOf(after, sent)}.`,
     );
   }
   for (const option of ['allowEmptyValue', 'allowReserved']) {
@@ -123,21 +135,34 @@ function compareParameter(
       `${subject} changed ${option} to ${isAllowed}.`,
     );
   }
-  context.compareSchemas(site, subject, schemaOf(before), schemaOf(after));
+  const isText = !before.content && !after.content;
+  const [isWider, isNarrower] = [
+    isText && takesAsText(now, old, after),
+    isText && takesAsText(old, now, before),
+  ];
+  if (isWider && isNarrower) return;
+  if (site.flow === 'request' ? isWider : isNarrower)
+    return context.reportAt(
+      site,
+      isWider ? 'type-widened' : 'type-narrowed',
+      `${subject} has another type, and the same text is valid.`,
+    );
+  context.compareSchemas(
+    site,
+    subject,
+    schemaOf(before, context.before),
+    schemaOf(after, context.after),
+  );
 }
 
 function isRequired(parameter: Json): boolean {
   return parameter.required === true || parameter.in === 'path';
 }
 
-function schemaOf({ schema, content }: Json): unknown {
-  return schema ?? objectOf(Object.values(objectOf(content))[0]).schema;
+function schemaOf({ schema, content }: Json, { document }: Side): unknown {
+  return schema ?? schemaOfMedia(document.resolve(Object.values(objectOf(content))[0]));
 }
 
-function styleOf(parameter: Json): string {
-  const [mediaType] = Object.keys(objectOf(parameter.content));
-  const style =
-    textOf(parameter.style) ??
-    (parameter.in === 'query' || parameter.in === 'cookie' ? 'form' : 'simple');
-  return mediaType ?? `${style}${(parameter.explode ?? style === 'form') ? ' (exploded)' : ''}`;
+function nodeOf(parameter: Json, side: Side): SchemaNode {
+  return side.graph.nodeOf([schemaOf(parameter, side)]);
 }

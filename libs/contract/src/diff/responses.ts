@@ -18,33 +18,55 @@ export function compareResponses(
       }),
     );
   const [old, now] = [byStatus(before, context.before), byStatus(after, context.after)];
-  const rangeOf = (status: string): string => `${status[0]}XX`;
+  const pairs = [...new Set([...old.keys(), ...now.keys()])].map((status) => ({
+    status,
+    one: keyFor(status, old),
+    other: keyFor(status, now),
+  }));
 
-  for (const status of new Set([...old.keys(), ...now.keys()])) {
+  for (const { status, one, other } of pairs) {
     const site = { ...base, location: `${base.location} ${status}` };
-    const kind = /^[123]/.test(status) ? 'success' : 'error';
-    // A status and its range stand for each other.
-    const [one, other] = [old, now].map((side) => (side.has(status) ? status : rangeOf(status)));
-    const isSpokenFor = (side: Map<string, Json>): boolean =>
-      [...side.keys()].some((it) => rangeOf(it) === status);
-    if (!old.has(one ?? '')) {
-      if (!isSpokenFor(old))
-        context.reportAt(site, `${kind}-status-added`, `The status ${status} is new.`);
-    } else if (!now.has(other ?? '')) {
-      if (!isSpokenFor(now))
-        context.reportAt(site, `${kind}-status-removed`, `The status ${status} is gone.`);
-    } else {
-      const from = objectOf(old.get(one ?? ''));
-      const to = objectOf(now.get(other ?? ''));
+    const kind = isSuccess(status) ? 'success' : 'error';
+    if (one && other) {
+      const [from, to] = [objectOf(old.get(one)), objectOf(now.get(other))];
       compareParameters(
         context,
         site,
         headersOf(from, context.before),
         headersOf(to, context.after),
       );
-      compareContent(context, { ...site, location: `${site.location} body` }, from, to);
+      // An error that `default` left without a body was no promise of having none.
+      if (one === other || kind === 'success' || (from.content && to.content))
+        compareContent(context, { ...site, location: `${site.location} body` }, from, to);
+    } else if (
+      !pairs.some(
+        (it) =>
+          it.status !== status &&
+          it.one &&
+          it.other &&
+          (one ? it.one : it.other) === status &&
+          (status !== 'default' || isSuccess(it.status)),
+      )
+    ) {
+      context.reportAt(
+        site,
+        `${kind}-status-${one ? 'removed' : 'added'}`,
+        `The status ${status} is ${one ? 'gone' : 'new'}.`,
+      );
     }
   }
+}
+
+// A range stands for its statuses, and `default` for the errors, or for all where it stands with no success.
+function keyFor(status: string, responses: ReadonlyMap<string, Json>): string | undefined {
+  const takesDefault = !isSuccess(status) || ![...responses.keys()].some(isSuccess);
+  return [status, `${status[0]}XX`, ...(takesDefault ? ['default'] : [])].find((it) =>
+    responses.has(it),
+  );
+}
+
+function isSuccess(status: string): boolean {
+  return /^[123]/.test(status);
 }
 
 // The refusals of a version come and go with its dates, and are no part of an operation's contract.

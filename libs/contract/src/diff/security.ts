@@ -10,15 +10,28 @@ export type Requirement = readonly {
 }[];
 
 /** The ways to be let in to an operation. An open one has one way, which asks nothing. */
-export function requirementsOf(document: ApiDocument, operation: Json): Requirement[] {
-  const schemes = objectOf(objectOf(document.root.components).securitySchemes);
+export function requirementsOf(
+  document: ApiDocument,
+  operation: Json,
+  other: ApiDocument,
+): Requirement[] {
+  const schemesOf = ({ root }: ApiDocument): Json =>
+    objectOf(objectOf(root.components).securitySchemes);
+  const schemes = schemesOf(document);
   const requirements = listOf(operation.security ?? document.root.security).map((requirement) =>
     Object.entries(objectOf(requirement)).map(([name, scopes]) => {
       const scheme = document.resolve(schemes[name]);
       const flows = Object.entries(objectOf(scheme.flows)).map(([flow, it]) =>
-        canonicalJson([flow, objectOf(it).authorizationUrl, objectOf(it).tokenUrl]),
+        canonicalJson([
+          flow,
+          objectOf(it).authorizationUrl,
+          objectOf(it).tokenUrl,
+          objectOf(it).deviceAuthorizationUrl,
+        ]),
       );
-      return { name, kind: kindOf(name, scheme), flows, scopes: listOf(scopes).map(String) };
+      // A name that both documents have was not renamed, so it tells two schemes of one kind apart.
+      const kind = kindOf(name, scheme) + (Object.hasOwn(schemesOf(other), name) ? name : '');
+      return { name, kind, flows, scopes: listOf(scopes).map(String) };
     }),
   );
   return requirements.length > 0 ? requirements : [[]];

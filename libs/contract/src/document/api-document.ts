@@ -41,6 +41,28 @@ export class ApiDocument {
     return objectOf(this.root['x-api-versioning']);
   }
 
+  /** Whether this library wrote it. */
+  get isOurs(): boolean {
+    return this.versioning.version !== undefined;
+  }
+
+  /** Itself, unless it is a contract and the other is not: then without what the app enforces. */
+  comparableWith(other: ApiDocument): ApiDocument {
+    const { documented } = this.versioning;
+    return documented && !other.versioning.documented
+      ? new ApiDocument(patched(this.root, documented), this.name)
+      : this;
+  }
+
+  /** What to call the schema that a reference points to. */
+  nameOf(ref: string): string {
+    const token = ref.slice(ref.lastIndexOf('/') + 1);
+    // A second schema for one class names that class, and a whole file goes by its name.
+    return (
+      textOf(objectOf(this.target(ref))['x-model']) ?? token.replace(/^.*~1|\.(jsonc?|ya?ml)$/g, '')
+    );
+  }
+
   get version(): string | undefined {
     return textOf(this.versioning.version) ?? textOf(objectOf(this.root.info).version);
   }
@@ -77,7 +99,7 @@ export class ApiDocument {
       if (!link.startsWith('#'))
         throw new ContractError(
           at,
-          `$ref "${link}" points outside the document, and is never fetched. Bundle the document first.`,
+          `$ref "${link}" points outside the document, and is never fetched. Only a file can refer to others, and those must be local and exist.`,
         );
       if (chain.has(link)) throw new ContractError(at, `$ref "${ref}" leads back to itself.`);
       if ((this.target(link) ?? undefined) === undefined)
@@ -91,6 +113,17 @@ export class ApiDocument {
 /** A date in a document as a time; NaN if there is none. */
 export function timeOf(value: unknown): number {
   return Date.parse(textOf(value) ?? '');
+}
+
+// A JSON merge patch (RFC 7386).
+function patched(target: unknown, patch: unknown): unknown {
+  if (!isJson(patch)) return patch;
+  const members = new Map(Object.entries(objectOf(target)));
+  for (const [key, value] of Object.entries(patch)) {
+    if (value === null) members.delete(key);
+    else members.set(key, patched(members.get(key), value));
+  }
+  return Object.fromEntries(members);
 }
 
 function lookUp(root: Json, ref: string): unknown {

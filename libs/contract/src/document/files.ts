@@ -17,26 +17,39 @@ export function onPath<Result>(path: string, operation: () => Result): Result {
   }
 }
 
-/** Reads one document. */
-export function readDocument(path: string): ApiDocument {
+/** The bytes of a file. */
+export function readBytes(path: string): Buffer {
   const bytes = onPath(path, () => (expectSize(statSync(path).size, path), readFileSync(path)));
   expectSize(bytes.length, path);
-  return new ApiDocument(parseBytes(bytes, path), path);
+  return bytes;
 }
 
-/** Reads a folder with one document for each version. */
-export function readFolder(folder: string): Versions {
+/** The paths of the documents in a folder. */
+export function documentPathsIn(folder: string): string[] {
   const files = onPath(folder, () => readdirSync(folder)).filter((it) =>
-    /^[^.].*\.(json|ya?ml)$/i.test(it),
+    /^[^.].*\.(jsonc?|ya?ml)$/i.test(it),
   );
-  if (files.length === 0)
+  return files.map((it) => join(folder, it));
+}
+
+/** Reads a folder with one whole document for each version. */
+export function readFolder(folder: string): Versions {
+  return byVersion(
+    folder,
+    documentPathsIn(folder).map((path) => new ApiDocument(parseBytes(readBytes(path), path), path)),
+  );
+}
+
+/** The documents of a folder, by the version that each says it is, or else by its file's name. */
+export function byVersion(folder: string, documents: readonly ApiDocument[]): Versions {
+  if (documents.length === 0)
     throw new ContractError(
       folder,
       'it holds no .json or .yaml documents. Run "api-versioning snapshot" first.',
     );
   const versions = new Map<string, ApiDocument>();
-  for (const file of files) {
-    const document = readDocument(join(folder, file));
+  for (const document of documents) {
+    const file = document.name;
     const version = textOf(document.versioning.version) ?? basename(file, extname(file));
     const twin = versions.get(version);
     if (twin)

@@ -1,4 +1,5 @@
 import yaml from 'js-yaml';
+import { parse as parseJsonc, type ParseError, printParseErrorCode } from 'jsonc-parser';
 import { ContractError, reasonOf } from '../contract-error.js';
 
 /** The most bytes in a document. */
@@ -15,14 +16,15 @@ export function expectSize(bytes: number, name: string): void {
     throw new ContractError(name, `it is larger than ${MAX_BYTES / 1024 / 1024} MiB.`);
 }
 
-/** Reads JSON or YAML, in UTF-8 or UTF-16, with or without a byte-order mark. */
+/** Reads JSON, which may have comments, or YAML, in UTF-8 or UTF-16, with or without a byte-order mark. */
 export function parseBytes(bytes: Uint8Array, name: string): unknown {
   const text = decode(bytes, name);
   if (text.trim() === '') throw new ContractError(name, 'it is empty.');
   try {
     return JSON.parse(text);
   } catch {
-    // YAML takes in JSON, and tells the line of a mistake.
+    // YAML would take some broken JSON for something else.
+    if (/^\s*(\/[/*]|\{\s*("|\/[/*]|$))/.test(text)) return parseLenientJson(text, name);
   }
   try {
     return yaml.load(text, { schema: YAML_SCHEMA });
@@ -33,6 +35,26 @@ export function parseBytes(bytes: Uint8Array, name: string): unknown {
       `it is neither JSON nor YAML: ${reason}.`,
     );
   }
+}
+
+function parseLenientJson(text: string, name: string): unknown {
+  const errors: ParseError[] = [];
+  let value: unknown;
+  try {
+    value = parseJsonc(text, errors, { allowTrailingComma: true });
+  } catch {
+    throw new ContractError(name, 'it is not valid JSON: it nests too deep.');
+  }
+  const [first] = errors;
+  if (!first) return value;
+  const lines = text.slice(0, first.offset).split('\n');
+  const reason = printParseErrorCode(first.error)
+    .replace(/\B[A-Z]/g, ' $&')
+    .toLowerCase();
+  throw new ContractError(
+    `${name}:${lines.length}:${(lines.at(-1)?.length ?? 0) + 1}`,
+    `it is not valid JSON: ${reason}.`,
+  );
 }
 
 function decode(bytes: Uint8Array, name: string): string {

@@ -34,6 +34,7 @@ const GRAMMAR: Record<string, Record<string, string>> = {
     securitySchemes: '{object}',
     callbacks: '{callback}',
     pathItems: '{pathItem}',
+    mediaTypes: '{media}',
   },
   pathItem: {
     ...Object.fromEntries(METHODS.map((it) => [it, 'operation'])),
@@ -51,7 +52,7 @@ const GRAMMAR: Record<string, Record<string, string>> = {
   header: { schema: 'schema', content: '{media}' },
   body: { content: '{media}' },
   response: { content: '{media}', headers: '{header}' },
-  media: { schema: 'schema', examples: '{object}' },
+  media: { schema: 'schema', itemSchema: 'schema', examples: '{object}' },
   schema: {
     ...Object.fromEntries(
       [

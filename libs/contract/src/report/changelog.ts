@@ -5,8 +5,9 @@ import { type ApiDocument, timeOf } from '../document/api-document.js';
 import { type Json, listOf, textOf } from '../document/json.js';
 import type { Versions } from '../document/versions.js';
 import type { DiffOptions } from '../rules.js';
+import { schemaPlaceOf } from './causes.js';
 import { endpointEnds } from './status.js';
-import { dateOf, markdownCode, markdownProse, markdownText } from './text.js';
+import { counted, dateOf, markdownCode, markdownProse, markdownText } from './text.js';
 
 /** A migration guide in Markdown: what each version changed from the one before, newest first. */
 export function changelog(versions: Versions, options: DiffOptions): string {
@@ -68,15 +69,23 @@ function listsOf(document: ApiDocument, differences: readonly DetailedChange[]):
     for (const effect of effects) left.delete(effect);
     const isBreaking =
       declared.kind !== 'fieldAdded' || effects.some(({ level }) => level !== 'safe');
-    const details = bulletsOf(effects).map((line) => `\n  ${line}`);
+    // Its description has said all that is safe.
+    const details = bulletsOf(effects.filter(({ level }) => level !== 'safe')).map(
+      (line) => `\n  ${line}`,
+    );
     lists[isBreaking ? 'Breaking' : 'New'].push(
       `- ${markdownProse(textOf(declared.description) ?? '')}${details.join('')}`,
     );
   }
   const deprecations = [...left].filter(({ rule }) => rule.endsWith('-deprecated'));
   const others = [...left].filter(({ rule }) => !rule.endsWith('-deprecated'));
-  lists.Breaking.push(...bulletsOf(others.filter(({ level }) => level !== 'safe')));
-  lists.New.push(...bulletsOf(others.filter(({ level }) => level === 'safe')));
+  const breaking = others.filter(({ level }) => level !== 'safe');
+  // What breaks one way is safe the other, and is said once.
+  const said = new Set(breaking.map(schemaPlaceOf).filter(Boolean));
+  lists.Breaking.push(...bulletsOf(breaking));
+  lists.New.push(
+    ...bulletsOf(others.filter((it) => it.level === 'safe' && !said.has(schemaPlaceOf(it)))),
+  );
   lists.Deprecated.push(
     ...endpointEnds(document).map(
       ({ label, sunset }) =>
@@ -114,16 +123,27 @@ function isSameRoute(route: string, operation: string): boolean {
   );
 }
 
-// One line for each message, with all the places that it holds for.
+// One line for each thing that has changed: by its schema, or by the few places where it shows.
 function bulletsOf(changes: readonly DetailedChange[]): string[] {
-  const places = new Map<string, Set<string>>();
-  for (const { message, operation, location } of changes) {
+  const bullets = new Map<
+    string,
+    { first: DetailedChange; places: Set<string>; operations: Set<string> }
+  >();
+  for (const change of changes) {
+    const { message, operation, location, effect } = change;
     const [part] = location.split(' ');
-    const place =
-      markdownCode(operation) + (part === 'request' || part === 'response' ? ` ${part}` : '');
-    places.set(message, (places.get(message) ?? new Set<string>()).add(place));
+    const key = change.schema ? `${schemaPlaceOf(change)} ${effect}` : message;
+    const bullet = bullets.get(key) ?? { first: change, places: new Set(), operations: new Set() };
+    bullets.set(key, bullet);
+    bullet.places.add(
+      markdownCode(operation) + (part === 'request' || part === 'response' ? ` ${part}` : ''),
+    );
+    bullet.operations.add(operation);
   }
-  return [...places].map(
-    ([message, where]) => `- ${[...where].join(', ')}: ${markdownText(message)}`,
-  );
+  return [...bullets.values()].map(({ first, places, operations }) => {
+    const subject = schemaPlaceOf(first);
+    return subject && operations.size > 1
+      ? `- ${markdownCode(subject)} ${markdownText(first.effect ?? '')}, in ${counted(operations.size, 'operation')}.`
+      : `- ${[...places].join(', ')}: ${markdownText(first.message)}`;
+  });
 }

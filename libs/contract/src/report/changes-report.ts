@@ -1,11 +1,21 @@
-import type { ContractChange } from '../diff/contract-change.js';
+import { withoutDetails } from '../diff/contract-change.js';
 import type { ChangeLevel } from '../rules.js';
+import { type Cause, causesOf, type Reported, schemaPlaceOf } from './causes.js';
 import { counted, markdownCode, markdownText, printable } from './text.js';
 
 /** How changes are printed. */
 export type Format = 'text' | 'json' | 'markdown';
 
-type Reported = ContractChange & { version?: string };
+/** What is printed, and how. */
+export interface ReportOptions {
+  readonly format: Format;
+  readonly hasColor: boolean;
+  /** Whether to list safe changes too, and every operation. */
+  readonly all?: boolean;
+  readonly notes?: readonly string[];
+}
+
+const OPERATIONS_SHOWN = 3;
 
 const LEVELS: Record<ChangeLevel, { title: string; color: number }> = {
   breaking: { title: 'Breaking', color: 31 },
@@ -13,47 +23,107 @@ const LEVELS: Record<ChangeLevel, { title: string; color: number }> = {
   safe: { title: 'Safe', color: 32 },
 };
 
-/** Prints changes, the gravest first. */
+/** Prints each cause once, the gravest first. JSON has an entry for each place. */
 export function reportChanges(
   changes: readonly Reported[],
-  format: Format,
-  hasColor: boolean,
+  { format, hasColor, all = false, notes = [] }: ReportOptions,
 ): string {
-  if (format === 'json') return JSON.stringify({ changes }, null, 2);
-  if (changes.length === 0) return 'No changes.';
+  if (format === 'json')
+    return JSON.stringify(
+      { changes: changes.map(withoutDetails), ...(notes.length > 0 && { notes }) },
+      null,
+      2,
+    );
+  const causes = causesOf(changes);
   const sections = Object.entries(LEVELS).flatMap(([level, { title, color }]) => {
-    const own = changes.filter((it) => it.level === level);
-    if (own.length === 0) return [];
-    if (format === 'markdown') return [`## ${title}`, own.map(markdownItem).join('\n')];
+    const own = causes.filter(({ first }) => first.level === level);
+    if (own.length === 0 || (level === 'safe' && !all)) return [];
+    if (format === 'markdown')
+      return [`## ${title}`, own.map((it) => markdownItem(it, all)).join('\n')];
     const label = hasColor ? `\u001b[${color}m${level}\u001b[0m` : level;
-    return own.map((change) => textItem(change, label));
+    return own.map((it) => textItem(it, label, all));
   });
-  return [...sections, summary(changes)].join('\n\n');
+  const shown = notes.map(
+    (it) => `Note: ${(format === 'markdown' ? markdownText : printable)(it)}`,
+  );
+  return [...sections, ...shown, changes.length === 0 ? 'No changes.' : summary(causes, all)].join(
+    '\n\n',
+  );
 }
 
-function textItem(
-  { version, operation, location, message, rule, fix }: Reported,
-  label: string,
-): string {
-  const place = [version && `version ${version}`, operation, location].filter(Boolean).join(', ');
-  const lines = [`${message} [${rule}]`, ...(fix ? [`Mend it with ${fix}`] : [])];
-  return [`${label}  ${printable(place)}`, ...lines.map((line) => `  ${printable(line)}`)].join(
+// A change in one operation is headed by that, and one in several by its schema.
+function partsOf(
+  { first, changes, operations }: Cause,
+  all: boolean,
+): {
+  versions: string[];
+  operation: string;
+  place: string;
+  listed: readonly string[];
+  more: string;
+} {
+  const versions = [...new Set(changes.flatMap(({ version }) => version ?? []))];
+  if (operations.length < 2)
+    return { versions, operation: first.operation, place: first.location, listed: [], more: '' };
+  const listed = all ? operations : operations.slice(0, OPERATIONS_SHOWN);
+  const place = [
+    schemaPlaceOf(first) ?? first.location,
+    `in ${counted(operations.length, 'operation')}`,
+  ]
+    .filter(Boolean)
+    .join(', ');
+  return {
+    versions,
+    operation: '',
+    place,
+    listed,
+    more: listed.length < operations.length ? ` and ${operations.length - listed.length} more` : '',
+  };
+}
+
+function textItem(cause: Cause, label: string, all: boolean): string {
+  const { message, rule, fix } = cause.first;
+  const { versions, operation, place, listed, more } = partsOf(cause, all);
+  const head = [
+    versions.length > 0 && `version${versions.length > 1 ? 's' : ''} ${versions.join(', ')}`,
+    operation,
+    place,
+  ]
+    .filter(Boolean)
+    .join(', ');
+  const where = all
+    ? listed.map((it) => `In ${it}`)
+    : listed.length > 0
+      ? [`In ${listed.join(', ')}${more}`]
+      : [];
+  const lines = [`${message} [${rule}]`, ...where, ...(fix ? [`Mend it with ${fix}`] : [])];
+  return [`${label}  ${printable(head)}`, ...lines.map((line) => `  ${printable(line)}`)].join(
     '\n',
   );
 }
 
-function markdownItem({ version, operation, location, message, rule, fix }: Reported): string {
-  const place = [
-    version && `Version ${markdownText(version)}`,
+function markdownItem(cause: Cause, all: boolean): string {
+  const { message, rule, fix } = cause.first;
+  const { versions, operation, place, listed, more } = partsOf(cause, all);
+  const head = [
+    versions.length > 0 &&
+      `Version${versions.length > 1 ? 's' : ''} ${markdownText(versions.join(', '))}`,
     operation && markdownCode(operation),
-    markdownText(location),
+    markdownText(place),
   ].filter(Boolean);
-  return `- ${place.join(', ')}: ${markdownText(message)} (${markdownCode(rule)})${fix ? `\n  Mend it with ${markdownCode(fix)}` : ''}`;
+  return [
+    `- ${head.join(', ')}: ${markdownText(message)} (${markdownCode(rule)})`,
+    ...(listed.length > 0 ? [`In ${listed.map(markdownCode).join(', ')}${more}.`] : []),
+    ...(fix ? [`Mend it with ${markdownCode(fix)}`] : []),
+  ].join('\n  ');
 }
 
-function summary(changes: readonly Reported[]): string {
-  const count = (level: ChangeLevel): number => changes.filter((it) => it.level === level).length;
-  const totals = `${count('breaking')} breaking, ${counted(count('warning'), 'warning')}, ${count('safe')} safe.`;
+function summary(causes: readonly Cause[], all: boolean): string {
+  const count = (level: ChangeLevel): number =>
+    causes.filter(({ first }) => first.level === level).length;
+  const hint = count('safe') > 0 && !all ? ' Add --all to list the safe ones.' : '';
+  const totals = `${count('breaking')} breaking, ${counted(count('warning'), 'warning')}, ${count('safe')} safe.${hint}`;
+  const changes = causes.flatMap((it) => it.changes);
   const broken = changes.filter(({ level, version }) => level === 'breaking' && version);
   if (broken.length === 0) return totals;
   const versions = [...new Set(broken.map(({ version }) => version))].join(', ');

@@ -9,8 +9,10 @@ export interface Finding {
   /** The property that it concerns, if not the schema itself. */
   readonly property?: string;
   readonly renamedTo?: string;
-  /** The enum value that was added, as JSON. */
-  readonly value?: string;
+  /** What the other side alone has, any of which the property may be under another name. */
+  readonly candidates?: readonly string[];
+  /** The enum values that were added, as JSON. */
+  readonly values?: readonly string[];
 }
 
 /** Two schemas inside two others, which are compared in their turn. */

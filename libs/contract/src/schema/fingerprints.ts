@@ -26,7 +26,11 @@ export class Fingerprints {
       [types, values, required].map((set) => set && [...set].sort()),
       [...bounds].sort(),
       [entries(properties), entries(others), inner(additional), inner(items)],
-      { ...rest, deprecated: undefined },
+      {
+        ...rest,
+        deprecated: undefined,
+        discriminator: rest.discriminator && [rest.discriminator.property, rest.discriminator.tags],
+      },
       node.isUnion && node.variants?.map(inner).sort(),
     ]);
     const number = this.numbers.get(text) ?? this.numbers.size;

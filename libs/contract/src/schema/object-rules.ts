@@ -1,9 +1,10 @@
 import type { Flow } from '../rules.js';
 import type { Comparison, Finding } from './finding.js';
 import type { Fingerprints } from './fingerprints.js';
-import { findRenames } from './renames.js';
+import { candidatesFor, findRenames, type Member } from './renames.js';
 import type { SchemaNode } from './schema-node.js';
 import type { Shape } from './shape.js';
+import { enumFindings } from './value-rules.js';
 
 /** Compares the properties of two objects. */
 export function compareObjects(
@@ -17,40 +18,52 @@ export function compareObjects(
     rule: Finding['rule'],
     property: string | undefined,
     text: string,
-    renamedTo?: string,
-  ): unknown => result.findings.push({ rule, property, text, renamedTo });
+    more: Partial<Finding> = {},
+  ): unknown => result.findings.push({ rule, property, text, ...more });
   const [old, now] = [sentProperties(before, flow), sentProperties(after, flow)];
-  const only = (
-    these: Map<string, SchemaNode>,
-    others: Map<string, SchemaNode>,
-  ): Map<string, number> =>
-    new Map(
-      [...these]
-        .filter(([name]) => !others.has(name))
-        .map(([name, node]) => [name, fingerprints.of(node)]),
-    );
-  const renames = findRenames(only(old, now), only(now, old));
-  const newNames = new Set(renames.values());
+  const only = (these: Map<string, SchemaNode>, others: Map<string, SchemaNode>): Member[] =>
+    [...these]
+      .filter(([name]) => !others.has(name))
+      .map(([name, node]) => ({ key: name, name, structure: fingerprints.of(node) }));
+  const [gone, come] = [only(old, now), only(now, old)];
+  const renames = findRenames(gone, come);
+  const renamed = new Set(renames.values());
+  const [lost, fresh] = [
+    gone.filter(({ key }) => !renames.has(key)),
+    come.filter((it) => !renamed.has(it)),
+  ];
 
   for (const [name, node] of old) {
-    const successor = now.get(name);
-    const renamedTo = renames.get(name);
-    if (successor) {
-      result.links.push({ step: `.${name}`, before: node, after: successor });
-      if (successor.shape.deprecated && !node.shape.deprecated)
-        note('property-deprecated', name, 'is deprecated');
-    } else if (renamedTo !== undefined)
-      note('property-renamed', name, `is gone, and "${renamedTo}" has taken its place`, renamedTo);
-    else
-      note(
-        before.required.has(name) ? 'required-property-removed' : 'optional-property-removed',
-        name,
-        'is gone',
-      );
+    const renamedTo = renames.get(name)?.name;
+    const successor = now.get(renamedTo ?? name);
+    if (renamedTo !== undefined)
+      note('property-renamed', name, `is gone, and "${renamedTo}" has taken its place`, {
+        renamedTo,
+      });
+    if (!successor) continue;
+    result.links.push({ step: `.${renamedTo ?? name}`, before: node, after: successor });
+    if (successor.shape.deprecated && !node.shape.deprecated)
+      note('property-deprecated', name, 'is deprecated');
   }
-  for (const name of now.keys()) {
-    if (old.has(name) || newNames.has(name)) continue;
-    if (after.required.has(name)) note('required-property-added', name, 'is new, and required');
+  for (const member of lost) {
+    const { name } = member;
+    const more = { candidates: candidatesFor(member, fresh) };
+    if (before.required.has(name)) note('required-property-removed', name, 'is gone', more);
+    else if (flow === 'request' && !after.additional)
+      note('additional-properties-forbidden', name, 'is gone, and is now refused', more);
+    else note('optional-property-removed', name, 'is gone', more);
+  }
+  for (const member of fresh) {
+    const { name } = member;
+    const more = { candidates: candidatesFor(member, lost) };
+    // A client has nothing to do for one that a response always has.
+    if (after.required.has(name))
+      note(
+        'required-property-added',
+        name,
+        flow === 'request' ? 'is new, and required' : 'is new',
+        more,
+      );
     else note('optional-property-added', name, 'is new');
   }
   for (const name of new Set([...before.required, ...after.required])) {
@@ -90,22 +103,12 @@ export function discriminatorFindings(
     ];
   }
   if (!before?.tags.length || !after?.tags.length) return [];
-  return [
-    ...before.tags
-      .filter((it) => !after.tags.includes(it))
-      .map((tag): Finding => ({
-        rule: 'enum-value-removed',
-        property: before.property,
-        text: `can no longer be "${tag}"`,
-      })),
-    ...after.tags
-      .filter((it) => !before.tags.includes(it))
-      .map((tag): Finding => ({
-        rule: 'enum-value-added',
-        property: after.property,
-        text: `can now be "${tag}"`,
-      })),
-  ];
+  const valuesOf = (tags: readonly string[]): Set<string> =>
+    new Set(tags.map((it) => JSON.stringify(it)));
+  return enumFindings(valuesOf(before.tags), valuesOf(after.tags)).map((it) => ({
+    ...it,
+    property: after.property,
+  }));
 }
 
 // A request has no read-only property, and a response no write-only one.

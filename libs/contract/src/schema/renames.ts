@@ -1,22 +1,94 @@
-/**
- * Pairs what vanished with what appeared, where that can only be a rename: on each side it is the
- * one member with its structure. Gives the new names by the old.
- */
+/** A property or a parameter that only one side has. */
+export interface Member {
+  /** What identifies it among the others. */
+  readonly key: string;
+  readonly name: string;
+  /** Only members of one place, such as the query, can be each other. */
+  readonly place?: string;
+  /** Equal for members whose schemas are alike. */
+  readonly structure: number;
+}
+
+const SYNONYMS = [
+  ['name', 'title', 'label', 'caption'],
+  ['limit', 'size', 'count', 'perpage', 'pagesize', 'take'],
+  ['offset', 'skip'],
+  ['cursor', 'after'],
+  ['status', 'state'],
+  ['type', 'kind'],
+  ['description', 'summary'],
+  ['quantity', 'qty'],
+  ['url', 'uri', 'link', 'href'],
+];
+
+// Past this, pairing every name with every other would take long, and tell little.
+const MAX_PAIRS = 10_000;
+
+/** Pairs what vanished with what appeared, where each is the other's one best match by name. Gives the new by the old's key. */
 export function findRenames(
-  removed: ReadonlyMap<string, unknown>,
-  added: ReadonlyMap<string, unknown>,
-): Map<string, string> {
-  const soleNames = (members: ReadonlyMap<string, unknown>): Map<unknown, string | undefined> => {
-    const names = new Map<unknown, string | undefined>();
-    for (const [name, structure] of members)
-      names.set(structure, names.has(structure) ? undefined : name);
-    return names;
-  };
-  const newNames = soleNames(added);
-  const renames = new Map<string, string>();
-  for (const [structure, from] of soleNames(removed)) {
-    const to = newNames.get(structure);
-    if (from !== undefined && to !== undefined) renames.set(from, to);
-  }
-  return renames;
+  removed: readonly Member[],
+  added: readonly Member[],
+): Map<string, Member> {
+  if (removed.length * added.length > MAX_PAIRS) return new Map();
+  const pairs = removed
+    .flatMap((from) => added.map((to) => ({ from, to, evidence: evidenceOf(from, to) })))
+    .filter(({ evidence }) => evidence > 0);
+  const sure = pairs.filter((pair) =>
+    pairs.every(
+      (it) =>
+        it === pair || (it.from !== pair.from && it.to !== pair.to) || it.evidence < pair.evidence,
+    ),
+  );
+  return new Map(sure.map(({ from, to }) => [from.key, to]));
+}
+
+/** The names that a member may have on the other side, the likeliest first. */
+export function candidatesFor(member: Member, others: readonly Member[]): string[] {
+  const rank = (it: Member): number =>
+    evidenceOf(member, it) * 2 + Number(it.structure === member.structure);
+  return others
+    .slice(0, 100)
+    .filter(({ place }) => place === member.place)
+    .sort((a, b) => rank(b) - rank(a))
+    .map(({ name }) => name);
+}
+
+/** A name without its case and its separators. */
+export function lettersOf(name: string): string {
+  return wordsOf(name).join('') || name;
+}
+
+function evidenceOf(one: Member, other: Member): number {
+  if (one.place !== other.place) return 0;
+  const [a, b] = [lettersOf(one.name), lettersOf(other.name)];
+  if (a === b) return 3;
+  if (one.structure !== other.structure) return 0;
+  const [fewer = [], more = []] = [wordsOf(one.name), wordsOf(other.name)].sort(
+    (x, y) => x.length - y.length,
+  );
+  // `name` in `fullName`, but not the `id` in `ownerId`.
+  const isWithin = fewer.join('').length > 2 && fewer.every((word) => more.includes(word));
+  if (isWithin || isOneEditApart(a, b)) return 2;
+  return Number(SYNONYMS.some((words) => words.includes(a) && words.includes(b)));
+}
+
+function wordsOf(name: string): string[] {
+  return (
+    name
+      .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
+      .toLowerCase()
+      .match(/[\p{L}\p{N}]+/gu) ?? []
+  );
+}
+
+// As `color` and `colour`. Another number, as in `line1` and `line2`, is another thing.
+function isOneEditApart(a: string, b: string): boolean {
+  let at = 0;
+  while (at < a.length && a[at] === b[at]) at++;
+  if (/\d/.test((a[at] ?? '') + (b[at] ?? ''))) return false;
+  return [
+    [1, 1],
+    [1, 0],
+    [0, 1],
+  ].some(([x = 0, y = 0]) => a.slice(at + x) === b.slice(at + y));
 }

@@ -1,4 +1,5 @@
-import type { Flow, Levels } from '../rules.js';
+import { type Flow, isHarmful, type Levels } from '../rules.js';
+import { constraintFindings, type Direction } from './constraint-rules.js';
 import type { Comparison, Finding } from './finding.js';
 import { Fingerprints } from './fingerprints.js';
 import { compareObjects, discriminatorFindings } from './object-rules.js';
@@ -12,14 +13,20 @@ import {
   valueFindings,
 } from './value-rules.js';
 
-/** A finding, with the way to it from a root schema. */
-export interface PlacedFinding extends Finding {
+/** Where something is, from a root schema. */
+interface Place {
   /** Like `items[].title`; empty for the root. */
   readonly path: string;
-  /** The named schema and its property that the finding is in, for advice. */
+  /** The named schema and its property that it is in, for advice. */
   readonly owner?: string;
   readonly field?: string;
+  /** The nearest named schema, and how much of the path leads to that. */
+  readonly schema?: string;
+  readonly schemaAt?: number;
 }
+
+/** A finding, with the way to it. */
+export interface PlacedFinding extends Finding, Place {}
 
 /** Two schemas and how they differ. Each pair is compared once, however many operations reach it. */
 interface Pair {
@@ -36,12 +43,14 @@ const HARM_DEPTH = 3;
 
 /** Compares the schemas of two documents by structure, for data that flows one way. */
 export class SchemaDiff {
-  readonly fingerprints = new Fingerprints();
   private readonly pairs = new Map<string, Pair>();
 
   constructor(
     private readonly flow: Flow,
     private readonly levels: Levels,
+    readonly fingerprints = new Fingerprints(),
+    /** The pairs whose direction is being worked out. */
+    private readonly judged = new Set<string>(),
   ) {}
 
   /** Every difference within reach, each once, by its shortest path. */
@@ -50,24 +59,30 @@ export class SchemaDiff {
     if (root.placed) return root.placed;
     const placed: PlacedFinding[] = [];
     // A map's iterator visits what is added on the way, which makes this breadth first.
-    const places = new Map<Pair, { path: string; owner?: string; field?: string }>([
-      [root, { path: '' }],
-    ]);
-    for (const [pair, place] of places) {
+    const places = new Map<Pair, Place>([[root, { path: '' }]]);
+    for (const [pair, reached] of places) {
       const owner = pair.after.name;
+      const place = owner ? { ...reached, schema: owner, schemaAt: reached.path.length } : reached;
       for (const finding of pair.findings) {
         const { property } = finding;
         placed.push(
           property === undefined
             ? { ...finding, ...place }
-            : { ...finding, owner, field: property, path: extend(place.path, `.${property}`) },
+            : {
+                ...finding,
+                ...place,
+                owner,
+                field: property,
+                path: extend(place.path, `.${property}`),
+              },
         );
       }
       for (const { step, pair: child } of this.childrenOf(pair)) {
         if (child.isClean || places.has(child)) continue;
         const isProperty = step.startsWith('.') && step !== '.*';
         places.set(child, {
-          ...(isProperty ? { owner, field: step.slice(1) } : place),
+          ...place,
+          ...(isProperty && { owner, field: step.slice(1) }),
           path: extend(place.path, step),
         });
       }
@@ -124,15 +139,7 @@ export class SchemaDiff {
       ? [{ step: '[]', before: before.items, after: after.items }]
       : [];
 
-    const print = (it: SchemaNode | string | undefined): unknown =>
-      typeof it === 'object' ? this.fingerprints.of(it) : it;
-    for (const keyword of new Set([...before.others.keys(), ...after.others.keys()])) {
-      if (print(before.others.get(keyword)) === print(after.others.get(keyword))) continue;
-      findings.push({
-        rule: 'schema-not-comparable',
-        text: `changed its "${keyword}", whose effect cannot be judged`,
-      });
-    }
+    findings.push(...constraintFindings(before, after, (one, other) => this.judge(one, other)));
     if (
       findings.length === 0 &&
       beforeNode.partCount > 1 &&
@@ -144,6 +151,21 @@ export class SchemaDiff {
       });
     }
     return { findings, links: [...objects.links, ...items] };
+  }
+
+  private judge(before: SchemaNode, after: SchemaNode): Direction {
+    const key = `${before.id} ${after.id}`;
+    // A schema may come back to itself through such a keyword.
+    if (this.judged.has(key) || this.fingerprints.of(before) === this.fingerprints.of(after))
+      return { narrows: false, widens: false };
+    this.judged.add(key);
+    const has = (flow: Flow): boolean =>
+      new SchemaDiff(flow, this.levels, this.fingerprints, this.judged)
+        .between(before, after)
+        .some(({ rule }) => isHarmful(rule, flow));
+    const direction = { narrows: has('request'), widens: has('response') };
+    this.judged.delete(key);
+    return direction;
   }
 
   // Only to choose among variants, so it looks a few levels deep and not into further unions.

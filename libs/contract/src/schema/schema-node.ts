@@ -20,7 +20,7 @@ export class SchemaNode {
 
   constructor(
     readonly id: number,
-    /** Its component's name. For advice only: comparison never looks at it. */
+    /** Its component's name, which is on the wire only under a discriminator. */
     readonly name: string | undefined,
     /** The length of its longest `allOf`. */
     readonly partCount: number,
@@ -36,6 +36,11 @@ export class SchemaNode {
       this.atoms.flatMap(({ keywords }) => (keywords ? [keywords] : [])),
       this.graph,
     ));
+  }
+
+  /** Whether it takes every value. */
+  get isAnything(): boolean {
+    return this.atoms.length === 0;
   }
 
   get isUnion(): boolean {
@@ -91,7 +96,7 @@ export class SchemaGraph {
     let partCount = 0;
     for (const schema of seen) {
       const object = schema === false ? NOTHING : objectOf(schema);
-      if (typeof object.$ref === 'string') name ??= object.$ref.split('/').at(-1);
+      if (typeof object.$ref === 'string') name ??= this.document.nameOf(object.$ref);
       partCount = Math.max(partCount, listOf(object.allOf).length);
       const { atoms, more } = this.partsOf(object);
       for (const atom of atoms) found.add(atom);

@@ -18,17 +18,23 @@ export interface Shape<Node = unknown> {
   readonly multipleOf?: number;
   readonly uniqueItems: boolean;
   readonly patterns: readonly string[];
+  /** The rules of class-validator that no keyword expresses, in a contract. */
+  readonly validators: readonly string[];
   readonly default?: string;
   readonly properties: ReadonlyMap<string, Node>;
   readonly required: ReadonlySet<string>;
   /** `false` forbids other properties. */
   readonly additional: Node | false;
   readonly items: Node;
-  readonly discriminator?: { readonly property: string; readonly tags: readonly string[] };
+  readonly discriminator?: {
+    readonly property: string;
+    readonly tags: readonly string[];
+    /** The names of the schemas that the tags are for. */ readonly mapped: readonly string[];
+  };
   readonly readOnly: boolean;
   readonly writeOnly: boolean;
   readonly deprecated: boolean;
-  /** Keywords with no rule of their own: their schemas, or else their JSON. */
+  /** The other keywords, as `keyword` or `keyword/what`: their schemas, or else their JSON. */
   readonly others: ReadonlyMap<string, Node | string>;
 }
 
@@ -42,18 +48,13 @@ export const BOUNDS: Record<string, readonly [type: string, sign: 1 | -1]> = {
   maxItems: ['array', -1],
   minProperties: ['object', 1],
   maxProperties: ['object', -1],
+  minContains: ['array', 1],
+  maxContains: ['array', -1],
 };
 
-const SUBSCHEMAS = ['not', 'if', 'then', 'else', 'contains', 'propertyNames', 'unevaluatedItems'];
+const SUBSCHEMAS = ['not', 'contains', 'propertyNames', 'unevaluatedItems'];
 const SUBSCHEMA_SETS = ['prefixItems', 'patternProperties', 'dependentSchemas'];
-const OTHER_VALUES = [
-  'dependentRequired',
-  'minContains',
-  'maxContains',
-  'contentEncoding',
-  'contentMediaType',
-  '$dynamicRef',
-];
+const OTHER_VALUES = ['contentEncoding', 'contentMediaType', '$dynamicRef'];
 
 /** The keywords that mean something to a client. */
 export const ASSERTIONS: ReadonlySet<string> = new Set([
@@ -77,7 +78,8 @@ export const ASSERTIONS: ReadonlySet<string> = new Set([
     'additionalProperties',
     'unevaluatedProperties',
   ],
-  ...['discriminator', 'readOnly', 'writeOnly', 'deprecated'],
+  ...['discriminator', 'readOnly', 'writeOnly', 'deprecated', 'x-validators'],
+  ...['if', 'dependentRequired'],
   ...Object.keys(BOUNDS),
   ...SUBSCHEMAS,
   ...SUBSCHEMA_SETS,
@@ -117,6 +119,8 @@ export function shapeOf<Node>(
         : undefined;
   const discriminator = objectOf(all('discriminator')[0]);
   const property = textOf(discriminator.propertyName);
+  const mapping = objectOf(discriminator.mapping);
+  const conditionals = schemas.filter((it) => it.if !== undefined);
 
   return {
     types:
@@ -132,19 +136,44 @@ export function shapeOf<Node>(
       .sort((a, b) => b - a)[0],
     uniqueItems: isSet('uniqueItems'),
     patterns: [...new Set(all('pattern').map(String))].sort(),
+    validators: all('x-validators').flatMap(listOf).map(String).sort(),
     default: all('default').map((it) => canonicalJson(it))[0],
     properties: new Map([...properties].map(([name, parts]) => [name, graph.nodeOf(parts)])),
     required: new Set(all('required').flatMap(listOf).map(String)),
     additional: !additional.includes(false) && graph.nodeOf(additional),
     items: graph.nodeOf(items),
     discriminator: property
-      ? { property, tags: Object.keys(objectOf(discriminator.mapping)) }
+      ? {
+          property,
+          tags: Object.keys(mapping),
+          mapped: Object.values(mapping).map((it) => String(it).split('/').at(-1) ?? ''),
+        }
       : undefined,
     readOnly: isSet('readOnly'),
     writeOnly: isSet('writeOnly'),
     deprecated: isSet('deprecated'),
     others: new Map<string, Node | string>([
-      ...SUBSCHEMAS.flatMap((key) => all(key).map((it) => [key, graph.nodeOf([it])] as const)),
+      // Several of one keyword are told apart by their text.
+      ...SUBSCHEMAS.flatMap((key) =>
+        all(key).map(
+          (it, _, { length }) =>
+            [length > 1 ? `${key}/${canonicalJson(it)}` : key, graph.nodeOf([it])] as const,
+        ),
+      ),
+      ...conditionals.flatMap((schema) =>
+        ['if', 'then', 'else']
+          .filter((key) => schema[key] !== undefined)
+          .map(
+            (key) => [`${key}/${canonicalJson(schema.if)}`, graph.nodeOf([schema[key]])] as const,
+          ),
+      ),
+      ...all('dependentRequired')
+        .flatMap((it) => Object.entries(objectOf(it)))
+        .flatMap(([name, needed]) =>
+          listOf(needed).map(
+            (it) => [`dependentRequired/${name}/${String(it)}`, String(it)] as const,
+          ),
+        ),
       ...SUBSCHEMA_SETS.flatMap((key) =>
         [...all(key), ...(key === 'prefixItems' ? all('items').filter(Array.isArray) : [])]
           .flatMap((set) => Object.entries(set as object))
@@ -213,7 +242,11 @@ function boundsOf(schemas: readonly Json[]): Map<string, Bound> {
       ];
       for (const [value, isExclusive] of stated) {
         // No length is below zero, so that minimum says nothing.
-        if (typeof value !== 'number' || (type !== 'number' && sign > 0 && value <= 0)) continue;
+        if (
+          typeof value !== 'number' ||
+          (type !== 'number' && sign > 0 && value <= (keyword === 'minContains' ? 1 : 0))
+        )
+          continue;
         const bound =
           isInteger && isExclusive
             ? { tightness: Math.floor(value * sign) + 1, exclusive: false }

@@ -36,6 +36,13 @@ export function compareUnions(
     const [from, to] = inOrder(one, other);
     result.links.push({ step: '', before: from, after: to });
     free.delete(other);
+    const [oldTag, newTag] = [impliedTag(before, from), impliedTag(after, to)];
+    if (oldTag && newTag && oldTag !== newTag)
+      result.findings.push({
+        rule: 'type-changed',
+        property: after.shape.discriminator?.property,
+        text: `has "${newTag}" in place of "${oldTag}"`,
+      });
   };
   const unmatched = (rule: 'variant-added' | 'variant-removed', node: SchemaNode): unknown =>
     result.findings.push({
@@ -44,13 +51,29 @@ export function compareUnions(
     });
 
   const changed = sent.filter((variant) => {
-    const twin = [...free].find((it) => fingerprints.of(it) === fingerprints.of(variant));
+    const twins = [...free].filter((it) => fingerprints.of(it) === fingerprints.of(variant));
+    const twin = twins.find(({ name }) => name === variant.name) ?? twins[0];
     if (twin) link(variant, twin);
     return !twin;
   });
-  for (const variant of changed) {
+  const mayPair = (one: SchemaNode, other: SchemaNode): boolean =>
+    !haveNoCommonType(one.shape, other.shape) && !haveOtherTags(one, other);
+  // A variant goes to its own successor, though a smaller one would take it too and hide its change.
+  const left = new Set(changed);
+  const successors = changed
+    .flatMap((one) =>
+      [...free]
+        .filter((it) => mayPair(one, it))
+        .map((other) => ({ one, other, score: likeness(one, other) })),
+    )
+    .filter(({ score }) => score >= 0.5)
+    .sort((a, b) => b.score - a.score);
+  for (const { one, other } of successors)
+    if (free.has(other) && left.delete(one)) link(one, other);
+
+  for (const variant of left) {
     const candidates = taken
-      .filter((it) => !haveNoCommonType(it.shape, variant.shape) && !haveOtherTags(it, variant))
+      .filter((it) => mayPair(it, variant))
       .map((node) => ({ node, harm: harm(...inOrder(variant, node)) }))
       .filter(
         ({ node, harm }) =>
@@ -63,6 +86,26 @@ export function compareUnions(
   }
   for (const variant of free) unmatched(isRequest ? 'variant-added' : 'variant-removed', variant);
   return result;
+}
+
+// The share of their properties that two objects have in common, and 1 more for having one name.
+function likeness(one: SchemaNode, other: SchemaNode): number {
+  const [mine, theirs] = [one.shape.properties, other.shape.properties];
+  const shared = [...mine.keys()].filter((it) => theirs.has(it)).length;
+  return (
+    shared &&
+    shared / (mine.size + theirs.size - shared) + Number(!!one.name && one.name === other.name)
+  );
+}
+
+// With no mapping and no listed values, a discriminator's value is the name of the schema.
+function impliedTag(
+  { shape: { discriminator } }: SchemaNode,
+  { name, shape }: SchemaNode,
+): string | undefined {
+  if (!discriminator || !name || shape.properties.get(discriminator.property)?.shape.values)
+    return undefined;
+  return discriminator.tags[discriminator.mapped.indexOf(name)] === undefined ? name : undefined;
 }
 
 // With a discriminator, one variant cannot stand in for another, however alike they are.

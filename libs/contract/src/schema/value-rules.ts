@@ -1,6 +1,8 @@
 import { type Finding, listed } from './finding.js';
+import { lettersOf } from './renames.js';
 import { allowsType, type Bound, BOUNDS, compareBounds, type Shape } from './shape.js';
 
+const FORMAT_LIMITS: Record<string, number> = { int32: 2 ** 31, int64: 2 ** 63 };
 const WIDER_FORMATS: Record<string, string> = { int32: 'int64', float: 'double' };
 
 /** Whether no value but `null` can have both shapes' types. */
@@ -44,7 +46,8 @@ export function nullFindings(before: boolean, after: boolean): Finding[] {
 /** Compares all that is said of a value but its type, properties and items. */
 export function valueFindings(before: Shape, after: Shape): Finding[] {
   const findings = [
-    ...enumFindings(before, after),
+    ...enumFindings(before.values, after.values),
+    ...validatorFindings(before, after),
     ...formatFindings(before, after),
     ...boundFindings(before, after),
   ];
@@ -58,27 +61,63 @@ export function valueFindings(before: Shape, after: Shape): Finding[] {
   return findings;
 }
 
-function enumFindings({ values: before }: Shape, { values: after }: Shape): Finding[] {
+/** Compares the values that are listed, as JSON. */
+export function enumFindings(before: Shape['values'], after: Shape['values']): Finding[] {
   if (!before)
     return after ? [{ rule: 'enum-added', text: `is now limited to ${listed([...after])}` }] : [];
   if (!after)
     return [{ rule: 'enum-removed', text: `is no longer limited to ${listed([...before])}` }];
   const added = [...after].filter((it) => !before.has(it));
   const removed = [...before].filter((it) => !after.has(it));
+  const spellings = new Set(added.map(lettersOf));
+  const isReplaced =
+    added.length > 0 &&
+    removed.length > 0 &&
+    (removed.length === before.size || removed.some((it) => spellings.has(lettersOf(it))));
+  if (isReplaced)
+    return [{ rule: 'type-changed', text: `has ${listed(added)} in place of ${listed(removed)}` }];
   const findings: Finding[] = [];
   if (added.length > 0)
     findings.push({
       rule: 'enum-value-added',
       text: `can now be ${listed(added)}`,
-      value: added[0],
+      values: added,
     });
   if (removed.length > 0)
     findings.push({ rule: 'enum-value-removed', text: `can no longer be ${listed(removed)}` });
   return findings;
 }
 
-function formatFindings({ format: before }: Shape, { format: after }: Shape): Finding[] {
-  if (before === after) return [];
+function validatorFindings({ validators: before }: Shape, { validators: after }: Shape): Finding[] {
+  const [added, removed] = [
+    after.filter((it) => !before.includes(it)),
+    before.filter((it) => !after.includes(it)),
+  ];
+  if (added.length > 0)
+    return [{ rule: 'validator-added', text: `must now pass ${listed(added)}` }];
+  return removed.length > 0
+    ? [{ rule: 'validator-removed', text: `need no longer pass ${listed(removed)}` }]
+    : [];
+}
+
+// A format says nothing where it rules out no value that the rest of the schema allows.
+function formatOf({ format, bounds, values }: Shape): string | undefined {
+  if (format === 'password') return undefined;
+  const limit = FORMAT_LIMITS[format ?? ''];
+  if (!limit) return format;
+  const extremes = values
+    ? [...values].map(Number)
+    : ['minimum', 'maximum'].map((it) => bounds.get(it)?.tightness ?? Infinity);
+  return extremes.every((it) => Math.abs(it) < limit) ? undefined : format;
+}
+
+function formatFindings(one: Shape, other: Shape): Finding[] {
+  // Each is judged by what the other side's values are, too.
+  const [before, after] = [
+    formatOf({ ...other, format: one.format }),
+    formatOf({ ...one, format: other.format }),
+  ];
+  if (one.format === other.format || before === after) return [];
   const widens = !after || WIDER_FORMATS[before ?? ''] === after;
   const narrows = !before || WIDER_FORMATS[after ?? ''] === before;
   const rule = widens ? 'format-widened' : narrows ? 'format-narrowed' : 'format-changed';
