@@ -4,6 +4,7 @@ import { Controller, Get, Query } from '@nestjs/common';
 import { ApiOkResponse, ApiProperty } from '@nestjs/swagger';
 import { Beta, Change, Deprecated, fromPath } from 'nestjs-api-versioning';
 import { checkContracts } from 'nestjs-api-versioning/contract';
+import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { ShopModule } from '../../apps/demo/src/shop.module';
 import { setUpShop } from '../../apps/demo/src/set-up';
 import { answering, boot, clockAt, start } from '../support/app';
@@ -198,8 +199,39 @@ it("status fails when a version's or an endpoint's sunset is near", async () => 
   );
 });
 
-it('the demo keeps its committed contracts', async () => {
-  const documents = await documentsOf(await start('fastify', ShopModule, { setUp: setUpShop }));
-  const { changes } = checkContracts(documents, join(ROOT, 'apps/demo/contracts'));
-  expect(changes.filter(({ level }) => level !== 'safe')).toEqual([]);
+it.each([
+  ['its committed contracts', 'apps/demo/contracts'],
+  ['the snapshots of the first format', 'test/contract/released'],
+])('the demo keeps %s, as documents and as contracts', async (_, folder) => {
+  const api = await start('fastify', ShopModule, { setUp: setUpShop });
+  for (const documents of [await documentsOf(api), VersionedSwaggerModule.createContracts(api.app)])
+    expect(checkContracts(documents, join(ROOT, folder)).changes).toEqual([]);
+});
+
+it('snapshot writes nothing over a broken contract, unless it is forced', async () => {
+  await cli(
+    'snapshot',
+    '--from',
+    await docsOf([release('name').BooksController], { versions: ['1'] }),
+  );
+  const saved = readFileSync(path('contracts/1.json'), 'utf8');
+  const url = await docsOf([release('title').BooksController], { versions: ['1', '2'] });
+  expect(await cli('snapshot', '--from', url)).toMatchObject({
+    status: 1,
+    out: expect.stringMatching(/"name" is gone[^]*Nothing was saved/),
+  });
+  expect([readdirSync(path('contracts')), readFileSync(path('contracts/1.json'), 'utf8')]).toEqual([
+    ['1.json'],
+    saved,
+  ]);
+  expect((await cli('snapshot', '--from', url, '--force')).status).toBe(0);
+  expect((await cli('check', '--from', url)).out).toBe('No changes.\n');
+});
+
+it('a module that never gives its documents times out', async () => {
+  write('waiting.mjs', 'export default () => new Promise(() => setInterval(() => {}, 1000));');
+  expect(await cli('status', '--from', 'waiting.mjs', '--timeout', '1')).toMatchObject({
+    status: 2,
+    err: expect.stringMatching(/timed out.*preview/),
+  });
 });

@@ -2,8 +2,7 @@ import { type INestApplication, ValidationPipe } from '@nestjs/common';
 import { DocumentBuilder, type OpenAPIObject } from '@nestjs/swagger';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 
-/** The shop's OpenAPI documents. */
-export function shopDocuments(app: INestApplication): Map<string, OpenAPIObject> {
+function shopDocuments(app: INestApplication): Map<string, OpenAPIObject> {
   return VersionedSwaggerModule.createDocuments(
     app,
     new DocumentBuilder().setTitle('Shop API').build(),

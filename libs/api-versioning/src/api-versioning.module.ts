@@ -3,7 +3,7 @@ import { type DynamicModule, Module, type Provider } from '@nestjs/common';
 import { InitializeOnPreviewAllowlist, ModulesContainer } from '@nestjs/core';
 import type { ApiVersioningAsyncOptions, ApiVersioningOptions } from './api-versioning.options.js';
 import { ApiVersioningService } from './api-versioning.service.js';
-import { loadClassTools } from './changes/types/class-tools.js';
+import { classTools } from './changes/types/class-tools.js';
 import { discoveryController } from './discovery/discovery.controller.js';
 import { Admission } from './lifecycle/admission.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
@@ -11,7 +11,6 @@ import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { HeaderWriter } from './lifecycle/header-writer.js';
 import { addController, isTestingModule } from './nest/modules.js';
 import { optionProviders, OPTIONS, PreviewProbeModule } from './option-providers.js';
-import { isRecord } from './support/is-record.js';
 import { expectOptions } from './support/setup-error.js';
 import { dashboardController } from './usage/dashboard/dashboard.controller.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
@@ -42,12 +41,7 @@ export class ApiVersioningModule {
 }
 
 function createCore(options: ApiVersioningOptions, modules: ModulesContainer): VersioningCore {
-  const hasChanges = [options?.versions].flat().some((it) => isRecord(it) && it.changes);
-  return new VersioningCore(
-    options,
-    hasChanges || options?.usage ? loadClassTools() : {},
-    isTestingModule(modules),
-  );
+  return new VersioningCore(options, classTools(), isTestingModule(modules));
 }
 
 // Their paths are options, which `forRootAsync` learns too late for a list of controllers.

@@ -19,14 +19,19 @@ export interface Handler {
   readonly methodName: string;
 }
 
+/** Whether this library has put an enhancer in place. */
+export function isOurs(enhancer: object): boolean {
+  return OURS in enhancer || BESIDE_CACHE in enhancer;
+}
+
 /** Puts a guard ahead of the global guards that there are so far. */
 export function guardFirst(config: ApplicationConfig, guard: CanActivate): void {
-  config.getGlobalGuards().unshift(guard);
+  config.getGlobalGuards().unshift(Object.assign(guard, { [OURS]: true }));
 }
 
 /** Puts an interceptor outside all others. */
 export function interceptOutermost(config: ApplicationConfig, interceptor: NestInterceptor): void {
-  config.getGlobalInterceptors().unshift(interceptor);
+  config.getGlobalInterceptors().unshift(Object.assign(interceptor, { [OURS]: true }));
 }
 
 /** The interceptors of the app's own that a handler's value goes through: instances or classes. */
@@ -37,7 +42,7 @@ export function interceptorsAround(handler: Handler, config: ApplicationConfig):
     ...[handler.controller, ...functionsOf(handler)].flatMap((it) =>
       enhancersOf(NEST_METADATA.interceptors, it),
     ),
-  ].filter((it) => !(OURS in it));
+  ].filter((it) => !isOurs(it));
 }
 
 /**
@@ -114,7 +119,7 @@ function enhancersOf(key: string, target: object): object[] {
 }
 
 function hasOurs(key: string, target: object): boolean {
-  return enhancersOf(key, target).some((it) => OURS in it);
+  return enhancersOf(key, target).some((it) => typeof it === 'object' && OURS in it);
 }
 
 function append(key: string, target: object, enhancer: object): void {

@@ -1,21 +1,25 @@
-import type { Document } from '../changes/schema/openapi-types.js';
-import type { INestApplication } from '@nestjs/common';
-import type { OpenAPIObject, SwaggerDocumentOptions } from '@nestjs/swagger';
+import { ApiVersioningModule } from '../api-versioning.module.js';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import type { Schemas } from '../changes/schema/openapi-types.js';
+import type { Document, Schemas } from '../changes/schema/openapi-types.js';
 import type { SchemaSource } from '../changes/schema/schema-downgrade.js';
 import { EndpointTypes } from '../changes/types/endpoint-types.js';
+import { enhancerNamer } from '../nest/enhancer-names.js';
 import { metadataOf, SWAGGER_METADATA } from '../nest/metadata.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import type { RouteTable } from '../routes/route-table.js';
 import type { Route } from '../routes/route.js';
 import type { VersioningCore } from '../versioning-core.js';
+import { contractOf, unprotectedOf } from './contracts/contract.js';
+import { Enforcement } from './contracts/enforcement.js';
 import { EndpointScan } from './endpoint-scan.js';
 import { includedModules } from './included-modules.js';
 import { OperationIds } from './operation-ids.js';
 import { batchesOf, type ServedEndpoint } from './scan-batches.js';
 import { VersionDocument } from './version-document.js';
+import type { INestApplication } from '@nestjs/common';
+import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import type { OpenAPIObject, SwaggerDocumentOptions } from '@nestjs/swagger';
 
 /** Builds the document of a version when it is asked for, from what all versions share. */
 export class DocumentSet {
@@ -30,7 +34,7 @@ export class DocumentSet {
   private allSchemas?: Schemas;
 
   constructor(
-    app: INestApplication,
+    private readonly app: INestApplication,
     private readonly core: VersioningCore,
     config: Omit<OpenAPIObject, 'paths'>,
     private readonly options: SwaggerDocumentOptions,
@@ -55,7 +59,27 @@ export class DocumentSet {
     this.ids = new OperationIds(this.endpoints, versionsOf, options.operationIdFactory);
   }
 
-  build(version: DeclaredVersion): Document {
+  /** A version's document with what the app enforces. */
+  buildContract(version: DeclaredVersion): Document {
+    const { app, core } = this;
+    const enforcement = new Enforcement(
+      core.models,
+      enhancerNamer(app.get(ModulesContainer), app.get(ApplicationConfig)),
+    );
+    const hidden = this.table.endpoints.filter(
+      (it) => isHidden(it) && this.routes.get(it)?.byVersion[version.index] === it,
+    );
+    const own = this.servedIn(version).filter(
+      ({ endpoint }) => endpoint.module.metatype !== ApiVersioningModule,
+    );
+    return contractOf(
+      this.build(version, enforcement),
+      this.build(version),
+      unprotectedOf(own, hidden),
+    );
+  }
+
+  build(version: DeclaredVersion, enforcement?: Enforcement): Document {
     const { core, scanner, ids } = this;
     const served = this.servedIn(version);
     const label = core.negotiator.segments?.of(version) ?? version.name;
@@ -92,6 +116,7 @@ export class DocumentSet {
       this.base,
       source,
       !!this.options.ignoreGlobalPrefix,
+      enforcement,
     );
     for (const scan of scans) draft.addBatch(scan, linked);
     return draft.finish(served, ids.suffixesFor(label));

@@ -43,9 +43,13 @@ export class LiveDocuments {
     const key = keys.get(version) ?? version;
     if (kept && DocumentMap.isUnread(documents, key)) return inflateRawSync(kept).toString();
     const unread = DocumentMap.buildUnread(documents, key);
-    const text = JSON.stringify(
-      withoutSunsetOperations(unread ?? (documents.get(key) as Document), period.from),
-    );
+    const document = unread ?? (documents.get(key) as Document);
+    if ('documented' in Object(document['x-api-versioning']))
+      throw new SetupError(
+        'VersionedSwaggerModule.setup()',
+        "contracts name the app's guards, and are never served. Give it createDocuments().",
+      );
+    const text = JSON.stringify(withoutSunsetOperations(document, period.from));
     // The app may yet change one that it holds.
     if (unread) texts.set(version, deflateRawSync(text, { level: 1 }));
     return text;

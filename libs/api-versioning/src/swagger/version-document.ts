@@ -2,6 +2,7 @@ import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { toIso } from '../catalog/moment.js';
 import { describeVersion } from '../catalog/version-info.js';
+import type { Class } from '../changes/change-data.js';
 import type { ChangeSummary } from '../changes/change-summary.js';
 import { modernizeNullable } from '../changes/schema/nullable.js';
 import {
@@ -10,6 +11,7 @@ import {
   type Operation,
   operationsOf,
   type PathItems,
+  type Schemas,
 } from '../changes/schema/openapi-types.js';
 import { downgradeOperations } from '../changes/schema/operations-downgrade.js';
 import { SchemaDowngrade, type SchemaSource } from '../changes/schema/schema-downgrade.js';
@@ -18,6 +20,7 @@ import type { Endpoint } from '../routes/endpoint.js';
 import type { RouteTable } from '../routes/route-table.js';
 import { groupBy } from '../support/group-by.js';
 import type { VersioningCore } from '../versioning-core.js';
+import type { Enforcement } from './contracts/enforcement.js';
 import { markDeprecatedParameters, markDeprecatedProperties } from './deprecated-field-docs.js';
 import type { Scan, ScannedOperation } from './endpoint-scan.js';
 import { describeHeaders } from './header-docs.js';
@@ -50,6 +53,8 @@ export class VersionDocument {
     /** For a schema that an endpoint refers to by name alone. */
     private readonly shared: SchemaSource,
     private readonly ignoresGlobalPrefix: boolean,
+    /** Set for a contract. */
+    private readonly enforcement?: Enforcement,
   ) {
     this.document = structuredClone(base);
     this.declaredWebhooks = base.webhooks;
@@ -78,14 +83,7 @@ export class VersionDocument {
       const scanned = group.flatMap((served) =>
         (batch.operations.get(served.endpoint) ?? []).map((it) => ({ ...it, served })),
       );
-      const old = scanned.flatMap(({ operation, served: { plan } }) =>
-        plan ? [{ operation, plan }] : [],
-      );
-      const newest = scanned.map(({ operation }) => operation);
-      const { operations, schemas } =
-        old.length > 0
-          ? downgradeOperations(old, core.models, version.index, source, batch.classes)
-          : { operations: newest, schemas: reachedSchemas(newest, source.named) };
+      const { operations, schemas } = this.inThisVersion(scanned, source, batch.classes);
       markDeprecatedProperties(schemas, batch.classes, version.index, core);
       for (const [at, { served, method }] of scanned.entries()) {
         const operation = operations[at] as Operation;
@@ -93,6 +91,7 @@ export class VersionDocument {
           linked?.operations.get(served.endpoint)?.find((it) => it.method === method)?.operation,
           operation,
         );
+        this.enforcement?.addToOperation(operation, served, version.index);
         markDeprecatedParameters(operation, served.types.query, version.index, core);
         if (core.dialect.deprecationMeta && served.standing?.schedule.deprecatedAt !== undefined)
           addDeprecationMeta(operation, schemas);
@@ -158,6 +157,32 @@ export class VersionDocument {
     if (!String(document.openapi).startsWith('3.0'))
       modernizeNullable([document.paths, document.webhooks, document.components]);
     return JSON.parse(JSON.stringify(prune(document))) as Document;
+  }
+
+  private inThisVersion(
+    scanned: readonly { operation: Operation; served: ServedEndpoint }[],
+    source: SchemaSource,
+    classes: ReadonlyMap<string, Class>,
+  ): { operations: Operation[]; schemas: Schemas } {
+    const { enforcement } = this;
+    const isOld = scanned.some(({ served }) => served.plan);
+    if (!isOld && !enforcement) {
+      const operations = scanned.map(({ operation }) => operation);
+      return { operations, schemas: reachedSchemas(operations, (name) => source.named(name)) };
+    }
+    for (const { operation, served } of scanned) enforcement?.addToQuery(operation, served.types);
+    const sources = {
+      request: enforcement?.sourceFor('request', source, classes) ?? source,
+      response: enforcement?.sourceFor('response', source, classes) ?? source,
+    };
+    const newest = scanned.map(({ operation, served }) => ({ operation, plan: served.plan }));
+    return downgradeOperations(
+      newest,
+      this.core.models,
+      isOld ? this.version.index : Infinity,
+      sources,
+      classes,
+    );
   }
 
   private put(

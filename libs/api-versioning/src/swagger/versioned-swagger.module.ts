@@ -1,6 +1,11 @@
 import type { INestApplication } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
-import type { OpenAPIObject, SwaggerCustomOptions, SwaggerDocumentOptions } from '@nestjs/swagger';
+import {
+  DocumentBuilder,
+  type OpenAPIObject,
+  type SwaggerCustomOptions,
+  type SwaggerDocumentOptions,
+} from '@nestjs/swagger';
 
 import { stateOf } from '../catalog/version-catalog.js';
 import type { HttpAdapter } from '../nest/http-adapter.js';
@@ -23,21 +28,20 @@ export class VersionedSwaggerModule {
     config: Omit<OpenAPIObject, 'paths'>,
     options: SwaggerDocumentOptions = {},
   ): Map<string, OpenAPIObject> {
-    const core = app.get<VersioningCore>(VERSIONING_CORE);
-    // A mistake in a decorator is told now. The dates of the decorators cut the period too.
-    core.routes();
-    const period = core.clock.period();
-    const versions = core.catalog.versions.filter((it) => stateOf(it, period.from) !== 'sunset');
-    const given = [{ ...config }, { ...options }] as const;
-    let set: DocumentSet | undefined;
-    const documents = new DocumentMap(
-      versions.map(({ name }) => name),
-      (name) =>
-        (set ??= new DocumentSet(app, core, ...given, period, versions)).build(
-          core.catalog.require(name, 'the documents'),
-        ),
-    );
-    return documents as unknown as Map<string, OpenAPIObject>;
+    return documentsOf(app, config, options, 'build');
+  }
+
+  /**
+   * The documents for `api-versioning snapshot` and `check`, with what the app enforces folded in:
+   * validators, `@Exclude()`, the real status, and the names of guards, pipes and interceptors. They
+   * are not for serving.
+   */
+  static createContracts(
+    app: INestApplication,
+    config: Omit<OpenAPIObject, 'paths'> = new DocumentBuilder().build(),
+    options: SwaggerDocumentOptions = {},
+  ): Map<string, OpenAPIObject> {
+    return documentsOf(app, config, options, 'buildContract');
   }
 
   /**
@@ -76,4 +80,27 @@ export class VersionedSwaggerModule {
     routes.servePages();
     serveAssets(fullPath, app, options);
   }
+}
+
+function documentsOf(
+  app: INestApplication,
+  config: Omit<OpenAPIObject, 'paths'>,
+  options: SwaggerDocumentOptions,
+  method: 'build' | 'buildContract',
+): Map<string, OpenAPIObject> {
+  const core = app.get<VersioningCore>(VERSIONING_CORE);
+  // A mistake in a decorator is told now. The dates of the decorators cut the period too.
+  core.routes();
+  const period = core.clock.period();
+  const versions = core.catalog.versions.filter((it) => stateOf(it, period.from) !== 'sunset');
+  const given = [{ ...config }, { ...options }] as const;
+  let set: DocumentSet | undefined;
+  const documents = new DocumentMap(
+    versions.map(({ name }) => name),
+    (name) =>
+      (set ??= new DocumentSet(app, core, ...given, period, versions))[method](
+        core.catalog.require(name, 'the documents'),
+      ),
+  );
+  return documents as unknown as Map<string, OpenAPIObject>;
 }

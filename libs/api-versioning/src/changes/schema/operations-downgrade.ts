@@ -11,23 +11,27 @@ export const INPUT_SUFFIX = 'Input';
 
 /** Takes operations down to one version, with the schemas that they reach. Each schema is worked out once. */
 export function downgradeOperations(
-  newest: readonly { operation: Operation; plan: EndpointPlan }[],
+  newest: readonly { operation: Operation; plan?: EndpointPlan }[],
   models: ModelChanges,
   version: number,
-  source: SchemaSource,
+  sources: Record<'request' | 'response', SchemaSource>,
   classes: ReadonlyMap<string, Class>,
 ): { operations: Operation[]; schemas: Schemas } {
-  const inResponses = new SchemaDowngrade(models, version, source, classes);
-  const inRequests = new SchemaDowngrade(models, version, source, classes, true);
+  const inResponses = new SchemaDowngrade(models, version, sources.response, classes);
+  const inRequests = new SchemaDowngrade(models, version, sources.request, classes, true);
   const operations = newest.map(({ operation, plan }) =>
-    new OperationDowngrade(plan, models, version, inResponses, inRequests).operation(operation),
+    plan
+      ? new OperationDowngrade(plan, models, version, inResponses, inRequests).operation(operation)
+      : operation,
   );
-  const hasRemovals = models.changes.ofKind('fieldRemoved').some((it) => it.version > version);
+  const mayDiffer =
+    sources.request !== sources.response ||
+    models.changes.ofKind('fieldRemoved').some((it) => it.version > version);
   const outputs = reachedSchemas(
-    operations.map((it) => (hasRemovals ? { ...it, requestBody: undefined } : it)),
+    operations.map((it) => (mayDiffer ? { ...it, requestBody: undefined } : it)),
     (name) => inResponses.named(name) ?? inRequests.named(name),
   );
-  if (!hasRemovals) return { operations, schemas: outputs };
+  if (!mayDiffer) return { operations, schemas: outputs };
 
   const inputs = reachedSchemas(
     operations.map((it) => it.requestBody),
@@ -38,11 +42,14 @@ export function downgradeOperations(
     names.size > 0 ? (JSON.parse(withRenamedRefs(value, names)) as Value) : value;
   for (const operation of operations) operation.requestBody &&= renamed(operation.requestBody);
   for (const [name, schema] of Object.entries(inputs))
-    outputs[names.get(name) ?? name] = renamed(schema);
+    outputs[names.get(name) ?? name] = {
+      ...renamed(schema),
+      ...(names.has(name) && { 'x-model': name }),
+    };
   return { operations, schemas: outputs };
 }
 
-// A model that goes both ways gets a second schema where old requests need less of it.
+// A model that goes both ways gets a second schema where requests differ from responses.
 function inputNames(inputs: Schemas, outputs: Schemas): Map<string, string> {
   const names = new Map<string, string>();
   const shared = Object.keys(inputs).filter((name) => name in outputs);

@@ -40,6 +40,16 @@ export class ClassFields {
     return (this.rules ??= groupBy(validationRules(this.tools), ({ target }) => target));
   }
 
+  /** The rules that hold for a property. A class's own replace those of the same kind that it inherits. */
+  rulesOf(type: Class, property: string): ValidationRule[] {
+    return ancestry(type).reduce<ValidationRule[]>((own, level) => {
+      const rules = (this.rulesByClass.get(level) ?? []).filter(
+        ({ propertyName }) => propertyName === property,
+      );
+      return [...own, ...rules.filter((rule) => !own.some((it) => it.type === rule.type))];
+    }, []);
+  }
+
   /** By property name; a subclass's word wins. */
   of(type: Class): Map<string, PropertyFacts> {
     const properties = new Map<string, PropertyFacts>();

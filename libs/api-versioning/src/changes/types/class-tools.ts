@@ -11,6 +11,9 @@ export interface ValidationRule {
   /** As `isString`. */
   name?: string;
   propertyName: string;
+  each?: boolean;
+  groups?: readonly string[];
+  always?: boolean;
   constraints?: unknown;
   constraintCls?: unknown;
 }
@@ -28,8 +31,24 @@ export interface ClassTools {
   readonly transformerStorage?: TransformerStorage;
 }
 
-/** Loads those that the app has. */
-export function loadClassTools(): ClassTools {
+/** Those that the app has. They are loaded on first use, which an app with no changes may never make. */
+export function classTools(): ClassTools {
+  let loaded: ClassTools | undefined;
+  const tools = (): ClassTools => (loaded ??= loadClassTools());
+  return {
+    get validator() {
+      return tools().validator;
+    },
+    get transformer() {
+      return tools().transformer;
+    },
+    get transformerStorage() {
+      return tools().transformerStorage;
+    },
+  };
+}
+
+function loadClassTools(): ClassTools {
   const transformer = loadOptional('class-transformer') as
     (ClassTools['transformer'] & TransformerDecorators) | undefined;
   return {

@@ -42,6 +42,14 @@ export class TransformerStorage {
     return outgoing(this.excluded, type);
   }
 
+  /** Whether a transforming pipe drops a property from a request. */
+  isIgnored(type: Class, property: string): boolean {
+    const rule = ancestry(type)
+      .map((it) => this.excluded.get(it)?.get(property))
+      .find(Boolean);
+    return !!rule && (!rule.options?.toPlainOnly || !!rule.options.toClassOnly);
+  }
+
   /** Whether a serializer leaves a property out. */
   isExcluded(type: Class, property: string): boolean {
     const excludesAll =

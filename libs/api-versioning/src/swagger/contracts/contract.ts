@@ -1,0 +1,70 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Document } from '../../changes/schema/openapi-types.js';
+import type { EndpointTypes } from '../../changes/types/endpoint-types.js';
+import {
+  innermost,
+  modelsAt,
+  SCALAR,
+  type TypeNode,
+  UNKNOWN,
+} from '../../changes/types/type-node.js';
+import { pluginMetadataOf } from '../../nest/metadata.js';
+import type { Endpoint } from '../../routes/endpoint.js';
+import { isRecord } from '../../support/is-record.js';
+import type { ServedEndpoint } from '../scan-batches.js';
+
+/**
+ * A version's contract: its document with what the app enforces. It also holds the way back to the
+ * plain document, as a JSON merge patch, for comparing it with a snapshot that has no such facts.
+ */
+export function contractOf(
+  enforced: Document,
+  documented: Document,
+  unprotected: Record<string, string[]>,
+): Document {
+  const versioning = {
+    ...(enforced['x-api-versioning'] as object),
+    unprotected,
+    documented: patchTo(documented, enforced) ?? {},
+  };
+  return { ...enforced, 'x-api-versioning': versioning };
+}
+
+/** The handlers whose contracts cannot tell a change, by the reason. */
+export function unprotectedOf(
+  served: readonly ServedEndpoint[],
+  hidden: readonly Endpoint[],
+): Record<string, string[]> {
+  const isUndeclared = (type: TypeNode): boolean =>
+    innermost(type) === UNKNOWN || modelsAt(type).some(({ fields }) => fields.size === 0);
+  const where = (test: (types: EndpointTypes) => boolean): Endpoint[] =>
+    served.filter(({ types }) => test(types)).map(({ endpoint }) => endpoint);
+  const reasons = {
+    'have no declared response type': where(({ outputs, responses, success, endpoint }) =>
+      responses.size > 0
+        ? outputs.slice(1).every(isUndeclared) ||
+          (isUndeclared(success) && !responses.has('default'))
+        : isUndeclared(success) ||
+          (success !== SCALAR && !pluginMetadataOf(endpoint.controller)[endpoint.methodName]),
+    ),
+    'take a body or a query of no declared type': where(({ body, query }) =>
+      [body, query].some(isUndeclared),
+    ),
+    'are left out of the documents': hidden,
+  };
+  return Object.fromEntries(
+    Object.entries(reasons).flatMap(([reason, endpoints]) =>
+      endpoints.length > 0 ? [[reason, [...new Set(endpoints.map(({ label }) => label))]]] : [],
+    ),
+  );
+}
+
+// `undefined` where they are equal.
+function patchTo(wanted: unknown, given: unknown): unknown {
+  if (!isRecord(wanted) || !isRecord(given))
+    return isDeepStrictEqual(wanted, given) ? undefined : (wanted ?? null);
+  const entries = [...new Set([...Object.keys(wanted), ...Object.keys(given)])]
+    .map((key) => [key, patchTo(wanted[key], given[key])] as const)
+    .filter(([, patch]) => patch !== undefined);
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
