@@ -20,6 +20,7 @@ const layers = [
   // The files that put the module together. The entries that are built on the module follow.
   'the root',
   'swagger',
+  'testing',
 ];
 
 const library = 'libs/api-versioning/src';

@@ -1,5 +1,6 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { verifyContracts } from 'nestjs-api-versioning/testing';
 import { setUpShop } from '../../apps/demo/src/set-up';
 import { ShopModule } from '../../apps/demo/src/shop.module';
 import { bin, run } from '../package/project';
@@ -11,7 +12,13 @@ import { documentsOf } from '../support/openapi';
 const [FIRST, SECOND, THIRD] = ['2024-03-01', '2024-11-15', '2025-09-01'];
 
 describe.each(ADAPTERS)('the demo on %s', (adapter) => {
-  const startShop = () => start(adapter, ShopModule, { setUp: setUpShop });
+  let contracts;
+  const setUp = (app) => {
+    setUpShop(app);
+    contracts = verifyContracts(app, { dir: join(ROOT, 'apps/demo/contracts') });
+  };
+  const startShop = () => start(adapter, ShopModule, { setUp });
+  afterEach(() => contracts.assert());
 
   it('takes payments in three versions with one controller, and tells each subscriber in its own', async () => {
     const api = await startShop();
@@ -82,6 +89,7 @@ describe.each(ADAPTERS)('the demo on %s', (adapter) => {
       }
       expectDocumented(document, '/payments', 'get', await api.get('/payments', v('2023-04-01')));
     }
+    expect(contracts.unexercised()).toEqual([]);
   });
 });
 

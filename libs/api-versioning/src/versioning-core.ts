@@ -56,6 +56,8 @@ export class VersioningCore {
   httpRouter?: VersionRouter;
   /** Until an HTTP app has started, its models are taken to be written for a serializer. */
   serializers: Serializers = { areUsed: true };
+  /** Set by `verifyContracts`. */
+  isVerified = false;
   /** Set once Swagger UI is served. */
   docsPath?: string;
 

@@ -88,6 +88,7 @@ export class VersioningInstaller {
       core.models,
       core.router.platform,
       new EntityTags(core.catalog.versions),
+      core.isVerified,
     );
     migrations.install(plans, core.router.adapter, this.config);
     guardFirst(this.config, this.guard);

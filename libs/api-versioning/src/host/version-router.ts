@@ -57,6 +57,11 @@ export class VersionRouter {
     this.csrf = new CsrfExclusions(adapter, parts.config, segments);
   }
 
+  /** Whether `app.init()` has begun. */
+  get isInstalled(): boolean {
+    return this.installed !== undefined;
+  }
+
   /** The routes. Until the app starts they are read anew each time, as its prefix may yet change. */
   table(): RouteTable {
     if (this.installed) return this.installed.table;

@@ -32,6 +32,8 @@ export class MigrationInstaller {
     private readonly models: ModelChanges,
     private readonly platform: Platform,
     private readonly tags: EntityTags,
+    /** Whether the newest version's requests are followed too, to tell what older ones would get. */
+    private readonly followsAll: boolean,
   ) {}
 
   /** Call before the version guard is put first. */
@@ -92,7 +94,8 @@ export class MigrationInstaller {
     if (!migrator || !resolved) return;
     const { plan } = migrator;
     const version = resolved.version.index;
-    if (version >= plan.upgradesBefore && version >= plan.downgradesBefore) return;
+    if (version >= plan.upgradesBefore && version >= plan.downgradesBefore && !this.followsAll)
+      return;
     const migration = (exchange.migration = new Migration(
       exchange,
       resolved.version,

@@ -2,6 +2,7 @@ import { InternalServerErrorException, Logger, StreamableFile } from '@nestjs/co
 import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import { type Exchange, exchangeOf } from '../../http/exchange.js';
 import { isRecord } from '../../support/is-record.js';
+import type { ResponseParts } from '../change-data.js';
 import { InputError } from '../payload/input-error.js';
 import type { Returned } from '../payload/locator.js';
 import { isContainer, parsedJson } from '../payload/plain.js';
@@ -88,6 +89,20 @@ export class Migration {
     return result;
   }
 
+  /** What a successful response in the newest shape is in a version. Nothing is sent or changed. */
+  inVersion(version: number, response: ResponseParts): ResponseParts {
+    const { plan, responses, isIntercepted } = this.migrator;
+    const body: unknown = response.body;
+    const returned = isIntercepted ? this.returned : { value: body };
+    const type = responses.typeOf(response.status, returned ? returned.value : body);
+    const hasOwnChanges = (plan.responseChanges[0]?.version ?? 0) > version;
+    const isAlwaysEmpty = body === undefined && innermost(type).kind !== 'model';
+    if (!isJsonBody(body) && !(hasOwnChanges && isAlwaysEmpty)) return response;
+    return hasOwnChanges
+      ? responses.whole(type, response, returned, version)
+      : { ...response, body: responses.body(type, body, returned, version) };
+  }
+
   /** The body of an error. */
   error(body: object, status: number): unknown {
     const { responses } = this.migrator;
@@ -125,21 +140,11 @@ export class Migration {
   }
 
   private json(reply: Reply, body: unknown, status: number): unknown {
-    const { plan, responses, isIntercepted } = this.migrator;
-    const returned = isIntercepted ? this.returned : { value: body };
-    const type = responses.typeOf(status, returned ? returned.value : body);
-    const hasOwnChanges = (plan.responseChanges[0]?.version ?? 0) > this.version;
-    const isAlwaysEmpty = body === undefined && innermost(type).kind !== 'model';
-    if (!isJsonBody(body) && !(hasOwnChanges && isAlwaysEmpty)) return body;
+    const hasOwnChanges = (this.migrator.plan.responseChanges[0]?.version ?? 0) > this.version;
+    const headers = hasOwnChanges ? { ...reply.getHeaders() } : {};
     return this.guarded(() => {
-      if (!hasOwnChanges) return responses.body(type, body, returned, this.version);
-      const headers = { ...reply.getHeaders() };
-      const result = responses.whole(
-        type,
-        { status, body, headers: { ...headers } },
-        returned,
-        this.version,
-      );
+      const result = this.inVersion(this.version, { status, body, headers: { ...headers } });
+      if (!hasOwnChanges) return result.body as unknown;
       reply.status(result.status);
       replaceHeaders(reply, headers, result.headers);
       return result.body as unknown;
@@ -190,7 +195,8 @@ export function logDowngradeFailure({ selection }: Exchange, cause: unknown): vo
   );
 }
 
-function isJsonBody(body: unknown): body is object {
+/** Whether Nest sends a body as JSON. */
+export function isJsonBody(body: unknown): body is object {
   if (typeof body !== 'object' || body === null) return false;
   const isStream = Symbol.asyncIterator in body || typeof Reflect.get(body, 'pipe') === 'function';
   const isFile = body instanceof StreamableFile || ArrayBuffer.isView(body);

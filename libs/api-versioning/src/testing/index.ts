@@ -1,0 +1,1 @@
+export { type ContractVerifier, verifyContracts, type VerifyOptions } from './verify-contracts.js';

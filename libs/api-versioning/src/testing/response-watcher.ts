@@ -1,0 +1,83 @@
+import type { ServerResponse } from 'node:http';
+import type { ApplicationConfig } from '@nestjs/core';
+import type { DeclaredVersion } from '../catalog/declared-version.js';
+import { isJsonBody, migrationOf, type Reply } from '../changes/http/migration.js';
+import { parsedJson, toPlain } from '../changes/payload/plain.js';
+import { isJsonType } from '../changes/schema/openapi-types.js';
+import { type Exchange, exchangeIn, exchangeOf } from '../http/exchange.js';
+import { guardFirst } from '../nest/enhancers.js';
+import { interceptReplies } from '../nest/http-adapter.js';
+import type { Endpoint } from '../routes/endpoint.js';
+import type { VersioningCore } from '../versioning-core.js';
+
+/** What a version gets of one request. */
+export interface Seen {
+  readonly endpoint: Endpoint;
+  readonly method: string;
+  readonly version: DeclaredVersion;
+  /** Gives the status, and the body if that is JSON. It throws if a change's function does. */
+  readonly response: () => { status: number; body: unknown };
+}
+
+/** Tells of each response as it was sent, and of what each older version of its handler would have got. */
+export function watchResponses(
+  core: VersioningCore,
+  config: ApplicationConfig,
+  see: (seen: Seen) => void,
+): void {
+  guardFirst(config, {
+    canActivate(context) {
+      const exchange = exchangeIn(context);
+      if (exchange)
+        watchEnd(exchange, (status, body) => {
+          const { endpoint, resolved, route } = exchange.selection ?? {};
+          if (!endpoint || !exchange.isAdmitted) return;
+          // A neutral handler is in the snapshot of every version that has no other for its route.
+          const versions = resolved
+            ? [resolved.version]
+            : core.catalog.versions.filter(({ index }) => !route?.byVersion[index]);
+          for (const version of versions)
+            see({ endpoint, method: exchange.method, version, response: () => ({ status, body }) });
+        });
+      return true;
+    },
+  });
+
+  // Outside the migration's own, so that it is given the newest shape.
+  interceptReplies(core.router.adapter, (send) => (given, body, statusCode) => {
+    const reply = given as Reply & { req?: unknown; request?: unknown };
+    const exchange = exchangeOf(reply.req ?? reply.request);
+    const { endpoint, resolved, route, period } = exchange?.selection ?? {};
+    const status = statusCode ?? reply.statusCode;
+    if (!exchange || !endpoint || !resolved || !route || !period || status >= 300)
+      return send(reply, body, statusCode);
+    for (const version of core.lifecycle.ofRoute(route, period).live) {
+      if (version.index >= resolved.version.index || route.byVersion[version.index] !== endpoint)
+        continue;
+      const response = (): { status: number; body: unknown } => {
+        const newest = { status, body, headers: { ...reply.getHeaders() } };
+        const old = migrationOf(exchange.raw)?.inVersion(version.index, newest) ?? newest;
+        return { status: old.status, body: isJsonBody(old.body) ? toPlain(old.body) : undefined };
+      };
+      see({ endpoint, method: exchange.method, version, response });
+    }
+    return send(reply, body, statusCode);
+  });
+}
+
+// Both adapters hand a JSON body to `end` in one piece, whoever made it.
+function watchEnd({ response }: Exchange, onEnd: (status: number, body: unknown) => void): void {
+  const raw = (Reflect.get(response as object, 'raw') ?? response) as ServerResponse;
+  const end = raw.end.bind(raw) as (...args: unknown[]) => ServerResponse;
+  raw.end = (...args: unknown[]) => {
+    const [chunk] = args;
+    const isJson = isJsonType(String((response as Reply).getHeader('content-type')));
+    onEnd(
+      raw.statusCode,
+      isJson && (typeof chunk === 'string' || Buffer.isBuffer(chunk))
+        ? parsedJson(chunk.toString())
+        : undefined,
+    );
+    return end(...args);
+  };
+}

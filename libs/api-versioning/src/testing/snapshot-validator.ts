@@ -1,0 +1,131 @@
+import type { Ajv2020, ErrorObject, ValidateFunction } from 'ajv/dist/2020.js';
+import {
+  type Operation as SavedOperation,
+  pathOperations,
+  unnamed,
+} from '../../../contract/src/diff/operations.js';
+import type { ApiDocument } from '../../../contract/src/document/api-document.js';
+import { toPlain } from '../changes/payload/plain.js';
+import { isJsonType, type Response } from '../changes/schema/openapi-types.js';
+import { PROBLEM_TYPE } from '../lifecycle/problem.js';
+import type { Endpoint } from '../routes/endpoint.js';
+import { PARAMETER } from '../routes/path-pattern.js';
+import { SetupError } from '../support/setup-error.js';
+import { insertSegment } from '../support/url-path.js';
+import { loadAjv } from './ajv.cjs';
+import { ClosedSchemas } from './closed-schemas.js';
+
+const MAX_PROBLEMS_OF_A_BODY = 5;
+
+/** Holds responses to the snapshot of one version. */
+export class SnapshotValidator {
+  readonly operations: readonly SavedOperation[];
+  private readonly ajv: Ajv2020;
+  private readonly schemas: ClosedSchemas;
+  private readonly addresses = new Map<string, string>();
+  private readonly unregistered: string[] = [];
+  private readonly compiled = new Map<unknown, ValidateFunction>();
+
+  constructor(private readonly document: ApiDocument) {
+    const Ajv = loadAjv() as typeof Ajv2020 | undefined;
+    if (!Ajv)
+      throw new SetupError(
+        'verifyContracts()',
+        'it needs Ajv 8. Run: npm install --save-dev ajv@8',
+      );
+    this.ajv = new Ajv({
+      strict: false,
+      allErrors: true,
+      validateFormats: false,
+      validateSchema: false,
+      unicodeRegExp: false,
+      logger: false,
+    });
+    this.operations = pathOperations(document);
+    this.schemas = new ClosedSchemas(
+      (ref) => document.target(ref),
+      (ref) => {
+        if (!this.addresses.has(ref)) {
+          this.addresses.set(ref, `urn:schema:${this.addresses.size}`);
+          this.unregistered.push(ref);
+        }
+        return this.addresses.get(ref) ?? ref;
+      },
+    );
+  }
+
+  /** The operation of an endpoint, if the snapshot has it. */
+  operationOf(
+    { path, localPath, prefixLength }: Endpoint,
+    method: string,
+  ): SavedOperation | undefined {
+    const segment = this.document.versioning.pathSegment as string | undefined;
+    const shapeOf = (text: string): string =>
+      text
+        .replace(PARAMETER, '{}')
+        .replace(/\{(\/?)\{\}\}|\{\}\?|\*/g, (_, slash = '') => `${slash}{}`);
+    const forms = [[path.text, prefixLength] as const, [localPath, 0] as const].flatMap(
+      ([text, at]) => (segment ? [insertSegment(text, at, segment), text] : [text]),
+    );
+    return forms
+      .map(shapeOf)
+      .map((shape) =>
+        this.operations.find((it) => it.method === method && unnamed(it.path) === shape),
+      )
+      .find(Boolean);
+  }
+
+  /** What is wrong with a response. `body` is `undefined` unless it is JSON. */
+  problemsOf({ definition }: SavedOperation, status: number, body: unknown): string[] {
+    const responses = Object(definition.responses) as Record<string, unknown>;
+    const isError = status >= 400;
+    const hasSuccess = Object.keys(responses).some((it) => it.startsWith('2'));
+    const key = [
+      String(status),
+      `${Math.floor(status / 100)}XX`,
+      ...(isError || !hasSuccess ? ['default'] : []),
+    ].find((it) => it in responses);
+    if (!key) return status < 300 ? [`the status ${status} is not in the snapshot`] : [];
+    const { content = {}, description = '' } = this.document.resolve(responses[key]) as Response;
+    // The app's own errors may share a status with the refusals, which say nothing of them.
+    const [, media] =
+      Object.entries(content).find(([type]) => isJsonType(type) && type !== PROBLEM_TYPE) ?? [];
+    if (body === undefined || !media?.schema || description.startsWith('Refused because'))
+      return [];
+    const validate = this.compile(media.schema);
+    return validate(body) ? [] : describe(validate.errors ?? []);
+  }
+
+  private compile(schema: unknown): ValidateFunction {
+    let validate = this.compiled.get(schema);
+    if (validate) return validate;
+    const closed = this.schemas.ofValue(schema);
+    for (let ref; (ref = this.unregistered.pop());)
+      this.ajv.addSchema(
+        toPlain(this.schemas.ofPart(this.document.target(ref))) as object,
+        this.addresses.get(ref),
+      );
+    this.compiled.set(schema, (validate = this.ajv.compile(toPlain(closed) as object)));
+    return validate;
+  }
+}
+
+function describe(errors: readonly ErrorObject[]): string[] {
+  const isUnknownKey = ({ keyword }: ErrorObject): boolean => keyword === 'unevaluatedProperties';
+  // Where a part of an object fails, Ajv also counts that part's keys as unknown.
+  const isEcho = (error: ErrorObject): boolean =>
+    isUnknownKey(error) &&
+    errors.some((it) =>
+      it.instancePath !== error.instancePath
+        ? it.instancePath.startsWith(`${error.instancePath}/`)
+        : !isUnknownKey(it),
+    );
+  const lines = errors
+    .filter((it) => it.keyword !== 'if' && !isEcho(it))
+    .map(({ instancePath, params, message }) => {
+      const key = (params.unevaluatedProperty ?? params.additionalProperty) as string | undefined;
+      const path = `body${instancePath.replace(/\/\d+/g, '[]').replaceAll('/', '.')}`;
+      return key === undefined ? `${path} ${message}` : `${path}.${key} is not in the snapshot`;
+    });
+  return [...new Set(lines)].slice(0, MAX_PROBLEMS_OF_A_BODY);
+}

@@ -1,0 +1,94 @@
+import { Get, Res, UseInterceptors } from '@nestjs/common';
+import { ApiOkResponse, ApiProperty } from '@nestjs/swagger';
+import { Change, fromPath } from 'nestjs-api-versioning';
+import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
+import { verifyContracts } from 'nestjs-api-versioning/testing';
+import { bootWith, mapping, route } from './changes/routes';
+import { useSnapshots } from './contract/snapshots';
+import { ADAPTERS } from './support/app';
+
+const save = useSnapshots();
+
+class Author {
+  @ApiProperty({ type: String, nullable: true }) name: string;
+}
+class Book {
+  @ApiProperty() cents: number;
+  @ApiProperty({ type: [Author] }) authors: Author[];
+}
+const DUNE = { cents: 950, authors: [{ name: null }] };
+
+describe.each(ADAPTERS)('verifyContracts on %s', (adapter) => {
+  async function verified({
+    value = DUNE,
+    down = (it) => it / 100,
+    decorators = [],
+    parameters = [],
+  } = {}) {
+    let calls = 0;
+    const handle = (response) => (calls++, response ? void response.send(value) : value);
+    const controller = route(
+      handle,
+      [Get('books/:id'), ApiOkResponse({ type: Book }), ...decorators],
+      parameters,
+    );
+    const changes = [
+      Change.fieldConverted(Book, 'cents', { schema: { type: 'number' }, up: (it) => it, down }),
+    ];
+    let contracts;
+    const setUp = (app) => {
+      app.setGlobalPrefix('api');
+      contracts = verifyContracts(app, { dir: save(VersionedSwaggerModule.createContracts(app)) });
+    };
+    const api = await bootWith(adapter, controller, changes, { setUp }, { sources: [fromPath()] });
+    return { api, contracts, calls: () => calls };
+  }
+
+  it('tests every older version with one call of the newest, and changes no response', async () => {
+    const { api, contracts, calls } = await verified();
+    expect(contracts.unexercised()).toEqual(
+      [1, 2, 3].map((it) => `version ${it}, GET /api/v${it}/books/{id}`),
+    );
+    expect((await api.get('/api/v3/books/7')).body).toEqual(DUNE);
+    expect([calls(), contracts.unexercised(), contracts.assert()]).toEqual([1, [], undefined]);
+    expect((await api.get('/api/v1/books/7')).body.cents).toBe(9.5);
+    contracts.assert();
+  });
+
+  it.each([
+    [
+      'a down that gives the wrong type',
+      { down: String },
+      '- version 1, GET /api/v1/books/{id}: body.cents must be number',
+    ],
+    [
+      'a down that throws',
+      { down: (it) => it.a.b },
+      '- version 1, GET /api/v1/books/{id}: it could not be checked: TypeError',
+    ],
+    [
+      'a key that the snapshot lacks',
+      { value: { ...DUNE, authors: [{ name: 'F', hash: 1 }] } },
+      '- version 2, GET /api/v2/books/{id}: body.authors[].hash is not in the snapshot',
+    ],
+    [
+      'an envelope',
+      { decorators: [UseInterceptors(mapping((data) => ({ data })))] },
+      "- version 3, GET /api/v3/books/{id}: body must have required property 'cents'",
+    ],
+    [
+      'what a bare @Res() sends',
+      { value: { ...DUNE, cents: '1' }, parameters: [[Res()]] },
+      '- version 3, GET /api/v3/books/{id}: body.cents must be number',
+    ],
+  ])('finds %s', async (_, edit, line) => {
+    const { api, contracts } = await verified(edit);
+    expect((await api.get('/api/v3/books/7')).status).toBe(200);
+    expect(() => contracts.assert()).toThrow(line);
+  });
+
+  it('must be called before the app starts', async () => {
+    const { api } = await verified();
+    expect(() => verifyContracts(api.app)).toThrow(/before app.init/);
+  });
+});
