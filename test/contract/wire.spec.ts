@@ -37,6 +37,12 @@ const lines = (itemSchema) =>
     },
     { openapi: '3.2.0', components: { mediaTypes: { Lines: { itemSchema } } } },
   );
+const family = (lives, mapping = { c: 'Cat', d: 'Dog' }) =>
+  answering(ref('Pet'), {
+    Pet: { ...object({ kind: string }), discriminator: { propertyName: 'kind', mapping } },
+    Cat: { allOf: [ref('Pet'), object({ lives }, ['lives'])] },
+    Dog: { allOf: [ref('Pet')], required: ['kind'] },
+  });
 const closed = (properties) => taking({ ...object(properties), additionalProperties: false });
 
 describe('by the values on the wire', () => {
@@ -77,6 +83,18 @@ describe('by the values on the wire', () => {
       withOperation({ responses: { default: json(string) } }),
       answering(integer),
       ['response-type-changed'],
+    ],
+    [
+      'a subclass that only a mapping names',
+      family(integer),
+      family(string),
+      ['response-type-changed'],
+    ],
+    [
+      'a value that is mapped to another schema',
+      family(integer),
+      family(integer, { c: 'Dog', d: 'Dog' }),
+      ['response-required-property-removed'],
     ],
     [
       'the items of a stream',

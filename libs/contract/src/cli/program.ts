@@ -8,6 +8,7 @@ import type { Reported } from '../report/causes.js';
 import { changelog } from '../report/changelog.js';
 import { type Format, reportChanges } from '../report/changes-report.js';
 import { status } from '../report/status.js';
+import { printable } from '../report/text.js';
 import { type DiffOptions, levelsWith } from '../rules.js';
 import { expectFileNames, snapshot } from '../snapshot.js';
 import { isFolder, loadDocument, loadFolder, loadVersions } from './sources.js';
@@ -101,7 +102,18 @@ export function createProgram(finish: Finish, hasColor: boolean, version: string
   ).action(async (flags: Flags) => {
     const current = await loadVersions(flags.from, flags.timeout);
     expectFileNames(current);
-    const broken = flags.force ? [] : await wouldBreak(current, flags);
+    const isFirst = !isFolder(flags.dir) || documentPathsIn(flags.dir).length === 0;
+    const saved: Versions = flags.force || isFirst ? new Map() : await loadFolder(flags.dir);
+    const [loss] = lossesOf(current, saved);
+    if (loss)
+      return finish(
+        `${printable(loss)}\n\nNothing was saved. To save without them, add --force.`,
+        true,
+      );
+    // The snapshot of a version that is gone is not written over, so it does not stand in the way.
+    const broken = check(current, saved, { rules: flags.rule }).filter(
+      ({ level, version }) => level === 'breaking' && current.has(version),
+    );
     if (broken.length > 0) {
       const found = reportChanges(broken, { format: 'text', hasColor });
       return finish(
@@ -129,7 +141,10 @@ export function createProgram(finish: Finish, hasColor: boolean, version: string
   ).action(async (flags: Flags) => {
     const saved = await loadFolder(flags.dir);
     const current = await loadVersions(flags.from, flags.timeout);
-    report(check(current, saved, { rules: flags.rule }), flags, notesOf(current));
+    report(check(current, saved, { rules: flags.rule }), flags, [
+      ...lossesOf(current, saved),
+      ...notesOf(current),
+    ]);
   });
 
   command(
@@ -176,14 +191,15 @@ async function compare(before: string, after: string, { rule: rules }: Flags): P
   );
 }
 
-// The snapshot of a version that is gone is not written over, so it does not stand in the way.
-async function wouldBreak(
-  current: Versions,
-  { dir: folder, rule: rules }: Flags,
-): Promise<Reported[]> {
-  if (!isFolder(folder) || documentPathsIn(folder).length === 0) return [];
-  const changes = check(current, await loadFolder(folder), { rules });
-  return changes.filter(({ level, version }) => level === 'breaking' && current.has(version));
+function lossesOf(current: Versions, saved: Versions): string[] {
+  const isLost = [...current].some(
+    ([version, { isContract }]) => !isContract && saved.get(version)?.isContract,
+  );
+  return isLost
+    ? [
+        'The snapshots hold validators and guards, which the source lacks. Have it return createContracts().',
+      ]
+    : [];
 }
 
 function addRule(text: string, earlier: DiffOptions['rules']): DiffOptions['rules'] {

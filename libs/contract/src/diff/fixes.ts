@@ -55,6 +55,8 @@ export function fieldFix(finding: PlacedFinding): string | undefined {
     (rule === 'additional-properties-forbidden' && finding.candidates)
   )
     return removal(', required: false');
+  if (/^(bound-tightened|(validator|pattern|enum)-added|enum-value-removed)$/.test(rule))
+    return `Change.fieldConverted(${target}, { schema, up, down }), whose up makes every old value pass`;
   return /property|nullable|discriminator/.test(rule)
     ? `Change.modelReshaped(${owner}, { from, up, down })`
     : `Change.fieldConverted(${target}, { schema, up, down })`;

@@ -46,10 +46,15 @@ export class ApiDocument {
     return this.versioning.version !== undefined;
   }
 
+  /** Whether it holds what the app enforces. */
+  get isContract(): boolean {
+    return this.versioning.documented !== undefined;
+  }
+
   /** Itself, unless it is a contract and the other is not: then without what the app enforces. */
   comparableWith(other: ApiDocument): ApiDocument {
     const { documented } = this.versioning;
-    return documented && !other.versioning.documented
+    return this.isContract && !other.isContract
       ? new ApiDocument(patched(this.root, documented), this.name)
       : this;
   }

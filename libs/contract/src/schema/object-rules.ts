@@ -1,5 +1,5 @@
 import type { Flow } from '../rules.js';
-import type { Comparison, Finding } from './finding.js';
+import type { Comparison, Finding, Link } from './finding.js';
 import type { Fingerprints } from './fingerprints.js';
 import { candidatesFor, findRenames, type Member } from './renames.js';
 import type { SchemaNode } from './schema-node.js';
@@ -109,6 +109,19 @@ export function discriminatorFindings(
     ...it,
     property: after.property,
   }));
+}
+
+/** Pairs the schemas that a discriminator maps one value to. They need not be among any variants. */
+export function mappedLinks(before: SchemaNode, after: SchemaNode): Link[] {
+  const [old, now] = [before.shape.discriminator, after.shape.discriminator];
+  // A subclass has its parent's mapping, but is none of its siblings.
+  if (!old || !now || old.targets.includes(before)) return [];
+  return old.tags.flatMap((tag, at) => {
+    const [one, other] = [old.targets[at], now.targets[now.tags.indexOf(tag)]];
+    return one && other && !one.isAnything && !other.isAnything
+      ? [{ step: '', before: one, after: other }]
+      : [];
+  });
 }
 
 // A request has no read-only property, and a response no write-only one.

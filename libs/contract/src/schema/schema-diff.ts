@@ -2,7 +2,7 @@ import { type Flow, isHarmful, type Levels } from '../rules.js';
 import { constraintFindings, type Direction } from './constraint-rules.js';
 import type { Comparison, Finding } from './finding.js';
 import { Fingerprints } from './fingerprints.js';
-import { compareObjects, discriminatorFindings } from './object-rules.js';
+import { compareObjects, discriminatorFindings, mappedLinks } from './object-rules.js';
 import type { SchemaNode } from './schema-node.js';
 import { compareUnions } from './union-rules.js';
 import {
@@ -115,7 +115,10 @@ export class SchemaDiff {
       before.isUnion || after.isUnion
         ? compareUnions(before, after, flow, fingerprints, harm)
         : this.compareSingle(before, after, isVariant);
-    return { findings: [...tags, ...findings], links };
+    return {
+      findings: [...tags, ...findings],
+      links: [...links, ...(isVariant ? [] : mappedLinks(before, after))],
+    };
   }
 
   private compareSingle(

@@ -30,6 +30,7 @@ export interface Shape<Node = unknown> {
     readonly property: string;
     readonly tags: readonly string[];
     /** The names of the schemas that the tags are for. */ readonly mapped: readonly string[];
+    readonly targets: readonly Node[];
   };
   readonly readOnly: boolean;
   readonly writeOnly: boolean;
@@ -119,7 +120,12 @@ export function shapeOf<Node>(
         : undefined;
   const discriminator = objectOf(all('discriminator')[0]);
   const property = textOf(discriminator.propertyName);
-  const mapping = objectOf(discriminator.mapping);
+  const mapping: Json = {
+    ...objectOf(discriminator.mapping),
+    ...(discriminator.defaultMapping !== undefined && {
+      '(any other)': discriminator.defaultMapping,
+    }),
+  };
   const conditionals = schemas.filter((it) => it.if !== undefined);
 
   return {
@@ -146,6 +152,9 @@ export function shapeOf<Node>(
       ? {
           property,
           tags: Object.keys(mapping),
+          targets: Object.values(mapping).map((it) =>
+            graph.nodeOf([{ $ref: String(it).replace(/^(?!#)/, '#/components/schemas/') }]),
+          ),
           mapped: Object.values(mapping).map((it) => String(it).split('/').at(-1) ?? ''),
         }
       : undefined,
