@@ -69,6 +69,8 @@ export default {
         const own = layerOf(context.filename);
         return eachImport(context, (file) => {
           const other = layerOf(file);
+          // The last layer reads snapshots with another library of the package.
+          if (other === '..' && own === layers.at(-1)) return false;
           if (rankOf(other) < 0 || rankOf(own) < 0) return 'This folder is in no list of layers.';
           return rankOf(other) > rankOf(own) && `${own} may not import from ${other}.`;
         });

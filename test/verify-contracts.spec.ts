@@ -71,6 +71,7 @@ describe.each(ADAPTERS)('verifyContracts on %s', (adapter) => {
       { value: { ...DUNE, authors: [{ name: 'F', hash: 1 }] } },
       '- version 2, GET /api/v2/books/{id}: body.authors[].hash is not in the snapshot',
     ],
+    ['an empty body', { value: null }, '- version 3, GET /api/v3/books/{id}: body must be'],
     [
       'an envelope',
       { decorators: [UseInterceptors(mapping((data) => ({ data })))] },

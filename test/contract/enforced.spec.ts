@@ -15,8 +15,8 @@ import {
   ApiPropertyOptional,
   DocumentBuilder,
 } from '@nestjs/swagger';
-import { Exclude } from 'class-transformer';
-import { IsEmail, IsIn, IsOptional, IsString, Matches, MaxLength } from 'class-validator';
+import { Exclude, Expose, Type } from 'class-transformer';
+import { IsEmail, IsIn, IsInt, IsOptional, IsString, Matches, MaxLength } from 'class-validator';
 import { ApiVersioningModule, Change } from 'nestjs-api-versioning';
 import { checkContracts } from 'nestjs-api-versioning/contract';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
@@ -113,7 +113,7 @@ describe('check, with contracts, finds', () => {
     [
       '@IsOptional() removed',
       { book: { note: [text(false), IsString()] } },
-      ['breaking request-property-became-required'],
+      ['breaking request-property-became-required', 'breaking request-became-not-nullable'],
     ],
     [
       'a validator on a query',
@@ -129,6 +129,16 @@ describe('check, with contracts, finds', () => {
       'an optional field that is removed',
       { filter: { q: [] } },
       ['breaking request-optional-parameter-removed'],
+    ],
+    [
+      '@Expose() with another name',
+      { book: { note: [text(false), IsOptional(), IsString(), Expose({ name: 'Note' })] } },
+      ['breaking request-property-renamed', 'breaking response-property-renamed'],
+    ],
+    [
+      '@Expose() for a group',
+      { book: { note: [text(false), IsOptional(), IsString(), Expose({ groups: ['admin'] })] } },
+      ['breaking response-optional-property-removed'],
     ],
     [
       '@HttpCode under a stale decorator',
@@ -154,6 +164,21 @@ describe('check, with contracts, finds', () => {
     const contracts = await contractsOf(edit);
     await expectValid(contracts.get('1'));
     expect(found(contracts, save(await contractsOf()))).toEqual(expected);
+  });
+
+  it('what a strict pipe drops or cannot convert, and nothing in a new message', async () => {
+    const setUp = (app) => app.useGlobalPipes(new ValidationPipe({ whitelist: true }));
+    const edited = (book, q) =>
+      contractsOf({ setUp, book, filter: { q: [IsOptional(), IsInt(), ...q] } });
+    const folder = save(await edited({ mail: [IsEmail()] }, [Type(() => Number)]));
+    const contracts = await edited(
+      { mail: [IsEmail({}, { message: 'bad' })], note: [text(false)] },
+      [],
+    );
+    expect(found(contracts, folder)).toEqual([
+      'breaking request-validator-added',
+      'breaking request-optional-property-removed',
+    ]);
   });
 
   it("a field's rules under its old name", async () => {

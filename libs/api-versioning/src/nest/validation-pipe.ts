@@ -18,6 +18,23 @@ export interface ValidationPipe {
   validatorOptions?: { whitelist?: boolean; forbidNonWhitelisted?: boolean };
 }
 
+/** The options of an app's global `ValidationPipe` that decide what it takes. */
+export interface GlobalValidation {
+  readonly whitelist?: boolean;
+  readonly forbidNonWhitelisted?: boolean;
+  readonly convertsImplicitly?: boolean;
+}
+
+/** Reads them from the first such pipe. */
+export function globalValidationOf(pipes: readonly unknown[]): GlobalValidation {
+  const pipe = pipes.find((it) => isRecord(it) && it.validatorOptions) as
+    (ValidationPipe & { transformOptions?: { enableImplicitConversion?: boolean } }) | undefined;
+  return {
+    ...pipe?.validatorOptions,
+    convertsImplicitly: pipe?.transformOptions?.enableImplicitConversion,
+  };
+}
+
 /** What a pipe must know of an upgraded value. */
 export interface UpgradedInput {
   /** Puts errors into the client's names. */

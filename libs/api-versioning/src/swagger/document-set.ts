@@ -6,6 +6,7 @@ import type { SchemaSource } from '../changes/schema/schema-downgrade.js';
 import { EndpointTypes } from '../changes/types/endpoint-types.js';
 import { enhancerNamer } from '../nest/enhancer-names.js';
 import { metadataOf, SWAGGER_METADATA } from '../nest/metadata.js';
+import { globalValidationOf } from '../nest/validation-pipe.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import type { RouteTable } from '../routes/route-table.js';
 import type { Route } from '../routes/route.js';
@@ -62,9 +63,11 @@ export class DocumentSet {
   /** A version's document with what the app enforces. */
   buildContract(version: DeclaredVersion): Document {
     const { app, core } = this;
+    const config = app.get(ApplicationConfig);
     const enforcement = new Enforcement(
       core.models,
-      enhancerNamer(app.get(ModulesContainer), app.get(ApplicationConfig)),
+      enhancerNamer(app.get(ModulesContainer), config),
+      globalValidationOf(config.getGlobalPipes()),
     );
     const hidden = this.table.endpoints.filter(
       (it) => isHidden(it) && this.routes.get(it)?.byVersion[version.index] === it,

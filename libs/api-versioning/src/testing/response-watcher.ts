@@ -66,17 +66,26 @@ export function watchResponses(
 }
 
 // Both adapters hand a JSON body to `end` in one piece, whoever made it.
-function watchEnd({ response }: Exchange, onEnd: (status: number, body: unknown) => void): void {
+function watchEnd(
+  { response, method }: Exchange,
+  onEnd: (status: number, body: unknown) => void,
+): void {
   const raw = (Reflect.get(response as object, 'raw') ?? response) as ServerResponse;
   const end = raw.end.bind(raw) as (...args: unknown[]) => ServerResponse;
   raw.end = (...args: unknown[]) => {
     const [chunk] = args;
-    const isJson = isJsonType(String((response as Reply).getHeader('content-type')));
+    const type = (response as Reply).getHeader('content-type') as string | undefined;
+    const text = typeof chunk === 'string' || Buffer.isBuffer(chunk) ? chunk.toString() : '';
+    // Nest sends a handler's `null` or text as it is, whatever the handler declares.
+    const isText =
+      /^(text\/(html|plain)|$)/.test(type ?? '') && raw.statusCode <= 202 && method !== 'HEAD';
     onEnd(
       raw.statusCode,
-      isJson && (typeof chunk === 'string' || Buffer.isBuffer(chunk))
-        ? parsedJson(chunk.toString())
-        : undefined,
+      isJsonType(type ?? '')
+        ? (parsedJson(text) ?? (text === 'null' ? null : undefined))
+        : isText
+          ? text
+          : undefined,
     );
     return end(...args);
   };

@@ -75,7 +75,7 @@ export class SnapshotValidator {
       .find(Boolean);
   }
 
-  /** What is wrong with a response. `body` is `undefined` unless it is JSON. */
+  /** What is wrong with a response. `body` is `undefined` unless it is JSON or plain text. */
   problemsOf({ definition }: SavedOperation, status: number, body: unknown): string[] {
     const responses = Object(definition.responses) as Record<string, unknown>;
     const isError = status >= 400;
@@ -93,7 +93,14 @@ export class SnapshotValidator {
     if (body === undefined || !media?.schema || description.startsWith('Refused because'))
       return [];
     const validate = this.compile(media.schema);
-    return validate(body) ? [] : describe(validate.errors ?? []);
+    const problems = validate(body) ? [] : describe(validate.errors ?? []);
+    // Text may stand for any scalar, or be of another media type that the operation offers.
+    const isText = typeof body === 'string';
+    return isText
+      ? problems.filter(
+          (it) => Object.keys(content).length === 1 && /must be (object|array)/.test(it),
+        )
+      : problems;
   }
 
   private compile(schema: unknown): ValidateFunction {

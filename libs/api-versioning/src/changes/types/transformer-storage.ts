@@ -11,7 +11,7 @@ export interface TypeRule {
 
 /** One `@Expose`, `@Exclude` or `@Transform`. */
 interface Rule {
-  options?: { name?: string; toClassOnly?: boolean; toPlainOnly?: boolean };
+  options?: { name?: string; groups?: string[]; toClassOnly?: boolean; toPlainOnly?: boolean };
 }
 
 /** The decorators of class-transformer. */
@@ -40,6 +40,13 @@ export class TransformerStorage {
   /** The properties that have an `@Exclude()` of their own. */
   excludedOf(type: Class): string[] {
     return outgoing(this.excluded, type);
+  }
+
+  /** Whether a serializer writes a property only when it is given some group. */
+  isInGroups(type: Class, property: string): boolean {
+    return !!ancestry(type)
+      .map((it) => this.exposed.get(it)?.get(property))
+      .find(Boolean)?.options?.groups?.length;
   }
 
   /** Whether a transforming pipe drops a property from a request. */

@@ -1,22 +1,24 @@
 import type { Class } from '../../changes/change-data.js';
 import type { ModelChanges } from '../../changes/model-changes.js';
-import { filterKeys } from '../../changes/payload/plain.js';
+import { type Data, filterKeys } from '../../changes/payload/plain.js';
 import { type JsonSchema, SCHEMA_REF } from '../../changes/schema/json-schema.js';
 import type { Operation, Schemas } from '../../changes/schema/openapi-types.js';
 import type { SchemaSource } from '../../changes/schema/schema-downgrade.js';
 import { initialValues, schemaNameOfClass } from '../../changes/types/class-fields.js';
 import type { EndpointTypes } from '../../changes/types/endpoint-types.js';
-import type { TypeNode } from '../../changes/types/type-node.js';
+import type { Fields, TypeNode } from '../../changes/types/type-node.js';
 import type { Handler } from '../../nest/enhancers.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
+import type { GlobalValidation } from '../../nest/validation-pipe.js';
 import type { ServedEndpoint } from '../scan-batches.js';
-import { isDemanded, withRules } from './validator-schemas.js';
+import { isDemanded, takesNull, unconverted, withRules } from './validator-schemas.js';
 
 /** Puts what an app enforces into what it documents, in the newest version's names. */
 export class Enforcement {
   constructor(
     private readonly models: ModelChanges,
     private readonly enhancersOf: (handler: Handler) => string[],
+    private readonly pipe: GlobalValidation,
   ) {}
 
   /** The schemas of a source as responses have them, or as requests must. */
@@ -52,7 +54,7 @@ export class Enforcement {
     const classes = query.kind === 'model' ? query.classes : [];
     if (classes.length === 0) return;
     const { properties = {}, required = [] } = classes.reduce(
-      (it, type) => this.validated(it, type),
+      (it, type) => this.validated(it, type, true),
       documented,
     );
     operation.parameters = [
@@ -98,44 +100,90 @@ export class Enforcement {
   }
 
   private serialized(schema: JsonSchema, type: Class): JsonSchema {
-    const { registry, classFields } = this.models;
+    const { registry, tools } = this.models;
     const { fields } = registry.modelOf(type);
-    return withoutProperties(schema, (name) =>
-      classFields.isExcluded(type, fields.get(name)?.property ?? name),
+    const storage = tools.transformerStorage;
+    const isHidden = (property: string): boolean =>
+      !!storage && (storage.isExcluded(type, property) || storage.isInGroups(type, property));
+    return withoutProperties(withWireNames(schema, fields), (name) =>
+      isHidden(fields.get(name)?.property ?? name),
     );
   }
 
-  private validated(schema: JsonSchema, type: Class): JsonSchema {
+  private validated(given: JsonSchema, type: Class, isQuery = false): JsonSchema {
     const { registry, classFields, tools } = this.models;
     const { fields } = registry.modelOf(type);
+    const schema = withWireNames(given, fields);
     const properties = { ...schema.properties };
     const required = new Set(schema.required);
-    const initial = initialValues(type);
+    const [initial, defaults] = [initialValues(type), fixedValuesOf(type)];
+    const facts = classFields.of(type);
+    const ruled = new Set<string>();
     for (const [name, { property = name, type: inner }] of fields) {
       const rules = classFields.rulesOf(type, property);
       if (rules.length === 0) continue;
+      ruled.add(name);
       const documented = properties[name];
       const isVague =
         !documented ||
         (documented.type === 'object' && !documented.properties && !documented.allOf);
-      properties[name] = withRules(
-        (isVague ? schemaOfType(inner) : undefined) ?? documented ?? {},
-        rules,
-      );
+      let own = withRules((isVague ? schemaOfType(inner) : undefined) ?? documented ?? {}, rules);
+      const { typeRule, isTransformed } = facts.get(property) ?? {};
+      if (isQuery && !typeRule && !isTransformed && !this.pipe.convertsImplicitly)
+        own = unconverted(own, rules);
+      properties[name] = {
+        ...own,
+        default: defaults[property] ?? own.default,
+        ...(!isQuery && takesNull(rules) && { nullable: true }),
+      };
       const demanded = isDemanded(rules);
       if (demanded && initial[property] === undefined) required.add(name);
       else if (demanded !== undefined) required.delete(name);
     }
-    const folded = {
+    const { whitelist, forbidNonWhitelisted } = this.pipe;
+    const isChecked = whitelist && ruled.size > 0;
+    const folded: JsonSchema = {
       ...schema,
       properties,
       required: required.size > 0 ? [...required] : undefined,
     };
-    return withoutProperties(
-      folded,
-      (name) => !!tools.transformerStorage?.isIgnored(type, fields.get(name)?.property ?? name),
-    );
+    if (isChecked && forbidNonWhitelisted) folded.additionalProperties = false;
+    const isDropped = (name: string): boolean =>
+      (!!isChecked && fields.has(name) && !ruled.has(name)) ||
+      !!tools.transformerStorage?.isIgnored(type, fields.get(name)?.property ?? name);
+    return withoutProperties(folded, isDropped);
   }
+}
+
+// Swagger documents a field with `@Expose({ name })` under its property's name.
+function withWireNames(schema: JsonSchema, fields: Fields): JsonSchema {
+  const names = new Map(
+    [...fields]
+      .filter(([name, { property = name }]) => name !== property && !fields.has(property))
+      .map(([name, it]) => [it.property, name]),
+  );
+  if (names.size === 0) return schema;
+  const properties = Object.entries(schema.properties ?? {}).map(
+    ([name, it]) => [names.get(name) ?? name, it] as const,
+  );
+  return {
+    ...schema,
+    properties: Object.fromEntries(properties),
+    required: schema.required?.map((it) => names.get(it) ?? it),
+  };
+}
+
+// The initial values that are neither random nor a time, and so can stand in a snapshot.
+function fixedValuesOf(type: Class): Data {
+  const again = initialValues(type);
+  return filterKeys(
+    initialValues(type),
+    (key, it) =>
+      it === again[key] &&
+      (typeof it === 'boolean' ||
+        (typeof it === 'number' && it < 1e9) ||
+        (typeof it === 'string' && !/\d{4}/.test(it))),
+  );
 }
 
 function schemaOfType(type: TypeNode): JsonSchema | undefined {

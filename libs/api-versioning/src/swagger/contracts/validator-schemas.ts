@@ -40,9 +40,22 @@ const NO_DEMAND = [
 export function isDemanded(rules: readonly ValidationRule[]): boolean | undefined {
   const held = rules.filter(isAlwaysRun);
   if (held.some(({ type }) => type === 'conditionalValidation')) return false;
-  return (
-    held.some(({ type, name }) => !NO_DEMAND.includes(type) && name !== 'isEmpty') || undefined
+  return held.length === 0
+    ? undefined
+    : held.some(({ type, name }) => !NO_DEMAND.includes(type) && name !== 'isEmpty');
+}
+
+/** Whether a property's rules let `null` pass. */
+export function takesNull(rules: readonly ValidationRule[]): boolean {
+  return rules.some(({ name }) => name === 'isOptional');
+}
+
+/** The mark of a query parameter that has to be a number or a boolean, and stays text. */
+export function unconverted(schema: JsonSchema, rules: readonly ValidationRule[]): JsonSchema {
+  const needsConversion = rules.some(({ name }) =>
+    ['isInt', 'isNumber', 'isBoolean', 'min', 'max'].includes(name ?? ''),
   );
+  return needsConversion ? withValidator(schema, 'its rules as text, with no @Type') : schema;
 }
 
 /** A property's schema with its rules in it. Those that no keyword can say are listed in `x-validators`. */
@@ -64,9 +77,13 @@ function withRule(schema: JsonSchema, rule: ValidationRule): JsonSchema {
     isAlwaysRun(rule) && Object.hasOwn(KEYWORDS, name) ? KEYWORDS[name]?.(constraints) : undefined;
   if (keywords) return narrowed(schema, keywords);
   const given = constraints
-    .filter((it) => it !== undefined)
+    .filter((it) => it !== undefined && inspect(it) !== '{}')
     .map((it) => inspect(it, { sorted: true, breakLength: Infinity, depth: 4 }));
   const text = `${name}(${given.join(', ')})${isAlwaysRun(rule) ? '' : ` in ${rule.groups?.join(', ')}`}`;
+  return withValidator(schema, text);
+}
+
+function withValidator(schema: JsonSchema, text: string): JsonSchema {
   return {
     ...schema,
     'x-validators': [
