@@ -30,6 +30,8 @@ export class DiffContext {
   readonly before: Side;
   readonly after: Side;
   readonly isOneVersion: boolean;
+  /** `Change` can mend only the documents of this library. */
+  private readonly givesAdvice: boolean;
   readonly schemas: Record<Flow, SchemaDiff>;
 
   constructor(
@@ -38,6 +40,7 @@ export class DiffContext {
     private readonly levels: Levels,
   ) {
     this.isOneVersion = before.version === after.version;
+    this.givesAdvice = after.isOurs;
     const sideOf = (document: ApiDocument): Side => ({
       document,
       graph: new SchemaGraph(document),
@@ -66,8 +69,7 @@ export class DiffContext {
       location,
       message,
       ...more,
-      // `Change` can mend only the documents of this library.
-      fix: level === 'safe' || !this.after.document.isOurs ? undefined : more.fix,
+      fix: level === 'safe' || !this.givesAdvice ? undefined : more.fix,
     });
   }
 
@@ -94,7 +96,9 @@ export class DiffContext {
       const { rule, path, text, owner, field = site.field, schema, schemaAt } = finding;
       const location = path ? `${site.location}: ${path}` : site.location;
       const message = `${finding.field === undefined ? subject : `The field "${finding.field}"`}${/(\[]|\*)$/.test(path) ? ', in its items,' : ''} ${text}.`;
-      const fix = fieldFix(finding) ?? endpointFix(site.handler, site.flow);
+      const fix = this.givesAdvice
+        ? (fieldFix(finding) ?? endpointFix(site.handler, site.flow))
+        : undefined;
       this.report(`${site.flow}-${rule}`, site.operation, location, message, {
         fix,
         schema,

@@ -60,32 +60,29 @@ export class SchemaDiff {
     const placed: PlacedFinding[] = [];
     // A map's iterator visits what is added on the way, which makes this breadth first.
     const places = new Map<Pair, Place>([[root, { path: '' }]]);
-    for (const [pair, reached] of places) {
+    for (const [pair, place] of places) {
       const owner = pair.after.name;
-      const place = owner ? { ...reached, schema: owner, schemaAt: reached.path.length } : reached;
-      for (const finding of pair.findings) {
-        const { property } = finding;
-        placed.push(
-          property === undefined
-            ? { ...finding, ...place }
-            : {
-                ...finding,
-                ...place,
-                owner,
-                field: property,
-                path: extend(place.path, `.${property}`),
-              },
-        );
-      }
-      for (const { step, pair: child } of this.childrenOf(pair)) {
-        if (child.isClean || places.has(child)) continue;
+      const [schema, schemaAt] = owner
+        ? [owner, place.path.length]
+        : [place.schema, place.schemaAt];
+      const placeOf = (step: string): Place => {
         const isProperty = step.startsWith('.') && step !== '.*';
-        places.set(child, {
-          ...place,
-          ...(isProperty && { owner, field: step.slice(1) }),
-          path: extend(place.path, step),
+        const path = extend(place.path, step);
+        return {
+          path,
+          schema,
+          schemaAt,
+          owner: isProperty ? owner : place.owner,
+          field: isProperty ? step.slice(1) : place.field,
+        };
+      };
+      for (const finding of pair.findings)
+        placed.push({
+          ...finding,
+          ...placeOf(finding.property === undefined ? '' : `.${finding.property}`),
         });
-      }
+      for (const { step, pair: child } of this.childrenOf(pair))
+        if (!child.isClean && !places.has(child)) places.set(child, placeOf(step));
     }
     if (placed.length === 0) for (const pair of places.keys()) pair.isClean = true;
     // Variants that extend one parent each find its changes.
