@@ -65,28 +65,35 @@ export function watchResponses(
   });
 }
 
-// Both adapters hand a JSON body to `end` in one piece, whoever made it.
+// Some releases of Fastify write even a whole body before they end the response.
 function watchEnd(
   { response, method }: Exchange,
   onEnd: (status: number, body: unknown) => void,
 ): void {
   const raw = (Reflect.get(response as object, 'raw') ?? response) as ServerResponse;
+  const write = raw.write.bind(raw) as (...args: unknown[]) => boolean;
   const end = raw.end.bind(raw) as (...args: unknown[]) => ServerResponse;
+  const typeOf = (): string =>
+    ((response as Reply).getHeader('content-type') as string | undefined) ?? '';
+  // Nest sends a handler's `null` or text as it is, whatever the handler declares.
+  const isText = (): boolean =>
+    /^(text\/(html|plain)|$)/.test(typeOf()) && raw.statusCode <= 202 && method !== 'HEAD';
+  const chunks: Buffer[] = [];
+  const keep = (chunk: unknown): void => {
+    if (!isJsonType(typeOf()) && !isText()) return;
+    if (typeof chunk === 'string' || Buffer.isBuffer(chunk)) chunks.push(Buffer.from(chunk));
+  };
+  const bodyOf = (text: string): unknown => {
+    if (isJsonType(typeOf())) return text === 'null' ? null : parsedJson(text);
+    return isText() ? text : undefined;
+  };
+  raw.write = (...args: unknown[]) => {
+    keep(args[0]);
+    return write(...args);
+  };
   raw.end = (...args: unknown[]) => {
-    const [chunk] = args;
-    const type = (response as Reply).getHeader('content-type') as string | undefined;
-    const text = typeof chunk === 'string' || Buffer.isBuffer(chunk) ? chunk.toString() : '';
-    // Nest sends a handler's `null` or text as it is, whatever the handler declares.
-    const isText =
-      /^(text\/(html|plain)|$)/.test(type ?? '') && raw.statusCode <= 202 && method !== 'HEAD';
-    onEnd(
-      raw.statusCode,
-      isJsonType(type ?? '')
-        ? (parsedJson(text) ?? (text === 'null' ? null : undefined))
-        : isText
-          ? text
-          : undefined,
-    );
+    keep(args[0]);
+    onEnd(raw.statusCode, bodyOf(Buffer.concat(chunks).toString()));
     return end(...args);
   };
 }
