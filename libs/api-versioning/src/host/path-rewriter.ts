@@ -88,11 +88,10 @@ export class PathRewriter {
   }
 
   private targetsOf(method: string, bareUrl: string, position: number): Registration[] {
-    return this.matcher
-      .match(method, bareUrl, true)
-      .registrations.filter(
-        ({ route }) => route.isVersioned && route.sample.prefixLength === position,
-      );
+    const { registrations } = this.matcher.match(method, bareUrl, true);
+    return registrations.filter(
+      ({ route }) => route.isVersioned && route.sample.prefixLength === position,
+    );
   }
 
   // A controller may spell out `v1/legacy`. And with no prefix, `/42` is more likely an id.

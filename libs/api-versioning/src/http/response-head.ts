@@ -29,15 +29,18 @@ export class ResponseHead {
 // pairs, or names and values in turn; in each, a value may be a list.
 function copyOf(given: object): OutgoingHttpHeaders {
   const copy: OutgoingHttpHeaders = {};
-  const add = (name: string, value: OutgoingHttpHeader | undefined): void => {
-    const key = name.toLowerCase();
-    copy[key] = Object.hasOwn(copy, key) ? ([copy[key], value].flat() as string[]) : value;
-  };
   if (Array.isArray(given)) {
     const list = (Array.isArray(given[0]) ? given.flat() : given) as string[];
-    for (let at = 0; at < list.length; at += 2) add(list[at] ?? '', list[at + 1]);
+    for (let at = 0; at < list.length; at += 2) add(copy, list[at] ?? '', list[at + 1]);
   } else {
-    for (const name of Object.keys(given)) add(name, (given as OutgoingHttpHeaders)[name]);
+    for (const name of Object.keys(given)) add(copy, name, (given as OutgoingHttpHeaders)[name]);
   }
   return copy;
+}
+
+function add(headers: OutgoingHttpHeaders, name: string, value?: OutgoingHttpHeader): void {
+  // Nearly every response has these two, and Fastify spells them so.
+  const key = name === 'content-type' || name === 'content-length' ? name : name.toLowerCase();
+  const isRepeated = headers[key] !== undefined && Object.hasOwn(headers, key);
+  headers[key] = isRepeated ? ([headers[key], value].flat() as string[]) : value;
 }

@@ -9,12 +9,15 @@ import { type Narrow, RoutedRequest } from './routed-request.js';
 /** Finds a request's candidates and its version, and has `selectHandler` choose by them. */
 export class RouteSelector {
   private readonly hasCustomSource: boolean;
+  /** Set where a strict path is the only source, so that a path has one selection in each period. */
+  private readonly byPath?: Map<Registration, Selection>;
 
   constructor(
     private readonly negotiator: Negotiator,
     private readonly clock: Clock,
   ) {
     this.hasCustomSource = negotiator.locations('custom').length > 0;
+    if (negotiator.segments?.isStrict && negotiator.sources.length === 1) this.byPath = new Map();
   }
 
   /**
@@ -26,16 +29,22 @@ export class RouteSelector {
     narrow: Narrow,
     best?: Registration,
   ): Selection | Promise<Selection> | undefined {
+    const period = this.clock.period();
+    const isFixed =
+      typeof best?.segment === 'object' && !best.route.isHostBound && !exchange.isPreflight;
+    const known = isFixed ? this.byPath?.get(best) : undefined;
+    if (known?.period === period) return known;
     const request = this.read(exchange, narrow, best);
     if (!request) return undefined;
-    const period = this.clock.period();
     const failed = (error: unknown): Selection => ({
       ...undecided(request, period),
       failure: { error },
     });
     try {
       const selection = this.decide(request, period, true);
-      return selection instanceof Promise ? selection.catch(failed) : selection;
+      if (selection instanceof Promise) return selection.catch(failed);
+      if (isFixed) this.byPath?.set(best, selection);
+      return selection;
     } catch (error) {
       return failed(error);
     }

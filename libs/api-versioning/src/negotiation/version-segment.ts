@@ -25,6 +25,7 @@ export const VERSION_PARAMETER = 'apiVersion';
 /** How an app's paths spell its versions. */
 export class VersionSegments {
   private readonly bySegment: ReadonlyMap<string, DeclaredVersion>;
+  private readonly usualTexts: ReadonlyMap<string, string | undefined>;
 
   constructor(
     readonly prefix: string,
@@ -35,6 +36,9 @@ export class VersionSegments {
       catalog.versions.flatMap((it) =>
         this.allOf(it).map((segment) => [segment.toLowerCase(), it] as const),
       ),
+    );
+    this.usualTexts = new Map(
+      [...this.bySegment.keys()].map((it) => [it, versionIn(it, prefix, catalog)]),
     );
   }
 
@@ -60,7 +64,7 @@ export class VersionSegments {
 
   /** The text of the version that a segment names, declared or not. */
   textIn(segment: string): string | undefined {
-    return versionIn(segment, this.prefix, this.catalog);
+    return this.usualTexts.get(segment) ?? versionIn(segment, this.prefix, this.catalog);
   }
 
   /** The declared version that a segment names, in any spelling. */

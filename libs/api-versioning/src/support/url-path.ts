@@ -7,14 +7,12 @@ export function originOf(url: string): string {
 
 /** The path of a request's target. */
 export function pathOf(url: string): string {
-  const end = url.search(/[?#]/);
-  return url.slice(originOf(url).length, end < 0 ? url.length : end) || '/';
+  return url.slice(originOf(url).length, endOfPath(url)) || '/';
 }
 
 /** A target with another path. */
 export function withPath(url: string, path: string): string {
-  const end = url.search(/[?#]/);
-  return originOf(url) + path + (end < 0 ? '' : url.slice(end));
+  return originOf(url) + path + url.slice(endOfPath(url));
 }
 
 /** Decodes a part of a path, or leaves it as it is if an escape is broken. */
@@ -60,4 +58,10 @@ function startOfSegment(path: string, position: number): number {
     start = path.indexOf('/', start + 1);
   }
   return start;
+}
+
+function endOfPath(url: string): number {
+  let end = 0;
+  while (end < url.length && url[end] !== '?' && url[end] !== '#') end++;
+  return end;
 }

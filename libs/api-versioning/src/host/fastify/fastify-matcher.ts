@@ -81,7 +81,7 @@ export class FastifyMatcher implements RouteMatcher {
   match(method: string, url: string, oursOnly: boolean): Matches {
     const registrations: Registration[] = [];
     const list: Probe = (routes) => {
-      for (const route of routes) registrations.push(...route.registrations);
+      for (const route of routes) for (const it of route.registrations) registrations.push(it);
       return [];
     };
     const path = pathOf(url);

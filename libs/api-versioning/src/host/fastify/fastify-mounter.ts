@@ -15,7 +15,7 @@ export function mountRoutes(
   matcher: FastifyMatcher,
   registrations: readonly Registration[],
   handlerFor: (route: FastifyRoute) => (request: FastifyRequest, reply: FastifyReply) => unknown,
-): void {
+): FastifyRoute[] {
   const isMarked = registrations.some(({ options }) => options);
   let adding: { route: FastifyRoute; constraint: object } | undefined;
   // Here, and not as metadata, since Nest 11 reads none for `@All()`. Fastify's HEAD routes pass too.
@@ -54,6 +54,19 @@ export function mountRoutes(
       adding = undefined;
     }
   }
+  return routes;
+}
+
+/** Whether any request may have to be routed a second time. That takes two hooks on every route. */
+export function mayReroute(routes: readonly FastifyRoute[]): boolean {
+  const all = routes.flatMap(({ registrations }) => registrations);
+  // A path that starts with plain text and has its version is tried before any refusal's.
+  const behindRefusals = all.filter(
+    ({ segment, path }) => segment === 'none' || (segment !== 'any' && !path.isStaticAt(0)),
+  );
+  return routes.some(({ isFinal, registrations: [{ segment, path }] }) =>
+    segment === 'any' ? behindRefusals.some((it) => it.path.mayOverlap(path)) : !isFinal,
+  );
 }
 
 /** The route that a request has come to. It is known only in an app that has route options. */

@@ -7,7 +7,7 @@ import type { Registration } from '../../routes/registration.js';
 import type { Selection } from '../../routes/selection.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { FastifyMatcher, FastifyRoute } from './fastify-matcher.js';
-import { mountRoutes, routeOf } from './fastify-mounter.js';
+import { mayReroute, mountRoutes, routeOf } from './fastify-mounter.js';
 import type {
   FastifyHook,
   FastifyInstance,
@@ -41,9 +41,7 @@ export class FastifyRouter {
       (raw, routes) => orElse(() => this.pick(raw, routes), routes),
       (raw) => orElse(() => this.rewrite(raw), false),
     );
-    let mayReroute = false;
-    mountRoutes(this.adapter, this.matcher, registrations, (route) => {
-      mayReroute ||= !route.isFinal;
+    const routes = mountRoutes(this.adapter, this.matcher, registrations, (route) => {
       const narrow = narrowTo(route);
       return (request) => this.handle(request, route, narrow);
     });
@@ -55,9 +53,10 @@ export class FastifyRouter {
       if (dispatcher.rewriter) void request.originalUrl;
       done();
     });
-    if (mayReroute || this.hasOptions || dispatcher.rewriter || dispatcher.preparesBodies)
+    const reroutes = mayReroute(routes);
+    if (reroutes || this.hasOptions || dispatcher.rewriter || dispatcher.preparesBodies)
       instance.addHook('onRequest', (request, _reply, done) => this.afterMiddleware(request, done));
-    if (mayReroute)
+    if (reroutes)
       instance.addHook(
         'preValidation',
         (request, _reply, done) => (this.bodies.restore(request), done()),
