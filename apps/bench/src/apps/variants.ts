@@ -84,6 +84,18 @@ const STRICT = { sources: [fromPath({ strict: true })] };
 const sending = (headers: Record<string, string>): MethodDecorator[] =>
   Object.entries(headers).map(([name, value]) => Header(name, value));
 
+// The paths that `strict` gives, each as an unversioned route.
+function byHand(versions: number, paths: string[], headers: Record<string, string>): AppPlan {
+  const handlers = paths.flatMap((path) =>
+    numbered(versions).map((it) => ({
+      path: `v${it}/${path}`,
+      answer,
+      decorators: sending(headers),
+    })),
+  );
+  return { controllers: [controllerWith(handlers)] };
+}
+
 const DEPRECATED = {
   version: '1',
   deprecatedAt: '2026-01-01',
@@ -103,6 +115,13 @@ export const VARIANTS = {
       ),
     ],
   }),
+  pathsByHand: (headers: Record<string, string>): AppPlan => byHand(100, ['books'], headers),
+  manyPathsByHand: (headers: Record<string, string>): AppPlan =>
+    byHand(
+      20,
+      numbered(100).map((it) => `route${it}`),
+      headers,
+    ),
   header: () => small(2),
   path: () => small(2, { sources: [fromPath()] }),
   strict: () => small(2, STRICT),
