@@ -6,11 +6,16 @@ import { Change } from 'nestjs-api-versioning';
 const MODELS = ['Node', 'Branch', 'Leaf'];
 const STATES = ['s0', 's1', 's2', 's3'];
 
-/** A field is `{ kind }`, with `of` for the model that it holds and `values` for an enum. */
+/** A field is `{ kind }`, with `of` for the model that it holds, `values` for an enum and `fields` for a box. */
 const fieldIn = (model) => {
   const below = MODELS.slice(MODELS.indexOf(model) + 1);
   return fc.oneof(
-    fc.constantFrom({ kind: 'number' }, { kind: 'optional' }, { kind: 'enum', values: STATES }),
+    fc.constantFrom(
+      { kind: 'number' },
+      { kind: 'optional' },
+      { kind: 'maybe' },
+      { kind: 'enum', values: STATES },
+    ),
     fc.record({ kind: fc.constantFrom('list', 'map', 'nullable'), of: fc.constantFrom(...MODELS) }),
     ...(below.length > 0
       ? [fc.record({ kind: fc.constant('one'), of: fc.constantFrom(...below) })]
@@ -26,6 +31,7 @@ export const models = fc.record(
       fc.array(fieldIn(model), { minLength: 1, maxLength: 4 }).map((fields) => ({
         total: { kind: 'number' },
         count: { kind: 'number' },
+        data: { kind: 'box', fields: { total: { kind: 'number' }, size: { kind: 'optional' } } },
         ...(index < 2 && { next: { kind: 'one', of: MODELS[index + 1] } }),
         ...Object.fromEntries(
           fields.map((it, at) => [['status', 'message', 'items', 'meta'][at], it]),
@@ -36,7 +42,24 @@ export const models = fc.record(
 );
 
 const edit = fc.record({
-  kind: fc.constantFrom('rename', 'swap', 'add', 'remove', 'convert', 'value', 'reshape'),
+  kind: fc.constantFrom(
+    'rename',
+    'swap',
+    'add',
+    'remove',
+    'convert',
+    'value',
+    'reshape',
+    'revalue',
+    'require',
+    'nullable',
+    'default',
+    'rules',
+    'feed',
+    'load',
+    'moveIn',
+    'moveOut',
+  ),
   model: fc.constantFrom(...MODELS),
   pick: fc.nat(20),
   order: fc.nat(20),
@@ -73,6 +96,8 @@ export function valueOf(model, fields, random, depth = 0) {
   const makers = {
     number: () => roll(100),
     optional: () => (roll(2) ? roll(100) : undefined),
+    maybe: () => (roll(2) ? roll(100) : null),
+    box: ({ fields: own }) => valueOf('box', { ...fields, box: own }, random, depth),
     enum: ({ values }) => values[roll(values.length)],
     one: ({ of }) => inner(of),
     nullable: ({ of }) => some(of)[0] ?? null,
@@ -90,11 +115,15 @@ export function classesOf(fields) {
 }
 
 function declare(type, fields, classes) {
-  for (const [name, { kind, of, values }] of Object.entries(fields)) {
+  for (const [name, { kind, of, values, fields: own }] of Object.entries(fields)) {
+    const boxName = `${type.name}_${name}`;
+    const box = own && declare({ [boxName]: class {} }[boxName], own, classes);
     const ref = of && { $ref: getSchemaPath(classes[of]) };
     const options = {
       number: { type: Number },
       optional: { type: Number, required: false },
+      maybe: { type: Number, nullable: true },
+      box: { type: () => box },
       enum: { enum: values },
       one: { type: () => classes[of] },
       nullable: { type: Object, anyOf: [ref, { enum: [null] }] },
@@ -134,6 +163,101 @@ function realize({ kind, pick }, type, free, fresh) {
       down: (it, whole) => ({ ...it, [fresh]: checksum(whole) }),
       up: (it) => without(it, fresh),
     };
+  }
+  const retyped = (field, change, members) => ({
+    takes: [field],
+    changes: [change],
+    older: (it) => it,
+    down: (it) => it,
+    up: (it) => it,
+    ...members,
+  });
+  const [required, optional, maybe, box] = ['number', 'optional', 'maybe', 'box'].map((it) =>
+    one(of(it)),
+  );
+  const schema = { type: 'number' };
+  if (kind === 'load') {
+    const load = (all) => Promise.resolve(all.map(checksum));
+    return {
+      ...realize({ kind: 'remove', pick }, type, free, fresh),
+      changes: [Change.fieldRemoved(type, fresh, { schema, load })],
+    };
+  }
+  if (kind === 'feed' && required) {
+    const up = (value, whole) => ({ [required]: value + whole[required] });
+    return retyped(required, Change.fieldRemoved(type, fresh, { schema, value: 1, up }), {
+      older: (it) => ({ ...it, [fresh]: { kind: 'number' } }),
+      down: (it) => ({ ...it, [fresh]: 1 }),
+      up: (it) => ({ ...without(it, fresh), ...up(it[fresh], it) }),
+    });
+  }
+  if (kind === 'require' && required)
+    return retyped(required, Change.fieldRequired(type, required, { default: 3 }), {
+      older: altered(required, () => ({ kind: 'optional' })),
+      up: (it) => ({ [required]: 3, ...it }),
+    });
+  if (kind === 'default' && optional)
+    return retyped(optional, Change.defaultChanged(type, optional, { from: 5 }), {
+      up: (it) => ({ [optional]: 5, ...it }),
+    });
+  if (kind === 'nullable' && maybe)
+    return retyped(
+      maybe,
+      Change.fieldNullable(type, maybe, { fallback: pick % 2 ? checksum : 0 }),
+      {
+        older: altered(maybe, () => ({ kind: 'number' })),
+        down: (it, whole) => ({ ...it, [maybe]: it[maybe] ?? (pick % 2 ? checksum(whole) : 0) }),
+      },
+    );
+  if (kind === 'rules' && number)
+    return retyped(number, Change.rulesTightened(type, number, { rules: ['min'], schema }));
+  if (kind === 'revalue' && state) {
+    const to = one(free[state].values);
+    const down = (it) => (it === to ? fresh : it);
+    return retyped(state, Change.enumValueRenamed(type, state, { from: fresh, to }), {
+      older: altered(state, (it) => ({ ...it, values: it.values.map(down) })),
+      down: altered(state, down),
+      up: altered(state, (it) => (it === fresh ? to : it)),
+    });
+  }
+  if (kind === 'moveIn' && box) {
+    const leaf = one(Object.keys(free[box].fields));
+    const isLast = Object.keys(free[box].fields).length === 1;
+    const flat = (it, inner, rest) => ({
+      ...without(it, box),
+      ...(!isLast && { [box]: rest }),
+      ...(leaf in inner && { [fresh]: inner[leaf] }),
+    });
+    if (free[box].fields[leaf].kind === 'number' || !isLast)
+      return retyped(box, Change.fieldMoved(type, { from: fresh, to: `${box}.${leaf}` }), {
+        older: (it) =>
+          flat(it, it[box].fields, { ...it[box], fields: without(it[box].fields, leaf) }),
+        down: (it) => flat(it, it[box], without(it[box], leaf)),
+        up: (it) => ({
+          ...without(it, fresh),
+          [box]: { ...it[box], ...(fresh in it && { [leaf]: it[fresh] }) },
+        }),
+      });
+  }
+  if (kind === 'moveOut' && required) {
+    const holder = (pick % 2 && box) || fresh;
+    const leaf = `${fresh}_leaf`;
+    return retyped(required, Change.fieldMoved(type, { from: `${holder}.${leaf}`, to: required }), {
+      takes: [required, holder],
+      older: (it) => ({
+        ...without(it, required),
+        [holder]: { kind: 'box', fields: { ...it[holder]?.fields, [leaf]: it[required] } },
+      }),
+      down: (it) => ({
+        ...without(it, required),
+        [holder]: { ...it[holder], [leaf]: it[required] },
+      }),
+      up: (it) => ({
+        ...without(it, holder),
+        ...(holder !== fresh && { [holder]: without(it[holder], leaf) }),
+        [required]: it[holder][leaf],
+      }),
+    });
   }
   if (kind === 'add' && of('number').length > 1) {
     const added = one(of('number'));
@@ -177,7 +301,9 @@ function stepsOf(edits, model, fields, classes, version) {
   let reshape = edits.find(({ kind }) => kind === 'reshape');
   for (const [at, edit] of edits.entries()) {
     const kind =
-      edit.kind === 'reshape' || (edit.kind === 'swap' && reshape) ? 'rename' : edit.kind;
+      edit.kind === 'reshape' || (reshape && /swap|move|feed|nullable/.test(edit.kind))
+        ? 'rename'
+        : edit.kind;
     const step = realize({ ...edit, kind }, classes[model], free, `${model}${version}_${at}`);
     if (!step) continue;
     steps.push({ ...step, edit });

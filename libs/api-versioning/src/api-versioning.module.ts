@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type DynamicModule, Module, type Provider } from '@nestjs/common';
-import { InitializeOnPreviewAllowlist, ModulesContainer } from '@nestjs/core';
+import { InitializeOnPreviewAllowlist, ModuleRef, ModulesContainer } from '@nestjs/core';
 import type { ApiVersioningAsyncOptions, ApiVersioningOptions } from './api-versioning.options.js';
 import { ApiVersioningService } from './api-versioning.service.js';
 import { classTools } from './changes/types/class-tools.js';
@@ -10,6 +10,7 @@ import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.j
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { HeaderWriter } from './lifecycle/header-writer.js';
 import { addController, isTestingModule } from './nest/modules.js';
+import { Providers } from './nest/providers.js';
 import { optionProviders, OPTIONS, PreviewProbeModule } from './option-providers.js';
 import { expectOptions } from './support/setup-error.js';
 import { dashboardController } from './usage/dashboard/dashboard.controller.js';
@@ -40,8 +41,17 @@ export class ApiVersioningModule {
   }
 }
 
-function createCore(options: ApiVersioningOptions, modules: ModulesContainer): VersioningCore {
-  return new VersioningCore(options, classTools(), isTestingModule(modules));
+function createCore(
+  options: ApiVersioningOptions,
+  modules: ModulesContainer,
+  moduleRef: ModuleRef,
+): VersioningCore {
+  return new VersioningCore(
+    options,
+    classTools(),
+    new Providers(moduleRef),
+    isTestingModule(modules),
+  );
 }
 
 // Their paths are options, which `forRootAsync` learns too late for a list of controllers.
@@ -79,7 +89,7 @@ function moduleWith(providers: Provider[]): DynamicModule {
       { provide: Symbol('api-versioning:import'), useValue: randomUUID() },
       {
         provide: VERSIONING_CORE,
-        inject: [OPTIONS, ModulesContainer],
+        inject: [OPTIONS, ModulesContainer, ModuleRef],
         useFactory: createCore,
       },
       ...exported,

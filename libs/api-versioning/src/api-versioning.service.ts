@@ -36,7 +36,10 @@ export class ApiVersioningService {
     return exchange && this.core.versionOf(exchange);
   }
 
-  /** A plain copy of a model, or a list of them, as an older version has it: for a webhook, say. */
+  /**
+   * A plain copy of a model, or a list of them, as an older version has it: for a webhook, say. It
+   * throws if that version has a field with a `load`.
+   */
   downgrade<Old = unknown>(model: Class, value: unknown, version: string): Old {
     const { models, catalog, serializers } = this.core;
     return models.downgrade(
@@ -45,6 +48,17 @@ export class ApiVersioningService {
       catalog.require(version, 'downgrade()').index,
       value,
     ) as Old;
+  }
+
+  /** Like `downgrade`, with the fields that have a `load`. */
+  async downgradeAsync<Old = unknown>(model: Class, value: unknown, version: string): Promise<Old> {
+    const { models, catalog, context } = this.core;
+    return (await models.downgradeAsync(
+      models.registry.modelOf(model),
+      value,
+      catalog.require(version, 'downgradeAsync()').index,
+      this.core.servicesFor(context?.getStore()?.request),
+    )) as Old;
   }
 
   /**

@@ -11,6 +11,7 @@ export type { VersionState } from './catalog/schedule.js';
 export type { VersionInfo } from './catalog/version-info.js';
 export type { ApiChange } from './changes/change-data.js';
 export { Change } from './changes/change.js';
+export { FieldNames } from './changes/field-names.decorator.js';
 export { FreeForm } from './changes/free-form.decorator.js';
 export { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 export { ApiVersionException } from './lifecycle/api-version.exception.js';

@@ -4,26 +4,34 @@ import { Clock } from './catalog/clock.js';
 import type { DeclaredVersion } from './catalog/declared-version.js';
 import { enforcePolicy } from './catalog/policy.js';
 import { VersionCatalog } from './catalog/version-catalog.js';
+import type { HandlerChange } from './changes/change-data.js';
 import { ChangeList } from './changes/change-list.js';
 import { type ChangeSummary, summarize } from './changes/change-summary.js';
-import type { EndpointPlan, HandlerChange } from './changes/http/endpoint-plan.js';
+import type { EndpointPlan } from './changes/http/endpoint-plan.js';
+import { HeaderNames } from './changes/http/header-names.js';
 import { concerns, planEndpoints } from './changes/http/planner.js';
+import { oldQueryValue } from './changes/http/query-names.js';
 import { ModelChanges } from './changes/model-changes.js';
+import { serialized } from './changes/payload/serialized.js';
+import type { Services } from './changes/payload/services.js';
 import type { ClassTools } from './changes/types/class-tools.js';
 import type { VersionRouter } from './host/version-router.js';
 import type { Exchange } from './http/exchange.js';
 import type { Platform } from './http/platform.js';
 import { Admission } from './lifecycle/admission.js';
 import { type ApiVersion, apiVersionOf } from './lifecycle/api-version.js';
+import { ClientLink } from './lifecycle/client-link.js';
 import { type Dialect, parseDialect } from './lifecycle/dialect.js';
 import { HeaderWriter } from './lifecycle/header-writer.js';
 import { LifecycleHeaders } from './lifecycle/lifecycle-headers.js';
 import { Lifecycle } from './lifecycle/lifecycle.js';
 import { DEFAULT_CLIENT_VARY } from './negotiation/http-syntax.js';
 import { Negotiator } from './negotiation/negotiator.js';
+import type { Providers } from './nest/providers.js';
 import type { Serializers } from './nest/serializers.js';
 import type { Endpoint } from './routes/endpoint.js';
 import type { RouteTable } from './routes/route-table.js';
+import type { Selection } from './routes/selection.js';
 import {
   expectFunction,
   expectOneOf,
@@ -49,6 +57,7 @@ export class VersioningCore {
   readonly headerWriter: HeaderWriter;
   readonly changes: ChangeList;
   readonly models: ModelChanges;
+  readonly headerNames: HeaderNames;
   readonly deprecatedFields: DeprecatedFields;
   readonly recorder?: UsageRecorder;
   readonly context?: AsyncLocalStorage<Exchange>;
@@ -66,6 +75,7 @@ export class VersioningCore {
   constructor(
     readonly options: ApiVersioningOptions,
     tools: ClassTools,
+    readonly providers: Providers,
     /** Whether the app may lack controllers that its options speak of. */
     readonly isPartial: boolean,
   ) {
@@ -93,6 +103,7 @@ export class VersioningCore {
       options.versions.map((it) => (typeof it === 'string' ? [] : it.changes)),
     );
     this.models = new ModelChanges(this.changes, tools);
+    this.headerNames = new HeaderNames(this.changes);
     this.deprecatedFields = new DeprecatedFields(this.models, catalog);
     if (options.usage !== undefined)
       this.recorder = new UsageRecorder(options.usage, clock, lifecycle, this.deprecatedFields);
@@ -120,6 +131,14 @@ export class VersioningCore {
     return this.planned.plans;
   }
 
+  /** What the functions of changes get of the app, during a request or outside one. */
+  servicesFor(request: object | undefined): Services {
+    return {
+      inject: this.providers.injectorFor(request),
+      serialize: (value) => serialized(value, this.models.tools, this.serializers),
+    };
+  }
+
   /** What a version changed, as clients are told of it. */
   changesOf({ index }: DeclaredVersion, table: RouteTable): ChangeSummary[] {
     const operationsOf = (change: HandlerChange): string[] =>
@@ -139,9 +158,25 @@ export class VersioningCore {
     const standing = this.lifecycle.of(route, resolved.version, period);
     return (
       standing &&
-      apiVersionOf(resolved, standing.state, this.catalog, (name) =>
-        this.changes.firstVersionWith(name),
-      )
+      apiVersionOf(resolved, standing.state, this.catalog, {
+        firstVersionWith: (name) => this.changes.firstVersionWith(name),
+        urlOf: (path) => this.urlOf(exchange, selection, resolved.version, path),
+      })
+    );
+  }
+
+  private urlOf(
+    exchange: Exchange,
+    selection: Selection,
+    version: DeclaredVersion,
+    path: string,
+  ): string {
+    const { router, negotiator, models } = this;
+    const link = new ClientLink(exchange, selection, negotiator, router.globalPrefix, path);
+    const endpoint = link.target?.byVersion[version.index];
+    const query = endpoint && this.plans(router.table()).get(endpoint)?.types.query;
+    return link.in(version, (name, value) =>
+      oldQueryValue(models, query, version.index, name, value),
     );
   }
 }

@@ -41,6 +41,7 @@ export class VersioningInstaller {
   /** Nest has registered its routes by now. A worker without HTTP has its changes checked too. */
   onModuleInit(): void {
     this.core.models.check();
+    if (!this.core.isPartial) this.expectProviders();
     this.core.httpRouter?.expectMounted();
   }
 
@@ -88,11 +89,22 @@ export class VersioningInstaller {
       core.models,
       core.router.platform,
       new EntityTags(core.catalog.versions),
+      (request) => core.servicesFor(request),
       core.isVerified,
     );
     migrations.install(plans, core.router.adapter, this.config);
     guardFirst(this.config, this.guard);
     core.router.install(table, { ...this.hooks(), beforeBody: migrations.errorWatcher() });
+  }
+
+  private expectProviders(): void {
+    const { changes, providers } = this.core;
+    for (const { change, place } of changes.ofKind('endpoint', 'fieldRemoved')) {
+      const missing = change.inject?.find((token) => !providers.has(token));
+      if (missing === undefined) continue;
+      const name = typeof missing === 'function' ? missing.name : String(missing);
+      throw new SetupError(`${place}.inject`, `no module has the provider ${name}. Add it to one.`);
+    }
   }
 
   private reviewChanges(plans: readonly EndpointPlan[]): void {
@@ -119,14 +131,20 @@ export class VersioningInstaller {
   private hooks(): RoutingHooks {
     const { core, interceptor, telemetry } = this;
     const { context, admission, clock, recorder } = core;
+    const names = core.headerNames.isEmpty ? undefined : core.headerNames;
     return {
       isOpen: (exchange, route, version) =>
         admission.isOpen(exchange, route, version, clock.period()),
-      onSelected: telemetry?.markSpan.bind(telemetry),
+      onReceived: names?.onReceived.bind(names),
+      onSelected(exchange, selection) {
+        names?.onSelected(exchange, selection);
+        telemetry?.markSpan(exchange, selection);
+      },
       beforeHead(exchange, head) {
         const selection = answeredAs(exchange, head.status);
         if (!selection) return;
         interceptor.inject(exchange, selection, head);
+        names?.beforeHead(selection, head);
         recorder?.record(exchange, selection, head.status);
         telemetry?.count?.(selection, head.status);
       },

@@ -1,3 +1,5 @@
+import type { InjectionToken } from '@nestjs/common';
+
 /** JSON data in the shape of some version. No class describes old shapes, so it is untyped. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type Plain = any;
@@ -16,6 +18,8 @@ export interface RequestParts {
   query: Record<string, Plain>;
   /** The request headers. */
   headers: Record<string, Plain>;
+  /** The path parameters. */
+  params: Record<string, Plain>;
 }
 
 /** What `Change.endpoint` sees of a response. Header names are in lower case. */
@@ -28,6 +32,17 @@ export interface ResponseParts {
   headers: Record<string, Plain>;
 }
 
+/** What a change sees of an error. */
+export interface ErrorParts {
+  /** The HTTP status. */
+  status: number;
+  /** The body, as JSON data. */
+  body: Plain;
+}
+
+/** What a function with `inject` may give. */
+type Awaitable<Value> = Value | Promise<Value>;
+
 /** What every change takes. */
 export interface ChangeOptions {
   /** For the changelog. Without it, the change describes itself. */
@@ -39,6 +54,14 @@ export interface FieldRenamedOptions extends ChangeOptions {
   /** The name before this version. */
   from: string;
   /** The name in this version. */
+  to: string;
+}
+
+/** Options of `Change.fieldMoved`. */
+export interface FieldMovedOptions extends ChangeOptions {
+  /** The path before this version, like `'city'`. */
+  from: string;
+  /** The path in this version, like `'address.city'`. */
   to: string;
 }
 
@@ -59,8 +82,49 @@ export interface FieldRemovedOptions extends ChangeOptions {
   schema: OpenApiSchema;
   /** What old responses hold: a function of the whole object, or a constant. Default: nothing. */
   value?: ((model: Plain) => unknown) | string | number | boolean | object | null;
-  /** Whether old documents list it as required. Default: whether there is a `value`. */
+  /**
+   * In place of `value`, where it has to be looked up. It is given all objects of one response and
+   * then the providers, and gives a value for each object, in order.
+   */
+  load?: (models: Plain[], ...providers: Plain[]) => Awaitable<readonly unknown[]>;
+  /** The providers that `load` is given. */
+  inject?: readonly InjectionToken[];
+  /**
+   * Gives the fields that an old request's value sets now. It is given the rest of the object too,
+   * in this version's shape. Without it the value is dropped.
+   */
+  up?: (value: Plain, model: Plain) => object | undefined;
+  /** Whether old documents list it as required. Default: whether there is a `value` or a `load`. */
   required?: boolean;
+}
+
+/** Options of `Change.fieldRequired`. */
+export interface FieldRequiredOptions extends ChangeOptions {
+  /** What an old request without the field gets, unless it is a partial update. */
+  default: unknown;
+}
+
+/** Options of `Change.fieldNullable`. */
+export interface FieldNullableOptions extends ChangeOptions {
+  /** What old responses hold in place of `null`: a function of the whole object, or a constant. */
+  fallback: ((model: Plain) => unknown) | string | number | boolean | object;
+}
+
+/** Options of `Change.defaultChanged`. */
+export interface DefaultChangedOptions extends ChangeOptions {
+  /** The default before this version. */
+  from: unknown;
+}
+
+/** Options of `Change.rulesTightened`. */
+export interface RulesTightenedOptions extends ChangeOptions {
+  /** The rules of class-validator that old versions skip, like `'isEmail'`. */
+  rules: readonly string[];
+  /**
+   * The old OpenAPI schema, whose type and bounds old requests are held to. Default: the present
+   * one, without what those rules say.
+   */
+  schema?: OpenApiSchema;
 }
 
 /** Options of `Change.fieldConverted`. Neither function is called for `null` or an absent field. */
@@ -81,6 +145,14 @@ export interface EnumValueAddedOptions extends ChangeOptions {
   fallback: string | number | null;
 }
 
+/** Options of `Change.enumValueRenamed`. */
+export interface EnumValueRenamedOptions extends ChangeOptions {
+  /** The value before this version. */
+  from: string | number;
+  /** The value in this version. */
+  to: string | number;
+}
+
 /** Options of `Change.modelReshaped`. */
 export interface ModelReshapedOptions<Old = Plain> extends ChangeOptions {
   /** The old shape. Its class-validator rules are checked before `up` runs. */
@@ -97,12 +169,34 @@ export interface ParameterRenamedOptions extends FieldRenamedOptions {
   in: 'query' | 'header';
 }
 
+/** Options of `Change.headerRenamed`. */
+export interface HeaderRenamedOptions extends FieldRenamedOptions {
+  /** Which way the header goes. */
+  in: 'request' | 'response';
+}
+
+/** Options of `Change.responseWrapped`. */
+export interface ResponseWrappedOptions extends ChangeOptions {
+  /** The key under which the old body now stands. */
+  key: string;
+}
+
 /** Options of `Change.endpoint`. A part that a function does not return stays as it is. */
 export interface EndpointChangeOptions extends ChangeOptions {
   /** An old request to this version's. */
-  request?: (request: RequestParts) => Partial<RequestParts> | undefined;
+  request?: (
+    request: RequestParts,
+    ...providers: Plain[]
+  ) => Awaitable<Partial<RequestParts> | undefined>;
   /** This version's successful response to the old one. */
-  response?: (response: ResponseParts) => Partial<ResponseParts> | undefined;
+  response?: (
+    response: ResponseParts,
+    ...providers: Plain[]
+  ) => Awaitable<Partial<ResponseParts> | undefined>;
+  /** This version's error of the handler to the old one. */
+  error?: (error: ErrorParts, ...providers: Plain[]) => Awaitable<Partial<ErrorParts> | undefined>;
+  /** The providers that those three are given. With it they may be async, and run only after the guards. */
+  inject?: readonly InjectionToken[];
   /** This version's OpenAPI operation to the old one. */
   document?: (operation: Plain) => unknown;
 }
@@ -138,15 +232,29 @@ interface OfHandler {
 /** What a version changed, as data. Made by the functions of `Change`. */
 export type ApiChange =
   | ({ readonly kind: 'fieldRenamed' } & OfModels & FieldRenamedOptions)
+  | ({ readonly kind: 'fieldMoved' } & OfModels & FieldMovedOptions)
   | ({ readonly kind: 'fieldAdded' } & OfField & FieldAddedOptions)
   | ({ readonly kind: 'fieldRemoved' } & OfField & FieldRemovedOptions)
   | ({ readonly kind: 'fieldConverted' } & OfField & FieldConvertedOptions)
   | ({ readonly kind: 'enumValueAdded' } & OfField & EnumValueAddedOptions)
+  | ({ readonly kind: 'enumValueRenamed' } & OfField & EnumValueRenamedOptions)
+  | ({ readonly kind: 'fieldRequired' } & OfField & FieldRequiredOptions)
+  | ({ readonly kind: 'fieldNullable' } & OfField & FieldNullableOptions)
+  | ({ readonly kind: 'defaultChanged' } & OfField & DefaultChangedOptions)
+  | ({ readonly kind: 'rulesTightened' } & OfField & RulesTightenedOptions)
   | ({ readonly kind: 'modelReshaped' } & OfModels & ModelReshapedOptions)
   | ({ readonly kind: 'parameterRenamed' } & OfHandler & ParameterRenamedOptions)
   | ({ readonly kind: 'endpoint' } & OfHandler & EndpointChangeOptions)
+  | ({ readonly kind: 'responseWrapped' } & OfHandler & ResponseWrappedOptions)
+  | ({ readonly kind: 'headerRenamed' } & HeaderRenamedOptions)
   | ({ readonly kind: 'errors' } & ErrorsChangeOptions)
   | ({ readonly kind: 'behavior'; readonly name: string } & ChangeOptions);
 
 /** The changes of some kinds. */
 export type ChangeOf<Kind extends ApiChange['kind']> = Extract<ApiChange, { kind: Kind }>;
+
+/** A change that names a model. */
+export type ModelChange = Extract<ApiChange, OfModels>;
+
+/** A change that names a handler. */
+export type HandlerChange = Extract<ApiChange, OfHandler>;

@@ -1,6 +1,6 @@
 import { SetupError, show } from '../support/setup-error.js';
 import { checkChange } from './change-check.js';
-import type { ApiChange, ChangeOf } from './change-data.js';
+import type { ApiChange, ChangeOf, HandlerChange, ModelChange } from './change-data.js';
 
 /** A change, with the index of the version that made it. */
 export interface Declared<Change = ApiChange> {
@@ -37,6 +37,16 @@ export class ChangeList {
     return this.all.filter((it): it is Declared<ChangeOf<Kind>> =>
       kinds.includes(it.change.kind as Kind),
     );
+  }
+
+  /** The changes that name a model. */
+  get ofModels(): Declared<ModelChange>[] {
+    return this.all.filter((it): it is Declared<ModelChange> => 'models' in it.change);
+  }
+
+  /** The changes that name a handler. */
+  get ofHandlers(): Declared<HandlerChange>[] {
+    return this.all.filter((it): it is Declared<HandlerChange> => 'handler' in it.change);
   }
 
   /** The index of the first version with a behaviour. */

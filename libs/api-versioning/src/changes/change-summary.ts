@@ -1,4 +1,4 @@
-import type { ApiChange, ChangeOf, Class } from './change-data.js';
+import type { ApiChange, Class, HandlerChange } from './change-data.js';
 import { schemaNameOfClass } from './types/class-fields.js';
 
 /** A change as clients are told of it. */
@@ -18,12 +18,12 @@ export interface ChangeSummary {
 /** Describes a change. `operationsOf` names the routes of a handler. */
 export function summarize(
   change: ApiChange,
-  operationsOf: (change: ChangeOf<'endpoint' | 'parameterRenamed'>) => string[],
+  operationsOf: (change: HandlerChange) => string[],
 ): ChangeSummary {
   const models =
     'models' in change ? change.models.map((it: Class) => schemaNameOfClass(it)) : undefined;
   const operations = 'handler' in change ? operationsOf(change) : undefined;
-  const names = 'to' in change ? { from: change.from, to: change.to } : {};
+  const names = 'to' in change ? { from: String(change.from), to: String(change.to) } : {};
   return {
     kind: change.kind,
     description: change.description ?? describe(change, (models ?? operations ?? []).join(', ')),
@@ -39,6 +39,8 @@ function describe(change: ApiChange, subject: string): string {
   switch (change.kind) {
     case 'fieldRenamed':
       return `${subject}: \`${change.from}\` is renamed to \`${change.to}\`.`;
+    case 'fieldMoved':
+      return `${subject}: \`${change.from}\` is moved to \`${change.to}\`.`;
     case 'fieldAdded':
       return `${subject}: \`${change.field}\` is added.`;
     case 'fieldRemoved':
@@ -47,12 +49,26 @@ function describe(change: ApiChange, subject: string): string {
       return `${subject}: \`${change.field}\` has a new type or format.`;
     case 'enumValueAdded':
       return `${subject}: \`${change.field}\` can now be \`${change.value}\`, which was shown as \`${change.fallback}\`.`;
+    case 'enumValueRenamed':
+      return `${subject}: the value \`${change.from}\` of \`${change.field}\` is renamed to \`${change.to}\`.`;
+    case 'fieldRequired':
+      return `${subject}: \`${change.field}\` is required.`;
+    case 'fieldNullable':
+      return `${subject}: \`${change.field}\` can now be \`null\`.`;
+    case 'defaultChanged':
+      return `${subject}: the default of \`${change.field}\` is no longer \`${JSON.stringify(change.from)}\`.`;
+    case 'rulesTightened':
+      return `${subject}: \`${change.field}\` must now pass ${change.rules.map((it) => `\`${it}\``).join(', ')}.`;
     case 'modelReshaped':
       return `${subject} has a new shape.`;
     case 'parameterRenamed':
       return `${subject}: the ${change.in} parameter \`${change.from}\` is renamed to \`${change.to}\`.`;
     case 'endpoint':
       return `${subject} has changed.`;
+    case 'responseWrapped':
+      return `${subject}: the response has an envelope, with the former body under \`${change.key}\`.`;
+    case 'headerRenamed':
+      return `The ${change.in} header \`${change.from}\` is renamed to \`${change.to}\`.`;
     case 'errors':
       return 'Errors have a new shape.';
     case 'behavior':

@@ -2,15 +2,23 @@ import type {
   ApiChange,
   ChangeOptions,
   Class,
+  DefaultChangedOptions,
   EndpointChangeOptions,
   EnumValueAddedOptions,
+  EnumValueRenamedOptions,
   ErrorsChangeOptions,
   FieldAddedOptions,
   FieldConvertedOptions,
+  FieldMovedOptions,
+  FieldNullableOptions,
   FieldRemovedOptions,
   FieldRenamedOptions,
+  FieldRequiredOptions,
+  HeaderRenamedOptions,
   ModelReshapedOptions,
   ParameterRenamedOptions,
+  ResponseWrappedOptions,
+  RulesTightenedOptions,
 } from './change-data.js';
 
 /** A model, or several where nothing links a derived class to its base. */
@@ -24,6 +32,11 @@ export const Change = {
   /** A field has a new name. */
   fieldRenamed(model: Models, options: FieldRenamedOptions): ApiChange {
     return { ...options, kind: 'fieldRenamed', models: [model].flat() };
+  },
+
+  /** A field has moved into, out of or between nested objects. */
+  fieldMoved(model: Models, options: FieldMovedOptions): ApiChange {
+    return { ...options, kind: 'fieldMoved', models: [model].flat() };
   },
 
   /** A field is new. Old versions neither show it nor take it. */
@@ -46,7 +59,32 @@ export const Change = {
     return { ...options, kind: 'enumValueAdded', models: [model].flat(), field };
   },
 
-  /** Fields were split, joined or moved. */
+  /** A value of an enum field, or of a list of them, has a new name. */
+  enumValueRenamed(model: Models, field: string, options: EnumValueRenamedOptions): ApiChange {
+    return { ...options, kind: 'enumValueRenamed', models: [model].flat(), field };
+  },
+
+  /** A field that requests could leave out is now required. */
+  fieldRequired(model: Models, field: string, options: FieldRequiredOptions): ApiChange {
+    return { ...options, kind: 'fieldRequired', models: [model].flat(), field };
+  },
+
+  /** A field can now be `null`. */
+  fieldNullable(model: Models, field: string, options: FieldNullableOptions): ApiChange {
+    return { ...options, kind: 'fieldNullable', models: [model].flat(), field };
+  },
+
+  /** A field that a request leaves out has another default. */
+  defaultChanged(model: Models, field: string, options: DefaultChangedOptions): ApiChange {
+    return { ...options, kind: 'defaultChanged', models: [model].flat(), field };
+  },
+
+  /** A field has rules that old requests were not held to. */
+  rulesTightened(model: Models, field: string, options: RulesTightenedOptions): ApiChange {
+    return { ...options, kind: 'rulesTightened', models: [model].flat(), field };
+  },
+
+  /** Fields were split or joined. */
   modelReshaped<Old>(model: Models, options: ModelReshapedOptions<Old>): ApiChange {
     return { ...options, kind: 'modelReshaped', models: [model].flat() };
   },
@@ -60,7 +98,21 @@ export const Change = {
     return { ...options, kind: 'parameterRenamed', controller, handler };
   },
 
-  /** Anything else about one handler: an envelope, a status, a moved parameter. */
+  /** A handler's response has an envelope, and the old body stands under one key of it. */
+  responseWrapped<Controller extends object>(
+    controller: Class<Controller>,
+    handler: keyof Controller & string,
+    options: ResponseWrappedOptions,
+  ): ApiChange {
+    return { ...options, kind: 'responseWrapped', controller, handler };
+  },
+
+  /** A header of requests or of responses has a new name, on every route. */
+  headerRenamed(options: HeaderRenamedOptions): ApiChange {
+    return { ...options, kind: 'headerRenamed' };
+  },
+
+  /** Anything else about one handler: a status, an error, a moved parameter. */
   endpoint<Controller extends object>(
     controller: Class<Controller>,
     handler: keyof Controller & string,

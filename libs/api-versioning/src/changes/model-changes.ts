@@ -1,13 +1,16 @@
 import { BadRequestException } from '@nestjs/common';
 import type { Class } from './change-data.js';
 import type { ChangeList } from './change-list.js';
-import { History, modelChanges } from './history/history.js';
+import { History } from './history/history.js';
 import { Reach } from './history/reach.js';
+import { NotLoadedError } from './payload/computed-field.js';
 import { Downgrader } from './payload/downgrader.js';
 import { InputError, messagesOf } from './payload/input-error.js';
+import { Loader } from './payload/loader.js';
 import { Locator } from './payload/locator.js';
 import { Matcher } from './payload/matcher.js';
-import { toPlain } from './payload/plain.js';
+import { isContainer, toPlain } from './payload/plain.js';
+import type { Services } from './payload/services.js';
 import { Trace } from './payload/trace.js';
 import { expectShallow, UpgradeRun } from './payload/upgrade-run.js';
 import { shapeError, Upgrader } from './payload/upgrader.js';
@@ -31,13 +34,14 @@ export class ModelChanges {
   readonly locator: Locator;
   readonly downgrader: Downgrader;
   readonly upgrader: Upgrader;
+  readonly loader: Loader;
 
   constructor(
     readonly changes: ChangeList,
     readonly tools: ClassTools,
   ) {
     this.changed = new Set(
-      modelChanges(changes).flatMap(({ change }) => [
+      changes.ofModels.flatMap(({ change }) => [
         ...change.models,
         ...(change.kind === 'modelReshaped' ? [change.from] : []),
       ]),
@@ -51,6 +55,7 @@ export class ModelChanges {
     this.downgrader = new Downgrader(this.registry, this.history, this.reach, this.matcher);
     this.locator = new Locator(this.registry, this.matcher);
     this.upgrader = new Upgrader(this);
+    this.loader = new Loader(this);
   }
 
   /** Stops the start-up if a change names a field that its model lacks. */
@@ -64,9 +69,27 @@ export class ModelChanges {
    * what a serializer made the value of.
    */
   downgrade(type: TypeNode, value: unknown, version: number, original = value): unknown {
+    // By the type and not by the value, so that it does not first show on some rare payload.
+    const load = this.loader.loadIn(type, Infinity, version);
+    if (load) throw new NotLoadedError(load.change);
     const trace = new Trace();
     this.locator.noteClasses(value, original, trace);
     return (this.downgrader.compile(type, Infinity, version, true) ?? toPlain)(value, trace);
+  }
+
+  /** Like `downgrade`, with the fields that have to be loaded. It serializes the value itself. */
+  async downgradeAsync(
+    type: TypeNode,
+    value: unknown,
+    version: number,
+    services: Services,
+  ): Promise<unknown> {
+    const data = services.serialize(value);
+    if (!isContainer(data)) return toPlain(data);
+    const trace = new Trace();
+    this.locator.noteClasses(data, value, trace);
+    trace.declared.set(data, type);
+    return await this.loader.downgrade(type, data, trace, [Infinity, version, true], services);
   }
 
   /** A plain copy of an old value, or of a list of them, in the newest shape. */

@@ -91,6 +91,7 @@ export class Dispatcher implements ExchangeRouter {
     exchange.request = request;
     exchange.response = response;
     watchHead(raw);
+    this.hooks.onReceived?.(exchange);
   }
 
   /** Call just before the body is parsed. */

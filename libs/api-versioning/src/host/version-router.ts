@@ -5,6 +5,7 @@ import type { VersionCatalog } from '../catalog/version-catalog.js';
 import type { RoutingHooks } from '../http/exchange.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import type { VersionSegments } from '../negotiation/version-segment.js';
+import { GlobalPrefix } from '../nest/global-prefix.js';
 import type { HttpAdapter } from '../nest/http-adapter.js';
 import { everyPathOn } from '../nest/release.js';
 import { disableRouteDiagnostics } from '../nest/route-registration.js';
@@ -42,6 +43,7 @@ export interface RouterParts {
 /** Puts version-aware routing between Nest and its HTTP adapter. */
 export class VersionRouter {
   readonly platform: RoutingPlatform;
+  readonly globalPrefix: GlobalPrefix;
   private readonly logger = new Logger('ApiVersioning');
   private readonly bridge: MiddlewareBridge;
   private readonly csrf: CsrfExclusions;
@@ -52,6 +54,7 @@ export class VersionRouter {
     private readonly parts: RouterParts,
   ) {
     const { segments } = parts.negotiator;
+    this.globalPrefix = new GlobalPrefix(parts.config);
     this.bridge = new MiddlewareBridge(adapter);
     this.platform = platformOf(adapter, this.bridge, segments);
     this.csrf = new CsrfExclusions(adapter, parts.config, segments);

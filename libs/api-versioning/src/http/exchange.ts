@@ -41,6 +41,8 @@ export interface Rewrite {
 export interface RoutingHooks {
   /** Whether a route that exists in a version is open to this request. */
   isOpen(exchange: Exchange, route: Route, version: DeclaredVersion): boolean;
+  /** Called before any middleware or hook of the app's. */
+  onReceived?(exchange: Exchange): void;
   /** Called with the adapter's response, before the request's body is parsed. */
   beforeBody?(exchange: Exchange, response: unknown): void;
   /** Called just before the handler, or its refusal. */
@@ -56,6 +58,7 @@ export interface RoutingHooks {
 /** The routing of the app that a request has come to. */
 export interface ExchangeRouter {
   readonly hooks: RoutingHooks;
+  readonly matcher: { match(method: string, url: string, oursOnly: boolean): Matches };
   /** The URL that the adapter is routing, whole, even while a mount has cut `raw.url` short. */
   urlOf(exchange: Exchange): string;
   /** Asks the adapter's router. */

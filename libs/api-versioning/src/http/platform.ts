@@ -1,7 +1,7 @@
 /** A route handler outside Nest's pipeline. */
 export type PlainHandler = (request: unknown, response: unknown) => unknown;
 
-/** Maps an object that is about to be sent as JSON. */
+/** Maps an object that is about to be sent as JSON. A promise holds the response back, and must not fail. */
 export type BodyMapper = (body: object, status: number) => unknown;
 
 /** What the features need of Express or Fastify. */

@@ -18,8 +18,16 @@ export class ResponseHead {
     return this.given?.[key] ?? this.response.getHeader(key);
   }
 
+  /** Removes a header by its lower-case name, and gives its value. */
+  take(key: string): OutgoingHttpHeader | undefined {
+    const value = this.get(key);
+    if (this.given) delete this.given[key];
+    this.response.removeHeader(key);
+    return value;
+  }
+
   /** Sets a header. `key` is its name in lower case. */
-  set(name: string, key: string, value: string): void {
+  set(name: string, key: string, value: OutgoingHttpHeader): void {
     if (this.given) this.given[key] = value;
     else this.response.setHeader(name, value);
   }

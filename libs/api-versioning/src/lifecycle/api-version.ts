@@ -18,6 +18,17 @@ export interface ApiVersion {
   readonly isBefore: (version: string) => boolean;
   /** Whether a `Change.behavior` applies to it. It throws for a name that no version declares. */
   readonly has: (behavior: string) => boolean;
+  /**
+   * A path such as `'/books?page=2'` as this client must call it: with the global prefix, and with
+   * the version if the client named it in the URL.
+   */
+  readonly url: (path: string) => string;
+}
+
+/** What only the whole app can tell of a request's version. */
+export interface VersionFacts {
+  readonly firstVersionWith: (behavior: string) => number;
+  readonly urlOf: (path: string) => string;
 }
 
 /** Describes the version of a request to its handler. */
@@ -25,7 +36,7 @@ export function apiVersionOf(
   { version, origin }: ResolvedVersion,
   state: VersionState,
   catalog: VersionCatalog,
-  firstVersionWith: (behavior: string) => number,
+  { firstVersionWith, urlOf }: VersionFacts,
 ): ApiVersion {
   return {
     version: version.name,
@@ -34,6 +45,7 @@ export function apiVersionOf(
     isAtLeast: (other) => compareTo(version, other, catalog) >= 0,
     isBefore: (other) => compareTo(version, other, catalog) < 0,
     has: (behavior) => version.index >= firstVersionWith(behavior),
+    url: urlOf,
   };
 }
 

@@ -10,11 +10,17 @@ export interface FieldError {
   children?: FieldError[];
 }
 
+/** What matters here of class-validator's options. */
+interface ValidatorOptions {
+  stopAtFirstError?: boolean;
+  validationError?: { target?: boolean; value?: boolean };
+}
+
 /** `ValidationPipe`, or a subclass of it. */
 export interface ValidationPipe {
   transform: (value: unknown, metadata: unknown) => unknown;
   exceptionFactory: (errors: FieldError[]) => unknown;
-  validate: (...args: unknown[]) => FieldError[] | Promise<FieldError[]>;
+  validate: (object: object, options?: ValidatorOptions) => FieldError[] | Promise<FieldError[]>;
   validatorOptions?: { whitelist?: boolean; forbidNonWhitelisted?: boolean };
 }
 
@@ -100,7 +106,7 @@ function teach(pipe: ValidationPipe): PipeState {
       const lenient: unknown =
         waive &&
         Object.create(pipe, {
-          validate: { value: async (...args: unknown[]) => waive(await pipe.validate(...args)) },
+          validate: { value: lenientValidate(pipe, waive) },
         });
       const result = await transform.call(lenient ?? pipe, value, metadata);
       if (errors.length === 0) return result;
@@ -120,4 +126,26 @@ function teach(pipe: ValidationPipe): PipeState {
   };
   Reflect.defineProperty(pipe, PIPE_STATE, { value: state });
   return state;
+}
+
+// What is waived depends on the values, and must not hide the next rule, whatever the pipe's options.
+function lenientValidate(
+  pipe: ValidationPipe,
+  waive: NonNullable<UpgradedInput['waive']>,
+): ValidationPipe['validate'] {
+  return async (object, options = {}) => {
+    const { target = true, value = true } = options.validationError ?? {};
+    const telling = { ...options, validationError: { target: true, value: true } };
+    const found = await pipe.validate(object, telling);
+    let errors = waive(found);
+    if (options.stopAtFirstError && found.length > 0 && errors.length === 0)
+      errors = waive(await pipe.validate(object, { ...telling, stopAtFirstError: false }));
+    const strip = (error: FieldError): void => {
+      if (!target) delete error.target;
+      if (!value) delete error.value;
+      error.children?.forEach(strip);
+    };
+    errors.forEach(strip);
+    return errors;
+  };
 }

@@ -4,6 +4,7 @@ import { toIso } from '../catalog/moment.js';
 import { describeVersion } from '../catalog/version-info.js';
 import type { Class } from '../changes/change-data.js';
 import type { ChangeSummary } from '../changes/change-summary.js';
+import type { OldNames } from '../changes/http/header-names.js';
 import { modernizeNullable } from '../changes/schema/nullable.js';
 import {
   type Document,
@@ -28,6 +29,7 @@ import { operationNotice, versionNotice } from './lifecycle-notices.js';
 import { addDeprecationMeta } from './meta-docs.js';
 import { prune } from './prune.js';
 import { RefusalDocs } from './refusal-docs.js';
+import { renameHeaders, renameSecurityHeaders } from './renamed-header-docs.js';
 import type { Batch, ServedEndpoint } from './scan-batches.js';
 import { SchemaPool } from './schema-pool.js';
 import { SourceDocs } from './source-docs.js';
@@ -123,6 +125,7 @@ export class VersionDocument {
     }
 
     this.moveLinks();
+    renameSecurityHeaders(document, core.headerNames.in('request', version.index));
     const { schemas: declared, ...components } = document.components;
     const changesOf = (it: DeclaredVersion): ChangeSummary[] => core.changesOf(it, this.table);
     const notice = versionNotice(version, period, core.catalog, changesOf);
@@ -235,6 +238,9 @@ export class VersionDocument {
       if (!response.$ref) response.headers = { ...refs, ...response.headers };
     }
     this.refusals.addTo(operation, served, standing);
+    const namesIn = (flow: 'request' | 'response'): OldNames =>
+      this.core.headerNames.in(flow, this.version.index);
+    if (isVersioned) renameHeaders(operation, namesIn('request'), namesIn('response'));
   }
 }
 

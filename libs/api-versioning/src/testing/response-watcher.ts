@@ -8,6 +8,7 @@ import { type Exchange, exchangeIn, exchangeOf } from '../http/exchange.js';
 import { guardFirst } from '../nest/enhancers.js';
 import { interceptReplies } from '../nest/http-adapter.js';
 import type { Endpoint } from '../routes/endpoint.js';
+import { andThen, attempt } from '../support/eventually.js';
 import type { VersioningCore } from '../versioning-core.js';
 
 /** What a version gets of one request. */
@@ -51,17 +52,33 @@ export function watchResponses(
     const status = statusCode ?? reply.statusCode;
     if (!exchange || !endpoint || !resolved || !route || !period || status >= 300)
       return send(reply, body, statusCode);
-    for (const version of core.lifecycle.ofRoute(route, period).live) {
-      if (version.index >= resolved.version.index || route.byVersion[version.index] !== endpoint)
-        continue;
-      const response = (): { status: number; body: unknown } => {
-        const newest = { status, body, headers: { ...reply.getHeaders() } };
-        const old = migrationOf(exchange.raw)?.inVersion(version.index, newest) ?? newest;
-        return { status: old.status, body: isJsonBody(old.body) ? toPlain(old.body) : undefined };
-      };
-      see({ endpoint, method: exchange.method, version, response });
-    }
-    return send(reply, body, statusCode);
+    const older = core.lifecycle
+      .ofRoute(route, period)
+      .live.filter(
+        ({ index }) => index < resolved.version.index && route.byVersion[index] === endpoint,
+      );
+    const seeing = older.map((version) => {
+      const tell = (response: Seen['response']): void =>
+        see({ endpoint, method: exchange.method, version, response });
+      const newest = { status, body, headers: { ...reply.getHeaders() } };
+      return attempt(
+        () =>
+          andThen(migrationOf(exchange.raw)?.inVersion(version.index, newest) ?? newest, (old) =>
+            tell(() => ({
+              status: old.status,
+              body: isJsonBody(old.body) ? toPlain(old.body) : undefined,
+            })),
+          ),
+        (error) =>
+          tell(() => {
+            throw error;
+          }),
+      );
+    });
+    const waiting = seeing.filter((it) => it instanceof Promise);
+    return andThen(waiting.length > 0 ? Promise.all(waiting) : undefined, () =>
+      send(reply, body, statusCode),
+    );
   });
 }
 

@@ -2,7 +2,6 @@ import { covers } from '../../routes/version-claim.js';
 import { groupBy } from '../../support/group-by.js';
 import type { Class } from '../change-data.js';
 import { hasFreeForm } from '../free-form.decorator.js';
-import { modelChanges } from '../history/history.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
 import { ancestry } from '../types/ancestry.js';
@@ -90,7 +89,7 @@ function placesOf(concern: Concern, routes: readonly OldRoute[], models: ModelCh
 
 function absentHandlersOf(plans: readonly EndpointPlan[], { changes }: ModelChanges): string[] {
   const planned = new Set(plans.flatMap((it) => it.changes));
-  const absent = changes.ofKind('endpoint', 'parameterRenamed').filter((it) => !planned.has(it));
+  const absent = changes.ofHandlers.filter((it) => !planned.has(it));
   return [...new Set(absent.map(({ change }) => `${change.controller.name}.${change.handler}`))];
 }
 
@@ -121,7 +120,7 @@ function unreachedOf(
     .flatMap((type) => reach.of(registry.modelOf(type)).models)
     .flatMap(({ classes }) => classes);
   const reached = new Set([...new Set(held)].flatMap((type) => [...lineage.of(type).keys()]));
-  const all = modelChanges(changes).map(({ change }) => change);
+  const all = changes.ofModels.map(({ change }) => change);
   // Older changes may name a reshaped model by its class of that time.
   for (const change of all.toReversed())
     if (change.kind === 'modelReshaped' && change.models.some((type) => reached.has(type)))

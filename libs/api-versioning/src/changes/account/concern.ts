@@ -1,7 +1,8 @@
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
+import { initialValues } from '../types/class-fields.js';
 import type { EndpointTypes } from '../types/endpoint-types.js';
-import type { Model } from '../types/type-node.js';
+import type { Field, Model } from '../types/type-node.js';
 
 /** Something that can give an old client a wrong shape, and how to find it on an endpoint. */
 export interface Concern {
@@ -29,4 +30,9 @@ export interface OldRoute {
 export function labelOf({ classes }: Model, name: string, { registry }: ModelChanges): string {
   const owner = classes.findLast((type) => registry.modelOf(type).fields.has(name)) ?? classes[0];
   return owner ? `${owner.name}.${name}` : name;
+}
+
+/** Whether a new instance of a model's class has a value for a field. */
+export function hasInitialValue({ classes }: Model, { property = '' }: Field): boolean {
+  return classes.some((type) => initialValues(type)[property] !== undefined);
 }

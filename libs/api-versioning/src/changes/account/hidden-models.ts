@@ -121,7 +121,7 @@ function changedKeysOf(
   if (body.kind !== 'model' || body.classes.length > 0) return [];
   const isChanged = (model: Model, key: string): boolean =>
     model.fields.has(key) &&
-    !history.additionOf(model, key, oldest) &&
+    !history.wayOf(model, [key], oldest).addition &&
     history.fieldsAt(model, oldest).get(key) !== model.fields.get(key);
   return inputs.flatMap(({ source, key, type }) =>
     source === 'body' &&

@@ -2,10 +2,10 @@ import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { ChangeOf } from '../change-data.js';
 import { type FieldStep, unavailableReadsOf } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
-import { initialValues } from '../types/class-fields.js';
 import { isPartialClass } from '../types/lineage.js';
 import { type Field, innermost, type Model, type TypeNode, UNKNOWN } from '../types/type-node.js';
-import { type Concern, labelOf, type OldRoute } from './concern.js';
+import { type Concern, hasInitialValue, labelOf, type OldRoute } from './concern.js';
+import { isMovedIn, unfilledFieldsIn, wholeObjectsOfUpdate } from './moved-fields.js';
 
 /** The changes that, as they are declared, lose a write, refuse one, or leave a document wrong. */
 export const UNSAFE_CHANGES: readonly Concern[] = [
@@ -47,12 +47,19 @@ export const UNSAFE_CHANGES: readonly Concern[] = [
       'These later fields are required and have no default, so every old request that lacks them gets 400. Give Change.fieldAdded a default, or make the field optional',
     find(route, models) {
       const { body, query, endpoint } = route.types;
-      return additionsIn(endpoint.method === 'PATCH' ? [query] : [body, query], route, models)
+      const roots = endpoint.method === 'PATCH' ? [query] : [body, query];
+      const added = additionsIn(roots, route, models)
         .filter(({ change, field }) => change.default === undefined && !field.optional)
         .filter(({ change }) => endpoint.method !== 'PUT' || change.onPut !== 'omit')
         .filter(({ model, field }) => !hasInitialValue(model, field))
         .map(({ label }) => label);
+      return [...added, ...unfilledFieldsIn(roots, route, models)];
     },
+  },
+  {
+    message:
+      'These objects have required fields beside those that moved into them, so an old partial update that sends only some gets 400. Give the update a partial class for the object, and merge it into the stored one',
+    find: (route, models) => wholeObjectsOfUpdate(route, models),
   },
   {
     message:
@@ -84,13 +91,15 @@ export const UNSAFE_CHANGES: readonly Concern[] = [
   {
     message:
       'These handlers have a Change.endpoint with no "document", so old documents show the newest shape. Write one; (operation) => operation says that nothing differs',
-    find: ({ plan: { changes } }) => {
+    find: ({ plan: { changes }, types }) => {
       const own = changes.flatMap(({ change, version }) =>
         change.kind === 'endpoint' ? [{ ...change, version }] : [],
       );
+      const declaresErrors = [...types.responses.keys()].some((status) => !status.startsWith('2'));
       return own.some(
-        ({ request, response, version }) =>
-          (request ?? response) && !own.some((it) => it.version === version && it.document),
+        ({ request, response, error, version }) =>
+          (request ?? response ?? (declaresErrors && error)) &&
+          !own.some((it) => it.version === version && it.document),
       );
     },
   },
@@ -104,10 +113,6 @@ export const UNSAFE_CHANGES: readonly Concern[] = [
       !!metadataOf(NEST_METADATA.fastifySchema, types.endpoint.callback),
   },
 ];
-
-function hasInitialValue({ classes }: Model, { property = '' }: Field): boolean {
-  return classes.some((type) => initialValues(type)[property] !== undefined);
-}
 
 function stepsIn(
   roots: readonly TypeNode[],
@@ -133,7 +138,10 @@ function additionsIn(
     step.added.flatMap((change) => {
       const field = step.newer.get(change.field);
       const isWritten =
-        field?.property !== undefined && !field.isReadOnly && !model.classes.some(isPartialClass);
+        field?.property !== undefined &&
+        !field.isReadOnly &&
+        !model.classes.some(isPartialClass) &&
+        !isMovedIn(model, change.field, step.version, roots, route, models);
       return isWritten
         ? [{ model, change, field, label: labelOf(model, change.field, models) }]
         : [];

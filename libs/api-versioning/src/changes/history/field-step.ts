@@ -1,17 +1,18 @@
-import { SetupError, show } from '../../support/setup-error.js';
-import type { ChangeOf, Class, OpenApiSchema } from '../change-data.js';
+import { groupBy } from '../../support/group-by.js';
+import { SetupError } from '../../support/setup-error.js';
+import type { Alteration } from '../alterations/alteration.js';
+import { kindOf, VALUE_KINDS, type ValueChange } from '../alterations/value-kinds.js';
+import type { ChangeOf, Class } from '../change-data.js';
 import type { Declared } from '../change-list.js';
 import type { ModelRegistry } from '../types/model-registry.js';
-import { type Field, type Fields, FREE_FORM, SCALAR, UNKNOWN } from '../types/type-node.js';
+import type { Field, Fields } from '../types/type-node.js';
 import type { FieldStep, RemovedField } from './step.js';
 
 /** A change to one field. */
-export type FieldChange = ChangeOf<
-  'fieldRenamed' | 'fieldAdded' | 'fieldRemoved' | 'fieldConverted' | 'enumValueAdded'
->;
+export type FieldChange = ChangeOf<'fieldRenamed' | 'fieldAdded' | 'fieldRemoved'> | ValueChange;
 
 /** A change as it meets one model. */
-export interface AppliedChange extends Declared<FieldChange> {
+export interface AppliedChange<Change = FieldChange> extends Declared<Change> {
   /** Whether it names this very class. A derived class may well lack the field. */
   readonly isDirect: boolean;
   /** The class that it names: this one, or a base. */
@@ -26,11 +27,11 @@ export function fieldStep(
   changes: readonly AppliedChange[],
   registry: ModelRegistry,
   sourceOf: (change: AppliedChange) => Pick<RemovedField, 'source' | 'unavailable'>,
-): FieldStep | undefined {
+): Omit<FieldStep, 'whole'> | undefined {
   const renamed = new Map<string, string>();
   const added: ChangeOf<'fieldAdded'>[] = [];
   const removed: RemovedField[] = [];
-  const declared: FieldStep['altered'][number][] = [];
+  const ofValues: (AppliedChange<ValueChange> & { name: string })[] = [];
   const claimed = new Set<string>();
   const current = new Map(newer);
 
@@ -39,13 +40,12 @@ export function fieldStep(
     if (change.kind === 'fieldRemoved') {
       // A base and its subclass may both declare it.
       if (!removed.some(({ field }) => field === change.field))
-        removed.push({ ...change, ...sourceOf(applied) });
+        removed.push({ ...change, change, ...sourceOf(applied) });
       continue;
     }
     const name =
       change.kind === 'fieldRenamed' ? change.to : newNameOf(change.field, newer, changes);
-    const field = current.get(name);
-    if (!field) {
+    if (!current.has(name)) {
       if (isDirect) throw new SetupError(place, noSuchField(modelName, name, newer));
       continue;
     }
@@ -65,35 +65,24 @@ export function fieldStep(
       else renamed.set(name, change.from);
       continue;
     }
-    if (change.kind === 'enumValueAdded' && field.values) {
-      const missing = [change.value, change.fallback].find(
-        (it) => it !== null && !field.values?.includes(it),
-      );
-      if (missing !== undefined && isDirect) {
-        throw new SetupError(
-          place,
-          `${show(missing)} is not a value of ${modelName}.${name}. Use one of: ${field.values.map(show).join(', ')}.`,
-        );
-      }
-    }
-    declared.push({ ...change, field: name });
+    ofValues.push({ ...applied, change, name });
   }
 
-  const altered = inOrder(declared);
-  for (const change of altered.toReversed()) {
-    const field = current.get(change.field) ?? { type: UNKNOWN, optional: true };
-    current.set(
-      change.field,
-      change.kind === 'enumValueAdded'
-        ? { ...field, values: field.values?.filter((it) => it !== change.value) }
-        : { ...fieldOf(change.schema, registry), optional: field.optional, isFile: field.isFile },
+  const altered = [...groupBy(ofValues, ({ name }) => name)].flatMap(([name, own]) => {
+    const alterations = alterationsOf(
+      `${modelName}.${name}`,
+      current.get(name) as Field,
+      own,
+      registry,
     );
-  }
+    current.set(name, alterations[0]?.older as Field);
+    return alterations.map((it) => ({ ...it, field: name }));
+  });
   const entries = [
     ...[...current]
       .filter(([name]) => !added.some(({ field }) => field === name))
       .map(([name, field]) => [renamed.get(name) ?? name, field] as const),
-    ...removed.map(({ field, schema }) => [field, fieldOf(schema, registry)] as const),
+    ...removed.map(({ field, schema }) => [field, registry.fieldOf(schema)] as const),
   ];
   const twice = entries.find(
     ([name], at) => entries.findIndex(([other]) => other === name) < at,
@@ -117,29 +106,29 @@ export function fieldStep(
   };
 }
 
-function fieldOf(schema: OpenApiSchema, registry: ModelRegistry): Field {
-  const type = registry.ofOptions(schema);
-  const scalar: unknown = schema.type === 'integer' ? 'number' : schema.type;
-  return {
-    type: type === UNKNOWN ? FREE_FORM : type,
-    optional: true,
-    values: schema.enum as unknown[] | undefined,
-    scalar: type === SCALAR && typeof scalar === 'string' ? scalar : undefined,
+// One field's, in the order in which a request goes through them.
+function alterationsOf(
+  label: string,
+  newer: Field,
+  applied: readonly AppliedChange<ValueChange>[],
+  registry: ModelRegistry,
+): Alteration[] {
+  const refuse = (change: ValueChange, problem: string): void => {
+    const culprit = applied.find((it) => it.change === change && it.isDirect);
+    if (culprit) throw new SetupError(culprit.place, problem);
   };
-}
-
-// An enum's values are named as this version has them, so they go after its conversions. And a
-// fallback that is itself new in this version gives way to its own.
-function inOrder(changes: FieldStep['altered']): FieldStep['altered'] {
-  const values = changes.filter((it) => it.kind === 'enumValueAdded');
-  const fallbackOf = (change: (typeof values)[number], left: number): string | number | null => {
-    const next = values.find((it) => it.field === change.field && it.value === change.fallback);
-    return next && left > 0 ? fallbackOf(next, left - 1) : change.fallback;
-  };
-  return [
-    ...changes.filter((it) => it.kind === 'fieldConverted'),
-    ...values.map((it) => ({ ...it, fallback: fallbackOf(it, values.length) })),
-  ];
+  const byKind = groupBy(
+    applied.map(({ change }) => change),
+    ({ kind }): string => kind,
+  );
+  const alterations: Alteration[] = [];
+  for (const kind of VALUE_KINDS) {
+    const changes = byKind.get(kind);
+    if (!changes) continue;
+    const field = alterations[0]?.older ?? newer;
+    alterations.unshift(kindOf(changes[0]).alter(changes, field, { registry, label, refuse }));
+  }
+  return alterations;
 }
 
 /** A field that the same version renames may be named by either spelling. */
@@ -151,7 +140,8 @@ export function newNameOf(name: string, fields: Fields, changes: readonly Applie
   return rename?.kind === 'fieldRenamed' ? rename.to : name;
 }
 
-function noSuchField(modelName: string, name: string, fields: Fields): string {
+/** The start-up's complaint of a name that a model lacks. */
+export function noSuchField(modelName: string, name: string, fields: Fields): string {
   const known = fields.size > 0 ? ` It has: ${[...fields.keys()].join(', ')}.` : '';
   return `${modelName} has no field "${name}" in this version.${known} Name the field as this version spells it, and give it @ApiProperty() or a validator.`;
 }

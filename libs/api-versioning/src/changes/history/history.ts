@@ -1,23 +1,11 @@
-import type { ChangeOf } from '../change-data.js';
-import type { ChangeList, Declared } from '../change-list.js';
+import type { ChangeList } from '../change-list.js';
 import type { ClassFields } from '../types/class-fields.js';
 import type { Lineage } from '../types/lineage.js';
 import type { ModelRegistry } from '../types/model-registry.js';
 import type { Fields, Model } from '../types/type-node.js';
-import type { FieldStep, Step } from './step.js';
-import { type ModelChange, Tracer } from './tracer.js';
-
-/** The changes that name a model. */
-export function modelChanges(changes: ChangeList): Declared<ModelChange>[] {
-  return changes.ofKind(
-    'fieldRenamed',
-    'fieldAdded',
-    'fieldRemoved',
-    'fieldConverted',
-    'enumValueAdded',
-    'modelReshaped',
-  );
-}
+import { followDown, olderValueOn, type Way } from './field-way.js';
+import type { Step } from './step.js';
+import { Tracer } from './tracer.js';
 
 /** What each model looked like in each version. Every interpreter reads the changes from here. */
 export class History {
@@ -31,7 +19,7 @@ export class History {
     lineage: Lineage,
     classFields: ClassFields,
   ) {
-    const declared = modelChanges(changes);
+    const declared = changes.ofModels;
     this.versions = [...new Set(declared.map(({ version }) => version))].reverse();
     this.tracer = new Tracer(declared, registry, lineage, classFields);
   }
@@ -54,61 +42,18 @@ export class History {
     );
   }
 
-  /** What an older version calls a field; the last name that it had, if it is not there. */
-  olderName(model: Model, name: string, newer: number, older: number): string {
-    let result = name;
-    for (const { step, spelling } of this.wayOf(model, name, newer, older))
-      result = step.renamed.get(spelling) ?? spelling;
-    return result;
+  /** What becomes of a field, or of one nested in it, on the way down to an older version. */
+  wayOf(model: Model, path: readonly string[], older: number, newer = Infinity): Way {
+    return followDown(this, model, path, newer, older);
   }
 
-  /** The change by which an older version lacks a field, if it was added since. */
-  additionOf(model: Model, name: string, older: number): ChangeOf<'fieldAdded'> | undefined {
-    for (const { step, spelling } of this.wayOf(model, name, Infinity, older)) {
-      const added = step.added.find(({ field }) => field === spelling);
-      if (added) return added;
-    }
-    return undefined;
+  /** What an older version calls a field; the last name that it had, if it is not there. */
+  olderName(model: Model, name: string, newer: number, older: number): string {
+    return this.wayOf(model, [name], older, newer).path.join('.');
   }
 
   /** What a field's value is in an older version; `undefined` for an enum value that it lacks. */
   olderValue(model: Model, name: string, value: unknown, older: number): unknown {
-    let result = value;
-    for (const { step, spelling } of this.wayOf(model, name, Infinity, older)) {
-      for (const change of step.altered.toReversed()) {
-        if (change.field !== spelling) continue;
-        if (change.kind === 'fieldConverted') result = tryDown(change, result);
-        else if (String(change.value) === String(result)) return undefined;
-      }
-    }
-    return result;
-  }
-
-  // The steps that a field goes down through, each with its name on the newer side.
-  private *wayOf(
-    model: Model,
-    name: string,
-    newer: number,
-    older: number,
-  ): Generator<{ step: FieldStep; spelling: string }> {
-    let spelling = name;
-    for (const step of this.between(model, newer, older)) {
-      if (step.kind === 'reshape') {
-        if (!step.older.has(spelling)) return;
-        continue;
-      }
-      yield { step, spelling };
-      if (step.added.some(({ field }) => field === spelling)) return;
-      spelling = step.renamed.get(spelling) ?? spelling;
-    }
-  }
-}
-
-// The value is one that a schema or a message names, which the function need not have been written for.
-function tryDown({ down }: ChangeOf<'fieldConverted'>, value: unknown): unknown {
-  try {
-    return value === undefined ? undefined : down(value);
-  } catch {
-    return undefined;
+    return olderValueOn(this.wayOf(model, [name], older), value);
   }
 }

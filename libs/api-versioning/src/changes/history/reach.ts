@@ -51,21 +51,35 @@ export class Reach {
   }
 
   private explore(root: TypeNode): Contents {
-    const seen = new Set([root]);
-    // A set's iterator also visits what is added on the way.
-    for (const type of seen) for (const child of this.childrenOf(type)) seen.add(child);
+    const seen = this.walk([root], false);
     const models = [...seen].filter((type) => type.kind === 'model');
+    // A text that names the fields of a model changes with it, but holds none.
+    const named = [...seen].some(({ kind }) => kind === 'fieldNames')
+      ? this.walk(seen, true)
+      : seen;
     return {
       models,
       versions: [
         ...new Set(
-          models.flatMap((model) => this.history.stepsOf(model).map(({ version }) => version)),
+          [...named].flatMap((type) =>
+            type.kind === 'model' ? this.history.stepsOf(type).map(({ version }) => version) : [],
+          ),
         ),
       ],
       isOpen:
         [...seen].some(({ kind }) => kind === 'unknown') ||
         models.some((model) => model.fields.size === 0 || this.isPolymorphic(model)),
     };
+  }
+
+  private walk(roots: Iterable<TypeNode>, followsNames: boolean): Set<TypeNode> {
+    const seen = new Set(roots);
+    // A set's iterator also visits what is added on the way.
+    for (const type of seen) {
+      for (const child of this.childrenOf(type)) seen.add(child);
+      if (followsNames && type.kind === 'fieldNames') seen.add(type.of);
+    }
+    return seen;
   }
 
   private childrenOf(type: TypeNode): readonly TypeNode[] {

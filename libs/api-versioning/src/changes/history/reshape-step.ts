@@ -1,3 +1,4 @@
+import { kindOf } from '../alterations/value-kinds.js';
 import type { ChangeOf } from '../change-data.js';
 import type { Descent } from '../types/lineage.js';
 import type { Fields } from '../types/type-node.js';
@@ -40,7 +41,7 @@ export function isOnOldSide(
     .find((it) => it.kind === 'fieldConverted' && it.field === change.field);
   if (conversion?.kind !== 'fieldConverted')
     return (
-      change.kind === 'enumValueAdded' && (old.values?.includes(change.value) ?? isFromDerived)
+      kindOf(change).showsIn?.(change, old) ?? (isFromDerived || change.kind !== 'enumValueAdded')
     );
   const oldType: unknown = conversion.schema.type === 'integer' ? 'number' : conversion.schema.type;
   return old.scalar === field.scalar && (isFromDerived || old.scalar !== oldType);

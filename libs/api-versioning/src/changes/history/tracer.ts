@@ -1,22 +1,25 @@
 import { groupBy } from '../../support/group-by.js';
-import type { ChangeOf, Class } from '../change-data.js';
+import { SetupError } from '../../support/setup-error.js';
+import type { Class, ModelChange } from '../change-data.js';
 import type { Declared } from '../change-list.js';
 import type { ClassFields } from '../types/class-fields.js';
 import type { Descent, Lineage } from '../types/lineage.js';
 import type { ModelRegistry } from '../types/model-registry.js';
-import type { Fields, Model } from '../types/type-node.js';
-import { type AppliedChange, type FieldChange, fieldStep } from './field-step.js';
+import { type Fields, type Model, withTypes } from '../types/type-node.js';
+import { type AppliedChange, fieldStep } from './field-step.js';
+import { type AppliedMove, Moves, type NestedModels } from './moves.js';
 import { type AppliedReshape, inChainOrder, isOnOldSide, reshapeSteps } from './reshape-step.js';
 import type { FieldStep, RemovedField, ReshapeStep, Step } from './step.js';
+import { Variants } from './variants.js';
 
-/** A change that names a model. */
-export type ModelChange = FieldChange | ChangeOf<'modelReshaped'>;
+type Applied = AppliedChange<ModelChange> & { readonly descent: Descent };
 
 /** Works out the steps of a model's history, from its newest fields down. */
 export class Tracer {
   private readonly byVersion: ReadonlyMap<number, Declared<ModelChange>[]>;
   private readonly newest = new WeakMap<Model, Fields>();
   private readonly traced = new WeakMap<Model, Map<number, readonly Step[]>>();
+  private readonly variants = new Variants();
 
   constructor(
     changes: readonly Declared<ModelChange>[],
@@ -31,8 +34,19 @@ export class Tracer {
   newestOf(model: Model): Fields {
     let fields = this.newest.get(model);
     if (fields) return fields;
-    const unseen = model.classes.flatMap((type) => [...this.lineage.unseenFieldsOf(type)]);
+    const classes = model.variant ? [] : model.classes;
+    const unseen = classes.flatMap((type) => [...this.lineage.unseenFieldsOf(type)]);
     fields = unseen.length > 0 ? new Map([...unseen, ...model.fields]) : model.fields;
+    // A mapped class gets no copy of `@FieldNames`.
+    const named = classes
+      .flatMap((type) => [...this.lineage.of(type).keys()].slice(1))
+      .flatMap((base) => [...this.registry.modelOf(base).fields])
+      .flatMap(([name, { type }]) =>
+        type.kind === 'fieldNames' && fields?.get(name)?.type.kind !== 'fieldNames'
+          ? [[name, type] as const]
+          : [],
+      );
+    if (named.length > 0) fields = withTypes(fields, new Map(named));
     this.newest.set(model, fields);
     return fields;
   }
@@ -49,44 +63,68 @@ export class Tracer {
     return steps;
   }
 
-  private fieldsOf(type: Class, version: number): Fields {
-    const model = this.registry.modelOf(type);
+  private fieldsOf(model: Model, version: number): Fields {
     return this.stepsAfter(model, version).at(-1)?.older ?? this.newestOf(model);
   }
 
+  private basesOf({ classes }: Model): Map<Class, Descent> {
+    return new Map(classes.flatMap((type) => [...this.lineage.of(type)]));
+  }
+
+  // One version's changes that name any of the bases.
+  private applied(
+    version: number,
+    bases: ReadonlyMap<Class, Descent>,
+    direct: ReadonlySet<Class> = new Set(),
+  ): Applied[] {
+    return (this.byVersion.get(version) ?? []).flatMap((it) => {
+      const base = it.change.models.find((type) => bases.has(type));
+      const descent = base && bases.get(base);
+      const isDirect = it.change.models.some((type) => direct.has(type));
+      return base && descent ? [{ ...it, base, descent, isDirect }] : [];
+    });
+  }
+
+  private nestedModelsIn(version: number): NestedModels {
+    return {
+      fieldsOf: (model) => this.fieldsOf(model, version),
+      changesOf: (model) => this.applied(version, this.basesOf(model)),
+      variantOf: (model, name, fields) => this.variants.of(model, name, version, fields),
+    };
+  }
+
   private trace(model: Model, floor: number): Step[] {
-    const bases = new Map(model.classes.flatMap((type) => [...this.lineage.of(type)]));
+    const { classes, variant } = model;
+    const bases = this.basesOf(model);
     const own = new Set(bases.keys());
-    const direct = new Set<Class>(model.classes);
-    const name = model.classes.map((type) => type.name).join(' & ');
+    const direct = new Set<Class>(variant ? [] : classes);
+    const name = classes.map((type) => type.name).join(' & ');
     const steps: Step[] = [];
     const fields = (): Fields => steps.at(-1)?.older ?? this.newestOf(model);
 
-    for (const [version, declared] of [...this.byVersion].reverse()) {
+    for (const version of [...this.byVersion.keys()].reverse()) {
       if (version <= floor || bases.size === 0) break;
-      const applied = (): (Declared<ModelChange> & {
-        base: Class;
-        descent: Descent;
-        isDirect: boolean;
-      })[] =>
-        declared.flatMap((it) => {
-          const base = it.change.models.find((type) => bases.has(type));
-          const descent = base && bases.get(base);
-          const isDirect = it.change.models.some((type) => direct.has(type));
-          return base && descent ? [{ ...it, base, descent, isDirect }] : [];
-        });
+      if (variant && version > variant.version) continue;
+      const applied = (): Applied[] => this.applied(version, bases, direct);
+      // A field that has left a shared class may be one that a move has just put back.
+      const lacksRemoved = ({ descent, isDirect }: Applied, field: string): boolean =>
+        (descent.picked && !isDirect) || (version === variant?.version && model.fields.has(field));
       const ofFields = (): AppliedChange[] =>
-        applied().flatMap(({ change, descent, ...rest }) =>
-          change.kind === 'modelReshaped' ||
-          (change.kind === 'fieldRemoved' && descent.picked && !rest.isDirect)
+        applied().flatMap((it) => {
+          const { change } = it;
+          if (change.kind === 'modelReshaped' || change.kind === 'fieldMoved') return [];
+          return change.kind === 'fieldRemoved' && lacksRemoved(it, change.field)
             ? []
-            : [{ ...rest, change }],
+            : [{ ...it, change }];
+        });
+      const addFieldStep = (
+        changes: readonly AppliedChange[],
+        whole = fields(),
+      ): FieldStep | undefined => {
+        const made = fieldStep(name, version, fields(), changes, this.registry, (it) =>
+          this.sourceOf(it, model, whole),
         );
-      const addFieldStep = (changes: readonly AppliedChange[]): FieldStep | undefined => {
-        const newer = fields();
-        const step = fieldStep(name, version, newer, changes, this.registry, (it) =>
-          this.sourceOf(it, model, newer),
-        );
+        const step = made && { ...made, whole };
         if (step) steps.push(step);
         return step;
       };
@@ -105,10 +143,26 @@ export class Tracer {
             : this.stepsAfter(this.registry.modelOf(base), version - 1).find(
                 (it): it is ReshapeStep => it.kind === 'reshape' && it.change === change,
               )?.whole;
-          const from = this.fieldsOf(change.from, version);
+          const from = this.fieldsOf(this.registry.modelOf(change.from), version);
           return [{ change, from, isFromDerived: ofFrom.has(base), descent, ofBase }];
         },
       );
+      const moved = applied().filter(
+        (it): it is Applied & AppliedMove => it.change.kind === 'fieldMoved',
+      );
+      if (moved[0] && reshapes.length > 0)
+        throw new SetupError(
+          moved[0].place,
+          `${name} is reshaped in this version too. Let the functions of Change.modelReshaped move the field.`,
+        );
+      if (moved.length > 0) {
+        const moves = new Moves(name, version, moved, onModel, this.nestedModelsIn(version));
+        const hoist = moves.hoist(fields());
+        if (hoist) steps.push(hoist);
+        const sink = moves.sink(addFieldStep(moves.between(hoist), hoist?.newer));
+        if (sink) steps.push(sink);
+        continue;
+      }
       const oldest = inChainOrder(reshapes, fields()).at(-1);
       const onNewSide = onModel.filter(
         (it) => !oldest || !isOnOldSide(it, onModel, fields(), oldest),
@@ -128,7 +182,7 @@ export class Tracer {
     { classes }: Model,
     fields: Fields,
   ): Pick<RemovedField, 'source' | 'unavailable'> {
-    const source = isDirect ? fields : this.fieldsOf(base, version);
+    const source = isDirect ? fields : this.fieldsOf(this.registry.modelOf(base), version);
     if (change.kind !== 'fieldRemoved' || typeof change.value !== 'function')
       return { source, unavailable: [] };
     const isExcluded = (property = ''): boolean =>

@@ -1,5 +1,4 @@
 import type { ApplicationConfig } from '@nestjs/core';
-import type { Exchange } from '../../http/exchange.js';
 import { interceptorsAround } from '../../nest/enhancers.js';
 import type { ModelChanges } from '../model-changes.js';
 import { SpanCache } from '../payload/span-cache.js';
@@ -7,6 +6,7 @@ import type { EndpointPlan } from './endpoint-plan.js';
 import { RequestUpgrade } from './request-upgrade.js';
 import { ResponseDowngrade } from './response-downgrade.js';
 import { ValidationPipes } from './validation-pipes.js';
+import { expectEnvelope } from './wrapped-response.js';
 
 /** What migrating one endpoint takes. Made at start-up. */
 export class EndpointMigrator {
@@ -30,18 +30,21 @@ export class EndpointMigrator {
       types.isEventStream || types.endpoint.callback.constructor.name === 'AsyncGeneratorFunction';
     if (upgradesBefore > 0) this.pipes = new ValidationPipes(types, config);
     this.responses = new ResponseDowngrade(plan, models);
+    const hasInterceptors = interceptorsAround(types.endpoint, config).length > 0;
+    if (!hasInterceptors) expectEnvelope(plan, models.history);
     this.isIntercepted =
       (upgradesBefore > 0 || (downgradesBefore > 0 && holdsModels)) &&
-      (isStream || interceptorsAround(types.endpoint, config).length > 0);
+      (isStream || hasInterceptors);
   }
 
-  /** Rewrites a request of a version into the newest shape. */
-  upgrade(exchange: Exchange, version: number): void {
+  /** What rewrites a version's requests into the newest shape, if they need that. */
+  upgradeOf(version: number, method: string): RequestUpgrade | undefined {
     const { plan, models, pipes } = this;
-    if (!pipes || version >= plan.upgradesBefore) return;
-    const { method } = exchange;
-    this.requests
-      .of(plan, [version, method], () => new RequestUpgrade(plan, models, version, method))
-      .run(exchange, pipes);
+    if (!pipes || version >= plan.upgradesBefore) return undefined;
+    return this.requests.of(
+      plan,
+      [version, method],
+      () => new RequestUpgrade(plan, models, pipes, version, method),
+    );
   }
 }

@@ -1,20 +1,18 @@
-import type { ChangeOf } from '../change-data.js';
+import type { ChangeOf, HandlerChange } from '../change-data.js';
 import type { Declared } from '../change-list.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { EndpointTypes } from '../types/endpoint-types.js';
-
-/** A change that names a handler. */
-export type HandlerChange = ChangeOf<'endpoint' | 'parameterRenamed'>;
 
 /** What the changes mean for one endpoint. A client's version is compared with two numbers. */
 export class EndpointPlan {
   /** Its own changes to requests, oldest first. */
   readonly requestChanges: readonly Declared<HandlerChange>[];
-  /** Its `Change.endpoint` functions for responses, newest first. */
-  readonly responseChanges: readonly {
-    version: number;
-    apply: NonNullable<ChangeOf<'endpoint'>['response']>;
-  }[];
+  /** Its own changes to successful responses, newest first. */
+  readonly responseChanges: readonly Declared<ChangeOf<'endpoint' | 'responseWrapped'>>[];
+  /** Its own changes to errors, oldest first. */
+  readonly errorChanges: readonly Declared<ChangeOf<'endpoint'>>[];
+  /** Whether a function of its changes has to wait for the guards. */
+  readonly injects: boolean;
   /** Clients of a version before this one have their requests upgraded. */
   readonly upgradesBefore: number;
   /** Clients of a version before this one may have their responses downgraded. */
@@ -26,10 +24,11 @@ export class EndpointPlan {
     readonly types: EndpointTypes,
     /** Oldest first. */
     readonly changes: readonly Declared<HandlerChange>[],
-    { reach, history }: ModelChanges,
+    { reach, history, loader }: ModelChanges,
   ) {
     this.requestChanges = changes.filter(
-      ({ change }) => change.kind === 'parameterRenamed' || change.request,
+      ({ change }) =>
+        change.kind === 'parameterRenamed' || (change.kind === 'endpoint' && change.request),
     );
     const versions = [
       ...this.requestChanges.map(({ version }) => version),
@@ -38,11 +37,21 @@ export class EndpointPlan {
     ];
     this.upgradesBefore = Math.max(0, ...versions);
 
+    const own = changes.filter(
+      (it): it is Declared<ChangeOf<'endpoint'>> => it.change.kind === 'endpoint',
+    );
     this.responseChanges = changes
-      .flatMap(({ change, version }) =>
-        change.kind === 'endpoint' && change.response ? [{ version, apply: change.response }] : [],
+      .filter(
+        (it): it is (typeof this.responseChanges)[number] =>
+          it.change.kind === 'responseWrapped' || ('response' in it.change && !!it.change.response),
       )
       .reverse();
+    this.errorChanges = own.filter(({ change }) => change.error);
+    const loadsErrors = [...types.responses].some(
+      ([status, type]) => !status.startsWith('2') && loader.loadIn(type, Infinity, -1),
+    );
+    this.injects =
+      loadsErrors || own.some(({ change }) => change.inject && (change.request ?? change.error));
     this.holdsModels = types.outputs
       .map((type) => reach.of(type))
       .some(({ isOpen, models }) => isOpen || models.length > 0);

@@ -18,28 +18,24 @@ export function mapJsonLines(
 ): StreamableFile {
   const decoder = new StringDecoder();
   let rest = '';
-  const mapLine = (line: string): string => {
-    const value = parsedJson(line);
-    return value ? JSON.stringify(map(value)) : line;
-  };
-  const send = (done: (error?: Error | null, text?: string) => void, read: () => string): void => {
-    let text;
-    try {
-      text = read();
-    } catch (error) {
-      return done(error as Error);
+  // One at a time, so that the lines stay in order where a value has to be waited for.
+  const mapLines = async (lines: readonly string[], end: string): Promise<string | undefined> => {
+    let text = '';
+    for (const line of lines) {
+      const value = parsedJson(line);
+      text += (value ? JSON.stringify(await map(value)) : line) + end;
     }
-    done(null, text || undefined);
+    return text || undefined;
   };
   const mapped = new Transform({
-    transform: (chunk: Buffer, _encoding, done) =>
-      send(done, () => {
-        const lines = decoder.write(chunk).split('\n');
-        lines[0] = rest + (lines[0] ?? '');
-        rest = lines.pop() ?? '';
-        return lines.map((line) => `${mapLine(line)}\n`).join('');
-      }),
-    flush: (done) => send(done, () => mapLine(rest + decoder.end())),
+    transform(chunk: Buffer, _encoding, done) {
+      const lines = decoder.write(chunk).split('\n');
+      lines[0] = rest + (lines[0] ?? '');
+      rest = lines.pop() ?? '';
+      mapLines(lines, '\n').then((text) => done(null, text), done);
+    },
+    flush: (done) =>
+      void mapLines([rest + decoder.end()], '').then((text) => done(null, text), done),
   });
   // A failure of either ends both, and the adapter hears of it from the one that it reads.
   pipeline(file.getStream(), mapped, () => undefined);

@@ -1,7 +1,8 @@
 import type { CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
-import { from, map, type Observable, tap } from 'rxjs';
+import { concatMap, map, type Observable, tap } from 'rxjs';
 import { type Exchange, exchangeIn } from '../../http/exchange.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
+import { andThen, type Eventually } from '../../support/eventually.js';
 import { type Migration, migrationOf } from './migration.js';
 
 function migrationIn(context: ExecutionContext): Migration | undefined {
@@ -19,14 +20,16 @@ export function beginningGuard(begin: (exchange: Exchange) => void): CanActivate
   };
 }
 
-/** Throws what the upgrade found, on a route with no interceptor. It goes after all other guards. */
-export function failureGuard(): CanActivate {
+/** Ends the upgrade, and throws what it found on a route with no interceptor. It goes after all other guards. */
+export function lastGuard(): CanActivate {
   return {
     canActivate(context) {
       const migration = migrationIn(context);
-      return (
-        (migration?.migrator.isIntercepted === false ? migration.beforePipes() : undefined) ?? true
+      if (!migration) return true;
+      const done = andThen(migration.afterGuards(), () =>
+        migration.migrator.isIntercepted ? undefined : migration.beforePipes(),
       );
+      return andThen(done, () => true);
     },
   };
 }
@@ -34,13 +37,12 @@ export function failureGuard(): CanActivate {
 /** Throws what the upgrade found, and notes the handler's own value. It goes inside all others. */
 export function handlerInterceptor(): NestInterceptor {
   return {
-    intercept(context, next): Observable<unknown> {
+    intercept(context, next): Eventually<Observable<unknown>> {
       const migration = migrationIn(context);
       if (!migration?.migrator.isIntercepted) return next.handle();
-      const failure = migration.beforePipes();
-      return failure
-        ? from(failure)
-        : next.handle().pipe(map((value) => migration.noteReturned(value)));
+      return andThen(migration.beforePipes(), () =>
+        next.handle().pipe(map((value) => migration.noteReturned(value))),
+      );
     },
   };
 }
@@ -63,7 +65,12 @@ export function eventInterceptor(): NestInterceptor {
     intercept(context, next): Observable<unknown> {
       const migration = migrationIn(context);
       if (!migration || !metadataOf(NEST_METADATA.sse, context.getHandler())) return next.handle();
-      return next.handle().pipe(map((message) => migration.event(message)));
+      return next.handle().pipe(
+        map((message) => migration.event(message)),
+        // The promise of an event that waits behind another may fail meanwhile.
+        tap((event) => event instanceof Promise && event.catch(() => undefined)),
+        concatMap((event) => (event instanceof Promise ? event : [event])),
+      );
     },
   };
 }

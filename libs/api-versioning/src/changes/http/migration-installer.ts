@@ -10,17 +10,19 @@ import {
 } from '../../nest/enhancers.js';
 import { type HttpAdapter, interceptReplies } from '../../nest/http-adapter.js';
 import type { Endpoint } from '../../routes/endpoint.js';
+import { andThen, attempt } from '../../support/eventually.js';
 import type { ModelChanges } from '../model-changes.js';
-import { settled, toPlain } from '../payload/plain.js';
+import type { Services } from '../payload/services.js';
 import { EndpointMigrator } from './endpoint-migrator.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import type { EntityTags } from './entity-tags.js';
+import { ErrorDowngrade } from './error-downgrade.js';
 import {
   beginningGuard,
   cacheInterceptor,
   eventInterceptor,
-  failureGuard,
   handlerInterceptor,
+  lastGuard,
 } from './migration-enhancers.js';
 import { logDowngradeFailure, Migration, migrationOf, type Reply } from './migration.js';
 
@@ -32,6 +34,7 @@ export class MigrationInstaller {
     private readonly models: ModelChanges,
     private readonly platform: Platform,
     private readonly tags: EntityTags,
+    private readonly servicesFor: (request: object) => Services,
     /** Whether the newest version's requests are followed too, to tell what older ones would get. */
     private readonly followsAll: boolean,
   ) {}
@@ -40,14 +43,16 @@ export class MigrationInstaller {
   install(plans: Iterable<EndpointPlan>, adapter: HttpAdapter, config: ApplicationConfig): void {
     const { models, migrators } = this;
     for (const plan of plans) {
-      const { types, upgradesBefore, downgradesBefore } = plan;
-      if (upgradesBefore + downgradesBefore === 0) continue;
+      const { types, upgradesBefore, downgradesBefore, errorChanges, injects } = plan;
+      if (upgradesBefore + downgradesBefore + errorChanges.length === 0) continue;
       const migrator = new EndpointMigrator(plan, models, config);
       migrators.set(types.endpoint, migrator);
       if (migrator.isIntercepted) {
         interceptInnermost(types.endpoint, handlerInterceptor());
         interceptCaches(types.endpoint, config, cacheInterceptor());
-      } else if (upgradesBefore > 0) guardLast(types.endpoint, failureGuard());
+      }
+      if (injects || (upgradesBefore > 0 && !migrator.isIntercepted))
+        guardLast(types.endpoint, lastGuard());
     }
     if (migrators.size === 0) return;
     guardFirst(
@@ -65,24 +70,40 @@ export class MigrationInstaller {
       const status = statusCode ?? response.statusCode;
       if (!migration || status >= 400) return send(response, body, statusCode);
       response.status(status);
-      return send(response, migration.success(response, body, status));
+      const sent = andThen(migration.success(response, body, status), (it) => send(response, it));
+      // Nest waits for this, but a filter that calls `reply` does not, and must not end the process.
+      if (sent instanceof Promise) sent.catch(() => undefined);
+      return sent;
     });
   }
 
-  /** Applies `Change.errors` to a response, from before the body is parsed; `undefined` with no such change. */
+  /** Applies the changes to errors, from before the body is parsed; `undefined` with none. */
   errorWatcher(): ((exchange: Exchange, response: unknown) => void) | undefined {
-    const changes = this.models.changes.ofKind('errors').reverse();
-    if (changes.length === 0) return undefined;
+    const shared = this.models.changes.ofKind('errors');
+    const byEndpoint = new Map(
+      [...this.migrators]
+        .filter(([, { plan }]) => plan.errorChanges.length > 0)
+        .map(([endpoint, { plan }]) => [
+          endpoint,
+          new ErrorDowngrade([...shared, ...plan.errorChanges]),
+        ]),
+    );
+    if (shared.length + byEndpoint.size === 0) return undefined;
+    const elsewhere = new ErrorDowngrade(shared);
     return (exchange, response) =>
       this.mapErrors(exchange, response as Reply, (body, status) => {
-        const selection = exchange.refusal ? undefined : exchange.expected();
-        const client = selection?.resolved?.version.index ?? Infinity;
-        const pending = changes.filter(({ version }) => version > client);
-        if (pending.length === 0) return body;
-        let error = { status, body: toPlain(body) };
-        for (const { change } of pending) error = { ...error, ...settled(change.down(error)) };
-        (response as Reply).status(error.status);
-        return error.body;
+        const { endpoint, resolved } = (exchange.refusal ? undefined : exchange.expected()) ?? {};
+        const services = migrationOf(exchange.raw)?.servicesAfterGuards;
+        const errors = byEndpoint.get(endpoint) ?? elsewhere;
+        const old = errors.inVersion(
+          resolved?.version.index ?? Infinity,
+          { status, body },
+          services,
+        );
+        return andThen(
+          old,
+          (error) => ((response as Reply).status(error.status), error.body as unknown),
+        );
       });
   }
 
@@ -94,13 +115,18 @@ export class MigrationInstaller {
     if (!migrator || !resolved) return;
     const { plan } = migrator;
     const version = resolved.version.index;
-    if (version >= plan.upgradesBefore && version >= plan.downgradesBefore && !this.followsAll)
-      return;
+    const before = Math.max(
+      plan.upgradesBefore,
+      plan.downgradesBefore,
+      plan.errorChanges.at(-1)?.version ?? 0,
+    );
+    if (version >= before && !this.followsAll) return;
     const migration = (exchange.migration = new Migration(
       exchange,
       resolved.version,
       migrator,
       this.tags,
+      this.servicesFor(exchange.request),
     ));
     if (
       plan.downgradesBefore > 0 ||
@@ -115,14 +141,15 @@ export class MigrationInstaller {
 
   // An exception filter is sending this, so there is none left to catch a throw.
   private mapErrors(exchange: Exchange, reply: Reply, downgrade: BodyMapper): void {
-    this.platform.mapBody(reply, (body, status) => {
-      try {
-        return status < 400 ? body : downgrade(body, status);
-      } catch (cause) {
-        logDowngradeFailure(exchange, cause);
-        reply.status(500);
-        return { statusCode: 500, message: 'Internal server error' };
-      }
-    });
+    this.platform.mapBody(reply, (body, status) =>
+      attempt(
+        () => (status < 400 ? body : downgrade(body, status)),
+        (cause) => {
+          logDowngradeFailure(exchange, cause);
+          reply.status(500);
+          return { statusCode: 500, message: 'Internal server error' };
+        },
+      ),
+    );
   }
 }

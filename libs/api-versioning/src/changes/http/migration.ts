@@ -1,11 +1,13 @@
 import { InternalServerErrorException, Logger, StreamableFile } from '@nestjs/common';
 import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import { type Exchange, exchangeOf } from '../../http/exchange.js';
+import { andThen, attempt, type Eventually } from '../../support/eventually.js';
 import { isRecord } from '../../support/is-record.js';
 import type { ResponseParts } from '../change-data.js';
 import { InputError } from '../payload/input-error.js';
 import type { Returned } from '../payload/locator.js';
 import { isContainer, parsedJson } from '../payload/plain.js';
+import type { Services } from '../payload/services.js';
 import { innermost, modelsAt } from '../types/type-node.js';
 import type { EndpointMigrator } from './endpoint-migrator.js';
 import type { EntityTags } from './entity-tags.js';
@@ -32,34 +34,53 @@ export class Migration {
   private readonly yields: unknown[] = [];
   private failure?: { error: unknown };
   private restoreValidators?: () => void;
+  /** Takes back the upgrade that the guards were shown. */
+  private restoreRequest?: () => void;
+  private hasPassedGuards = false;
 
   constructor(
     private readonly exchange: Exchange,
     private readonly client: DeclaredVersion,
     readonly migrator: EndpointMigrator,
     private readonly tags: EntityTags,
+    private readonly services: Services,
   ) {
     this.version = client.index;
   }
 
-  /** Upgrades ahead of the app's guards, so that they see the newest shape too. */
+  /** The app's services, unless a guard has refused the request or is yet to let it in. */
+  get servicesAfterGuards(): Services | undefined {
+    return this.hasPassedGuards ? this.services : undefined;
+  }
+
+  /** Upgrades ahead of the app's guards, so that they see the newest shape too, as far as it takes no provider. */
   beforeGuards(): void {
     const { raw, method } = this.exchange;
     if (raw.headers['if-none-match'] !== undefined && this.differs)
       this.restoreValidators = this.tags.narrowValidators(raw.headers, method, this.client);
-    if (!this.isMultipart) this.upgrade();
+    if (!this.isMultipart) void this.upgrade();
+  }
+
+  /** Upgrades again, with the functions that had to wait. */
+  afterGuards(): Eventually<void> {
+    this.hasPassedGuards = true;
+    if (this.isMultipart || !this.migrator.upgradeOf(this.version, this.exchange.method)?.injects)
+      return;
+    this.restoreRequest?.();
+    return this.upgrade(this.services);
   }
 
   /** Throws what the upgrade found, now that the guards have had their say. */
-  beforePipes(): Promise<never> | undefined {
+  beforePipes(): Eventually<void> {
     // An interceptor has only just parsed it.
-    if (this.isMultipart) this.upgrade();
-    if (!this.failure) return undefined;
-    const { error } = this.failure;
-    const exception =
-      error instanceof InputError ? this.migrator.pipes?.exceptionFor(error.errors) : error;
-    return Promise.resolve(exception).then((it) => {
-      throw it;
+    return andThen(this.isMultipart ? this.upgrade(this.services) : undefined, () => {
+      if (!this.failure) return undefined;
+      const { error } = this.failure;
+      const exception =
+        error instanceof InputError ? this.migrator.pipes?.exceptionFor(error.errors) : error;
+      return Promise.resolve(exception).then((it) => {
+        throw it;
+      });
     });
   }
 
@@ -77,20 +98,22 @@ export class Migration {
   }
 
   /** The body of a successful response. Its status and headers are set on the reply. */
-  success(reply: Reply, body: unknown, status: number): unknown {
+  success(reply: Reply, body: unknown, status: number): Eventually<unknown> {
     if (this.version >= this.migrator.plan.downgradesBefore) return body;
     const result = isJsonLines(body, reply.getHeader('content-type'))
       ? this.lines(reply, body, status)
       : this.json(reply, body, status);
     this.restoreValidators?.();
-    const tag = reply.getHeader('etag');
-    if (typeof tag === 'string' && this.differs)
-      reply.header('ETag', this.tags.marked(tag, this.client));
-    return result;
+    return andThen(result, (it) => {
+      const tag = reply.getHeader('etag');
+      if (typeof tag === 'string' && this.differs)
+        reply.header('ETag', this.tags.marked(tag, this.client));
+      return it;
+    });
   }
 
   /** What a successful response in the newest shape is in a version. Nothing is sent or changed. */
-  inVersion(version: number, response: ResponseParts): ResponseParts {
+  inVersion(version: number, response: ResponseParts): Eventually<ResponseParts> {
     const { plan, responses, isIntercepted } = this.migrator;
     const body: unknown = response.body;
     const returned = isIntercepted ? this.returned : { value: body };
@@ -98,19 +121,20 @@ export class Migration {
     const hasOwnChanges = (plan.responseChanges[0]?.version ?? 0) > version;
     const isAlwaysEmpty = body === undefined && innermost(type).kind !== 'model';
     if (!isJsonBody(body) && !(hasOwnChanges && isAlwaysEmpty)) return response;
-    return hasOwnChanges
-      ? responses.whole(type, response, returned, version)
-      : { ...response, body: responses.body(type, body, returned, version) };
+    if (hasOwnChanges) return responses.whole(type, response, returned, version, this.services);
+    const old = responses.body(type, body, returned, version, this.services);
+    return andThen(old, (it) => ({ ...response, body: it }));
   }
 
   /** The body of an error. */
-  error(body: object, status: number): unknown {
+  error(body: object, status: number): Eventually<unknown> {
     const { responses } = this.migrator;
-    return responses.body(responses.typeOf(status, body), body, undefined, this.version);
+    const type = responses.typeOf(status, body);
+    return responses.body(type, body, undefined, this.version, this.servicesAfterGuards);
   }
 
   /** One server-sent event. */
-  event(message: unknown): unknown {
+  event(message: unknown): Eventually<unknown> {
     const { plan, responses } = this.migrator;
     if (!isRecord(message) || this.version >= plan.downgradesBefore) return message;
     const { type, id, retry, comment, data: given } = message;
@@ -119,10 +143,16 @@ export class Migration {
     if (!isJsonBody(value) || (isText && modelsAt(plan.types.success).length === 0)) return message;
     const own = this.returned?.value;
     const returned = isRecord(own) && !isText ? { value: own.data } : undefined;
-    const data = this.guarded(() =>
-      responses.body(responses.typeOf(200, value), value, returned, this.version),
+    const old = this.guarded(() =>
+      responses.body(responses.typeOf(200, value), value, returned, this.version, this.services),
     );
-    return { type, id, retry, comment, data: isText ? JSON.stringify(data) : data };
+    return andThen(old, (data) => ({
+      type,
+      id,
+      retry,
+      comment,
+      data: isText ? JSON.stringify(data) : data,
+    }));
   }
 
   private lines(reply: Reply, file: StreamableFile, status: number): StreamableFile {
@@ -134,21 +164,22 @@ export class Migration {
       const type = whole.kind === 'list' ? whole.item : whole;
       const value = this.yields.shift();
       return this.guarded(() =>
-        responses.body(type, line, value ? { value } : undefined, this.version),
+        responses.body(type, line, value ? { value } : undefined, this.version, this.services),
       );
     });
   }
 
-  private json(reply: Reply, body: unknown, status: number): unknown {
+  private json(reply: Reply, body: unknown, status: number): Eventually<unknown> {
     const hasOwnChanges = (this.migrator.plan.responseChanges[0]?.version ?? 0) > this.version;
     const headers = hasOwnChanges ? { ...reply.getHeaders() } : {};
-    return this.guarded(() => {
-      const result = this.inVersion(this.version, { status, body, headers: { ...headers } });
-      if (!hasOwnChanges) return result.body as unknown;
-      reply.status(result.status);
-      replaceHeaders(reply, headers, result.headers);
-      return result.body as unknown;
-    });
+    return this.guarded(() =>
+      andThen(this.inVersion(this.version, { status, body, headers: { ...headers } }), (result) => {
+        if (!hasOwnChanges) return result.body as unknown;
+        reply.status(result.status);
+        replaceHeaders(reply, headers, result.headers);
+        return result.body as unknown;
+      }),
+    );
   }
 
   private get differs(): boolean {
@@ -160,24 +191,29 @@ export class Migration {
     return /^multipart\//i.test(this.exchange.headers['content-type'] ?? '');
   }
 
-  private upgrade(): void {
-    try {
-      this.migrator.upgrade(this.exchange, this.version);
-    } catch (error) {
-      this.failure = { error };
-    }
+  private upgrade(services?: Services): Eventually<void> {
+    const { exchange, migrator, version } = this;
+    this.failure = undefined;
+    return attempt(
+      () =>
+        andThen(
+          migrator.upgradeOf(version, exchange.method)?.run(exchange, services),
+          (restore) => {
+            this.restoreRequest = restore;
+          },
+        ),
+      (error) => void (this.failure = { error }),
+    );
   }
 
-  private guarded(downgrade: () => unknown): unknown {
-    try {
-      return downgrade();
-    } catch (cause) {
+  private guarded(downgrade: () => Eventually<unknown>): Eventually<unknown> {
+    return attempt(downgrade, (cause) => {
       logDowngradeFailure(this.exchange, cause);
       throw new InternalServerErrorException(undefined, {
         cause,
         description: 'Internal Server Error',
       });
-    }
+    });
   }
 }
 

@@ -1,13 +1,14 @@
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import { SetupError } from '../../support/setup-error.js';
+import type { HandlerChange } from '../change-data.js';
 import type { Declared } from '../change-list.js';
 import type { ModelChanges } from '../model-changes.js';
 import { ancestry } from '../types/ancestry.js';
 import { EndpointTypes } from '../types/endpoint-types.js';
 import { extraModelsOf } from '../types/model-registry.js';
 import { innermost, UNKNOWN } from '../types/type-node.js';
-import { EndpointPlan, type HandlerChange } from './endpoint-plan.js';
+import { EndpointPlan } from './endpoint-plan.js';
 
 /** Whether a change names an endpoint's handler. */
 export function concerns({ controller, handler }: HandlerChange, endpoint: Endpoint): boolean {
@@ -33,7 +34,7 @@ export function planEndpoints(
   const typed = versioned.map((endpoint) => new EndpointTypes(endpoint, registry));
   models.check();
 
-  const changes = models.changes.ofKind('endpoint', 'parameterRenamed');
+  const changes = models.changes.ofHandlers;
   for (const { change, place } of changes) {
     if (typed.some(({ endpoint }) => concerns(change, endpoint))) continue;
     // A testing module lacks most controllers. In a whole app, the account warns of this.

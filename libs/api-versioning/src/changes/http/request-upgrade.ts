@@ -1,39 +1,47 @@
 import type { Exchange } from '../../http/exchange.js';
 import { replaceQuery } from '../../http/replace-query.js';
 import type { FieldError } from '../../nest/validation-pipe.js';
+import { andThen, type Eventually } from '../../support/eventually.js';
 import { groupBy } from '../../support/group-by.js';
 import { isRecord } from '../../support/is-record.js';
-import type { RequestParts } from '../change-data.js';
+import type { HandlerChange, RequestParts } from '../change-data.js';
 import type { ModelChanges } from '../model-changes.js';
 import { renameError } from '../payload/input-error.js';
 import { OldErrors } from '../payload/old-errors.js';
 import { type Data, filterKeys, toPlain } from '../payload/plain.js';
+import { callWith, type Services } from '../payload/services.js';
 import { expectShallow, runUp, UpgradeRun } from '../payload/upgrade-run.js';
 import { shapeError } from '../payload/upgrader.js';
 import type { Input } from '../types/endpoint-types.js';
 import { isPartialClass } from '../types/lineage.js';
-import type { EndpointPlan, HandlerChange } from './endpoint-plan.js';
+import type { EndpointPlan } from './endpoint-plan.js';
 import { QueryNames } from './query-names.js';
 import type { ValidationPipes } from './validation-pipes.js';
 
-type Stage = (parts: RequestParts, runs: Record<Input['source'], UpgradeRun>) => RequestParts;
+type Runs = Record<Input['source'], UpgradeRun>;
+
+type Stage = (parts: RequestParts, runs: Runs, services?: Services) => Eventually<RequestParts>;
 
 /** Rewrites the requests of one old version to one endpoint. Nothing is written unless all of it works. */
 export class RequestUpgrade {
+  /** Whether it calls a function with `inject`, which has to wait for the guards. */
+  readonly injects: boolean;
   private readonly stages: Stage[] = [];
   private readonly queryNames: QueryNames;
   private readonly touchesQuery: boolean;
-  /** Whether a rule of a later field may have to be skipped. */
+  /** Whether a rule may have to be skipped. */
   private readonly mayWaive: boolean;
 
   constructor(
     private readonly plan: EndpointPlan,
     private readonly models: ModelChanges,
+    private readonly pipes: ValidationPipes,
     private readonly client: number,
     private readonly method: string,
   ) {
     const { types } = plan;
     const changes = plan.requestChanges.filter(({ version }) => version > client);
+    this.injects = changes.some(({ change }) => change.kind === 'endpoint' && change.inject);
     // The models go through all versions in one pass, up to each that changes the handler itself.
     let older = client;
     for (const [version, own] of groupBy(changes, (it) => it.version)) {
@@ -52,36 +60,56 @@ export class RequestUpgrade {
     this.touchesQuery = changes.length > 0 || models.reach.isChanged(types.query, Infinity, client);
     this.mayWaive = [types.body, types.query]
       .flatMap((type) => models.reach.of(type).models)
-      .some(
-        (model) =>
-          (method === 'PATCH' || method === 'PUT' || model.classes.some(isPartialClass)) &&
-          models.history
-            .between(model, Infinity, client)
-            .some((step) => step.kind === 'fields' && step.added.length > 0),
-      );
+      .some((model) => {
+        const mayStay =
+          method === 'PATCH' || method === 'PUT' || model.classes.some(isPartialClass);
+        return models.history
+          .between(model, Infinity, client)
+          .some(
+            (step) =>
+              step.kind === 'fields' &&
+              (step.altered.some((it) => it.skippedRules ?? (mayStay && it.wasOptional)) ||
+                (mayStay && step.added.length > 0)),
+          );
+      });
   }
 
-  run(exchange: Exchange, pipes: ValidationPipes): void {
+  /** Without services, the functions with `inject` are skipped. The result puts the request back. */
+  run(exchange: Exchange, services?: Services): Eventually<() => void> {
     const { method, touchesQuery } = this;
     const request = exchange.request as unknown as RequestParts;
-    const { headers } = request;
+    const { headers, params } = request;
     const isForm = /^[^;]*form/i.test(exchange.headers['content-type'] ?? '');
     const runs = {
       body: new UpgradeRun({ method, isText: isForm }),
       query: new UpgradeRun({ isText: true }),
     };
-    const { old, newest } = this.queryNames.split(touchesQuery ? request.query : {});
-    expectShallow(request.body);
-    let parts: RequestParts = { body: request.body as unknown, query: old, headers };
-    for (const stage of this.stages) parts = stage(parts, runs);
+    const sent = {
+      body: request.body as unknown,
+      query: touchesQuery ? request.query : {},
+      headers,
+      params,
+    };
+    const { old, newest } = this.queryNames.split(sent.query);
+    expectShallow(sent.body);
+    let parts: Eventually<RequestParts> = { ...sent, query: old };
+    for (const stage of this.stages) parts = andThen(parts, (it) => stage(it, runs, services));
 
-    const upgraded = { body: parts.body as unknown, query: { ...parts.query, ...newest } };
-    request.body = upgraded.body;
-    if (touchesQuery) replaceQuery(request, upgraded.query);
-    if (parts.headers !== headers) replaceEntries(exchange.raw.headers, parts.headers);
-    if (pipes.isEmpty) return;
-    for (const input of this.plan.types.inputs)
-      this.announce(input, upgraded[input.source], runs[input.source], pipes);
+    return andThen(parts, (made) => {
+      const upgraded = { ...made, query: { ...made.query, ...newest } };
+      const restoreHeaders =
+        made.headers === headers ? undefined : replaceHeaders(exchange.raw.headers, made.headers);
+      this.write(request, upgraded);
+      for (const input of this.pipes.isEmpty ? [] : this.plan.types.inputs)
+        this.announce(input, upgraded[input.source], runs[input.source]);
+      return () => (restoreHeaders?.(), this.write(request, sent));
+    });
+  }
+
+  private write(request: RequestParts, { body, query, params }: RequestParts): void {
+    request.body = body as unknown;
+    if (params !== request.params) request.params = params;
+    if (this.touchesQuery) replaceQuery(request, query);
   }
 
   private modelStage(older: number, newer: number, hasOldStructure: boolean): Stage {
@@ -95,22 +123,19 @@ export class RequestUpgrade {
       this.client,
       this.method === 'PATCH',
     );
-    return ({ headers, query, body }, runs) => {
+    return ({ headers, params, query, body }, runs) => {
       if (ofBody && body === null && !hasOldStructure) throw shapeError(types.body, runs.body);
       return {
         headers,
+        params,
         query: ofQuery ? (ofQuery(query, runs.query) as Data) : query,
         body: ofBody && !ArrayBuffer.isView(body) ? ofBody(body, runs.body) : (body as unknown),
       };
     };
   }
 
-  private announce(
-    { source, key, type }: Input,
-    whole: unknown,
-    run: UpgradeRun,
-    pipes: ValidationPipes,
-  ): void {
+  private announce({ source, key, type }: Input, whole: unknown, run: UpgradeRun): void {
+    const { pipes } = this;
     const errors = new OldErrors(
       this.models.history,
       type,
@@ -146,24 +171,30 @@ function handlerStages(changes: readonly HandlerChange[]): Stage[] {
   const inHeaders = renames
     .filter((it) => it.in === 'header')
     .map(({ from, to }) => ({ from: from.toLowerCase(), to: to.toLowerCase() }));
-  const rename: Stage = ({ body, query, headers }, runs) => ({
+  const rename: Stage = ({ body, query, headers, params }, runs) => ({
+    params,
     body: body as unknown,
     query: inQuery.length > 0 ? renamed(query, inQuery, runs.query) : query,
     headers: inHeaders.length > 0 ? renamed(headers, inHeaders) : headers,
   });
-  const functions = changes.flatMap((it) =>
-    it.kind === 'endpoint' && it.request ? [it.request] : [],
-  );
-  return [
-    rename,
-    ...functions.map((request): Stage => (parts) => {
-      const copy = {
-        ...(toPlain({ ...parts, body: undefined }) as RequestParts),
-        body: parts.body as unknown,
-      };
-      return { ...copy, ...runUp(['request'], request, copy) };
-    }),
-  ];
+  const functions = changes.flatMap((change): Stage[] => {
+    if (change.kind !== 'endpoint' || !change.request) return [];
+    const { request, inject } = change;
+    return [
+      (parts, _runs, services) => {
+        const copy = {
+          ...(toPlain({ ...parts, body: undefined }) as RequestParts),
+          body: parts.body as unknown,
+        };
+        // A provider that fails is no fault of the client's.
+        const made = inject
+          ? callWith(services, inject, request, copy)
+          : runUp(['request'], request, copy);
+        return andThen(made, (it) => ({ ...copy, ...it }));
+      },
+    ];
+  });
+  return [rename, ...functions];
 }
 
 // What is still under a new name here means nothing to the old version, and is dropped.
@@ -181,8 +212,21 @@ function renamed(
   return result;
 }
 
-function replaceEntries(target: Data, entries: Data): void {
-  for (const key of Object.keys(target)) delete target[key];
-  for (const [key, value] of Object.entries(entries))
-    if (value !== undefined) target[key.toLowerCase()] = value;
+// The result puts back those that differ, and leaves what a guard has set since.
+function replaceHeaders(target: Data, headers: Data): () => void {
+  const before = { ...target };
+  const after = new Map(
+    Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]),
+  );
+  const changed = [...new Set([...Object.keys(before), ...after.keys()])].filter(
+    (name) => before[name] !== after.get(name),
+  );
+  const write = (valueOf: (name: string) => unknown): void => {
+    for (const name of changed) {
+      if (valueOf(name) === undefined) delete target[name];
+      else target[name] = valueOf(name);
+    }
+  };
+  write((name) => after.get(name));
+  return () => write((name) => before[name]);
 }

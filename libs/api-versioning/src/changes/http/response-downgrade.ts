@@ -1,17 +1,21 @@
 import { Logger } from '@nestjs/common';
+import { andThen, type Eventually } from '../../support/eventually.js';
 import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import type { ResponseParts } from '../change-data.js';
 import type { ModelChanges } from '../model-changes.js';
+import type { Span } from '../payload/downgrader.js';
 import type { Returned } from '../payload/locator.js';
-import { isContainer, settled } from '../payload/plain.js';
+import { isContainer } from '../payload/plain.js';
+import { callWith, type Services } from '../payload/services.js';
 import { Trace } from '../payload/trace.js';
 import { innermost, type TypeNode, UNKNOWN } from '../types/type-node.js';
 import type { EndpointPlan } from './endpoint-plan.js';
+import { unwrapped } from './wrapped-response.js';
 
 /** Takes the responses of one endpoint down to older versions. */
 export class ResponseDowngrade {
-  /** The newest version with a change that hands a response's data to a function of the app's. */
+  /** The newest version with a change that needs a response's objects as plain data. */
   private readonly lastFunction: number;
   private hasWarned = false;
 
@@ -20,7 +24,9 @@ export class ResponseDowngrade {
     private readonly models: ModelChanges,
   ) {
     this.lastFunction =
-      models.changes.ofKind('fieldRemoved', 'fieldConverted', 'modelReshaped').at(-1)?.version ?? 0;
+      models.changes
+        .ofKind('fieldRemoved', 'fieldConverted', 'modelReshaped', 'fieldMoved', 'fieldNullable')
+        .at(-1)?.version ?? 0;
   }
 
   /**
@@ -49,14 +55,19 @@ export class ResponseDowngrade {
     );
   }
 
-  /** A body alone. */
-  body(type: TypeNode, body: unknown, returned: Returned | undefined, version: number): unknown {
+  /** A body alone. Without services, the fields that have to be loaded are left out. */
+  body(
+    type: TypeNode,
+    body: unknown,
+    returned: Returned | undefined,
+    version: number,
+    services: Services | undefined,
+  ): Eventually<unknown> {
     const isUntouched =
       !this.models.reach.mayBeChanged(type, Infinity, version) &&
       !holdsUndeclared(type, returned ? returned.value : body);
-    return isUntouched
-      ? body
-      : this.firstPass(type, body, returned, new Trace(), version, this.lastFunction > version);
+    const span: Span = [Infinity, version, this.lastFunction > version];
+    return isUntouched ? body : this.firstPass(type, body, returned, new Trace(), span, services);
   }
 
   /** A successful response, through the model changes and the endpoint's own. */
@@ -65,25 +76,31 @@ export class ResponseDowngrade {
     response: ResponseParts,
     returned: Returned | undefined,
     clientVersion: number,
-  ): ResponseParts {
+    services: Services,
+  ): Eventually<ResponseParts> {
     const changes = this.plan.responseChanges.filter(({ version }) => version > clientVersion);
     const trace = new Trace(true);
-    const body = this.firstPass(
-      type,
-      response.body,
-      returned,
-      trace,
-      changes[0]?.version ?? clientVersion,
-      true,
+    const span: Span = [Infinity, changes[0]?.version ?? clientVersion, true];
+    const start = andThen(
+      this.firstPass(type, response.body, returned, trace, span, services),
+      (body) => ({ ...response, body }),
     );
-    let parts = { ...response, body };
-    for (const [index, { version, apply }] of changes.entries()) {
-      parts = { ...parts, ...settled(apply(parts)) };
-      const older = changes[index + 1]?.version ?? clientVersion;
-      if (!this.models.reach.mayBeChanged(type, version, older)) continue;
-      parts.body = this.models.downgrader.search(type, version, older, true)(parts.body, trace);
-    }
-    return parts;
+    return changes.reduce<Eventually<ResponseParts>>(
+      (earlier, { version, change }, index) =>
+        andThen(earlier, (parts) => {
+          const made =
+            change.kind === 'responseWrapped'
+              ? { body: unwrapped(parts.body, change.key, type, trace) }
+              : change.response && callWith(services, change.inject, change.response, parts);
+          return andThen(made, (members) => {
+            const changed = { ...parts, ...members };
+            const older = changes[index + 1]?.version ?? clientVersion;
+            const body = this.laterPass(type, changed.body, trace, version, older, services);
+            return andThen(body, (it) => ({ ...changed, body: it }));
+          });
+        }),
+      start,
+    );
   }
 
   private firstPass(
@@ -91,17 +108,35 @@ export class ResponseDowngrade {
     body: unknown,
     returned: Returned | undefined,
     trace: Trace,
-    version: number,
-    copies: boolean,
-  ): unknown {
-    const { downgrader, locator } = this.models;
+    span: Span,
+    services: Services | undefined,
+  ): Eventually<unknown> {
+    const { loader, locator } = this.models;
     const data = serializable(body);
     if (!isContainer(data)) return data;
     locator.noteClasses(data, body, trace);
     if (!locator.mark(type, data, returned?.value === body ? { value: data } : returned, trace))
       this.warnOfRivals();
-    const map = downgrader.compile(UNKNOWN, Infinity, version, copies);
-    return map ? map(data, trace) : body;
+    return andThen(loader.downgrade(type, data, trace, span, services), (it) =>
+      it === data ? body : it,
+    );
+  }
+
+  // After one of the endpoint's own changes, which may have moved the models around.
+  private laterPass(
+    type: TypeNode,
+    body: unknown,
+    trace: Trace,
+    newer: number,
+    older: number,
+    services: Services,
+  ): Eventually<unknown> {
+    const { reach, downgrader, loader } = this.models;
+    if (!reach.mayBeChanged(type, newer, older)) return body;
+    if (!loader.hasLoads(newer, older))
+      return downgrader.search(type, newer, older, true)(body, trace);
+    const known = downgrader.search(type, newer, newer, true)(body, trace);
+    return loader.downgrade(type, known, trace, [newer, older, true], services);
   }
 
   private warnOfRivals(): void {

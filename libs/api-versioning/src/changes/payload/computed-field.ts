@@ -1,22 +1,22 @@
 import { isRecord } from '../../support/is-record.js';
 import type { RemovedField } from '../history/step.js';
 import type { Fields, Model, TypeNode } from '../types/type-node.js';
-import { type Data, settled, toPlain } from './plain.js';
+import { unmoved } from './nesting.js';
+import { type Data, LOADED, settled, toPlain } from './plain.js';
 import type { Trace } from './trace.js';
 
 /** The fields of a model in the version of a step. */
 export type FieldsOf = (model: Model) => Fields;
 
 /**
- * The value of a removed field. A function that reads a required field which the object lacks, as
+ * The value of a removed field, or a fallback. A function that reads a required field which the object lacks, as
  * after `?fields=id`, would invent one, so the field is left out then.
  */
 export function valueOf(
-  removed: RemovedField,
+  { value, source, unavailable }: Pick<RemovedField, 'value' | 'source' | 'unavailable'>,
   own: Fields,
   fieldsOf: FieldsOf,
 ): (data: Data, trace: Trace) => unknown {
-  const { value, source, unavailable } = removed;
   if (typeof value !== 'function') return () => toPlain(value);
   const compute = value as (data: unknown) => unknown;
   // Where the class requires all that the base does, the passes over its objects notice what lacks.
@@ -24,7 +24,8 @@ export function valueOf(
     unavailable.length > 0 ||
     [...source].some(([name, { optional }]) => !optional && own.get(name)?.optional);
 
-  return (data, trace) => {
+  return (given, trace) => {
+    const data = unmoved(given);
     if (!mayLackUnseen && !trace.hasPartial) return toPlain(settled(compute(data)));
     let isLacking = false;
     const watch = (object: object, fields: Fields, hidden: readonly string[] = []): object =>
@@ -52,4 +53,22 @@ export function valueOf(
       throw error;
     }
   };
+}
+
+/** The value of a removed field with a `load`, which the loader has put on its object. */
+export function loadedValueOf({ change }: RemovedField): (data: Data, trace: Trace) => unknown {
+  return (data, trace) => {
+    const loaded = Reflect.get(data, LOADED) as Map<object, unknown> | undefined;
+    if (loaded?.has(change) || trace.skipsLoads) return loaded?.get(change);
+    throw new NotLoadedError(change);
+  };
+}
+
+/** A field has to be loaded, in work that cannot wait for that. */
+export class NotLoadedError extends Error {
+  constructor({ models, field }: RemovedField['change']) {
+    super(
+      `${models[0]?.name}.${field} has a "load", which has not run for this object. Outside a request, use downgradeAsync().`,
+    );
+  }
 }

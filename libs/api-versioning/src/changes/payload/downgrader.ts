@@ -3,10 +3,13 @@ import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import type { History } from '../history/history.js';
 import type { Reach } from '../history/reach.js';
+import { needsWhole } from '../history/step.js';
 import type { ModelRegistry } from '../types/model-registry.js';
 import type { Model, TypeNode, Union } from '../types/type-node.js';
+import { FieldNames } from './field-names.js';
 import type { Matcher } from './matcher.js';
 import { classOf, type Data, isContainer, mapValues, parsedJson, toPlain } from './plain.js';
+import { nestingDown } from './nesting.js';
 import { reshapeDown } from './reshape-downgrade.js';
 import { type Compile, Segment } from './segment.js';
 import { SpanCache } from './span-cache.js';
@@ -15,7 +18,7 @@ import type { Mapper, Trace } from './trace.js';
 type Stage = (data: Data, trace: Trace) => unknown;
 
 /** A stretch of history, and whether the mapper over it must copy all that it meets. */
-type Span = [newer: number, older: number, copies: boolean];
+export type Span = [newer: number, older: number, copies: boolean];
 
 /** Compiles the mappers that take responses down to older shapes. */
 export class Downgrader {
@@ -71,6 +74,10 @@ export class Downgrader {
         ? this.bySubclass(type, span)
         : this.modelMapper(type, ...span);
     if (type.kind === 'union') return this.byOption(type, span);
+    if (type.kind === 'fieldNames') {
+      const names = new FieldNames(this.history, type.of, older, newer);
+      return (value) => names.down(toPlain(value));
+    }
     if (!('item' in type)) return this.byInstance(span);
 
     const item = this.compile(type.item, ...span) ?? ((value: unknown) => value);
@@ -101,6 +108,7 @@ export class Downgrader {
         data = stage(data, trace);
       }
       if (trace.notesAll && isRecord(data)) trace.models.set(data, model);
+      if (trace.met && isRecord(data)) trace.met.push([model, data]);
       return data;
     };
     return map;
@@ -111,16 +119,16 @@ export class Downgrader {
     const stages: Stage[] = [];
     let segment = new Segment(this.compile, this.history.fieldsAt(model, newer), newer, copies);
     for (const step of this.history.between(model, newer, older)) {
-      const needsWhole =
-        step.kind === 'reshape' || step.removed.some(({ value }) => typeof value === 'function');
-      if (needsWhole && !segment.isIdle(step.version)) {
+      if (needsWhole(step) && !segment.isIdle(step.version)) {
         stages.push(segment.finish(step.version));
         segment = new Segment(this.compile, step.newer, step.version, false);
       }
       if (step.kind === 'fields')
         segment.add(step, (it) => this.history.fieldsAt(it, step.version));
       else {
-        stages.push((data) => reshapeDown(step, data));
+        stages.push((data) =>
+          step.kind === 'reshape' ? reshapeDown(step, data) : nestingDown(step, data),
+        );
         segment = new Segment(this.compile, step.older, step.version, false);
       }
     }
@@ -142,10 +150,13 @@ export class Downgrader {
     // Meanwhile it is not marked, as a union may hand it back to be told by its class.
     trace.declared.delete(value);
     const map = this.compile(type, ...span) ?? this.byInstance(span);
-    const result = map(value, trace);
-    trace.declared.set(value, type);
-    if (isContainer(result) && !trace.notesAll) trace.declared.set(result, type);
-    return result;
+    try {
+      const result = map(value, trace);
+      if (isContainer(result) && !trace.notesAll) trace.declared.set(result, type);
+      return result;
+    } finally {
+      trace.declared.set(value, type);
+    }
   }
 
   private byInstance(

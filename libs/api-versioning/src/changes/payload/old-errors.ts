@@ -1,14 +1,18 @@
 import type { FieldError } from '../../nest/validation-pipe.js';
+import { olderValueOn, type Way } from '../history/field-way.js';
 import type { History } from '../history/history.js';
 import { isPartialClass } from '../types/lineage.js';
-import type { Model, TypeNode } from '../types/type-node.js';
-import { copyError, renameError } from './input-error.js';
+import { type Field, type Model, objectModelOf, type TypeNode } from '../types/type-node.js';
+import { FieldNames } from './field-names.js';
+import { copyError, leavesOf, type PlacedError, treeOf, withoutRules } from './input-error.js';
 import { mapValues } from './plain.js';
 
-/** A field that an error is about. */
+/** What an error is about, as the client's version has it. */
 interface Subject {
-  readonly model: Model;
-  readonly name: string;
+  readonly path: readonly string[];
+  /** Missing where the type has no such field. */
+  readonly field?: Field;
+  readonly way?: Way;
   /** Whether its object is merged into a stored one. */
   readonly isMerged: boolean;
 }
@@ -25,91 +29,117 @@ export class OldErrors {
     private readonly method: string | undefined,
   ) {}
 
-  /** Without those for a later field that the client could not send, and that is to stay as stored. */
+  /** Without the rules that the version skips, nor those of a field that is to stay as stored. */
   withoutWaived(errors: readonly FieldError[]): FieldError[] {
-    return this.rewrite(errors, (error, { model, name, isMerged }) => {
-      const added = error.value === undefined && this.history.additionOf(model, name, this.version);
-      const isWaived = added && (isMerged || (this.method === 'PUT' && added.onPut === 'omit'));
-      return isWaived ? undefined : error;
+    const held = leavesOf(errors).flatMap((leaf) => {
+      const { way: { addition, alterations = [] } = {}, isMerged } = this.subjectOf(leaf);
+      const stays = isMerged
+        ? !!addition || alterations.some(({ wasOptional }) => wasOptional)
+        : this.method === 'PUT' && addition?.onPut === 'omit';
+      if (stays && leaf.error.value === undefined) return [];
+      const error = withoutRules(
+        leaf.error,
+        alterations.flatMap((it) => it.skippedRules ?? []),
+      );
+      const isEmptied = error !== leaf.error && Object.keys(error?.constraints ?? {}).length === 0;
+      return error && !isEmptied ? [{ ...leaf, error }] : [];
     });
+    return treeOf(held);
   }
 
-  /** With each field, at any depth, under its old name, and with the old values in its messages. */
+  /** With each field, at any depth, in its old place, and with the old values in its messages. */
   translated(errors: readonly FieldError[]): FieldError[] {
-    const { history, version } = this;
-    return this.rewrite(errors, (error, { model, name }) => {
-      const older = (value: unknown): unknown => history.olderValue(model, name, value, version);
-      const { values = [], scalar } = model.fields.get(name) ?? {};
-      const valueOf = (text: string): unknown =>
-        values.find((it) => String(it) === text) ?? (scalar === 'number' ? Number(text) : text);
-      const reword = (message: unknown, rule: string): string =>
-        rule === 'min' || rule === 'max'
-          ? String(message).replace(BOUND, (bound) => textOf(older(Number(bound))) ?? bound)
-          : String(message).replace(LISTED_VALUES, (list) =>
-              [...new Set(list.split(', ').flatMap((it) => textOf(older(valueOf(it))) ?? []))].join(
-                ', ',
-              ),
-            );
-      const constraints =
-        error.constraints && (mapValues(error.constraints, reword) as Record<string, string>);
-      const oldName = history.olderName(model, name, Infinity, version);
-      return renameError(
-        copyError(error, { constraints }),
-        oldName === name ? error.property : oldName,
-      );
-    });
+    return treeOf(
+      leavesOf(errors).map((leaf) => {
+        const { path, field, way } = this.subjectOf(leaf);
+        const error = field && way ? this.reworded(leaf.error, field, way) : leaf.error;
+        return { ...leaf, path, error };
+      }),
+    );
   }
 
-  // Goes down the errors beside the type, and drops a parent whose children have all gone.
-  private rewrite(
+  private reworded(error: FieldError, { values = [], scalar, type }: Field, way: Way): FieldError {
+    const older = (value: unknown): string | undefined =>
+      textOf(
+        type.kind === 'fieldNames'
+          ? new FieldNames(this.history, type.of, this.version, Infinity).down(value)
+          : olderValueOn(way, value),
+      );
+    const valueOf = (text: string): unknown =>
+      values.find((it) => String(it) === text) ?? (scalar === 'number' ? Number(text) : text);
+    const reword = (message: unknown, rule: string): string =>
+      rule === 'min' || rule === 'max'
+        ? String(message).replace(BOUND, (bound) => older(Number(bound)) ?? bound)
+        : String(message).replace(LISTED_VALUES, (list) =>
+            [...new Set(list.split(', ').flatMap((it) => older(valueOf(it)) ?? []))].join(', '),
+          );
+    const constraints =
+      error.constraints && (mapValues(error.constraints, reword) as Record<string, string>);
+    return copyError(error, { constraints });
+  }
+
+  private subjectOf({ parents, error }: PlacedError): Subject {
+    return this.within(this.type, [...parents, error], this.method === 'PATCH', true);
+  }
+
+  // Goes down the errors beside the type. A field can move between objects that are nested directly.
+  private within(
+    owner: TypeNode,
     errors: readonly FieldError[],
-    change: (error: FieldError, subject: Subject) => FieldError | undefined,
-  ): FieldError[] {
-    const all = (
-      list: readonly FieldError[],
-      type: TypeNode,
-      isMerged: boolean,
-      isRoot = false,
-    ): FieldError[] => list.flatMap((error) => one(error, type, isMerged, isRoot) ?? [error]);
-
-    const withChildren = (error: FieldError, type: TypeNode, isMerged: boolean): FieldError[] => {
-      if (!error.children?.length) return [error];
-      const children = all(error.children, type, isMerged);
-      const isEmpty = children.length === 0 && Object.keys(error.constraints ?? {}).length === 0;
-      return isEmpty ? [] : [copyError(error, { children })];
-    };
-
-    // `undefined` if the type has no such field.
-    const one = (
-      error: FieldError,
-      owner: TypeNode,
-      isInMerged: boolean,
-      isRoot: boolean,
-    ): FieldError[] | undefined => {
-      if (owner.kind === 'union') {
-        const isOwn = (it: TypeNode): boolean =>
-          it.kind === 'model' && it.classes.some((type) => error.target instanceof type);
-        const options = [...owner.options.filter(isOwn), ...owner.options];
-        return options.map((it) => one(error, it, isInMerged, isRoot)).find(Boolean);
-      }
-      if ('item' in owner) {
-        const isItem =
-          owner.kind === 'map' || (owner.kind !== 'jsonText' && /^\d+$/.test(error.property));
-        return isItem
-          ? withChildren(error, owner.item, isInMerged && (isRoot || owner.kind === 'map'))
-          : one(error, owner.item, isInMerged, isRoot);
-      }
-      if (owner.kind !== 'model') return undefined;
-      const [name, field] =
-        [...owner.fields].find(([key, { property = key }]) => property === error.property) ?? [];
-      if (name === undefined || !field) return undefined;
-      const isMerged = isInMerged || owner.classes.some(isPartialClass);
-      return withChildren(error, field.type, isMerged).flatMap(
-        (it) => change(it, { model: owner, name, isMerged }) ?? [],
+    isMerged: boolean,
+    isRoot = false,
+  ): Subject {
+    const [error, ...inner] = errors;
+    const unknown = { path: errors.map(({ property }) => property), isMerged };
+    if (!error) return unknown;
+    if (owner.kind === 'union') {
+      const isOwn = (it: TypeNode): boolean =>
+        it.kind === 'model' && it.classes.some((type) => error.target instanceof type);
+      const options = [...owner.options.filter(isOwn), ...owner.options];
+      return (
+        options.map((it) => this.within(it, errors, isMerged, isRoot)).find(({ field }) => field) ??
+        unknown
       );
-    };
-    return all(errors, this.type, this.method === 'PATCH', true);
+    }
+    if ('item' in owner) {
+      const isItem = owner.kind === 'map' || (owner.kind !== 'jsonText' && isIndex(error));
+      if (!isItem) return this.within(owner.item, errors, isMerged, isRoot);
+      const subject = this.within(owner.item, inner, isMerged && (isRoot || owner.kind === 'map'));
+      return { ...subject, path: [error.property, ...subject.path] };
+    }
+    return owner.kind === 'model' ? this.inModel(owner, errors, isMerged) : unknown;
   }
+
+  private inModel(owner: Model, errors: readonly FieldError[], isInMerged: boolean): Subject {
+    const names: string[] = [];
+    let model: Model | undefined = owner;
+    let field: Field | undefined;
+    let isMerged = isInMerged;
+    for (const error of errors) {
+      const found: [string, Field] | undefined =
+        model &&
+        [...this.history.fieldsAt(model, Infinity)].find(
+          ([key, { property = key }]) => property === error.property,
+        );
+      if (!model || !found) break;
+      isMerged ||= model.classes.some(isPartialClass);
+      names.push(found[0]);
+      field = found[1];
+      model = objectModelOf(field.type);
+    }
+    const properties = errors.map(({ property }) => property);
+    if (!field) return { path: properties, isMerged };
+    const way = this.history.wayOf(owner, names, this.version);
+    // A field that has kept its name is spelled as the pipe spells it.
+    const path = way.path.map((name, at) => (name === names[at] ? (properties[at] ?? name) : name));
+    if (names.length === errors.length) return { path, field, way, isMerged };
+    const subject = this.within(field.type, errors.slice(names.length), isMerged);
+    return { ...subject, path: [...path, ...subject.path] };
+  }
+}
+
+function isIndex({ property }: FieldError): boolean {
+  return /^\d+$/.test(property);
 }
 
 function textOf(value: unknown): string | undefined {

@@ -1,5 +1,7 @@
 import { isRecord } from '../../support/is-record.js';
 import type { JsonSchema } from '../schema/json-schema.js';
+import { toPlain } from './plain.js';
+import type { Upgrade } from './upgrade-run.js';
 
 const TYPE_TESTS: Record<string, (value: unknown) => boolean> = {
   string: (value) => typeof value === 'string',
@@ -10,18 +12,81 @@ const TYPE_TESTS: Record<string, (value: unknown) => boolean> = {
   object: isRecord,
 };
 
-/** A test that gives what a value must be, if it does not have its schema's `type` and `enum`. */
-export function violationTest(schema: JsonSchema): (value: unknown) => string | undefined {
+type Bound = [keyword: string, holds: (value: never, limit: never) => boolean, demand: string];
+
+const lengthOf = (text: string): number => [...text].length;
+
+// By the type of the values that they speak of.
+const BOUNDS: Record<string, Bound[]> = {
+  string: [
+    [
+      'minLength',
+      (it: string, limit: number) => lengthOf(it) >= limit,
+      'at least % characters long',
+    ],
+    [
+      'maxLength',
+      (it: string, limit: number) => it.length <= limit || lengthOf(it) <= limit,
+      'at most % characters long',
+    ],
+    ['pattern', (it: string, pattern: RegExp) => pattern.test(it), 'a text that matches %'],
+  ],
+  number: [
+    ['minimum', (it: number, limit: number) => it >= limit, 'at least %'],
+    ['maximum', (it: number, limit: number) => it <= limit, 'at most %'],
+  ],
+  array: [
+    [
+      'minItems',
+      (it: unknown[], limit: number) => it.length >= limit,
+      'a list of at least % items',
+    ],
+    ['maxItems', (it: unknown[], limit: number) => it.length <= limit, 'a list of at most % items'],
+  ],
+};
+
+/** Gives a copy of a client's value as its old schema types it, or throws what it must be. */
+export function oldValueReader(schema: JsonSchema, checksBounds = false): Upgrade {
+  const violationOf = violationTest(schema, checksBounds);
+  return (sent, run) => {
+    const value = run.isText
+      ? fromText(sent, schema)
+      : typeof sent === 'object'
+        ? toPlain(sent)
+        : sent;
+    const expected = violationOf(value);
+    if (expected) throw run.error('isType', `must be ${expected}`);
+    return value;
+  };
+}
+
+function violationTest(
+  schema: JsonSchema,
+  checksBounds: boolean,
+): (value: unknown) => string | undefined {
   const types = [schema.type ?? []].flat().filter((type) => type in TYPE_TESTS);
   const tests = types.flatMap((type) => TYPE_TESTS[type] ?? []);
-  const ofItem = schema.items && violationTest(schema.items);
+  const ofBounds = checksBounds ? boundsTest(schema) : undefined;
+  const ofItem = schema.items && violationTest(schema.items, checksBounds);
   return (value) => {
     if (tests.length > 0 && !tests.some((test) => test(value)))
       return types.map((type) => `${/^[aio]/.test(type) ? 'an' : 'a'} ${type}`).join(' or ');
     if (schema.enum && !schema.enum.includes(value))
       return `one of the following values: ${schema.enum.join(', ')}`;
     const inItem = ofItem && Array.isArray(value) ? value.map(ofItem).find(Boolean) : undefined;
-    return inItem && `an array in which each item is ${inItem}`;
+    return ofBounds?.(value) ?? (inItem && `an array in which each item is ${inItem}`);
+  };
+}
+
+function boundsTest(schema: JsonSchema): (value: unknown) => string | undefined {
+  const { pattern } = schema;
+  const limits: JsonSchema = { ...schema, pattern: pattern && new RegExp(pattern as string) };
+  return (value) => {
+    const broken = BOUNDS[Array.isArray(value) ? 'array' : typeof value]?.find(
+      ([keyword, holds]) =>
+        limits[keyword] !== undefined && !holds(value as never, limits[keyword] as never),
+    );
+    return broken?.[2].replace('%', () => String(schema[broken[0]]));
   };
 }
 

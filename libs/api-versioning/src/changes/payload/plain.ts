@@ -5,6 +5,9 @@ import type { Class } from '../change-data.js';
 /** A JSON object. */
 export type Data = Record<string, unknown>;
 
+/** Where an object holds the values that were loaded for it, by their change. Copies keep them. */
+export const LOADED = Symbol('loaded');
+
 /** The most levels of objects and arrays in a request that has to be upgraded. */
 export const MAX_DEPTH = 100;
 
@@ -44,7 +47,7 @@ export function toPlain(value: unknown): unknown {
     const item = toPlain((data as Data)[key]);
     if (item !== undefined) put(result, key, item);
   }
-  return result;
+  return LOADED in data ? Object.assign(result, { [LOADED]: data[LOADED] }) : result;
 }
 
 function asJsonScalar(value: unknown): unknown {
@@ -91,7 +94,7 @@ export function settled<Value>(result: Value): Value {
   if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') return result;
   (result as PromiseLike<unknown>).then(undefined, () => undefined);
   throw new AsyncChangeError(
-    'The functions of a change must be synchronous, and one returned a promise.',
+    'The functions of a change must be synchronous, and one returned a promise. Only a load, and those of a Change.endpoint with inject, may be async.',
   );
 }
 

@@ -8,7 +8,8 @@ import { initialValues } from '../types/class-fields.js';
 import type { ClassTools } from '../types/class-tools.js';
 import type { ModelRegistry } from '../types/model-registry.js';
 import { type Fields, innermost, modelsAt } from '../types/type-node.js';
-import { copyError, InputError, nest, renameError } from './input-error.js';
+import type { Past } from './client-names.js';
+import { copyError, InputError, nest, renameError, withoutRules } from './input-error.js';
 import { fromText } from './old-value.js';
 import { withoutInvented } from './partial-result.js';
 import { type Data, filterKeys, isContainer, mapValues, toPlain } from './plain.js';
@@ -32,7 +33,7 @@ export class ReshapeUpgrade {
   constructor(
     private readonly parts: ReshapeParts,
     private readonly step: ReshapeStep,
-    private readonly clientNameOf: (name: string) => string,
+    private readonly pastOf: (name: string) => Past,
     private readonly isMerged: boolean,
   ) {
     const { registry, history, reach } = parts;
@@ -141,9 +142,12 @@ export class ReshapeUpgrade {
       // A nested class has the newest version's rules, which hold only once the upgrade is through.
       const isEarly = name !== undefined && this.early.has(name);
       if (name === undefined || (isEarly && !error.constraints)) return [];
-      return [
-        renameError(isEarly ? copyError(error, { children: [] }) : error, this.clientNameOf(name)),
-      ];
+      const past = this.pastOf(name);
+      const held = withoutRules(
+        isEarly ? copyError(error, { children: [] }) : error,
+        past.skippedRules,
+      );
+      return held ? [renameError(held, past.name)] : [];
     });
   }
 

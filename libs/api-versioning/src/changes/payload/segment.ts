@@ -1,9 +1,8 @@
-import { serializable } from '../../support/serializable.js';
 import type { FieldStep } from '../history/step.js';
 import { type Fields, type TypeNode, UNKNOWN } from '../types/type-node.js';
-import { type FieldsOf, valueOf } from './computed-field.js';
+import { type FieldsOf, loadedValueOf, valueOf } from './computed-field.js';
 import { chain, KeyRules } from './key-rules.js';
-import { type Data, put, settled, toPlain } from './plain.js';
+import { type Data, put, toPlain } from './plain.js';
 import type { Mapper, Trace } from './trace.js';
 
 /** Gives the mapper of a type between two versions; `undefined` if there is nothing to do. */
@@ -60,32 +59,34 @@ export class Segment {
   }
 
   add(
-    { version, newer, older, altered, added, renamed, removed }: FieldStep,
+    { version, newer, whole, older, altered, added, renamed, removed }: FieldStep,
     fieldsOf: FieldsOf,
   ): void {
     this.hasSteps = true;
-    for (const change of altered.toReversed()) {
-      const track = this.tracks.get(change.field);
-      if (!track) continue;
+    for (const { field, down, fallback } of altered.toReversed()) {
+      const track = this.tracks.get(field);
+      if (!track || !(down ?? fallback)) continue;
       this.advance(track, version);
-      if (change.kind === 'fieldConverted') {
-        const { down } = change;
-        track.mappers.push((value) =>
-          value === null || value === undefined ? value : toPlain(settled(down(value))),
-        );
-      } else {
-        const replace = (value: unknown): unknown =>
-          serializable(value) === change.value ? change.fallback : value;
-        track.mappers.push((value) => (Array.isArray(value) ? value.map(replace) : replace(value)));
-      }
+      if (down) track.mappers.push(down);
+      if (!fallback) continue;
+      const compute = valueOf({ value: fallback, source: whole, unavailable: [] }, whole, fieldsOf);
+      // Such a step starts its segment, so the field is still under its own name.
+      const { property = field } = newer.get(field) ?? {};
+      const map = chain(track.mappers);
+      const source = (data: Data, trace: Trace): unknown => {
+        const own = data[field in data ? field : property];
+        const value = map && own !== undefined ? map(own, trace) : own;
+        return value === null ? compute(data, trace) : value;
+      };
+      this.tracks.set(field, { ...track, source, mappers: [] });
     }
     for (const { field } of added) this.tracks.delete(field);
     this.tracks = new Map(
       [...this.tracks].map(([name, track]) => [renamed.get(name) ?? name, track]),
     );
     for (const it of removed) {
-      if (it.value === undefined) continue;
-      const source = valueOf(it, newer, fieldsOf);
+      if (it.value === undefined && !it.load) continue;
+      const source = it.load ? loadedValueOf(it) : valueOf(it, whole, fieldsOf);
       this.tracks.set(it.field, { source, mappers: [], type: UNKNOWN, version, borrowed: false });
     }
     for (const [name, track] of this.tracks) track.type = older.get(name)?.type ?? track.type;

@@ -8,6 +8,10 @@ export class Trace {
   readonly models = new Map<object, Model | undefined>();
   /** Whether any object so far has lacked a required field. */
   hasPartial = false;
+  /** While it is set, it gets each object of a model that a pass makes. */
+  met?: [Model, Record<string, unknown>][];
+  /** Whether fields that have to be loaded are left out. */
+  skipsLoads = false;
 
   constructor(
     /** Whether to note every object's model, because a function is about to move them around. */

@@ -1,18 +1,21 @@
+import type { Alteration } from '../alterations/alteration.js';
 import type { ChangeOf } from '../change-data.js';
 import type { FieldStep } from '../history/step.js';
 import { type Field, type Fields, type TypeNode, UNKNOWN } from '../types/type-node.js';
 import { chain, KeyRules } from './key-rules.js';
-import { fromText, violationTest } from './old-value.js';
-import { type Data, toPlain } from './plain.js';
-import { runUp, type Upgrade, type UpgradeRun } from './upgrade-run.js';
+import { type Data, isContainer, toPlain } from './plain.js';
+import { keptAs } from './removed-input.js';
+import type { Upgrade, UpgradeRun } from './upgrade-run.js';
 
 /** Gives the upgrade of a field's type between two versions; `undefined` if there is nothing to do. */
 export type CompileUpgrade = (type: TypeNode, older: number, newer: number) => Upgrade | undefined;
 
 /** The way of one field through a segment. */
 interface Track {
-  /** The key that it comes in under, or the change that gives its default. */
-  readonly source: string | { readonly change: ChangeOf<'fieldAdded'>; readonly field?: Field };
+  /** The key that it comes in under. A later field has none. */
+  readonly source?: string;
+  /** Whether its upgrades make a value for a request that has none. */
+  hasDefault?: boolean;
   /** What the client calls it. */
   readonly clientName: string;
   readonly upgrades: Upgrade[];
@@ -60,27 +63,31 @@ export class UpgradeSegment {
   add({ version, newer, renamed, added, removed, altered }: FieldStep): void {
     for (const name of [...renamed.keys(), ...added.map(({ field }) => field)])
       this.laterKeys.add(name).add(newer.get(name)?.property ?? name);
-    for (const { field } of removed) this.tracks.delete(field);
+    const fed = removed.flatMap(({ field, up }) => {
+      const track = this.tracks.get(field);
+      this.tracks.delete(field);
+      this.laterKeys.add(keptAs(field));
+      return track && up ? [[keptAs(field), track] as const] : [];
+    });
     const newNames = new Map([...renamed].map(([to, from]) => [from, to]));
     this.tracks = new Map(
-      [...this.tracks].map(([name, track]) => [newNames.get(name) ?? name, track]),
+      [...this.tracks, ...fed].map(([name, track]) => [newNames.get(name) ?? name, track]),
     );
-    for (const change of altered) {
-      const track = this.tracks.get(change.field);
+    for (const { field, up, default: given } of altered) {
+      const track = this.tracks.get(field);
       if (!track) continue;
       this.advance(track, version);
-      track.upgrades.push(change.kind === 'fieldConverted' ? converting(change) : refusing(change));
+      if (up) track.upgrades.push(up);
+      if (given) this.addDefault(track, given, newer.get(field));
     }
     for (const change of added) {
-      if (change.default === undefined || this.isMerged) continue;
-      const source = { change, field: newer.get(change.field) };
-      this.tracks.set(change.field, {
-        source,
-        clientName: change.field,
-        upgrades: [],
-        type: UNKNOWN,
-        version,
-      });
+      if (change.default === undefined) continue;
+      const field = newer.get(change.field);
+      const track = { clientName: change.field, upgrades: [], type: UNKNOWN, version };
+      this.tracks.set(change.field, track);
+      this.addDefault(track, { value: change.default }, field, (method) =>
+        getsDefault(change, field, method),
+      );
     }
     for (const [name, track] of this.tracks) track.type = newer.get(name)?.type ?? track.type;
   }
@@ -91,19 +98,13 @@ export class UpgradeSegment {
     const byKey = new Map<string, Rule>([['__proto__', {}]]);
     for (const key of this.laterKeys) byKey.set(key, { isLater: true });
     for (const key of this.fields.keys()) byKey.set(key, {});
-    const defaults: ((result: Data, run: UpgradeRun) => void)[] = [];
+    const defaults: (Track & { name: string; upgrade: Upgrade })[] = [];
     for (const [name, track] of this.tracks) {
       this.advance(track, version);
       const { source, clientName } = track;
       const upgrade = chain(track.upgrades);
-      if (typeof source === 'string') byKey.set(source, { name, clientName, upgrade });
-      else {
-        defaults.push((result, run) => {
-          if (!getsDefault(source.change, source.field, run.method)) return;
-          const value = toPlain(source.change.default);
-          result[name] = upgrade ? run.under(clientName, value, upgrade) : value;
-        });
-      }
+      if (source !== undefined) byKey.set(source, { name, clientName, upgrade });
+      if (track.hasDefault && upgrade) defaults.push({ ...track, name, upgrade });
     }
     const rules = new KeyRules(byKey);
     const { lastKeys, lastRules } = rules;
@@ -123,9 +124,30 @@ export class UpgradeSegment {
             : value;
         else if (rule.isLater) run.noteUnknown(key);
       }
-      for (const addDefault of defaults) addDefault(result, run);
+      for (const { source, name, clientName, upgrade } of defaults) {
+        if (source !== undefined && Object.hasOwn(data, source)) continue;
+        const value = run.under(clientName, undefined, upgrade);
+        if (value !== undefined) result[name] = value;
+      }
       return result;
     };
+  }
+
+  private addDefault(
+    track: Track,
+    { value, replacesNull }: NonNullable<Alteration['default']>,
+    field: Field | undefined,
+    appliesTo: (method?: string) => boolean = () => true,
+  ): void {
+    if (this.isMerged || field?.isUncertain) return;
+    // A `@Transform` expects the value as a client sends it.
+    const asText = field?.isTransformed && !isContainer(value) && value !== null;
+    track.hasDefault = true;
+    track.upgrades.push((sent, run) => {
+      const isAbsent = sent === undefined || (sent === null && replacesNull);
+      if (!isAbsent || !appliesTo(run.method)) return sent;
+      return asText && run.isText ? `${value as string}` : toPlain(value);
+    });
   }
 
   private advance(track: Track, version: number): void {
@@ -141,33 +163,5 @@ function getsDefault(
   field: Field | undefined,
   method?: string,
 ): boolean {
-  if (field?.isUncertain) return false;
   return method === 'PUT' ? onPut !== 'omit' : method !== 'PATCH' || !field?.optional;
-}
-
-function converting({ schema, up }: ChangeOf<'fieldConverted'>): Upgrade {
-  const violationOf = violationTest(schema);
-  return (sent, run) => {
-    if (sent === undefined || sent === null) return sent;
-    const value = run.isText
-      ? fromText(sent, schema)
-      : typeof sent === 'object'
-        ? toPlain(sent)
-        : sent;
-    const expected = violationOf(value);
-    if (expected) throw run.error('isType', `must be ${expected}`);
-    return runUp(run.path, up, value);
-  };
-}
-
-function refusing({ value }: ChangeOf<'enumValueAdded'>): Upgrade {
-  // As text too, since a pipe may convert the one into the other.
-  const text = String(value);
-  const isLater = (it: unknown): boolean =>
-    (typeof it === 'string' || typeof it === 'number') && String(it) === text;
-  return (sent, run) => {
-    if (Array.isArray(sent) ? sent.some(isLater) : isLater(sent))
-      throw run.error('isEnum', `must not be ${text}`);
-    return sent;
-  };
 }

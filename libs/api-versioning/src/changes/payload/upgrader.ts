@@ -1,9 +1,14 @@
 import { isRecord } from '../../support/is-record.js';
+import type { Holder } from '../history/step.js';
 import { isPartialClass } from '../types/lineage.js';
-import type { Model, TypeNode, Union } from '../types/type-node.js';
+import type { Fields, Model, TypeNode, Union } from '../types/type-node.js';
+import { movedErrorPaths, type Past, pastOf, withErrorsMoved } from './client-names.js';
+import { FieldNames } from './field-names.js';
 import type { InputError } from './input-error.js';
 import type { Matcher } from './matcher.js';
+import { nestingUp } from './nesting.js';
 import { type Data, mapValues, parsedJson } from './plain.js';
+import { feeding } from './removed-input.js';
 import { type ReshapeParts, ReshapeUpgrade } from './reshape-upgrade.js';
 import { SpanCache } from './span-cache.js';
 import { expectShallow, type Upgrade, type UpgradeRun } from './upgrade-run.js';
@@ -24,6 +29,10 @@ export class Upgrader {
   compile(type: TypeNode, ...span: Span): Upgrade | undefined {
     return this.compiled.of(type, span, () => {
       if (!this.parts.reach.isChanged(type, span[1], span[0])) return undefined;
+      if (type.kind === 'fieldNames') {
+        const names = new FieldNames(this.parts.history, type.of, span[0], span[1]);
+        return (value, run) => names.up(value, run);
+      }
       const upgrade = this.build(type, span);
       const isJsonText = type.kind === 'jsonText';
       return (value, run) => {
@@ -103,44 +112,54 @@ export class Upgrader {
     };
   }
 
-  // One pass, and one more on each side of a reshaping, whose function needs the whole object.
+  // One pass, and one more on each side of what needs the whole object.
   private stagesOf(model: Model, [older, newer, client, isInMerged]: Span): Stage[] {
     const { history } = this.parts;
     const isMerged = isInMerged || model.classes.some(isPartialClass);
     const compile: CompileUpgrade = (type, from, to) =>
       this.compile(type, from, to, client, isMerged);
     const steps = history.between(model, newer, client).reverse();
-    // The client's name for a field as it stands before a step.
-    const namesBefore =
-      (at: number) =>
-      (name: string): string =>
-        steps
-          .slice(0, at)
-          .reduceRight(
-            (it, step) => (step.kind === 'fields' ? (step.renamed.get(it) ?? it) : it),
-            name,
-          );
+    const segmentFrom = (fields: Fields, version: number, at: number): UpgradeSegment =>
+      new UpgradeSegment(
+        compile,
+        fields,
+        version,
+        (name) => pastOf(name, steps, at).name,
+        isMerged,
+      );
 
     const first = steps.filter(({ version }) => version <= older).length;
     const stages: Stage[] = [];
-    let segment = new UpgradeSegment(
-      compile,
-      history.fieldsAt(model, older),
-      older,
-      namesBefore(first),
-      isMerged,
-    );
+    let segment = segmentFrom(history.fieldsAt(model, older), older, first);
+    let feed: Stage | undefined;
     for (const [at, step] of steps.entries()) {
       if (at < first) continue;
+      const past = (name: string): Past => pastOf(name, steps, at);
+      const own: Stage[] = [];
       if (step.kind === 'fields') {
         segment.add(step);
-        continue;
+        if (step.removed.some(({ up }) => up))
+          feed = feeding(step.removed, (name) => past(name).name);
+      } else if (step.kind === 'nesting') {
+        const upgradeOf = ({ rest }: Holder): Upgrade | undefined =>
+          compile(rest, client, step.version);
+        own.push((data, run) => nestingUp(step, data, { run, isMerged, upgradeOf }));
+      } else {
+        const reshape = new ReshapeUpgrade(this.parts, step, past, isMerged);
+        own.push((data, run) => reshape.apply(data, run));
       }
-      const reshape = new ReshapeUpgrade(this.parts, step, namesBefore(at), isMerged);
-      stages.push(segment.finish(step.version), (data, run) => reshape.apply(data, run));
-      segment = new UpgradeSegment(compile, step.newer, step.version, namesBefore(at), isMerged);
+      // An `up` speaks its version's shape, so it waits for the second half of a move.
+      if (feed && steps[at + 1]?.version !== step.version) {
+        own.push(feed);
+        feed = undefined;
+      }
+      if (own.length === 0) continue;
+      stages.push(segment.finish(step.version), ...own);
+      segment = segmentFrom(step.newer, step.version, at + 1);
     }
-    return [...stages, segment.finish(newer)];
+    stages.push(segment.finish(newer));
+    const moves = movedErrorPaths(history, steps, client);
+    return moves.length === 0 ? stages : stages.map((stage) => withErrorsMoved(stage, moves));
   }
 }
 

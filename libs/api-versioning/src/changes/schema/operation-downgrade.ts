@@ -27,6 +27,7 @@ export class OperationDowngrade {
         plan.types.responses.get(status) ?? plan.types.responseFor(Number(status) || 200),
       );
     }
+    operation.parameters &&= operation.parameters.map((it) => this.withOldNames(it));
     const versions = new Set([
       ...plan.changes.map((it) => it.version),
       ...models.reach.of(plan.types.query).versions,
@@ -34,6 +35,7 @@ export class OperationDowngrade {
     for (const version of [...versions].filter((it) => it > target).sort((a, b) => b - a)) {
       const own = plan.changes.filter((it) => it.version === version).map(({ change }) => change);
       for (const change of own.toReversed()) {
+        if (change.kind === 'responseWrapped') this.unwrap(operation, change.key, version);
         if (change.kind !== 'endpoint' || !change.document) continue;
         const result = change.document(operation);
         if (isRecord(result)) operation = structuredClone(result) as Operation;
@@ -56,6 +58,27 @@ export class OperationDowngrade {
     for (const [mediaType, body] of Object.entries(content ?? {})) {
       const schema = body.schema && this.schemas.withOldExamples(body.schema, type);
       if (content) content[mediaType] = { ...this.schemas.withOldExamples(body, type), schema };
+    }
+  }
+
+  private withOldNames(parameter: Parameter): Parameter {
+    const { query } = this.plan.types;
+    const fields =
+      query.kind === 'model' ? this.models.history.fieldsAt(query, Infinity) : undefined;
+    const type = parameter.in === 'query' ? fields?.get(parameter.name ?? '')?.type : undefined;
+    if (type?.kind !== 'fieldNames') return parameter;
+    const schema = parameter.schema && this.schemas.withOldNames(parameter.schema, type);
+    return { ...this.schemas.withOldExamples(parameter, type), schema };
+  }
+
+  // Where the declared type has no such key, an interceptor adds the envelope, and no document shows it.
+  private unwrap({ responses }: Operation, key: string, version: number): void {
+    for (const [status, { content = {} }] of Object.entries(responses)) {
+      if (!status.startsWith('2')) continue;
+      for (const [mediaType, { schema = {} }] of Object.entries(content)) {
+        const inner = this.schemas.objectIn(schema, undefined, version).properties?.[key];
+        if (inner) content[mediaType] = { schema: inner };
+      }
     }
   }
 

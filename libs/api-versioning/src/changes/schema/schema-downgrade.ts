@@ -1,11 +1,17 @@
 import { isRecord } from '../../support/is-record.js';
+import type { SchemaContext } from '../alterations/alteration.js';
+import { withValues } from '../alterations/enum-values.js';
 import type { Class } from '../change-data.js';
 import type { ModelChanges } from '../model-changes.js';
+import { FieldNames } from '../payload/field-names.js';
 import { mapValues } from '../payload/plain.js';
 import { schemaNameOfClass } from '../types/class-fields.js';
 import { isPartialClass } from '../types/lineage.js';
 import type { Model, TypeNode } from '../types/type-node.js';
-import { type JsonSchema, schemaNameOf } from './json-schema.js';
+import { withFields } from './field-schema.js';
+import { type JsonSchema, SCHEMA_REF, schemaNameOf } from './json-schema.js';
+import { undoNestingStep } from './nesting-schema.js';
+import { isOnlyNull } from './nullable.js';
 import type { Schemas } from './openapi-types.js';
 import { undoFieldStep, undoReshapeStep } from './schema-step.js';
 
@@ -14,12 +20,18 @@ export interface SchemaSource {
   named(name: string): JsonSchema | undefined;
   /** The schema of a class, and those that it refers to. */
   ofClass(type: Class): Schemas;
+  /** Whether they say what the app enforces, and not only what it documents. */
+  readonly isContract?: boolean;
 }
 
 /** Takes the schemas of some endpoints down to one version. */
 export class SchemaDowngrade {
   /** What the `from` classes of reshaped models brought with them. */
   private readonly brought: Schemas = {};
+  /** The schemas of the objects that moves have changed, each in the version of its move. */
+  private readonly variants = new Map<Model, JsonSchema>();
+  private readonly variantsByName = new Map<string, Model>();
+  private readonly context: SchemaContext;
 
   constructor(
     private readonly models: ModelChanges,
@@ -28,30 +40,71 @@ export class SchemaDowngrade {
     /** The endpoints' own classes, which a name means before any other. */
     private readonly near: ReadonlyMap<string, Class>,
     /** Whether the schemas are for requests, in which a removed field is never needed. */
-    private readonly isRequest = false,
-  ) {}
+    isRequest = false,
+  ) {
+    this.context = {
+      find: (name) => this.newest(name),
+      isRequest,
+      isContract: !!source.isContract,
+    };
+  }
 
   /** A named schema as the version has it. */
   named(name: string): JsonSchema | undefined {
+    const variant = this.variantsByName.get(name);
+    if (variant) return this.inline(this.objectIn({}, variant, this.version));
     const newest = this.newest(name);
     const model = this.modelNamed(name);
     if (!newest || !model) return newest && this.inline(newest);
-    const properties = mapValues(newest.properties ?? {}, (schema, field) =>
-      this.withOldExamples(schema as JsonSchema, model.fields.get(field)?.type),
-    ) as Schemas;
-    const current = this.withOldExamples(
-      newest.properties ? { ...newest, properties } : newest,
-      model,
+    return this.inline(
+      this.undo(
+        this.withOldValues(this.withOldExamples(newest, model), model),
+        model,
+        Infinity,
+        this.version,
+      ),
     );
-    return this.inline(this.undo(current, model, Infinity, this.version));
+  }
+
+  /** The object that a schema describes or refers to, with its own fields as a version has them. */
+  objectIn(schema: JsonSchema, model: Model | undefined, version: number): JsonSchema {
+    if (model?.variant) return this.undo(this.variants.get(model) ?? {}, model, Infinity, version);
+    const name = schemaNameOf(schema.$ref);
+    if (name !== undefined) {
+      const [newest = {}, own = model] = [this.newest(name), this.modelNamed(name)];
+      return own ? this.undo(this.withOldValues(newest, own), own, Infinity, version) : newest;
+    }
+    const options = (schema.oneOf ?? schema.anyOf)?.filter((it) => !isOnlyNull(it));
+    const parts = schema.allOf ?? (options?.length === 1 ? options : []);
+    if (parts.length === 0) return schema;
+    const objects = [...parts.map((it) => this.objectIn(it, undefined, version)), schema];
+    return withFields(
+      objects[0] ?? {},
+      objects.flatMap(({ properties = {} }) => Object.entries(properties)),
+      [...new Set(objects.flatMap(({ required }) => (Array.isArray(required) ? required : [])))],
+    );
+  }
+
+  /** The schema of a field or a parameter that names fields, with the version's names in it. */
+  withOldNames(schema: JsonSchema, type: TypeNode | undefined): JsonSchema {
+    if (type?.kind !== 'fieldNames' || !this.models.reach.isChanged(type, Infinity, this.version))
+      return schema;
+    const names = new FieldNames(this.models.history, type.of, this.version, Infinity);
+    const valuesOf = (values: readonly unknown[]): unknown[] =>
+      values.map((it) => names.down(it)).filter((it) => it !== undefined);
+    return withValues(schema, valuesOf, this.context);
   }
 
   /** A model's schema, from one version down to another. */
   undo(schema: JsonSchema, model: Model, newer: number, older: number): JsonSchema {
     const steps = this.models.history.between(model, newer, older);
     const result = steps.reduce((current, step) => {
-      if (step.kind === 'fields')
-        return undoFieldStep(current, step, (name) => this.newest(name), this.isRequest);
+      if (step.kind === 'fields') return undoFieldStep(current, step, this.context);
+      if (step.kind === 'nesting')
+        return undoNestingStep(current, step, {
+          objectOf: (it, nested) => this.objectIn(it, nested, step.version),
+          define: (variant, it) => this.define(variant, it),
+        });
       const { from } = step.change;
       const schemas = this.source.ofClass(from);
       Object.assign(this.brought, schemas);
@@ -67,7 +120,9 @@ export class SchemaDowngrade {
     const stillRequired = (schema.required ?? []).map((name) =>
       this.models.history.olderName(model, name, newer, older),
     );
-    const required = result.required?.filter((name) => stillRequired.includes(name));
+    const required = result.required?.filter((name) =>
+      stillRequired.some((it) => it === name || it.startsWith(`${name}.`)),
+    );
     return { ...result, required: required?.length ? required : undefined };
   }
 
@@ -125,6 +180,29 @@ export class SchemaDowngrade {
       // An example may leave out what a function needs; none is better than a wrong one.
       return { ...holder, example: undefined, examples: undefined };
     }
+  }
+
+  private withOldValues(schema: JsonSchema, model: Model): JsonSchema {
+    if (!schema.properties) return schema;
+    const fields = this.models.history.fieldsAt(model, Infinity);
+    const properties = mapValues(schema.properties, (it, name) => {
+      const type = fields.get(name)?.type;
+      return type?.kind === 'fieldNames'
+        ? this.withOldNames(it as JsonSchema, type)
+        : this.withOldExamples(it as JsonSchema, type);
+    }) as Schemas;
+    return { ...schema, properties };
+  }
+
+  // An object that goes through several moves keeps its name, which then means the oldest of its shapes.
+  private define(model: Model, schema: JsonSchema): string {
+    const { name: wanted = '', generation = 0 } = model.variant ?? {};
+    let name = wanted;
+    while (this.source.named(name)) name += '_';
+    this.variants.set(model, schema);
+    if ((this.variantsByName.get(name)?.variant?.generation ?? 0) <= generation)
+      this.variantsByName.set(name, model);
+    return SCHEMA_REF + name;
   }
 
   private oldMapping(

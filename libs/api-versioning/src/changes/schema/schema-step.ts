@@ -1,45 +1,30 @@
-import type { ChangeOf } from '../change-data.js';
+import type { SchemaContext } from '../alterations/alteration.js';
 import {
   type FieldStep,
   type RemovedField,
   type ReshapeStep,
   unavailableReadsOf,
 } from '../history/step.js';
-import { type JsonSchema, schemaNameOf } from './json-schema.js';
-
-type FindSchema = (name: string) => JsonSchema | undefined;
+import { withFields } from './field-schema.js';
+import type { JsonSchema } from './json-schema.js';
 
 /** An object schema before one version's field changes. */
 export function undoFieldStep(
   schema: JsonSchema,
   step: FieldStep,
-  find: FindSchema,
-  isRequest: boolean,
+  context: SchemaContext,
 ): JsonSchema {
   const properties = new Map(Object.entries(schema.properties ?? {}));
-  for (const change of step.altered.toReversed()) {
-    const current = properties.get(change.field);
-    if (!current) continue;
-    // The functions are never given null, so it is as possible as before.
-    const { description, nullable, readOnly, writeOnly, deprecated } = current;
-    const kept = {
-      description,
-      nullable: nullable ?? ([current.type].flat().includes('null') || undefined),
-      readOnly,
-      writeOnly,
-      deprecated,
-    };
-    properties.set(
-      change.field,
-      change.kind === 'fieldConverted'
-        ? { ...kept, ...change.schema }
-        : withoutValue(current, change, find),
-    );
+  for (const alteration of step.altered.toReversed()) {
+    const current = properties.get(alteration.field);
+    if (current) properties.set(alteration.field, alteration.olderSchema(current, context));
   }
+  const isRequired = (name: string): boolean =>
+    properties.has(name) && !step.altered.some((it) => it.field === name && it.wasOptional);
   for (const { field } of step.added) properties.delete(field);
   const oldName = (name: string): string => step.renamed.get(name) ?? name;
   const removed = step.removed.filter((it) =>
-    isRequest ? it.required === true : isAlwaysSent(it),
+    context.isRequest ? it.required === true : isAlwaysSent(it),
   );
   return withFields(
     schema,
@@ -48,7 +33,7 @@ export function undoFieldStep(
       ...step.removed.map(({ field, schema }) => [field, schema] as const),
     ],
     [
-      ...(schema.required ?? []).filter((name) => properties.has(name)).map(oldName),
+      ...(schema.required ?? []).filter(isRequired).map(oldName),
       ...removed.map(({ field }) => field),
     ],
   );
@@ -76,48 +61,7 @@ export function undoReshapeStep(
 
 function isAlwaysSent(removed: RemovedField): boolean {
   return (
-    unavailableReadsOf(removed).length === 0 && (removed.required ?? removed.value !== undefined)
+    unavailableReadsOf(removed).length === 0 &&
+    (removed.required ?? (removed.value !== undefined || !!removed.load))
   );
-}
-
-function withFields(
-  schema: JsonSchema,
-  properties: readonly (readonly [string, JsonSchema])[],
-  required: string[],
-): JsonSchema {
-  return {
-    ...schema,
-    properties: Object.fromEntries(properties),
-    required: required.length > 0 ? required : undefined,
-  };
-}
-
-// A named enum may serve other fields, so this field gets a copy of its own.
-function withoutValue(
-  schema: JsonSchema,
-  change: ChangeOf<'enumValueAdded'>,
-  find: FindSchema,
-): JsonSchema {
-  const { $ref, allOf, ...own } = schema;
-  const named = find(
-    schemaNameOf($ref ?? (allOf?.length === 1 ? allOf[0]?.$ref : undefined)) ?? '',
-  );
-  const result: JsonSchema = named ? { ...named, ...own } : { ...schema };
-  if (result.items) result.items = withoutValue(result.items, change, find);
-  for (const key of ['oneOf', 'anyOf'] as const)
-    result[key] &&= result[key].map((it) => withoutValue(it, change, find));
-  if (result.enum) {
-    const values = result.enum.map((value) => (value === change.value ? change.fallback : value));
-    result.enum = result.enum.includes(change.fallback)
-      ? result.enum.filter((it) => it !== change.value)
-      : values;
-    if (change.fallback === null) result.nullable = true;
-    delete result['x-enumNames'];
-  }
-  for (const key of ['default', 'example']) {
-    if (result[key] === change.value) result[key] = change.fallback;
-    else if (Array.isArray(result[key]))
-      result[key] = result[key].filter((it) => it !== change.value);
-  }
-  return result;
 }

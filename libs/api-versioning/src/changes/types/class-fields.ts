@@ -2,8 +2,14 @@ import { deprecatedPropertiesOf } from '../../lifecycle/deprecated.decorator.js'
 import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../nest/metadata.js';
 import { groupBy } from '../../support/group-by.js';
 import type { Class } from '../change-data.js';
+import { fieldNamesOn } from '../field-names.decorator.js';
 import { ancestry } from './ancestry.js';
-import { type ClassTools, type ValidationRule, validationRules } from './class-tools.js';
+import {
+  type ClassTools,
+  ruleNamesOf,
+  type ValidationRule,
+  validationRules,
+} from './class-tools.js';
 import type { TypeRule } from './transformer-storage.js';
 
 /** All that the decorators, and the Swagger CLI plugin, say of one property. */
@@ -16,6 +22,10 @@ export interface PropertyFacts {
   isTransformed?: boolean;
   /** The JSON type that a validator holds it, or its items, to. */
   validatedAs?: string;
+  /** The names under which its validators report. */
+  rules?: readonly string[];
+  /** The model of its `@FieldNames`. */
+  namesOf?: () => Class;
 }
 
 // The rules of class-validator that only a scalar can pass.
@@ -67,12 +77,16 @@ export class ClassFields {
           object | undefined;
         if (own ?? plugin[name]) note(name, { swagger: { ...plugin[name], ...own } });
       }
-      for (const { propertyName, type: kind, name = '' } of this.rulesByClass.get(level) ?? []) {
+      for (const rule of this.rulesByClass.get(level) ?? []) {
+        const { propertyName, type: kind, name = '' } = rule;
+        const earlier = properties.get(propertyName)?.rules ?? [];
+        note(propertyName, { rules: [...new Set([...earlier, ...ruleNamesOf(rule, this.tools)])] });
         const [validatedAs] = SCALAR_RULES.find(([, names]) => names.test(name)) ?? [];
         note(propertyName, kind === 'conditionalValidation' ? { isOptional: true } : {});
         if (validatedAs) note(propertyName, { validatedAs });
       }
       for (const { property } of deprecatedPropertiesOf(level)) note(property, {});
+      for (const { name, model } of fieldNamesOn(level)) note(name, { namesOf: model });
       for (const [name, typeRule] of storage?.types.get(level) ?? [])
         if (name !== undefined) note(name, { typeRule });
       for (const [name, { options }] of storage?.exposed.get(level) ?? []) {

@@ -22,7 +22,10 @@ export interface ValidationRule {
 export interface ClassTools {
   readonly validator?: {
     validateSync(object: object, options: object): FieldError[];
-    getMetadataStorage(): { validationMetadatas: Map<Class, ValidationRule[]> | ValidationRule[] };
+    getMetadataStorage(): {
+      validationMetadatas: Map<Class, ValidationRule[]> | ValidationRule[];
+      getTargetValidatorConstraints(target: unknown): { name: string }[];
+    };
   };
   readonly transformer?: {
     plainToInstance(type: Class, plain: object): object;
@@ -62,4 +65,15 @@ function loadClassTools(): ClassTools {
 export function validationRules({ validator }: ClassTools): ValidationRule[] {
   const rules = validator?.getMetadataStorage().validationMetadatas ?? [];
   return Array.isArray(rules) ? rules : [...rules.values()].flat();
+}
+
+/** The names under which a rule reports. `@Validate` has them from its constraint's class. */
+export function ruleNamesOf(
+  { type, name, constraintCls }: ValidationRule,
+  { validator }: ClassTools,
+): string[] {
+  if (!constraintCls) return [];
+  if (name) return [name];
+  const constraints = validator?.getMetadataStorage().getTargetValidatorConstraints(constraintCls);
+  return (constraints ?? []).map((it) => it.name || type);
 }

@@ -8,6 +8,7 @@ import {
 import type { Endpoint } from '../../routes/endpoint.js';
 import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../change-data.js';
+import { fieldNamesOn } from '../field-names.decorator.js';
 import { ancestry } from './ancestry.js';
 import { extraModelsOf, type ModelRegistry } from './model-registry.js';
 import {
@@ -18,6 +19,7 @@ import {
   SCALAR,
   type TypeNode,
   UNKNOWN,
+  withTypes,
 } from './type-node.js';
 
 type Options = Record<string, unknown>;
@@ -56,7 +58,7 @@ export class EndpointTypes {
     this.near = [...extraModelsOf(callback), ...extraModelsOf(controller)];
     this.parameters = parametersOf(controller, methodName);
     this.isEventStream = !!metadataOf(NEST_METADATA.sse, callback);
-    this.inputs = [...this.inputsFrom('body'), ...this.inputsFrom('query')];
+    this.inputs = [...this.inputsFrom('body'), ...this.withFieldNames(this.inputsFrom('query'))];
     this.body = wholeOf(this.inputs.filter(({ source }) => source === 'body'));
     this.declaresBody = this.inputs.some(({ source }) => source === 'body');
     this.query = wholeOf(this.inputs.filter(({ source }) => source === 'query'));
@@ -146,6 +148,25 @@ export class EndpointTypes {
       ...[...named]
         .filter(([key, type]) => !isRead(key) && modelsAt(type).length > 0)
         .map(([key, type]) => ({ source, key, type })),
+    ];
+  }
+
+  private withFieldNames(inputs: readonly Input[]): Input[] {
+    const marked = new Map(
+      fieldNamesOn(this.endpoint.callback).map(({ name, model }) => [
+        name,
+        this.registry.namesOf(model),
+      ]),
+    );
+    const overlaid = (type: TypeNode): TypeNode =>
+      type.kind === 'model' && marked.size > 0
+        ? lazyModel(type.classes, () => withTypes(type.fields, marked))
+        : type;
+    return [
+      ...inputs.flatMap((it) =>
+        it.key === undefined ? { ...it, type: overlaid(it.type) } : marked.has(it.key) ? [] : it,
+      ),
+      ...[...marked].map(([key, type]) => ({ source: 'query' as const, key, type })),
     ];
   }
 

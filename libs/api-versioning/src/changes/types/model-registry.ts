@@ -1,7 +1,9 @@
 import { metadataOf, SWAGGER_METADATA } from '../../nest/metadata.js';
 import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../change-data.js';
+import { namedModel } from '../field-names.decorator.js';
 import { type JsonSchema, schemaNameOf } from '../schema/json-schema.js';
+import { isNullable } from '../schema/nullable.js';
 import {
   type ClassFields,
   initialValues,
@@ -74,6 +76,24 @@ export class ModelRegistry {
     return isList ? { kind: 'list', item: type } : type;
   }
 
+  /** The field that an old schema describes. */
+  fieldOf(schema: JsonSchema): Field {
+    const type = this.ofOptions(schema);
+    const scalar = schema.type === 'integer' ? 'number' : schema.type;
+    return {
+      type: type === UNKNOWN ? FREE_FORM : type,
+      optional: true,
+      isNullable: isNullable(schema),
+      values: schema.enum,
+      scalar: type === SCALAR && typeof scalar === 'string' ? scalar : undefined,
+    };
+  }
+
+  /** Text that names the fields of a model. */
+  namesOf(model: () => Class): TypeNode {
+    return { kind: 'fieldNames', of: this.ofType(namedModel(model)) };
+  }
+
   /** Reads a class, `[Class]`, `() => Class` or a type's name. */
   ofType(type: unknown): TypeNode {
     if (Array.isArray(type)) return { kind: 'list', item: this.ofType(type[0]) };
@@ -109,7 +129,11 @@ export class ModelRegistry {
       const required: unknown[] = [options.required].flat();
       const fieldOf = ([name, schema]: [string, JsonSchema]): [string, Field] => [
         name,
-        { type: read(Object(schema) as JsonSchema), optional: !required.includes(name) },
+        {
+          type: read(Object(schema) as JsonSchema),
+          optional: !required.includes(name),
+          isNullable: isNullable(Object(schema) as JsonSchema),
+        },
       ];
       return lazyModel([], () => new Map(Object.entries(properties).map(fieldOf)));
     }
@@ -145,12 +169,15 @@ export class ModelRegistry {
     }
     return new Map(
       [...properties].map(([property, facts]) => {
-        const { swagger = {}, exposedAs, isOptional = false } = facts;
+        const { swagger = {}, exposedAs, isOptional = false, namesOf } = facts;
         const name = typeof swagger.name === 'string' ? swagger.name : (exposedAs ?? property);
         const field = {
           property,
-          type: this.ofProperty(type, property, facts),
+          type: namesOf ? this.namesOf(namesOf) : this.ofProperty(type, property, facts),
           optional: isOptional || swagger.required === false,
+          isPromised: !!facts.swagger && swagger.required !== false,
+          isNullable: isNullable(swagger),
+          rules: facts.rules,
           values: enumOf(swagger),
           scalar: scalarOf(type, property, facts),
           isTransformed: facts.isTransformed,

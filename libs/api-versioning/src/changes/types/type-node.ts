@@ -9,6 +9,8 @@ export type TypeNode =
   | { readonly kind: 'oneOrList'; readonly item: TypeNode }
   /** Text that holds the JSON of its item, as in `?where={"author":"ann"}`. */
   | { readonly kind: 'jsonText'; readonly item: TypeNode }
+  /** Text that names fields of a model, as in `?sort=-title`. */
+  | { readonly kind: 'fieldNames'; readonly of: TypeNode }
   /** Holds no model. */
   | { readonly kind: 'scalar' }
   /** Only the classes of its instances can tell. */
@@ -20,6 +22,17 @@ export interface Model {
   readonly classes: readonly Class[];
   /** In the newest version. Read lazily, since models refer to each other. */
   readonly fields: Fields;
+  /** Set for a nested object as it was before fields were moved into it or out of it. */
+  readonly variant?: Variant;
+}
+
+/** What sets a model apart from its classes. Its `fields` are those of the version of the move. */
+export interface Variant {
+  /** The name of its schema. */
+  readonly name: string;
+  readonly version: number;
+  /** How many moves lie between it and its classes. */
+  readonly generation: number;
 }
 
 /** A `oneOf`, an `anyOf`, or the subtypes of `@Type`. */
@@ -36,6 +49,11 @@ export interface Union {
 export interface Field {
   readonly type: TypeNode;
   readonly optional: boolean;
+  /** Whether the document says that it is there, even if no validator demands it. */
+  readonly isPromised?: boolean;
+  readonly isNullable?: boolean;
+  /** The names of its rules of class-validator. */
+  readonly rules?: readonly string[];
   /** The class's property, which differs from the name on the wire under `@Expose({ name })`. */
   readonly property?: string;
   /** Its declared enum. */
@@ -84,4 +102,23 @@ export function modelsAt(type: TypeNode): Model[] {
   const inner = innermost(type);
   if (inner.kind === 'union') return inner.options.flatMap(modelsAt);
   return inner.kind === 'model' ? [inner] : [];
+}
+
+/** The model of a type that is one object, and no list or union. */
+export function objectModelOf(type: TypeNode | undefined): Model | undefined {
+  if (type?.kind === 'oneOrList') return objectModelOf(type.item);
+  if (type?.kind !== 'union') return type?.kind === 'model' ? type : undefined;
+  // `Book | null`.
+  const options = type.options.filter((it) => it !== SCALAR);
+  return options.length === 1 ? objectModelOf(options[0]) : undefined;
+}
+
+/** Fields of which some have another type. */
+export function withTypes(fields: Fields, types: ReadonlyMap<string, TypeNode>): Fields {
+  return new Map(
+    [...fields].map(([name, field]) => {
+      const type = types.get(name);
+      return [name, type ? { ...field, type } : field];
+    }),
+  );
 }

@@ -1,8 +1,10 @@
+import type { ServerResponse } from 'node:http';
 import type { BodyMapper, PlainHandler } from '../../http/platform.js';
 import type { HttpAdapter } from '../../nest/http-adapter.js';
 import type { Registration } from '../../routes/registration.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { MountPath, RoutingPlatform } from '../routing-platform.js';
+import { sendLater } from '../send-later.js';
 import { ExpressMatcher } from './express-matcher.js';
 import { ExpressMounter } from './express-mounter.js';
 import type { ExpressApp, ExpressRouter, Next } from './express-types.js';
@@ -61,10 +63,11 @@ export class ExpressPlatform implements RoutingPlatform {
     const earlier = Object.hasOwn(response, 'json') ? response.json : undefined;
     response.json = (body) => {
       const json = earlier ?? (Reflect.getPrototypeOf(response) as ExpressResponse).json;
-      return json.call(
-        response,
-        typeof body === 'object' && body !== null ? mapper(body, response.statusCode) : body,
-      );
+      const mapped =
+        typeof body === 'object' && body !== null ? mapper(body, response.statusCode) : body;
+      if (!(mapped instanceof Promise)) return json.call(response, mapped);
+      sendLater(mapped, json.bind(response), response as unknown as ServerResponse);
+      return response;
     };
   }
 

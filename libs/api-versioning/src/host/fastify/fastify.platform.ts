@@ -8,6 +8,7 @@ import type { Registration } from '../../routes/registration.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { MiddlewareBridge } from '../middleware/middleware-bridge.js';
 import type { MountPath, RoutingPlatform } from '../routing-platform.js';
+import { sendLater } from '../send-later.js';
 import { FastifyMatcher } from './fastify-matcher.js';
 import { FastifyMiddleware } from './fastify-middleware.js';
 import { FastifyRouter } from './fastify-router.js';
@@ -67,7 +68,10 @@ export class FastifyPlatform implements RoutingPlatform {
 
   mapBody(reply: FastifyReply, mapper: BodyMapper): void {
     const send = reply.send.bind(reply);
-    reply.send = (body) => send(isSentAsJson(body) ? mapper(body, reply.statusCode) : body);
+    reply.send = (body) => {
+      const mapped = isSentAsJson(body) ? mapper(body, reply.statusCode) : body;
+      return mapped instanceof Promise ? (sendLater(mapped, send, reply.raw), reply) : send(mapped);
+    };
   }
 
   serveEach(before: string, after: string, handlers: ReadonlyMap<string, PlainHandler>): void {

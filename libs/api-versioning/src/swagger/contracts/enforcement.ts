@@ -30,6 +30,7 @@ export class Enforcement {
     const fold = (schema: JsonSchema, type: Class): JsonSchema =>
       flow === 'request' ? this.validated(schema, type) : this.serialized(schema, type);
     return {
+      isContract: true,
       named(name) {
         const type = classes.get(name);
         const schema = source.named(name);
@@ -82,7 +83,7 @@ export class Enforcement {
     const setsStatus =
       types.parameters.some(({ source }) => source === 'response') ||
       !!metadataOf(NEST_METADATA.redirect, endpoint.callback) ||
-      (plan?.responseChanges[0]?.version ?? 0) > version;
+      !!plan?.responseChanges.some((it) => it.change.kind === 'endpoint' && it.version > version);
     if (setsStatus || types.isEventStream) return;
     const status = String(
       metadataOf<number>(NEST_METADATA.httpCode, endpoint.callback) ??

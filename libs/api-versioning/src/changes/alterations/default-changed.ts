@@ -1,0 +1,12 @@
+import type { ChangeOf } from '../change-data.js';
+import { withKeywords } from '../schema/field-schema.js';
+import type { ValueKind } from './alteration.js';
+
+/** A field has another default, so an old request is given the old one outright. */
+export const defaultChanged: ValueKind<ChangeOf<'defaultChanged'>> = {
+  alter: ([{ from }], field) => ({
+    older: { ...field },
+    olderSchema: (schema) => withKeywords(schema, { default: from }),
+    default: { value: from },
+  }),
+};

@@ -1,0 +1,42 @@
+import type { ChangeOf } from '../change-data.js';
+import { chain } from '../payload/key-rules.js';
+import { oldValueReader } from '../payload/old-value.js';
+import { settled, toPlain } from '../payload/plain.js';
+import { runUp, type Upgrade } from '../payload/upgrade-run.js';
+import { replacedBy } from '../schema/field-schema.js';
+import type { ValueKind } from './alteration.js';
+
+type Change = ChangeOf<'fieldConverted'>;
+
+/** A field has another type, unit or format. Several conversions of one version run as listed. */
+export const fieldConverted: ValueKind<Change> = {
+  alter(changes, { optional, isFile, isNullable }, { registry }) {
+    const [{ schema }] = changes;
+    const downs = changes.map(({ down }) => down).reverse();
+    const down = (value: unknown): unknown =>
+      downs.reduce((it, convert) => (isAbsent(it) ? it : toPlain(settled(convert(it)))), value);
+    return {
+      older: { ...registry.fieldOf(schema), optional, isFile, isNullable },
+      olderSchema: (newer) => replacedBy(schema, newer),
+      down,
+      up: chain(changes.map(converting)),
+      // The value need not be one that the function was written for.
+      olderValue(value) {
+        try {
+          return down(value);
+        } catch {
+          return undefined;
+        }
+      },
+    };
+  },
+};
+
+function converting({ schema, up }: Change): Upgrade {
+  const read = oldValueReader(schema);
+  return (sent, run) => (isAbsent(sent) ? sent : runUp(run.path, up, read(sent, run)));
+}
+
+function isAbsent(value: unknown): boolean {
+  return value === undefined || value === null;
+}

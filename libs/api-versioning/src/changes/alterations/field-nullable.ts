@@ -1,0 +1,24 @@
+import type { ChangeOf } from '../change-data.js';
+import { toPlain } from '../payload/plain.js';
+import { withoutNull } from '../schema/nullable.js';
+import type { ValueKind } from './alteration.js';
+
+/** A field can be `null`. Where it is optional, requests could always send that in place of nothing. */
+export const fieldNullable: ValueKind<ChangeOf<'fieldNullable'>> = {
+  alter([{ fallback }], field) {
+    const tookNull = field.optional && !field.isPromised;
+    return {
+      older: { ...field, isNullable: false },
+      olderSchema: (schema, { isContract, isRequest }) =>
+        isContract && isRequest && tookNull ? schema : withoutNull(schema),
+      ...(typeof fallback === 'function'
+        ? { fallback: fallback as (model: unknown) => unknown }
+        : { down: (value) => (value === null ? toPlain(fallback) : value) }),
+      up(sent, run) {
+        if (sent === null && !tookNull) throw run.error('isDefined', 'must not be null');
+        return sent;
+      },
+    };
+  },
+  showsIn: (_change, { isNullable }) => !!isNullable,
+};

@@ -1,0 +1,15 @@
+import type { ChangeOf } from '../change-data.js';
+import { withNull } from '../schema/nullable.js';
+import type { ValueKind } from './alteration.js';
+
+/** A field that requests could leave out is required. `@IsOptional()` took `null` for absent too. */
+export const fieldRequired: ValueKind<ChangeOf<'fieldRequired'>> = {
+  alter: ([change], field) => ({
+    older: { ...field, optional: true, isPromised: false },
+    olderSchema: (schema, { isContract, isRequest }) =>
+      isContract && isRequest ? withNull(schema) : schema,
+    wasOptional: true,
+    default: { value: change.default, replacesNull: !field.isNullable },
+  }),
+  showsIn: (_change, { optional }) => !optional,
+};

@@ -1,0 +1,35 @@
+import { andThen, type Eventually } from '../../support/eventually.js';
+import type { ChangeOf, ErrorParts } from '../change-data.js';
+import type { Declared } from '../change-list.js';
+import { toPlain } from '../payload/plain.js';
+import { callWith, type Services } from '../payload/services.js';
+
+/** Takes errors down through `Change.errors` and through the `error` of an endpoint's changes. */
+export class ErrorDowngrade {
+  /** Newest first. Of one version's, the endpoint's own see the error in that version's shape. */
+  private readonly changes: readonly Declared<ChangeOf<'errors' | 'endpoint'>>[];
+
+  /** `changes` has those of the whole app first. */
+  constructor(changes: readonly Declared<ChangeOf<'errors' | 'endpoint'>>[]) {
+    this.changes = changes.toSorted((a, b) => a.version - b.version).reverse();
+  }
+
+  inVersion(
+    client: number,
+    error: ErrorParts,
+    services: Services | undefined,
+  ): Eventually<ErrorParts> {
+    const pending = this.changes.filter(({ version }) => version > client);
+    return pending.reduce<Eventually<ErrorParts>>(
+      (earlier, { change }) =>
+        andThen(earlier, (parts) => {
+          const made =
+            change.kind === 'errors'
+              ? callWith(services, undefined, change.down, parts)
+              : change.error && callWith(services, change.inject, change.error, parts);
+          return andThen(made, (members) => ({ ...parts, ...members }));
+        }),
+      pending.length > 0 ? { ...error, body: toPlain(error.body) } : error,
+    );
+  }
+}

@@ -1,0 +1,88 @@
+import type { DeclaredVersion } from '../catalog/declared-version.js';
+import type { Exchange } from '../http/exchange.js';
+import { barePathOf, basePathOf } from '../http/versioned-url.js';
+import type { Negotiator } from '../negotiation/negotiator.js';
+import type { GlobalPrefix } from '../nest/global-prefix.js';
+import type { Route } from '../routes/route.js';
+import type { Selection } from '../routes/selection.js';
+import { SetupError, show } from '../support/setup-error.js';
+import { insertSegment, originOf } from '../support/url-path.js';
+
+/** A path of the app's, as the client of one request must call it. */
+export class ClientLink {
+  /** The route that a GET of it would come to. */
+  readonly target?: Route;
+  private readonly bare: string;
+  private readonly position: number;
+  private readonly query: string;
+  private readonly fragment: string;
+
+  constructor(
+    private readonly exchange: Exchange,
+    private readonly selection: Selection,
+    private readonly negotiator: Negotiator,
+    globalPrefix: GlobalPrefix,
+    link: string,
+  ) {
+    if (typeof link !== 'string' || originOf(link))
+      throw new SetupError('url()', `expected a path like '/books'; got ${show(link)}.`);
+    const [, given = '', query = '', fragment = ''] = /^([^?#]*)\??([^#]*)(.*)$/s.exec(link) ?? [];
+    // Two leading slashes would make it a host.
+    const path = given.replace(/^[/\\\s]*/, '/');
+    const prefix = globalPrefix.excludes(path) ? [] : this.prefixOf(globalPrefix.segments);
+    this.bare =
+      prefix.map((it) => `/${it}`).join('') + (path === '/' && prefix.length > 0 ? '' : path);
+    [this.position, this.query, this.fragment] = [prefix.length, query, fragment];
+    this.target = this.findTarget();
+  }
+
+  /** `valueOf` gives a query parameter's value as the version has it. */
+  in(version: DeclaredVersion, valueOf: (name: string, value: string) => string): string {
+    const { exchange, selection, negotiator, target } = this;
+    const isVersioned = !target || target.isVersioned;
+    const isInPath = !!exchange.rewrite || typeof selection.registration.segment === 'object';
+    const path = isVersioned && isInPath ? this.pathIn(version) : this.bare;
+
+    const sent = new URLSearchParams(/\?([^#]*)/.exec(exchange.url)?.[1]);
+    const [source] = negotiator
+      .locations('query')
+      .filter(({ name }) => isVersioned && sent.has(name));
+    // The others keep the spelling that they were given.
+    const parameters = this.query.split('&').flatMap((text) =>
+      [...new URLSearchParams(text)].flatMap(([name, value]) => {
+        if (name === source?.name) return [];
+        const old = valueOf(name, value);
+        return old === value ? text : old === '' ? [] : pairOf(name, old);
+      }),
+    );
+    if (source) parameters.push(pairOf(source.name, version.name));
+    const whole = (basePathOf(exchange) + path).replace(/^[/\\]+/, '/');
+    return whole + (parameters.length > 0 ? `?${parameters.join('&')}` : '') + this.fragment;
+  }
+
+  // A parameter of the prefix has the value that this request gave it.
+  private prefixOf(segments: readonly string[]): string[] {
+    const { registration, route } = this.selection;
+    const sent = barePathOf(this.exchange, registration)
+      .split('/')
+      .slice(1, route.sample.prefixLength + 1);
+    return segments.map((it, at) => (/[:*]/.test(it) ? (sent[at] ?? it) : it));
+  }
+
+  private findTarget(): Route | undefined {
+    const { exchange, selection, negotiator, bare } = this;
+    const version = selection.resolved?.version;
+    const paths = negotiator.segments?.isStrict && version ? [this.pathIn(version), bare] : [bare];
+    return paths
+      .flatMap((path) => exchange.router.matcher.match('GET', path, true).registrations)
+      .find(({ path, segment }) => segment !== 'any' && !path.isOpenEnded)?.route;
+  }
+
+  private pathIn(version: DeclaredVersion): string {
+    return insertSegment(this.bare, this.position, this.negotiator.segments?.of(version) ?? '');
+  }
+}
+
+function pairOf(name: string, value: string): string {
+  return `${encodeURIComponent(name)}=${encodeURIComponent(value).replace(/%2C/g, ',').replace(/%3A/g, ':')}`;
+}

@@ -1,0 +1,34 @@
+import type { OldNames } from '../changes/http/header-names.js';
+import type { Document, Operation } from '../changes/schema/openapi-types.js';
+
+/** Gives the headers of an operation their old names. */
+export function renameHeaders(
+  operation: Operation,
+  inRequests: OldNames,
+  inResponses: OldNames,
+): void {
+  operation.parameters &&= operation.parameters.map((it) => withOldName(it, inRequests));
+  for (const response of inResponses.size > 0 ? Object.values(operation.responses) : []) {
+    response.headers &&= Object.fromEntries(
+      Object.entries(response.headers).map(([name, it]) => [
+        inResponses.get(name.toLowerCase()) ?? name,
+        it,
+      ]),
+    );
+  }
+}
+
+/** The same for the header of an API key. */
+export function renameSecurityHeaders({ components }: Document, names: OldNames): void {
+  const { securitySchemes = {} } = components as { securitySchemes?: Record<string, object> };
+  for (const [key, scheme] of Object.entries(securitySchemes))
+    securitySchemes[key] = withOldName(scheme, names);
+}
+
+function withOldName<Named extends { in?: string; name?: string }>(
+  named: Named,
+  names: OldNames,
+): Named {
+  const name = named.in === 'header' ? names.get(named.name?.toLowerCase() ?? '') : undefined;
+  return name ? { ...named, name } : named;
+}
