@@ -1,8 +1,10 @@
 import { Body, Post, Query } from '@nestjs/common';
-import { ApiCreatedResponse, ApiProperty, ApiQuery } from '@nestjs/swagger';
+import { ApiCreatedResponse, ApiOkResponse, ApiProperty, ApiQuery } from '@nestjs/swagger';
+import { IsEmail, MaxLength } from 'class-validator';
 import { Change } from 'nestjs-api-versioning';
 import { checkContracts } from 'nestjs-api-versioning/contract';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
+import * as fields from '../changes/dtos';
 import { bootWith, route } from '../changes/routes';
 import { v } from '../support/app';
 import { useSnapshots } from './snapshots';
@@ -10,7 +12,7 @@ import { useSnapshots } from './snapshots';
 const save = useSnapshots();
 const text = { type: String };
 
-class OldBook {
+class Cover {
   @ApiProperty() name: string;
 }
 
@@ -60,9 +62,10 @@ it.each([
   [
     'a field that became nullable',
     [{ name: { ...text, nullable: true } }],
-    { from: OldBook, up: (it) => it, down: (it) => it },
+    { fallback: '' },
     { name: 'Dune', limit: '5' },
   ],
+  ['a moved field', [{ cover: { type: Cover } }], {}, { cover: { name: 'Dune' }, limit: '5' }],
   ['a renamed parameter', [{ name: text }, 'size'], {}, { name: 'Dune', size: '5' }],
   ['a parameter with an unlike name', [{ name: text }, 'most'], {}, { name: 'Dune', most: '5' }],
 ])(
@@ -119,3 +122,86 @@ it('the Changes that check offers for new enum values hide them all from an old 
     { status: 'open' },
   ]);
 });
+
+const taking = (own) => {
+  const Job = fields.dto('Job', own);
+  return {
+    Job,
+    Route: route(() => '', [Post(), ApiCreatedResponse({ type: String })], [[Body(), Job]]),
+  };
+};
+const giving = (options) => ({ Route: route(() => '', [ApiOkResponse(options)]) });
+const Item = fields.dto('Item', { id: fields.count });
+const withHeader = (name) =>
+  giving({ type: String, headers: { [name]: { schema: { type: 'string' } } } });
+
+it.each([
+  ['fieldRequired', { n: fields.optional(fields.count) }, { n: fields.count }, { default: 1 }],
+  [
+    'defaultChanged',
+    ...['high', 'low'].map((it) => ({ n: fields.more(fields.text, { default: it }) })),
+    {},
+  ],
+  [
+    'enumValueRenamed',
+    { n: fields.oneOf('new', 'paid') },
+    { n: fields.oneOf('draft', 'paid') },
+    {},
+  ],
+  [
+    'rulesTightened',
+    { n: fields.text },
+    { n: fields.more(fields.text, {}, IsEmail()) },
+    { schema: { type: 'string' } },
+  ],
+  [
+    'rulesTightened',
+    ...[9, 5].map((it) => ({ n: fields.more(fields.text, {}, MaxLength(it)) })),
+    { schema: { type: 'string', maxLength: 9 } },
+  ],
+  [
+    'fieldMoved',
+    {
+      a: fields.object(fields.dto('A', { x: fields.text, y: fields.text })),
+      b: fields.object(fields.dto('B', { z: fields.text })),
+    },
+    {
+      a: fields.object(fields.dto('A', { x: fields.text })),
+      b: fields.object(fields.dto('B', { z: fields.text, y: fields.text })),
+    },
+    {},
+  ],
+  [
+    'responseWrapped',
+    giving({ type: [Item] }),
+    giving({ type: fields.dto('Page', { data: fields.listOf(Item) }) }),
+    {},
+  ],
+  ['headerRenamed', withHeader('X-Request-Id'), withHeader('Request-Id'), {}],
+])(
+  'check offers Change.%s, which leaves it nothing to find',
+  async (kind, before, after, blanks) => {
+    const [old, { Job, Route }] = [before, after].map((it) => (it.Route ? it : taking(it)));
+    const contractsOf = async (controller, changes) =>
+      VersionedSwaggerModule.createContracts(
+        (await bootWith('express', controller, changes, fields.strictPipe())).app,
+      );
+    const folder = save([['1', (await contractsOf(old.Route, [])).get('1')]]);
+    const found = async (changes) =>
+      checkContracts(await contractsOf(Route, changes), folder).changes.filter(({ fix }) => fix);
+
+    const offered = [...new Set((await found([])).map(({ fix }) => /^Change.*?\}\)/.exec(fix)[0]))];
+    expect(offered).toEqual([expect.stringContaining(`Change.${kind}(`)]);
+    const code = offered[0].replace(/\b(default|schema) \}/, '$1: blanks.$1 }');
+    expect(
+      await found([
+        new Function('Change', 'Job', 'Route', 'blanks', `return ${code}`)(
+          Change,
+          Job,
+          Route,
+          blanks,
+        ),
+      ]),
+    ).toEqual([]);
+  },
+);

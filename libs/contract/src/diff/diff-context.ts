@@ -1,9 +1,9 @@
 import type { ApiDocument } from '../document/api-document.js';
 import type { Flow, FlowRule, Levels, RuleId } from '../rules.js';
 import { SchemaDiff } from '../schema/schema-diff.js';
-import { SchemaGraph } from '../schema/schema-node.js';
+import { SchemaGraph, type SchemaNode } from '../schema/schema-node.js';
 import type { DetailedChange } from './contract-change.js';
-import { endpointFix, fieldFix } from './fixes.js';
+import { endpointFix, fieldFix, wrappedFix } from './fixes.js';
 import { VersionMarks } from './version-marks.js';
 
 /** One of the two documents. */
@@ -88,16 +88,20 @@ export class DiffContext {
 
   /** Compares two schemas. `subject` names them in messages. */
   compareSchemas(site: Site, subject: string, before: unknown, after: unknown): void {
-    const findings = this.schemas[site.flow].between(
-      this.before.graph.nodeOf([before]),
-      this.after.graph.nodeOf([after]),
-    );
+    const [old, now] = [this.before.graph.nodeOf([before]), this.after.graph.nodeOf([after])];
+    const findings = this.schemas[site.flow].between(old, now);
+    const isResponseBody = /^response 2\S+ body/.test(site.location);
+    const key =
+      this.givesAdvice && isResponseBody && findings.length > 0
+        ? this.envelopeKey(old, now)
+        : undefined;
     for (const finding of findings) {
       const { rule, path, text, owner, field = site.field, schema, schemaAt } = finding;
       const location = path ? `${site.location}: ${path}` : site.location;
       const message = `${finding.field === undefined ? subject : `The field "${finding.field}"`}${/(\[]|\*)$/.test(path) ? ', in its items,' : ''} ${text}.`;
       const fix = this.givesAdvice
-        ? (fieldFix(finding) ?? endpointFix(site.handler, site.flow))
+        ? (key && wrappedFix(site.handler, key)) ||
+          (fieldFix(finding, site.flow) ?? endpointFix(site.handler, site.flow))
         : undefined;
       this.report(`${site.flow}-${rule}`, site.operation, location, message, {
         fix,
@@ -108,5 +112,19 @@ export class DiffContext {
         effect: text,
       });
     }
+  }
+
+  // The new property that holds all of the old body.
+  private envelopeKey(before: SchemaNode, after: SchemaNode): string | undefined {
+    const { fingerprints } = this.schemas.response;
+    const nameOf = ({ name, shape }: SchemaNode): string | undefined =>
+      shape.types?.has('array') ? shape.items.name && `${shape.items.name}[]` : name;
+    const isSame = (it: SchemaNode): boolean =>
+      fingerprints.of(it) === fingerprints.of(before) ||
+      (!!nameOf(it) && nameOf(it) === nameOf(before));
+    if (isSame(after)) return undefined;
+    return [...after.shape.properties].find(
+      ([name, it]) => !before.shape.properties.has(name) && isSame(it),
+    )?.[0];
   }
 }

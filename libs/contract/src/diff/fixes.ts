@@ -1,3 +1,5 @@
+import type { Flow } from '../rules.js';
+import { lettersOf } from '../schema/renames.js';
 import type { PlacedFinding } from '../schema/schema-diff.js';
 
 const MAX_CANDIDATES = 5;
@@ -21,16 +23,43 @@ export function parameterFix(handler: string, place: string, from: string, to: s
   return `Change.parameterRenamed(${handler}, { in: ${quoted(place)}, from: ${quoted(from)}, to: ${quoted(to)} })`;
 }
 
+/** The change that mends a renamed header of a response. */
+export function headerFix(from: string, to: string): string {
+  return `Change.headerRenamed({ in: 'response', from: ${quoted(from)}, to: ${quoted(to)} })`;
+}
+
+/** The change that mends a response whose old body now stands under a key. */
+export function wrappedFix(handler: string, key: string): string {
+  return `Change.responseWrapped(${handler}, { key: ${quoted(key)} })`;
+}
+
 /** Advice where a member may have been renamed. The other change alone would clear the diff, and lose the client's value. */
-export function eitherRename(renames: readonly string[], otherwise: string): string {
+export function eitherRename(
+  renames: readonly string[],
+  otherwise: string,
+  how = 'renamed',
+): string {
   if (renames.length === 0) return otherwise;
-  return `${renames.slice(0, MAX_CANDIDATES).join(' or ')} if it was renamed, and only if it was not, with ${otherwise}`;
+  return `${renames.slice(0, MAX_CANDIDATES).join(' or ')} if it was ${how}, and only if it was not, with ${otherwise}`;
 }
 
 /** The change that mends a finding in a field of a named schema. */
-export function fieldFix(finding: PlacedFinding): string | undefined {
-  const { rule, owner, field, renamedTo, candidates = [], values } = finding;
+export function fieldFix(finding: PlacedFinding, flow: Flow): string | undefined {
+  const { owner, field, moves } = finding;
   if (!owner || field === undefined) return undefined;
+  const inPlace =
+    propertyFix(finding, owner, field) ?? valueFix(finding, `${owner}, ${quoted(field)}`, flow);
+  const fix = inPlace ?? `Change.modelReshaped(${owner}, { from, up, down })`;
+  // An object that is renamed takes its fields along.
+  if (!moves || (finding.renamedTo && moves.every(({ from }) => from.includes('.')))) return fix;
+  const moved = moves.map(
+    (it) => `Change.fieldMoved(${it.owner}, { from: ${quoted(it.from)}, to: ${quoted(it.to)} })`,
+  );
+  return eitherRename([moved.join(' and ')], fix, 'moved');
+}
+
+function propertyFix(finding: PlacedFinding, owner: string, field: string): string | undefined {
+  const { rule, renamedTo, candidates = [] } = finding;
   const target = `${owner}, ${quoted(field)}`;
   const rename = (from: string, to: string): string =>
     `Change.fieldRenamed(${owner}, { from: ${quoted(from)}, to: ${quoted(to)} })`;
@@ -39,10 +68,6 @@ export function fieldFix(finding: PlacedFinding): string | undefined {
       candidates.map((it) => rename(field, it)),
       `Change.fieldRemoved(${target}, { schema, value${more} })`,
     );
-  if (values)
-    return values
-      .map((it) => `Change.enumValueAdded(${target}, { value: ${it}, fallback })`)
-      .join(' and ');
   if (renamedTo !== undefined) return rename(field, renamedTo);
   if (rule === 'required-property-added')
     return eitherRename(
@@ -50,14 +75,44 @@ export function fieldFix(finding: PlacedFinding): string | undefined {
       `Change.fieldAdded(${target}, { default })`,
     );
   if (rule === 'required-property-removed') return removal('');
-  if (
-    rule === 'optional-property-removed' ||
-    (rule === 'additional-properties-forbidden' && finding.candidates)
-  )
-    return removal(', required: false');
-  if (/^(bound-tightened|(validator|pattern|enum)-added|enum-value-removed)$/.test(rule))
-    return `Change.fieldConverted(${target}, { schema, up, down }), whose up makes every old value pass`;
-  return /property|nullable|discriminator/.test(rule)
-    ? `Change.modelReshaped(${owner}, { from, up, down })`
-    : `Change.fieldConverted(${target}, { schema, up, down })`;
+  const isDropped = rule === 'additional-properties-forbidden' && finding.candidates;
+  return rule === 'optional-property-removed' || isDropped
+    ? removal(', required: false')
+    : undefined;
+}
+
+function valueFix(finding: PlacedFinding, target: string, flow: Flow): string | undefined {
+  const { rule, rules, formerValues = [] } = finding;
+  const conversion = `Change.fieldConverted(${target}, { schema, up, down })`;
+  if (rule === 'default-changed')
+    return `Change.defaultChanged(${target}, { from: ${formerValues[0]} })`;
+  if (finding.values) return enumFix(finding, target, conversion);
+  if (rule === 'became-nullable') return `Change.fieldNullable(${target}, { fallback })`;
+  // A field that is no longer optional refuses `null` too.
+  if (flow === 'request' && (rule === 'property-became-required' || rule === 'became-not-nullable'))
+    return `Change.fieldRequired(${target}, { default })`;
+  if (flow === 'request' && rules?.length)
+    return `Change.rulesTightened(${target}, { rules: [${rules.map(quoted).join(', ')}], schema })`;
+  return /property|nullable|discriminator/.test(rule) ? undefined : conversion;
+}
+
+function enumFix(
+  { rule, values = [], formerValues = [] }: PlacedFinding,
+  target: string,
+  conversion: string,
+): string {
+  const added = values
+    .map((it) => `Change.enumValueAdded(${target}, { value: ${it}, fallback })`)
+    .join(' and ');
+  const otherwise =
+    rule === 'enum-value-added' ? added : `${conversion}, whose up makes every old value pass`;
+  const isOneForOne = values.length === 1 && formerValues.length === 1;
+  const renames = formerValues.map((from) => {
+    const to = isOneForOne ? values[0] : values.find((it) => lettersOf(it) === lettersOf(from));
+    return `Change.enumValueRenamed(${target}, { from: ${from}, to${to ? `: ${to}` : ''} })`;
+  });
+  return eitherRename(
+    values.length > 0 && renames.length > 0 ? [renames.join(' and ')] : [],
+    otherwise,
+  );
 }

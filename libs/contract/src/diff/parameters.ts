@@ -3,7 +3,7 @@ import { candidatesFor, findRenames, type Member } from '../schema/renames.js';
 import type { SchemaNode } from '../schema/schema-node.js';
 import { schemaOfMedia } from './content.js';
 import type { DiffContext, Side, Site } from './diff-context.js';
-import { eitherRename, endpointFix, parameterFix } from './fixes.js';
+import { eitherRename, endpointFix, headerFix, parameterFix } from './fixes.js';
 import type { Operation } from './operations.js';
 import { styleOf, takesAsText } from './parameter-text.js';
 
@@ -71,11 +71,15 @@ export function compareParameters(
     const site = { ...base, location: `${base.location} ${kind} ${name}`, field: name };
     const subject = `The ${kind} "${name}"`;
     const newName = renames.get(key)?.name;
-    const isRenamable = base.location === 'request' && (place === 'query' || place === 'header');
+    const isOfResponse = base.location.startsWith('response');
+    const isRenamable =
+      isOfResponse || (base.location === 'request' && (place === 'query' || place === 'header'));
+    const renameFix = (to: string): string =>
+      isOfResponse ? headerFix(name, to) : parameterFix(site.handler, place, name, to);
 
     if (old && now) compareParameter(context, site, subject, old, now);
     else if (newName !== undefined) {
-      const fix = isRenamable ? parameterFix(site.handler, place, name, newName) : undefined;
+      const fix = isRenamable ? renameFix(newName) : undefined;
       context.reportAt(
         site,
         'parameter-renamed',
@@ -86,10 +90,7 @@ export function compareParameters(
       const candidates = gone
         .filter((it) => it.key === key && isRenamable)
         .flatMap((it) => candidatesFor(it, fresh));
-      const fix = eitherRename(
-        candidates.map((it) => parameterFix(site.handler, place, name, it)),
-        endpointFix(site.handler, site.flow),
-      );
+      const fix = eitherRename(candidates.map(renameFix), endpointFix(site.handler, site.flow));
       context.reportAt(
         site,
         isRequired(old) ? 'required-parameter-removed' : 'optional-parameter-removed',

@@ -102,8 +102,17 @@ function explains(declared: Json, { owner, field, operation, location }: Detaile
   const isInOperation = listOf(declared.operations).some((it) =>
     isSameRoute(String(it), operation),
   );
-  const isField =
-    field !== undefined && [declared.field, declared.from, declared.to].includes(field);
+  const names = declared.field ? [declared.field] : [declared.from, declared.to];
+  const parts =
+    declared.kind === 'fieldMoved' ? names.flatMap((it) => String(it).split('.')) : names;
+  const isField = field !== undefined && parts.includes(field);
+  if (declared.kind === 'headerRenamed')
+    return (
+      / header /.test(location) &&
+      names.some((it) => String(it).toLowerCase() === field?.toLowerCase())
+    );
+  if (declared.kind === 'responseWrapped')
+    return isInOperation && /^response 2\S+ body/.test(location);
   if (declared.kind === 'parameterRenamed') return isInOperation && isField;
   if (declared.kind === 'endpoint') return isInOperation && field === undefined;
   if (declared.kind === 'errors') return /^response [45]/.test(location);

@@ -13,6 +13,10 @@ export interface Finding {
   readonly candidates?: readonly string[];
   /** The enum values that were added, as JSON. */
   readonly values?: readonly string[];
+  /** The enum values, or the default, that are no more, as JSON. */
+  readonly formerValues?: readonly string[];
+  /** The rules of class-validator that would refuse what passed before. */
+  readonly rules?: readonly string[];
 }
 
 /** Two schemas inside two others, which are compared in their turn. */

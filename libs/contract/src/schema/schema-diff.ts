@@ -2,6 +2,7 @@ import { type Flow, isHarmful, type Levels } from '../rules.js';
 import { constraintFindings, type Direction } from './constraint-rules.js';
 import type { Comparison, Finding } from './finding.js';
 import { Fingerprints } from './fingerprints.js';
+import { type Move, movesBetween } from './moves.js';
 import { compareObjects, discriminatorFindings, mappedLinks } from './object-rules.js';
 import type { SchemaNode } from './schema-node.js';
 import { compareUnions } from './union-rules.js';
@@ -23,13 +24,19 @@ interface Place {
   /** The nearest named schema, and how much of the path leads to that. */
   readonly schema?: string;
   readonly schemaAt?: number;
+  /** The objects that it lies directly within, the outermost first, each with the path from there. */
+  readonly holders?: readonly { readonly pair: Pair; readonly path: string }[];
 }
 
 /** A finding, with the way to it. */
-export interface PlacedFinding extends Finding, Place {}
+export interface PlacedFinding extends Finding, Omit<Place, 'holders'> {
+  /** The moves that it may be a part of. */
+  readonly moves?: readonly Move[];
+}
 
 /** Two schemas and how they differ. Each pair is compared once, however many operations reach it. */
 interface Pair {
+  readonly before: SchemaNode;
   readonly after: SchemaNode;
   readonly findings: readonly Finding[];
   readonly links: Comparison['links'];
@@ -37,6 +44,7 @@ interface Pair {
   /** Whether a finding is known to be, or not to be, within reach. */
   isClean?: boolean;
   placed?: readonly PlacedFinding[];
+  moves?: readonly Move[];
 }
 
 const HARM_DEPTH = 3;
@@ -74,13 +82,21 @@ export class SchemaDiff {
           schemaAt,
           owner: isProperty ? owner : place.owner,
           field: isProperty ? step.slice(1) : place.field,
+          holders: isProperty
+            ? [...(place.holders?.slice(-1) ?? []), { pair, path: '' }].map((it) => ({
+                pair: it.pair,
+                path: extend(it.path, step),
+              }))
+            : undefined,
         };
       };
-      for (const finding of pair.findings)
-        placed.push({
-          ...finding,
-          ...placeOf(finding.property === undefined ? '' : `.${finding.property}`),
-        });
+      for (const finding of pair.findings) {
+        const { holders, ...own } = placeOf(
+          finding.property === undefined ? '' : `.${finding.property}`,
+        );
+        const mayMove = /property-(added|removed|renamed)|forbidden/.test(finding.rule);
+        placed.push({ ...finding, ...own, moves: mayMove ? movesAt(holders) : undefined });
+      }
       for (const { step, pair: child } of this.childrenOf(pair))
         if (!child.isClean && !places.has(child)) places.set(child, placeOf(step));
     }
@@ -100,7 +116,8 @@ export class SchemaDiff {
   private pairOf(before: SchemaNode, after: SchemaNode, isVariant: boolean): Pair {
     const key = `${before.id} ${after.id} ${isVariant}`;
     let pair = this.pairs.get(key);
-    if (!pair) this.pairs.set(key, (pair = { after, ...this.compare(before, after, isVariant) }));
+    if (!pair)
+      this.pairs.set(key, (pair = { before, after, ...this.compare(before, after, isVariant) }));
     return pair;
   }
 
@@ -182,4 +199,15 @@ export class SchemaDiff {
 
 function extend(path: string, step: string): string {
   return path === '' ? step.replace(/^\./, '') : path + step;
+}
+
+// Those of the outermost object that has any through this place.
+function movesAt(holders: Place['holders'] = []): Move[] | undefined {
+  return holders
+    .map(({ pair, path }) =>
+      (pair.moves ??= movesBetween(pair.before, pair.after)).filter(({ from, to }) =>
+        [from, to].some((it) => `${it}.`.startsWith(`${path}.`)),
+      ),
+    )
+    .find((moves) => moves.length > 0);
 }

@@ -4,6 +4,14 @@ import { allowsType, type Bound, BOUNDS, compareBounds, type Shape } from './sha
 
 const FORMAT_LIMITS: Record<string, number> = { int32: 2 ** 31, int64: 2 ** 63 };
 const WIDER_FORMATS: Record<string, string> = { int32: 'int64', float: 'double' };
+const RULES_OF_KEYWORDS: Record<string, string> = {
+  minimum: 'min',
+  maximum: 'max',
+  minItems: 'arrayMinSize',
+  maxItems: 'arrayMaxSize',
+  uniqueItems: 'arrayUnique',
+  multipleOf: 'isDivisibleBy',
+};
 
 /** Whether no value but `null` can have both shapes' types. */
 export function haveNoCommonType({ types: one }: Shape, { types: other }: Shape): boolean {
@@ -56,6 +64,7 @@ export function valueFindings(before: Shape, after: Shape): Finding[] {
     findings.push({
       rule: 'default-changed',
       text: `changed its default from ${before.default} to ${after.default ?? 'none'}`,
+      formerValues: [before.default],
     });
   }
   return findings;
@@ -64,7 +73,9 @@ export function valueFindings(before: Shape, after: Shape): Finding[] {
 /** Compares the values that are listed, as JSON. */
 export function enumFindings(before: Shape['values'], after: Shape['values']): Finding[] {
   if (!before)
-    return after ? [{ rule: 'enum-added', text: `is now limited to ${listed([...after])}` }] : [];
+    return after
+      ? [{ rule: 'enum-added', text: `is now limited to ${listed([...after])}`, rules: ['isIn'] }]
+      : [];
   if (!after)
     return [{ rule: 'enum-removed', text: `is no longer limited to ${listed([...before])}` }];
   const added = [...after].filter((it) => !before.has(it));
@@ -75,16 +86,29 @@ export function enumFindings(before: Shape['values'], after: Shape['values']): F
     removed.length > 0 &&
     (removed.length === before.size || removed.some((it) => spellings.has(lettersOf(it))));
   if (isReplaced)
-    return [{ rule: 'type-changed', text: `has ${listed(added)} in place of ${listed(removed)}` }];
+    return [
+      {
+        rule: 'type-changed',
+        text: `has ${listed(added)} in place of ${listed(removed)}`,
+        values: added,
+        formerValues: removed,
+      },
+    ];
   const findings: Finding[] = [];
   if (added.length > 0)
     findings.push({
       rule: 'enum-value-added',
       text: `can now be ${listed(added)}`,
       values: added,
+      formerValues: removed,
     });
   if (removed.length > 0)
-    findings.push({ rule: 'enum-value-removed', text: `can no longer be ${listed(removed)}` });
+    findings.push({
+      rule: 'enum-value-removed',
+      text: `can no longer be ${listed(removed)}`,
+      values: added,
+      formerValues: removed,
+    });
   return findings;
 }
 
@@ -94,7 +118,13 @@ function validatorFindings({ validators: before }: Shape, { validators: after }:
     before.filter((it) => !after.includes(it)),
   ];
   if (added.length > 0)
-    return [{ rule: 'validator-added', text: `must now pass ${listed(added)}` }];
+    return [
+      {
+        rule: 'validator-added',
+        text: `must now pass ${listed(added)}`,
+        rules: added.flatMap((it) => /^\w+(?=\()/.exec(it) ?? []),
+      },
+    ];
   return removed.length > 0
     ? [{ rule: 'validator-removed', text: `need no longer pass ${listed(removed)}` }]
     : [];
@@ -130,6 +160,7 @@ function boundFindings(before: Shape, after: Shape): Finding[] {
     findings.push({
       rule: isTighter ? 'bound-tightened' : 'bound-loosened',
       text: `changed ${keyword} from ${String(from)} to ${String(to)}`,
+      rules: isTighter ? [RULES_OF_KEYWORDS[keyword] ?? keyword] : undefined,
     });
 
   for (const [keyword, [type, sign]] of Object.entries(BOUNDS)) {
@@ -160,7 +191,7 @@ function patternFindings({ patterns: before }: Shape, { patterns: after }: Shape
       ? [{ rule: 'pattern-removed', text: `need no longer match ${listed(removed)}` }]
       : [];
   if (removed.length === 0)
-    return [{ rule: 'pattern-added', text: `must now match ${listed(added)}` }];
+    return [{ rule: 'pattern-added', text: `must now match ${listed(added)}`, rules: ['matches'] }];
   return [
     {
       rule: 'pattern-changed',
