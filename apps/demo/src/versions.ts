@@ -1,6 +1,5 @@
-import { getSchemaPath } from '@nestjs/swagger';
 import { Change, type VersionDefinition } from 'nestjs-api-versioning';
-import { CustomerDto, type CustomerPageDto, LegacyCustomerDto } from './customers/customer.dto.js';
+import { CustomerDto, LegacyCustomerDto } from './customers/customer.dto.js';
 import { CustomersController } from './customers/customers.controller.js';
 import { CreatePaymentDto, PaymentDto } from './payments/payment.dto.js';
 
@@ -49,18 +48,7 @@ export function shopVersions(now = new Date()): VersionDefinition[] {
         ...['id', 'status', 'createdAt', 'confirmationRequired'].map((field) =>
           Change.fieldAdded(PaymentDto, field),
         ),
-        Change.endpoint(CustomersController, 'list', {
-          description: 'The list of customers comes in an envelope, as `data` beside `total`.',
-          response: ({ body }) => ({ body: (body as CustomerPageDto).data }),
-          document: (operation: { responses: object }) => {
-            const schema = { type: 'array', items: { $ref: getSchemaPath(CustomerDto) } };
-            const list = {
-              description: 'All customers.',
-              content: { 'application/json': { schema } },
-            };
-            return { ...operation, responses: { ...operation.responses, 200: list } };
-          },
-        }),
+        Change.responseWrapped(CustomersController, 'list', { key: 'data' }),
       ],
     },
   ];
