@@ -38,5 +38,5 @@ export function isValueChange(change: { kind: string }): change is ValueChange {
 
 /** The kind that takes a change. */
 export function kindOf({ kind }: ValueChange): ValueKind<ValueChange> {
-  return KINDS[kind] as ValueKind<ValueChange>;
+  return KINDS[kind];
 }

@@ -68,7 +68,7 @@ export function eventInterceptor(): NestInterceptor {
       return next.handle().pipe(
         map((message) => migration.event(message)),
         // The promise of an event that waits behind another may fail meanwhile.
-        tap((event) => event instanceof Promise && event.catch(() => undefined)),
+        tap((event) => void (event instanceof Promise && event.catch(() => undefined))),
         concatMap((event) => (event instanceof Promise ? event : [event])),
       );
     },

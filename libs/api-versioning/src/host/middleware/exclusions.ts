@@ -88,7 +88,9 @@ export class Exclusions {
       // Nest judges by the URL that came in, so one that middleware has changed is not excluded.
       if (url !== entryUrl) return false;
       if (!segments || !version) return form === 'bare' && excludes(method, mountPath + url);
-      if (!forecast) return false;
+      // Around an empty segment the version could stand in two places, and Nest excludes only one.
+      if (!forecast || (!segments.isStrict && !exchange.rewrite && pathOf(url).includes('//')))
+        return false;
       const { registration } = forecast;
       const versioned = pathInVersion(exchange, registration, segments.of(version));
       const isSent = (segment: string): boolean =>
