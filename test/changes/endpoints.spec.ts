@@ -9,7 +9,10 @@ import {
 import {
   ApiHeader,
   ApiOkResponse,
+  ApiQuery,
   DocumentBuilder,
+  PartialType,
+  PickType,
   getSchemaPath,
   ApiExtraModels,
 } from '@nestjs/swagger';
@@ -25,7 +28,7 @@ import {
 import { ADAPTERS, answering, boot, v } from '../support/app';
 import { expectDocumented } from '../support/conformance';
 import { documentsOf } from '../support/openapi';
-import { count, dto, listOf, text } from './dtos';
+import { count, dto, listOf, oneOf, text } from './dtos';
 import { versionsWith } from './library';
 import { bootWith, mapping, route } from './routes';
 
@@ -251,24 +254,29 @@ describe.each(ADAPTERS)('on %s, version.url()', (adapter) => {
     expect(await linkOf(api, '/?', '/books?q=a+b', v('1'))).toBe('/books?q=a+b');
   });
 
-  it("gives a sort order the client's names", async () => {
-    const Book = dto('Book', { title: text });
-    const controllers = [
-      linking(),
-      answering(
-        '',
-        'books',
-        undefined,
-        FieldNames(() => Book, { query: 'sort' }),
-      ),
-    ];
-    const api = await boot(
-      adapter,
-      controllers,
-      versionsWith({ 2: [Change.fieldRenamed(Book, { from: 'name', to: 'title' })] }),
+  it("gives a query the client's names and values, so that following it gives the handler the same", async () => {
+    const Book = dto('Book', { title: text, status: oneOf('draft') });
+    class Filter extends PartialType(PickType(Book, ['title', 'status'])) {}
+    const Route = route(
+      (version, query) => ({
+        query,
+        next: version.url('?title=Dune&status=draft&sort=-title,id&cursor=2'),
+      }),
+      [FieldNames(() => Book, { query: 'sort' }), ApiQuery({ name: 'cursor' })],
+      [[CurrentVersion()], [Query(), Filter]],
     );
-    expect(await linkOf(api, '/?', '/books?sort=-title,id&page=2', v('1'))).toBe(
-      '/books?sort=-name,id&page=2',
-    );
+    const api = await bootWith(adapter, Route, [
+      Change.fieldRenamed(Book, { from: 'name', to: 'title' }),
+      Change.enumValueRenamed(Book, 'status', { from: 'new', to: 'draft' }),
+      Change.parameterRenamed(Route, 'handle', { in: 'query', from: 'after', to: 'cursor' }),
+    ]);
+    const { next } = (await api.get('/', v('1'))).body;
+    expect(next).toBe('/?name=Dune&status=new&sort=-name,id&after=2');
+    expect((await api.get(next, v('1'))).body.query).toEqual({
+      title: 'Dune',
+      status: 'draft',
+      sort: '-title,id',
+      cursor: '2',
+    });
   });
 });

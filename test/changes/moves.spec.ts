@@ -1,5 +1,6 @@
 import { Patch } from '@nestjs/common';
 import { PartialType } from '@nestjs/swagger';
+import { Exclude, Type } from 'class-transformer';
 import { ApiVersioningService, Change } from 'nestjs-api-versioning';
 import { ADAPTERS, boot, v } from '../support/app';
 import { documentsOf } from '../support/openapi';
@@ -153,6 +154,17 @@ describe.each(ADAPTERS)('a moved field, on %s,', (adapter) => {
     await api.patch('/', { name: 'n' }, v('1'));
     await api.patch('/', { city: 'Bern' }, v('1'));
     expect(api.received).toEqual([{ name: 'n' }, { address: { city: 'Bern' } }]);
+  });
+
+  it('leaves no object behind for the sake of an excluded field', async () => {
+    const { Address, User } = userWith({ city: text });
+    Exclude()(Address.prototype, 'geo');
+    Type(() => String)(Address.prototype, 'geo');
+    const api = await bootEcho(adapter, User, [cityInto(User)]);
+    expect((await postAsDocumented(api, '1', { name: 'n', city: 'Bern' })).body).toEqual({
+      name: 'n',
+      city: 'Bern',
+    });
   });
 
   it('works in a model that holds itself', async () => {

@@ -1,5 +1,6 @@
 import {
   Body,
+  ClassSerializerInterceptor,
   ConflictException,
   Controller,
   Inject,
@@ -8,17 +9,18 @@ import {
   Param,
   Put,
   Scope,
+  SerializeOptions,
   Sse,
   UseGuards,
   UseInterceptors,
 } from '@nestjs/common';
 import { REQUEST } from '@nestjs/core';
-import { ApiConflictResponse, ApiOkResponse, getSchemaPath } from '@nestjs/swagger';
-import { Exclude } from 'class-transformer';
+import { ApiConflictResponse, ApiExtraModels, ApiOkResponse, getSchemaPath } from '@nestjs/swagger';
+import { Exclude, Expose } from 'class-transformer';
 import { ApiVersioningService, Change } from 'nestjs-api-versioning';
 import { of } from 'rxjs';
 import { ADAPTERS, v } from '../support/app';
-import { count, dto, listOf, strictPipe, text } from './dtos';
+import { count, dto, listOf, more, strictPipe, text } from './dtos';
 import { versionsWith } from './library';
 import { bootWith, instance, mapping, route } from './routes';
 
@@ -121,6 +123,31 @@ describe.each(ADAPTERS)('on %s, a load', (adapter) => {
       owner: { name: 'A', team: "A's" },
     });
   });
+
+  it.each([{ strategy: 'excludeAll' }, { excludePrefixes: ['_'] }, { type: true }])(
+    "gives what the route's serializer lets out, with %j",
+    async (options) => {
+      const [Machine, User] = [
+        dto('Machine', { id: more(count, {}, Expose()) }),
+        dto('User', { name: more(text, {}, Expose()) }),
+      ];
+      if (options.type) Exclude()(User.prototype, '_hash');
+      const row = { name: 'A', _hash: 'secret' };
+      const load = (all) => all.map(() => (options.type ? row : instance(User, row)));
+      const decorators = [
+        UseInterceptors(ClassSerializerInterceptor),
+        SerializeOptions({ ...options, type: options.type && Machine }),
+      ];
+      const controller = route(
+        () => instance(Machine, { id: 1 }),
+        [ApiOkResponse({ type: Machine }), ApiExtraModels(User), ...decorators],
+      );
+      const api = await bootWith(adapter, controller, [
+        ownerOf(Machine, load, [], { $ref: getSchemaPath(User) }),
+      ]);
+      expect((await api.get('/', v('1'))).body).toEqual({ id: 1, owner: { name: 'A' } });
+    },
+  );
 
   it('finds instances that nothing declares', async () => {
     const Machine = newMachine();

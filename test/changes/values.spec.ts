@@ -117,6 +117,35 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     );
   });
 
+  it('a partial class in a query gets an old default where it has a default, and a mere filter does not', async () => {
+    const Job = dto('Job', { limit: more(count, { default: 20 }), priority: optional(text) });
+    class Listing extends PartialType(Job) {}
+    const changes = [
+      Change.defaultChanged(Job, 'limit', { from: 100 }),
+      Change.defaultChanged(Job, 'priority', { from: 'high' }),
+    ];
+    const api = await bootWith(
+      adapter,
+      route((query) => query, [], [[Query(), Listing]]),
+      changes,
+    );
+    expect((await api.get('/', v('1'))).body).toEqual({ limit: 100 });
+  });
+
+  it('an old request is told of all values that became one', async () => {
+    const Job = dto('Job', { state: oneOf('open', 'closed') });
+    const api = await bootEcho(
+      adapter,
+      Job,
+      ['done', 'failed'].map((from) =>
+        Change.enumValueRenamed(Job, 'state', { from, to: 'closed' }),
+      ),
+    );
+    expect(await messagesOf(api, { state: 'x' })).toEqual([
+      'state must be one of the following values: open, done, failed',
+    ]);
+  });
+
   it('an old request cannot send null for a field that could not be null', async () => {
     const Job = dto('Job', { startedAt: nullable(text), note: optional(nullable(text)) });
     const changes = ['startedAt', 'note'].map((it) =>
@@ -193,7 +222,7 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       expect(await messagesOf(api, { email: 'far too long' })).toEqual([
         'email must be at most 8 characters long',
       ]);
-      expect((await api.post('/', {}, v('1'))).status).toBe(400);
+      expect(await messagesOf(api, {})).toEqual(['email should not be null or undefined']);
     });
 
     it.each([{ stopAtFirstError: true }, { validationError: { value: false, target: false } }])(

@@ -9,10 +9,10 @@ import { ChangeList } from './changes/change-list.js';
 import { type ChangeSummary, summarize } from './changes/change-summary.js';
 import type { EndpointPlan } from './changes/http/endpoint-plan.js';
 import { HeaderNames } from './changes/http/header-names.js';
+import { oldParameter } from './changes/http/old-parameter.js';
 import { concerns, planEndpoints } from './changes/http/planner.js';
-import { oldQueryValue } from './changes/http/query-names.js';
 import { ModelChanges } from './changes/model-changes.js';
-import { serialized } from './changes/payload/serialized.js';
+import { serialized, serializedWith } from './changes/payload/serialized.js';
 import type { Services } from './changes/payload/services.js';
 import type { ClassTools } from './changes/types/class-tools.js';
 import type { VersionRouter } from './host/version-router.js';
@@ -28,7 +28,7 @@ import { Lifecycle } from './lifecycle/lifecycle.js';
 import { DEFAULT_CLIENT_VARY } from './negotiation/http-syntax.js';
 import { Negotiator } from './negotiation/negotiator.js';
 import type { Providers } from './nest/providers.js';
-import type { Serializers } from './nest/serializers.js';
+import type { SerializerOptions, Serializers } from './nest/serializers.js';
 import type { Endpoint } from './routes/endpoint.js';
 import type { RouteTable } from './routes/route-table.js';
 import type { Selection } from './routes/selection.js';
@@ -132,10 +132,14 @@ export class VersioningCore {
   }
 
   /** What the functions of changes get of the app, during a request or outside one. */
-  servicesFor(request: object | undefined): Services {
+  servicesFor(request: object | undefined, options?: SerializerOptions): Services {
+    const { tools } = this.models;
     return {
       inject: this.providers.injectorFor(request),
-      serialize: (value) => serialized(value, this.models.tools, this.serializers),
+      serialize: (value, declared) =>
+        options
+          ? serializedWith(options, value, declared, tools)
+          : serialized(value, tools, this.serializers),
     };
   }
 
@@ -174,9 +178,8 @@ export class VersioningCore {
     const { router, negotiator, models } = this;
     const link = new ClientLink(exchange, selection, negotiator, router.globalPrefix, path);
     const endpoint = link.target?.byVersion[version.index];
-    const query = endpoint && this.plans(router.table()).get(endpoint)?.types.query;
-    return link.in(version, (name, value) =>
-      oldQueryValue(models, query, version.index, name, value),
-    );
+    const plan = endpoint && this.plans(router.table()).get(endpoint);
+    const isOld = plan && version.index < plan.upgradesBefore;
+    return link.in(version, (it) => (isOld ? oldParameter(plan, models, version.index, it) : it));
   }
 }

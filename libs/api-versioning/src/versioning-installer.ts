@@ -89,7 +89,7 @@ export class VersioningInstaller {
       core.models,
       core.router.platform,
       new EntityTags(core.catalog.versions),
-      (request) => core.servicesFor(request),
+      core.servicesFor.bind(core),
       core.isVerified,
     );
     migrations.install(plans, core.router.adapter, this.config);

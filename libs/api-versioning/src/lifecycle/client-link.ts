@@ -33,11 +33,16 @@ export class ClientLink {
     this.bare =
       prefix.map((it) => `/${it}`).join('') + (path === '/' && prefix.length > 0 ? '' : path);
     [this.position, this.query, this.fragment] = [prefix.length, query, fragment];
+    // A query alone is for the path of this request.
+    if (given === '') {
+      this.bare = barePathOf(exchange, selection.registration);
+      this.position = selection.route.sample.prefixLength;
+    }
     this.target = this.findTarget();
   }
 
-  /** `valueOf` gives a query parameter's value as the version has it. */
-  in(version: DeclaredVersion, valueOf: (name: string, value: string) => string): string {
+  /** `older` gives a query parameter as the version has it. */
+  in(version: DeclaredVersion, older: (parameter: [string, string]) => [string, string]): string {
     const { exchange, selection, negotiator, target } = this;
     const isVersioned = !target || target.isVersioned;
     const isInPath = !!exchange.rewrite || typeof selection.registration.segment === 'object';
@@ -51,8 +56,9 @@ export class ClientLink {
     const parameters = this.query.split('&').flatMap((text) =>
       [...new URLSearchParams(text)].flatMap(([name, value]) => {
         if (name === source?.name) return [];
-        const old = valueOf(name, value);
-        return old === value ? text : old === '' ? [] : pairOf(name, old);
+        const [oldName, old] = older([name, value]);
+        if (oldName === name && old === value) return text;
+        return old === '' && value !== '' ? [] : pairOf(oldName, old);
       }),
     );
     if (source) parameters.push(pairOf(source.name, version.name));

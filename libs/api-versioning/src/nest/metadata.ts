@@ -14,6 +14,7 @@ export const NEST_METADATA = {
   httpCode: '__httpCode__',
   redirect: '__redirect__',
   render: '__renderTemplate__',
+  serializerOptions: 'class_serializer:options',
   sse: '__sse__',
   fastifyConfig: '__fastify_route_config__',
   fastifyConstraints: '__fastify_route_constraints__',

@@ -1,5 +1,6 @@
 import type { ApplicationConfig } from '@nestjs/core';
 import { type Handler, interceptorsAround } from './enhancers.js';
+import { metadataOf, NEST_METADATA } from './metadata.js';
 
 /** What an app does with `ClassSerializerInterceptor`. */
 export interface Serializers {
@@ -20,6 +21,24 @@ export function serializersOf(
       globalOptions: Object(Reflect.get(global, 'defaultOptions')) as object,
     };
   return { areUsed: handlers.some((it) => interceptorsAround(it, config).some(isSerializer)) };
+}
+
+/** What matters here of the options of a `ClassSerializerInterceptor`. */
+export interface SerializerOptions {
+  readonly type?: unknown;
+  readonly excludePrefixes?: readonly string[];
+}
+
+/** The options that a handler's value is serialized with, if it is. */
+export function serializerOptionsOf(
+  handler: Handler & { readonly callback: object },
+  config: ApplicationConfig,
+): SerializerOptions | undefined {
+  const serializer = interceptorsAround(handler, config).find(isSerializer);
+  const [own] = [handler.callback, handler.controller].flatMap(
+    (it) => metadataOf<object>(NEST_METADATA.serializerOptions, it) ?? [],
+  );
+  return serializer && { ...(Reflect.get(serializer, 'defaultOptions') as object), ...own };
 }
 
 function isSerializer(interceptor: object): boolean {

@@ -30,7 +30,12 @@ export interface Alteration {
   /** An old request's value to the new one. It is given `undefined` too. */
   readonly up?: Upgrade;
   /** What an old request without the field gets, unless its object is merged into a stored one. */
-  readonly default?: { readonly value: unknown; readonly replacesNull?: boolean };
+  readonly default?: {
+    readonly value: unknown;
+    readonly replacesNull?: boolean;
+    /** Whether a query gets it even with a partial class, which may be a mere filter. */
+    readonly holdsInQuery?: boolean;
+  };
   /** The rules of class-validator that old requests are not held to. */
   readonly skippedRules?: readonly string[];
   /** A value that a schema or a message names, as it was; `undefined` if there was none such. */
@@ -40,6 +45,8 @@ export interface Alteration {
 /** What an alteration is made with. */
 export interface AlterationContext<Change> {
   readonly registry: ModelRegistry;
+  /** Whether a change names this very class, and not only a base. */
+  readonly isDirect: boolean;
   /** The field as a message names it. */
   readonly label: string;
   /** Stops the start-up, unless the change is a base's, which need not fit a derived class. */

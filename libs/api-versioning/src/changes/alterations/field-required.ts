@@ -9,7 +9,11 @@ export const fieldRequired: ValueKind<ChangeOf<'fieldRequired'>> = {
     olderSchema: (schema, { isContract, isRequest }) =>
       isContract && isRequest ? withNull(schema) : schema,
     wasOptional: true,
-    default: { value: change.default, replacesNull: !field.isNullable },
+    default: {
+      value: change.default,
+      replacesNull: !field.isNullable,
+      holdsInQuery: !field.optional,
+    },
   }),
   showsIn: (_change, { optional }) => !optional,
 };

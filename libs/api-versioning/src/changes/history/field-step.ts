@@ -125,8 +125,11 @@ function alterationsOf(
   for (const kind of VALUE_KINDS) {
     const changes = byKind.get(kind);
     if (!changes) continue;
+    const isDirect = applied.some((it) => it.isDirect && it.change.kind === kind);
     const field = alterations[0]?.older ?? newer;
-    alterations.unshift(kindOf(changes[0]).alter(changes, field, { registry, label, refuse }));
+    alterations.unshift(
+      kindOf(changes[0]).alter(changes, field, { registry, isDirect, label, refuse }),
+    );
   }
   return alterations;
 }

@@ -18,6 +18,8 @@ export type AppliedMove = AppliedChange<ChangeOf<'fieldMoved'>>;
 /** What moves need to know of nested models, in the version of the moves. */
 export interface NestedModels {
   fieldsOf(model: Model): Fields;
+  /** Whether a field is neither sent nor taken. */
+  isInternal(model: Model, field: Field): boolean;
   changesOf(model: Model): readonly AppliedChange<ModelChange>[];
   /** The same object for the same arguments, so that a model which holds itself has few. */
   variantOf(model: Model, name: string, fields: Fields): Model;
@@ -145,8 +147,9 @@ export class Moves {
       const rest = this.nested.variantOf(nested, name, inner.fields);
       const added = additionIn(changes, key);
       const wasEmpty =
-        [...inner.fields.keys()].every((it) => additionIn(own, it)) &&
-        !own.some(({ change }) => change.kind === 'fieldRemoved');
+        [...inner.fields].every(
+          ([it, left]) => additionIn(own, it) ?? this.nested.isInternal(nested, left),
+        ) && !own.some(({ change }) => change.kind === 'fieldRemoved');
       const isGone = !!added || wasEmpty || (around.length === 0 && this.isOldName(key));
       if (isGone) fields.delete(key);
       else fields.set(key, { ...field, type: rest });

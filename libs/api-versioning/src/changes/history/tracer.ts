@@ -88,6 +88,10 @@ export class Tracer {
   private nestedModelsIn(version: number): NestedModels {
     return {
       fieldsOf: (model) => this.fieldsOf(model, version),
+      isInternal: ({ classes }, { property = '', rules, isPromised }) =>
+        !rules?.length &&
+        !isPromised &&
+        classes.some((it) => this.classFields.isExcluded(it, property)),
       changesOf: (model) => this.applied(version, this.basesOf(model)),
       variantOf: (model, name, fields) => this.variants.of(model, name, version, fields),
     };

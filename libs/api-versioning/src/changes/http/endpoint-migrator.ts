@@ -1,5 +1,6 @@
 import type { ApplicationConfig } from '@nestjs/core';
 import { interceptorsAround } from '../../nest/enhancers.js';
+import { type SerializerOptions, serializerOptionsOf } from '../../nest/serializers.js';
 import type { ModelChanges } from '../model-changes.js';
 import { SpanCache } from '../payload/span-cache.js';
 import type { EndpointPlan } from './endpoint-plan.js';
@@ -13,6 +14,8 @@ export class EndpointMigrator {
   /** Missing if no request has to be upgraded. */
   readonly pipes?: ValidationPipes;
   readonly responses: ResponseDowngrade;
+  /** Set if the route has a `ClassSerializerInterceptor`. */
+  readonly serializerOptions?: SerializerOptions;
   /**
    * Whether an interceptor of ours has to stand next to the handler. That costs every version, so a
    * route that has no other does with a guard, and takes the body for the handler's own value.
@@ -29,6 +32,7 @@ export class EndpointMigrator {
     const isStream =
       types.isEventStream || types.endpoint.callback.constructor.name === 'AsyncGeneratorFunction';
     if (upgradesBefore > 0) this.pipes = new ValidationPipes(types, config);
+    this.serializerOptions = serializerOptionsOf(types.endpoint, config);
     this.responses = new ResponseDowngrade(plan, models);
     const hasInterceptors = interceptorsAround(types.endpoint, config).length > 0;
     if (!hasInterceptors) expectEnvelope(plan, models.history);

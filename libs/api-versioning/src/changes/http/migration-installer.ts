@@ -9,6 +9,7 @@ import {
   interceptOutermost,
 } from '../../nest/enhancers.js';
 import { type HttpAdapter, interceptReplies } from '../../nest/http-adapter.js';
+import type { SerializerOptions } from '../../nest/serializers.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import { andThen, attempt } from '../../support/eventually.js';
 import type { ModelChanges } from '../model-changes.js';
@@ -34,7 +35,7 @@ export class MigrationInstaller {
     private readonly models: ModelChanges,
     private readonly platform: Platform,
     private readonly tags: EntityTags,
-    private readonly servicesFor: (request: object) => Services,
+    private readonly servicesFor: (request: object, options?: SerializerOptions) => Services,
     /** Whether the newest version's requests are followed too, to tell what older ones would get. */
     private readonly followsAll: boolean,
   ) {}
@@ -126,7 +127,7 @@ export class MigrationInstaller {
       resolved.version,
       migrator,
       this.tags,
-      this.servicesFor(exchange.request),
+      this.servicesFor(exchange.request, migrator.serializerOptions),
     ));
     if (
       plan.downgradesBefore > 0 ||

@@ -1,9 +1,8 @@
 import { groupBy } from '../../support/group-by.js';
 import type { ChangeOf } from '../change-data.js';
 import type { ModelChanges } from '../model-changes.js';
-import { FieldNames } from '../payload/field-names.js';
 import { type Data, filterKeys } from '../payload/plain.js';
-import type { Model, TypeNode } from '../types/type-node.js';
+import type { Model } from '../types/type-node.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 
 /**
@@ -81,20 +80,4 @@ function ownRenamedFields(
     .flatMap(([base]) => [...registry.modelOf(base).fields.keys()])
     .filter((name) => query.fields.has(name) && !history.wayOf(query, [name], client).addition)
     .filter((name) => history.olderName(query, name, Infinity, client) !== name);
-}
-
-/** A parameter's value in a link for an old client. Only one that names fields would be refused as it is. */
-export function oldQueryValue(
-  { history }: ModelChanges,
-  query: TypeNode | undefined,
-  client: number,
-  name: string,
-  value: string,
-): string {
-  const type =
-    query?.kind === 'model' ? history.fieldsAt(query, Infinity).get(name)?.type : undefined;
-  if (type?.kind !== 'fieldNames') return value;
-  return (
-    (new FieldNames(history, type.of, client, Infinity).down(value) as string | undefined) ?? ''
-  );
 }

@@ -82,7 +82,7 @@ export class RequestUpgrade {
     const isForm = /^[^;]*form/i.test(exchange.headers['content-type'] ?? '');
     const runs = {
       body: new UpgradeRun({ method, isText: isForm }),
-      query: new UpgradeRun({ isText: true }),
+      query: new UpgradeRun({ isQuery: true }),
     };
     const sent = {
       body: request.body as unknown,

@@ -113,6 +113,9 @@ export function withoutRules(error: FieldError, rules: readonly string[]): Field
   if (left.length === broken.length) return error;
   // A rule that was added for the value's sake may be all that says that there must be one.
   const isMissing = (error.value ?? undefined) === undefined && !rules.includes('isDefined');
-  if (left.length === 0 && !error.children?.length) return isMissing ? error : undefined;
+  if (left.length === 0 && !error.children?.length) {
+    const isDefined = `${error.property} should not be null or undefined`;
+    return isMissing ? copyError(error, { constraints: { isDefined } }) : undefined;
+  }
   return copyError(error, { constraints: Object.fromEntries(left) });
 }

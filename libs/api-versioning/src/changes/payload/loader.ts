@@ -6,7 +6,7 @@ import type { Reach } from '../history/reach.js';
 import type { RemovedField } from '../history/step.js';
 import type { JsonSchema } from '../schema/json-schema.js';
 import type { ModelRegistry } from '../types/model-registry.js';
-import { type Model, type TypeNode, UNKNOWN } from '../types/type-node.js';
+import { type Model, modelsAt, type TypeNode, UNKNOWN } from '../types/type-node.js';
 import { NotLoadedError } from './computed-field.js';
 import type { Downgrader, Span } from './downgrader.js';
 import type { Locator } from './locator.js';
@@ -144,9 +144,14 @@ export class Loader {
         `${subject} gave ${given} for ${objects.length} objects. It must give one value for each, in order.`,
       );
     }
-    const list = services.serialize([...(values as unknown[])]) as object;
+    const type = this.listOf(schema);
+    const [model, other] = modelsAt(type);
+    const list = services.serialize(
+      [...(values as unknown[])],
+      other ? undefined : model?.classes[0],
+    ) as object;
     this.parts.locator.noteClasses(list, values, trace);
-    trace.declared.set(list, this.listOf(schema));
+    trace.declared.set(list, type);
     const nested = { trace, services, depth: depth + 1 };
     const inVersion = await this.inStages(list, Infinity, version, nested);
     return (await this.withLoaded(inVersion, version, nested)) as unknown[];

@@ -67,12 +67,15 @@ export class OldErrors {
       );
     const valueOf = (text: string): unknown =>
       values.find((it) => String(it) === text) ?? (scalar === 'number' ? Number(text) : text);
+    // Several old values may have become one, which only the whole enum shows.
+    const olderList = (list: string): readonly unknown[] =>
+      (list === values.join(', ') ? way.alterations.at(-1)?.older.values : undefined) ?? [
+        ...new Set(list.split(', ').flatMap((it) => older(valueOf(it)) ?? [])),
+      ];
     const reword = (message: unknown, rule: string): string =>
       rule === 'min' || rule === 'max'
         ? String(message).replace(BOUND, (bound) => older(Number(bound)) ?? bound)
-        : String(message).replace(LISTED_VALUES, (list) =>
-            [...new Set(list.split(', ').flatMap((it) => older(valueOf(it)) ?? []))].join(', '),
-          );
+        : String(message).replace(LISTED_VALUES, (list) => olderList(list).join(', '));
     const constraints =
       error.constraints && (mapValues(error.constraints, reword) as Record<string, string>);
     return copyError(error, { constraints });

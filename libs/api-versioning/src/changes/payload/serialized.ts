@@ -1,4 +1,5 @@
-import type { Serializers } from '../../nest/serializers.js';
+import { isDate } from 'node:util/types';
+import type { SerializerOptions, Serializers } from '../../nest/serializers.js';
 import type { Class } from '../change-data.js';
 import { ancestry } from '../types/ancestry.js';
 import type { ClassTools } from '../types/class-tools.js';
@@ -26,4 +27,29 @@ export function serialized(value: unknown, tools: ClassTools, serializers: Seria
     return mapValues(shown, visit);
   };
   return visit(value);
+}
+
+/**
+ * A loaded value as its route's serializer would send it within the handler's own. Where that has a
+ * `type`, plain rows are taken for instances of their declared class, as the handler's are.
+ */
+export function serializedWith(
+  options: SerializerOptions,
+  value: unknown,
+  declared: Class | undefined,
+  { transformer }: ClassTools,
+): unknown {
+  const visit = (item: unknown, type?: Class): unknown => {
+    if (!isContainer(item) || !transformer) return item;
+    if (Array.isArray(item)) return item.map((it) => visit(it, type));
+    if (classOf(item)) return isDate(item) ? item : transformer.instanceToPlain(item, options);
+    if (type)
+      return transformer.instanceToPlain(transformer.plainToInstance(type, item, options), options);
+    const shown = filterKeys(
+      item,
+      (key) => !options.excludePrefixes?.some((it) => key.startsWith(it)),
+    );
+    return mapValues(shown, (it) => visit(it));
+  };
+  return visit(value, options.type ? declared : undefined);
 }

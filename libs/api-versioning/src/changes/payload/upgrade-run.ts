@@ -9,6 +9,7 @@ export interface InputKind {
   readonly method?: string;
   /** A query or a form, in which every value is text. */
   readonly isText?: boolean;
+  readonly isQuery?: boolean;
 }
 
 /** Takes a value from one version's shape to a newer one's. It never changes the value. */
@@ -23,9 +24,11 @@ export class UpgradeRun {
   /** The fields of later versions that the client sent. They are dropped; a strict pipe refuses them. */
   readonly unknownFields: FieldError[] = [];
   readonly method?: string;
+  readonly isQuery: boolean;
   isText: boolean;
 
-  constructor({ method, isText = false }: InputKind) {
+  constructor({ method, isQuery = false, isText = isQuery }: InputKind) {
+    this.isQuery = isQuery;
     this.method = method;
     this.isText = isText;
   }

@@ -135,17 +135,18 @@ export class UpgradeSegment {
 
   private addDefault(
     track: Track,
-    { value, replacesNull }: NonNullable<Alteration['default']>,
+    { value, replacesNull, holdsInQuery }: NonNullable<Alteration['default']>,
     field: Field | undefined,
     appliesTo: (method?: string) => boolean = () => true,
   ): void {
-    if (this.isMerged || field?.isUncertain) return;
+    const { isMerged } = this;
+    if ((isMerged && !holdsInQuery) || field?.isUncertain) return;
     // A `@Transform` expects the value as a client sends it.
     const asText = field?.isTransformed && !isContainer(value) && value !== null;
     track.hasDefault = true;
     track.upgrades.push((sent, run) => {
       const isAbsent = sent === undefined || (sent === null && replacesNull);
-      if (!isAbsent || !appliesTo(run.method)) return sent;
+      if (!isAbsent || (isMerged && !run.isQuery) || !appliesTo(run.method)) return sent;
       return asText && run.isText ? `${value as string}` : toPlain(value);
     });
   }

@@ -28,7 +28,7 @@ export interface ClassTools {
     };
   };
   readonly transformer?: {
-    plainToInstance(type: Class, plain: object): object;
+    plainToInstance(type: Class, plain: object, options?: object): object;
     instanceToPlain(value: unknown, options?: object): unknown;
   };
   readonly transformerStorage?: TransformerStorage;

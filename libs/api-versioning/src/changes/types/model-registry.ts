@@ -177,6 +177,7 @@ export class ModelRegistry {
           optional: isOptional || swagger.required === false,
           isPromised: !!facts.swagger && swagger.required !== false,
           isNullable: isNullable(swagger),
+          hasDefault: () => (swagger.default ?? initialValues(type)[property]) !== undefined,
           rules: facts.rules,
           values: enumOf(swagger),
           scalar: scalarOf(type, property, facts),

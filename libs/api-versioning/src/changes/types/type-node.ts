@@ -52,6 +52,8 @@ export interface Field {
   /** Whether the document says that it is there, even if no validator demands it. */
   readonly isPromised?: boolean;
   readonly isNullable?: boolean;
+  /** Whether its class gives or documents a default. A function, since it has to make an instance. */
+  readonly hasDefault?: () => boolean;
   /** The names of its rules of class-validator. */
   readonly rules?: readonly string[];
   /** The class's property, which differs from the name on the wire under `@Expose({ name })`. */

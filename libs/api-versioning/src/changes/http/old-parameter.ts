@@ -1,0 +1,31 @@
+import { olderValueOn } from '../history/field-way.js';
+import type { ModelChanges } from '../model-changes.js';
+import { FieldNames } from '../payload/field-names.js';
+import { fromText } from '../payload/old-value.js';
+import type { EndpointPlan } from './endpoint-plan.js';
+import { QueryNames } from './query-names.js';
+
+/** A query parameter of a link, as an old client must send it. One that its version lacks stays as it is. */
+export function oldParameter(
+  plan: EndpointPlan,
+  models: ModelChanges,
+  client: number,
+  [name, text]: readonly [string, string],
+): [name: string, text: string] {
+  const { history } = models;
+  const { query } = plan.types;
+  const renamed = (it: string): string => new QueryNames(plan, models, client).beforeRenames(it);
+  const field = query.kind === 'model' ? history.fieldsAt(query, Infinity).get(name) : undefined;
+  if (query.kind !== 'model' || !field) return [renamed(name), text];
+  const way = history.wayOf(query, [name], client);
+  if (way.isGone || way.path.length > 1) return [name, text];
+
+  const { type, scalar, values } = field;
+  const value = values?.find((it) => String(it) === text) ?? fromText(text, { type: scalar });
+  const old =
+    type.kind === 'fieldNames'
+      ? (new FieldNames(history, type.of, client, Infinity).down(text) ?? '')
+      : olderValueOn(way, value);
+  const isScalar = ['string', 'number', 'boolean'].includes(typeof old) && !Number.isNaN(old);
+  return isScalar ? [renamed(way.path.join()), old === value ? text : String(old)] : [name, text];
+}
