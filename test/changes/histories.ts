@@ -2,6 +2,7 @@
 import { ApiProperty, getSchemaPath } from '@nestjs/swagger';
 import fc from 'fast-check';
 import { Change } from 'nestjs-api-versioning';
+import { z } from 'zod';
 
 const MODELS = ['Node', 'Branch', 'Leaf'];
 const STATES = ['s0', 's1', 's2', 's3'];
@@ -107,11 +108,39 @@ export function valueOf(model, fields, random, depth = 0) {
   return JSON.parse(JSON.stringify(mapValues(fields[model], (field) => makers[field.kind](field))));
 }
 
-/** A class for each model. */
-export function classesOf(fields) {
-  const classes = mapValues(fields, (_, name) => ({ [name]: class {} })[name]);
-  for (const name of MODELS) declare(classes[name], fields[name], classes);
-  return classes;
+/** The two ways to describe models. `all` gives one for each, and `one` gives another, for a reshaping's `from`. */
+export const READERS = {
+  classes: {
+    all(fields) {
+      const classes = mapValues(fields, (_, name) => ({ [name]: class {} })[name]);
+      for (const name of MODELS) declare(classes[name], fields[name], classes);
+      return classes;
+    },
+    one: (name, fields, classes) => declare({ [name]: class {} }[name], fields, classes),
+  },
+  zod: {
+    all(fields) {
+      const schemas = {};
+      for (const id of MODELS) schemas[id] = schemaOf(fields[id], schemas).meta({ id });
+      return schemas;
+    },
+    one: (_name, fields, schemas) => schemaOf(fields, schemas),
+  },
+};
+
+function schemaOf(fields, schemas) {
+  const makers = {
+    number: () => z.number(),
+    optional: () => z.number().optional(),
+    maybe: () => z.number().nullable(),
+    enum: ({ values }) => z.enum(values),
+    box: (field) => schemaOf(field.fields, schemas),
+    one: ({ of }) => z.lazy(() => schemas[of]),
+    nullable: (field) => makers.one(field).nullable(),
+    list: (field) => z.array(makers.one(field)),
+    map: (field) => z.record(z.string(), makers.one(field)),
+  };
+  return z.object(mapValues(fields, (field) => makers[field.kind](field)));
 }
 
 function declare(type, fields, classes) {
@@ -295,7 +324,7 @@ function realize({ kind, pick }, type, free, fresh) {
 }
 
 /** One version's steps for one model. No two touch the same field. */
-function stepsOf(edits, model, fields, classes, version) {
+function stepsOf(edits, model, fields, classes, version, reader) {
   const steps = [];
   let free = fields;
   let reshape = edits.find(({ kind }) => kind === 'reshape');
@@ -315,8 +344,7 @@ function stepsOf(edits, model, fields, classes, version) {
     (it, { older }) => older(it),
     fields,
   );
-  const name = `Old${model}${version}`;
-  const from = declare({ [name]: class {} }[name], undone, classes);
+  const from = reader.one(`Old${model}${version}`, undone, classes);
   reshape.changes = [
     Change.modelReshaped(classes[model], { from, up: reshape.up, down: reshape.down }),
   ];
@@ -324,7 +352,7 @@ function stepsOf(edits, model, fields, classes, version) {
 }
 
 /** The versions of a history, newest first: their changes in any order, and the oracle for each. */
-export function versionsOf(history, newest, classes) {
+export function versionsOf(history, newest, classes, reader) {
   let fields = newest;
   return history.map((edits, version) => {
     const newer = fields;
@@ -335,6 +363,7 @@ export function versionsOf(history, newest, classes) {
         own,
         classes,
         version,
+        reader,
       ),
     );
     const older = (fields = mapValues(newer, (own, model) =>

@@ -3,8 +3,9 @@ import { ApiCreatedResponse, ApiExtraModels } from '@nestjs/swagger';
 import fc from 'fast-check';
 import { ADAPTERS, boot, v } from '../support/app';
 import { expectConforms } from '../support/conformance';
+import { NEST } from '../support/nest';
 import { documentsOf } from '../support/openapi';
-import { classesOf, histories, models, valueOf, versionsOf } from './histories';
+import { histories, models, READERS, valueOf, versionsOf } from './histories';
 import { mapping, route } from './routes';
 
 const KEYS = ['total', 'count', 'status', 'message', 'items', 'meta', 'data'];
@@ -27,9 +28,9 @@ const schemasOf = (document) => {
   return [requestBody, responses[201]].map((it) => it.content['application/json'].schema);
 };
 
-it(
-  'any models, history, envelope and values give what one change at a time gives, and what the documents say',
-  () =>
+it.each(NEST >= 12 ? ['classes', 'zod'] : ['classes'])(
+  'with %s, any models, history, envelope and values give what one change at a time gives, and what the documents say',
+  (reader) =>
     fc.assert(
       fc.asyncProperty(
         fc.record({
@@ -46,8 +47,8 @@ it(
           random,
           adapter,
         }) => {
-          const classes = classesOf(fields);
-          const versions = versionsOf(history, fields, classes);
+          const classes = READERS[reader].all(fields);
+          const versions = versionsOf(history, fields, classes, READERS[reader]);
           const listed = (value) => (isList ? [value] : value);
           const wrap = (value) => layers.reduce((it, around) => around(it), value);
 
@@ -60,11 +61,15 @@ it(
             (body) => ((received = body), listed(answer)),
             [
               Post(),
-              ApiCreatedResponse({ type: listed(classes.Node) }),
-              ApiExtraModels(...Object.values(classes)),
+              ...(reader === 'zod'
+                ? [ApiCreatedResponse({ standardSchema: classes.Node, isArray: isList })]
+                : [
+                    ApiCreatedResponse({ type: listed(classes.Node) }),
+                    ApiExtraModels(...Object.values(classes)),
+                  ]),
               UseInterceptors(...interceptors),
             ],
-            [[Body(), classes.Node]],
+            [reader === 'zod' ? [Body({ schema: classes.Node })] : [Body(), classes.Node]],
           );
           const declared = versions
             .toReversed()

@@ -3,15 +3,14 @@ import addFormats from 'ajv-formats';
 
 /** Checks a value against a schema of a document, with no undeclared field allowed. */
 export function expectConforms(document, schema, value) {
-  const closed = JSON.parse(
-    JSON.stringify({ ...schema, components: document.components }),
-    (key, it) =>
-      it?.anyOf && it.type === 'object'
-        ? { anyOf: it.anyOf }
-        : it?.properties && key !== 'properties'
-          ? { additionalProperties: false, ...it }
-          : it,
-  );
+  const close = (key, it) => {
+    if (it?.anyOf && it.type === 'object') return { anyOf: it.anyOf };
+    // OpenAPI 3.0 has no other way to say that a reference may be null.
+    if (it?.nullable === true && it.allOf)
+      return { anyOf: [{ allOf: it.allOf }, { enum: [null] }] };
+    return it?.properties && key !== 'properties' ? { additionalProperties: false, ...it } : it;
+  };
+  const closed = JSON.parse(JSON.stringify({ ...schema, components: document.components }), close);
   const validate = addFormats(new Ajv({ strict: false })).compile(closed);
   validate(value);
   expect({ value, errors: validate.errors }).toEqual({ value, errors: null });

@@ -1,8 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { type Moment, parseOptionalMoment } from './catalog/moment.js';
 import { describeVersion, type VersionInfo } from './catalog/version-info.js';
-import type { Class } from './changes/change-data.js';
-import { serialized } from './changes/payload/serialized.js';
+import type { ModelType } from './changes/change-data.js';
 import type { ApiVersion } from './lifecycle/api-version.js';
 import { expectOptions, SetupError } from './support/setup-error.js';
 import { toRecords, type UsageRecord } from './usage/usage-report.js';
@@ -40,21 +39,26 @@ export class ApiVersioningService {
    * A plain copy of a model, or a list of them, as an older version has it: for a webhook, say. It
    * throws if that version has a field with a `load`.
    */
-  downgrade<Old = unknown>(model: Class, value: unknown, version: string): Old {
-    const { models, catalog, serializers } = this.core;
+  downgrade<Old = unknown>(model: ModelType, value: unknown, version: string): Old {
+    const { models, catalog } = this.core;
+    const type = models.registry.ofType(model, 'output');
     return models.downgrade(
-      models.registry.modelOf(model),
-      serialized(value, models.tools, serializers),
+      type,
+      this.core.servicesFor(undefined).serialize(value, type),
       catalog.require(version, 'downgrade()').index,
       value,
     ) as Old;
   }
 
   /** Like `downgrade`, with the fields that have a `load`. */
-  async downgradeAsync<Old = unknown>(model: Class, value: unknown, version: string): Promise<Old> {
+  async downgradeAsync<Old = unknown>(
+    model: ModelType,
+    value: unknown,
+    version: string,
+  ): Promise<Old> {
     const { models, catalog, context } = this.core;
     return (await models.downgradeAsync(
-      models.registry.modelOf(model),
+      models.registry.ofType(model, 'output'),
       value,
       catalog.require(version, 'downgradeAsync()').index,
       this.core.servicesFor(context?.getStore()?.request),
@@ -66,13 +70,13 @@ export class ApiVersioningService {
    * be upgraded throws `BadRequestException`. The result is not validated.
    */
   upgrade<Model extends object, Value>(
-    model: Class<Model>,
+    model: ModelType<Model>,
     value: Value,
     version: string,
   ): Value extends readonly unknown[] ? Model[] : Model {
     const { models, catalog } = this.core;
     return models.upgrade(
-      models.registry.modelOf(model),
+      models.registry.ofType(model),
       value,
       catalog.require(version, 'upgrade()').index,
     ) as never;

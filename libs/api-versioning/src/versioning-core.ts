@@ -5,14 +5,14 @@ import type { DeclaredVersion } from './catalog/declared-version.js';
 import { enforcePolicy } from './catalog/policy.js';
 import { VersionCatalog } from './catalog/version-catalog.js';
 import type { HandlerChange } from './changes/change-data.js';
-import { ChangeList } from './changes/change-list.js';
+import type { ChangeList } from './changes/change-list.js';
 import { type ChangeSummary, summarize } from './changes/change-summary.js';
 import type { EndpointPlan } from './changes/http/endpoint-plan.js';
 import { HeaderNames } from './changes/http/header-names.js';
 import { oldParameter } from './changes/http/old-parameter.js';
 import { concerns, planEndpoints } from './changes/http/planner.js';
 import { ModelChanges } from './changes/model-changes.js';
-import { serialized, serializedWith } from './changes/payload/serialized.js';
+import { serialized } from './changes/payload/serialized.js';
 import type { Services } from './changes/payload/services.js';
 import type { ClassTools } from './changes/types/class-tools.js';
 import type { VersionRouter } from './host/version-router.js';
@@ -64,7 +64,7 @@ export class VersioningCore {
   /** Set once the app has an HTTP adapter. */
   httpRouter?: VersionRouter;
   /** Until an HTTP app has started, its models are taken to be written for a serializer. */
-  serializers: Serializers = { areUsed: true };
+  serializers: Serializers = { areUsed: true, parseSchemas: true };
   /** Set by `verifyContracts`. */
   isVerified = false;
   /** Set once Swagger UI is served. */
@@ -99,10 +99,9 @@ export class VersioningCore {
     const admissionVary = admit ? (options.pin?.vary ?? DEFAULT_CLIENT_VARY) : [];
     this.headers = new LifecycleHeaders(lifecycle, negotiator, dialect, admissionVary);
     this.headerWriter = new HeaderWriter(this.headers, lifecycle, admission, negotiator, clock);
-    this.changes = new ChangeList(
-      options.versions.map((it) => (typeof it === 'string' ? [] : it.changes)),
-    );
-    this.models = new ModelChanges(this.changes, tools);
+    const declared = options.versions.map((it) => (typeof it === 'string' ? [] : it.changes));
+    this.models = new ModelChanges(declared, tools);
+    this.changes = this.models.changes;
     this.headerNames = new HeaderNames(this.changes);
     this.deprecatedFields = new DeprecatedFields(this.models, catalog);
     if (options.usage !== undefined)
@@ -133,13 +132,9 @@ export class VersioningCore {
 
   /** What the functions of changes get of the app, during a request or outside one. */
   servicesFor(request: object | undefined, options?: SerializerOptions): Services {
-    const { tools } = this.models;
     return {
       inject: this.providers.injectorFor(request),
-      serialize: (value, declared) =>
-        options
-          ? serializedWith(options, value, declared, tools)
-          : serialized(value, tools, this.serializers),
+      serialize: (value, type) => serialized(value, type, this.models, this.serializers, options),
     };
   }
 

@@ -8,6 +8,7 @@ import {
   SetupError,
   show,
 } from '../support/setup-error.js';
+import { isStandardSchema } from '../support/standard-schema.js';
 import type { ApiChange } from './change-data.js';
 
 type Check = (value: unknown, place: string) => void;
@@ -24,12 +25,16 @@ const aClass: Check = (value, place) => {
   if (typeof value === 'function' && value.prototype) return;
   throw new SetupError(place, `expected a class; got ${show(value)}. Is there a circular import?`);
 };
+const model: Check = (value, place) => (isStandardSchema(value) ? undefined : aClass(value, place));
 const models: Check = (value, place) => {
   const classes = value as unknown[];
-  for (const model of classes.length > 0 ? classes : [undefined]) aClass(model, place);
+  for (const it of classes.length > 0 ? classes : [undefined]) model(it, place);
 };
 const schema: Check = (value, place) => {
-  if (!isRecord(value))
+  if (
+    !isRecord(value) ||
+    (isStandardSchema(value) && Object.keys(value).some((it) => /^(~|_|def$)/.test(it)))
+  )
     throw new SetupError(place, "expected an OpenAPI schema, like { type: 'number' }.");
 };
 const field: Check = (value, place) => {
@@ -90,7 +95,7 @@ const MEMBERS: Record<ApiChange['kind'], Record<string, Check>> = {
   fieldNullable: { models, field, fallback: notNull },
   defaultChanged: { models, field, from: given },
   rulesTightened: { models, field, rules, schema: optional(schema) },
-  modelReshaped: { models, from: aClass, up, down },
+  modelReshaped: { models, from: model, up, down },
   parameterRenamed: {
     ...ofHandler,
     in: (it, at) => expectOneOf(it ?? null, ['query', 'header'], at),

@@ -1,4 +1,5 @@
 import type { InjectionToken } from '@nestjs/common';
+import type { StandardSchema } from '../support/standard-schema.js';
 
 /** JSON data in the shape of some version. No class describes old shapes, so it is untyped. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
@@ -9,6 +10,9 @@ export type OpenApiSchema = Record<string, Plain>;
 
 /** A DTO or controller class. */
 export type Class<Instance = object> = abstract new (...args: never[]) => Instance;
+
+/** What describes a model: a class or a Standard Schema. A class with a static `schema` stands for that. */
+export type ModelType<Instance = object> = Class<Instance> | StandardSchema<Instance>;
 
 /** What `Change.endpoint` sees of a request. Header names are in lower case. */
 export interface RequestParts {
@@ -155,7 +159,7 @@ export interface EnumValueRenamedOptions extends ChangeOptions {
 
 /** Options of `Change.modelReshaped`. */
 export interface ModelReshapedOptions<Old = Plain> extends ChangeOptions {
-  /** The old shape. Its class-validator rules are checked before `up` runs. */
+  /** The old shape. Its rules are checked before `up` runs. */
   from: Class<Old>;
   /** The old object, typed as `from` types it, to the new. In a partial update, any field may be absent. */
   up: (old: Old) => unknown;

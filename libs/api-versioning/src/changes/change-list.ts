@@ -1,6 +1,6 @@
 import { SetupError, show } from '../support/setup-error.js';
 import { checkChange } from './change-check.js';
-import type { ApiChange, ChangeOf, HandlerChange, ModelChange } from './change-data.js';
+import type { ApiChange, ChangeOf, Class, HandlerChange, ModelChange } from './change-data.js';
 
 /** A change, with the index of the version that made it. */
 export interface Declared<Change = ApiChange> {
@@ -15,14 +15,23 @@ export class ChangeList {
   readonly all: readonly Declared[];
   private readonly behaviors = new Map<string, number>();
 
-  constructor(byVersion: readonly (readonly ApiChange[] | undefined)[]) {
+  /** `classOf` gives the class that stands for a model. */
+  constructor(
+    byVersion: readonly (readonly ApiChange[] | undefined)[],
+    classOf: (model: Class, place: string) => Class,
+  ) {
     this.all = byVersion.flatMap((changes = [], version) => {
       if (!Array.isArray(changes))
         throw new SetupError(`versions[${version}].changes`, 'expected a list.');
       return changes.map((change: ApiChange, index) => {
         const place = `versions[${version}].changes[${index}]`;
         checkChange(change, place);
-        return { change, version, place };
+        if (!('models' in change)) return { change, version, place };
+        const models = [...new Set(change.models.map((it) => classOf(it, place)))];
+        const from = change.kind === 'modelReshaped' && {
+          from: classOf(change.from, `${place}.from`),
+        };
+        return { change: { ...change, models, ...from } as ApiChange, version, place };
       });
     });
     for (const { change, version, place } of this.ofKind('behavior')) {

@@ -16,13 +16,14 @@ import type {
   FieldRequiredOptions,
   HeaderRenamedOptions,
   ModelReshapedOptions,
+  ModelType,
   ParameterRenamedOptions,
   ResponseWrappedOptions,
   RulesTightenedOptions,
 } from './change-data.js';
 
 /** A model, or several where nothing links a derived class to its base. */
-export type Models = Class | readonly Class[];
+export type Models = ModelType | readonly ModelType[];
 
 /**
  * What a version changed, for its `changes`. The code speaks the newest shape, and each declaration
@@ -31,62 +32,69 @@ export type Models = Class | readonly Class[];
 export const Change = {
   /** A field has a new name. */
   fieldRenamed(model: Models, options: FieldRenamedOptions): ApiChange {
-    return { ...options, kind: 'fieldRenamed', models: [model].flat() };
+    return { ...options, kind: 'fieldRenamed', models: listOf(model) };
   },
 
   /** A field has moved into, out of or between nested objects. */
   fieldMoved(model: Models, options: FieldMovedOptions): ApiChange {
-    return { ...options, kind: 'fieldMoved', models: [model].flat() };
+    return { ...options, kind: 'fieldMoved', models: listOf(model) };
   },
 
   /** A field is new. Old versions neither show it nor take it. */
   fieldAdded(model: Models, field: string, options: FieldAddedOptions = {}): ApiChange {
-    return { ...options, kind: 'fieldAdded', models: [model].flat(), field };
+    return { ...options, kind: 'fieldAdded', models: listOf(model), field };
   },
 
   /** A field is gone. Old responses still hold it, and old requests may still send it. */
   fieldRemoved(model: Models, field: string, options: FieldRemovedOptions): ApiChange {
-    return { ...options, kind: 'fieldRemoved', models: [model].flat(), field };
+    return { ...options, kind: 'fieldRemoved', models: listOf(model), field };
   },
 
   /** A field has another type, unit or format. */
   fieldConverted(model: Models, field: string, options: FieldConvertedOptions): ApiChange {
-    return { ...options, kind: 'fieldConverted', models: [model].flat(), field };
+    return { ...options, kind: 'fieldConverted', models: listOf(model), field };
   },
 
   /** An enum field, or a list of them, has a value that old clients do not know. */
   enumValueAdded(model: Models, field: string, options: EnumValueAddedOptions): ApiChange {
-    return { ...options, kind: 'enumValueAdded', models: [model].flat(), field };
+    return { ...options, kind: 'enumValueAdded', models: listOf(model), field };
   },
 
   /** A value of an enum field, or of a list of them, has a new name. */
   enumValueRenamed(model: Models, field: string, options: EnumValueRenamedOptions): ApiChange {
-    return { ...options, kind: 'enumValueRenamed', models: [model].flat(), field };
+    return { ...options, kind: 'enumValueRenamed', models: listOf(model), field };
   },
 
   /** A field that requests could leave out is now required. */
   fieldRequired(model: Models, field: string, options: FieldRequiredOptions): ApiChange {
-    return { ...options, kind: 'fieldRequired', models: [model].flat(), field };
+    return { ...options, kind: 'fieldRequired', models: listOf(model), field };
   },
 
   /** A field can now be `null`. */
   fieldNullable(model: Models, field: string, options: FieldNullableOptions): ApiChange {
-    return { ...options, kind: 'fieldNullable', models: [model].flat(), field };
+    return { ...options, kind: 'fieldNullable', models: listOf(model), field };
   },
 
   /** A field that a request leaves out has another default. */
   defaultChanged(model: Models, field: string, options: DefaultChangedOptions): ApiChange {
-    return { ...options, kind: 'defaultChanged', models: [model].flat(), field };
+    return { ...options, kind: 'defaultChanged', models: listOf(model), field };
   },
 
   /** A field has rules that old requests were not held to. */
   rulesTightened(model: Models, field: string, options: RulesTightenedOptions): ApiChange {
-    return { ...options, kind: 'rulesTightened', models: [model].flat(), field };
+    return { ...options, kind: 'rulesTightened', models: listOf(model), field };
   },
 
   /** Fields were split or joined. */
-  modelReshaped<Old>(model: Models, options: ModelReshapedOptions<Old>): ApiChange {
-    return { ...options, kind: 'modelReshaped', models: [model].flat() };
+  modelReshaped<Old>(
+    model: Models,
+    options: Omit<ModelReshapedOptions<Old>, 'from'> & { from: ModelType<Old> },
+  ): ApiChange {
+    return {
+      ...(options as ModelReshapedOptions<Old>),
+      kind: 'modelReshaped',
+      models: listOf(model),
+    };
   },
 
   /** A handler's query parameter or header has a new name. */
@@ -131,3 +139,8 @@ export const Change = {
     return { ...options, kind: 'behavior', name };
   },
 };
+
+// The module puts a class in the place of each schema before it reads a change.
+function listOf(model: Models): Class[] {
+  return [model].flat() as Class[];
+}

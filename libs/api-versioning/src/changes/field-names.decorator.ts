@@ -5,7 +5,8 @@ import {
   SetupError,
   show,
 } from '../support/setup-error.js';
-import type { Class } from './change-data.js';
+import { isStandardSchema } from '../support/standard-schema.js';
+import type { ModelType } from './change-data.js';
 
 const FIELD_NAMES_KEY = 'api-versioning:field-names';
 
@@ -18,18 +19,18 @@ export interface FieldNamesOptions {
 /** A property or a query parameter whose value names the fields of a model. */
 export interface FieldNamesMark {
   readonly name: string;
-  readonly model: () => Class;
+  readonly model: () => ModelType;
 }
 
 /**
  * Says that a DTO's property names fields of a model, as a sort order or an update mask does:
  * `-name,id`, `name:desc`, `author.name`, or a list. An old client's names follow renames and moves.
  */
-export function FieldNames(model: () => Class): PropertyDecorator;
+export function FieldNames(model: () => ModelType): PropertyDecorator;
 /** Says that a handler's query parameter names fields of a model. */
-export function FieldNames(model: () => Class, options: FieldNamesOptions): MethodDecorator;
+export function FieldNames(model: () => ModelType, options: FieldNamesOptions): MethodDecorator;
 export function FieldNames(
-  model: () => Class,
+  model: () => ModelType,
   options?: FieldNamesOptions,
 ): PropertyDecorator | MethodDecorator {
   return (target: object, member: string | symbol, descriptor?: PropertyDescriptor): void => {
@@ -55,8 +56,11 @@ export function fieldNamesOn(owner: object): readonly FieldNamesMark[] {
 }
 
 /** The model of a mark. */
-export function namedModel(model: () => Class): Class {
+export function namedModel(model: () => ModelType): ModelType {
   const type = model();
-  if (typeof type === 'function') return type;
-  throw new SetupError(`@FieldNames(${model.toString()})`, `expected a class; got ${show(type)}.`);
+  if (typeof type === 'function' || isStandardSchema(type)) return type;
+  throw new SetupError(
+    `@FieldNames(${model.toString()})`,
+    `expected a class or a schema; got ${show(type)}.`,
+  );
 }

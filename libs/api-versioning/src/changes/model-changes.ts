@@ -1,6 +1,6 @@
 import { BadRequestException } from '@nestjs/common';
-import type { Class } from './change-data.js';
-import type { ChangeList } from './change-list.js';
+import type { ApiChange, Class } from './change-data.js';
+import { ChangeList } from './change-list.js';
 import { History } from './history/history.js';
 import { Reach } from './history/reach.js';
 import { NotLoadedError } from './payload/computed-field.js';
@@ -19,10 +19,12 @@ import { expectClassNames } from './types/class-names.js';
 import type { ClassTools } from './types/class-tools.js';
 import { Lineage } from './types/lineage.js';
 import { ModelRegistry } from './types/model-registry.js';
+import { schemaFactsOf } from './types/stand-in.js';
 import type { TypeNode } from './types/type-node.js';
 
 /** The changes to an app's models, ready to be applied. It knows nothing of HTTP. */
 export class ModelChanges {
+  readonly changes: ChangeList;
   /** The classes that changes name. */
   readonly changed: ReadonlySet<Class>;
   readonly classFields: ClassFields;
@@ -37,17 +39,13 @@ export class ModelChanges {
   readonly loader: Loader;
 
   constructor(
-    readonly changes: ChangeList,
+    byVersion: readonly (readonly ApiChange[] | undefined)[],
     readonly tools: ClassTools,
   ) {
-    this.changed = new Set(
-      changes.ofModels.flatMap(({ change }) => [
-        ...change.models,
-        ...(change.kind === 'modelReshaped' ? [change.from] : []),
-      ]),
-    );
     const classFields = (this.classFields = new ClassFields(tools));
-    this.registry = new ModelRegistry(classFields, this.changed);
+    const registry = (this.registry = new ModelRegistry(classFields));
+    const changes = (this.changes = new ChangeList(byVersion, registry.noteChanged.bind(registry)));
+    this.changed = registry.changed;
     this.lineage = new Lineage(this.registry, classFields);
     this.history = new History(changes, this.registry, this.lineage, classFields);
     this.reach = new Reach(this.history, this.changed);
@@ -60,7 +58,7 @@ export class ModelChanges {
 
   /** Stops the start-up if a change names a field that its model lacks. */
   check(): void {
-    expectClassNames(this.changed);
+    expectClassNames(new Set([...this.changed].filter((it) => !schemaFactsOf(it))));
     for (const type of this.changed) this.reach.of(this.registry.modelOf(type));
   }
 
@@ -84,7 +82,7 @@ export class ModelChanges {
     version: number,
     services: Services,
   ): Promise<unknown> {
-    const data = services.serialize(value);
+    const data = services.serialize(value, type);
     if (!isContainer(data)) return toPlain(data);
     const trace = new Trace();
     this.locator.noteClasses(data, value, trace);
@@ -101,7 +99,7 @@ export class ModelChanges {
       const data = toPlain(value);
       if (!upgrade) return data;
       if (data === null) throw shapeError(type, run);
-      return Array.isArray(data)
+      return Array.isArray(data) && type.kind !== 'list'
         ? data.map((it, at) => run.under(at, it, upgrade))
         : upgrade(data, run);
     } catch (error) {

@@ -1,5 +1,6 @@
 import type { Type } from '@nestjs/common';
 import { metadataOf, NEST_METADATA } from './metadata.js';
+import { heldSchemaOf } from './schema-pipe.js';
 
 /** A decorated parameter of a handler. */
 export interface HandlerParameter {
@@ -8,6 +9,8 @@ export interface HandlerParameter {
   readonly key?: string;
   readonly designType: unknown;
   readonly pipes: readonly unknown[];
+  /** The Standard Schema that it is given, or that one of its pipes holds. */
+  readonly schema?: unknown;
   /** The function of a custom decorator. */
   readonly factory?: unknown;
 }
@@ -34,11 +37,17 @@ export const READS_NO_INPUT = Symbol.for('api-versioning:reads no input');
 
 /** The decorated parameters of a handler. */
 export function parametersOf(controller: Type<object>, method: string): HandlerParameter[] {
-  type Argument = { index: number; data?: unknown; pipes?: unknown[]; factory?: unknown };
+  type Argument = {
+    index: number;
+    data?: unknown;
+    pipes?: unknown[];
+    factory?: unknown;
+    schema?: unknown;
+  };
   const declared =
     metadataOf<Record<string, Argument>>(NEST_METADATA.arguments, controller, method) ?? {};
   const types = metadataOf<unknown[]>('design:paramtypes', controller.prototype as object, method);
-  return Object.entries(declared).map(([id, { index, data, pipes = [], factory }]) => ({
+  return Object.entries(declared).map(([id, { index, data, pipes = [], factory, schema }]) => ({
     source:
       id.includes('__customRouteArgs__') && data !== READS_NO_INPUT
         ? 'custom'
@@ -46,6 +55,7 @@ export function parametersOf(controller: Type<object>, method: string): HandlerP
     key: typeof data === 'string' && data ? data : undefined,
     designType: types?.[index],
     pipes,
+    schema: schema ?? pipes.map((pipe) => heldSchemaOf(pipe)?.given).find(Boolean),
     factory,
   }));
 }

@@ -15,6 +15,7 @@ export const NEST_METADATA = {
   redirect: '__redirect__',
   render: '__renderTemplate__',
   serializerOptions: 'class_serializer:options',
+  zodSerializer: 'ZOD_SERIALIZER_DTO_OPTIONS',
   sse: '__sse__',
   fastifyConfig: '__fastify_route_config__',
   fastifyConstraints: '__fastify_route_constraints__',
@@ -50,5 +51,11 @@ export function pluginMetadataOf(
 ): Record<string, Record<string, unknown> | undefined> {
   const factory = Reflect.getOwnPropertyDescriptor(type, '_OPENAPI_METADATA_FACTORY')?.value as
     (() => Record<string, Record<string, unknown>>) | undefined;
-  return factory?.call(type) ?? {};
+  try {
+    return factory?.call(type) ?? {};
+  } catch (error) {
+    // nestjs-zod's makes a JSON Schema, which a date has none of. Its schema is read in another way.
+    if ('schema' in type) return {};
+    throw error;
+  }
 }

@@ -2,9 +2,12 @@ import type { ApplicationConfig } from '@nestjs/core';
 import { type Handler, interceptorsAround } from './enhancers.js';
 import { metadataOf, NEST_METADATA } from './metadata.js';
 
-/** What an app does with `ClassSerializerInterceptor`. */
+/** What an app does with serializers. */
 export interface Serializers {
+  /** Whether it has a `ClassSerializerInterceptor`. */
   readonly areUsed: boolean;
+  /** Whether it has one that passes responses through their schemas. */
+  readonly parseSchemas: boolean;
   /** Set if one is global. */
   readonly globalOptions?: object;
 }
@@ -14,13 +17,27 @@ export function serializersOf(
   config: ApplicationConfig,
   handlers: readonly Handler[],
 ): Serializers {
+  const all = [...new Set(handlers.flatMap((it) => interceptorsAround(it, config)))];
   const global = config.getGlobalInterceptors().find(isSerializer);
-  if (global)
-    return {
-      areUsed: true,
-      globalOptions: Object(Reflect.get(global, 'defaultOptions')) as object,
-    };
-  return { areUsed: handlers.some((it) => interceptorsAround(it, config).some(isSerializer)) };
+  return {
+    areUsed: !!global || all.some(isSerializer),
+    parseSchemas: all.some(isSchemaSerializer),
+    globalOptions: global && (Object(Reflect.get(global, 'defaultOptions')) as object),
+  };
+}
+
+/** The schema that Nest's serializer, or nestjs-zod's, is told to pass a handler's value through. */
+export function serializerSchemaOf({
+  callback,
+  controller,
+}: Handler & { readonly callback: object }): unknown {
+  return [callback, controller]
+    .map(
+      (it) =>
+        metadataOf(NEST_METADATA.zodSerializer, it) ??
+        metadataOf<{ schema?: unknown }>(NEST_METADATA.serializerOptions, it)?.schema,
+    )
+    .find(Boolean);
 }
 
 /** What matters here of the options of a `ClassSerializerInterceptor`. */
@@ -42,8 +59,18 @@ export function serializerOptionsOf(
 }
 
 function isSerializer(interceptor: object): boolean {
-  return (
-    'transformToPlain' in
-    (typeof interceptor === 'function' ? (interceptor.prototype as object) : interceptor)
-  );
+  return 'transformToPlain' in instanceOf(interceptor) && !isSchemaSerializer(interceptor);
+}
+
+// Nest's two have the same methods, but that of schemas waits for them.
+function isSchemaSerializer(interceptor: object): boolean {
+  const { transformToPlain, getContextResponseSchema } = instanceOf(interceptor) as Record<
+    string,
+    object | undefined
+  >;
+  return !!getContextResponseSchema || transformToPlain?.constructor.name === 'AsyncFunction';
+}
+
+function instanceOf(interceptor: object): object {
+  return typeof interceptor === 'function' ? (interceptor.prototype as object) : interceptor;
 }

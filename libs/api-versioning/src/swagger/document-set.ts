@@ -45,7 +45,7 @@ export class DocumentSet {
     const table = (this.table = core.routes());
     // First, since it learns all classes before any is traced to its base.
     core.plans(table);
-    this.scanner = new EndpointScan(app, config, options);
+    this.scanner = new EndpointScan(app, config, options, core.models.registry);
     this.base = this.scanner.base();
     const modules = includedModules(app, options);
     const rank = ({ method, hosts }: Endpoint): number => Number(method === 'ALL') + hosts.length;
@@ -68,6 +68,7 @@ export class DocumentSet {
       core.models,
       enhancerNamer(app.get(ModulesContainer), config),
       globalValidationOf(config.getGlobalPipes()),
+      this.scanner.standard,
     );
     const hidden = this.table.endpoints.filter(
       (it) => isHidden(it) && this.routes.get(it)?.byVersion[version.index] === it,
@@ -92,6 +93,7 @@ export class DocumentSet {
       ...scanner.scan(
         batch.endpoints.map(({ endpoint }) => endpoint),
         factory,
+        [...batch.classes.values()],
       ),
     }));
     // A scan drops the links to the operations of another.
@@ -109,7 +111,7 @@ export class DocumentSet {
       named: (name) =>
         known.find((it) => name in it)?.[name] ??
         (this.allSchemas ??= scanner.scan(this.endpoints).schemas)[name],
-      ofClass: (type) => scanner.schemasOf(type),
+      ofClass: (type, side) => scanner.schemasOf(type, side),
     };
     const draft = new VersionDocument(
       core,

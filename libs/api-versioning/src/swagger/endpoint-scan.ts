@@ -4,10 +4,17 @@ import { ApplicationConfig, MetadataScanner, ModulesContainer } from '@nestjs/co
 import { type OpenAPIObject, type SwaggerDocumentOptions, SwaggerModule } from '@nestjs/swagger';
 import type { Class } from '../changes/change-data.js';
 import { methodsOf, type Operation, type Schemas } from '../changes/schema/openapi-types.js';
+import { withRenamedRefs } from '../changes/schema/schema-refs.js';
+import type { Side } from '../changes/standard/part.js';
+import { schemaNameOfClass } from '../changes/types/class-fields.js';
+import type { ModelRegistry } from '../changes/types/model-registry.js';
+import { schemaFactsOf } from '../changes/types/stand-in.js';
+import { parametersOf } from '../nest/handler-parameters.js';
 import { metadataOf, NEST_METADATA, SWAGGER_METADATA } from '../nest/metadata.js';
 import { withoutVersioning } from '../nest/route-registration.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import { groupBy } from '../support/group-by.js';
+import { StandardSchemas } from './standard-schemas.js';
 
 /** An operation as @nestjs/swagger writes it. */
 export interface ScannedOperation {
@@ -29,6 +36,7 @@ const ORIGIN = 'x-api-versioning-endpoint';
 
 /** Runs @nestjs/swagger over chosen endpoints, by showing it an app that has only those. */
 export class EndpointScan {
+  readonly standard: StandardSchemas;
   private readonly methods = new MetadataScanner();
   private readonly byClass = new Map<Class, Schemas>();
 
@@ -36,7 +44,10 @@ export class EndpointScan {
     private readonly app: INestApplication,
     private readonly config: Omit<OpenAPIObject, 'paths'>,
     private readonly options: SwaggerDocumentOptions,
-  ) {}
+    private readonly registry: ModelRegistry,
+  ) {
+    this.standard = new StandardSchemas(config.openapi ?? '3.0');
+  }
 
   /** The document without operations, with the `extraModels`. */
   base(): Document {
@@ -44,7 +55,10 @@ export class EndpointScan {
   }
 
   /** The schema of a class, and those that it refers to. */
-  schemasOf(type: Class): Schemas {
+  schemasOf(type: Class, side: Side): Schemas {
+    const { schema } = schemaFactsOf(type) ?? {};
+    const found = schema && this.standard.of(schema, side, type.name);
+    if (found) return { ...found.others, [type.name]: found.own };
     let schemas = this.byClass.get(type);
     if (!schemas)
       this.byClass.set(
@@ -58,8 +72,11 @@ export class EndpointScan {
   scan(
     endpoints: readonly Endpoint[],
     operationIdFactory?: SwaggerDocumentOptions['operationIdFactory'],
+    /** Their own classes, which a name means before any other. */
+    near: readonly Class[] = [],
   ): Scan {
-    const document = this.document(endpoints, { operationIdFactory });
+    const document = this.document(endpoints, { operationIdFactory }, near);
+    const { schemas } = document.components;
     const scanned = (['paths', 'webhooks'] as const).flatMap((section) =>
       Object.entries(document[section] ?? {}).flatMap(([path, item]) =>
         methodsOf(item).map(([method, operation]) => ({ section, path, method, operation })),
@@ -67,10 +84,19 @@ export class EndpointScan {
     );
     const operations = groupBy(scanned, ({ operation }) => endpoints[operation[ORIGIN] as number]);
     for (const { operation } of scanned) operation[ORIGIN] = undefined;
-    return { operations, schemas: document.components.schemas };
+    for (const [endpoint, own] of operations) {
+      const parameters = endpoint ? parametersOf(endpoint.controller, endpoint.methodName) : [];
+      for (const { operation } of own)
+        this.standard.replaceParameters(operation, parameters, schemas);
+    }
+    return { operations, schemas };
   }
 
-  private document(endpoints: readonly Endpoint[], overrides: SwaggerDocumentOptions): Document {
+  private document(
+    endpoints: readonly Endpoint[],
+    overrides: SwaggerDocumentOptions,
+    near = (overrides.extraModels ?? []) as unknown as readonly Class[],
+  ): Document {
     const { app } = this;
     const places = new Map(endpoints.map((endpoint, index) => [endpoint, index]));
     const controllers = [...groupBy(endpoints, ({ module }) => module).values()]
@@ -100,7 +126,14 @@ export class EndpointScan {
       options,
     );
     // As JSON, so that nothing is shared with the decorators' metadata.
-    return JSON.parse(JSON.stringify(document)) as Document;
+    const copy = JSON.parse(JSON.stringify(document)) as Document;
+    const dtos = new Map(
+      [...this.registry.known, ...near]
+        .map((it) => [schemaNameOfClass(it), it] as const)
+        .filter(([, it]) => !schemaFactsOf(it)),
+    );
+    const names = this.standard.replaceClasses(copy.components.schemas, (name) => dtos.get(name));
+    return names.size > 0 ? (JSON.parse(withRenamedRefs(copy, names)) as Document) : copy;
   }
 
   private moduleWith(

@@ -3,6 +3,7 @@ import type { EndpointPlan } from '../changes/http/endpoint-plan.js';
 import type { ModelChanges } from '../changes/model-changes.js';
 import { schemaNameOfClass } from '../changes/types/class-fields.js';
 import type { EndpointTypes } from '../changes/types/endpoint-types.js';
+import { schemaFactsOf } from '../changes/types/stand-in.js';
 import type { Standing } from '../lifecycle/lifecycle.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import type { Route } from '../routes/route.js';
@@ -37,7 +38,7 @@ export function batchesOf(endpoints: readonly ServedEndpoint[], { reach }: Model
       `ALL ${path.text}`,
       method === 'ALL' ? `any ${path.text}` : `${method} ${path.text}`,
     ];
-    const classes = served.types.classes(reach);
+    const classes = served.types.classes(reach).filter((it) => !schemaFactsOf(it));
     let batch = batches.find(
       (it) =>
         !rivals.some((route) => it.routes.has(route)) &&

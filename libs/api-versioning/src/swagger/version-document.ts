@@ -173,7 +173,10 @@ export class VersionDocument {
       const operations = scanned.map(({ operation }) => operation);
       return { operations, schemas: reachedSchemas(operations, (name) => source.named(name)) };
     }
-    for (const { operation, served } of scanned) enforcement?.addToQuery(operation, served.types);
+    for (const { operation, served } of scanned) {
+      enforcement?.addSchemas(operation, served.types);
+      enforcement?.addToQuery(operation, served.types);
+    }
     const sources = {
       request: enforcement?.sourceFor('request', source, classes) ?? source,
       response: enforcement?.sourceFor('response', source, classes) ?? source,

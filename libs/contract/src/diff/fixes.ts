@@ -45,7 +45,9 @@ export function eitherRename(
 
 /** The change that mends a finding in a field of a named schema. */
 export function fieldFix(finding: PlacedFinding, flow: Flow): string | undefined {
-  const { owner, field, moves } = finding;
+  const { field, moves } = finding;
+  // nestjs-zod names the schema of a response after its DTO.
+  const owner = finding.owner?.replace(/_Output$/, '');
   if (!owner || field === undefined) return undefined;
   const inPlace =
     propertyFix(finding, owner, field) ?? valueFix(finding, `${owner}, ${quoted(field)}`, flow);

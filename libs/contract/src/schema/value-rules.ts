@@ -12,6 +12,12 @@ const RULES_OF_KEYWORDS: Record<string, string> = {
   uniqueItems: 'arrayUnique',
   multipleOf: 'isDivisibleBy',
 };
+const RULES_OF_FORMATS: Record<string, string[]> = {
+  email: ['isEmail'],
+  uuid: ['isUuid'],
+  uri: ['isUrl'],
+  'date-time': ['isDateString'],
+};
 
 /** Whether no value but `null` can have both shapes' types. */
 export function haveNoCommonType({ types: one }: Shape, { types: other }: Shape): boolean {
@@ -151,7 +157,8 @@ function formatFindings(one: Shape, other: Shape): Finding[] {
   const widens = !after || WIDER_FORMATS[before ?? ''] === after;
   const narrows = !before || WIDER_FORMATS[after ?? ''] === before;
   const rule = widens ? 'format-widened' : narrows ? 'format-narrowed' : 'format-changed';
-  return [{ rule, text: `changed format from ${before ?? 'none'} to ${after ?? 'none'}` }];
+  const rules = narrows ? RULES_OF_FORMATS[after ?? ''] : undefined;
+  return [{ rule, text: `changed format from ${before ?? 'none'} to ${after ?? 'none'}`, rules }];
 }
 
 function boundFindings(before: Shape, after: Shape): Finding[] {
@@ -183,15 +190,20 @@ function boundFindings(before: Shape, after: Shape): Finding[] {
   return findings;
 }
 
-function patternFindings({ patterns: before }: Shape, { patterns: after }: Shape): Finding[] {
+function patternFindings(
+  { patterns: before, format: oldFormat }: Shape,
+  { patterns: after, format }: Shape,
+): Finding[] {
   const added = after.filter((it) => !before.includes(it));
   const removed = before.filter((it) => !after.includes(it));
   if (added.length === 0)
     return removed.length > 0
       ? [{ rule: 'pattern-removed', text: `need no longer match ${listed(removed)}` }]
       : [];
+  // zod writes a pattern for each format.
+  const rules = (format !== oldFormat && RULES_OF_FORMATS[format ?? '']) || ['matches'];
   if (removed.length === 0)
-    return [{ rule: 'pattern-added', text: `must now match ${listed(added)}`, rules: ['matches'] }];
+    return [{ rule: 'pattern-added', text: `must now match ${listed(added)}`, rules }];
   return [
     {
       rule: 'pattern-changed',

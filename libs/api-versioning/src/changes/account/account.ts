@@ -8,6 +8,7 @@ import { ancestry } from '../types/ancestry.js';
 import type { Model } from '../types/type-node.js';
 import type { Concern, OldRoute } from './concern.js';
 import { HIDDEN_MODELS } from './hidden-models.js';
+import { UNLINKED_SCHEMAS } from './unlinked-schemas.js';
 import { UNSAFE_CHANGES } from './unsafe-changes.js';
 
 /** One warning: a concern, and all places that it has. */
@@ -26,7 +27,7 @@ export function accountFor(
   if (models.changes.all.length === 0) return [];
   const routes = plans.flatMap((plan) => oldRouteOf(plan, models) ?? []);
   const findings: Finding[] = [
-    ...[...HIDDEN_MODELS, ...UNSAFE_CHANGES].map((concern) => ({
+    ...[...HIDDEN_MODELS, ...UNLINKED_SCHEMAS, ...UNSAFE_CHANGES].map((concern) => ({
       ...concern,
       places: placesOf(concern, routes, models),
     })),

@@ -2,6 +2,7 @@ import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
 import { initialValues } from '../types/class-fields.js';
 import type { EndpointTypes } from '../types/endpoint-types.js';
+import { schemaFactsOf } from '../types/stand-in.js';
 import type { Field, Model } from '../types/type-node.js';
 
 /** Something that can give an old client a wrong shape, and how to find it on an endpoint. */
@@ -33,6 +34,11 @@ export function labelOf({ classes }: Model, name: string, { registry }: ModelCha
 }
 
 /** Whether a new instance of a model's class has a value for a field. */
-export function hasInitialValue({ classes }: Model, { property = '' }: Field): boolean {
+export function hasInitialValue(
+  { classes }: Model,
+  { property = '', hasDefault, origin }: Field,
+): boolean {
+  // An old client's absent field is kept from zod's default. It is from no other.
+  if (classes.some(schemaFactsOf)) return !origin && !!hasDefault?.();
   return classes.some((type) => initialValues(type)[property] !== undefined);
 }

@@ -2,6 +2,7 @@ import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { hasFreeForm } from '../free-form.decorator.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { EndpointTypes } from '../types/endpoint-types.js';
+import { schemaFactsOf } from '../types/stand-in.js';
 import { innermost, type Model, SCALAR, type TypeNode, UNKNOWN } from '../types/type-node.js';
 import { type Concern, labelOf, type OldRoute } from './concern.js';
 
@@ -60,7 +61,9 @@ export const HIDDEN_MODELS: readonly Concern[] = [
         .flatMap((type) => reach.of(type).models)
         .filter(({ fields }) => fields.size === 0)
         .flatMap(({ classes }) =>
-          classes.filter((type) => !hasFreeForm(type)).map(({ name }) => name),
+          classes
+            .filter((type) => !hasFreeForm(type) && !classes.some(schemaFactsOf))
+            .map(({ name }) => name),
         ),
   },
   {
@@ -74,9 +77,9 @@ export const HIDDEN_MODELS: readonly Concern[] = [
       'These handlers take a changed model from their headers or path parameters, which are not upgraded. Use Change.parameterRenamed or Change.endpoint, and a class of their own',
     find: ({ types, oldest }, { registry, reach }) =>
       types.parameters.some(
-        ({ source, designType }) =>
+        ({ source, designType, schema }) =>
           (source === 'header' || source === 'path') &&
-          reach.isChanged(registry.ofType(designType), Infinity, oldest),
+          reach.isChanged(registry.ofType(schema ?? designType), Infinity, oldest),
       ),
   },
 ];

@@ -10,13 +10,13 @@ type Change = ChangeOf<'fieldConverted'>;
 
 /** A field has another type, unit or format. Several conversions of one version run as listed. */
 export const fieldConverted: ValueKind<Change> = {
-  alter(changes, { optional, isFile, isNullable }, { registry }) {
+  alter(changes, { optional, isFile, isNullable, origin }, { registry }) {
     const [{ schema }] = changes;
     const downs = changes.map(({ down }) => down).reverse();
     const down = (value: unknown): unknown =>
       downs.reduce((it, convert) => (isAbsent(it) ? it : toPlain(settled(convert(it)))), value);
     return {
-      older: { ...registry.fieldOf(schema), optional, isFile, isNullable },
+      older: { ...registry.fieldOf(schema), optional, isFile, isNullable, origin },
       olderSchema: (newer) => replacedBy(schema, newer),
       down,
       up: chain(changes.map(converting)),

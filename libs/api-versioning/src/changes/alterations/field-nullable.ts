@@ -6,7 +6,8 @@ import type { ValueKind } from './alteration.js';
 /** A field can be `null`. Where it is optional, requests could always send that in place of nothing. */
 export const fieldNullable: ValueKind<ChangeOf<'fieldNullable'>> = {
   alter([{ fallback }], field) {
-    const tookNull = field.optional && !field.isPromised;
+    // To a schema, optional is not nullable.
+    const tookNull = field.optional && !field.isPromised && !field.origin;
     return {
       older: { ...field, isNullable: false },
       olderSchema: (schema, { isContract, isRequest }) =>

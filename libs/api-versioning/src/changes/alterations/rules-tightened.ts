@@ -5,18 +5,19 @@ import { replacedBy } from '../schema/field-schema.js';
 import type { JsonSchema } from '../schema/json-schema.js';
 import type { ValueKind } from './alteration.js';
 
-// The keywords of a schema that each rule stands for.
+// The keywords of a schema that each rule stands for, by the names of class-validator and of zod.
 const KEYWORDS: readonly [rules: RegExp, keywords: string[]][] = [
-  [/^(min|isPositive)$/, ['minimum', 'exclusiveMinimum']],
-  [/^(max|isNegative)$/, ['maximum', 'exclusiveMaximum']],
-  [/^(minLength|isLength|isNotEmpty)$/, ['minLength']],
-  [/^(maxLength|isLength)$/, ['maxLength']],
-  [/^(arrayMinSize|arrayNotEmpty)$/, ['minItems']],
-  [/^arrayMaxSize$/, ['maxItems']],
+  [/^(min|gte?|(isP|p)ositive)$/, ['minimum', 'exclusiveMinimum']],
+  [/^(max|lte?|(isN|n)egative)$/, ['maximum', 'exclusiveMaximum']],
+  [/^(min|minLength|(isL|l)ength|isNotEmpty|nonempty)$/, ['minLength']],
+  [/^(max|maxLength|(isL|l)ength)$/, ['maxLength']],
+  [/^(min|length|nonempty|arrayMinSize|arrayNotEmpty)$/, ['minItems']],
+  [/^(max|length|arrayMaxSize)$/, ['maxItems']],
   [/^arrayUnique$/, ['uniqueItems']],
-  [/^matches$/, ['pattern']],
-  [/^is(In|Enum)$/, ['enum']],
-  [/^is(Email|Url|Uuid|Date|DateString|Iso8601|Ip)$/, ['format']],
+  [/^(multipleOf|isDivisibleBy)$/, ['multipleOf']],
+  [/^(matches|regex)$/, ['pattern']],
+  [/^(isIn|isEnum|enum)$/, ['enum']],
+  [/^(is)?(email|url|uuid|date|dateString|datetime|iso8601|ip(v\d)?)$/i, ['format', 'pattern']],
 ];
 
 /** A field has rules that old requests are not held to. They are held to its old schema instead. */
@@ -55,15 +56,21 @@ function withOldSchema(newer: JsonSchema, old: JsonSchema, rules: readonly strin
 }
 
 function without(schema: JsonSchema, rules: readonly string[]): JsonSchema {
-  const gone = KEYWORDS.flatMap(([names, it]) =>
-    rules.some((rule) => names.test(rule)) ? it : [],
-  );
+  const keywordsOf = (rule: string): string[] =>
+    KEYWORDS.flatMap(([names, keywords]) => (names.test(rule) ? keywords : [])).filter(
+      (it) => it in schema,
+    );
+  const gone = rules.flatMap(keywordsOf);
   const result: JsonSchema = filterKeys(schema, (key) => !gone.includes(key));
   const validators = (schema['x-validators'] as string[] | undefined)?.filter(
     (it) => !rules.includes(it.replace(/\(.*/s, '')),
   );
   result['x-validators'] = validators?.length ? validators : undefined;
-  if (rules.includes('isInt') && result.type === 'integer') result.type = 'number';
-  result.items &&= without(result.items, rules);
+  if (rules.some((it) => /^(isInt|int)$/.test(it)) && result.type === 'integer')
+    result.type = 'number';
+  result.items &&= without(
+    result.items,
+    rules.filter((it) => keywordsOf(it).length === 0),
+  );
   return result;
 }

@@ -141,3 +141,18 @@ export function startsWith(path: Path, start: Path): boolean {
 function modelIn(type: TypeNode | undefined): Model | undefined {
   return objectModelOf(type && innermost(type));
 }
+
+/** What an old request is spared of the rules of a field. */
+export function waiversOn(
+  { addition, alterations }: Way,
+  isMerged: boolean,
+  method: string | undefined,
+): { mayBeAbsent: boolean; skippedRules: string[] } {
+  return {
+    // What is stored is to stay.
+    mayBeAbsent: isMerged
+      ? !!addition || alterations.some((it) => it.wasOptional ?? it.default)
+      : method === 'PUT' && addition?.onPut === 'omit',
+    skippedRules: alterations.flatMap((it) => it.skippedRules ?? []),
+  };
+}

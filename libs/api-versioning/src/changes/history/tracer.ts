@@ -85,6 +85,17 @@ export class Tracer {
     });
   }
 
+  // A sibling of a schema may have fields of its own under that one's names.
+  private isOfAnotherField(
+    { change, base, descent, isDirect, version }: Applied,
+    own: Fields,
+  ): boolean {
+    if (isDirect || !descent.mayBeSibling || change.kind === 'modelReshaped') return false;
+    const [name = ''] = 'field' in change ? [change.field] : change.to.split('.');
+    const origin = this.fieldsOf(this.registry.modelOf(base), version).get(name)?.origin;
+    return !!origin && own.get(name)?.origin !== origin;
+  }
+
   private nestedModelsIn(version: number): NestedModels {
     return {
       fieldsOf: (model) => this.fieldsOf(model, version),
@@ -102,24 +113,34 @@ export class Tracer {
     const bases = this.basesOf(model);
     const own = new Set(bases.keys());
     const direct = new Set<Class>(variant ? [] : classes);
-    const name = classes.map((type) => type.name).join(' & ');
+    const name = [...new Set(classes.map((type) => type.name))].join(' & ');
     const steps: Step[] = [];
     const fields = (): Fields => steps.at(-1)?.older ?? this.newestOf(model);
 
     for (const version of [...this.byVersion.keys()].reverse()) {
       if (version <= floor || bases.size === 0) break;
       if (variant && version > variant.version) continue;
-      const applied = (): Applied[] => this.applied(version, bases, direct);
+      const applied = (): Applied[] =>
+        this.applied(version, bases, direct).filter((it) => !this.isOfAnotherField(it, fields()));
       // A field that has left a shared class may be one that a move has just put back.
       const lacksRemoved = ({ descent, isDirect }: Applied, field: string): boolean =>
         (descent.picked && !isDirect) || (version === variant?.version && model.fields.has(field));
       const ofFields = (): AppliedChange[] =>
-        applied().flatMap((it) => {
+        applied().flatMap((it): AppliedChange[] => {
           const { change } = it;
           if (change.kind === 'modelReshaped' || change.kind === 'fieldMoved') return [];
-          return change.kind === 'fieldRemoved' && lacksRemoved(it, change.field)
-            ? []
-            : [{ ...it, change }];
+          if (change.kind !== 'fieldRemoved') return [{ ...it, change }];
+          if (lacksRemoved(it, change.field)) return [];
+          // Taking the field does no harm, but showing it could be a leak.
+          const isShown = it.isDirect || !it.descent.mayBePicked;
+          return [
+            {
+              ...it,
+              change: isShown
+                ? change
+                : { ...change, value: undefined, load: undefined, required: false },
+            },
+          ];
         });
       const addFieldStep = (
         changes: readonly AppliedChange[],
@@ -137,7 +158,7 @@ export class Tracer {
       const reshapes = applied().flatMap(
         ({ change, base, descent, isDirect }): AppliedReshape[] => {
           // A `from` class that derives from its model is the old shape already.
-          if (change.kind !== 'modelReshaped' || own.has(change.from)) return [];
+          if (change.kind !== 'modelReshaped' || (own.has(change.from) && !isDirect)) return [];
           const ofFrom = this.lineage.of(change.from);
           // Other changes may name the model by its class of that time.
           for (const old of ofFrom.keys()) if (!bases.has(old)) bases.set(old, descent);

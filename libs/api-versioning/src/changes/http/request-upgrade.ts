@@ -12,6 +12,7 @@ import { type Data, filterKeys, toPlain } from '../payload/plain.js';
 import { callWith, type Services } from '../payload/services.js';
 import { expectShallow, runUp, UpgradeRun } from '../payload/upgrade-run.js';
 import { shapeError } from '../payload/upgrader.js';
+import { OldSchemas } from '../standard/old-schemas.js';
 import type { Input } from '../types/endpoint-types.js';
 import { isPartialClass } from '../types/lineage.js';
 import type { EndpointPlan } from './endpoint-plan.js';
@@ -29,6 +30,7 @@ export class RequestUpgrade {
   private readonly stages: Stage[] = [];
   private readonly queryNames: QueryNames;
   private readonly touchesQuery: boolean;
+  private readonly schemas: Record<Input['source'], OldSchemas>;
   /** Whether a rule may have to be skipped. */
   private readonly mayWaive: boolean;
 
@@ -68,10 +70,13 @@ export class RequestUpgrade {
           .some(
             (step) =>
               step.kind === 'fields' &&
-              (step.altered.some((it) => it.skippedRules ?? (mayStay && it.wasOptional)) ||
+              (step.altered.some((it) => it.skippedRules ?? (mayStay && it.default)) ||
                 (mayStay && step.added.length > 0)),
           );
       });
+    const schemasFor = (own?: string): OldSchemas =>
+      new OldSchemas(models, client, own, this.mayWaive);
+    this.schemas = { body: schemasFor(method), query: schemasFor() };
   }
 
   /** Without services, the functions with `inject` are skipped. The result puts the request back. */
@@ -137,7 +142,7 @@ export class RequestUpgrade {
   private announce({ source, key, type }: Input, whole: unknown, run: UpgradeRun): void {
     const { pipes } = this;
     const errors = new OldErrors(
-      this.models.history,
+      this.models,
       type,
       this.client,
       source === 'body' ? this.method : undefined,
@@ -152,7 +157,13 @@ export class RequestUpgrade {
 
     const unknownFields = key === undefined ? run.unknownFields : under(run.unknownFields, key);
     const value = key === undefined ? whole : isRecord(whole) && whole[key];
-    pipes.announce(value, { translate, waive, unknownFields });
+    const adapt = this.schemas[source].adapterFor({
+      type,
+      errors,
+      unknownFields,
+      firstName: oldName,
+    });
+    pipes.announce(value, { translate, waive, unknownFields }, adapt);
     if (!Array.isArray(value)) return;
     value.forEach((item, index) =>
       pipes.announce(item, {

@@ -6,7 +6,7 @@ import type { Reach } from '../history/reach.js';
 import type { RemovedField } from '../history/step.js';
 import type { JsonSchema } from '../schema/json-schema.js';
 import type { ModelRegistry } from '../types/model-registry.js';
-import { type Model, modelsAt, type TypeNode, UNKNOWN } from '../types/type-node.js';
+import { type Model, type TypeNode, UNKNOWN } from '../types/type-node.js';
 import { NotLoadedError } from './computed-field.js';
 import type { Downgrader, Span } from './downgrader.js';
 import type { Locator } from './locator.js';
@@ -145,11 +145,7 @@ export class Loader {
       );
     }
     const type = this.listOf(schema);
-    const [model, other] = modelsAt(type);
-    const list = services.serialize(
-      [...(values as unknown[])],
-      other ? undefined : model?.classes[0],
-    ) as object;
+    const list = services.serialize([...(values as unknown[])], type) as object;
     this.parts.locator.noteClasses(list, values, trace);
     trace.declared.set(list, type);
     const nested = { trace, services, depth: depth + 1 };

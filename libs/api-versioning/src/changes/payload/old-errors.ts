@@ -1,11 +1,12 @@
 import type { FieldError } from '../../nest/validation-pipe.js';
-import { olderValueOn, type Way } from '../history/field-way.js';
+import { olderValueOn, waiversOn, type Way } from '../history/field-way.js';
 import type { History } from '../history/history.js';
 import { isPartialClass } from '../types/lineage.js';
 import { type Field, type Model, objectModelOf, type TypeNode } from '../types/type-node.js';
 import { FieldNames } from './field-names.js';
 import { copyError, leavesOf, type PlacedError, treeOf, withoutRules } from './input-error.js';
-import { mapValues } from './plain.js';
+import type { Matcher } from './matcher.js';
+import { isContainer, mapValues } from './plain.js';
 
 /** What an error is about, as the client's version has it. */
 interface Subject {
@@ -17,13 +18,19 @@ interface Subject {
   readonly isMerged: boolean;
 }
 
+/** A field's values as the client's version has them. */
+export interface OldValues {
+  readonly olderValue: (value: unknown) => unknown;
+  readonly olderValues: (values: readonly unknown[]) => readonly unknown[];
+}
+
 const LISTED_VALUES = /(?<=following values: ).*$/;
 const BOUND = /-?\d+(\.\d+)?$/;
 
 /** The validation errors of an upgraded input, as its client's version has to see them. */
 export class OldErrors {
   constructor(
-    private readonly history: History,
+    private readonly parts: { readonly history: History; readonly matcher: Matcher },
     private readonly type: TypeNode,
     private readonly version: number,
     private readonly method: string | undefined,
@@ -32,15 +39,11 @@ export class OldErrors {
   /** Without the rules that the version skips, nor those of a field that is to stay as stored. */
   withoutWaived(errors: readonly FieldError[]): FieldError[] {
     const held = leavesOf(errors).flatMap((leaf) => {
-      const { way: { addition, alterations = [] } = {}, isMerged } = this.subjectOf(leaf);
-      const stays = isMerged
-        ? !!addition || alterations.some(({ wasOptional }) => wasOptional)
-        : this.method === 'PUT' && addition?.onPut === 'omit';
-      if (stays && leaf.error.value === undefined) return [];
-      const error = withoutRules(
-        leaf.error,
-        alterations.flatMap((it) => it.skippedRules ?? []),
-      );
+      const { way, isMerged } = this.subjectOf(leaf);
+      if (!way) return [leaf];
+      const { mayBeAbsent, skippedRules } = waiversOn(way, isMerged, this.method);
+      if (mayBeAbsent && leaf.error.value === undefined) return [];
+      const error = withoutRules(leaf.error, skippedRules);
       const isEmptied = error !== leaf.error && Object.keys(error?.constraints ?? {}).length === 0;
       return error && !isEmptied ? [{ ...leaf, error }] : [];
     });
@@ -58,24 +61,43 @@ export class OldErrors {
     );
   }
 
-  private reworded(error: FieldError, { values = [], scalar, type }: Field, way: Way): FieldError {
-    const older = (value: unknown): string | undefined =>
-      textOf(
-        type.kind === 'fieldNames'
-          ? new FieldNames(this.history, type.of, this.version, Infinity).down(value)
-          : olderValueOn(way, value),
-      );
-    const valueOf = (text: string): unknown =>
-      values.find((it) => String(it) === text) ?? (scalar === 'number' ? Number(text) : text);
+  /** What the client calls a place in an upgraded value, and the values there. */
+  at(keys: readonly string[], root: unknown): OldValues & { readonly path: readonly string[] } {
+    let value = root;
+    const errors = keys.map((property): FieldError => {
+      const target = isContainer(value) ? value : undefined;
+      value = target?.[property];
+      return { property, target };
+    });
+    const { path, field, way } = this.within(this.type, errors, this.method === 'PATCH', true);
+    return { path, ...this.oldValuesOf(field, way) };
+  }
+
+  private oldValuesOf(field: Field | undefined, way: Way | undefined): OldValues {
+    const { type, values = [] } = field ?? {};
+    const olderValue = (value: unknown): unknown => {
+      if (type?.kind !== 'fieldNames') return way ? olderValueOn(way, value) : value;
+      return new FieldNames(this.parts.history, type.of, this.version, Infinity).down(value);
+    };
     // Several old values may have become one, which only the whole enum shows.
-    const olderList = (list: string): readonly unknown[] =>
-      (list === values.join(', ') ? way.alterations.at(-1)?.older.values : undefined) ?? [
-        ...new Set(list.split(', ').flatMap((it) => older(valueOf(it)) ?? [])),
+    const olderValues = (all: readonly unknown[]): readonly unknown[] =>
+      (String(all) === String(values) ? way?.alterations.at(-1)?.older.values : undefined) ?? [
+        ...new Set(all.map(olderValue).filter((it) => textOf(it) !== undefined)),
       ];
+    return { olderValue, olderValues };
+  }
+
+  private reworded(error: FieldError, field: Field, way: Way): FieldError {
+    const { olderValue, olderValues } = this.oldValuesOf(field, way);
+    const valueOf = (text: string): unknown =>
+      field.values?.find((it) => String(it) === text) ??
+      (field.scalar === 'number' ? Number(text) : text);
     const reword = (message: unknown, rule: string): string =>
       rule === 'min' || rule === 'max'
-        ? String(message).replace(BOUND, (bound) => older(Number(bound)) ?? bound)
-        : String(message).replace(LISTED_VALUES, (list) => olderList(list).join(', '));
+        ? String(message).replace(BOUND, (bound) => textOf(olderValue(Number(bound))) ?? bound)
+        : String(message).replace(LISTED_VALUES, (list) =>
+            olderValues(list.split(', ').map(valueOf)).join(', '),
+          );
     const constraints =
       error.constraints && (mapValues(error.constraints, reword) as Record<string, string>);
     return copyError(error, { constraints });
@@ -98,7 +120,12 @@ export class OldErrors {
     if (owner.kind === 'union') {
       const isOwn = (it: TypeNode): boolean =>
         it.kind === 'model' && it.classes.some((type) => error.target instanceof type);
-      const options = [...owner.options.filter(isOwn), ...owner.options];
+      const likeliest = error.target && this.parts.matcher.optionOf(owner, error.target, Infinity);
+      const options = [
+        ...owner.options.filter(isOwn),
+        ...(likeliest ? [likeliest] : []),
+        ...owner.options,
+      ];
       return (
         options.map((it) => this.within(it, errors, isMerged, isRoot)).find(({ field }) => field) ??
         unknown
@@ -121,7 +148,7 @@ export class OldErrors {
     for (const error of errors) {
       const found: [string, Field] | undefined =
         model &&
-        [...this.history.fieldsAt(model, Infinity)].find(
+        [...this.parts.history.fieldsAt(model, Infinity)].find(
           ([key, { property = key }]) => property === error.property,
         );
       if (!model || !found) break;
@@ -132,7 +159,7 @@ export class OldErrors {
     }
     const properties = errors.map(({ property }) => property);
     if (!field) return { path: properties, isMerged };
-    const way = this.history.wayOf(owner, names, this.version);
+    const way = this.parts.history.wayOf(owner, names, this.version);
     // A field that has kept its name is spelled as the pipe spells it.
     const path = way.path.map((name, at) => (name === names[at] ? (properties[at] ?? name) : name));
     if (names.length === errors.length) return { path, field, way, isMerged };

@@ -4,9 +4,12 @@ import { isRecord } from '../../support/is-record.js';
 import type { History } from '../history/history.js';
 import type { Reach } from '../history/reach.js';
 import type { ReshapeStep } from '../history/step.js';
+import { fromSchemaReader } from '../standard/from-schema.js';
+import type { Leniency } from '../standard/zod-lenient.js';
 import { initialValues } from '../types/class-fields.js';
 import type { ClassTools } from '../types/class-tools.js';
 import type { ModelRegistry } from '../types/model-registry.js';
+import { schemaFactsOf } from '../types/stand-in.js';
 import { type Fields, innermost, modelsAt } from '../types/type-node.js';
 import type { Past } from './client-names.js';
 import { copyError, InputError, nest, renameError, withoutRules } from './input-error.js';
@@ -29,6 +32,8 @@ export class ReshapeUpgrade {
   private readonly described: Fields;
   /** Those that hold a model whose class has moved on since, and so knows other names. */
   private readonly early: ReadonlySet<string>;
+  /** Set where `from` is a schema. */
+  private readonly readBySchema?: ReturnType<typeof fromSchemaReader>;
 
   constructor(
     private readonly parts: ReshapeParts,
@@ -51,6 +56,13 @@ export class ReshapeUpgrade {
         .filter(([, { type }]) => reach.isChanged(type, Infinity, version))
         .map(([name]) => name),
     );
+    const { schema } = schemaFactsOf(change.from) ?? {};
+    const leniencyOf = (name: string): Leniency => ({
+      mayBeAbsent: isMerged,
+      isUnchecked: !this.described.has(name) || this.early.has(name),
+      skippedRules: pastOf(name).skippedRules,
+    });
+    this.readBySchema = schema && fromSchemaReader(schema, leniencyOf, isMerged);
   }
 
   apply(source: Data, run: UpgradeRun): Data {
@@ -62,8 +74,7 @@ export class ReshapeUpgrade {
       filterKeys(source, (key) => !isUnknown(key) && !extras.includes(key)),
     ) as Data;
 
-    const instance = runUp(run.path, (it) => this.instanceOf(it, run), sent);
-    const errors = this.validate(instance);
+    const { instance, errors } = this.read(sent, run);
     if (errors.length > 0) throw new InputError(nest(errors, run.path));
     const old = this.argumentOf(sent, instance);
     const made = runUp(run.path, change.up, old);
@@ -110,16 +121,29 @@ export class ReshapeUpgrade {
     return Array.isArray(value) ? value.map(fill) : fill(value);
   }
 
-  private instanceOf(sent: Data, { isText }: UpgradeRun): Data {
-    const { from } = this.step.change;
+  private read(sent: Data, run: UpgradeRun): { instance: Data; errors: FieldError[] } {
+    const { readBySchema } = this;
     const typed = mapValues(sent, (value, name) => {
       const { scalar, isTransformed, type } = this.described.get(name) ?? {};
-      if (!isText || !scalar || isTransformed) return value;
+      if (!run.isText || !scalar || isTransformed) return value;
       return fromText(
         value,
         type?.kind === 'list' ? { type: 'array', items: { type: scalar } } : { type: scalar },
       );
     });
+    if (readBySchema) {
+      const { instance, errors } = runUp(run.path, readBySchema, typed);
+      return {
+        instance,
+        errors: errors.map((it) => renameError(it, this.pastOf(it.property).name)),
+      };
+    }
+    const instance = runUp(run.path, (it) => this.instanceOf(it), typed);
+    return { instance, errors: this.validate(instance) };
+  }
+
+  private instanceOf(typed: Data): Data {
+    const { from } = this.step.change;
     const { transformer } = this.parts.tools;
     if (transformer) return transformer.plainToInstance(from, typed) as Data;
     return Object.assign(

@@ -1,15 +1,56 @@
 import { isDate } from 'node:util/types';
 import type { SerializerOptions, Serializers } from '../../nest/serializers.js';
+import { serializable } from '../../support/serializable.js';
+import type { StandardResult } from '../../support/standard-schema.js';
 import type { Class } from '../change-data.js';
 import { ancestry } from '../types/ancestry.js';
 import type { ClassTools } from '../types/class-tools.js';
+import { schemaFactsOf, standInOf } from '../types/stand-in.js';
+import { modelsAt, type TypeNode } from '../types/type-node.js';
+import type { Matcher } from './matcher.js';
 import { classOf, filterKeys, isContainer, mapValues } from './plain.js';
 
 /**
  * A value as the app would send it over HTTP. Outside a request no serializer has run, and once the
  * value is plain data none can. `@Exclude()` holds even in an app that has no serializer.
  */
-export function serialized(value: unknown, tools: ClassTools, serializers: Serializers): unknown {
+export function serialized(
+  value: unknown,
+  type: TypeNode,
+  { tools, matcher }: { readonly tools: ClassTools; readonly matcher: Matcher },
+  serializers: Serializers,
+  /** Those of the route, for a value that is loaded for its response. */
+  options?: SerializerOptions,
+): unknown {
+  const [model, other] = modelsAt(type);
+  const data = options
+    ? byOptions(options, value, other ? undefined : model?.classes[0], tools)
+    : byDecorators(value, tools, serializers);
+  return serializers.parseSchemas && model && standInOf(model) ? parsed(data, type, matcher) : data;
+}
+
+// By its schema, which drops what it does not declare. So is a value that does not pass.
+function parsed(value: unknown, type: TypeNode, matcher: Matcher): unknown {
+  const data = serializable(value);
+  if (!isContainer(data)) return value;
+  const inner = (item: unknown, itemType: TypeNode | undefined): unknown =>
+    itemType && modelsAt(itemType).length > 0 ? parsed(item, itemType, matcher) : item;
+  if (type.kind === 'union') return inner(value, matcher.optionOf(type, data, Infinity));
+  if (Array.isArray(data)) return data.map((it) => inner(it, 'item' in type ? type.item : type));
+  if (type.kind === 'map') return mapValues(data, (it) => inner(it, type.item));
+  if ('item' in type) return inner(value, type.item);
+  if (type.kind !== 'model') return value;
+  const [only, other] = type.classes.flatMap((it) => schemaFactsOf(it)?.schema ?? []);
+  const result = other
+    ? undefined
+    : (only?.['~standard'].validate(value) as StandardResult | undefined);
+  if (result instanceof Promise) result.catch(() => undefined);
+  else if (result && !result.issues) return result.value;
+  const declared = filterKeys(data, (key) => type.fields.has(key));
+  return mapValues(declared, (it, key) => inner(it, type.fields.get(key)?.type));
+}
+
+function byDecorators(value: unknown, tools: ClassTools, serializers: Serializers): unknown {
   const { transformer, transformerStorage: storage } = tools;
   if (!storage || !transformer) return value;
   if (serializers.globalOptions)
@@ -29,11 +70,8 @@ export function serialized(value: unknown, tools: ClassTools, serializers: Seria
   return visit(value);
 }
 
-/**
- * A loaded value as its route's serializer would send it within the handler's own. Where that has a
- * `type`, plain rows are taken for instances of their declared class, as the handler's are.
- */
-export function serializedWith(
+// Where the options have a `type`, plain rows are taken for instances of their class, as the handler's are.
+function byOptions(
   options: SerializerOptions,
   value: unknown,
   declared: Class | undefined,

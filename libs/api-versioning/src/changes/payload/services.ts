@@ -1,14 +1,14 @@
 import type { InjectionToken } from '@nestjs/common';
 import type { Inject } from '../../nest/providers.js';
 import type { Eventually } from '../../support/eventually.js';
-import type { Class } from '../change-data.js';
+import type { TypeNode } from '../types/type-node.js';
 import { settled } from './plain.js';
 
 /** What the app does for the functions of its changes. Work that lacks it calls none with `inject` or `load`. */
 export interface Services {
   readonly inject: Inject;
   /** A value of the app's as it would go out over HTTP. */
-  readonly serialize: (value: unknown, declared?: Class) => unknown;
+  readonly serialize: (value: unknown, type: TypeNode) => unknown;
 }
 
 /** Calls a function of a change. Only one with `inject` may be async, and without services it is skipped. */

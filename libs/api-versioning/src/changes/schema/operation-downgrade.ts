@@ -2,7 +2,8 @@ import { isRecord } from '../../support/is-record.js';
 import type { ChangeOf } from '../change-data.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
-import type { TypeNode } from '../types/type-node.js';
+import { standInOf } from '../types/stand-in.js';
+import { type Model, modelsAt, objectModelOf, type TypeNode } from '../types/type-node.js';
 import type { JsonSchema } from './json-schema.js';
 import type { Content, Operation, Parameter } from './openapi-types.js';
 import type { SchemaDowngrade } from './schema-downgrade.js';
@@ -20,13 +21,11 @@ export class OperationDowngrade {
   operation(newest: Operation): Operation {
     const { plan, models, version: target } = this;
     let operation = this.schemas.inline(newest);
-    this.downgradeExamples(operation.requestBody?.content, plan.types.body);
-    for (const [status, { content }] of Object.entries(operation.responses)) {
-      this.downgradeExamples(
-        content,
-        plan.types.responses.get(status) ?? plan.types.responseFor(Number(status) || 200),
-      );
-    }
+    const typeOf = (status: string): TypeNode =>
+      plan.types.responses.get(status) ?? plan.types.responseFor(Number(status) || 200);
+    this.downgradeBody(operation.requestBody?.content, plan.types.body, this.inRequests);
+    for (const [status, { content }] of Object.entries(operation.responses))
+      this.downgradeBody(content, typeOf(status), this.schemas);
     operation.parameters &&= operation.parameters.map((it) => this.withOldNames(it));
     const versions = new Set([
       ...plan.changes.map((it) => it.version),
@@ -46,6 +45,11 @@ export class OperationDowngrade {
         version,
       );
     }
+    const { query } = plan.types;
+    const fields = query.kind === 'model' ? models.history.fieldsAt(query, target) : undefined;
+    for (const it of operation.parameters ?? [])
+      if (it.in === 'query')
+        it.schema &&= this.inRequests.placed(it.schema, fields?.get(it.name ?? '')?.type);
     // The oldest of the later changes gives the shape that this version sees.
     const errors = models.changes.all.find(
       ({ change, version }) => version > target && change.kind === 'errors',
@@ -54,9 +58,17 @@ export class OperationDowngrade {
     return operation;
   }
 
-  private downgradeExamples(content: Content | undefined, type: TypeNode): void {
+  private downgradeBody(
+    content: Content | undefined,
+    type: TypeNode,
+    schemas: SchemaDowngrade,
+  ): void {
     for (const [mediaType, body] of Object.entries(content ?? {})) {
-      const schema = body.schema && this.schemas.withOldExamples(body.schema, type);
+      // A schema that stands in place has its examples taken down with it.
+      const isInPlace = !!body.schema?.properties && modelsAt(type).some(standInOf);
+      const given =
+        body.schema && (isInPlace ? body.schema : this.schemas.withOldExamples(body.schema, type));
+      const schema = given && schemas.placed(given, type);
       if (content) content[mediaType] = { ...this.schemas.withOldExamples(body, type), schema };
     }
   }
@@ -76,10 +88,28 @@ export class OperationDowngrade {
     for (const [status, { content = {} }] of Object.entries(responses)) {
       if (!status.startsWith('2')) continue;
       for (const [mediaType, { schema = {} }] of Object.entries(content)) {
-        const inner = this.schemas.objectIn(schema, undefined, version).properties?.[key];
+        const model = objectModelOf(
+          this.plan.types.responses.get(status) ?? this.plan.types.success,
+        );
+        const inner = this.envelopeOf(schema, model, key, version);
         if (inner) content[mediaType] = { schema: inner };
       }
     }
+  }
+
+  private envelopeOf(
+    schema: JsonSchema,
+    model: Model | undefined,
+    key: string,
+    version: number,
+  ): JsonSchema | undefined {
+    const { history } = this.models;
+    // One that stands in place is in the old version's shape already.
+    if (model && schema.properties && standInOf(model))
+      return schema.properties[history.olderName(model, key, version, this.version)];
+    const inner = this.schemas.objectIn(schema, undefined, version).properties?.[key];
+    const type = model && schema.$ref ? history.fieldsAt(model, version).get(key)?.type : undefined;
+    return inner && this.schemas.placed(inner, type);
   }
 
   // Swagger spreads a query DTO into parameters, so they are put together again for the step.

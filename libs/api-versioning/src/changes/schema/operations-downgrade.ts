@@ -1,6 +1,7 @@
 import type { Class } from '../change-data.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
+import type { TypeNode } from '../types/type-node.js';
 import type { Operation, Schemas } from './openapi-types.js';
 import { OperationDowngrade } from './operation-downgrade.js';
 import { SchemaDowngrade, type SchemaSource } from './schema-downgrade.js';
@@ -17,8 +18,9 @@ export function downgradeOperations(
   sources: Record<'request' | 'response', SchemaSource>,
   classes: ReadonlyMap<string, Class>,
 ): { operations: Operation[]; schemas: Schemas } {
-  const inResponses = new SchemaDowngrade(models, version, sources.response, classes);
-  const inRequests = new SchemaDowngrade(models, version, sources.request, classes, true);
+  const bound = new Map<string, TypeNode>();
+  const inResponses = new SchemaDowngrade(models, version, sources.response, classes, false, bound);
+  const inRequests = new SchemaDowngrade(models, version, sources.request, classes, true, bound);
   const operations = newest.map(({ operation, plan }) =>
     plan
       ? new OperationDowngrade(plan, models, version, inResponses, inRequests).operation(operation)

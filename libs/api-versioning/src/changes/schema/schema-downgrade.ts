@@ -5,21 +5,24 @@ import type { Class } from '../change-data.js';
 import type { ModelChanges } from '../model-changes.js';
 import { FieldNames } from '../payload/field-names.js';
 import { mapValues } from '../payload/plain.js';
+import type { Side } from '../standard/part.js';
 import { schemaNameOfClass } from '../types/class-fields.js';
 import { isPartialClass } from '../types/lineage.js';
-import type { Model, TypeNode } from '../types/type-node.js';
+import { standInOf } from '../types/stand-in.js';
+import { type Model, modelsAt, type TypeNode } from '../types/type-node.js';
 import { withFields } from './field-schema.js';
 import { type JsonSchema, SCHEMA_REF, schemaNameOf } from './json-schema.js';
 import { undoNestingStep } from './nesting-schema.js';
 import { isOnlyNull } from './nullable.js';
 import type { Schemas } from './openapi-types.js';
+import { type PlaceVisitor, withPlacedFields, withPlacedModels } from './placed-models.js';
 import { undoFieldStep, undoReshapeStep } from './schema-step.js';
 
 /** Where the newest version's schemas come from. */
 export interface SchemaSource {
   named(name: string): JsonSchema | undefined;
   /** The schema of a class, and those that it refers to. */
-  ofClass(type: Class): Schemas;
+  ofClass(type: Class, side: Side): Schemas;
   /** Whether they say what the app enforces, and not only what it documents. */
   readonly isContract?: boolean;
 }
@@ -32,6 +35,7 @@ export class SchemaDowngrade {
   private readonly variants = new Map<Model, JsonSchema>();
   private readonly variantsByName = new Map<string, Model>();
   private readonly context: SchemaContext;
+  private readonly visitor: PlaceVisitor;
 
   constructor(
     private readonly models: ModelChanges,
@@ -41,7 +45,15 @@ export class SchemaDowngrade {
     private readonly near: ReadonlyMap<string, Class>,
     /** Whether the schemas are for requests, in which a removed field is never needed. */
     isRequest = false,
+    /** The types that names have been found to stand for. Requests and responses may share it. */
+    private readonly bound = new Map<string, TypeNode>(),
   ) {
+    this.visitor = {
+      find: (name) => this.newest(name),
+      modelOf: (type) => models.registry.modelOf(type),
+      bind: (name, type) => void (bound.has(name) || bound.set(name, type)),
+      inPlace: (schema, model) => this.whole(schema, model),
+    };
     this.context = {
       find: (name) => this.newest(name),
       isRequest,
@@ -52,18 +64,20 @@ export class SchemaDowngrade {
   /** A named schema as the version has it. */
   named(name: string): JsonSchema | undefined {
     const variant = this.variantsByName.get(name);
-    if (variant) return this.inline(this.objectIn({}, variant, this.version));
+    if (variant)
+      return this.inline(this.withOldFields(this.objectIn({}, variant, this.version), variant));
     const newest = this.newest(name);
     const model = this.modelNamed(name);
-    if (!newest || !model) return newest && this.inline(newest);
+    if (!newest) return undefined;
+    const isWhole = model && (newest.properties ?? !standInOf(model));
     return this.inline(
-      this.undo(
-        this.withOldValues(this.withOldExamples(newest, model), model),
-        model,
-        Infinity,
-        this.version,
-      ),
+      isWhole ? this.whole(newest, model) : this.placed(newest, this.bound.get(name)),
     );
+  }
+
+  /** A schema with the Standard Schemas that its type has in it as the version has them. */
+  placed(schema: JsonSchema, type: TypeNode | undefined): JsonSchema {
+    return withPlacedModels(schema, type, this.visitor);
   }
 
   /** The object that a schema describes or refers to, with its own fields as a version has them. */
@@ -76,8 +90,14 @@ export class SchemaDowngrade {
     }
     const options = (schema.oneOf ?? schema.anyOf)?.filter((it) => !isOnlyNull(it));
     const parts = schema.allOf ?? (options?.length === 1 ? options : []);
-    if (parts.length === 0) return schema;
-    const objects = [...parts.map((it) => this.objectIn(it, undefined, version)), schema];
+    if (parts.length === 0)
+      return model && standInOf(model)
+        ? this.undo(this.withOldValues(schema, model), model, Infinity, version)
+        : schema;
+    const objects = [
+      ...parts.map((it) => this.objectIn(it, parts.length === 1 ? model : undefined, version)),
+      schema,
+    ];
     return withFields(
       objects[0] ?? {},
       objects.flatMap(({ properties = {} }) => Object.entries(properties)),
@@ -106,7 +126,7 @@ export class SchemaDowngrade {
           define: (variant, it) => this.define(variant, it),
         });
       const { from } = step.change;
-      const schemas = this.source.ofClass(from);
+      const schemas = this.source.ofClass(from, this.context.isRequest ? 'input' : 'output');
       Object.assign(this.brought, schemas);
       const fromSchema = this.undo(
         schemas[schemaNameOfClass(from)] ?? {},
@@ -182,6 +202,20 @@ export class SchemaDowngrade {
     }
   }
 
+  // The model's own steps first, since a move needs the objects in it as its own version has them.
+  private whole(newest: JsonSchema, model: Model): JsonSchema {
+    const current = this.withOldValues(this.withOldExamples(newest, model), model);
+    return this.withOldFields(this.undo(current, model, Infinity, this.version), model);
+  }
+
+  private withOldFields(schema: JsonSchema, model: Model): JsonSchema {
+    return withPlacedFields(
+      schema,
+      this.models.history.fieldsAt(model, this.version),
+      this.visitor,
+    );
+  }
+
   private withOldValues(schema: JsonSchema, model: Model): JsonSchema {
     if (!schema.properties) return schema;
     const fields = this.models.history.fieldsAt(model, Infinity);
@@ -231,10 +265,12 @@ export class SchemaDowngrade {
   }
 
   private modelNamed(name: string | undefined): Model | undefined {
-    const type =
-      name === undefined
-        ? undefined
-        : (this.near.get(name) ?? this.models.registry.classNamed(name, []));
-    return type && this.models.registry.modelOf(type);
+    if (name === undefined) return undefined;
+    const { registry } = this.models;
+    const [own, bound] = [this.near.get(name), this.bound.get(name)];
+    if (own) return registry.modelOf(own);
+    if (bound && modelsAt(bound).some(standInOf)) return bound.kind === 'model' ? bound : undefined;
+    const type = registry.classNamed(name, []);
+    return type && registry.modelOf(type);
   }
 }

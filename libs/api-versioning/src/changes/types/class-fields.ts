@@ -1,7 +1,7 @@
 import { deprecatedPropertiesOf } from '../../lifecycle/deprecated.decorator.js';
 import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../nest/metadata.js';
 import { groupBy } from '../../support/group-by.js';
-import type { Class } from '../change-data.js';
+import type { Class, ModelType } from '../change-data.js';
 import { fieldNamesOn } from '../field-names.decorator.js';
 import { ancestry } from './ancestry.js';
 import {
@@ -25,7 +25,7 @@ export interface PropertyFacts {
   /** The names under which its validators report. */
   rules?: readonly string[];
   /** The model of its `@FieldNames`. */
-  namesOf?: () => Class;
+  namesOf?: () => ModelType;
 }
 
 // The rules of class-validator that only a scalar can pass.

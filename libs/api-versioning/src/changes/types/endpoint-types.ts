@@ -5,6 +5,7 @@ import {
   pluginMetadataOf,
   SWAGGER_METADATA,
 } from '../../nest/metadata.js';
+import { serializerSchemaOf } from '../../nest/serializers.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../change-data.js';
@@ -63,19 +64,26 @@ export class EndpointTypes {
     this.declaresBody = this.inputs.some(({ source }) => source === 'body');
     this.query = wholeOf(this.inputs.filter(({ source }) => source === 'query'));
 
+    const schema = serializerSchemaOf(endpoint);
+    const serialized = schema ? registry.ofType(schema, 'output') : undefined;
     const declared = (target: object): Record<string, Options> =>
       metadataOf(SWAGGER_METADATA.responses, target) ?? {};
     for (const [status, options] of Object.entries({
       ...declared(controller),
       ...declared(callback),
     })) {
-      const hasBody = options.type ?? options.schema ?? options.content;
-      if (hasBody) this.responses.set(status, this.dataOf(registry.ofOptions(options, this.near)));
+      const hasBody = options.type ?? options.schema ?? options.content ?? options.standardSchema;
+      if (!hasBody) continue;
+      const type = registry.ofOptions(options, this.near, 'output');
+      this.responses.set(
+        status,
+        this.dataOf(status.startsWith('2') ? registry.pairs.of(type, serialized) : type),
+      );
     }
     const successes = [...this.responses]
       .filter(([status]) => status.startsWith('2'))
       .map(([, type]) => type);
-    const candidates = [...successes, this.undecoratedResponse()];
+    const candidates = [...successes, registry.pairs.of(this.undecoratedResponse(), serialized)];
     this.success = candidates.find((it) => innermost(it) !== UNKNOWN) ?? candidates[0] ?? UNKNOWN;
   }
 
@@ -129,9 +137,14 @@ export class EndpointTypes {
     const [whole] = documented.filter((it) => source === 'body' || !it.name).map(read);
     const inputs: Input[] = this.parameters
       .filter((it) => it.source === source)
-      .map(({ key, designType, pipes }) => {
+      .map(({ key, designType, pipes, schema }) => {
         const listed = pipes.map(itemClassOf).find(Boolean);
         const own = this.registry.ofType(listed ? [listed] : designType);
+        const checked = schema ? this.registry.ofType(schema) : UNKNOWN;
+        const documented =
+          key === undefined && whole?.kind === 'model' && own.kind !== 'model' ? whole : own;
+        if (checked !== UNKNOWN)
+          return { source, key, type: this.registry.pairs.of(documented, checked) };
         if (innermost(own) !== UNKNOWN && own !== SCALAR) return { source, key, type: own };
         // `@ApiBody` with no type of its own is given `String`.
         if (key === undefined) return { source, type: whole && whole !== SCALAR ? whole : own };

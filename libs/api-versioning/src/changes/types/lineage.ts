@@ -2,14 +2,14 @@ import type { Class } from '../change-data.js';
 import { ancestry } from './ancestry.js';
 import type { ClassFields } from './class-fields.js';
 import type { ModelRegistry } from './model-registry.js';
+import { basesOfSchema, type Kin, type SchemaDescent } from './schema-lineage.js';
+import { schemaFactsOf, standInOf } from './stand-in.js';
 import type { Fields } from './type-node.js';
 
 /** How a class comes from a base. */
-export interface Descent {
+export interface Descent extends SchemaDescent {
   /** Through `PartialType`: any field may be absent. */
   readonly partial: boolean;
-  /** Through `PickType`: it has only the fields that it names. */
-  readonly picked: boolean;
 }
 
 const MAPPERS = /^(?:Partial|Pick|Omit)+/;
@@ -36,6 +36,7 @@ export class Lineage {
     this.bases.set(type, (bases = new Map<Class, Descent>()));
     for (const level of ancestry(type)) {
       bases.set(level, { partial: false, picked: false });
+      for (const [base, descent] of this.ofSchema(level)) bases.set(base, descent);
       if (!isMapped(level)) continue;
       const sources = this.sourcesOf(level);
       if (sources.length === 0 || this.uncovered(level, sources).length > 0) this.orphans.add(type);
@@ -81,6 +82,19 @@ export class Lineage {
           ),
       ),
     );
+  }
+
+  private ofSchema(type: Class): [Class, Descent][] {
+    const { registry } = this;
+    const standIn = standInOf(registry.modelOf(type));
+    if (!standIn) return [];
+    if (standIn !== type) return [...this.of(standIn)];
+    const kinOf = (it: Class): Kin => ({ type: it, fields: registry.modelOf(it).fields });
+    const changed = [...registry.changed].filter(schemaFactsOf).map(kinOf);
+    return basesOfSchema(kinOf(type), changed).map(([base, descent]) => [
+      base,
+      { ...descent, partial: isPartialClass(type) },
+    ]);
   }
 
   private sourcesOf(mapped: Class): Class[] {
@@ -178,6 +192,8 @@ export class Lineage {
 
 /** Whether a class comes from `PartialType`, and so is a partial update wherever it is used. */
 export function isPartialClass(type: Class): boolean {
+  const facts = schemaFactsOf(type);
+  if (facts) return facts.isPartial();
   return ancestry(type).some(
     (it) => isMapped(it) && !!MAPPERS.exec(it.name)?.[0].includes('Partial'),
   );

@@ -1,15 +1,20 @@
 import { metadataOf, SWAGGER_METADATA } from '../../nest/metadata.js';
 import { isRecord } from '../../support/is-record.js';
-import type { Class } from '../change-data.js';
-import { namedModel } from '../field-names.decorator.js';
+import { isStandardSchema } from '../../support/standard-schema.js';
+import type { Class, ModelType } from '../change-data.js';
+import { fieldNamesOn, namedModel } from '../field-names.decorator.js';
 import { type JsonSchema, schemaNameOf } from '../schema/json-schema.js';
 import { isNullable } from '../schema/nullable.js';
+import type { Side } from '../standard/part.js';
+import { SchemaReader } from '../standard/schema-reader.js';
+import { ancestry } from './ancestry.js';
 import {
   type ClassFields,
   initialValues,
   type PropertyFacts,
   schemaNameOfClass,
 } from './class-fields.js';
+import { mergedTypes, TypePairs } from './merged-types.js';
 import {
   type Field,
   type Fields,
@@ -17,10 +22,12 @@ import {
   innermost,
   lazyModel,
   type Model,
+  objectModelOf,
   SCALAR,
   type TypeNode,
   type Union,
   UNKNOWN,
+  withTypes,
 } from './type-node.js';
 
 const SCALAR_CLASSES = [
@@ -35,18 +42,28 @@ const SCALAR_CLASSES = [
 ];
 const OPAQUE_CLASSES = ['Object', 'Function', 'Promise', 'Observable', 'Map'];
 
-/** Turns classes and the options of Swagger's decorators into types. */
+/** Turns classes, schemas and the options of Swagger's decorators into types. */
 export class ModelRegistry {
   private readonly models = new WeakMap<Class, Model>();
   /** The classes that the app declares, in the order in which they were met. */
   readonly known = new Set<Class>();
 
-  constructor(
-    private readonly classFields: ClassFields,
-    /** The classes that changes name. Their fields need no decorator if an instance has them. */
-    private readonly changed: ReadonlySet<Class>,
-  ) {
-    this.introduce([...changed]);
+  /** The classes that changes name. Their fields need no decorator if an instance has them. */
+  readonly changed = new Set<Class>();
+  readonly pairs = new TypePairs();
+  private readonly schemas = new SchemaReader((standIn, model) => {
+    this.models.set(standIn, model);
+    this.known.add(standIn);
+  });
+
+  constructor(private readonly classFields: ClassFields) {}
+
+  /** Notes what a change names, and gives the class for it. Call before any fields are read. */
+  noteChanged(model: ModelType, place: string): Class {
+    const type = this.schemas.classOf(model, place);
+    this.changed.add(type);
+    this.introduce([type]);
+    return type;
   }
 
   /** Makes classes known by name, for a `$ref`. */
@@ -60,7 +77,7 @@ export class ModelRegistry {
 
   modelOf(type: Class): Model {
     let model = this.models.get(type);
-    if (!model) this.models.set(type, (model = lazyModel([type], () => this.fieldsOf(type))));
+    if (!model) this.models.set(type, (model = this.newModel(type)));
     return model;
   }
 
@@ -70,8 +87,10 @@ export class ModelRegistry {
   }
 
   /** Reads a schema, or the options of `@ApiProperty`, `@ApiBody` or `@ApiResponse`. */
-  ofOptions(options: Record<string, unknown>, near: readonly Class[] = []): TypeNode {
-    const type = this.ofSingle(options, near);
+  ofOptions(options: Record<string, unknown>, near: readonly Class[] = [], side?: Side): TypeNode {
+    const { standardSchema } = options;
+    const ofSchema = standardSchema ? this.ofType(standardSchema, side) : undefined;
+    const type = this.pairs.of(this.ofSingle(options, near, side), ofSchema);
     const isList = options.isArray && type.kind !== 'list';
     return isList ? { kind: 'list', item: type } : type;
   }
@@ -90,19 +109,24 @@ export class ModelRegistry {
   }
 
   /** Text that names the fields of a model. */
-  namesOf(model: () => Class): TypeNode {
+  namesOf(model: () => ModelType): TypeNode {
     return { kind: 'fieldNames', of: this.ofType(namedModel(model)) };
   }
 
-  /** Reads a class, `[Class]`, `() => Class` or a type's name. */
-  ofType(type: unknown): TypeNode {
-    if (Array.isArray(type)) return { kind: 'list', item: this.ofType(type[0]) };
+  /** Reads a class, `[Class]`, `() => Class`, a Standard Schema or a type's name. */
+  ofType(type: unknown, side?: Side): TypeNode {
+    const ofSchema = this.schemas.typeOf(type, side);
+    if (isStandardSchema(type)) return ofSchema ?? UNKNOWN;
+    if (ofSchema) this.introduce([type as Class]);
+    // A class that stands for one object is a model of its own, which may have marks and a name in documents.
+    if (ofSchema && ofSchema !== objectModelOf(this.schemas.typeOf(type))) return ofSchema;
+    if (Array.isArray(type)) return { kind: 'list', item: this.ofType(type[0], side) };
     if (typeof type === 'string') return type === 'object' || type === 'array' ? UNKNOWN : SCALAR;
     // The plugin writes an object literal's type as the options of each of its properties.
     if (isRecord(type)) return this.ofOptions({ properties: type });
     if (typeof type !== 'function') return UNKNOWN;
     const isThunk = !type.prototype || type.name === 'type';
-    if (isThunk) return this.ofType((type as () => unknown)());
+    if (isThunk) return this.ofType((type as () => unknown)(), side);
     if (type.name === 'Array' || type.name === 'Set') return { kind: 'list', item: UNKNOWN };
     if (SCALAR_CLASSES.includes(type.name)) return SCALAR;
     if (OPAQUE_CLASSES.includes(type.name)) return UNKNOWN;
@@ -110,7 +134,23 @@ export class ModelRegistry {
     return this.modelOf(type as Class);
   }
 
-  private ofSingle(options: Record<string, unknown>, near: readonly Class[]): TypeNode {
+  private newModel(type: Class): Model {
+    const ofSchema = objectModelOf(this.schemas.typeOf(type));
+    if (!ofSchema) return lazyModel([type], () => this.fieldsOf(type));
+    const marks = ancestry(type).flatMap(fieldNamesOn);
+    return lazyModel([type, ...ofSchema.classes], () =>
+      withTypes(
+        ofSchema.fields,
+        new Map(marks.map(({ name, model }) => [name, this.namesOf(model)])),
+      ),
+    );
+  }
+
+  private ofSingle(
+    options: Record<string, unknown>,
+    near: readonly Class[],
+    side?: Side,
+  ): TypeNode {
     const { $ref, allOf, oneOf, anyOf, items, properties, additionalProperties } =
       options as JsonSchema;
     const read = (inner: JsonSchema): TypeNode => this.ofOptions(inner, near);
@@ -122,7 +162,7 @@ export class ModelRegistry {
       return isRecord(body) ? read(body) : SCALAR;
     }
     if ($ref) return this.ofType(this.classNamed(schemaNameOf($ref), near));
-    if (allOf) return merge([...allOf, ...(properties ? [{ properties }] : [])].map(read));
+    if (allOf) return mergedTypes([...allOf, ...(properties ? [{ properties }] : [])].map(read));
     if (oneOf ?? anyOf) return this.unionOf(options, near);
     if (items) return { kind: 'list', item: read(items) };
     if (properties) {
@@ -141,7 +181,7 @@ export class ModelRegistry {
       isRecord(additionalProperties) && Object.keys(additionalProperties).length === 0;
     if (additionalProperties === true || isAnything) return FREE_FORM;
     if (isRecord(additionalProperties)) return { kind: 'map', item: read(additionalProperties) };
-    return options.enum ? SCALAR : this.ofType(options.type);
+    return options.enum ? SCALAR : this.ofType(options.type, side);
   }
 
   private unionOf({ oneOf, anyOf, discriminator }: JsonSchema, near: readonly Class[]): Union {
@@ -278,20 +318,4 @@ function scalarOf(owner: Class, property: string, facts: PropertyFacts): string 
 function enumOf({ enum: declared, items }: Record<string, unknown>): unknown[] | undefined {
   const values = declared ?? (items as JsonSchema | undefined)?.enum;
   return typeof values === 'object' && values !== null ? Object.values(values) : undefined;
-}
-
-// A later part narrows an earlier one, as `items: Book[]` does a generic page.
-function merge(parts: readonly TypeNode[]): TypeNode {
-  const models = parts.filter((part) => part.kind === 'model');
-  if (models.length < 2) return models[0] ?? parts.find((part) => part !== UNKNOWN) ?? UNKNOWN;
-  return lazyModel(
-    models.flatMap(({ classes }) => classes),
-    () => {
-      const fields = new Map<string, Field>();
-      for (const [name, field] of models.flatMap((model) => [...model.fields])) {
-        if (!fields.has(name) || innermost(field.type).kind !== 'unknown') fields.set(name, field);
-      }
-      return fields;
-    },
-  );
 }

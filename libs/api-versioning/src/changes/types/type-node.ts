@@ -54,7 +54,9 @@ export interface Field {
   readonly isNullable?: boolean;
   /** Whether its class gives or documents a default. A function, since it has to make an instance. */
   readonly hasDefault?: () => boolean;
-  /** The names of its rules of class-validator. */
+  /** Equal for the fields that schemas have from one another. */
+  readonly origin?: object;
+  /** The names of its validation rules. */
   readonly rules?: readonly string[];
   /** The class's property, which differs from the name on the wire under `@Expose({ name })`. */
   readonly property?: string;

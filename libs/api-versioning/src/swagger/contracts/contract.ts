@@ -9,6 +9,7 @@ import {
   UNKNOWN,
 } from '../../changes/types/type-node.js';
 import { pluginMetadataOf } from '../../nest/metadata.js';
+import { serializerSchemaOf } from '../../nest/serializers.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import { isRecord } from '../../support/is-record.js';
 import type { ServedEndpoint } from '../scan-batches.js';
@@ -45,7 +46,9 @@ export function unprotectedOf(
         ? outputs.slice(1).every(isUndeclared) ||
           (isUndeclared(success) && !responses.has('default'))
         : isUndeclared(success) ||
-          (success !== SCALAR && !pluginMetadataOf(endpoint.controller)[endpoint.methodName]),
+          (success !== SCALAR &&
+            !pluginMetadataOf(endpoint.controller)[endpoint.methodName] &&
+            !serializerSchemaOf(endpoint)),
     ),
     'take a body or a query of no declared type': where(({ body, query }) =>
       [body, query].some(isUndeclared),

@@ -4,21 +4,29 @@ import { type Data, filterKeys } from '../../changes/payload/plain.js';
 import { type JsonSchema, SCHEMA_REF } from '../../changes/schema/json-schema.js';
 import type { Operation, Schemas } from '../../changes/schema/openapi-types.js';
 import type { SchemaSource } from '../../changes/schema/schema-downgrade.js';
+import type { Side } from '../../changes/standard/part.js';
 import { initialValues, schemaNameOfClass } from '../../changes/types/class-fields.js';
 import type { EndpointTypes } from '../../changes/types/endpoint-types.js';
 import type { Fields, TypeNode } from '../../changes/types/type-node.js';
 import type { Handler } from '../../nest/enhancers.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
+import { serializerSchemaOf } from '../../nest/serializers.js';
 import type { GlobalValidation } from '../../nest/validation-pipe.js';
+import { standardSchemaOf } from '../../support/standard-schema.js';
 import type { ServedEndpoint } from '../scan-batches.js';
+import type { StandardSchemas } from '../standard-schemas.js';
 import { isDemanded, takesNull, unconverted, withRules } from './validator-schemas.js';
 
 /** Puts what an app enforces into what it documents, in the newest version's names. */
 export class Enforcement {
+  /** The Standard Schemas that pipes and serializers apply, and that Swagger knows nothing of. */
+  private readonly applied: Schemas = {};
+
   constructor(
     private readonly models: ModelChanges,
     private readonly enhancersOf: (handler: Handler) => string[],
     private readonly pipe: GlobalValidation,
+    private readonly standard: StandardSchemas,
   ) {}
 
   /** The schemas of a source as responses have them, or as requests must. */
@@ -29,20 +37,53 @@ export class Enforcement {
   ): SchemaSource {
     const fold = (schema: JsonSchema, type: Class): JsonSchema =>
       flow === 'request' ? this.validated(schema, type) : this.serialized(schema, type);
+    const { applied } = this;
     return {
       isContract: true,
       named(name) {
         const type = classes.get(name);
-        const schema = source.named(name);
+        const schema = source.named(name) ?? applied[name];
         // Swagger does not know a class that only `@Type` names.
         return type ? fold(schema ?? { type: 'object' }, type) : schema;
       },
-      ofClass(type) {
-        const schemas = source.ofClass(type);
+      ofClass(type, side) {
+        const schemas = source.ofClass(type, side);
         const name = schemaNameOfClass(type);
         return { ...schemas, [name]: fold(schemas[name] ?? {}, type) };
       },
     };
+  }
+
+  /** Adds the Standard Schemas that a handler's input and value go through, where no decorator documents them. */
+  addSchemas(operation: Operation, { endpoint, parameters }: EndpointTypes): void {
+    const schemaOf = (given: unknown, side: Side, part: string): JsonSchema | undefined => {
+      const schema = standardSchemaOf([given].flat()[0]);
+      const found = schema && this.standard.of(schema, side, `${endpoint.label}.${part}`);
+      if (!found) return undefined;
+      const { own, others } = found;
+      Object.assign(this.applied, others);
+      return Array.isArray(given) ? { type: 'array', items: own } : own;
+    };
+    const [body, query] = ['body', 'query'].map((source) =>
+      schemaOf(parameters.find((it) => it.source === source && !it.key)?.schema, 'input', source),
+    );
+    if (body && !operation.requestBody)
+      operation.requestBody = { required: true, content: { 'application/json': { schema: body } } };
+    for (const [name, schema] of Object.entries(query?.properties ?? {})) {
+      if (operation.parameters?.some((it) => it.in === 'query' && it.name === name)) continue;
+      (operation.parameters ??= []).push({
+        name,
+        in: 'query',
+        required: !!query?.required?.includes(name),
+        schema,
+      });
+    }
+    const successes = Object.entries(operation.responses).filter(([status]) =>
+      /^2(?!04)/.test(status),
+    );
+    const schema = schemaOf(serializerSchemaOf(endpoint), 'output', 'response');
+    for (const [, response] of successes)
+      if (schema) response.content ??= { 'application/json': { schema } };
   }
 
   /** Has the query parameters say what their class enforces. */

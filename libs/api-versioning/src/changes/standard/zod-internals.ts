@@ -1,0 +1,96 @@
+// The little of zod 4 that is read here, so that zod is no dependency.
+
+/** A schema or a check of zod's. */
+export interface ZodNode {
+  readonly _zod: {
+    readonly def: ZodDefinition;
+    readonly constr: new (definition: object) => ZodNode;
+    /** What `.meta()` or `.refine()` made it of. */
+    readonly parent?: ZodNode;
+    readonly optin?: string;
+    readonly values?: ReadonlySet<unknown>;
+    readonly innerType?: ZodNode;
+    run(payload: ZodPayload, context: unknown): ZodPayload | Promise<ZodPayload>;
+  };
+  meta?(): { id?: string } | undefined;
+}
+
+/** A value while it is parsed. */
+export interface ZodPayload {
+  value: unknown;
+  issues: { code?: string; expected?: string; inst?: unknown }[];
+}
+
+/** What a node is made of. */
+export interface ZodDefinition {
+  readonly type: string;
+  readonly check?: string;
+  readonly format?: string;
+  readonly checks?: readonly ZodNode[];
+  readonly shape?: Readonly<Record<string, ZodNode>>;
+  readonly catchall?: ZodNode;
+  readonly innerType?: ZodNode;
+  readonly element?: ZodNode;
+  readonly valueType?: ZodNode;
+  readonly items?: readonly ZodNode[];
+  readonly rest?: ZodNode | null;
+  readonly options?: readonly ZodNode[];
+  readonly discriminator?: string;
+  readonly left?: ZodNode;
+  readonly right?: ZodNode;
+  readonly in?: ZodNode;
+  readonly out?: ZodNode;
+}
+
+/** Whether a schema is zod 4's, in its classic or its mini form. */
+export function isZod(schema: object): schema is ZodNode {
+  return '_zod' in schema;
+}
+
+// class-validator's names, and zod's own.
+const RULE_NAMES: Record<string, readonly string[]> = {
+  min_length: ['min', 'minLength', 'arrayMinSize', 'isNotEmpty', 'nonempty'],
+  max_length: ['max', 'maxLength', 'arrayMaxSize'],
+  length_equals: ['length', 'isLength', 'minLength', 'maxLength'],
+  greater_than: ['min', 'gt', 'gte', 'positive', 'isPositive'],
+  less_than: ['max', 'lt', 'lte', 'negative', 'isNegative'],
+  multiple_of: ['multipleOf', 'isDivisibleBy'],
+  number_format: ['int', 'isInt'],
+  regex: ['regex', 'matches'],
+  datetime: ['datetime', 'isDateString', 'isIso8601'],
+  enum: ['enum', 'isEnum', 'isIn'],
+  custom: ['refine'],
+};
+
+/** A node's checks, each with the names that `Change.rulesTightened` may give it. `z.email()` is its own. */
+export function rulesOf(node: ZodNode): Map<ZodNode, readonly string[]> {
+  const namesOf = ({ _zod: { def } }: ZodNode): readonly string[] => {
+    const kind = def.check === 'string_format' ? (def.format ?? '') : (def.check ?? def.type);
+    if (def.check !== 'string_format') return RULE_NAMES[kind] ?? [];
+    return RULE_NAMES[kind] ?? [kind, `is${kind.replace(/^./, (it) => it.toUpperCase())}`];
+  };
+  const isOfOtherType = (name: string): boolean =>
+    (node._zod.def.type === 'array' ? /^m..Length$/ : /^array/).test(name);
+  return new Map(
+    [node, ...(node._zod.def.checks ?? [])].map((it) => [
+      it,
+      namesOf(it).filter((name) => !isOfOtherType(name)),
+    ]),
+  );
+}
+
+/** Whether an object comes from `pick`, `omit` or `partial`. They leave an empty list of checks, where one that is written out has none. */
+export function isMappedZod(node: ZodNode): boolean {
+  const { def, parent } = node._zod;
+  return def.checks?.length === 0 || (!!parent && isMappedZod(parent));
+}
+
+/** Whether each field of an object is wrapped as `partial` wraps it. */
+export function isAllOptional({ _zod: { def } }: ZodNode): boolean {
+  return Object.values(def.shape ?? {}).every((it) => it._zod.def.type === 'optional');
+}
+
+/** What a schema was made of by `describe`, `meta` and checks, at the start of them all. */
+export function rootOf(node: ZodNode): ZodNode {
+  return node._zod.parent ? rootOf(node._zod.parent) : node;
+}

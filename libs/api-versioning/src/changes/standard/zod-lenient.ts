@@ -1,0 +1,133 @@
+import { rulesOf, type ZodDefinition, type ZodNode, type ZodPayload } from './zod-internals.js';
+
+/** What an old client is spared of one field. */
+export interface Leniency {
+  /** It may be absent, and then gets no default. */
+  readonly mayBeAbsent?: boolean;
+  readonly isUnchecked?: boolean;
+  readonly skippedRules?: readonly string[];
+}
+
+/** `isMerged` says whether the object lies in one that is merged into what is stored. */
+export type LeniencyOf = (
+  object: ZodNode,
+  key: string,
+  isMerged: boolean,
+) => Leniency & { readonly isMerged: boolean };
+
+type Run = ZodNode['_zod']['run'];
+
+/**
+ * A copy of a zod schema that spares an old client some rules. Dropping their issues afterwards would
+ * not do: after an issue zod gives no value, and skips the transforms and refinements that follow.
+ */
+export function lenient(root: ZodNode, leniencyOf: LeniencyOf, isRootMerged: boolean): ZodNode {
+  const copies = [new Map<ZodNode, ZodNode>(), new Map<ZodNode, ZodNode>()];
+  const copy = (node: ZodNode, isMerged: boolean, isRoot = false): ZodNode => {
+    const known = copies[Number(isMerged)];
+    const { def } = node._zod;
+    // The items of a nested list replace the stored ones.
+    const inner = (it: ZodNode): ZodNode =>
+      copy(it, isMerged && (isRoot || def.type !== 'array'), isRoot && def.type !== 'array');
+    const made =
+      known?.get(node) ??
+      (def.shape ? withMembers(node, { shape: shapeOf(node, isMerged) }) : withInner(node, inner));
+    known?.set(node, made);
+    return made;
+  };
+  // Each field is copied on first use, since an object may hold itself.
+  const shapeOf = (object: ZodNode, isInMerged: boolean): object => {
+    const shape = {};
+    const given = object._zod.def.shape ?? {};
+    for (const key of Object.keys(given)) {
+      let field: ZodNode | undefined;
+      const get = (): ZodNode => {
+        const leniency = leniencyOf(object, key, isInMerged);
+        return (field ??= spared(copy(given[key] as ZodNode, leniency.isMerged), leniency));
+      };
+      Object.defineProperty(shape, key, { get, enumerable: true, configurable: true });
+    }
+    return shape;
+  };
+  return copy(root, isRootMerged, true);
+}
+
+function spared(
+  field: ZodNode,
+  { mayBeAbsent, isUnchecked, skippedRules = [] }: Leniency,
+): ZodNode {
+  const held = skippedRules.length > 0 ? withoutRules(field, skippedRules) : field;
+  if (!mayBeAbsent && !isUnchecked) return held;
+  const run: Run = (payload, context) =>
+    isUnchecked || payload.value === undefined ? payload : held._zod.run(payload, context);
+  return withInternals(held, { run, optin: 'optional', optout: 'optional' });
+}
+
+function withoutRules(field: ZodNode, rules: readonly string[]): ZodNode {
+  const { shape, type } = field._zod.def;
+  // A rule that a list has is not that of its items.
+  const own = type === 'array' ? [...rulesOf(field).values()].flat() : [];
+  const inner = rules.filter((it) => !own.includes(it));
+  const node = shape || type === 'lazy' ? field : withInner(field, (it) => withoutRules(it, inner));
+  const skipped = [...rulesOf(node)]
+    .filter(([, names]) => names.some((it) => rules.includes(it)))
+    .map(([check]) => check);
+  if (skipped.length === 0) return node;
+  const { checks = [] } = node._zod.def;
+  const checked = withMembers(node, { checks: checks.filter((it) => !skipped.includes(it)) });
+  if (!skipped.includes(node)) return checked;
+  // The schema is its own rule, as `z.email()` and an enum are. Its type still holds.
+  const forgive = (payload: ZodPayload): ZodPayload => {
+    const isOfType = ['string', 'number'].includes(typeof payload.value);
+    payload.issues = payload.issues.filter(
+      ({ inst, code, expected }) =>
+        inst !== checked || !isOfType || (code === 'invalid_type' && expected !== 'int'),
+    );
+    return payload;
+  };
+  const run: Run = (payload, context) => {
+    const result = checked._zod.run(payload, context);
+    return result instanceof Promise ? result.then(forgive) : forgive(result);
+  };
+  return withInternals(checked, { run });
+}
+
+function withInner(node: ZodNode, map: (inner: ZodNode) => ZodNode): ZodNode {
+  const { def } = node._zod;
+  if (def.type === 'lazy')
+    return new node._zod.constr({
+      type: 'lazy',
+      checks: def.checks,
+      getter: () => map(node._zod.innerType as ZodNode),
+    });
+  const keys = [
+    'innerType',
+    'element',
+    'valueType',
+    'items',
+    'options',
+    'left',
+    'right',
+    'in',
+    'out',
+  ] satisfies (keyof ZodDefinition)[];
+  const members = keys.flatMap((key) => {
+    const inner = def[key];
+    return inner ? [[key, '_zod' in inner ? map(inner) : inner.map((it) => map(it))] as const] : [];
+  });
+  return members.length > 0 ? withMembers(node, Object.fromEntries(members)) : node;
+}
+
+// By descriptors, since a default is a getter that makes a new value each time.
+function withMembers({ _zod: { def, constr } }: ZodNode, members: object): ZodNode {
+  const descriptors = {
+    ...Object.getOwnPropertyDescriptors(def),
+    ...Object.getOwnPropertyDescriptors(members),
+  };
+  return new constr(Object.defineProperties({}, descriptors));
+}
+
+function withInternals(node: ZodNode, members: object): ZodNode {
+  const internals: unknown = Object.create(node._zod, Object.getOwnPropertyDescriptors(members));
+  return Object.create(node, { _zod: { value: internals } }) as ZodNode;
+}

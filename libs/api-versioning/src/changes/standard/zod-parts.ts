@@ -1,0 +1,102 @@
+import type { Part, Side } from './part.js';
+import { rulesOf, type ZodNode } from './zod-internals.js';
+
+const ANYTHING = ['any', 'unknown', 'custom'];
+const HOLDERS = ['object', 'list', 'map', 'union', 'intersection'];
+
+/** Reads one level of a zod schema from its definition, which unlike JSON Schema keeps each part's identity. */
+export function zodPart(given: object, side: Side): Part {
+  const node = given as ZodNode;
+  const { def } = node._zod;
+  const rules = [...rulesOf(node).values()].flat();
+  const inner = def.type === 'lazy' ? node._zod.innerType : def.innerType;
+  const part = inner ? zodPart(inner, side) : ownPart(node, side);
+  return {
+    ...part,
+    rules: [...new Set([...rules, ...(part.rules ?? [])])],
+    isNullable: def.type === 'nullable' || part.isNullable,
+    hasDefault: /^(de|pre)fault$/.test(def.type) || part.hasDefault,
+    // `partial()` and `required()` wrap the fields that they are given.
+    origin: def.type.endsWith('optional') ? part.origin : node,
+  };
+}
+
+function ownPart(node: ZodNode, side: Side): Part {
+  const { def, values } = node._zod;
+  const { type, shape, catchall, options, left, right } = def;
+  if (type === 'object') {
+    const fields = (): Map<string, { node: object; optional: boolean }> =>
+      new Map(
+        Object.entries(shape ?? {}).map(([name, it]) => [
+          name,
+          { node: it, optional: it._zod.optin !== undefined },
+        ]),
+      );
+    const isMap =
+      catchall && catchall._zod.def.type !== 'never' && Object.keys(shape ?? {}).length === 0;
+    if (isMap) return { kind: 'map', item: catchall };
+    return {
+      kind: 'object',
+      node,
+      fields,
+      isStrict: catchall?._zod.def.type === 'never',
+      id: node.meta?.()?.id,
+      rest: catchall,
+    };
+  }
+  if (def.element ?? def.valueType) {
+    const item = (def.element ?? def.valueType) as ZodNode;
+    const { values: listed, scalar, rules } = scalarIn(item, side);
+    return { kind: /record|map/.test(type) ? 'map' : 'list', item, values: listed, scalar, rules };
+  }
+  if (def.items)
+    return { kind: 'list', item: unionOf([...def.items, ...(def.rest ? [def.rest] : [])]) };
+  if (options) {
+    const others = options.filter((it) => !/^(null|undefined)$/.test(it._zod.def.type));
+    const isNullable = options.some((it) => it._zod.def.type === 'null');
+    if (others.length === 1) return { ...zodPart(others[0] as ZodNode, side), isNullable };
+    return {
+      kind: 'union',
+      options: others,
+      discriminator: def.discriminator,
+      values: valuesOf(values),
+      isNullable,
+    };
+  }
+  if (left && right) return { kind: 'intersection', options: [left, right] };
+  if (def.in && def.out) return { ...pipePart(def.in, def.out, side), isTransformed: true };
+  if (type === 'transform') return { kind: 'unknown' };
+  if (ANYTHING.includes(type)) return { kind: 'anything' };
+  const listed = valuesOf(values);
+  const scalar = [type, typeof listed?.[0]].find((it) =>
+    ['string', 'number', 'boolean'].includes(it),
+  );
+  return { kind: 'scalar', scalar, values: listed, isFile: type === 'file' };
+}
+
+// What a function makes is not declared, unless a schema follows it.
+function pipePart(first: ZodNode, last: ZodNode, side: Side): Part {
+  const [taken, given] = [zodPart(first, side), zodPart(last, side)];
+  if (side === 'output')
+    return given.kind === 'unknown' && taken.kind === 'scalar' ? { kind: 'scalar' } : given;
+  if (taken.scalar === 'string' && taken.kind === 'scalar' && HOLDERS.includes(given.kind))
+    return { kind: 'jsonText', item: last };
+  if (taken.kind === 'unknown' || (taken.kind === 'anything' && given.kind !== 'unknown'))
+    return given;
+  return { ...taken, rules: [...(taken.rules ?? []), ...(given.rules ?? [])] };
+}
+
+// A list may hold itself, so only a plain item is looked into.
+function scalarIn(item: ZodNode, side: Side): Partial<Part> {
+  return /^(string|number|boolean|enum|literal)$/.test(item._zod.def.type)
+    ? zodPart(item, side)
+    : {};
+}
+
+function valuesOf(values: ReadonlySet<unknown> | undefined): unknown[] | undefined {
+  return values && [...values].filter((it) => it !== undefined && it !== null);
+}
+
+function unionOf(options: readonly ZodNode[]): object {
+  return { _zod: { def: { type: 'union', options } } };
+}

@@ -1,0 +1,106 @@
+import type { Class } from '../changes/change-data.js';
+import { filterKeys } from '../changes/payload/plain.js';
+import { type JsonSchema, SCHEMA_REF, schemaNameOf } from '../changes/schema/json-schema.js';
+import type { Operation, Schemas } from '../changes/schema/openapi-types.js';
+import { jsonSchemaOf } from '../changes/standard/json-parts.js';
+import type { Side } from '../changes/standard/part.js';
+import type { HandlerParameter } from '../nest/handler-parameters.js';
+import { type StandardSchema, standardSchemaOf } from '../support/standard-schema.js';
+
+/** A Standard Schema as a document has it. */
+export interface DocumentedSchema {
+  readonly own: JsonSchema;
+  /** The name that the schema gives itself. */
+  readonly id?: string;
+  /** The named schemas that it refers to. */
+  readonly others: Schemas;
+}
+
+// What Swagger may make of a DTO's property that belongs on a parameter.
+const PARAMETER_MEMBERS = [
+  'name',
+  'in',
+  'description',
+  'deprecated',
+  'style',
+  'explode',
+  'example',
+  'examples',
+];
+
+/** Writes Standard Schemas for a document. */
+export class StandardSchemas {
+  constructor(private readonly openapi: string) {}
+
+  /** `undefined` if its vendor gives no JSON Schema. `name` is what a schema that holds itself refers to. */
+  of(schema: StandardSchema, side: Side, name: string): DocumentedSchema | undefined {
+    const json = jsonSchemaOf(
+      schema,
+      side,
+      this.openapi.startsWith('3.0') ? undefined : 'draft-2020-12',
+    );
+    if (!json) return undefined;
+    const prefix = name.replace(/[^\w.-]/g, '');
+    // As nestjs-zod names them.
+    const nameOf = (key: string): string =>
+      key.startsWith('__') ? prefix + key : side === 'output' ? `${key}_Output` : key;
+    const text = JSON.stringify(json, (key, value: unknown) => {
+      if (key !== '$ref' || typeof value !== 'string') return value;
+      return SCHEMA_REF + nameOf(value === '#' ? '__self' : (value.split('/').at(-1) ?? ''));
+    });
+    const { $defs, definitions = $defs, ...root } = JSON.parse(text) as JsonSchema;
+    const others = Object.fromEntries(
+      Object.entries((definitions ?? {}) as Schemas).map(([key, it]) => [nameOf(key), it]),
+    );
+    const id = schemaNameOf(root.$ref);
+    const own = others[id ?? ''] ?? filterKeys(root, (key) => key !== '$schema');
+    return { own, id, others: { ...others, [nameOf('__self')]: own } };
+  }
+
+  /**
+   * Puts its schema in the place of what Swagger has made of a class that stands for one. That has
+   * nested schemas hidden in extensions, which would not follow their fields. Gives the new names.
+   */
+  replaceClasses(
+    schemas: Schemas,
+    classNamed: (name: string) => Class | undefined,
+  ): Map<string, string> {
+    const names = new Map<string, string>();
+    for (const name of Object.keys(schemas)) {
+      const schema = standardSchemaOf(classNamed(name));
+      const found = schema && this.of(schema, name.endsWith('_Output') ? 'output' : 'input', name);
+      if (!found) continue;
+      Object.assign(schemas, found.others, { [name]: found.own });
+      if (found.id) names.set(name, found.id);
+    }
+    return names;
+  }
+
+  /** The same for the parameters that Swagger has made of such a class. */
+  replaceParameters(
+    operation: Operation,
+    parameters: readonly HandlerParameter[],
+    schemas: Schemas,
+  ): void {
+    for (const { source, key, designType } of parameters) {
+      const schema =
+        key === undefined && source !== 'body' ? standardSchemaOf(designType) : undefined;
+      const found = schema && this.of(schema, 'input', (designType as Class).name);
+      if (!found) continue;
+      Object.assign(schemas, found.others);
+      const { properties = {}, required = [] } = found.own;
+      operation.parameters &&= operation.parameters.map((it) => {
+        const own = it.in === source ? properties[it.name ?? ''] : undefined;
+        if (!own) return it;
+        const style = own.type === 'object' && source === 'query' ? 'deepObject' : undefined;
+        const kept = filterKeys(it, (member) => PARAMETER_MEMBERS.includes(member));
+        return {
+          style,
+          ...kept,
+          required: source === 'path' || required.includes(it.name ?? ''),
+          schema: own,
+        };
+      });
+    }
+  }
+}
