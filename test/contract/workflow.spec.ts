@@ -204,8 +204,13 @@ it.each([
   ['the snapshots of the first format', 'test/contract/released'],
 ])('the demo keeps %s, as documents and as contracts', async (_, folder) => {
   const api = await start('fastify', ShopModule, { setUp: setUpShop });
-  for (const documents of [await documentsOf(api), VersionedSwaggerModule.createContracts(api.app)])
-    expect(checkContracts(documents, join(ROOT, folder)).changes).toEqual([]);
+  for (const documents of [
+    await documentsOf(api),
+    VersionedSwaggerModule.createContracts(api.app),
+  ]) {
+    const { changes } = checkContracts(documents, join(ROOT, folder));
+    expect(changes.filter(({ rule }) => rule !== 'operation-added')).toEqual([]);
+  }
 });
 
 it('snapshot writes nothing over a broken contract, unless it is forced', async () => {

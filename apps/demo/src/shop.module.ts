@@ -8,6 +8,7 @@ import { WebhooksService } from './webhooks/webhooks.service.js';
 import { LegacyProductsController } from './products/legacy-products.controller.js';
 import { ProductsController } from './products/products.controller.js';
 import { ProductsService } from './products/products.service.js';
+import { ReviewsController } from './reviews/reviews.controller.js';
 import { shopVersions } from './versions.js';
 
 /** The shop. */
@@ -30,6 +31,7 @@ import { shopVersions } from './versions.js';
     LegacyProductsController,
     PaymentsController,
     CustomersController,
+    ReviewsController,
     WebhooksController,
   ],
   providers: [ProductsService, WebhooksService],

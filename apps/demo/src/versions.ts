@@ -2,6 +2,7 @@ import { Change, type VersionDefinition } from 'nestjs-api-versioning';
 import { CustomerDto, LegacyCustomerDto } from './customers/customer.dto.js';
 import { CustomersController } from './customers/customers.controller.js';
 import { CreatePaymentDto, PaymentDto } from './payments/payment.dto.js';
+import { Review } from './reviews/review.schema.js';
 
 const DAY = 86_400_000;
 
@@ -48,6 +49,7 @@ export function shopVersions(now = new Date()): VersionDefinition[] {
         ...['id', 'status', 'createdAt', 'confirmationRequired'].map((field) =>
           Change.fieldAdded(PaymentDto, field),
         ),
+        Change.fieldRenamed(Review, { from: 'rating', to: 'stars' }),
         Change.responseWrapped(CustomersController, 'list', { key: 'data' }),
       ],
     },
