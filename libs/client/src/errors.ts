@@ -1,4 +1,5 @@
-import { dateOf } from './notice.js';
+import { dateOf } from './http-date.js';
+import { peekJson } from './peek-json.js';
 
 /** The API refused the version that was asked for. */
 export class VersionRefusedError extends Error {
@@ -50,24 +51,17 @@ export async function refusalIn(
   version: string,
 ): Promise<VersionRefusedError | undefined> {
   const { status, headers } = response;
-  if (status < 400 || status >= 500) return undefined;
-  const isJson = /json/i.test(headers.get('Content-Type') ?? '');
-  const body: unknown = isJson
-    ? await response
-        .clone()
-        .json()
-        .catch(() => undefined)
-    : undefined;
+  // A version that has served the request has not refused it, whatever its handler answers.
+  if (status < 400 || status >= 500 || headers.has('API-Version')) return undefined;
+  const isJson = /^[^;]*[/+]json\s*(;|$)/i.test(headers.get('Content-Type') ?? '');
+  const body = isJson ? await peekJson(response) : undefined;
   const problem = Object(body) as Record<string, unknown>;
   if (problem.code === 'version_unsupported')
     return new UnsupportedVersionError(version, response, problem);
 
   // For HEAD, and for an API with an error shape of its own: a 410 dated after its sunset.
   const now = dateOf(headers.get('Date')) ?? new Date();
-  const isPastSunset =
-    status === 410 &&
-    (dateOf(headers.get('Sunset')) ?? Infinity) <= now &&
-    !headers.has('API-Version');
+  const isPastSunset = status === 410 && (dateOf(headers.get('Sunset')) ?? Infinity) <= now;
   const isSunset =
     problem.code === 'version_sunset' || problem.code === 'endpoint_sunset' || isPastSunset;
   return isSunset ? new SunsetVersionError(version, response, problem) : undefined;

@@ -1,3 +1,5 @@
+import { dateAt, dateOf } from './http-date.js';
+
 /** What a response says of the end of its route. */
 export interface DeprecationNotice {
   /** The request's method. */
@@ -23,27 +25,16 @@ export function readNotice(
 ): Omit<DeprecationNotice, 'method' | 'url' | 'version'> | undefined {
   const deprecation = headers.get('Deprecation')?.trim() ?? '';
   const sunsetAt = dateOf(headers.get('Sunset'));
-  if (!sunsetAt && /^(false)?$/i.test(deprecation)) return undefined;
+  if (!sunsetAt && /^(false|\?0)?$/i.test(deprecation)) return undefined;
+  const [, seconds] = /^@(-?\d+)(?:;|$)/.exec(deprecation) ?? [];
   const links = headers.get('Link') ?? '';
   return {
     // `@0` and `true` both say "already", with no date.
-    deprecatedAt: /^@-?\d+$/.test(deprecation)
-      ? secondsOf(deprecation.slice(1))
-      : dateOf(deprecation),
+    deprecatedAt: seconds ? dateAt(Number(seconds) * 1000) : dateOf(deprecation),
     sunsetAt,
     link: linkOf(links, 'deprecation', url) ?? linkOf(links, 'sunset', url),
     successor: linkOf(links, 'successor-version', url),
   };
-}
-
-/** An HTTP date. */
-export function dateOf(text: string | null): Date | undefined {
-  const time = Date.parse(text ?? '');
-  return Number.isNaN(time) || time === 0 ? undefined : new Date(time);
-}
-
-function secondsOf(text: string): Date | undefined {
-  return Number(text) === 0 ? undefined : new Date(Number(text) * 1000);
 }
 
 function linkOf(header: string, relation: string, base: string): string | undefined {

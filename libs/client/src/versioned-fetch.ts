@@ -1,4 +1,5 @@
 import { refusalIn, SunsetVersionError } from './errors.js';
+import { callOf, discard, type FetchCall, spareOf } from './fetch-call.js';
 import { type DeprecationNotice, readNotice } from './notice.js';
 
 /** Options of `createVersionedFetch`. */
@@ -7,13 +8,14 @@ export interface VersionedFetchOptions {
   version: string;
   /** Default: `'X-API-Version'`. */
   header?: string;
-  /** Tried once after a sunset refusal, if the body can be sent again. */
+  /** Tried once after a sunset refusal, if the request has had no effect and its body can be sent again. */
   fallbackVersion?: string;
   /** Called once for each route that is deprecated or has a sunset. Default: `console.warn`. */
   onDeprecation?: (notice: DeprecationNotice) => void;
 }
 
 const MAX_ROUTES = 1000;
+const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
 
 /**
  * A `fetch` that names its API version and reports deprecations. It throws `UnsupportedVersionError`
@@ -31,50 +33,44 @@ export function createVersionedFetch(options: VersionedFetchOptions): typeof fet
     const route = notice && `${asked} ${method} ${withoutIds(url)}`;
     if (!route || reported.has(route) || reported.size >= MAX_ROUTES) return;
     reported.add(route);
-    try {
-      onDeprecation({ method, url, version: asked, ...notice });
-    } catch (error) {
-      // The request has succeeded, and its caller must learn that.
-      console.error(error);
-    }
+    // The request has succeeded, and its caller must learn that, whatever the callback does.
+    new Promise((resolve) =>
+      resolve(onDeprecation({ method, url, version: asked, ...notice })),
+    ).catch((error: unknown) => console.error(error));
   }
 
-  async function send(
-    input: string | URL | Request,
-    init: RequestInit,
-    override?: string,
-  ): Promise<Response> {
-    const request = input instanceof Request ? input : undefined;
-    const headers = new Headers(init.headers ?? request?.headers);
-    const asked = override ?? headers.get(header) ?? version;
-    headers.set(header, asked);
-    const response = await fetch(input, { ...init, headers });
+  async function send({ input, init, method }: FetchCall, override?: string): Promise<Response> {
+    const asked = override ?? init.headers.get(header) ?? version;
+    init.headers.set(header, asked);
+    // An app may put this function in the place of the global one.
+    const response = await (fetch === versionedFetch ? earlierFetch : fetch)(input, init);
     const refusal = await refusalIn(response, asked);
-    if (!refusal || refusal instanceof SunsetVersionError)
-      report(response, (init.method ?? request?.method ?? 'GET').toUpperCase(), asked);
+    if (!refusal || refusal instanceof SunsetVersionError) report(response, method, asked);
     if (refusal) throw refusal;
     return response;
   }
 
-  return async (input, init = {}) => {
-    if (fallbackVersion === undefined || isStream(init.body)) return send(input, init);
-    // Sending a `Request` uses up its body.
-    const spare = input instanceof Request ? input.clone() : input;
+  const earlierFetch = globalThis.fetch;
+  const versionedFetch: typeof fetch = async (input, init) => {
+    const call = callOf(input, init);
+    const spare = fallbackVersion === undefined ? undefined : spareOf(call);
+    if (!spare) return send(call);
     try {
-      return await send(input, init);
+      const response = await send(call);
+      discard(spare);
+      return response;
     } catch (error) {
-      if (!(error instanceof SunsetVersionError) || error.version === fallbackVersion) throw error;
-      return send(spare, init, fallbackVersion);
+      const isSunset = error instanceof SunsetVersionError && error.version !== fallbackVersion;
+      // Before a redirect some handler has served the request, and may have done its work.
+      if (isSunset && (!error.response.redirected || SAFE_METHODS.includes(call.method))) {
+        error.response.body?.cancel().catch(() => undefined);
+        return send(spare, fallbackVersion);
+      }
+      discard(spare);
+      throw error;
     }
   };
-}
-
-function isStream(body: unknown): boolean {
-  return (
-    typeof body === 'object' &&
-    body !== null &&
-    ('getReader' in body || Symbol.asyncIterator in body || 'next' in body)
-  );
+  return versionedFetch;
 }
 
 // The client cannot know the route's pattern, so a segment with a digit is taken for an id.
