@@ -6,7 +6,7 @@ export default {
   testPathIgnorePatterns: process.env.NEST
     ? [
         '/test/(package|contract|demo|nest)/',
-        '(plugin|observability|redis|layout|client)\\.spec',
+        '(plugin|observability|redis|layout|client|client-as-fetch)\\.spec',
         ...(process.env.NEST === '10' ? ['fastify-options'] : []),
       ]
     : [],

@@ -61,7 +61,7 @@ function addOwnRoutes(core: VersioningCore, modules: ModulesContainer): true {
     addController(
       modules,
       ApiVersioningModule,
-      dashboardController(usage.dashboard, core.recorder, core),
+      dashboardController(usage.dashboard, core.recorder.reader, core),
     );
   }
   if (discovery) addController(modules, ApiVersioningModule, discoveryController(discovery, core));

@@ -3,9 +3,12 @@ import { type Moment, parseOptionalMoment } from './catalog/moment.js';
 import { describeVersion, type VersionInfo } from './catalog/version-info.js';
 import type { ModelType } from './changes/change-data.js';
 import type { ApiVersion } from './lifecycle/api-version.js';
-import { expectOptions, SetupError } from './support/setup-error.js';
-import { toRecords, type UsageRecord } from './usage/usage-report.js';
+import { expectCount, expectOptions, SetupError } from './support/setup-error.js';
+import type { UsageRecord } from './usage/usage-report.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
+
+// A longer one would fire at once.
+const MAX_TIMER = 2 ** 31 - 1;
 
 /** The app's versions, for its own code. */
 @Injectable()
@@ -84,18 +87,23 @@ export class ApiVersioningService {
 
   /**
    * Who called what, the busiest first. It needs the option `usage`. Counts are kept by the day, in
-   * UTC: `since` gives those last seen from then on, counted from the start of that day.
+   * UTC: `since` gives those last seen from then on, counted from the start of that day. It
+   * rejects after `timeout` milliseconds, by default 5,000.
    */
-  async usage(filter: { version?: string; since?: Moment } = {}): Promise<UsageRecord[]> {
+  async usage(
+    filter: { version?: string; since?: Moment; timeout?: number } = {},
+  ): Promise<UsageRecord[]> {
     const { recorder, catalog } = this.core;
     if (!recorder) throw new SetupError('usage()', 'it needs the option usage: {}.');
-    expectOptions(filter, ['version', 'since'], 'usage()');
+    expectOptions(filter, ['version', 'since', 'timeout'], 'usage()');
+    if (filter.timeout !== undefined) expectCount(filter.timeout, 1, 'usage({ timeout })');
     const version =
       filter.version === undefined ? undefined : catalog.require(filter.version, 'usage()').name;
     const since = parseOptionalMoment(filter.since, 'usage({ since })') ?? -Infinity;
-    const counts = await recorder.read(since);
-    return toRecords(
-      counts.filter((it) => it.lastSeen >= since && it.version === (version ?? it.version)),
+    return await recorder.reader.records(
+      since,
+      version,
+      filter.timeout && Math.min(filter.timeout, MAX_TIMER),
     );
   }
 

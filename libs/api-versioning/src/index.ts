@@ -32,4 +32,4 @@ export { fromRequest } from './negotiation/sources/request.source.js';
 export type { HttpRequest, VersionSource } from './negotiation/version-source.js';
 export { Version, type VersionSelector } from './routes/version.decorator.js';
 export type { UsageRecord } from './usage/usage-report.js';
-export type { UsageBatch, UsageCount, UsageStore } from './usage/usage-store.js';
+export type { UsageBatch, UsageCount, UsageReadOptions, UsageStore } from './usage/usage-store.js';

@@ -12,7 +12,12 @@ import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.j
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { logTimeline } from './lifecycle/timeline-log.js';
 import { guardFirst } from './nest/enhancers.js';
-import { type HttpAdapter, whenAdapterIsSet, whenInitBegins } from './nest/http-adapter.js';
+import {
+  type HttpAdapter,
+  whenAdapterIsSet,
+  whenInitBegins,
+  whenServerHasClosed,
+} from './nest/http-adapter.js';
 import { claimApp } from './nest/modules.js';
 import { serializersOf } from './nest/serializers.js';
 import type { RouteTable } from './routes/route-table.js';
@@ -47,13 +52,13 @@ export class VersioningInstaller {
 
   /** Stores usage now, while the app's connections are still open. */
   async beforeApplicationShutdown(): Promise<void> {
-    await this.core.recorder?.drain(false);
+    await this.core.recorder?.drain();
   }
 
-  /** Stores the usage of the requests that were still running. */
+  /** An app with no server has its last usage stored here. */
   async onApplicationShutdown(): Promise<void> {
     this.telemetry?.stop();
-    await this.core.recorder?.drain(true);
+    await this.core.recorder?.close();
   }
 
   private attach(adapter: HttpAdapter): void {
@@ -74,6 +79,9 @@ export class VersioningInstaller {
       options,
     });
     whenInitBegins(adapter, () => this.install());
+    // The requests that were still running have ended, and the app has yet to close its connections.
+    const { recorder } = core;
+    if (recorder) whenServerHasClosed(adapter, () => recorder.close());
   }
 
   private install(): void {
@@ -135,7 +143,10 @@ export class VersioningInstaller {
     return {
       isOpen: (exchange, route, version) =>
         admission.isOpen(exchange, route, version, clock.period()),
-      onReceived: names?.onReceived.bind(names),
+      onReceived(exchange) {
+        names?.onReceived(exchange);
+        recorder?.hangUps.watch(exchange);
+      },
       onSelected(exchange, selection) {
         names?.onSelected(exchange, selection);
         telemetry?.markSpan(exchange, selection);

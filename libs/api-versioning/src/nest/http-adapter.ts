@@ -35,3 +35,15 @@ export type SendReply = (response: unknown, body: unknown, status?: number) => u
 export function interceptReplies(adapter: HttpAdapter, wrap: (send: SendReply) => SendReply): void {
   adapter.reply = wrap(adapter.reply.bind(adapter));
 }
+
+/** Calls back when the server has closed, and before any `onApplicationShutdown`. Nest has no hook there. */
+export function whenServerHasClosed(adapter: HttpAdapter, closed: () => Promise<void>): void {
+  const close = adapter.close.bind(adapter) as () => unknown;
+  adapter.close = async () => {
+    try {
+      return await close();
+    } finally {
+      await closed();
+    }
+  };
+}

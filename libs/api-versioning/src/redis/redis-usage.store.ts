@@ -1,21 +1,21 @@
 import { DAY } from '../catalog/moment.js';
-import { expectCount, expectOptions, expectText, SetupError } from '../support/setup-error.js';
-import {
-  isNamedClient,
-  OTHERS,
-  type UsageBatch,
-  type UsageCount,
-  type UsageStore,
+import { expectCount, expectOptions, expectText } from '../support/setup-error.js';
+import type {
+  Revision,
+  UsageBatch,
+  UsageCount,
+  UsageReadOptions,
+  UsageStore,
 } from '../usage/usage-store.js';
-import { WRITE_SCRIPT } from './write-script.js';
-
-/** What is used of an ioredis client or cluster. */
-export interface RedisClient {
-  /** Runs a Lua script. */
-  eval(script: string, keyCount: number, ...args: (string | number)[]): Promise<unknown>;
-  /** Reads a hash. */
-  hgetall(key: string): Promise<Record<string, string>>;
-}
+import { HashReader, MEASURES, prefixOf, rowOf } from './day-hash.js';
+import {
+  commandsOf,
+  type HashPart,
+  type NodeRedisClient,
+  type RedisClient,
+  type RedisCommands,
+} from './redis-commands.js';
+import { FIELDS_SCRIPT, HAS_SUMS_SCRIPT, REVISION_SCRIPT, WRITE_SCRIPT } from './scripts.js';
 
 /** Options of `RedisUsageStore`. */
 export interface RedisUsageStoreOptions {
@@ -26,20 +26,21 @@ export interface RedisUsageStoreOptions {
 }
 
 const FORMAT = 'v1';
-const FIELD = 'field:';
+// Older releases of Redis read the clock twice for a key's expiry.
+const CLOCK_SLACK = 2;
+const CLIENTS_AT_ONCE = 500;
 
 /** Keeps usage in Redis, where the counts of all instances add up. The app owns the client. */
 export class RedisUsageStore implements UsageStore {
+  /** @internal */
+  readonly retentionDays: number;
   private readonly base: string;
-  private readonly retentionDays: number;
+  private readonly redis: RedisCommands;
+  /** The reads of one reading have one signal. */
+  private readonly readers = new WeakMap<AbortSignal, HashReader>();
 
-  constructor(
-    private readonly client: RedisClient,
-    options: RedisUsageStoreOptions = {},
-  ) {
-    if (typeof client?.eval !== 'function' || typeof client.hgetall !== 'function') {
-      throw new SetupError('new RedisUsageStore(client)', 'give it an ioredis client.');
-    }
+  constructor(client: RedisClient | NodeRedisClient, options: RedisUsageStoreOptions = {}) {
+    this.redis = commandsOf(client);
     expectOptions(options, ['prefix', 'retentionDays'], 'RedisUsageStore');
     const { prefix = 'api-versioning', retentionDays = 90 } = options;
     expectText(prefix, 'RedisUsageStore: prefix');
@@ -54,77 +55,89 @@ export class RedisUsageStore implements UsageStore {
     const key = this.keyOf(counts[0]?.day ?? 0);
     const keys = [key, `${key}:clients`, `${this.base}:writer:${writer}`];
     const seconds = (this.retentionDays * DAY) / 1000;
-    await this.client.eval(
-      WRITE_SCRIPT,
-      keys.length,
-      ...keys,
-      sequence,
-      seconds,
-      maxClients,
-      JSON.stringify(counts.map(rowOf)),
-    );
+    const args = [sequence, seconds, maxClients].map(String);
+    await this.redis.eval(WRITE_SCRIPT, keys, [...args, JSON.stringify(counts.map(rowOf))]);
   }
 
-  /** The counts of the days asked for, as far back as they are kept. */
-  async read({ from, to }: { from: number; to: number }): Promise<UsageCount[]> {
-    const first = Math.max(from, to - this.retentionDays + 1);
-    const days = Array.from({ length: Math.max(0, to - first + 1) }, (_, index) => first + index);
-    const counts = await Promise.all(
-      days.map(async (day) => countsOf(day, await this.client.hgetall(this.keyOf(day)))),
-    );
-    return counts.flat();
+  /** The counts of the days asked for, as far back as they are kept. Each day is read in small parts. */
+  async read(
+    { from, to }: { from: number; to: number },
+    options: UsageReadOptions = {},
+  ): Promise<UsageCount[]> {
+    const { signal, version } = options;
+    const pattern =
+      version === undefined
+        ? '*'
+        : `${`[${JSON.stringify(version)},`.replace(/[[\]*?\\]/g, '\\$&')}*`;
+    const days: UsageCount[][] = [];
+    for (let day = Math.max(from, to - this.retentionDays + 1); day <= to; day++)
+      days.push(await this.scan(this.keyOf(day), day, pattern, signal));
+    return ([] as UsageCount[]).concat(...days);
+  }
+
+  /** @internal */
+  async sumsOf(day: number, signal: AbortSignal): Promise<UsageCount[] | undefined> {
+    const key = this.keyOf(day);
+    const areWhole = await this.redis.eval(HAS_SUMS_SCRIPT, [key, `${key}:clients`], []);
+    return areWhole ? this.scan(`${key}:clients`, day, '*', signal) : undefined;
+  }
+
+  /** @internal */
+  async callersOf(
+    sum: UsageCount,
+    clients: readonly string[],
+    signal: AbortSignal,
+  ): Promise<UsageCount[]> {
+    const hash = new HashReader();
+    const counts = hash.begin(sum.day);
+    for (let at = 0; at < clients.length; at += CLIENTS_AT_ONCE) {
+      const prefixes = clients
+        .slice(at, at + CLIENTS_AT_ONCE)
+        .map((client) => prefixOf({ ...sum, client }));
+      const names = prefixes.flatMap((prefix) => MEASURES.map((it) => prefix + it));
+      const values = (await this.redis.eval(FIELDS_SCRIPT, [this.keyOf(sum.day)], names)) as (
+        string | null
+      )[];
+      signal.throwIfAborted();
+      hash.add(names.flatMap((name, index) => (values[index] ? [name, values[index]] : [])));
+    }
+    return counts;
+  }
+
+  /** @internal */
+  async revisionOf(day: number, earlier?: Revision): Promise<Revision> {
+    const now = (await this.redis.eval(REVISION_SCRIPT, [this.keyOf(day)], [])) as [
+      size: number,
+      expiry: number,
+    ];
+    const [size, expiry = NaN] = (earlier ?? []) as number[];
+    // A key that never expires tells nothing.
+    const isSame = size === now[0] && now[1] !== -1 && Math.abs(expiry - now[1]) <= CLOCK_SLACK;
+    return isSame && earlier ? earlier : now;
+  }
+
+  private async scan(
+    key: string,
+    day: number,
+    pattern: string,
+    signal?: AbortSignal,
+  ): Promise<UsageCount[]> {
+    const hash = (signal && this.readers.get(signal)) ?? new HashReader();
+    // Put back afterwards, so that two reads at once never share one.
+    if (signal) this.readers.delete(signal);
+    const counts = hash.begin(day);
+    for (let next: Promise<HashPart> | undefined = this.redis.scan(key, '0', pattern); next;) {
+      const [cursor, entries]: HashPart = await next;
+      signal?.throwIfAborted();
+      // Redis finds the next part while this one is taken apart.
+      next = cursor === '0' ? undefined : this.redis.scan(key, cursor, pattern);
+      hash.add(entries);
+    }
+    if (signal) this.readers.set(signal, hash);
+    return counts;
   }
 
   private keyOf(day: number): string {
     return `${this.base}:${new Date(day * DAY).toISOString().slice(0, 10)}`;
   }
-}
-
-// Numbers go as text, which Lua would otherwise write with an exponent.
-function rowOf({
-  version,
-  method,
-  route,
-  client,
-  requests,
-  errors,
-  lastSeen,
-  deprecatedFields = {},
-}: UsageCount): object {
-  const prefixOf = (name: string): string => `${JSON.stringify([version, method, route, name])}\n`;
-  const fields = Object.entries(deprecatedFields).map(
-    ([name, count]) => [FIELD + name, String(count)] as const,
-  );
-  return {
-    version,
-    member: isNamedClient(client) ? JSON.stringify([version, client]) : undefined,
-    own: prefixOf(client),
-    others: prefixOf(OTHERS),
-    add: { requests: String(requests), errors: String(errors), ...Object.fromEntries(fields) },
-    lastSeen: String(lastSeen),
-  };
-}
-
-function countsOf(day: number, hash: Record<string, string>): UsageCount[] {
-  const counts = new Map<string, UsageCount>();
-  for (const [name, value] of Object.entries(hash)) {
-    const [subject = '', measure = ''] = name.split('\n');
-    let count = counts.get(subject);
-    if (!count) {
-      const [version, method, route, client] = JSON.parse(subject) as [
-        string,
-        string,
-        string,
-        string,
-      ];
-      counts.set(
-        subject,
-        (count = { day, version, method, route, client, requests: 0, errors: 0, lastSeen: 0 }),
-      );
-    }
-    if (measure.startsWith(FIELD))
-      (count.deprecatedFields ??= {})[measure.slice(FIELD.length)] = Number(value);
-    else count[measure as 'requests' | 'errors' | 'lastSeen'] = Number(value);
-  }
-  return [...counts.values()];
 }

@@ -14,27 +14,21 @@ export function subjectOf(version: string, method: string, route: string): Subje
   return { version, method, route, key: `${version} ${method} ${route}` };
 }
 
-/** The counts of one day. Past a limit, new clients are counted together, so no call is lost. */
+/** The counts of one day, while they are added to. */
 export class DayTally {
   readonly counts: UsageCount[] = [];
   private readonly bySubject = new Map<string, Map<string, UsageCount>>();
-  /** By version, so that a crowd on the newest cannot hide who still calls an old one. */
-  private readonly clients = new Map<string, Set<string>>();
 
-  constructor(
-    readonly day: number,
-    private readonly maxClients: number,
-  ) {}
+  constructor(readonly day: number) {}
 
-  /** The count to add to. Without `hasRoom`, no client gets a new one of its own. */
-  countFor(subject: Subject, client: string, hasRoom: boolean): UsageCount {
+  /** The count to add to. A client that has none yet and gets no place counts with the others, so no call is lost. */
+  countFor(subject: Subject, client: string, hasPlace: boolean): UsageCount {
     let byClient = this.bySubject.get(subject.key);
     if (!byClient) this.bySubject.set(subject.key, (byClient = new Map<string, UsageCount>()));
     const known = byClient.get(client);
     if (known) return known;
+    if (isNamedClient(client) && !hasPlace) return this.countFor(subject, OTHERS, false);
     const { version, method, route } = subject;
-    if (isNamedClient(client) && !(hasRoom && this.admits(version, client)))
-      return this.countFor(subject, OTHERS, hasRoom);
     const count = {
       day: this.day,
       version,
@@ -48,12 +42,5 @@ export class DayTally {
     byClient.set(client, count);
     this.counts.push(count);
     return count;
-  }
-
-  private admits(version: string, client: string): boolean {
-    const clients = this.clients.get(version) ?? new Set();
-    this.clients.set(version, clients);
-    if (clients.size < this.maxClients) clients.add(client);
-    return clients.has(client);
   }
 }

@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { setImmediate } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
 import { DAY } from '../catalog/moment.js';
+import { ClientPlaces } from './client-places.js';
 import { DayTally, type Subject } from './day-tally.js';
-import type { UsageBatch, UsageCount, UsageStore } from './usage-store.js';
+import { type UsageBatch, type UsageCount, type UsageStore, wasServed } from './usage-store.js';
 
 const FLUSH_INTERVAL = 1000;
 const MAX_BUFFERED = 50_000;
@@ -17,6 +19,8 @@ export class UsageBuffer {
   private earlierSize = 0;
   /** Numbered already, so that the store can tell one that it has seen. */
   private readonly outbox: UsageBatch[] = [];
+  /** Today's first clients, which are kept apart even when the buffer is full. */
+  private places?: { day: number; clients: ClientPlaces };
   private sequence = 0;
   private sending?: Promise<void>;
   private timer?: NodeJS.Timeout;
@@ -38,15 +42,23 @@ export class UsageBuffer {
     clearInterval(this.timer);
   }
 
-  /** The count to add a call to. */
-  countFor(subject: Subject, client: string, time: number): UsageCount {
+  /** What has yet to be stored. Of a batch that has failed, the store may have had all. */
+  get pending(): UsageCount[] {
+    return [...this.outbox, ...this.tallies].flatMap(({ counts }) => counts);
+  }
+
+  /** The count to add a call to. Only the store knows who has a place, so it is the store that holds the limit. */
+  countFor(subject: Subject, client: string, time: number, isServed: boolean): UsageCount {
     const day = Math.floor(time / DAY);
     let tally = this.tallies.at(-1);
     if (tally?.day !== day) {
       this.earlierSize += tally?.counts.length ?? 0;
-      this.tallies.push((tally = new DayTally(day, this.maxClients)));
+      this.tallies.push((tally = new DayTally(day)));
     }
-    return tally.countFor(subject, client, this.earlierSize + tally.counts.length < MAX_BUFFERED);
+    if (this.places?.day !== day) this.places = { day, clients: new ClientPlaces(this.maxClients) };
+    const size = this.earlierSize + tally.counts.length;
+    const isKnown = isServed && this.places.clients.admits(subject.version, client, true);
+    return tally.countFor(subject, client, size < (isKnown ? 2 * MAX_BUFFERED : MAX_BUFFERED));
   }
 
   /** Resolves once all that was counted before the call is stored. */
@@ -72,7 +84,12 @@ export class UsageBuffer {
   private async send(): Promise<void> {
     await this.emptyOutbox();
     const { writer, maxClients } = this;
-    for (const { counts } of this.tallies) {
+    for (const tally of this.tallies) {
+      // So that a client has its place before its errors are counted.
+      const counts = [
+        ...tally.counts.filter(wasServed),
+        ...tally.counts.filter((it) => !wasServed(it)),
+      ];
       for (let at = 0; at < counts.length; at += BATCH_SIZE) {
         this.outbox.push({
           writer,
@@ -88,6 +105,11 @@ export class UsageBuffer {
   }
 
   private async emptyOutbox(): Promise<void> {
-    for (let batch; (batch = this.outbox[0]); this.outbox.shift()) await this.store.write(batch);
+    for (let batch; (batch = this.outbox[0]);) {
+      await this.store.write(batch);
+      this.outbox.shift();
+      // A store in memory would otherwise never give way.
+      if (this.outbox.length > 0) await setImmediate();
+    }
   }
 }

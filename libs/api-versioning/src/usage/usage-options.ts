@@ -9,8 +9,9 @@ import {
 } from '../support/setup-error.js';
 import type { UsageStore } from './usage-store.js';
 
-/** A client's name. Of a repeated header, the first counts. */
-export type ClientName = string | readonly string[] | number | null | undefined;
+/** A client's name. Of a repeated header the first counts, and of an id such as an `ObjectId` its text. */
+export type ClientName =
+  string | readonly string[] | number | bigint | { toString(): string } | null | undefined;
 
 /** Where the lifecycle page is, and who may see it. */
 export interface DashboardOptions {

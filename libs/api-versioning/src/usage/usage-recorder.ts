@@ -1,35 +1,50 @@
+import { setImmediate } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
 import type { Clock } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import { DAY } from '../catalog/moment.js';
 import type { EndpointTypes } from '../changes/types/endpoint-types.js';
+import { answeredAs } from '../http/answered-as.js';
 import type { Exchange } from '../http/exchange.js';
 import type { Lifecycle } from '../lifecycle/lifecycle.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import type { Selection } from '../routes/selection.js';
+import { Deadline } from '../support/deadline.js';
+import { clientOf } from './client-name.js';
 import { type Subject, subjectOf } from './day-tally.js';
 import type { DeprecatedFields } from './deprecated-fields.js';
 import { DeprecationLog } from './deprecation-log.js';
+import { HangUps } from './hang-ups.js';
 import { MemoryUsageStore } from './memory-usage.store.js';
 import { UsageBuffer } from './usage-buffer.js';
-import { checkUsageOptions, type ClientName, type UsageOptions } from './usage-options.js';
-import { ANONYMOUS, type UsageCount, type UsageStore } from './usage-store.js';
+import { checkUsageOptions, type UsageOptions } from './usage-options.js';
+import { UsageReader } from './usage-reader.js';
+import { ANONYMOUS, type UsageCount } from './usage-store.js';
 
-const MAX_NAME_LENGTH = 128;
-const PLAIN_NAME = new RegExp(`^[ -~]{1,${MAX_NAME_LENGTH}}$`);
-const READ_TIMEOUT = 5000;
 const SHUTDOWN_TIMEOUT = 2000;
-const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu;
+const IDENTIFY_TIMEOUT = 5000;
+
+/** A call that has been answered. */
+interface Call {
+  readonly exchange: Exchange;
+  readonly selection: Selection;
+  readonly version: DeclaredVersion;
+  readonly status: number;
+}
 
 /** Counts each call in memory. Nothing that it does can delay or fail a response. */
 export class UsageRecorder {
+  readonly reader: UsageReader;
+  readonly hangUps = new HangUps((exchange, status) => this.recordAbandoned(exchange, status));
   private readonly logger = new Logger('ApiVersioning');
-  private readonly store: UsageStore;
   private readonly buffer: UsageBuffer;
   private readonly log: DeprecationLog;
   private readonly subjects = new Map<Endpoint, Subject[]>();
   /** The endpoints whose inputs can hold a deprecated field. */
   private readonly watched = new Map<Endpoint | undefined, EndpointTypes>();
+  /** The calls whose client is not known yet, each with a promise of its being counted. */
+  private readonly identifying = new Map<Call, { since: number; counted: Promise<void> }>();
+  private timer?: NodeJS.Timeout;
+  private lastDrain?: Promise<void>;
   private hasLoggedFailure = false;
 
   constructor(
@@ -39,9 +54,9 @@ export class UsageRecorder {
     private readonly fields: DeprecatedFields,
   ) {
     checkUsageOptions(options);
-    const { store = new MemoryUsageStore(), maxClients = 1000 } = options;
-    this.store = store;
+    const { store = new MemoryUsageStore(clock.now()), maxClients = 1000 } = options;
     this.buffer = new UsageBuffer(store, maxClients);
+    this.reader = new UsageReader(store, this.buffer, clock);
     this.log = new DeprecationLog(maxClients);
   }
 
@@ -51,55 +66,88 @@ export class UsageRecorder {
         this.watched.set(types.endpoint, types);
     }
     this.buffer.start();
+    this.timer = setInterval(() => this.giveUpIdentifying(IDENTIFY_TIMEOUT), 1000).unref();
   }
 
   /** Call as the response goes out: the guards have run, and the request's async context is live. */
   record(exchange: Exchange, selection: Selection, status: number): void {
     const version = selection.resolved?.version;
-    if (!version) return;
-    let name: ClientName | PromiseLike<ClientName>;
+    if (!version || !this.hangUps.claim(exchange)) return;
+    const call = { exchange, selection, version, status };
+    let name: unknown;
     try {
       name = this.options.identify?.(exchange.request);
     } catch (error) {
-      this.noteFailure(error, exchange, status);
+      this.noteFailure(error, call);
     }
     if (typeof name !== 'object' && !this.watched.has(selection.endpoint))
-      return this.count(exchange, selection, version, status, name);
+      return this.count(call, name);
     // A promise, or a body to look through, waits until the response is on its way.
-    void Promise.resolve(name)
-      .catch((error: unknown) => void this.noteFailure(error, exchange, status))
-      .then((resolved) => this.count(exchange, selection, version, status, resolved));
-  }
-
-  /** The counts of the days from a time on, those of this very moment included. */
-  read(since = -Infinity): Promise<UsageCount[]> {
-    const days = { from: Math.floor(since / DAY), to: Math.floor(this.clock.now() / DAY) };
-    return withTimeout(
-      this.buffer.flush().then(() => this.store.read(days)),
-      READ_TIMEOUT,
-    );
+    const counted = Promise.resolve(name)
+      .catch((error: unknown) => this.noteFailure(error, call))
+      .then((resolved) => void (this.identifying.delete(call) && this.count(call, resolved)));
+    this.identifying.set(call, { since: performance.now(), counted });
   }
 
   /** Hands over what is buffered, without letting a dead store hold up a shutdown. */
-  async drain(isLast: boolean): Promise<void> {
-    if (isLast) this.buffer.stop();
-    await withTimeout(this.buffer.flush(), SHUTDOWN_TIMEOUT).catch((error: unknown) => {
-      if (isLast) this.logger.warn(`The last usage counts are lost: ${String(error)}`);
-    });
+  async drain(): Promise<void> {
+    await this.flush().catch(() => undefined);
   }
 
-  private count(
-    exchange: Exchange,
-    selection: Selection,
-    version: DeclaredVersion,
-    status: number,
-    name: ClientName,
-  ): void {
+  /** The same once no request is left, with the calls that are not counted yet. */
+  close(): Promise<void> {
+    return (this.lastDrain ??= this.drainForGood());
+  }
+
+  private async drainForGood(): Promise<void> {
+    clearInterval(this.timer);
+    this.buffer.stop();
+    // The responses of connections that were just cut have yet to hear of it.
+    await setImmediate();
+    this.hangUps.settle();
+    const identified = Promise.all([...this.identifying.values()].map(({ counted }) => counted));
+    await new Deadline(SHUTDOWN_TIMEOUT, 'usage.identify').limit(identified).catch(() => undefined);
+    this.giveUpIdentifying(0);
+    await this.flush().catch((error: unknown) =>
+      this.logger.warn(`The last usage counts are lost: ${String(error)}`),
+    );
+  }
+
+  private flush(): Promise<void> {
+    return new Deadline(SHUTDOWN_TIMEOUT, 'The usage store').limit(this.buffer.flush());
+  }
+
+  private recordAbandoned(exchange: Exchange, status: number): void {
+    try {
+      const selection = answeredAs(exchange, status);
+      if (selection) this.record(exchange, selection, status);
+    } catch (error) {
+      // A timer may be the caller, where a throw would end the process.
+      this.logger.error(`Could not count a call: ${String(error)}`);
+    }
+  }
+
+  private giveUpIdentifying(after: number): void {
+    for (const [call, { since }] of this.identifying) {
+      if (performance.now() - since < after) break;
+      this.identifying.delete(call);
+      this.noteFailure(new Error('It did not answer in time.'), call);
+      this.count(call, undefined);
+    }
+  }
+
+  private count(call: Call, name: unknown): void {
+    const { exchange, selection, version, status } = call;
     const { route, endpoint, period } = selection;
     const time = this.clock.now();
-    const client = clientOf(name);
+    let client = ANONYMOUS;
+    try {
+      client = clientOf(name);
+    } catch (error) {
+      this.noteFailure(error, call);
+    }
     const subject = this.subjectOf(endpoint ?? route.sample, version);
-    const count = this.buffer.countFor(subject, client, time);
+    const count = this.buffer.countFor(subject, client, time, status < 400);
     count.requests++;
     if (status >= 400) count.errors++;
     count.lastSeen = time;
@@ -130,32 +178,11 @@ export class UsageRecorder {
   }
 
   // A request that was turned away has no user, so that failure is expected.
-  private noteFailure(error: unknown, { isAdmitted }: Exchange, status: number): void {
-    if (this.hasLoggedFailure || !isAdmitted || status >= 400) return;
+  private noteFailure(error: unknown, { exchange, status }: Call): void {
+    if (this.hasLoggedFailure || !exchange.isAdmitted || status >= 400) return;
     this.hasLoggedFailure = true;
     this.logger.warn(
       `usage.identify failed, so such calls count as ${ANONYMOUS}: ${String(error)}`,
     );
   }
-}
-
-function clientOf(name: unknown): string {
-  if (typeof name === 'string' && PLAIN_NAME.test(name)) return name;
-  const first: unknown = Array.isArray(name) ? name[0] : name;
-  const text = typeof first === 'string' || typeof first === 'number' ? String(first) : '';
-  // A slice would keep the whole of a long text alive, so that is copied.
-  const short = text.length > MAX_NAME_LENGTH ? [...text.slice(0, MAX_NAME_LENGTH)].join('') : text;
-  return short.replace(UNPRINTABLE, '\ufffd') || ANONYMOUS;
-}
-
-async function withTimeout<Result>(work: Promise<Result>, milliseconds: number): Promise<Result> {
-  let timer: NodeJS.Timeout | undefined;
-  const timeout = new Promise<never>((_, reject) => {
-    timer = setTimeout(
-      () =>
-        reject(new Error(`The usage store did not answer within ${milliseconds / 1000} seconds.`)),
-      milliseconds,
-    );
-  });
-  return Promise.race([work, timeout]).finally(() => clearTimeout(timer));
 }

@@ -1,4 +1,4 @@
-import { groupBy } from '../support/group-by.js';
+import type { Deadline } from '../support/deadline.js';
 import { addCount, OTHERS, type UsageCount } from './usage-store.js';
 
 /** The calls of one client to one route in one version. */
@@ -23,33 +23,72 @@ export interface UsageRecord {
   overflow?: true;
 }
 
-/** Adds up counts that share a key, the busiest first. */
-export function totalsBy(
-  counts: readonly UsageCount[],
-  keyOf: (count: UsageCount) => unknown[],
-): UsageCount[] {
-  return [...groupBy(counts, (count) => JSON.stringify(keyOf(count))).values()]
-    .map((group) => {
-      const total = { ...group[0], requests: 0, errors: 0, deprecatedFields: undefined };
-      for (const count of group) addCount(total, count);
-      return total;
-    })
-    .sort((a, b) => b.requests - a.requests);
+/** A sum, and where the store has the first of its counts. */
+interface Total extends UsageCount {
+  firstDay: number;
+  firstPlace: number;
 }
 
-/** One record for each version, route and client, over all days. */
-export function toRecords(counts: readonly UsageCount[]): UsageRecord[] {
-  return totalsBy(counts, (it) => [it.version, it.method, it.route, it.client]).map(
-    ({ version, method, route, client, requests, errors, lastSeen, deprecatedFields }) => ({
-      version,
-      method,
-      route,
-      client,
-      requests,
-      errors,
-      lastSeen: new Date(lastSeen).toISOString(),
-      ...(deprecatedFields && { deprecatedFields }),
-      ...(client === OTHERS && { overflow: true }),
-    }),
-  );
+/** Adds up counts by version, route and client, over all days. */
+export class RecordTotals {
+  private readonly totals: Total[] = [];
+  // By texts that the counts have already, since making a key for each would cost more than all else.
+  private readonly byRoute = new Map<
+    string,
+    { version: string; method: string; byClient: Map<string, Total> }[]
+  >();
+
+  /** `place` is its place among the counts of its day. */
+  add(count: UsageCount, place: number): void {
+    const { day, version, method, route, client } = count;
+    const subjects = this.byRoute.get(route) ?? [];
+    let subject = subjects.find((it) => it.version === version && it.method === method);
+    if (!subject)
+      this.byRoute.set(route, [...subjects, (subject = { version, method, byClient: new Map() })]);
+    let total = subject.byClient.get(client);
+    if (!total) {
+      const zero = { requests: 0, errors: 0, lastSeen: 0, deprecatedFields: undefined };
+      total = { day, version, method, route, client, ...zero, firstDay: Infinity, firstPlace: 0 };
+      subject.byClient.set(client, total);
+      this.totals.push(total);
+    }
+    addCount(total, count);
+    if (day >= total.firstDay) return;
+    total.firstDay = day;
+    total.firstPlace = place;
+  }
+
+  /** The busiest first, and among equals the one that came first. */
+  async records(deadline: Deadline): Promise<UsageRecord[]> {
+    const sorted = await deadline.sorted(
+      this.totals,
+      (a, b) => b.requests - a.requests || a.firstDay - b.firstDay || a.firstPlace - b.firstPlace,
+    );
+    const records: UsageRecord[] = [];
+    await deadline.each(sorted, (it) => records.push(recordOf(it)));
+    return records;
+  }
+}
+
+function recordOf({
+  version,
+  method,
+  route,
+  client,
+  requests,
+  errors,
+  lastSeen,
+  deprecatedFields,
+}: UsageCount): UsageRecord {
+  return {
+    version,
+    method,
+    route,
+    client,
+    requests,
+    errors,
+    lastSeen: new Date(lastSeen).toISOString(),
+    ...(deprecatedFields && { deprecatedFields }),
+    ...(client === OTHERS && { overflow: true }),
+  };
 }

@@ -1,54 +1,67 @@
 import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import { DAY } from '../../catalog/moment.js';
-import { totalsBy } from '../usage-report.js';
 import { OTHERS, type UsageCount } from '../usage-store.js';
 import { figure, type Html, markup } from './html.js';
 import { STYLES } from './styles.js';
+import { SHOWN_DAYS, type Traffic } from './summaries.js';
 import { timeline } from './timeline.js';
 import { trafficChart } from './traffic-chart.js';
 
-/** How many days the page looks back. */
-export const SHOWN_DAYS = 30;
 const MAX_ROWS = 100;
 
 /** What the lifecycle page shows. */
 export interface PageData {
   readonly versions: readonly DeclaredVersion[];
   readonly now: number;
-  /** `undefined` when the store could not be read. */
-  readonly counts?: readonly UsageCount[];
-  /** Whether a count is of something deprecated or sunset. */
-  readonly isEnding: (count: UsageCount) => boolean;
+  readonly traffic: Traffic;
   readonly docsPath?: string;
 }
 
 /** The lifecycle page. It has no script and loads nothing. */
 export function lifecyclePage(data: PageData): string {
-  const { versions, now, counts, docsPath } = data;
+  const { versions, now, traffic, docsPath } = data;
   const unread = markup`<section><p class="sunset">The usage store cannot be read just now, so no traffic is shown. The log has the cause.</p></section>`;
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>API lifecycle</title><style>${STYLES}</style></head>
 <body><main>
 <h1>API lifecycle</h1><p class="muted">Traffic of the last ${SHOWN_DAYS} days, as of ${minuteOf(now)} UTC.</p>
+${caveatsOf(traffic, now).map((it) => markup`<p class="sunset">${it}</p>`)}
 <section><h2>Versions</h2>${timeline(versions, now, docsPath)}</section>
-${counts ? usageSections(counts, data) : unread}
+${traffic.days > 0 ? usageSections(data) : unread}
 </main></body></html>`.text;
 }
 
-function usageSections(counts: readonly UsageCount[], { versions, now, isEnding }: PageData): Html {
+// An empty table must not be taken for more than it proves.
+function caveatsOf({ days, isBehind, countsFrom = -Infinity }: Traffic, now: number): string[] {
+  if (days === 0) return [];
+  return [
+    days < SHOWN_DAYS &&
+      `Only the last ${days} of these days could be read in time, so earlier callers are missing. Reload the page to read on.`,
+    isBehind &&
+      'The usage store takes no writes just now, so the latest calls to other instances are missing.',
+    countsFrom > now - SHOWN_DAYS * DAY &&
+      `These are the counts of one process, which has them from ${minuteOf(countsFrom)} UTC on.`,
+  ].filter((it) => it !== false);
+}
+
+function usageSections({ versions, now, traffic: { summary } }: PageData): Html {
   const days = Array.from(
     { length: SHOWN_DAYS },
     (_, index) => Math.floor(now / DAY) - SHOWN_DAYS + 1 + index,
   );
-  const ending = counts.filter(isEnding);
-  const clients = totalsBy(ending, ({ client, version }) => [client, version]);
-  const routes = totalsBy(ending, ({ method, route, version }) => [method, route, version]);
-  const fields = totalsBy(
-    counts.filter((it) => it.deprecatedFields),
-    ({ client, version }) => [client, version],
-  ).flatMap(({ client, version, deprecatedFields = {} }) =>
-    Object.entries(deprecatedFields).map(([field, sent]) => [client, version, field, sent]),
+  const busiestFirst = (sums: readonly UsageCount[]): UsageCount[] =>
+    sums.toSorted((a, b) => b.requests - a.requests);
+  const [clients, routes] = [busiestFirst(summary.clients.all), busiestFirst(summary.routes)];
+  const called = versions.filter(({ name }) =>
+    summary.traffic.all.some((it) => it.version === name),
+  );
+  const downloads =
+    called.length > 0 &&
+    markup`<p class="muted">Download who calls a version, as CSV: ${called.map(({ name }) => markup`<a href="?csv=${encodeURIComponent(name)}" download>${name}</a> `)}</p>`;
+  const fields = busiestFirst(summary.senders.all).flatMap(
+    ({ client, version, deprecatedFields = {} }) =>
+      Object.entries(deprecatedFields).map(([field, sent]) => [client, version, field, sent]),
   );
   const overflow =
     clients.some(({ client }) => client === OTHERS) &&
@@ -61,27 +74,33 @@ function usageSections(counts: readonly UsageCount[], { versions, now, isEnding 
   ];
   const columns = ['Version', 'Requests', 'Errors', 'Last seen'];
 
-  return markup`<section><h2>Traffic share by version</h2>${trafficChart(counts, versions, days)}</section>
+  return markup`<section><h2>Traffic share by version</h2>${trafficChart(summary.traffic.all, versions, days)}</section>
 <section><h2>Clients still on deprecated or sunset routes</h2>${table(
     ['Client', ...columns],
-    clients.map((it) => [it.client, ...numbers(it)]),
-  )}${overflow}</section>
+    clients.slice(0, MAX_ROWS).map((it) => [it.client, ...numbers(it)]),
+    clients.length,
+  )}${overflow}${downloads}</section>
 <section><h2>Deprecated or sunset routes still called</h2>${table(
     ['Route', ...columns],
-    routes.map((it) => [`${it.method} ${it.route}`, ...numbers(it)]),
+    routes.slice(0, MAX_ROWS).map((it) => [`${it.method} ${it.route}`, ...numbers(it)]),
+    routes.length,
   )}</section>
 ${fields.length > 0 && markup`<section><h2>Deprecated fields still sent</h2>${table(['Client', 'Version', 'Field', 'Requests'], fields)}</section>`}`;
 }
 
-function table(titles: readonly string[], rows: readonly (readonly (string | number)[])[]): Html {
+function table(
+  titles: readonly string[],
+  rows: readonly (readonly (string | number)[])[],
+  total = rows.length,
+): Html {
   if (rows.length === 0) return markup`<p class="muted">None.</p>`;
   const kindOf = (column: number): string =>
     typeof rows[0]?.[column] === 'number' ? 'number' : '';
   const cell = (value: string | number, column: number): Html =>
     markup`<td class="${kindOf(column)}" data-label="${titles[column]}">${typeof value === 'number' ? figure(value) : value}</td>`;
   const more =
-    rows.length > MAX_ROWS &&
-    markup`<p class="muted">And ${figure(rows.length - MAX_ROWS)} more; ApiVersioningService.usage() has them all.</p>`;
+    total > MAX_ROWS &&
+    markup`<p class="muted">And ${figure(total - MAX_ROWS)} more; ApiVersioningService.usage() has them all.</p>`;
   return markup`<table><thead><tr>${titles.map((title, column) => markup`<th class="${kindOf(column)}">${title}</th>`)}</tr></thead>
 <tbody>${rows.slice(0, MAX_ROWS).map((row) => markup`<tr>${row.map(cell)}</tr>`)}</tbody></table>${more}`;
 }

@@ -1,19 +1,18 @@
 import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import { DAY } from '../../catalog/moment.js';
-import { totalsBy } from '../usage-report.js';
 import type { UsageCount } from '../usage-store.js';
 import { dayOf, figure, type Html, markup, share } from './html.js';
 import { colorOf } from './styles.js';
 
 /** Each day's requests as a column, split by version. */
 export function trafficChart(
-  counts: readonly UsageCount[],
+  /** One for each day and version. */
+  daily: readonly UsageCount[],
   versions: readonly DeclaredVersion[],
   days: readonly number[],
 ): Html {
-  if (counts.length === 0)
+  if (daily.length === 0)
     return markup`<p class="muted">No requests yet. They appear here as soon as a versioned route is called.</p>`;
-  const daily = totalsBy(counts, ({ day, version }) => [day, version]);
   const sum = (some: readonly UsageCount[]): number =>
     some.reduce((total, { requests }) => total + requests, 0);
   const shares = (
