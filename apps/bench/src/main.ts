@@ -6,6 +6,7 @@ import { orderOf } from './apps/orders.js';
 import { measureDiff } from './diff.js';
 import { type Comparison, compareUnderLoad } from './load.js';
 import { compareDocuments, compareStartUp } from './start-up.js';
+import { measureUsageReading } from './usage-reading.js';
 
 const small = { path: '/books', version: '2' };
 const order = { path: '/order', version: '1' };
@@ -147,7 +148,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { adapter: { type: 'string' }, launches: { type: 'string', default: '3' } },
 });
-const ids = [...COMPARISONS.map(({ id }) => id), 'start-up', 'documents', 'diff'];
+const ids = [...COMPARISONS.map(({ id }) => id), 'start-up', 'documents', 'diff', 'usage-reading'];
 const adapters = ['express', 'fastify'].filter((it) => it === (values.adapter ?? it));
 const launches = Number(values.launches);
 if (
@@ -176,3 +177,4 @@ for (const adapter of isChosen('start-up') ? adapters : [])
 for (const adapter of isChosen('documents') ? adapters : [])
   console.log(await compareDocuments(adapter, launches * 3));
 if (isChosen('diff')) console.log(`\n${measureDiff()}`);
+if (isChosen('usage-reading')) console.log(`\n${await measureUsageReading()}`);
