@@ -1,4 +1,4 @@
-import { Inject, Injectable, Logger } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { enforceNotice } from './catalog/policy.js';
 import { accountFor } from './changes/account/account.js';
@@ -18,6 +18,7 @@ import {
   whenInitBegins,
   whenServerHasClosed,
 } from './nest/http-adapter.js';
+import { createLogger } from './nest/logger.js';
 import { claimApp } from './nest/modules.js';
 import { serializersOf } from './nest/serializers.js';
 import type { RouteTable } from './routes/route-table.js';
@@ -28,7 +29,7 @@ import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
 /** Wires versioning into the app as `app.init()` begins, when main.ts has had its say. */
 @Injectable()
 export class VersioningInstaller {
-  private readonly logger = new Logger('ApiVersioning');
+  private readonly logger = createLogger();
 
   private telemetry?: Telemetry;
 

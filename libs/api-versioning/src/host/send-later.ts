@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import { Logger } from '@nestjs/common';
+import { createLogger } from '../nest/logger.js';
 
 /** Sends a body once it is mapped. By then no exception filter is left, so a failure ends the response. */
 export function sendLater(
@@ -11,7 +11,7 @@ export function sendLater(
   body
     .then((it) => void send(it))
     .catch((error: unknown) => {
-      new Logger('ApiVersioning').error(`Could not send a response: ${String(error)}`);
+      createLogger().error(`Could not send a response: ${String(error)}`);
       raw.destroy();
     });
 }

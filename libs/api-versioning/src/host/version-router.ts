@@ -1,4 +1,3 @@
-import { Logger } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import type { Clock } from '../catalog/clock.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
@@ -7,6 +6,7 @@ import type { Negotiator } from '../negotiation/negotiator.js';
 import type { VersionSegments } from '../negotiation/version-segment.js';
 import { GlobalPrefix } from '../nest/global-prefix.js';
 import type { HttpAdapter } from '../nest/http-adapter.js';
+import { createLogger } from '../nest/logger.js';
 import { everyPathOn } from '../nest/release.js';
 import { disableRouteDiagnostics } from '../nest/route-registration.js';
 import { EndpointScanner, type ScanOptions } from '../routes/endpoint-scanner.js';
@@ -44,7 +44,7 @@ export interface RouterParts {
 export class VersionRouter {
   readonly platform: RoutingPlatform;
   readonly globalPrefix: GlobalPrefix;
-  private readonly logger = new Logger('ApiVersioning');
+  private readonly logger = createLogger();
   private readonly bridge: MiddlewareBridge;
   private readonly csrf: CsrfExclusions;
   private installed?: { table: RouteTable; collector: HandlerCollector };

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
-import { Logger } from '@nestjs/common';
 import { exchangeOf } from '../http/exchange.js';
 import { ResponseHead } from '../http/response-head.js';
+import { createLogger } from '../nest/logger.js';
 
 type WriteHead = (this: ServerResponse, status: number, ...rest: unknown[]) => ServerResponse;
 
@@ -36,7 +36,7 @@ function writeWatchedHead(
     exchange.router.hooks.beforeHead(exchange, head);
   } catch (error) {
     // A stream or a timer may be the caller, where a throw would end the process.
-    new Logger('ApiVersioning').error(`Could not add the lifecycle headers: ${String(error)}`);
+    createLogger().error(`Could not add the lifecycle headers: ${String(error)}`);
   }
   if (hasReason) return writeHead.call(this, status, second, head.given);
   return head.given ? writeHead.call(this, status, head.given) : writeHead.call(this, status);

@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
+import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import type { ExecutionContext } from '@nestjs/common';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Refusal } from '../negotiation/refusal.js';
@@ -138,6 +138,12 @@ export class Exchange {
     const { headers } = this.request;
     const type = this.vendorContentType;
     return type === undefined ? headers : { ...headers, 'content-type': type };
+  }
+
+  /** Node's response, which Fastify's reply holds and Express's response is. */
+  get rawResponse(): ServerResponse {
+    const response = this.response as ServerResponse & { raw?: ServerResponse };
+    return response.raw ?? response;
   }
 
   get method(): string {

@@ -1,4 +1,3 @@
-import type { ServerResponse } from 'node:http';
 import {
   type CallHandler,
   type ExecutionContext,
@@ -28,10 +27,7 @@ export class ApiLifecycleInterceptor implements NestInterceptor {
     const exchange = exchangeIn(context);
     const selection = exchange?.selection;
     if (selection && !selection.isPreflight) {
-      const response = context
-        .switchToHttp()
-        .getResponse<ServerResponse & { raw?: ServerResponse }>();
-      const raw = response.raw ?? response;
+      const raw = exchange.rawResponse;
       if (!raw.headersSent) this.inject(exchange, selection, new ResponseHead(raw, raw.statusCode));
     }
     return next.handle();

@@ -1,5 +1,11 @@
 import { DAY } from '../catalog/moment.js';
-import { isNamedClient, OTHERS, type UsageCount, wasServed } from '../usage/usage-store.js';
+import {
+  emptyCount,
+  isNamedClient,
+  OTHERS,
+  type UsageCount,
+  wasServed,
+} from '../usage/usage-store.js';
 
 const FIELD = 'field:';
 const LAST_DATE = 8.64e15;
@@ -104,17 +110,8 @@ export class HashReader {
   }
 
   private newCount(series: Series): UsageCount {
-    const { version, method, route, client } = series;
-    series.count = {
-      day: this.day,
-      version,
-      method,
-      route,
-      client,
-      requests: 0,
-      errors: 0,
-      lastSeen: this.day * DAY,
-    };
+    series.count = emptyCount(this.day, series, series.client);
+    series.count.lastSeen = this.day * DAY;
     (series.list = this.counts).push(series.count);
     return series.count;
   }

@@ -23,11 +23,6 @@ export class PathPattern {
     this.ranks = this.segments.map(rankOf);
   }
 
-  /** Whether it is plain text throughout. */
-  get isStatic(): boolean {
-    return this.ranks.every((rank) => rank === STATIC);
-  }
-
   /** Whether it has a wildcard or an optional part. */
   get isOpenEnded(): boolean {
     return this.ranks.includes(OPEN_ENDED);

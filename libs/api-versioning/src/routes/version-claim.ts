@@ -39,3 +39,8 @@ export function claimOf(
 export function covers({ named, range }: VersionClaim, index: number): boolean {
   return named.includes(index) || (!!range && range.since <= index && index < range.removedIn);
 }
+
+/** Whether a claim is for any version, and not only for requests that have none. */
+export function claimsVersions({ named, range }: VersionClaim): boolean {
+  return !!range || named.length > 0;
+}

@@ -133,7 +133,7 @@ export class EndpointScan {
         .filter(([, it]) => !schemaFactsOf(it)),
     );
     const names = this.standard.replaceClasses(copy.components.schemas, (name) => dtos.get(name));
-    return names.size > 0 ? (JSON.parse(withRenamedRefs(copy, names)) as Document) : copy;
+    return withRenamedRefs(copy, names);
   }
 
   private moduleWith(

@@ -2,6 +2,7 @@ import type { SwaggerDocumentOptions } from '@nestjs/swagger';
 import type { Operation } from '../changes/schema/openapi-types.js';
 import { metadataOf, SWAGGER_METADATA } from '../nest/metadata.js';
 import type { Endpoint } from '../routes/endpoint.js';
+import { claimsVersions } from '../routes/version-claim.js';
 import { groupBy } from '../support/group-by.js';
 
 type Factory = NonNullable<SwaggerDocumentOptions['operationIdFactory']>;
@@ -21,9 +22,7 @@ export class OperationIds {
     private readonly factory: Factory | undefined,
   ) {
     const versioned = new Set(
-      endpoints
-        .filter(({ claim }) => claim.range ?? claim.named.length > 0)
-        .map(({ label }) => label),
+      endpoints.filter(({ claim }) => claimsVersions(claim)).map(({ label }) => label),
     );
     this.neutral = new Set(endpoints.map(({ label }) => label).filter((it) => !versioned.has(it)));
   }

@@ -16,7 +16,7 @@ import { ambiguous } from '../negotiation/version-reader.js';
 import type { VersionSource } from '../negotiation/version-source.js';
 import { groupBy } from '../support/group-by.js';
 import type { VersioningCore } from '../versioning-core.js';
-import { asSent, refusalSchema } from './refusal-schema.js';
+import { asSent, refusalSchema, refusalStatusesOf } from './refusal-schema.js';
 import type { ServedEndpoint } from './scan-batches.js';
 import { isDeepStrictEqual } from 'node:util';
 
@@ -92,9 +92,7 @@ export class RefusalDocs {
     const { core, version } = this;
     const { reader } = core.negotiator;
     const other = core.catalog.versions.find((it) => it !== version);
-    const statuses = this.openSources.flatMap(({ status }) =>
-      status === 406 ? [406, 415] : [status],
-    );
+    const statuses = this.openSources.flatMap(refusalStatusesOf);
     if (statuses.length === 0) return [];
     return [
       ...[...new Set(statuses)].map((status) =>

@@ -3,6 +3,7 @@ import type { Dialect } from '../lifecycle/dialect.js';
 import { type ApiVersionProblem, basicProblem } from '../lifecycle/problem.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import type { ApiVersionProblemCode } from '../negotiation/refusal.js';
+import type { VersionSource } from '../negotiation/version-source.js';
 import { isRecord } from '../support/is-record.js';
 
 /** The schema of a refusal, as the app's dialect shapes it. */
@@ -29,8 +30,13 @@ export function asSent(
   return { status, body: typeof body === 'object' ? body : { statusCode: status, message: body } };
 }
 
+/** The statuses with which a source refuses a version. A media type may be that of a body too. */
+export function refusalStatusesOf({ status }: VersionSource): number[] {
+  return status === 406 ? [406, 415] : [status];
+}
+
 function sampleProblems({ sources, beta }: Negotiator, version: string): ApiVersionProblem[] {
-  const unserved = sources.flatMap(({ status }) => (status === 406 ? [406, 415] : [status]));
+  const unserved = sources.flatMap(refusalStatusesOf);
   const kinds: [ApiVersionProblemCode[], number[]][] = [
     [['version_required', 'version_malformed', 'version_ambiguous'], [400]],
     [

@@ -1,5 +1,5 @@
 import type { Schemas } from '../changes/schema/openapi-types.js';
-import { withRenamedRefs } from '../changes/schema/schema-refs.js';
+import { jsonWithRenamedRefs, withRenamedRefs } from '../changes/schema/schema-refs.js';
 
 /** The named schemas of one document. Two classes of one name become `Book` and `Book_2`. */
 export class SchemaPool {
@@ -10,7 +10,7 @@ export class SchemaPool {
   add<Value>(value: Value, schemas: Schemas): Value {
     const names = new Map<string, string>();
     const attempts = new Map<string, number>();
-    const textOf = (name: string): string => withRenamedRefs(schemas[name], names);
+    const textOf = (name: string): string => jsonWithRenamedRefs(schemas[name], names);
     const collides = (name: string): boolean => {
       const key = names.get(name) ?? name;
       return Object.hasOwn(this.schemas, key) && JSON.stringify(this.schemas[key]) !== textOf(name);
@@ -22,10 +22,9 @@ export class SchemaPool {
         names.set(name, `${name}_${attempts.get(name)}`);
       }
     }
-    const renamed = <Item>(item: Item): Item =>
-      names.size > 0 ? (JSON.parse(withRenamedRefs(item, names)) as Item) : item;
+
     for (const [name, schema] of Object.entries(schemas))
-      this.schemas[names.get(name) ?? name] = renamed(schema);
-    return renamed(value);
+      this.schemas[names.get(name) ?? name] = withRenamedRefs(schema, names);
+    return withRenamedRefs(value, names);
   }
 }

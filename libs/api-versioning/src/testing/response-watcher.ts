@@ -84,10 +84,9 @@ export function watchResponses(
 
 // Some releases of Fastify write even a whole body before they end the response.
 function watchEnd(
-  { response, method }: Exchange,
+  { response, rawResponse: raw, method }: Exchange,
   onEnd: (status: number, body: unknown) => void,
 ): void {
-  const raw = (Reflect.get(response as object, 'raw') ?? response) as ServerResponse;
   const write = raw.write.bind(raw) as (...args: unknown[]) => boolean;
   const end = raw.end.bind(raw) as (...args: unknown[]) => ServerResponse;
   const typeOf = (): string =>

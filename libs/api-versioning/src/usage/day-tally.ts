@@ -1,4 +1,4 @@
-import { isNamedClient, OTHERS, type UsageCount } from './usage-store.js';
+import { emptyCount, isNamedClient, OTHERS, type UsageCount } from './usage-store.js';
 
 /** A route in a version. */
 export interface Subject {
@@ -28,17 +28,7 @@ export class DayTally {
     const known = byClient.get(client);
     if (known) return known;
     if (isNamedClient(client) && !hasPlace) return this.countFor(subject, OTHERS, false);
-    const { version, method, route } = subject;
-    const count = {
-      day: this.day,
-      version,
-      method,
-      route,
-      client,
-      requests: 0,
-      errors: 0,
-      lastSeen: 0,
-    };
+    const count = emptyCount(this.day, subject, client);
     byClient.set(client, count);
     this.counts.push(count);
     return count;

@@ -1,4 +1,4 @@
-import { Logger } from '@nestjs/common';
+import { createLogger } from '../nest/logger.js';
 import type { Subject } from './day-tally.js';
 import { OTHERS } from './usage-store.js';
 
@@ -6,7 +6,7 @@ const QUIET_TIME = 3_600_000;
 
 /** Logs a client's deprecated calls once an hour at most. */
 export class DeprecationLog {
-  private readonly logger = new Logger('ApiVersioning');
+  private readonly logger = createLogger();
   /** When each client was last logged, oldest first. */
   private readonly logged = new Map<string, number>();
 

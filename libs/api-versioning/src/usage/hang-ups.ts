@@ -13,8 +13,7 @@ export class HangUps {
 
   /** Call as a request comes in. */
   watch(exchange: Exchange): void {
-    const response = (Reflect.get(exchange.response as object, 'raw') ??
-      exchange.response) as ServerResponse;
+    const response = exchange.rawResponse;
     response.on('close', () => response.headersSent || this.wait(exchange, response));
   }
 

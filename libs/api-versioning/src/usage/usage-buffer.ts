@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
-import { Logger } from '@nestjs/common';
 import { DAY } from '../catalog/moment.js';
+import { createLogger } from '../nest/logger.js';
 import { ClientPlaces } from './client-places.js';
 import { DayTally, type Subject } from './day-tally.js';
 import { type UsageBatch, type UsageCount, type UsageStore, wasServed } from './usage-store.js';
@@ -12,7 +12,7 @@ const BATCH_SIZE = 500;
 
 /** Collects counts in memory and hands them to the store in the background, each exactly once. */
 export class UsageBuffer {
-  private readonly logger = new Logger('ApiVersioning');
+  private readonly logger = createLogger();
   private readonly writer = randomUUID();
   private tallies: DayTally[] = [];
   /** How many counts the tallies before the last one hold. */

@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
-import { Logger } from '@nestjs/common';
 import type { Clock } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { EndpointTypes } from '../changes/types/endpoint-types.js';
 import { answeredAs } from '../http/answered-as.js';
 import type { Exchange } from '../http/exchange.js';
 import type { Lifecycle } from '../lifecycle/lifecycle.js';
+import { createLogger } from '../nest/logger.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import type { Selection } from '../routes/selection.js';
 import { Deadline } from '../support/deadline.js';
@@ -35,7 +35,7 @@ interface Call {
 export class UsageRecorder {
   readonly reader: UsageReader;
   readonly hangUps = new HangUps((exchange, status) => this.recordAbandoned(exchange, status));
-  private readonly logger = new Logger('ApiVersioning');
+  private readonly logger = createLogger();
   private readonly buffer: UsageBuffer;
   private readonly log: DeprecationLog;
   private readonly subjects = new Map<Endpoint, Subject[]>();

@@ -92,6 +92,15 @@ export function wasServed({ requests, errors }: UsageCount): boolean {
   return requests > errors;
 }
 
+/** A client's count on a route before its first call. */
+export function emptyCount(
+  day: number,
+  { version, method, route }: Pick<UsageCount, 'version' | 'method' | 'route'>,
+  client: string,
+): UsageCount {
+  return { day, version, method, route, client, requests: 0, errors: 0, lastSeen: 0 };
+}
+
 /** Adds the numbers of one count to another. */
 export function addCount(
   total: UsageCount,

@@ -16,7 +16,7 @@ export const HIDDEN_MODELS: readonly Concern[] = [
     mayHideModels: true,
     find: ({ types, plan, oldest, precedesChanges, isFreeForm }) =>
       types.writesOwnResponse &&
-      ((plan.responseChanges[0]?.version ?? 0) > oldest ||
+      (plan.changesResponseIn(oldest) ||
         (precedesChanges && !isFreeForm && (plan.holdsModels || !declaresSuccess(types)))),
   },
   undeclared(
@@ -34,16 +34,13 @@ export const HIDDEN_MODELS: readonly Concern[] = [
   undeclared(
     'These handlers can read a body through @Req() or a custom decorator, which is not upgraded unless it is declared. Use @ApiBody({ type }), or @FreeForm() if they read no model',
     ({ types }) =>
-      TAKES_BODY.includes(types.endpoint.method) &&
-      !types.declaresBody &&
-      types.parameters.some(({ source }) => source === 'request' || source === 'custom'),
+      TAKES_BODY.includes(types.endpoint.method) && !types.declaresBody && types.takesRequest,
   ),
   undeclared(
     'These handlers read the raw body, which is never upgraded. Pass what they parse to ApiVersioningService.upgrade(), and add @FreeForm()',
     ({ types }) =>
       types.parameters.some(({ source }) => source === 'rawBody') ||
-      (types.parameters.some(({ source }) => source === 'request' || source === 'custom') &&
-        /\brawBody\b/.test(codeOf(types))),
+      (types.takesRequest && /\brawBody\b/.test(codeOf(types))),
   ),
   {
     message:
@@ -57,8 +54,8 @@ export const HIDDEN_MODELS: readonly Concern[] = [
     mayHideModels: true,
     find: ({ types, precedesChanges }, { reach }) =>
       precedesChanges &&
-      [types.body, types.query, ...types.outputs]
-        .flatMap((type) => reach.of(type).models)
+      reach
+        .modelsIn(types.roots)
         .filter(({ fields }) => fields.size === 0)
         .flatMap(({ classes }) =>
           classes
@@ -107,10 +104,7 @@ function declaresSuccess({ responses, endpoint }: EndpointTypes): boolean {
 
 // Most handlers that take the request want its user, so for the query their code has to name it.
 function readsQueryItself(types: EndpointTypes): boolean {
-  return (
-    types.parameters.some(({ source }) => source === 'request' || source === 'custom') &&
-    /\.query\b(?!\()|[{,]\s*query\s*[,}]/.test(codeOf(types))
-  );
+  return types.takesRequest && /\.query\b(?!\()|[{,]\s*query\s*[,}]/.test(codeOf(types));
 }
 
 function codeOf({ endpoint, parameters }: EndpointTypes): string {
@@ -142,22 +136,20 @@ function unknownProperties(
 ): string[] {
   const { reach, lineage, classFields } = models;
   const within = (roots: readonly TypeNode[], areResponses: boolean): string[] =>
-    roots
-      .flatMap((type) => reach.of(type).models)
-      .flatMap((model) =>
-        [...model.fields]
-          .filter(([name, { type, property, isFile }]) => {
-            if (!isUnknown(type) || isFile) return false;
-            // A keyed parameter, or a property of an inline schema.
-            if (property === undefined) return !isRouteFree;
-            const classes = model.classes.flatMap((it) => [...lineage.of(it).keys()]);
-            return (
-              !classes.some((it) => hasFreeForm(it, property) || hasFreeForm(it, name)) &&
-              !(areResponses && model.classes.some((it) => classFields.isExcluded(it, property)))
-            );
-          })
-          .map(([name]) => labelOf(model, name, models)),
-      );
+    reach.modelsIn(roots).flatMap((model) =>
+      [...model.fields]
+        .filter(([name, { type, property, isFile }]) => {
+          if (!isUnknown(type) || isFile) return false;
+          // A keyed parameter, or a property of an inline schema.
+          if (property === undefined) return !isRouteFree;
+          const classes = model.classes.flatMap((it) => [...lineage.of(it).keys()]);
+          return (
+            !classes.some((it) => hasFreeForm(it, property) || hasFreeForm(it, name)) &&
+            !(areResponses && model.classes.some((it) => classFields.isExcluded(it, property)))
+          );
+        })
+        .map(([name]) => labelOf(model, name, models)),
+    );
   return [
     ...within([types.body, types.query], false),
     ...within(types.writesOwnResponse ? [] : types.outputs, true),

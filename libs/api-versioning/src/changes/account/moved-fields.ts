@@ -80,8 +80,8 @@ function destinationsIn(
   { oldest }: OldRoute,
   { reach, history }: ModelChanges,
 ): Destination[] {
-  return roots
-    .flatMap((type) => reach.of(type).models)
+  return reach
+    .modelsIn(roots)
     .flatMap((owner) =>
       history
         .between(owner, Infinity, oldest)

@@ -29,8 +29,8 @@ export const UNLINKED_SCHEMAS: readonly Concern[] = [
       'These schemas may come from pick or from omit, so old responses lack a field that their base has lost. List each in the Change.fieldRemoved if it had the field, or give the handler @FreeForm() if not',
     find: ({ types, oldest, isFreeForm }, models) =>
       !isFreeForm &&
-      types.outputs
-        .flatMap((type) => models.reach.of(type).models)
+      models.reach
+        .modelsIn(types.outputs)
         .flatMap((model) => standInOf(model) ?? [])
         .filter((type) =>
           models.changes.ofKind('fieldRemoved').some(({ change, version }) => {
@@ -53,8 +53,8 @@ export const UNLINKED_SCHEMAS: readonly Concern[] = [
       'These schemas have a changed model in their catchall, where changes do not look. Put those keys in a z.record() of their own',
     mayHideModels: true,
     find: ({ types, oldest }, { reach }) =>
-      [types.body, types.query, ...types.outputs]
-        .flatMap((type) => reach.of(type).models)
+      reach
+        .modelsIn(types.roots)
         .flatMap((model) => standInOf(model) ?? [])
         .filter((type) => reach.isChanged(schemaFactsOf(type)?.rest() ?? SCALAR, Infinity, oldest))
         .map(({ name }) => name),
@@ -63,8 +63,8 @@ export const UNLINKED_SCHEMAS: readonly Concern[] = [
     message:
       'These fields have rules that old requests are to skip, which only zod and class-validator can be made to do, so such requests get 400. Loosen the schema, and check the rule in the handler',
     find: ({ types: { body, query, endpoint }, oldest }, models) =>
-      [body, query]
-        .flatMap((type) => models.reach.of(type).models)
+      models.reach
+        .modelsIn([body, query])
         .filter((model) => model.classes.some((it) => isOfOtherVendor(it)))
         .flatMap((model) =>
           [...model.fields]
@@ -117,7 +117,7 @@ function lookalikesIn(
     );
   };
   const bases = [...changed].filter(schemaFactsOf);
-  return [types.body, types.query, ...types.outputs]
+  return types.roots
     .flatMap((type) => (bases.length > 0 ? reach.of(type).models : []))
     .flatMap((model) => {
       const type = model.variant ? undefined : standInOf(model);

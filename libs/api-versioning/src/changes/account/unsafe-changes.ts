@@ -33,8 +33,8 @@ export const UNSAFE_CHANGES: readonly Concern[] = [
     message:
       'These classes have only a part of what Change.modelReshaped works on, so its functions cannot give their old shape. Leave out all of those fields, or none',
     find: ({ types, oldest }, { reach, history }) =>
-      [types.body, types.query, ...types.outputs]
-        .flatMap((type) => reach.of(type).models)
+      reach
+        .modelsIn(types.roots)
         .filter((model) =>
           history
             .between(model, Infinity, oldest)
@@ -119,8 +119,8 @@ function stepsIn(
   { oldest }: OldRoute,
   { reach, history }: ModelChanges,
 ): { model: Model; step: FieldStep }[] {
-  return roots
-    .flatMap((type) => reach.of(type).models)
+  return reach
+    .modelsIn(roots)
     .flatMap((model) =>
       history
         .between(model, Infinity, oldest)

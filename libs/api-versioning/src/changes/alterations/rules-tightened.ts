@@ -1,5 +1,5 @@
 import type { ChangeOf } from '../change-data.js';
-import { oldValueReader } from '../payload/old-value.js';
+import { oldValueReader, scalarSchemaOf } from '../payload/old-value.js';
 import { filterKeys } from '../payload/plain.js';
 import { replacedBy } from '../schema/field-schema.js';
 import type { JsonSchema } from '../schema/json-schema.js';
@@ -23,7 +23,7 @@ const KEYWORDS: readonly [rules: RegExp, keywords: string[]][] = [
 /** A field has rules that old requests are not held to. They are held to its old schema instead. */
 export const rulesTightened: ValueKind<ChangeOf<'rulesTightened'>> = {
   alter(changes, field, { label, refuse }) {
-    const { rules: known = [], scalar, type } = field;
+    const { rules: known = [] } = field;
     for (const change of known.length > 0 ? changes : []) {
       const unknown = change.rules.find((it) => !known.includes(it));
       if (unknown)
@@ -32,9 +32,7 @@ export const rulesTightened: ValueKind<ChangeOf<'rulesTightened'>> = {
     const rules = changes.flatMap((it) => it.rules);
     const schema = changes.find((it) => it.schema)?.schema;
     // A skipped `@IsEmail()` may be all that kept an object out.
-    const typed =
-      type.kind === 'list' ? { type: 'array', items: { type: scalar } } : { type: scalar };
-    const read = oldValueReader(schema ?? typed, true);
+    const read = oldValueReader(schema ?? scalarSchemaOf(field), true);
     return {
       older: { ...field, values: (schema?.enum as unknown[] | undefined) ?? field.values },
       olderSchema: (newer) =>

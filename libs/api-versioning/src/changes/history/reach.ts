@@ -32,6 +32,11 @@ export class Reach {
     return contents;
   }
 
+  /** The models that any of some types can hold. One that several hold comes as often. */
+  modelsIn(roots: readonly TypeNode[]): Model[] {
+    return roots.flatMap((type) => this.of(type).models);
+  }
+
   /** Whether a change between two versions touches a type's declared models. */
   isChanged(type: TypeNode, newer: number, older: number): boolean {
     return this.of(type).versions.some((version) => older < version && version <= newer);

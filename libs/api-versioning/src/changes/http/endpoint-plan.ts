@@ -60,4 +60,9 @@ export class EndpointPlan {
       ? 0
       : Math.max(history.versions[0] ?? 0, this.responseChanges[0]?.version ?? 0);
   }
+
+  /** Whether one of its own changes applies to the successful responses of a version. */
+  changesResponseIn(version: number): boolean {
+    return (this.responseChanges[0]?.version ?? 0) > version;
+  }
 }

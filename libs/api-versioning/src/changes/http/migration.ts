@@ -1,6 +1,7 @@
-import { InternalServerErrorException, Logger, StreamableFile } from '@nestjs/common';
+import { InternalServerErrorException, StreamableFile } from '@nestjs/common';
 import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import { type Exchange, exchangeOf } from '../../http/exchange.js';
+import { createLogger } from '../../nest/logger.js';
 import { andThen, attempt, type Eventually } from '../../support/eventually.js';
 import { isRecord } from '../../support/is-record.js';
 import type { ResponseParts } from '../change-data.js';
@@ -118,7 +119,7 @@ export class Migration {
     const body: unknown = response.body;
     const returned = isIntercepted ? this.returned : { value: body };
     const type = responses.typeOf(response.status, returned ? returned.value : body);
-    const hasOwnChanges = (plan.responseChanges[0]?.version ?? 0) > version;
+    const hasOwnChanges = plan.changesResponseIn(version);
     const isAlwaysEmpty = body === undefined && innermost(type).kind !== 'model';
     if (!isJsonBody(body) && !(hasOwnChanges && isAlwaysEmpty)) return response;
     if (hasOwnChanges) return responses.whole(type, response, returned, version, this.services);
@@ -170,7 +171,7 @@ export class Migration {
   }
 
   private json(reply: Reply, body: unknown, status: number): Eventually<unknown> {
-    const hasOwnChanges = (this.migrator.plan.responseChanges[0]?.version ?? 0) > this.version;
+    const hasOwnChanges = this.migrator.plan.changesResponseIn(this.version);
     const headers = hasOwnChanges ? { ...reply.getHeaders() } : {};
     return this.guarded(() =>
       andThen(this.inVersion(this.version, { status, body, headers: { ...headers } }), (result) => {
@@ -225,7 +226,7 @@ export function migrationOf(request: unknown): Migration | undefined {
 /** Logs here, since the app's exception filter might not. */
 export function logDowngradeFailure({ selection }: Exchange, cause: unknown): void {
   const subject = `a response of ${selection?.endpoint?.label ?? 'the app'} to version ${selection?.resolved?.version.name ?? 'of its client'}`;
-  new Logger('ApiVersioning').error(
+  createLogger().error(
     `Could not downgrade ${subject}: ${String(cause)}`,
     (cause as Error | undefined)?.stack,
   );

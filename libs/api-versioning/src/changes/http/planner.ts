@@ -1,5 +1,6 @@
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { Endpoint } from '../../routes/endpoint.js';
+import { claimsVersions } from '../../routes/version-claim.js';
 import { SetupError } from '../../support/setup-error.js';
 import type { HandlerChange } from '../change-data.js';
 import type { Declared } from '../change-list.js';
@@ -27,7 +28,7 @@ export function planEndpoints(
       ...extraModelsOf(callback),
     ]),
   );
-  const versioned = endpoints.filter(({ claim }) => claim.range ?? claim.named.length > 0);
+  const versioned = endpoints.filter(({ claim }) => claimsVersions(claim));
   // Reading types makes their classes known. A `$ref` or a mapped class may name any of them.
   for (const endpoint of versioned) void new EndpointTypes(endpoint, registry);
   for (const type of registry.known) void registry.modelOf(type).fields;

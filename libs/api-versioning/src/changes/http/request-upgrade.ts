@@ -60,20 +60,17 @@ export class RequestUpgrade {
 
     this.queryNames = new QueryNames(plan, models, client);
     this.touchesQuery = changes.length > 0 || models.reach.isChanged(types.query, Infinity, client);
-    this.mayWaive = [types.body, types.query]
-      .flatMap((type) => models.reach.of(type).models)
-      .some((model) => {
-        const mayStay =
-          method === 'PATCH' || method === 'PUT' || model.classes.some(isPartialClass);
-        return models.history
-          .between(model, Infinity, client)
-          .some(
-            (step) =>
-              step.kind === 'fields' &&
-              (step.altered.some((it) => it.skippedRules ?? (mayStay && it.default)) ||
-                (mayStay && step.added.length > 0)),
-          );
-      });
+    this.mayWaive = models.reach.modelsIn([types.body, types.query]).some((model) => {
+      const mayStay = method === 'PATCH' || method === 'PUT' || model.classes.some(isPartialClass);
+      return models.history
+        .between(model, Infinity, client)
+        .some(
+          (step) =>
+            step.kind === 'fields' &&
+            (step.altered.some((it) => it.skippedRules ?? (mayStay && it.default)) ||
+              (mayStay && step.added.length > 0)),
+        );
+    });
     const schemasFor = (own?: string): OldSchemas =>
       new OldSchemas(models, client, own, this.mayWaive);
     this.schemas = { body: schemasFor(method), query: schemasFor() };

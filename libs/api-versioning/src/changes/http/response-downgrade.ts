@@ -1,4 +1,4 @@
-import { Logger } from '@nestjs/common';
+import { createLogger } from '../../nest/logger.js';
 import { andThen, type Eventually } from '../../support/eventually.js';
 import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
@@ -50,7 +50,7 @@ export class ResponseDowngrade {
   differsIn(version: number): boolean {
     const { plan, models } = this;
     return (
-      (plan.responseChanges[0]?.version ?? 0) > version ||
+      plan.changesResponseIn(version) ||
       plan.types.outputs.some((type) => models.reach.mayBeChanged(type, Infinity, version))
     );
   }
@@ -142,7 +142,7 @@ export class ResponseDowngrade {
   private warnOfRivals(): void {
     if (this.hasWarned) return;
     this.hasWarned = true;
-    new Logger('ApiVersioning').warn(
+    createLogger().warn(
       `${this.plan.types.endpoint.label} returned a value that is not its declared type, and no one place in it is, so a model in it may go out in the newest shape. Declare what it returns with @ApiResponse({ type }).`,
     );
   }

@@ -1,5 +1,6 @@
 import { isRecord } from '../../support/is-record.js';
 import type { JsonSchema } from '../schema/json-schema.js';
+import type { Field } from '../types/type-node.js';
 import { toPlain } from './plain.js';
 import type { Upgrade } from './upgrade-run.js';
 
@@ -97,4 +98,9 @@ export function fromText(value: unknown, schema: JsonSchema): unknown {
   if (typeof value !== 'string' || types.includes('string') || value.trim() === '') return value;
   if (types.includes('boolean') && (value === 'true' || value === 'false')) return value === 'true';
   return types.includes('number') || types.includes('integer') ? Number(value) : value;
+}
+
+/** The schema that says no more of a field than its JSON type, or that of its items. */
+export function scalarSchemaOf({ type, scalar }: Field): JsonSchema {
+  return type.kind === 'list' ? { type: 'array', items: { type: scalar } } : { type: scalar };
 }

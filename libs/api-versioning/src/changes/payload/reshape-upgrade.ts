@@ -13,7 +13,7 @@ import { schemaFactsOf } from '../types/stand-in.js';
 import { type Fields, innermost, modelsAt } from '../types/type-node.js';
 import type { Past } from './client-names.js';
 import { copyError, InputError, nest, renameError, withoutRules } from './input-error.js';
-import { fromText } from './old-value.js';
+import { fromText, scalarSchemaOf } from './old-value.js';
 import { withoutInvented } from './partial-result.js';
 import { type Data, filterKeys, isContainer, mapValues, toPlain } from './plain.js';
 import { runUp, type UpgradeRun } from './upgrade-run.js';
@@ -124,12 +124,9 @@ export class ReshapeUpgrade {
   private read(sent: Data, run: UpgradeRun): { instance: Data; errors: FieldError[] } {
     const { readBySchema } = this;
     const typed = mapValues(sent, (value, name) => {
-      const { scalar, isTransformed, type } = this.described.get(name) ?? {};
-      if (!run.isText || !scalar || isTransformed) return value;
-      return fromText(
-        value,
-        type?.kind === 'list' ? { type: 'array', items: { type: scalar } } : { type: scalar },
-      );
+      const field = this.described.get(name);
+      if (!run.isText || !field?.scalar || field.isTransformed) return value;
+      return fromText(value, scalarSchemaOf(field));
     });
     if (readBySchema) {
       const { instance, errors } = runUp(run.path, readBySchema, typed);

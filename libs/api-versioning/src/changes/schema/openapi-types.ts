@@ -82,3 +82,11 @@ export function operationsOf({
     .flatMap(methodsOf)
     .map(([, it]) => it);
 }
+
+/** Parameters as the fields of one object, which is what a query's class describes. */
+export function objectOfParameters(parameters: readonly Parameter[]): JsonSchema {
+  return {
+    properties: Object.fromEntries(parameters.map(({ name = '', schema = {} }) => [name, schema])),
+    required: parameters.filter(({ required }) => required).map(({ name = '' }) => name),
+  };
+}

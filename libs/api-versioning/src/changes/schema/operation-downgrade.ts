@@ -5,7 +5,12 @@ import type { ModelChanges } from '../model-changes.js';
 import { standInOf } from '../types/stand-in.js';
 import { type Model, modelsAt, objectModelOf, type TypeNode } from '../types/type-node.js';
 import type { JsonSchema } from './json-schema.js';
-import type { Content, Operation, Parameter } from './openapi-types.js';
+import {
+  type Content,
+  objectOfParameters,
+  type Operation,
+  type Parameter,
+} from './openapi-types.js';
 import type { SchemaDowngrade } from './schema-downgrade.js';
 
 /** Takes the OpenAPI operation of one endpoint down to one version. */
@@ -120,10 +125,7 @@ export class OperationDowngrade {
       return parameters;
     const fields = history.fieldsAt(query, version);
     const own = parameters.filter((it) => it.in === 'query' && fields.has(it.name ?? ''));
-    const whole: JsonSchema = {
-      properties: Object.fromEntries(own.map(({ name = '', schema = {} }) => [name, schema])),
-      required: own.filter(({ required }) => required).map(({ name = '' }) => name),
-    };
+    const whole = objectOfParameters(own);
     const { properties = {}, required = [] } = this.inRequests.undo(
       whole,
       query,

@@ -5,7 +5,7 @@ import type { TypeNode } from '../types/type-node.js';
 import type { Operation, Schemas } from './openapi-types.js';
 import { OperationDowngrade } from './operation-downgrade.js';
 import { SchemaDowngrade, type SchemaSource } from './schema-downgrade.js';
-import { reachedSchemas, withRenamedRefs } from './schema-refs.js';
+import { jsonWithRenamedRefs, reachedSchemas, withRenamedRefs } from './schema-refs.js';
 
 /** What ends the name of a model's schema for requests, where that differs from its own. */
 export const INPUT_SUFFIX = 'Input';
@@ -40,12 +40,12 @@ export function downgradeOperations(
     (name) => inRequests.named(name),
   );
   const names = inputNames(inputs, outputs);
-  const renamed = <Value>(value: Value): Value =>
-    names.size > 0 ? (JSON.parse(withRenamedRefs(value, names)) as Value) : value;
-  for (const operation of operations) operation.requestBody &&= renamed(operation.requestBody);
+
+  for (const operation of operations)
+    operation.requestBody &&= withRenamedRefs(operation.requestBody, names);
   for (const [name, schema] of Object.entries(inputs))
     outputs[names.get(name) ?? name] = {
-      ...renamed(schema),
+      ...withRenamedRefs(schema, names),
       ...(names.has(name) && { 'x-model': name }),
     };
   return { operations, schemas: outputs };
@@ -59,7 +59,10 @@ function inputNames(inputs: Schemas, outputs: Schemas): Map<string, string> {
   for (let known = -1; known < names.size;) {
     known = names.size;
     for (const name of shared) {
-      if (names.has(name) || withRenamedRefs(inputs[name], names) === JSON.stringify(outputs[name]))
+      if (
+        names.has(name) ||
+        jsonWithRenamedRefs(inputs[name], names) === JSON.stringify(outputs[name])
+      )
         continue;
       let free = name + INPUT_SUFFIX;
       while (free in inputs || free in outputs) free += '_';

@@ -29,8 +29,13 @@ export function reachedSchemas(
   return Object.fromEntries(reached);
 }
 
+/** A value with its references pointing to the new names; itself if there are none. */
+export function withRenamedRefs<Value>(value: Value, names: ReadonlyMap<string, string>): Value {
+  return names.size > 0 ? (JSON.parse(jsonWithRenamedRefs(value, names)) as Value) : value;
+}
+
 /** A value as JSON, with its references pointing to the new names. */
-export function withRenamedRefs(value: unknown, names: ReadonlyMap<string, string>): string {
+export function jsonWithRenamedRefs(value: unknown, names: ReadonlyMap<string, string>): string {
   if (names.size === 0) return JSON.stringify(value);
   return JSON.stringify(value, (_key, item: unknown) => {
     const name = schemaNameOf(item);

@@ -97,6 +97,11 @@ export class EndpointTypes {
     );
   }
 
+  /** Whether the handler can reach the whole request, through `@Req()` or a custom decorator. */
+  get takesRequest(): boolean {
+    return this.parameters.some(({ source }) => source === 'request' || source === 'custom');
+  }
+
   /** The names that `@ApiQuery` and `@ApiHeader` declare, and the options of `@ApiBody`. */
   get documentedParameters(): Options[] {
     return metadataOf<Options[]>(SWAGGER_METADATA.parameters, this.endpoint.callback) ?? [];
@@ -107,14 +112,15 @@ export class EndpointTypes {
     return [this.success, ...this.responses.values()];
   }
 
+  /** The types of its body, its query and its responses. */
+  get roots(): TypeNode[] {
+    return [this.body, this.query, ...this.outputs];
+  }
+
   /** Every class that its requests and responses can hold. */
-  classes(reach: { of(type: TypeNode): { models: readonly Model[] } }): Class[] {
-    const roots = [this.body, this.query, ...this.outputs];
+  classes(reach: { modelsIn(roots: readonly TypeNode[]): Model[] }): Class[] {
     return [
-      ...new Set([
-        ...roots.flatMap((type) => reach.of(type).models).flatMap(({ classes }) => classes),
-        ...this.near,
-      ]),
+      ...new Set([...reach.modelsIn(this.roots).flatMap(({ classes }) => classes), ...this.near]),
     ];
   }
 

@@ -1,8 +1,8 @@
-import { Logger } from '@nestjs/common';
 import type { Exchange, RawRequest } from '../../http/exchange.js';
 import { isSureStart, type Narrow } from '../../http/routed-request.js';
 import { revealBody } from '../../http/vendor-body.js';
 import type { HttpAdapter } from '../../nest/http-adapter.js';
+import { createLogger } from '../../nest/logger.js';
 import type { Registration } from '../../routes/registration.js';
 import type { Selection } from '../../routes/selection.js';
 import type { Dispatcher } from '../dispatcher.js';
@@ -212,7 +212,7 @@ function orElse<Result>(work: () => Result, fallback: Result): Result {
   try {
     return work();
   } catch (error) {
-    new Logger('ApiVersioning').error(`Could not route a request by its version: ${String(error)}`);
+    createLogger().error(`Could not route a request by its version: ${String(error)}`);
     return fallback;
   }
 }

@@ -1,7 +1,8 @@
-import { Logger, type MiddlewareConsumer } from '@nestjs/common';
+import { type MiddlewareConsumer } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import type { VersionCatalog } from '../../catalog/version-catalog.js';
 import type { VersionSegments } from '../../negotiation/version-segment.js';
+import { createLogger } from '../../nest/logger.js';
 import {
   interceptMiddleware,
   type MiddlewareConfiguration,
@@ -75,6 +76,6 @@ export class MiddlewareBinder {
     }
     if (!segments?.isStrict || bindings.every(({ isWidened }) => isWidened)) return;
     for (const warning of bareExclusionWarnings(unversioned, this.table, segments))
-      new Logger('ApiVersioning').warn(warning);
+      createLogger().warn(warning);
   }
 }

@@ -2,7 +2,11 @@ import type { Class } from '../../changes/change-data.js';
 import type { ModelChanges } from '../../changes/model-changes.js';
 import { type Data, filterKeys } from '../../changes/payload/plain.js';
 import { type JsonSchema, SCHEMA_REF } from '../../changes/schema/json-schema.js';
-import type { Operation, Schemas } from '../../changes/schema/openapi-types.js';
+import {
+  objectOfParameters,
+  type Operation,
+  type Schemas,
+} from '../../changes/schema/openapi-types.js';
 import type { SchemaSource } from '../../changes/schema/schema-downgrade.js';
 import type { Side } from '../../changes/standard/part.js';
 import { initialValues, schemaNameOfClass } from '../../changes/types/class-fields.js';
@@ -89,10 +93,7 @@ export class Enforcement {
   /** Has the query parameters say what their class enforces. */
   addToQuery(operation: Operation, { query }: EndpointTypes): void {
     const own = (operation.parameters ?? []).filter((it) => it.in === 'query');
-    const documented: JsonSchema = {
-      properties: Object.fromEntries(own.map(({ name = '', schema = {} }) => [name, schema])),
-      required: own.filter(({ required }) => required).map(({ name = '' }) => name),
-    };
+    const documented = objectOfParameters(own);
     const classes = query.kind === 'model' ? query.classes : [];
     if (classes.length === 0) return;
     const { properties = {}, required = [] } = classes.reduce(

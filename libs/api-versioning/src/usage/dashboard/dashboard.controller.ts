@@ -3,7 +3,6 @@ import {
   Get,
   Header,
   Inject,
-  Logger,
   Req,
   Res,
   SetMetadata,
@@ -15,6 +14,7 @@ import { ModuleRef } from '@nestjs/core';
 import { DAY } from '../../catalog/moment.js';
 import { stateOf } from '../../catalog/version-catalog.js';
 import type { VersionRouter } from '../../host/version-router.js';
+import { createLogger } from '../../nest/logger.js';
 import { SWAGGER_METADATA } from '../../nest/metadata.js';
 import { groupBy } from '../../support/group-by.js';
 import type { Observed } from '../telemetry.js';
@@ -118,9 +118,7 @@ function downloader(
         )
         .send(body);
     } catch (error) {
-      new Logger('ApiVersioning').error(
-        `The lifecycle page could not read usage: ${String(error)}`,
-      );
+      createLogger().error(`The lifecycle page could not read usage: ${String(error)}`);
       refuse(503, 'The usage store cannot be read just now. The log has the cause.');
     }
   };

@@ -1,5 +1,5 @@
-import { Logger } from '@nestjs/common';
 import type { Period } from '../../catalog/clock.js';
+import { createLogger } from '../../nest/logger.js';
 import { type Days, READ_TIMEOUT, type Reading, type UsageReader } from '../usage-reader.js';
 import { isDailyStore, type Revision } from '../usage-store.js';
 import { type EndingTest, Summary } from './summary.js';
@@ -62,7 +62,7 @@ export class Summaries {
       days = SHOWN_DAYS;
     } catch (error) {
       const problem = days > 0 ? `could read only ${days} days of usage` : 'could not read usage';
-      new Logger('ApiVersioning')[days > 0 ? 'warn' : 'error'](
+      createLogger()[days > 0 ? 'warn' : 'error'](
         `The lifecycle page ${problem}: ${String(error)}`,
       );
     }

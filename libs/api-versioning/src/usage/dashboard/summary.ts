@@ -1,10 +1,10 @@
-import { addCount, type UsageCount } from '../usage-store.js';
+import { addCount, emptyCount, type UsageCount } from '../usage-store.js';
 
 /** Whether a count is of something deprecated or sunset. For a sum with no route, its version decides. */
 export type EndingTest = (count: UsageCount) => boolean;
 
 /** Sums of counts, by their version and by one more of their members. */
-export class Sums {
+class Sums {
   /** Each has the other members of the first of its counts. */
   readonly all: UsageCount[] = [];
   private readonly byVersion = new Map<string, Map<unknown, UsageCount>>();
@@ -14,18 +14,7 @@ export class Sums {
     if (!byKey) this.byVersion.set(count.version, (byKey = new Map<unknown, UsageCount>()));
     let sum = byKey.get(key);
     if (!sum) {
-      const { day, version, method, route, client } = count;
-      sum = {
-        day,
-        version,
-        method,
-        route,
-        client,
-        requests: 0,
-        errors: 0,
-        lastSeen: 0,
-        deprecatedFields: undefined,
-      };
+      sum = emptyCount(count.day, count, count.client);
       byKey.set(key, sum);
       this.all.push(sum);
     }
