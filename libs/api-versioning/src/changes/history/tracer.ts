@@ -108,6 +108,9 @@ export class Tracer {
     };
   }
 
+  // Goes down the versions, each starting from the fields that the one before has left. A version's
+  // changes hold at once, so they make one field step, with two exceptions. Moves put a nesting step
+  // on each side of it. Reshapings part it in two, for the fields on their new and on their old side.
   private trace(model: Model, floor: number): Step[] {
     const { classes, variant } = model;
     const bases = this.basesOf(model);

@@ -15,6 +15,10 @@ export interface Returned {
 /**
  * Finds where a handler's declared type stands in the body that goes out, and marks it in the trace.
  * An envelope is never taken for a model by its keys.
+ *
+ * It takes two searches. The first follows the handler's value through the interceptors, by identity
+ * or, after a serializer, by equal values. The second runs only if that value plainly is not of the
+ * declared type, and looks inside it for the one place that has the type's fields.
  */
 export class Locator {
   constructor(
@@ -137,6 +141,7 @@ export class Locator {
       root.missing === 0 &&
       type.kind !== 'list' &&
       models.some(({ fields }) => [...fields.values()].some((it) => !it.optional));
+    // An inner object has to fit better than the value does, and all the more if that lacks nothing.
     const fits = ({ value: inner, topKey }: Part): boolean => {
       if (topKey === undefined || isField(topKey)) return false;
       if (isOwnClass(Array.isArray(inner) ? (inner[0] as Data) : inner) && !isComplete) return true;

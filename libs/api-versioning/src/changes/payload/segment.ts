@@ -32,7 +32,18 @@ interface Rule {
   readonly isRequired: boolean;
 }
 
-/** Fuses the field changes of many versions into one pass over an object. */
+/**
+ * Fuses the field changes of many versions into one pass over an object.
+ *
+ * No object is at hand while it is built. Each field starts a track, which `add` takes through one
+ * step after another: a rename files the track under its older name, an addition ends it, a removal
+ * starts one whose value is computed, and a change of value appends a function. `finish` turns the
+ * tracks around, into a rule for each key of the newest object. After `a` became `b` and `b` became
+ * `c`, all that is left is the rule "write `c` as `a`".
+ *
+ * A nested model is mapped as late as can be, by `advance`: once at the end, unless a function of
+ * some version has to see it in that version's shape first.
+ */
 export class Segment {
   /** By the field's name after the steps so far. */
   private tracks = new Map<string, Track>();
