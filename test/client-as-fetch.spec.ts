@@ -137,6 +137,15 @@ describe('the client', () => {
     },
   );
 
+  it('ends as fetch does when it is aborted while the JSON of an error stays open', async () => {
+    const outcome = (send) =>
+      outcomeOf(send, [`${url}/open?type=application/json`, { signal: AbortSignal.timeout(200) }]);
+    expect([await outcome(falling()), await outcome(fetch).catch(({ name }) => name)]).toEqual([
+      'TimeoutError',
+      'TimeoutError',
+    ]);
+  });
+
   it('logs a callback that rejects', async () => {
     const logged = jest.spyOn(console, 'error').mockImplementation(quiet);
     const failure = new Error('no logger');

@@ -72,6 +72,11 @@ export function spareOf({ input, init, method }: FetchCall): FetchCall | undefin
   };
 }
 
+/** The signal that can abort a call. */
+export function signalOf({ input, init }: FetchCall): AbortSignal | null | undefined {
+  return init.signal === undefined ? requestIn(input)?.signal : init.signal;
+}
+
 /** Lets go of what a copy that is not needed has buffered. */
 export function discard({ input }: FetchCall): void {
   requestIn(input)

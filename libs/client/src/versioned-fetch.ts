@@ -1,5 +1,5 @@
 import { refusalIn, SunsetVersionError } from './errors.js';
-import { callOf, discard, type FetchCall, spareOf } from './fetch-call.js';
+import { callOf, discard, type FetchCall, signalOf, spareOf } from './fetch-call.js';
 import { type DeprecationNotice, readNotice } from './notice.js';
 
 /** Options of `createVersionedFetch`. */
@@ -39,12 +39,15 @@ export function createVersionedFetch(options: VersionedFetchOptions): typeof fet
     ).catch((error: unknown) => console.error(error));
   }
 
-  async function send({ input, init, method }: FetchCall, override?: string): Promise<Response> {
+  async function send(call: FetchCall, override?: string): Promise<Response> {
+    const { input, init, method } = call;
     const asked = override ?? init.headers.get(header) ?? version;
     init.headers.set(header, asked);
     // An app may put this function in the place of the global one.
     const response = await (fetch === versionedFetch ? earlierFetch : fetch)(input, init);
     const refusal = await refusalIn(response, asked);
+    // An abort during that look has used up the body, whose reader would get another error.
+    if (response.status >= 400) signalOf(call)?.throwIfAborted?.();
     if (!refusal || refusal instanceof SunsetVersionError) report(response, method, asked);
     if (refusal) throw refusal;
     return response;
