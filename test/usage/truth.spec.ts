@@ -52,13 +52,52 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     expect(await brief(api)).toEqual(['/slow acme 1']);
   });
 
+  it('a call whose connection the shutdown cuts is stored', async () => {
+    const counts = [];
+    const store = { write: async (it) => void counts.push(...it.counts), read: async () => [] };
+    const arrival = {};
+    const arrived = new Promise((resolve) => Object.assign(arrival, { resolve }));
+    const slow = guarded('slow', () => (arrival.resolve(), new Promise(() => undefined)));
+    const api = await boot(adapter, [slow], { usage: { identify, store } });
+    request(`${api.url}/slow`, { headers: as('acme'), agent: false })
+      .on('error', () => undefined)
+      .end();
+    await arrived;
+    await api.app.close();
+    expect(counts).toMatchObject([{ client: 'acme', route: '/slow', requests: 1 }]);
+  });
+
+  it("a store's numbers may come as text, and a count without its day is an error", async () => {
+    const { now } = clockAt('2026-06-01');
+    const day = +now() / DAY;
+    const count = { day, version: '1', method: 'GET', route: '/books', client: 'acme' };
+    const rows = [day, day - 1].map((it) => ({
+      ...count,
+      day: String(it),
+      requests: '2',
+      errors: 1n,
+      lastSeen: now(),
+    }));
+    const store = { write: async () => undefined, read: async () => rows };
+    const api = await boot(adapter, [books()], { now, usage: { store } });
+    expect(await usageOf(api)).toMatchObject([{ client: 'acme', requests: 4, errors: 2 }]);
+    rows[0].day = '2026-06-01';
+    await expect(usageOf(api)).rejects.toThrow('a count whose "day" is "2026-06-01"');
+  });
+
   it('an id counts by its text, and what has none is logged', async () => {
-    const names = { object: { toString: () => '65f0' }, bigint: 7n, user: { id: 1 } };
+    const names = {
+      object: { toString: () => '65f0' },
+      bigint: 7n,
+      user: { id: 1 },
+      nan: NaN,
+      error: new Error('secret'),
+    };
     const api = await boot(adapter, [books()], {
       usage: { identify: (it) => names[identify(it)] },
     });
     for (const name of Object.keys(names)) await api.get('/books', as(name));
-    expect(await brief(api)).toEqual(['/books 65f0 1', '/books 7 1', '/books (anonymous) 1']);
+    expect(await brief(api)).toEqual(['/books (anonymous) 3', '/books 65f0 1', '/books 7 1']);
     expect(api.logs.join()).toMatch(/identify failed.*an object that has no text/);
   });
 

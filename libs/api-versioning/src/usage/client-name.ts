@@ -1,3 +1,4 @@
+import { isNativeError } from 'node:util/types';
 import { ANONYMOUS } from './usage-store.js';
 
 const MAX_NAME_LENGTH = 128;
@@ -15,7 +16,10 @@ export function clientOf(name: unknown): string {
 
 function textOf(name: unknown): string {
   if (name === undefined || name === null || name === false) return '';
-  const hasText = ['string', 'number', 'bigint', 'object'].includes(typeof name);
+  const hasText =
+    ['string', 'number', 'bigint', 'object'].includes(typeof name) &&
+    !Number.isNaN(name) &&
+    !isNativeError(name);
   const text = hasText && 'toString' in Object(name) ? (name as string).toString() : undefined;
   if (typeof text === 'string' && !(typeof name === 'object' && text.startsWith('[object ')))
     return text;

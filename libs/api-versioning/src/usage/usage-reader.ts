@@ -1,6 +1,7 @@
 import type { Clock } from '../catalog/clock.js';
 import { DAY } from '../catalog/moment.js';
 import { Deadline } from '../support/deadline.js';
+import { checkedCount } from './checked-count.js';
 import type { UsageBuffer } from './usage-buffer.js';
 import { RecordTotals, type UsageRecord } from './usage-report.js';
 import { isDailyStore, type Revision, type UsageCount, type UsageStore } from './usage-store.js';
@@ -109,11 +110,15 @@ export class UsageReader {
   ): Promise<Record<'stored' | 'buffered', readonly UsageCount[]>> {
     await deadline.pause();
     const isAsked = ({ day }: UsageCount): boolean => day >= days.from && day <= days.to;
-    const stored = await this.store.read(days, { signal: deadline.signal, version });
-    return {
-      stored: isDailyStore(this.store) ? stored : stored.filter(isAsked),
-      buffered: failure ? this.buffer.pending.filter(isAsked) : [],
-    };
+    const given = await this.store.read(days, { signal: deadline.signal, version });
+    const buffered = failure ? this.buffer.pending.filter(isAsked) : [];
+    if (isDailyStore(this.store)) return { stored: given, buffered };
+    const stored: UsageCount[] = [];
+    await deadline.each(given, (it) => {
+      const count = checkedCount(it);
+      if (isAsked(count)) stored.push(count);
+    });
+    return { stored, buffered };
   }
 
   /** `undefined` if the store cannot tell whether a day has changed. */

@@ -102,7 +102,8 @@ export class UsageRecorder {
   private async drainForGood(): Promise<void> {
     clearInterval(this.timer);
     this.buffer.stop();
-    // The responses of connections that were just cut have yet to hear of it.
+    // Responses hear that their connections were cut at the end of a turn of the event loop.
+    await setImmediate();
     await setImmediate();
     this.hangUps.settle();
     const identified = Promise.all([...this.identifying.values()].map(({ counted }) => counted));
