@@ -46,23 +46,28 @@ export async function compareUnderLoad(
     flags.push('-s', join(folder, 'post.lua'));
   }
   const samples: [number[], number[]] = [[], []];
+  // Our lifecycle headers, which an unversioned app is made to send too.
+  let sent = {};
 
   // Each launch compiles its own way, so one pair of processes would not be a fair sample.
   for (let launch = 0; launch < launches; launch++) {
-    const first = new Child('variant-server', [adapter, ours]);
-    const firstUrl = (await first.hear<string>()) + path;
-    const answer = await fetch(firstUrl, init);
-    const sent = Object.fromEntries(
-      [...answer.headers].filter(([name]) => LIFECYCLE_HEADER.test(name)),
-    );
-    const second = new Child('variant-server', [adapter, against, JSON.stringify(sent)]);
-    const secondUrl = (await second.hear<string>()) + otherPath;
-    deepStrictEqual(await answer.json(), await (await fetch(secondUrl, init)).json());
+    const sides = [];
+    // The server that starts first is a few percent slower, so the two take turns.
+    for (const isOurs of launch % 2 === 0 ? [true, false] : [false, true]) {
+      const server: Child = new Child(
+        'variant-server',
+        isOurs ? [adapter, ours] : [adapter, against, JSON.stringify(sent)],
+      );
+      const url = (await server.hear<string>()) + (isOurs ? path : otherPath);
+      const answer = await fetch(url, init);
+      if (isOurs)
+        sent = Object.fromEntries(
+          [...answer.headers].filter(([name]) => LIFECYCLE_HEADER.test(name)),
+        );
+      sides.push({ server, url, series: samples[isOurs ? 0 : 1], answer: await answer.json() });
+    }
+    deepStrictEqual(sides[0]?.answer, sides[1]?.answer);
 
-    const sides = [
-      { server: first, url: firstUrl, series: samples[0] },
-      { server: second, url: secondUrl, series: samples[1] },
-    ];
     for (const { url } of sides) await wrk(url, flags, WARM_UP_SECONDS);
     for (let round = 0; round < ROUNDS; round++) {
       for (const { server, url, series } of round % 2 === 0 ? sides : sides.toReversed()) {
@@ -71,7 +76,7 @@ export async function compareUnderLoad(
         series.push(((await server.ask<number>('cpu')) - before) / requests);
       }
     }
-    await Promise.all([first.stop(), second.stop()]);
+    await Promise.all(sides.map(({ server }) => server.stop()));
   }
   await rm(folder, { recursive: true });
   return comparisonRow(comparison.title, adapter, ...samples);
