@@ -2,12 +2,14 @@
 export interface SoakRequest {
   readonly path: string;
   readonly headers: Record<string, string>;
+  /** JSON to post. Without it the request is a GET. */
+  readonly body?: string;
   /** The version that it asks for; `'default'`, or `undefined` for junk that must be refused. */
   readonly asks?: string;
 }
 
 /** The request with a number. Its junk and its client's name are new each time. */
-export function soakRequest(number: number): SoakRequest {
+export function soakRequest(number: number, isAfterSunset: boolean): SoakRequest {
   const version = String(1 + (Math.floor(number / 10) % 4));
   const junk = number.toString(36);
   const path = `/books/${junk}`;
@@ -29,10 +31,19 @@ export function soakRequest(number: number): SoakRequest {
     { headers: { accept: `application/vnd.shop.v${number + 5}+json` } },
   ];
   const kind = kinds[number % kinds.length];
-  return { path, ...kind, headers: { ...kind?.headers, 'x-client': `client-${junk}` } };
+  const headers = { ...kind?.headers, 'x-client': `client-${junk}` };
+  if (number % 3 > 0) return { path, ...kind, headers };
+  // The handler echoes the newest name, so the answer is right only if the body was upgraded.
+  const field = `in${kind?.asks === 'default' ? defaultVersion(isAfterSunset) : version}`;
+  return {
+    path,
+    ...kind,
+    headers: { ...headers, 'content-type': 'application/json' },
+    body: JSON.stringify({ [`_${junk}`]: number, [field]: 'Dune' }),
+  };
 }
 
-/** Whether an answer is the right one. Version 1 is the default until its sunset, and then 2 is. */
+/** Whether an answer is the right one. */
 export function isRight(
   { asks }: SoakRequest,
   isAfterSunset: boolean,
@@ -45,6 +56,10 @@ export function isRight(
       [400, 404, 406].includes(status) && served === undefined && body.includes('"code":"version_')
     );
   if (asks === '1' && isAfterSunset) return status === 410 && body.includes('"version_sunset"');
-  const version = asks === 'default' ? (isAfterSunset ? '2' : '1') : asks;
+  const version = asks === 'default' ? defaultVersion(isAfterSunset) : asks;
   return status === 200 && served === version && body === `{"in${version}":"Dune"}`;
+}
+
+function defaultVersion(isAfterSunset: boolean): string {
+  return isAfterSunset ? '2' : '1';
 }

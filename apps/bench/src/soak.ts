@@ -1,6 +1,6 @@
 // npm run soak: a million mixed requests to each adapter, under a heap cap, across a sunset.
 import { once } from 'node:events';
-import { Agent, get, type IncomingMessage } from 'node:http';
+import { Agent, type IncomingMessage, request as send } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { Child } from './child.js';
 import { isRight, soakRequest } from './soak-requests.js';
@@ -23,23 +23,19 @@ async function soak(adapter: string): Promise<boolean> {
   const tally = { sent: 0, serverErrors: 0, wrong: 0 };
 
   for (let stage = 1; stage <= STAGES; stage++) {
+    const isAfterSunset = stage > STAGES / 2;
     const connection = async (): Promise<void> => {
       while (tally.sent < stage * STAGE_SIZE) {
-        const request = soakRequest(tally.sent++);
+        const request = soakRequest(tally.sent++, isAfterSunset);
+        const method = request.body ? 'POST' : 'GET';
         const [response] = (await once(
-          get(url + request.path, { agent, headers: request.headers }),
+          send(url + request.path, { agent, method, headers: request.headers }).end(request.body),
           'response',
         )) as [IncomingMessage];
         const { statusCode = 0, headers } = response;
         if (statusCode >= 500) tally.serverErrors++;
         if (
-          !isRight(
-            request,
-            stage > STAGES / 2,
-            statusCode,
-            headers['api-version'],
-            await text(response),
-          )
+          !isRight(request, isAfterSunset, statusCode, headers['api-version'], await text(response))
         )
           tally.wrong++;
       }

@@ -1,4 +1,5 @@
 // A process with every feature on, whose parent sets its clock and asks for its heap.
+import { HttpCode } from '@nestjs/common';
 import { ApiOkResponse, ApiProperty } from '@nestjs/swagger';
 import {
   ApiVersioningModule,
@@ -40,6 +41,12 @@ const url = await launch(process.argv[2] ?? '', {
         path: 'books/:id',
         answer: () => ({ in4: 'Dune' }),
         decorators: [ApiOkResponse({ type: Book })],
+      },
+      {
+        path: 'books/:id',
+        takes: Book,
+        answer: ({ in4 }: Book) => ({ in4 }),
+        decorators: [HttpCode(200), ApiOkResponse({ type: Book })],
       },
     ]),
   ],
