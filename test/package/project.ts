@@ -17,6 +17,23 @@ export async function run(cwd, command, ...args) {
   }
 }
 
+/**
+ * Runs each `$ command` of a page's console block, and holds it to the lines that follow it. There `…`
+ * stands for any text. A command fails if, and only if, it reports a breaking change.
+ */
+export async function expectTranscript(cwd, transcript, port) {
+  for (const step of transcript.split(/^\$ /m).slice(1)) {
+    const [command, ...lines] = step.trim().split('\n');
+    const script = `${command.replace('localhost:3000', `127.0.0.1:${port}`)}; echo " $?"`;
+    const printed = (await run(cwd, 'sh', '-c', script)).replace(/[\r\ufeff]/g, '');
+    const [, output, status] = /^([^]*) (\d+)\n$/.exec(printed);
+    const parts = lines.join('\n').split(/\n?…\n?/);
+    const pattern = parts.map((it) => it.replace(/[^\w\s]/g, '\\$&')).join('[^]*');
+    expect(output.trim()).toMatch(new RegExp(`^${pattern}$`));
+    expect(status).toBe(/^breaking/m.test(output) ? '1' : '0');
+  }
+}
+
 export const bin = (name) => join(ROOT, 'node_modules', '.bin', name);
 
 /** A new npm project with the given files and packages. */
