@@ -44,6 +44,7 @@ it('a rename with no change declared fails the check, and the Change that it nam
     status: 1,
     out: expect.stringContaining(codeBlocks('docs/contracts.md', 'text')[0]),
   });
+  expect(broken.out).toContain(codeBlocks('README.md', 'text')[0]);
   expect(broken.out).toContain('Broken: 1.');
 
   const versions = [

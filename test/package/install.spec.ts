@@ -5,15 +5,13 @@ import { send } from '../support/http';
 import { codeBlocks, ROOT } from '../support/markdown';
 import { expectValid } from '../support/openapi';
 import { freePort, startServer } from '../support/tools';
-import { bin, createProject, nest, pack, run } from './project';
+import { bin, createProject, expectTranscript, nest, pack, run } from './project';
 
 jest.setTimeout(600_000);
 
 const [appModule, main] = codeBlocks('README.md', 'ts');
-const sources = {
-  'app.module.ts': appModule,
-  'check.ts': readFileSync(join(__dirname, 'consumer/check.ts'), 'utf8'),
-};
+const consumer = (file) => readFileSync(join(__dirname, 'consumer', file), 'utf8');
+const sources = { 'app.module.ts': consumer('without-peers.ts'), 'check.ts': consumer('check.ts') };
 
 describe('the packed package', () => {
   const scratch = mkdtempSync(join(tmpdir(), 'api-versioning-'));
@@ -41,6 +39,7 @@ describe('the packed package', () => {
       ];
       const project = await createProject(mkdtempSync(join(scratch, type)), type, packages, {
         ...sources,
+        'app.module.ts': appModule,
         'main.ts': main,
       });
       await run(project, bin('tsc'));
@@ -58,6 +57,7 @@ describe('the packed package', () => {
       });
       try {
         const url = `http://127.0.0.1:${port}`;
+        await expectTranscript(project, codeBlocks('README.md', 'console')[0], port);
         const { body: document } = await send(url, '/docs/1/openapi.json');
         await expectValid(document);
         expect(document.paths['/v1/books'].get.deprecated).toBe(true);

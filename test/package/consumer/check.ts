@@ -29,8 +29,8 @@ async function main() {
     assert.deepEqual(await old.json(), [{ name: 'Dune' }]);
     assert.equal(old.headers.get('deprecation'), '@1767225600');
     assert.deepEqual(await (await fetch(`${url}/books`)).json(), [{ title: 'Dune' }]);
-    const refused = await fetch(`${url}/books`, { headers: { 'X-API-Version': '9' } });
-    assert.equal(refused.status, 400);
+    const refused = await fetch(`${url}/v9/books`);
+    assert.equal(refused.status, 404);
     assert.match(refused.headers.get('content-type') ?? '', /^application\/problem\+json/);
     assert.equal(authentications, 3);
     await app.close();
