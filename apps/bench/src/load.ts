@@ -64,7 +64,12 @@ export async function compareUnderLoad(
         sent = Object.fromEntries(
           [...answer.headers].filter(([name]) => LIFECYCLE_HEADER.test(name)),
         );
-      sides.push({ server, url, series: samples[isOurs ? 0 : 1], answer: await answer.json() });
+      sides.push({
+        server,
+        url,
+        series: samples[isOurs ? 0 : 1],
+        answer: (await answer.json()) as unknown,
+      });
     }
     deepStrictEqual(sides[0]?.answer, sides[1]?.answer);
 
