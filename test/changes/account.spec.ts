@@ -241,3 +241,17 @@ it('strictChanges stops the start-up with all that it would warn of', async () =
   ).resolves.toBeDefined();
   await expect(boot('fastify', [], { strictChanges: 'yes' })).rejects.toThrow(/strictChanges/);
 });
+
+it('warns of a change in the oldest version, and points out a rename that is the wrong way round', async () => {
+  const books = () => route(() => undefined, [ApiOkResponse({ type: Book })]);
+  const rename = (from, to) => [Change.fieldRenamed(Book, { from, to })];
+  const api = await boot('express', [books()], {
+    versions: [{ version: '1', changes: [Change.behavior('a'), ...rename('name', 'title')] }, '2'],
+  });
+  expect(warningsOf(api)).toEqual([
+    expect.stringMatching(/listed in the oldest version.*: versions\[0\].changes\[1\]$/),
+  ]);
+  await expect(bootWith('express', books(), rename('title', 'name'))).rejects.toThrow(
+    '"from" is the old name',
+  );
+});

@@ -82,6 +82,16 @@ describe.each(ADAPTERS)('the lifecycle on %s', (adapter) => {
     expect(await all()).toEqual(['200 1', '200 2', '200 a']);
   });
 
+  it('warns of a default version that is sunset', async () => {
+    const warningsWith = async (defaultVersion) => {
+      const options = { versions: [{ version: '1', sunsetAt: '2020-01-01' }, '2'], defaultVersion };
+      const { logs } = await boot(adapter, [EchoController], options);
+      return logs.filter((it) => it.includes('default version'));
+    };
+    expect(await warningsWith('1')).toEqual([expect.stringMatching(/^warn: .* 1 is sunset/)]);
+    expect(await warningsWith('oldest')).toEqual([]);
+  });
+
   it('logs the timeline, and warns only of a sunset within 30 days', async () => {
     const api = await boot(
       adapter,

@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { enforceNotice } from './catalog/policy.js';
+import { stateOf } from './catalog/version-catalog.js';
 import { accountFor } from './changes/account/account.js';
 import type { EndpointPlan } from './changes/http/endpoint-plan.js';
 import { EntityTags } from './changes/http/entity-tags.js';
@@ -127,7 +128,7 @@ export class VersioningInstaller {
   }
 
   private reviewTimeline(table: RouteTable): void {
-    const { lifecycle, catalog, clock, options } = this.core;
+    const { lifecycle, catalog, clock, negotiator, options } = this.core;
     const deprecations = table.endpoints.flatMap((it) => lifecycle.lifeOf(it).deprecations);
     for (const { place, schedule } of deprecations) {
       // A deprecation with no date proves no notice.
@@ -135,6 +136,11 @@ export class VersioningInstaller {
       enforceNotice(options.policy ?? {}, { ...schedule, deprecatedAt }, place);
     }
     logTimeline(this.logger, catalog, deprecations, clock.now());
+    const fallback = negotiator.defaultVersion(clock.period());
+    if (fallback && stateOf(fallback, clock.now()) === 'sunset')
+      this.logger.warn(
+        `The default version ${fallback.name} is sunset, so a request that names no version gets 410. Set another defaultVersion.`,
+      );
   }
 
   private hooks(): RoutingHooks {

@@ -41,6 +41,13 @@ export function accountFor(
       message: 'Changes name these handlers, but no module lists their controllers',
       places: isPartial ? [] : absentHandlersOf(plans, models),
     },
+    {
+      message:
+        'These changes are listed in the oldest version, so no client is older than they are. Move them to the version that made them, or delete them',
+      places: models.changes.all
+        .filter(({ version, change }) => version === 0 && change.kind !== 'behavior')
+        .map(({ place }) => place),
+    },
   ].filter(({ places }) => places.length > 0);
 
   // A model that no route is seen to reach is most likely behind one of the unknown types.

@@ -46,7 +46,11 @@ export function fieldStep(
     const name =
       change.kind === 'fieldRenamed' ? change.to : newNameOf(change.field, newer, changes);
     if (!current.has(name)) {
-      if (isDirect) throw new SetupError(place, noSuchField(modelName, name, newer));
+      const isSwapped = change.kind === 'fieldRenamed' && newer.has(change.from);
+      const hint = isSwapped
+        ? ' If the two are swapped: "from" is the old name, and "to" the new.'
+        : '';
+      if (isDirect) throw new SetupError(place, noSuchField(modelName, name, newer) + hint);
       continue;
     }
     if (change.kind === 'fieldRenamed' || change.kind === 'fieldAdded') {
