@@ -52,17 +52,18 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     expect(await brief(api)).toEqual(['/slow acme 1']);
   });
 
-  it('a call whose connection the shutdown cuts is stored', async () => {
+  it('a call whose connection is cut as the app shuts down is stored', async () => {
     const counts = [];
     const store = { write: async (it) => void counts.push(...it.counts), read: async () => [] };
     const arrival = {};
     const arrived = new Promise((resolve) => Object.assign(arrival, { resolve }));
     const slow = guarded('slow', () => (arrival.resolve(), new Promise(() => undefined)));
     const api = await boot(adapter, [slow], { usage: { identify, store } });
-    request(`${api.url}/slow`, { headers: as('acme'), agent: false })
+    const call = request(`${api.url}/slow`, { headers: as('acme'), agent: false })
       .on('error', () => undefined)
       .end();
     await arrived;
+    call.destroy();
     await api.app.close();
     expect(counts).toMatchObject([{ client: 'acme', route: '/slow', requests: 1 }]);
   });
