@@ -24,12 +24,13 @@ interface Place {
   /** The nearest named schema, and how much of the path leads to that. */
   readonly schema?: string;
   readonly schemaAt?: number;
-  /** The objects that it lies directly within, the outermost first, each with the path from there. */
-  readonly holders?: readonly { readonly pair: Pair; readonly path: string }[];
+  /** The object that has it as a property, if one does, and where that is. */
+  readonly holder?: Pair;
+  readonly outer?: Place;
 }
 
 /** A finding, with the way to it. */
-export interface PlacedFinding extends Finding, Omit<Place, 'holders'> {
+export interface PlacedFinding extends Finding, Omit<Place, 'holder' | 'outer'> {
   /** The moves that it may be a part of. */
   readonly moves?: readonly Move[];
 }
@@ -82,20 +83,23 @@ export class SchemaDiff {
           schemaAt,
           owner: isProperty ? owner : place.owner,
           field: isProperty ? step.slice(1) : place.field,
-          holders: isProperty
-            ? [...(place.holders?.slice(-1) ?? []), { pair, path: '' }].map((it) => ({
-                pair: it.pair,
-                path: extend(it.path, step),
-              }))
-            : undefined,
+          holder: isProperty ? pair : undefined,
+          outer: place,
         };
       };
       for (const finding of pair.findings) {
-        const { holders, ...own } = placeOf(
-          finding.property === undefined ? '' : `.${finding.property}`,
-        );
+        const own = placeOf(finding.property === undefined ? '' : `.${finding.property}`);
         const mayMove = /property-(added|removed|renamed)|forbidden/.test(finding.rule);
-        placed.push({ ...finding, ...own, moves: mayMove ? movesAt(holders) : undefined });
+        const moves = mayMove ? movesAt(own) : undefined;
+        placed.push({
+          path: own.path,
+          owner: own.owner,
+          field: own.field,
+          schema,
+          schemaAt,
+          moves,
+          ...finding,
+        });
       }
       for (const { step, pair: child } of this.childrenOf(pair))
         if (!child.isClean && !places.has(child)) places.set(child, placeOf(step));
@@ -202,7 +206,12 @@ function extend(path: string, step: string): string {
 }
 
 // Those of the outermost object that has any through this place.
-function movesAt(holders: Place['holders'] = []): Move[] | undefined {
+function movesAt({ holder, field, outer }: Place): Move[] | undefined {
+  if (!holder) return undefined;
+  const holders = [
+    ...(outer?.holder ? [{ pair: outer.holder, path: `${outer.field}.${field}` }] : []),
+    { pair: holder, path: field },
+  ];
   return holders
     .map(({ pair, path }) =>
       (pair.moves ??= movesBetween(pair.before, pair.after)).filter(({ from, to }) =>
