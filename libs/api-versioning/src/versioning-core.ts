@@ -4,13 +4,11 @@ import { Clock } from './catalog/clock.js';
 import type { DeclaredVersion } from './catalog/declared-version.js';
 import { enforcePolicy } from './catalog/policy.js';
 import { VersionCatalog } from './catalog/version-catalog.js';
-import type { HandlerChange } from './changes/change-data.js';
 import type { ChangeList } from './changes/change-list.js';
-import { type ChangeSummary, summarize } from './changes/change-summary.js';
 import type { EndpointPlan } from './changes/http/endpoint-plan.js';
 import { HeaderNames } from './changes/http/header-names.js';
 import { oldParameter } from './changes/http/old-parameter.js';
-import { concerns, planEndpoints } from './changes/http/planner.js';
+import { planEndpoints } from './changes/http/planner.js';
 import { ModelChanges } from './changes/model-changes.js';
 import { serialized } from './changes/payload/serialized.js';
 import type { Services } from './changes/payload/services.js';
@@ -136,17 +134,6 @@ export class VersioningCore {
       inject: this.providers.injectorFor(request),
       serialize: (value, type) => serialized(value, type, this.models, this.serializers, options),
     };
-  }
-
-  /** What a version changed, as clients are told of it. */
-  changesOf({ index }: DeclaredVersion, table: RouteTable): ChangeSummary[] {
-    const operationsOf = (change: HandlerChange): string[] =>
-      table.endpoints
-        .filter((it) => concerns(change, it))
-        .map(({ method, localPath }) => `${method} ${localPath}`);
-    return this.changes.all
-      .filter(({ version }) => version === index)
-      .map(({ change }) => summarize(change, operationsOf));
   }
 
   /** The version of a request. In middleware it is a forecast. */

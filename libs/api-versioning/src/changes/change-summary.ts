@@ -1,5 +1,4 @@
-import type { ApiChange, Class, HandlerChange } from './change-data.js';
-import { schemaNameOfClass } from './types/class-fields.js';
+import type { ApiChange } from './change-data.js';
 
 /** A change as clients are told of it. */
 export interface ChangeSummary {
@@ -15,14 +14,11 @@ export interface ChangeSummary {
   readonly behavior?: string;
 }
 
-/** Describes a change. `operationsOf` names the routes of a handler. */
+/** Describes a change, as one to the given models or operations. */
 export function summarize(
   change: ApiChange,
-  operationsOf: (change: HandlerChange) => string[],
+  { models, operations }: Pick<ChangeSummary, 'models' | 'operations'> = {},
 ): ChangeSummary {
-  const models =
-    'models' in change ? change.models.map((it: Class) => schemaNameOfClass(it)) : undefined;
-  const operations = 'handler' in change ? operationsOf(change) : undefined;
   const names = 'to' in change ? { from: String(change.from), to: String(change.to) } : {};
   return {
     kind: change.kind,

@@ -11,12 +11,15 @@ import type { Clock } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 import { describeVersion } from '../catalog/version-info.js';
-import type { ChangeSummary } from '../changes/change-summary.js';
+import type { EndpointPlan } from '../changes/http/endpoint-plan.js';
+import type { ModelChanges } from '../changes/model-changes.js';
+import { VisibleChanges } from '../changes/visible-changes.js';
 import type { VersionRouter } from '../host/version-router.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { Refusal } from '../negotiation/refusal.js';
 import { toVersionText } from '../negotiation/sources/request.source.js';
 import { SWAGGER_METADATA } from '../nest/metadata.js';
+import { type Endpoint, isExcludedFromSwagger } from '../routes/endpoint.js';
 import type { RouteTable } from '../routes/route-table.js';
 import { CHANGES_PARAMETERS, CHANGES_SCHEMA, VERSIONS_SCHEMA } from './discovery.schemas.js';
 
@@ -26,7 +29,8 @@ export interface Discoverable {
   readonly clock: Clock;
   readonly negotiator: Negotiator;
   readonly router: VersionRouter;
-  changesOf(version: DeclaredVersion, table: RouteTable): ChangeSummary[];
+  readonly models: ModelChanges;
+  plans(table: RouteTable): ReadonlyMap<Endpoint, EndpointPlan>;
 }
 
 /** The controller of one app's discovery routes. */
@@ -39,6 +43,16 @@ export function discoveryController(path: string, app: Discoverable): Type<objec
     if (!(version instanceof Refusal)) return version as DeclaredVersion;
     throw new BadRequestException(version.detail);
   }
+
+  let visible: VisibleChanges | undefined;
+  function changesOf(version: DeclaredVersion): object[] {
+    visible ??= new VisibleChanges(app.models, app.plans(app.router.table()), {
+      shows: (endpoint) => !isExcludedFromSwagger(endpoint),
+      isWholeApi: true,
+    });
+    return visible.of(version).map((change) => ({ version: version.name, ...change }));
+  }
+
   @Controller({ path, version: VERSION_NEUTRAL })
   class ApiVersionsController {
     @Get()
@@ -71,13 +85,7 @@ export function discoveryController(path: string, app: Discoverable): Type<objec
       );
       if (from.index > to.index)
         throw new BadRequestException('"from" must not be newer than "to".');
-      const changes = catalog.versions
-        .slice(from.index + 1, to.index + 1)
-        .flatMap((version) =>
-          app
-            .changesOf(version, app.router.table())
-            .map((it) => ({ version: version.name, ...it })),
-        );
+      const changes = catalog.versions.slice(from.index + 1, to.index + 1).flatMap(changesOf);
       return { from: from.name, to: to.name, changes };
     }
   }

@@ -26,8 +26,10 @@ export const NEST_METADATA = {
 export const SWAGGER_METADATA = {
   responses: 'swagger/apiResponse',
   parameters: 'swagger/apiParameters',
+  headers: 'swagger/apiHeaders',
   property: 'swagger/apiModelProperties',
   propertyNames: 'swagger/apiModelPropertiesArray',
+  hiddenProperty: 'swagger/apiModelPropertyHidden',
   extraModels: 'swagger/apiExtraModels',
   schema: 'swagger/apiSchema',
   operation: 'swagger/apiOperation',

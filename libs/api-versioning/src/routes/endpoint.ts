@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { metadataOf, SWAGGER_METADATA } from '../nest/metadata.js';
 import type { NestModuleRef } from '../nest/modules.js';
 import type { PathPattern } from './path-pattern.js';
 import type { VersionClaim } from './version-claim.js';
@@ -34,4 +35,12 @@ export interface Endpoint {
   readonly claim: VersionClaim;
   /** The path that Nest's URI versioning gives it, with this version segment. */
   pathWith(segment: string): string;
+}
+
+/** Whether `@ApiExcludeController()` or `@ApiExcludeEndpoint()` hides an endpoint. */
+export function isExcludedFromSwagger({ controller, callback }: Endpoint): boolean {
+  return (
+    !!metadataOf<boolean[]>(SWAGGER_METADATA.excludedController, controller)?.[0] ||
+    !!metadataOf<{ disable?: boolean }>(SWAGGER_METADATA.excludedEndpoint, callback)?.disable
+  );
 }

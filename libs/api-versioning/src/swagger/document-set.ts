@@ -7,7 +7,7 @@ import { EndpointTypes } from '../changes/types/endpoint-types.js';
 import { enhancerNamer } from '../nest/enhancer-names.js';
 import { metadataOf, SWAGGER_METADATA } from '../nest/metadata.js';
 import { globalValidationOf } from '../nest/validation-pipe.js';
-import type { Endpoint } from '../routes/endpoint.js';
+import { type Endpoint, isExcludedFromSwagger } from '../routes/endpoint.js';
 import type { RouteTable } from '../routes/route-table.js';
 import type { Route } from '../routes/route.js';
 import type { VersioningCore } from '../versioning-core.js';
@@ -50,7 +50,7 @@ export class DocumentSet {
     const modules = includedModules(app, options);
     const rank = ({ method, hosts }: Endpoint): number => Number(method === 'ALL') + hosts.length;
     this.endpoints = table.endpoints
-      .filter((it) => modules.has(it.module) && !isHidden(it))
+      .filter((it) => modules.has(it.module) && !isExcludedFromSwagger(it))
       .sort((a, b) => rank(a) - rank(b));
     this.routes = new Map(
       table.routes.flatMap((route) => route.endpoints.map((it) => [it, route] as const)),
@@ -71,7 +71,7 @@ export class DocumentSet {
       this.scanner.standard,
     );
     const hidden = this.table.endpoints.filter(
-      (it) => isHidden(it) && this.routes.get(it)?.byVersion[version.index] === it,
+      (it) => isExcludedFromSwagger(it) && this.routes.get(it)?.byVersion[version.index] === it,
     );
     const own = this.servedIn(version).filter(
       ({ endpoint }) => endpoint.module.metatype !== ApiVersioningModule,
@@ -164,13 +164,6 @@ export class DocumentSet {
       ];
     });
   }
-}
-
-function isHidden({ controller, callback }: Endpoint): boolean {
-  return (
-    !!metadataOf<boolean[]>(SWAGGER_METADATA.excludedController, controller)?.[0] ||
-    !!metadataOf<{ disable?: boolean }>(SWAGGER_METADATA.excludedEndpoint, callback)?.disable
-  );
 }
 
 // `@ApiProperty({ link })` makes one for each response that has a type.

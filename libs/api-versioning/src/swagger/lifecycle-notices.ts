@@ -2,7 +2,7 @@ import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { isUrl, type Schedule, type VersionState } from '../catalog/schedule.js';
 import { stateOf, type VersionCatalog } from '../catalog/version-catalog.js';
-import type { ChangeSummary } from '../changes/change-summary.js';
+import type { VisibleChanges } from '../changes/visible-changes.js';
 import type { Standing } from '../lifecycle/lifecycle.js';
 
 /** What a reader has to know of a version that is in beta or has an end, in Markdown. */
@@ -10,7 +10,7 @@ export function versionNotice(
   version: DeclaredVersion,
   { from, released }: Period,
   catalog: VersionCatalog,
-  changesOf: (version: DeclaredVersion) => readonly ChangeSummary[],
+  visible: VisibleChanges,
 ): string | undefined {
   const { name, schedule, index } = version;
   const state = stateOf(version, from);
@@ -29,7 +29,7 @@ export function versionNotice(
     typeof successor === 'object' ? catalog.versions.slice(index + 1, successor.index + 1) : [];
   const changes = passed.flatMap((it) => [
     ...(it.description ? [it.description] : []),
-    ...changesOf(it).map(({ description }) => description),
+    ...visible.of(it).map(({ description }) => description),
   ]);
   const next = typeof successor === 'object' ? successor.name : successor;
   const notice = [life, ...adviceOf(schedule.link, next)].join(' ');

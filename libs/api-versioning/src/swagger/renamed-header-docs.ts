@@ -25,6 +25,15 @@ export function renameSecurityHeaders({ components }: Document, names: OldNames)
     securitySchemes[key] = withOldName(scheme, names);
 }
 
+/** The headers that hold the API keys of a document, in lower case. */
+export function securityHeadersOf({ components }: Document): string[] {
+  const { securitySchemes = {} } = components as {
+    securitySchemes?: Record<string, { in?: string; name?: string }>;
+  };
+  const inHeaders = Object.values(securitySchemes).filter((scheme) => scheme.in === 'header');
+  return inHeaders.map(({ name = '' }) => name.toLowerCase());
+}
+
 function withOldName<Named extends { in?: string; name?: string }>(
   named: Named,
   names: OldNames,

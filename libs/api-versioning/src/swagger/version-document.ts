@@ -3,7 +3,6 @@ import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { toIso } from '../catalog/moment.js';
 import { describeVersion } from '../catalog/version-info.js';
 import type { Class } from '../changes/change-data.js';
-import type { ChangeSummary } from '../changes/change-summary.js';
 import type { OldNames } from '../changes/http/header-names.js';
 import { modernizeNullable } from '../changes/schema/nullable.js';
 import {
@@ -17,6 +16,7 @@ import {
 import { downgradeOperations } from '../changes/schema/operations-downgrade.js';
 import { SchemaDowngrade, type SchemaSource } from '../changes/schema/schema-downgrade.js';
 import { reachedSchemas } from '../changes/schema/schema-refs.js';
+import { VisibleChanges } from '../changes/visible-changes.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import type { RouteTable } from '../routes/route-table.js';
 import { groupBy } from '../support/group-by.js';
@@ -29,7 +29,7 @@ import { operationNotice, versionNotice } from './lifecycle-notices.js';
 import { addDeprecationMeta } from './meta-docs.js';
 import { prune } from './prune.js';
 import { RefusalDocs } from './refusal-docs.js';
-import { renameHeaders, renameSecurityHeaders } from './renamed-header-docs.js';
+import { renameHeaders, renameSecurityHeaders, securityHeadersOf } from './renamed-header-docs.js';
 import type { Batch, ServedEndpoint } from './scan-batches.js';
 import { SchemaPool } from './schema-pool.js';
 import { SourceDocs } from './source-docs.js';
@@ -125,10 +125,10 @@ export class VersionDocument {
     }
 
     this.moveLinks();
+    const changes = this.changesVisibleIn(endpoints);
     renameSecurityHeaders(document, core.headerNames.in('request', version.index));
     const { schemas: declared, ...components } = document.components;
-    const changesOf = (it: DeclaredVersion): ChangeSummary[] => core.changesOf(it, this.table);
-    const notice = versionNotice(version, period, core.catalog, changesOf);
+    const notice = versionNotice(version, period, core.catalog, changes);
     document.info.version = version.name;
     if (version.description ?? notice)
       document.info.description = [document.info.description, version.description, notice]
@@ -155,11 +155,25 @@ export class VersionDocument {
       sources: core.negotiator.sources.map(({ location }) => location),
       pathSegment: sources.segment,
       mediaType: sources.mediaType,
-      changes: changesOf(version),
+      changes: changes.of(version),
     };
     if (!String(document.openapi).startsWith('3.0'))
       modernizeNullable([document.paths, document.webhooks, document.components]);
     return JSON.parse(JSON.stringify(prune(document))) as Document;
+  }
+
+  // Call while the security schemes still have their newest names.
+  private changesVisibleIn(endpoints: readonly ServedEndpoint[]): VisibleChanges {
+    const { core } = this;
+    const versioned = endpoints.filter(
+      (served) => served.isVersioned && this.operations.has(served),
+    );
+    const shown = new Set(versioned.map(({ endpoint }) => endpoint));
+    return new VisibleChanges(core.models, core.plans(this.table), {
+      shows: (endpoint) => shown.has(endpoint),
+      showsHiddenFields: !!this.enforcement,
+      requestHeaders: securityHeadersOf(this.document),
+    });
   }
 
   private inThisVersion(

@@ -1,6 +1,6 @@
 import type { Class } from '../change-data.js';
 import { ancestry } from '../types/ancestry.js';
-import type { Model, TypeNode } from '../types/type-node.js';
+import type { Field, Model, TypeNode } from '../types/type-node.js';
 import type { History } from './history.js';
 
 /** All that a type can hold, in any version. */
@@ -87,7 +87,8 @@ export class Reach {
     return seen;
   }
 
-  private childrenOf(type: TypeNode): readonly TypeNode[] {
+  /** The types right inside a type, in any version. `follows` chooses among a model's fields. */
+  childrenOf(type: TypeNode, follows: (field: Field) => boolean = () => true): readonly TypeNode[] {
     if ('item' in type) return [type.item];
     if (type.kind === 'union')
       return [...type.options, ...(type.discriminator?.mapping.values() ?? [])];
@@ -96,6 +97,6 @@ export class Reach {
       this.history.fieldsAt(type, Infinity),
       ...this.history.stepsOf(type).map(({ older }) => older),
     ];
-    return shapes.flatMap((fields) => [...fields.values()].map((field) => field.type));
+    return shapes.flatMap((fields) => [...fields.values()].filter(follows).map(({ type }) => type));
   }
 }

@@ -207,6 +207,7 @@ export class ModelRegistry {
     for (const name of this.changed.has(type) ? Object.keys(initialValues(type)) : []) {
       if (!properties.has(name)) properties.set(name, { isOptional: true });
     }
+    const isDocumented = [...properties.values()].some(({ swagger }) => swagger);
     return new Map(
       [...properties].map(([property, facts]) => {
         const { swagger = {}, exposedAs, isOptional = false, namesOf } = facts;
@@ -216,6 +217,7 @@ export class ModelRegistry {
           type: namesOf ? this.namesOf(namesOf) : this.ofProperty(type, property, facts),
           optional: isOptional || swagger.required === false,
           isPromised: !!facts.swagger && swagger.required !== false,
+          isHidden: hasHideProperty(type, property) || (isDocumented && !facts.swagger),
           isNullable: isNullable(swagger),
           hasDefault: () => (swagger.default ?? initialValues(type)[property]) !== undefined,
           rules: facts.rules,
@@ -279,6 +281,17 @@ export class ModelRegistry {
 /** The `@ApiExtraModels` of a class or a method. */
 export function extraModelsOf(target: object): Class[] {
   return metadataOf<Class[]>(SWAGGER_METADATA.extraModels, target) ?? [];
+}
+
+// Before Swagger 12, `@ApiHideProperty()` leaves no mark and only keeps the CLI plugin away.
+function hasHideProperty(type: Class, property: string): boolean {
+  for (const level of ancestry(type)) {
+    const has = (key: string): boolean =>
+      Reflect.hasOwnMetadata(key, level.prototype as object, property);
+    if (has(SWAGGER_METADATA.hiddenProperty)) return true;
+    if (has(SWAGGER_METADATA.property)) return false;
+  }
+  return false;
 }
 
 // A function that chooses by the object being transformed has nothing to say ahead of time.

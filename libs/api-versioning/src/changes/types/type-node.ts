@@ -51,6 +51,8 @@ export interface Field {
   readonly optional: boolean;
   /** Whether the document says that it is there, even if no validator demands it. */
   readonly isPromised?: boolean;
+  /** Whether it has `@ApiHideProperty()`, or Swagger knows other fields of its class and not this one. */
+  readonly isHidden?: boolean;
   readonly isNullable?: boolean;
   /** Whether its class gives or documents a default. A function, since it has to make an instance. */
   readonly hasDefault?: () => boolean;
