@@ -31,6 +31,13 @@ const packageRules = layers.map((layer) => ({
     'no-restricted-imports': [
       'error',
       {
+        paths: [
+          {
+            name: 'rxjs',
+            allowImportNames: ['from', 'isObservable', 'lastValueFrom', 'Observable'],
+            message: 'rxjs 7.1 has its operators only in rxjs/operators.',
+          },
+        ],
         patterns: [
           ...(['support', 'catalog'].includes(layer) ? ['@nestjs/*'] : []),
           ...(['support', 'catalog', 'routes'].includes(layer) ? ['node:http'] : []),

@@ -22,7 +22,8 @@ import {
 } from '@nestjs/swagger';
 import { Exclude, Expose } from 'class-transformer';
 import { ApiVersioningService, Change, CurrentVersion } from 'nestjs-api-versioning';
-import { map, of } from 'rxjs';
+import { of } from 'rxjs';
+import { map } from 'rxjs/operators';
 import { ADAPTERS, boot, v } from '../support/app';
 import { Author, Book, bootLibrary, changes, DUNE, versionsWith } from './library';
 

@@ -1,5 +1,5 @@
 import { Controller, Get } from '@nestjs/common';
-import { map } from 'rxjs';
+import { map } from 'rxjs/operators';
 import { boot } from '../support/app';
 import { versionsWith } from './library';
 

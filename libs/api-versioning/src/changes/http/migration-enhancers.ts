@@ -1,5 +1,6 @@
 import type { CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
-import { concatMap, map, type Observable, tap } from 'rxjs';
+import type { Observable } from 'rxjs';
+import { concatMap, map, tap } from 'rxjs/operators';
 import { type Exchange, exchangeIn } from '../../http/exchange.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { andThen, type Eventually } from '../../support/eventually.js';
