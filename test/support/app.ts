@@ -5,10 +5,12 @@ import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { ApiVersioningModule, CurrentVersion, Version } from 'nestjs-api-versioning';
 import { send } from './http';
+import { IS_OLDEST } from './nest';
 
 export { v } from './http';
 
-export const ADAPTERS = ['express', 'fastify'];
+// The start-up refuses the Fastify of Nest 10.0.0.
+export const ADAPTERS = IS_OLDEST ? ['express'] : ['express', 'fastify'];
 
 const running = [];
 afterEach(() => Promise.all(running.splice(0).map((app) => app.close())));

@@ -1,5 +1,8 @@
 /** The major of Nest under test. */
-export const NEST = Number(process.env.NEST ?? 12);
+export const NEST = process.env.NEST === 'oldest' ? 10 : Number.parseInt(process.env.NEST ?? '12');
+
+/** Whether these are the oldest releases that the peer ranges admit. */
+export const IS_OLDEST = process.env.NEST === 'oldest';
 
 /** `it`, for what Nest itself has only from a major on. */
 export const itSince = (major) => (NEST >= major ? it : it.skip);

@@ -12,6 +12,7 @@ import {
 import { Deprecated, fromHeader, fromPath, Version } from 'nestjs-api-versioning';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { ADAPTERS, answering, boot, clockAt } from '../support/app';
+import { IS_OLDEST } from '../support/nest';
 import { documentsOf, withDocs } from '../support/openapi';
 import { resolved } from '../support/conformance';
 
@@ -195,8 +196,10 @@ describe.each(ADAPTERS)('OpenAPI documents on %s', (adapter) => {
     });
     expect((await api.get('/docs/2/openapi.json')).body.info.version).toBe('2');
     expect((await api.get('/docs/2/openapi.yaml')).text).toMatch(/^openapi: 3/);
+    // @nestjs/swagger 7.0.0 itself ignores the option.
+    const title = IS_OLDEST ? 'Swagger UI' : 'Shop';
     for (const page of ['/docs', '/docs/', '/docs/2', '/docs/2/', '/docs/v2'])
-      expect((await api.get(page)).text).toContain('<title>Shop</title>');
+      expect((await api.get(page)).text).toContain(`<title>${title}</title>`);
     for (const missing of ['/docs/0', '/docs/0/openapi.json', '/docs/9/openapi.json'])
       expect((await api.get(missing)).status).toBe(404);
   });
