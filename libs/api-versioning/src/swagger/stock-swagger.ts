@@ -4,6 +4,7 @@ import { type OpenAPIObject, type SwaggerCustomOptions, SwaggerModule } from '@n
 type Handler = (request: unknown, response: unknown) => unknown;
 
 const BASE = '/stock';
+const HIDDEN_EXPLORER = '.swagger-ui .topbar .download-url-wrapper { display: none }';
 
 /** Serves Swagger UI's scripts and styles under a path, and none of the routes around them. */
 export function serveAssets(
@@ -26,7 +27,10 @@ export function serveAssets(
 export class StockSwagger {
   private readonly handlers = new Map<string, Handler>();
 
-  constructor(document: object, options: SwaggerCustomOptions) {
+  constructor(
+    document: object,
+    private readonly options: SwaggerCustomOptions,
+  ) {
     const adapter = {
       getType: () => 'express',
       getRequestUrl: () => BASE,
@@ -35,6 +39,8 @@ export class StockSwagger {
     const ignore = (): void => undefined;
     const app = { getHttpAdapter: () => adapter, use: ignore, useStaticAssets: ignore };
     SwaggerModule.setup(BASE, app as unknown as INestApplication, document as OpenAPIObject, {
+      // @nestjs/swagger 7.0.0 takes the whole of this for the options of Swagger UI.
+      ...options.swaggerOptions,
       ...options,
       ui: true,
       raw: true,
@@ -47,7 +53,9 @@ export class StockSwagger {
 
   /** The page, with its assets under `base`. */
   async html(base: string): Promise<string> {
-    return (await this.render(BASE)).replaceAll(`.${BASE}/`, base);
+    const html = (await this.render(BASE)).replaceAll(`.${BASE}/`, base);
+    // @nestjs/swagger 7.0.0 ignores `explorer`, which shows the version selector.
+    return this.options.explorer ? html.replace(HIDDEN_EXPLORER, '') : html;
   }
 
   /** The script that starts Swagger UI. */
