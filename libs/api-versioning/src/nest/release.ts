@@ -17,6 +17,21 @@ export function everyPathOn(adapter: HttpAdapter): string {
   return typeof adapter.normalizePath === 'function' ? '{*path}' : '*';
 }
 
+/**
+ * Mounts middleware on a path as it is given. The Fastify adapter of early releases of Nest 11 makes
+ * `/api/v1/:id*path` of a `/v1/:id` outside the global prefix, and then cannot parse that.
+ */
+export function mountAsGiven(adapter: HttpAdapter, path: string, mount: () => void): void {
+  const prefix: unknown = Reflect.get(adapter, '_pathPrefix');
+  if (!prefix || !path.includes(':')) return mount();
+  Reflect.set(adapter, '_pathPrefix', undefined);
+  try {
+    mount();
+  } finally {
+    Reflect.set(adapter, '_pathPrefix', prefix);
+  }
+}
+
 function foldersUpFrom(path: string): string[] {
   return dirname(path) === path ? [path] : [path, ...foldersUpFrom(dirname(path))];
 }

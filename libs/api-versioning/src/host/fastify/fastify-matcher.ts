@@ -9,6 +9,7 @@ import {
   isRouterOptionOn,
   type RouteQuery,
 } from './fastify-types.js';
+import { expectFindRoute } from './unsafe-release.js';
 
 /** One Fastify route: the registrations that differ only by host. */
 export interface FastifyRoute {
@@ -54,6 +55,7 @@ export class FastifyMatcher implements RouteMatcher {
     private readonly instance: FastifyInstance,
     rewrites: boolean,
   ) {
+    expectFindRoute(instance);
     this.findRoute = instance.findRoute.bind(instance);
     this.collapsesSlashes = isRouterOptionOn(instance, 'ignoreDuplicateSlashes');
     this.endsAtSemicolon = isRouterOptionOn(instance, 'useSemicolonDelimiter');

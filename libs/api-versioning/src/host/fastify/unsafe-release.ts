@@ -1,5 +1,7 @@
 import { compareVersionIds, parseVersionId } from '../../catalog/version-id.js';
 import { installedVersionOf } from '../../nest/release.js';
+import { SetupError } from '../../support/setup-error.js';
+import type { FastifyInstance } from './fastify-types.js';
 
 // For each major of Nest, the first releases that run middleware for every request that it covers.
 const SAFE_RELEASES = [
@@ -19,6 +21,15 @@ export function unsafeReleaseWarnings(): string[] {
   return [
     `With ${found}, Nest itself skips middleware on Fastify for some requests, such as percent-encoded paths, HEAD, and routes excluded from the global prefix. Upgrade to at least ${wanted}.`,
   ];
+}
+
+/** Stops the start-up on a Fastify that cannot be asked for its routes, which is one before 4.26. */
+export function expectFindRoute(instance: FastifyInstance): void {
+  if (typeof instance.findRoute === 'function') return;
+  throw new SetupError(
+    'Fastify',
+    'this release has no findRoute(). Upgrade @nestjs/platform-fastify to at least 10.3.2.',
+  );
 }
 
 function isBefore(version: string, other: string): boolean {

@@ -3,6 +3,7 @@ import { type Exchange, exchangeOf, type RawRequest } from '../../http/exchange.
 import { revealBody } from '../../http/vendor-body.js';
 import { VERSION_PARAMETER } from '../../negotiation/version-segment.js';
 import type { HttpAdapter } from '../../nest/http-adapter.js';
+import { mountAsGiven } from '../../nest/release.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { MountPath } from '../routing-platform.js';
 import type { Middleware } from './middleware-gate.js';
@@ -35,7 +36,7 @@ export class MiddlewareBridge {
       return (path, callback) => {
         const mount = (at: string, middleware: Middleware): void => {
           this.mounting = at;
-          register(at, middleware);
+          mountAsGiven(adapter, at, () => void register(at, middleware));
           this.mounting = undefined;
         };
         const wrapped = this.wrap(callback as Middleware);
