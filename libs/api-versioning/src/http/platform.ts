@@ -1,5 +1,5 @@
-/** A route handler outside Nest's pipeline. */
-export type PlainHandler = (request: unknown, response: unknown) => unknown;
+/** A route handler outside Nest's pipeline. Express gives it `next`. */
+export type PlainHandler = (request: unknown, response: unknown, next?: unknown) => unknown;
 
 /** Maps an object that is about to be sent as JSON. A promise holds the response back, and must not fail. */
 export type BodyMapper = (body: object, status: number) => unknown;

@@ -1,5 +1,10 @@
 import { expectToken } from '../negotiation/http-syntax.js';
-import { expectFunction, expectOneOf, expectOptions } from '../support/setup-error.js';
+import {
+  expectFunction,
+  expectOneOf,
+  expectOptions,
+  expectSynchronous,
+} from '../support/setup-error.js';
 import type { ApiVersionProblem } from './problem.js';
 
 /** The names of the response headers. `false` turns one off. */
@@ -64,5 +69,11 @@ export function parseDialect(options: DialectOptions): Dialect {
   expectOneOf(deprecationMeta, [true, false], 'deprecationMeta');
   if (formatError !== undefined) expectFunction(formatError, 'formatError');
   const names = { ...DEFAULT_HEADERS, ...Object.fromEntries(given) };
-  return { headers: names, deprecationFormat, deprecationMeta, formatError };
+  return {
+    headers: names,
+    deprecationFormat,
+    deprecationMeta,
+    formatError:
+      formatError && ((problem) => expectSynchronous(formatError(problem), 'formatError')),
+  };
 }

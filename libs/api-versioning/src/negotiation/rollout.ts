@@ -1,7 +1,13 @@
 import { createHash } from 'node:crypto';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
-import { expectFunction, expectOptions, SetupError, show } from '../support/setup-error.js';
+import {
+  expectFunction,
+  expectOptions,
+  expectSynchronous,
+  SetupError,
+  show,
+} from '../support/setup-error.js';
 import { DEFAULT_CLIENT_VARY, expectHeaderNames } from './http-syntax.js';
 import type { HttpRequest } from './version-source.js';
 
@@ -41,7 +47,7 @@ export class Rollout {
   }
 
   includes(request: HttpRequest): boolean {
-    const key = this.options.key(request) ?? '';
+    const key = expectSynchronous(this.options.key(request), 'rollout.key') ?? '';
     // Any other object would give every client the same text.
     if (typeof key === 'object' && !Array.isArray(key))
       throw new SetupError(

@@ -1,3 +1,4 @@
+import { isPromise } from 'node:util/types';
 import { isRecord } from './is-record.js';
 
 /** A mistake in the set-up. The message names the place and the fix. */
@@ -50,4 +51,11 @@ export function expectCount(value: unknown, least: number, place: string): void 
   if (!Number.isInteger(value) || (value as number) < least) {
     throw new SetupError(place, `expected a whole number from ${least} up; got ${show(value)}.`);
   }
+}
+
+/** The result of an app's function that may not be async. A promise is refused, and may then fail unheard. */
+export function expectSynchronous<Result>(result: Result, place: string): Result {
+  if (!isPromise(result)) return result;
+  result.catch(() => undefined);
+  throw new SetupError(place, 'return the result itself, and not a promise of it.');
 }

@@ -1,5 +1,6 @@
 import type { OpenAPIObject, SwaggerCustomOptions } from '@nestjs/swagger';
 import { stateOf } from '../catalog/version-catalog.js';
+import type { PlainHandler } from '../http/platform.js';
 import { versionSegment } from '../negotiation/version-segment.js';
 import type { HttpRequest } from '../negotiation/version-source.js';
 import type { HttpAdapter } from '../nest/http-adapter.js';
@@ -69,8 +70,11 @@ export class DocsRoutes {
     if (given === undefined && !isRaw) return;
     const path =
       given === undefined ? `${this.path || '/'}-${format}` : tidyPath(`${prefix}/${given}`);
-    this.adapter.get(path, (request: HttpRequest, reply: Reply) =>
-      this.send(request, reply, documents.initialVersion() ?? '', type, render),
+    this.adapter.get(
+      path,
+      handlerOf((request, reply) =>
+        this.send(request, reply, documents.initialVersion() ?? '', type, render),
+      ),
     );
   }
 
@@ -82,16 +86,20 @@ export class DocsRoutes {
   }
 
   private serve(path: string, type: string, render: Render): void {
-    this.adapter.get(path, async (request: HttpRequest, reply: Reply) => {
-      const body = await render(request, reply, '');
-      return reply.type(`${type}; charset=utf-8`).send(body);
-    });
+    this.adapter.get(
+      path,
+      handlerOf(async (request, reply) => {
+        const body = await render(request, reply, '');
+        return reply.type(`${type}; charset=utf-8`).send(body);
+      }),
+    );
   }
 
   private serveForVersions(suffix: string, type: string, render: Render): void {
     const handlers = this.core.catalog.versions.flatMap((version) => {
-      const handler = (request: unknown, reply: unknown): Promise<unknown> =>
-        this.send(request as HttpRequest, reply as Reply, version.name, type, render);
+      const handler = handlerOf((request, reply) =>
+        this.send(request, reply, version.name, type, render),
+      );
       return [version.name, ...version.aliases]
         .flatMap((it) => [it, versionSegment('v', it)])
         .map((spelling) => [spelling, handler] as const);
@@ -147,4 +155,12 @@ export class DocsRoutes {
     };
     return new StockSwagger({}, { ...this.options, swaggerOptions }).script();
   }
+}
+
+// Express 4 does not look at a handler's promise, so a failure has to be handed to `next`.
+function handlerOf(answer: (request: HttpRequest, reply: Reply) => Promise<unknown>): PlainHandler {
+  return (request, reply, next) => {
+    const sent = answer(request as HttpRequest, reply as Reply);
+    return next ? sent.catch(next as (error: unknown) => void) : sent;
+  };
 }

@@ -85,7 +85,7 @@ export class UsageRecorder {
     // A promise, or a body to look through, waits until the response is on its way.
     const counted = Promise.resolve(name)
       .catch((error: unknown) => this.noteFailure(error, call))
-      .then((resolved) => void (this.identifying.delete(call) && this.count(call, resolved)));
+      .then((resolved) => void (this.identifying.delete(call) && this.countLate(call, resolved)));
     this.identifying.set(call, { since: performance.now(), counted });
   }
 
@@ -133,7 +133,16 @@ export class UsageRecorder {
       if (performance.now() - since < after) break;
       this.identifying.delete(call);
       this.noteFailure(new Error('It did not answer in time.'), call);
-      this.count(call, undefined);
+      this.countLate(call, undefined);
+    }
+  }
+
+  // The response has gone, so nobody is left to catch a throw.
+  private countLate(call: Call, name: unknown): void {
+    try {
+      this.count(call, name);
+    } catch (error) {
+      this.logger.error(`Could not count a call: ${String(error)}`);
     }
   }
 

@@ -2,6 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import type { ChangeOf } from '../change-data.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
+import { settled } from '../payload/plain.js';
 import { standInOf } from '../types/stand-in.js';
 import { type Model, modelsAt, objectModelOf, type TypeNode } from '../types/type-node.js';
 import type { JsonSchema } from './json-schema.js';
@@ -41,7 +42,7 @@ export class OperationDowngrade {
       for (const change of own.toReversed()) {
         if (change.kind === 'responseWrapped') this.unwrap(operation, change.key, version);
         if (change.kind !== 'endpoint' || !change.document) continue;
-        const result = change.document(operation);
+        const result = settled(change.document(operation));
         if (isRecord(result)) operation = structuredClone(result) as Operation;
       }
       const renames = own.filter((change) => change.kind === 'parameterRenamed');

@@ -104,8 +104,9 @@ export class ExpressMounter {
       revealBody(exchange);
       const selected =
         exchange.deferred ?? dispatcher.selector.select(exchange, narrow, registration);
+      // Express 4 does not look at a handler's promise.
       return selected instanceof Promise
-        ? selected.then((selection) => serve(exchange, selection, next))
+        ? selected.then((selection) => serve(exchange, selection, next)).catch(next)
         : serve(exchange, selected, next);
     };
   }

@@ -76,7 +76,7 @@ export class ExpressPlatform implements RoutingPlatform {
       request: { params: { value: string } },
       response: unknown,
       next: Next,
-    ): unknown => (handlers.get(request.params.value) ?? (() => next()))(request, response);
+    ): unknown => (handlers.get(request.params.value) ?? (() => next()))(request, response, next);
     this.adapter.get(`${before}:value${after}`, serve as PlainHandler);
   }
 }

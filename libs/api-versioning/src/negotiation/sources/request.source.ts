@@ -1,4 +1,9 @@
-import { expectFunction, expectOneOf, expectOptions } from '../../support/setup-error.js';
+import {
+  expectFunction,
+  expectOneOf,
+  expectOptions,
+  expectSynchronous,
+} from '../../support/setup-error.js';
 import { expectHeaderNames } from '../http-syntax.js';
 import type { HttpRequest, Preferences, VersionSource } from '../version-source.js';
 
@@ -27,7 +32,10 @@ export function fromRequest<Request = HttpRequest>(
     vary,
     status: 400,
     isRanked: ranked,
-    read: ({ request }) => (ranked ? toPreferences : toVersionText)(read(request as Request)),
+    read: ({ request }) => {
+      const value = expectSynchronous(read(request as Request), 'fromRequest(read)');
+      return ranked ? toPreferences(value) : toVersionText(value);
+    },
   };
 }
 
