@@ -1,6 +1,22 @@
+// What runs on the oldest releases that the peer ranges admit.
+const SHORT_SELECTION = [
+  'old-releases',
+  'rejections',
+  'setup',
+  'verify-contracts',
+  'changes/(declarations|endpoints|envelopes|providers|requests|responses|writes)',
+  'lifecycle/(headers|refusals)',
+  'routing/(handlers|middleware|paths)',
+  'swagger/(documents|hidden|ui)',
+  'usage/(counting|telemetry)',
+];
+
 export default {
   roots: ['<rootDir>/test'],
-  testRegex: '\\.spec\\.ts$',
+  testRegex:
+    process.env.NEST === 'oldest'
+      ? `/test/(${SHORT_SELECTION.join('|')})\\.spec\\.ts$`
+      : '\\.spec\\.ts$',
   // These start processes or packages of their own, which know nothing of `NEST`. And Nest 10
   // has no `@RouteSchema`.
   testPathIgnorePatterns: process.env.NEST
