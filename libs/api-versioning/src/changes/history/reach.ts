@@ -91,7 +91,10 @@ export class Reach {
   childrenOf(type: TypeNode, follows: (field: Field) => boolean = () => true): readonly TypeNode[] {
     if ('item' in type) return [type.item];
     if (type.kind === 'union')
-      return [...type.options, ...(type.discriminator?.mapping.values() ?? [])];
+      return [
+        ...type.options,
+        ...type.discriminators.flatMap(({ mapping }) => [...mapping.values()]),
+      ];
     if (type.kind !== 'model') return [];
     const shapes = [
       this.history.fieldsAt(type, Infinity),

@@ -1,5 +1,11 @@
 import type { History } from '../history/history.js';
-import type { Model, TypeNode, Union } from '../types/type-node.js';
+import {
+  type Discriminator,
+  type Model,
+  modelsAt,
+  type TypeNode,
+  type Union,
+} from '../types/type-node.js';
 import type { Data } from './plain.js';
 import { SpanCache } from './span-cache.js';
 
@@ -28,25 +34,15 @@ export class Matcher {
   /** The option of a union that a value is, in the shape of a version. */
   optionOf(union: Union, value: object, version: number): TypeNode | undefined {
     const { options } = union;
-    if (Array.isArray(value)) {
-      const lists = options.filter((it) => it.kind === 'list');
-      return lists.length > 1
-        ? {
-            kind: 'list',
-            item: { kind: 'union', options: lists.map((it) => ('item' in it ? it.item : it)) },
-          }
-        : lists[0];
-    }
+    if (Array.isArray(value)) return options.find(({ kind }) => kind === 'list');
     const data = value as Data;
     for (const { name, tag, option } of this.tagsOf(union, version)) {
       const sent = data[name] as string | object;
-      if (typeof sent !== 'object' && String(sent) === tag) return option;
+      if (typeof sent === 'object' || String(sent) !== tag) continue;
+      return option.kind === 'union' ? this.optionOf(option, value, version) : option;
     }
-    const models = options.filter((it) => it.kind === 'model');
-    return (
-      this.closest(models, data, version) ??
-      options.find(({ kind }) => kind === 'map' || kind === 'union')
-    );
+    const models = options.filter((option) => option.kind === 'model');
+    return this.closest(models, data, version) ?? options.find(({ kind }) => kind === 'map');
   }
 
   /** The model that shares the most with an object. An enum that rules a value out counts most. */
@@ -89,15 +85,23 @@ export class Matcher {
   }
 
   private tagsOf(union: Union, version: number): readonly Tag[] {
-    const { history } = this;
-    const { property = '', mapping = [] } = union.discriminator ?? {};
     return this.tags.of(union, [version], () =>
-      [...mapping].flatMap(([newest, option]): Tag[] => {
-        if (option.kind !== 'model') return [{ name: property, tag: String(newest), option }];
-        const tag = history.olderValue(option, property, newest, version) as string | undefined;
-        const name = history.olderName(option, property, Infinity, version);
-        return tag === undefined ? [] : [{ name, tag: String(tag), option }];
-      }),
+      union.discriminators.flatMap((discriminator) => this.olderTags(discriminator, version)),
     );
+  }
+
+  private olderTags({ property, mapping }: Discriminator, version: number): Tag[] {
+    const { history } = this;
+    const tags: Tag[] = [];
+    for (const [newest, option] of mapping) {
+      const models = modelsAt(option);
+      if (models.length === 0) tags.push({ name: property, tag: String(newest), option });
+      for (const model of models) {
+        const tag = history.olderValue(model, property, newest, version) as string | undefined;
+        const name = history.olderName(model, property, Infinity, version);
+        if (tag !== undefined) tags.push({ name, tag: String(tag), option });
+      }
+    }
+    return tags;
   }
 }

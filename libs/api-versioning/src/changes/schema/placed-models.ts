@@ -81,13 +81,7 @@ function typeOfPart(part: JsonSchema, type: TypeNode, visitor: PlaceVisitor): Ty
   if (schema.oneOf ?? schema.anyOf ?? schema.allOf) return type;
   if (!schema.properties) {
     const kind = schema.items ? 'list' : isRecord(schema.additionalProperties) && 'map';
-    const items = options.flatMap((it) => (it.kind === kind ? [it.item] : []));
-    return kind
-      ? {
-          kind,
-          item: items.length === 1 ? (items[0] as TypeNode) : { kind: 'union', options: items },
-        }
-      : undefined;
+    return options.find((option) => option.kind === kind);
   }
   const { properties } = schema;
   const likeness = ({ fields }: Model): number =>

@@ -4,16 +4,19 @@ import type { Class } from '../change-data.js';
 import { mergedTypes } from '../types/merged-types.js';
 import { standInFor, standInOf } from '../types/stand-in.js';
 import {
+  type Discriminator,
   type Field,
   type Fields,
   FREE_FORM,
   lazyModel,
   type Model,
+  modelsAt,
   objectModelOf,
   SCALAR,
   type TypeNode,
   UNKNOWN,
 } from '../types/type-node.js';
+import { oneOrUnionOf, unionOf } from '../types/union-of.js';
 import { jsonParts, jsonSchemaOf } from './json-parts.js';
 import type { Part, PartReader, Side } from './part.js';
 import { isAllOptional, isMappedZod, isZod, type ZodNode } from './zod-internals.js';
@@ -110,23 +113,11 @@ export class SchemaReader {
     const options = part.options.map((it) => this.typeAt(it, reading));
     if (part.kind === 'intersection') return mergedTypes(options);
     if (options.every((it) => it === SCALAR)) return SCALAR;
-    const { discriminator: property } = part;
-    if (property === undefined) return { kind: 'union', options };
-    let mapping: Map<unknown, TypeNode> | undefined;
-    // On first use, since an option may hold the union.
-    const discriminator = {
-      property,
-      get mapping() {
-        return (mapping ??= new Map(
-          options.flatMap((it) =>
-            it.kind === 'model'
-              ? (it.fields.get(property)?.values ?? []).map((tag) => [tag, it] as const)
-              : [],
-          ),
-        ));
-      },
-    };
-    return { kind: 'union', options, discriminator };
+    const { discriminator } = part;
+    return unionOf(
+      options,
+      discriminator === undefined ? undefined : byValuesOf(discriminator, options),
+    );
   }
 
   private modelOf(part: Part & { kind: 'object' }, reading: Reading): TypeNode {
@@ -183,6 +174,24 @@ export class SchemaReader {
     }
     return fields;
   }
+}
+
+// The mapping is read on first use, since an option may hold the union.
+function byValuesOf(property: string, options: readonly TypeNode[]): Discriminator {
+  let mapping: Map<unknown, TypeNode> | undefined;
+  const read = (): Map<unknown, TypeNode> => {
+    const byTag = new Map<unknown, TypeNode[]>();
+    for (const model of options.flatMap(modelsAt))
+      for (const tag of model.fields.get(property)?.values ?? [])
+        byTag.set(tag, [...(byTag.get(tag) ?? []), model]);
+    return new Map([...byTag].map(([tag, models]) => [tag, oneOrUnionOf(models)]));
+  };
+  return {
+    property,
+    get mapping() {
+      return (mapping ??= read());
+    },
+  };
 }
 
 function partAt(node: object, { read, side }: Reading): Part {

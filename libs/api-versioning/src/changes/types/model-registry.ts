@@ -29,6 +29,7 @@ import {
   UNKNOWN,
   withTypes,
 } from './type-node.js';
+import { unionOf } from './union-of.js';
 
 const SCALAR_CLASSES = [
   'String',
@@ -163,7 +164,7 @@ export class ModelRegistry {
     }
     if ($ref) return this.ofType(this.classNamed(schemaNameOf($ref), near));
     if (allOf) return mergedTypes([...allOf, ...(properties ? [{ properties }] : [])].map(read));
-    if (oneOf ?? anyOf) return this.unionOf(options, near);
+    if (oneOf ?? anyOf) return this.ofOneOf(options, near);
     if (items) return { kind: 'list', item: read(items) };
     if (properties) {
       const required: unknown[] = [options.required].flat();
@@ -184,10 +185,10 @@ export class ModelRegistry {
     return options.enum ? SCALAR : this.ofType(options.type, side);
   }
 
-  private unionOf({ oneOf, anyOf, discriminator }: JsonSchema, near: readonly Class[]): Union {
+  private ofOneOf({ oneOf, anyOf, discriminator }: JsonSchema, near: readonly Class[]): Union {
     const schemas = oneOf ?? anyOf ?? [];
     const options = schemas.map((schema) => this.ofOptions(schema, near));
-    if (!discriminator) return { kind: 'union', options };
+    if (!discriminator) return unionOf(options);
     const mapping = new Map<unknown, TypeNode>(
       schemas.map(({ $ref }, at) => [schemaNameOf($ref), options[at] ?? UNKNOWN]),
     );
@@ -195,11 +196,7 @@ export class ModelRegistry {
     for (const [value, target] of Object.entries(discriminator.mapping ?? {})) {
       mapping.set(value, this.ofType(this.classNamed(schemaNameOf(target) ?? target, near)));
     }
-    return {
-      kind: 'union',
-      options,
-      discriminator: { property: discriminator.propertyName, mapping },
-    };
+    return unionOf(options, { property: discriminator.propertyName, mapping });
   }
 
   private fieldsOf(type: Class): Fields {
@@ -265,11 +262,7 @@ export class ModelRegistry {
       const mapping = new Map(
         subTypes.subTypes.map(({ name, value }) => [name, this.ofType(value)]),
       );
-      item = {
-        kind: 'union',
-        options: [...mapping.values()],
-        discriminator: { property: subTypes.property, mapping },
-      };
+      item = unionOf([...mapping.values()], { property: subTypes.property, mapping });
     }
     if (designType === Map || documented.kind === 'map') return { kind: 'map', item };
     const isList = designType === Array || designType === Set || documented.kind === 'list';

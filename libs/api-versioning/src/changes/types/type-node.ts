@@ -35,14 +35,20 @@ export interface Variant {
   readonly generation: number;
 }
 
-/** A `oneOf`, an `anyOf`, or the subtypes of `@Type`. */
+/** A `oneOf`, an `anyOf`, or the subtypes of `@Type`. `unionOf` makes it. */
 export interface Union {
   readonly kind: 'union';
+  /** None of them is a union. At most one is a list, and at most one is a map. */
   readonly options: readonly TypeNode[];
-  readonly discriminator?: {
-    readonly property: string;
-    readonly mapping: ReadonlyMap<unknown, TypeNode>;
-  };
+  /** The union's own comes first, and then those of the unions that were in it. */
+  readonly discriminators: readonly Discriminator[];
+}
+
+/** A property whose value tells the options of a union apart. */
+export interface Discriminator {
+  readonly property: string;
+  /** A value that several options share leads to the union of those. */
+  readonly mapping: ReadonlyMap<unknown, TypeNode>;
 }
 
 /** A field of a model. */
