@@ -22,6 +22,8 @@ export interface Way {
   /** Where it is there, or where it last was. */
   readonly path: Path;
   readonly isGone: boolean;
+  /** Whether it is an object that a move has put fields into, at any depth. */
+  readonly holdsMoved?: boolean;
   /** The change by which the version lacks it, if it was added since. */
   readonly addition?: ChangeOf<'fieldAdded'>;
   /** The changes to its value, newest first. */
@@ -51,15 +53,17 @@ export function followDown(
   let [head = '', ...tail] = path;
   let [at, isGone, isTailGone] = [newer, false, false];
   let addition: Way['addition'];
+  let holdsMoved = false;
   const alterations: Alteration[] = [];
   if (!model) return { path, isGone, alterations };
 
   let fields = history.fieldsAt(model, newer);
   const followTail = (version: number): void => {
-    if (tail.length > 0 && !isTailGone) {
+    if (tail.length > 0 && !isTailGone && version < at) {
       const inner = followDown(history, fields.get(head)?.type, tail, at, version);
       [tail, isTailGone, addition] = [[...inner.path], inner.isGone, inner.addition];
       alterations.push(...inner.alterations);
+      holdsMoved ||= !!inner.holdsMoved;
     }
     at = version;
   };
@@ -72,15 +76,17 @@ export function followDown(
       isGone = step.added.some(isOwn);
       head = step.renamed.get(head) ?? head;
     } else {
-      if (step.kind === 'nesting')
+      if (step.kind === 'nesting') {
+        holdsMoved ||= movedWithin(step, [head, ...tail]).length > 0;
         [head = '', ...tail] = across(step, [head, ...tail], step.flatSide === 'older');
+      }
       isGone = step.newer.has(head) && !step.older.has(head);
     }
     if (isGone) break;
     fields = step.older;
   }
   followTail(older);
-  return { path: [head, ...tail], isGone: isGone || isTailGone, addition, alterations };
+  return { path: [head, ...tail], isGone: isGone || isTailGone, holdsMoved, addition, alterations };
 }
 
 /** Follows a path up. It has no end if its field is removed, and several if it was an object whose fields have left. */
@@ -92,7 +98,7 @@ export function followUp(
   newer: number,
 ): Path[] {
   const model = modelIn(type);
-  if (!model || path.length === 0) return [path];
+  if (!model || path.length === 0 || newer <= older) return [path];
   let paths = [path];
   let at = older;
   const followTails = (fields: Fields, version: number): void => {
@@ -118,12 +124,17 @@ function stepUp(step: Step, path: Path): Path[] {
     return [[name, ...tail]];
   }
   const flattens = step.flatSide === 'newer';
-  const within = [...step.paths].filter(
-    ([, it]) => it.length > path.length && startsWith(it, path),
-  );
+  const within = movedWithin(step, path);
   if (!flattens || within.length === 0) return [across(step, path, flattens)];
   const isGone = holdersIn(step.holders).some((it) => it.isGone && it.key === path.at(-1));
-  return [...(isGone ? [] : [path]), ...within.map(([name]) => [name])];
+  return [...(isGone ? [] : [path]), ...within.map((name) => [name])];
+}
+
+// The flat names of the moved fields that lie below a path.
+function movedWithin({ paths }: NestingStep, path: Path): string[] {
+  return [...paths]
+    .filter(([, nested]) => nested.length > path.length && startsWith(nested, path))
+    .map(([name]) => name);
 }
 
 function across({ paths }: NestingStep, path: Path, flattens: boolean): Path {

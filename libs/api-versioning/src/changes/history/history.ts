@@ -1,4 +1,5 @@
 import type { ChangeList } from '../change-list.js';
+import { SpanCache } from '../payload/span-cache.js';
 import type { ClassFields } from '../types/class-fields.js';
 import type { Lineage } from '../types/lineage.js';
 import type { ModelRegistry } from '../types/model-registry.js';
@@ -7,11 +8,14 @@ import { followDown, olderValueOn, type Way } from './field-way.js';
 import type { Step } from './step.js';
 import { Tracer } from './tracer.js';
 
+const MAX_KEPT_PATH = 3;
+
 /** What each model looked like in each version. Every interpreter reads the changes from here. */
 export class History {
   /** The indexes of the versions that change any model, newest first. */
   readonly versions: readonly number[];
   private readonly tracer: Tracer;
+  private readonly ways = new SpanCache<Model, Way>();
 
   constructor(
     changes: ChangeList,
@@ -44,7 +48,10 @@ export class History {
 
   /** What becomes of a field, or of one nested in it, on the way down to an older version. */
   wayOf(model: Model, path: readonly string[], older: number, newer = Infinity): Way {
-    return followDown(this, model, path, newer, older);
+    const follow = (): Way => followDown(this, model, path, newer, older);
+    // A model that holds itself has no end of paths, and a client chooses among them.
+    if (path.length > MAX_KEPT_PATH) return follow();
+    return this.ways.of(model, [older, newer, JSON.stringify(path)], follow);
   }
 
   /** What an older version calls a field; the last name that it had, if it is not there. */

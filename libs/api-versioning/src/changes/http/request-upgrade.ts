@@ -1,12 +1,12 @@
 import type { Exchange } from '../../http/exchange.js';
 import { replaceQuery } from '../../http/replace-query.js';
-import type { FieldError } from '../../nest/validation-pipe.js';
+import type { UpgradedInput } from '../../nest/validation-pipe.js';
 import { andThen, type Eventually } from '../../support/eventually.js';
 import { groupBy } from '../../support/group-by.js';
 import { isRecord } from '../../support/is-record.js';
 import type { HandlerChange, RequestParts } from '../change-data.js';
 import type { ModelChanges } from '../model-changes.js';
-import { renameError } from '../payload/input-error.js';
+import { renameError, type UnknownField, unknownFieldErrors } from '../payload/input-error.js';
 import { OldErrors } from '../payload/old-errors.js';
 import { type Data, filterKeys, toPlain } from '../payload/plain.js';
 import { callWith, type Services } from '../payload/services.js';
@@ -15,6 +15,7 @@ import { shapeError } from '../payload/upgrader.js';
 import { OldSchemas } from '../standard/old-schemas.js';
 import type { Input } from '../types/endpoint-types.js';
 import { isPartialClass } from '../types/lineage.js';
+import { type Model, objectModelOf } from '../types/type-node.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import { QueryNames } from './query-names.js';
 import type { ValidationPipes } from './validation-pipes.js';
@@ -52,7 +53,10 @@ export class RequestUpgrade {
       );
       this.stages.push(
         this.modelStage(older, version, hasOldStructure),
-        ...handlerStages(own.map((it) => it.change)),
+        ...handlerStages(
+          own.map((it) => it.change),
+          objectModelOf(types.query),
+        ),
       );
       older = version;
     }
@@ -137,43 +141,45 @@ export class RequestUpgrade {
   }
 
   private announce({ source, key, type }: Input, whole: unknown, run: UpgradeRun): void {
-    const { pipes } = this;
-    const errors = new OldErrors(
-      this.models,
-      type,
-      this.client,
-      source === 'body' ? this.method : undefined,
-    );
+    const { history, matcher } = this.models;
+    const context = { history, matcher, version: this.client };
+    const method = source === 'body' ? this.method : undefined;
     const oldName = (name: string): string =>
       source === 'query' && key === undefined ? this.queryNames.beforeRenames(name) : name;
-    const translate = (found: FieldError[]): FieldError[] =>
-      errors.translated(found).map((it) => renameError(it, oldName(it.property)));
-    const waive = this.mayWaive ? errors.withoutWaived.bind(errors) : undefined;
-    const under = (found: readonly FieldError[], name: string): FieldError[] =>
-      found.filter(({ property }) => property === name).flatMap(({ children = [] }) => children);
+    const inputOf = (value: unknown, unknown: readonly UnknownField[]): UpgradedInput => {
+      const errors = (): OldErrors => new OldErrors(context, type, value, method);
+      return {
+        translate: (found) =>
+          errors()
+            .translated(found)
+            .map((error) => renameError(error, oldName(error.property))),
+        waive: this.mayWaive ? (found) => errors().withoutWaived(found) : undefined,
+        unknownFields: unknownFieldErrors(unknown),
+      };
+    };
 
     const unknownFields = key === undefined ? run.unknownFields : under(run.unknownFields, key);
     const value = key === undefined ? whole : isRecord(whole) && whole[key];
     const adapt = this.schemas[source].adapterFor({
-      type,
-      errors,
+      errorsOf: (checked) => new OldErrors(context, type, checked, method),
       unknownFields,
       firstName: oldName,
     });
-    pipes.announce(value, { translate, waive, unknownFields }, adapt);
+    this.pipes.announce(value, inputOf(value, unknownFields), adapt);
     if (!Array.isArray(value)) return;
-    value.forEach((item, index) =>
-      pipes.announce(item, {
-        translate,
-        waive,
-        unknownFields: under(unknownFields, String(index)),
-      }),
-    );
+    for (const [index, item] of value.entries())
+      this.pipes.announce(item, inputOf(item, under(unknownFields, String(index))));
   }
 }
 
+function under(fields: readonly UnknownField[], name: string): UnknownField[] {
+  return fields
+    .filter(({ path }) => path.length > 1 && path[0] === name)
+    .map(({ path, model }) => ({ path: path.slice(1), model }));
+}
+
 // One version's changes to the handler: its renames all at once, and then its functions.
-function handlerStages(changes: readonly HandlerChange[]): Stage[] {
+function handlerStages(changes: readonly HandlerChange[], ofQuery: Model | undefined): Stage[] {
   const renames = changes.filter((it) => it.kind === 'parameterRenamed');
   const inQuery = renames.filter((it) => it.in === 'query');
   const inHeaders = renames
@@ -182,7 +188,10 @@ function handlerStages(changes: readonly HandlerChange[]): Stage[] {
   const rename: Stage = ({ body, query, headers, params }, runs) => ({
     params,
     body: body as unknown,
-    query: inQuery.length > 0 ? renamed(query, inQuery, runs.query) : query,
+    query:
+      inQuery.length > 0
+        ? renamed(query, inQuery, (name) => runs.query.noteUnknown(name, ofQuery))
+        : query,
     headers: inHeaders.length > 0 ? renamed(headers, inHeaders) : headers,
   });
   const functions = changes.flatMap((change): Stage[] => {
@@ -209,12 +218,12 @@ function handlerStages(changes: readonly HandlerChange[]): Stage[] {
 function renamed(
   source: Data,
   renames: readonly { from: string; to: string }[],
-  run?: UpgradeRun,
+  onUnknown?: (name: string) => void,
 ): Data {
   const isOld = (key: string): boolean => renames.some(({ from }) => from === key);
   const result = filterKeys(source, (key) => !isOld(key) && !renames.some(({ to }) => to === key));
   for (const { from, to } of renames) {
-    if (Object.hasOwn(source, to) && !isOld(to)) run?.noteUnknown(to);
+    if (Object.hasOwn(source, to) && !isOld(to)) onUnknown?.(to);
     if (Object.hasOwn(source, from)) result[to] = source[from];
   }
   return result;

@@ -1,5 +1,5 @@
 import type { FieldError } from '../../nest/validation-pipe.js';
-import { groupBy } from '../../support/group-by.js';
+import type { Model } from '../types/type-node.js';
 
 /** A place in a request, spelled as its client did. */
 export type Path = readonly (string | number)[];
@@ -27,9 +27,18 @@ export function errorAt(
   return nest([error], path.slice(0, -1));
 }
 
-/** The error that a strict `ValidationPipe` gives for a field that it does not know. */
-export function unknownField(path: Path): FieldError[] {
-  return errorAt(path, 'whitelistValidation', (name) => `property ${name} should not exist`);
+/** A field of a later version that a client has sent. */
+export interface UnknownField {
+  readonly path: readonly string[];
+  /** The model of its object, where that is known. */
+  readonly model?: Model;
+}
+
+/** The errors that a strict `ValidationPipe` gives for fields that it does not know. */
+export function unknownFieldErrors(fields: readonly UnknownField[]): FieldError[] {
+  return fields.flatMap(({ path }) =>
+    errorAt(path, 'whitelistValidation', (name) => `property ${name} should not exist`),
+  );
 }
 
 /** An error that has something to say of its own, and where it is. */
@@ -41,42 +50,79 @@ export interface PlacedError {
 }
 
 /** Takes a tree of errors apart. */
-export function leavesOf(
+export function leavesOf(errors: readonly FieldError[]): PlacedError[] {
+  const leaves: PlacedError[] = [];
+  forEachLeaf(
+    errors,
+    undefined,
+    () => undefined,
+    (leaf) => leaves.push(leaf),
+  );
+  return leaves;
+}
+
+/** Visits the errors that have something to say. `descend` takes a place one error further down. */
+export function forEachLeaf<Place>(
   errors: readonly FieldError[],
-  parents: readonly FieldError[] = [],
-): PlacedError[] {
-  return errors.flatMap((error) => {
+  root: Place,
+  descend: (parent: Place, error: FieldError) => Place,
+  onLeaf: (leaf: PlacedError, place: Place) => void,
+): void {
+  const visit = (leaf: PlacedError, parent: Place): void => {
+    const { error, path, parents } = leaf;
     const { children = [], constraints = {} } = error;
-    const path = [...parents, error].map(({ property }) => property);
-    const hasOwn = children.length === 0 || Object.keys(constraints).length > 0;
-    return [
-      ...(hasOwn ? [{ path, parents, error }] : []),
-      ...leavesOf(children, [...parents, error]),
-    ];
-  });
+    const place = descend(parent, error);
+    if (children.length === 0 || Object.keys(constraints).length > 0) onLeaf(leaf, place);
+    const within = [...parents, error];
+    for (const child of children)
+      visit({ error: child, path: [...path, child.property], parents: within }, place);
+  };
+  for (const error of errors) visit({ error, path: [error.property], parents: [] }, root);
+}
+
+/** The errors at one path, and those below it. */
+interface Branch {
+  readonly errors: FieldError[];
+  readonly children: Map<string, Branch>;
+  /** The error that held the deeper ones, if they are still as deep. */
+  former?: FieldError;
 }
 
 /** Puts errors together again, each at its path and under that name. */
-export function treeOf(leaves: readonly PlacedError[], depth = 0): FieldError[] {
-  return [...groupBy(leaves, ({ path }) => path[depth] ?? '')].flatMap(([property, group]) => {
-    const own = group.filter(({ path }) => path.length === depth + 1);
-    const deeper = group.filter(({ path }) => path.length > depth + 1);
-    const errors = own.map(({ error }) => {
+export function treeOf(leaves: readonly PlacedError[]): FieldError[] {
+  const root: Branch = { errors: [], children: new Map() };
+  for (const { path, parents, error } of leaves) {
+    let branch = root;
+    for (const [depth, name] of path.entries()) {
+      const child: Branch = branch.children.get(name) ?? { errors: [], children: new Map() };
+      branch.children.set(name, child);
+      if (parents.length === path.length - 1) child.former ??= parents[depth];
+      branch = child;
+    }
+    branch.errors.push(error);
+  }
+  return errorsBelow(root);
+}
+
+function errorsBelow({ children }: Branch): FieldError[] {
+  const result: FieldError[] = [];
+  for (const [property, branch] of children) {
+    const errors = branch.errors.map((error) => {
       const named = renameError(error, property);
       return error.children?.length ? copyError(named, { children: [] }) : named;
     });
-    if (deeper.length === 0) return errors;
-    const [{ parents, path }] = deeper as [PlacedError];
-    const former = parents.length === path.length - 1 ? parents[depth] : undefined;
-    const [
-      parent = copyError(
-        former ?? { property },
-        former?.constraints ? { property, constraints: {} } : { property },
-      ),
-      ...others
-    ] = errors;
-    return [copyError(parent, { children: treeOf(deeper, depth + 1) }), ...others];
-  });
+    if (branch.children.size > 0) {
+      const parent = errors[0] ?? emptyParent(property, branch.former);
+      errors[0] = copyError(parent, { children: errorsBelow(branch) });
+    }
+    for (const error of errors) result.push(error);
+  }
+  return result;
+}
+
+function emptyParent(property: string, former: FieldError | undefined): FieldError {
+  if (!former) return { property };
+  return copyError(former, former.constraints ? { property, constraints: {} } : { property });
 }
 
 /** Flattens errors as `ValidationPipe` does. */

@@ -1,11 +1,13 @@
 import { isRecord } from '../../support/is-record.js';
 import { type Holder, holdersIn, type NestingStep } from '../history/step.js';
+import type { Model } from '../types/type-node.js';
 import { type Data, toPlain } from './plain.js';
 import type { Upgrade, UpgradeRun } from './upgrade-run.js';
 
 /** What only a request needs as its fields move. */
 interface Sent {
   readonly run: UpgradeRun;
+  readonly model: Model;
   /** Whether the object is merged into a stored one. */
   readonly isMerged: boolean;
   /** Gives an object that the client's version lacks the defaults of its fields. */
@@ -46,7 +48,7 @@ function flattened(data: Data, holders: readonly Holder[], sent?: Sent): Data {
           delete inner[key];
         }
         if (!holder.isGone) rest[holder.key] = inner;
-        else for (const key of Object.keys(inner)) sent?.run.noteUnknown(key);
+        else for (const key of Object.keys(inner)) sent?.run.noteUnknown(key, holder.nested);
       });
     }
     return rest;
@@ -75,7 +77,7 @@ function nested(flat: Data, holders: readonly Holder[], sent?: Sent): Data {
       }
       inside(holder, present ?? {}, sent, (object) => {
         const own = { ...object };
-        for (const leaf of leaves) refuseKey(own, leaf.key, sent);
+        for (const leaf of leaves) refuseKey(own, leaf.key, sent, holder.rest);
         const inner = putIn(present ? own : freshObject(holder, sent), holder.holders);
         for (const leaf of leaves)
           if (flat[leaf.name] !== undefined) inner[leaf.key] = flat[leaf.name];
@@ -109,10 +111,10 @@ function freshObject(holder: Holder, sent: Sent | undefined): Data {
   return { ...defaults, ...(toPlain(holder.default) as Data | undefined) };
 }
 
-function refuseKey(data: Data, key: string, sent: Sent | undefined): void {
+function refuseKey(data: Data, key: string, sent: Sent | undefined, model = sent?.model): void {
   if (!Object.hasOwn(data, key)) return;
   delete data[key];
-  sent?.run.noteUnknown(key);
+  sent?.run.noteUnknown(key, model);
 }
 
 function namesIn(holders: readonly Holder[]): string[] {

@@ -10,7 +10,7 @@ import { initialValues } from '../types/class-fields.js';
 import type { ClassTools } from '../types/class-tools.js';
 import type { ModelRegistry } from '../types/model-registry.js';
 import { schemaFactsOf } from '../types/stand-in.js';
-import { type Fields, innermost, modelsAt } from '../types/type-node.js';
+import { type Fields, innermost, type Model, modelsAt } from '../types/type-node.js';
 import type { Past } from './client-names.js';
 import { copyError, InputError, nest, renameError, withoutRules } from './input-error.js';
 import { fromText, scalarSchemaOf } from './old-value.js';
@@ -37,6 +37,7 @@ export class ReshapeUpgrade {
 
   constructor(
     private readonly parts: ReshapeParts,
+    private readonly model: Model,
     private readonly step: ReshapeStep,
     private readonly pastOf: (name: string) => Past,
     private readonly isMerged: boolean,
@@ -69,7 +70,7 @@ export class ReshapeUpgrade {
     const { change, extras, omitted, older, newer } = this.step;
     const isUnknown = (key: string): boolean =>
       !older.has(key) && (older.size > extras.length || newer.has(key));
-    for (const key of Object.keys(source).filter(isUnknown)) run.noteUnknown(key);
+    for (const key of Object.keys(source).filter(isUnknown)) run.noteUnknown(key, this.model);
     const sent = toPlain(
       filterKeys(source, (key) => !isUnknown(key) && !extras.includes(key)),
     ) as Data;

@@ -1,6 +1,6 @@
 import { HttpException } from '@nestjs/common';
-import type { FieldError } from '../../nest/validation-pipe.js';
-import { errorAt, InputError, type Path, unknownField } from './input-error.js';
+import type { Model } from '../types/type-node.js';
+import { errorAt, InputError, type Path, type UnknownField } from './input-error.js';
 import { AsyncChangeError, isDeeperThan, MAX_DEPTH, settled } from './plain.js';
 
 /** What kind of input is upgraded. */
@@ -22,10 +22,12 @@ export class UpgradeRun {
   /** Where it is, in the client's names. */
   readonly path: (string | number)[] = [];
   /** The fields of later versions that the client sent. They are dropped; a strict pipe refuses them. */
-  readonly unknownFields: FieldError[] = [];
+  readonly unknownFields: UnknownField[] = [];
   readonly method?: string;
   readonly isQuery: boolean;
   isText: boolean;
+  /** How many JSON texts the value here lies in. */
+  textDepth = 0;
 
   constructor({ method, isQuery = false, isText = isQuery }: InputKind) {
     this.isQuery = isQuery;
@@ -41,9 +43,9 @@ export class UpgradeRun {
     return result;
   }
 
-  noteUnknown(name: string): void {
+  noteUnknown(name: string, model: Model | undefined): void {
     if (this.unknownFields.length < MAX_UNKNOWN_FIELDS)
-      this.unknownFields.push(...unknownField([...this.path, name]));
+      this.unknownFields.push({ path: [...this.path, name].map(String), model });
   }
 
   /** The error that the value here is not as it must be. */

@@ -1,7 +1,7 @@
 import type { Alteration } from '../alterations/alteration.js';
 import type { ChangeOf } from '../change-data.js';
 import type { FieldStep } from '../history/step.js';
-import { type Field, type Fields, type TypeNode, UNKNOWN } from '../types/type-node.js';
+import { type Field, type Fields, type Model, type TypeNode, UNKNOWN } from '../types/type-node.js';
 import { chain, KeyRules } from './key-rules.js';
 import { type Data, isContainer, toPlain } from './plain.js';
 import { keptAs } from './removed-input.js';
@@ -44,6 +44,7 @@ export class UpgradeSegment {
 
   constructor(
     private readonly compile: CompileUpgrade,
+    private readonly model: Model,
     private readonly fields: Fields,
     version: number,
     clientNameOf: (name: string) => string,
@@ -122,7 +123,7 @@ export class UpgradeSegment {
           result[rule.name] = rule.upgrade
             ? run.under(rule.clientName ?? key, value, rule.upgrade)
             : value;
-        else if (rule.isLater) run.noteUnknown(key);
+        else if (rule.isLater) run.noteUnknown(key, this.model);
       }
       for (const { source, name, clientName, upgrade } of defaults) {
         if (source !== undefined && Object.hasOwn(data, source)) continue;

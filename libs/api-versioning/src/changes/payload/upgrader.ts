@@ -19,6 +19,9 @@ type Span = [older: number, newer: number, client: number, isMerged: boolean];
 
 type Stage = (data: Data, run: UpgradeRun) => Data;
 
+// Writing a text inside another doubles its escapes, however briefly the client has spelled them.
+const MAX_TEXT_DEPTH = 4;
+
 /** Compiles the functions that take requests up to newer shapes, in one pass however many versions. */
 export class Upgrader {
   private readonly compiled = new SpanCache<TypeNode, Upgrade | undefined>();
@@ -102,7 +105,7 @@ export class Upgrader {
   }
 
   private byOption(union: Union, span: Span): Upgrade {
-    const upgrades = new WeakMap<TypeNode, Upgrade | undefined>();
+    const upgrades = new Map<TypeNode, Upgrade | undefined>();
     return (value, run) => {
       const option = this.parts.matcher.optionOf(union, value as object, span[0]);
       if (!option && Array.isArray(value)) throw shapeError(union, run);
@@ -122,6 +125,7 @@ export class Upgrader {
     const segmentFrom = (fields: Fields, version: number, at: number): UpgradeSegment =>
       new UpgradeSegment(
         compile,
+        model,
         fields,
         version,
         (name) => pastOf(name, steps, at).name,
@@ -143,9 +147,9 @@ export class Upgrader {
       } else if (step.kind === 'nesting') {
         const upgradeOf = ({ rest }: Holder): Upgrade | undefined =>
           compile(rest, client, step.version);
-        own.push((data, run) => nestingUp(step, data, { run, isMerged, upgradeOf }));
+        own.push((data, run) => nestingUp(step, data, { run, model, isMerged, upgradeOf }));
       } else {
-        const reshape = new ReshapeUpgrade(this.parts, step, past, isMerged);
+        const reshape = new ReshapeUpgrade(this.parts, model, step, past, isMerged);
         own.push((data, run) => reshape.apply(data, run));
       }
       // An `up` speaks its version's shape, so it waits for the second half of a move.
@@ -167,8 +171,12 @@ export class Upgrader {
 function upgradeText(parsed: object, upgrade: Upgrade, run: UpgradeRun): string {
   const { isText } = run;
   expectShallow(parsed, run.path);
+  if (run.textDepth === MAX_TEXT_DEPTH)
+    throw run.error('maxDepth', `must not nest JSON text deeper than ${MAX_TEXT_DEPTH} levels`);
   run.isText = false;
+  run.textDepth++;
   const result = upgrade(parsed, run);
+  run.textDepth--;
   run.isText = isText;
   return JSON.stringify(result);
 }

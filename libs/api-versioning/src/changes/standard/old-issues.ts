@@ -17,17 +17,19 @@ interface Issue extends StandardIssue {
 /** An issue with a value in the newest shape, as the client's version has to see it. */
 export function oldIssue(
   issue: Issue,
-  root: unknown,
   errors: OldErrors,
   firstName: (name: string) => string,
-  within: readonly PropertyKey[] = [],
+  parent = errors.root,
 ): StandardIssue {
-  const keys = [...within, ...keysOf(issue)];
-  const { path: oldKeys, olderValue, olderValues } = errors.at(keys.map(String), root);
-  const skipped = errors.at(within.map(String), root).path.length;
-  const path = oldKeys.map((key, at) => (key === String(keys[at]) ? keys[at] : key) as PropertyKey);
-  if (typeof path[0] === 'string') path[0] = firstName(path[0]);
-  const members: Record<string, unknown> = { path: path.slice(skipped) };
+  const keys = keysOf(issue);
+  let place = parent;
+  for (const key of keys) place = place.child(String(key));
+  const { olderValue, olderValues } = errors.oldValuesAt(place);
+  const path: PropertyKey[] = place.path.slice(parent.path.length);
+  // An index stays a number.
+  for (const [at, key] of keys.entries()) if (path[at] === String(key)) path[at] = key;
+  if (parent === errors.root && typeof path[0] === 'string') path[0] = firstName(path[0]);
+  const members: Record<string, unknown> = { path };
   let message = issue.message.replaceAll(
     `"${String(keys.at(-1))}"`,
     () => `"${String(path.at(-1))}"`,
@@ -58,7 +60,7 @@ export function oldIssue(
   }
   if (Array.isArray(issue.errors))
     members.errors = issue.errors.map((option: readonly Issue[]) =>
-      option.map((it) => oldIssue(it, root, errors, firstName, keys)),
+      option.map((it) => oldIssue(it, errors, firstName, place)),
     );
 
   // Valibot's steps are objects, and ArkType's issues are instances that work out their own members.

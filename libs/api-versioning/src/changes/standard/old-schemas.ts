@@ -1,24 +1,22 @@
 import type { AdaptSchema } from '../../nest/schema-pipe.js';
-import type { FieldError } from '../../nest/validation-pipe.js';
 import type { StandardSchema } from '../../support/standard-schema.js';
 import { waiversOn } from '../history/field-way.js';
 import type { History } from '../history/history.js';
-import { leavesOf, treeOf } from '../payload/input-error.js';
+import { type UnknownField, unknownFieldErrors } from '../payload/input-error.js';
 import type { OldErrors } from '../payload/old-errors.js';
 import { isPartialClass } from '../types/lineage.js';
 import type { ModelRegistry } from '../types/model-registry.js';
 import { schemaFactsOf } from '../types/stand-in.js';
-import { modelsAt, type TypeNode } from '../types/type-node.js';
+import { modelsAt } from '../types/type-node.js';
 import { issuesOf, oldIssue } from './old-issues.js';
 import { withIssues } from './schema-with-issues.js';
 import { isZod } from './zod-internals.js';
-import { lenient, type LeniencyOf } from './zod-lenient.js';
+import { type LeniencyOf, lenient } from './zod-lenient.js';
 
 /** One upgraded input. */
 export interface CheckedInput {
-  readonly type: TypeNode;
-  readonly errors: OldErrors;
-  readonly unknownFields: readonly FieldError[];
+  readonly errorsOf: (value: unknown) => OldErrors;
+  readonly unknownFields: readonly UnknownField[];
   /** The client's name for a key of the input itself. */
   readonly firstName: (name: string) => string;
 }
@@ -36,17 +34,19 @@ export class OldSchemas {
     private readonly mayWaive: boolean,
   ) {}
 
-  adapterFor({ type, errors, unknownFields, firstName }: CheckedInput): AdaptSchema {
+  adapterFor({ errorsOf, unknownFields, firstName }: CheckedInput): AdaptSchema {
+    // The upgrade has dropped them, so the schema cannot refuse them itself.
+    const refused = unknownFields.filter(({ model }) =>
+      model?.classes.some((type) => schemaFactsOf(type)?.isStrict),
+    );
     return (schema) =>
-      withIssues(this.lenientOf(schema), (issues, value) => [
-        ...issues.map((it) => oldIssue(it, value, errors, firstName)),
-        // The upgrade has dropped them, so the schema cannot refuse them itself.
-        ...issuesOf(
-          treeOf(
-            leavesOf(unknownFields).filter(({ path }) => this.isStrictAt(type, path.slice(0, -1))),
-          ),
-        ),
-      ]);
+      withIssues(this.lenientOf(schema), (issues, value) => {
+        const errors = errorsOf(value);
+        return [
+          ...issues.map((issue) => oldIssue(issue, errors, firstName)),
+          ...issuesOf(unknownFieldErrors(refused)),
+        ];
+      });
   }
 
   private lenientOf(schema: StandardSchema): StandardSchema {
@@ -67,16 +67,5 @@ export class OldSchemas {
       (lenient(schema, leniencyOf, this.method === 'PATCH') as unknown as StandardSchema);
     this.lenient.set(schema, known);
     return known;
-  }
-
-  private isStrictAt(type: TypeNode, path: readonly string[]): boolean {
-    const [key, ...rest] = path;
-    if (type.kind === 'union') return type.options.some((it) => this.isStrictAt(it, path));
-    if ('item' in type)
-      return this.isStrictAt(type.item, type.kind === 'list' || type.kind === 'map' ? rest : path);
-    if (type.kind !== 'model') return false;
-    if (key === undefined) return type.classes.some((it) => schemaFactsOf(it)?.isStrict);
-    const field = this.parts.history.fieldsAt(type, this.client).get(key);
-    return !!field && this.isStrictAt(field.type, rest);
   }
 }
