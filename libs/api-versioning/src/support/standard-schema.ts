@@ -34,5 +34,7 @@ export function standardSchemaOf(value: unknown): StandardSchema | undefined {
 
 /** The keys on the way to an issue. */
 export function keysOf({ path = [] }: StandardIssue): PropertyKey[] {
-  return Array.from(path, (it) => (typeof it === 'object' ? it.key : it));
+  const keys: PropertyKey[] = [];
+  for (const step of path) keys.push(typeof step === 'object' ? step.key : step);
+  return keys;
 }

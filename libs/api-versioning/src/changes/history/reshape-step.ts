@@ -90,6 +90,7 @@ export function reshapeSteps(
       change,
       newer,
       older,
+      from,
       whole,
       extras: extras.map(([name]) => name),
       omitted,

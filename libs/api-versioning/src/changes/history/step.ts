@@ -36,6 +36,8 @@ export interface FieldStep extends BaseStep {
 export interface ReshapeStep extends BaseStep {
   readonly kind: 'reshape';
   readonly change: ChangeOf<'modelReshaped'>;
+  /** The fields of the `from` class. */
+  readonly from: Fields;
   /** The fields of the object that `down` expects. */
   readonly whole: Fields;
   /** A subclass's own fields, and others which the functions know nothing of. */

@@ -1,12 +1,10 @@
 import { isRecord } from '../../support/is-record.js';
 import type { RemovedField } from '../history/step.js';
-import type { Fields, Model, TypeNode } from '../types/type-node.js';
+import type { Fields, TypeNode } from '../types/type-node.js';
 import { unmoved } from './nesting.js';
 import { type Data, LOADED, settled, toPlain } from './plain.js';
+import type { FieldsOf } from './sample-values.js';
 import type { Trace } from './trace.js';
-
-/** The fields of a model in the version of a step. */
-export type FieldsOf = (model: Model) => Fields;
 
 /**
  * The value of a removed field, or a fallback. A function that reads a required field which the object lacks, as

@@ -8,9 +8,10 @@ import type { ModelRegistry } from '../types/model-registry.js';
 import type { Model, TypeNode, Union } from '../types/type-node.js';
 import { FieldNames } from './field-names.js';
 import type { Matcher } from './matcher.js';
-import { classOf, type Data, isContainer, mapValues, parsedJson, toPlain } from './plain.js';
 import { nestingDown } from './nesting.js';
+import { classOf, type Data, isContainer, mapValues, parsedJson, toPlain } from './plain.js';
 import { reshapeDown } from './reshape-downgrade.js';
+import type { FieldsOf } from './sample-values.js';
 import { type Compile, Segment } from './segment.js';
 import { SpanCache } from './span-cache.js';
 import type { Mapper, Trace } from './trace.js';
@@ -123,11 +124,11 @@ export class Downgrader {
         stages.push(segment.finish(step.version));
         segment = new Segment(this.compile, step.newer, step.version, false);
       }
-      if (step.kind === 'fields')
-        segment.add(step, (it) => this.history.fieldsAt(it, step.version));
+      const fieldsOf: FieldsOf = (nested) => this.history.fieldsAt(nested, step.version);
+      if (step.kind === 'fields') segment.add(step, fieldsOf);
       else {
         stages.push((data) =>
-          step.kind === 'reshape' ? reshapeDown(step, data) : nestingDown(step, data),
+          step.kind === 'reshape' ? reshapeDown(step, data, fieldsOf) : nestingDown(step, data),
         );
         segment = new Segment(this.compile, step.older, step.version, false);
       }

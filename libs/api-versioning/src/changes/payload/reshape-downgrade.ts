@@ -1,20 +1,15 @@
 import { isRecord } from '../../support/is-record.js';
-import type { ChangeOf } from '../change-data.js';
 import type { ReshapeStep } from '../history/step.js';
-import type { Field } from '../types/type-node.js';
-import { withoutInvented } from './partial-result.js';
-import { AsyncChangeError, type Data, filterKeys, settled, toPlain } from './plain.js';
+import type { Field, Fields } from '../types/type-node.js';
+import { judgedResult } from './partial-call.js';
+import { type Data, filterKeys, settled, toPlain } from './plain.js';
+import type { FieldsOf } from './sample-values.js';
 
 /** Takes one object of a response down through a `Change.modelReshaped`. */
-export function reshapeDown(step: ReshapeStep, data: Data): unknown {
-  const { change, whole, extras, omitted } = step;
+export function reshapeDown(step: ReshapeStep, data: Data, fieldsOf: FieldsOf): unknown {
+  const { change, extras, omitted } = step;
   const given = extras.length > 0 ? filterKeys(data, (key) => !extras.includes(key)) : data;
-  const absent = [...whole].filter(
-    ([name, { optional }]) => !optional && given[name] === undefined,
-  );
-  const result = toPlain(
-    absent.length > 0 ? downFromPartial(change, given, absent) : settled(change.down(given)),
-  );
+  const result = downFromPart(step, given, fieldsOf) ?? toPlain(settled(change.down(given)));
   if (result === undefined)
     throw new Error(
       `The "down" of Change.modelReshaped(${change.models[0]?.name}) returned nothing.`,
@@ -26,28 +21,29 @@ export function reshapeDown(step: ReshapeStep, data: Data): unknown {
   };
 }
 
-// An absent object is shown as an empty one, so that `user.address.city` is absent too.
-function downFromPartial(
-  { down }: ChangeOf<'modelReshaped'>,
+// An object that lacks required fields, as after `?fields=id`, lacks what is made of them too.
+function downFromPart(
+  { change, whole }: ReshapeStep,
   given: Data,
-  absent: readonly [string, Field][],
-): unknown {
-  const empty = {};
-  const objects = absent
-    .filter(([, { type }]) => type.kind === 'model')
-    .map(([name]) => [name, empty] as const);
-  let made;
-  try {
-    made = settled(down(given));
-  } catch (error) {
-    if (objects.length === 0 || error instanceof AsyncChangeError) throw error;
-    made = settled(down({ ...given, ...Object.fromEntries(objects) }));
+  fieldsOf: FieldsOf,
+): Data | undefined {
+  const absent = lackingFields(whole, given);
+  if (absent.size === 0) return undefined;
+  const call = (overrides: Data): Data =>
+    toPlain(settled(change.down(toPlain({ ...given, ...overrides })))) as Data;
+  return judgedResult({ call, present: new Map(), absent, fieldsOf }, ({ value, followsAbsent }) =>
+    followsAbsent ? undefined : value,
+  );
+}
+
+// A store may leave a nullable field unset, so that alone does not make an object a part.
+function lackingFields(fields: Fields, data: Data): Fields {
+  const lacking = new Map<string, Field>();
+  let isPart = false;
+  for (const [name, field] of fields) {
+    if (field.optional || data[name] !== undefined) continue;
+    lacking.set(name, field);
+    isPart ||= !field.isNullable;
   }
-  return isRecord(made)
-    ? withoutInvented(
-        filterKeys(made, (_, value) => value !== empty),
-        given,
-        () => undefined,
-      )
-    : made;
+  return isPart ? lacking : new Map();
 }

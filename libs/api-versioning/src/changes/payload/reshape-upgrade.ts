@@ -10,11 +10,11 @@ import { initialValues } from '../types/class-fields.js';
 import type { ClassTools } from '../types/class-tools.js';
 import type { ModelRegistry } from '../types/model-registry.js';
 import { schemaFactsOf } from '../types/stand-in.js';
-import { type Fields, innermost, type Model, modelsAt } from '../types/type-node.js';
+import { type Fields, innermost, type Model, modelsAt, type TypeNode } from '../types/type-node.js';
 import type { Past } from './client-names.js';
 import { copyError, InputError, nest, renameError, withoutRules } from './input-error.js';
 import { fromText, scalarSchemaOf } from './old-value.js';
-import { withoutInvented } from './partial-result.js';
+import { type PartialUpdate, upgradePartialUpdate } from './partial-update.js';
 import { type Data, filterKeys, isContainer, mapValues, toPlain } from './plain.js';
 import { runUp, type UpgradeRun } from './upgrade-run.js';
 
@@ -26,11 +26,19 @@ export interface ReshapeParts {
   readonly tools: ClassTools;
 }
 
+/** A copy of an old object, as it was sent and as `from` types it. */
+interface OldObject {
+  readonly sent: Data;
+  readonly instance: Data;
+  /** Set where a schema has checked it on the way. */
+  readonly errors?: FieldError[];
+}
+
 /** Takes the objects of requests up through one `Change.modelReshaped`. */
 export class ReshapeUpgrade {
   /** The fields that the `from` class still describes, by their names on the wire. */
   private readonly described: Fields;
-  /** Those that hold a model whose class has moved on since, and so knows other names. */
+  /** Those that the app's pipe alone checks: their class has moved on since, or holds this very model. */
   private readonly early: ReadonlySet<string>;
   /** Set where `from` is a schema. */
   private readonly readBySchema?: ReturnType<typeof fromSchemaReader>;
@@ -52,9 +60,17 @@ export class ReshapeUpgrade {
         ([name, field]) => then.get(name) === field && !omitted.includes(name),
       ),
     );
+    const holdsItself = (type: TypeNode): boolean =>
+      reach
+        .of(type)
+        .models.some((nested) =>
+          history
+            .stepsOf(nested)
+            .some((other) => other.kind === 'reshape' && other.change === change),
+        );
     this.early = new Set(
       [...this.described]
-        .filter(([, { type }]) => reach.isChanged(type, Infinity, version))
+        .filter(([, { type }]) => reach.isChanged(type, Infinity, version) || holdsItself(type))
         .map(([name]) => name),
     );
     const { schema } = schemaFactsOf(change.from) ?? {};
@@ -67,34 +83,57 @@ export class ReshapeUpgrade {
   }
 
   apply(source: Data, run: UpgradeRun): Data {
-    const { change, extras, omitted, older, newer } = this.step;
+    const { extras, omitted, older, newer } = this.step;
     const isUnknown = (key: string): boolean =>
       !older.has(key) && (older.size > extras.length || newer.has(key));
     for (const key of Object.keys(source).filter(isUnknown)) run.noteUnknown(key, this.model);
-    const sent = toPlain(
-      filterKeys(source, (key) => !isUnknown(key) && !extras.includes(key)),
-    ) as Data;
+    const sent = filterKeys(source, (key) => !isUnknown(key) && !extras.includes(key));
 
-    const { instance, errors } = this.read(sent, run);
+    const made = this.isMerged ? this.upFromPart(sent, run) : this.up(this.checked(sent, run), run);
+    const kept = filterKeys(made, (key, value) => value !== undefined && !omitted.includes(key));
+    return {
+      ...mapValues(kept, (value, key) => this.withDefaults(value, key, run)),
+      ...filterKeys(source, (key) => extras.includes(key)),
+    };
+  }
+
+  private checked(sent: Data, run: UpgradeRun): OldObject {
+    const old = this.read(sent, run);
+    const errors = old.errors ?? this.validate(old.instance);
     if (errors.length > 0) throw new InputError(nest(errors, run.path));
-    const old = this.argumentOf(sent, instance);
+    return old;
+  }
+
+  private upFromPart(sent: Data, run: UpgradeRun): Data {
+    const { step, parts } = this;
+    this.checked(sent, run);
+    const update: PartialUpdate = {
+      step,
+      sent,
+      call: (overrides) => this.up(this.read(sent, run), run, overrides),
+      fieldsOf: (model) => parts.history.fieldsAt(model, step.version),
+      clientNameOf: (name) => this.pastOf(name).name,
+    };
+    return upgradePartialUpdate(update, run);
+  }
+
+  private up({ sent, instance }: OldObject, run: UpgradeRun, overrides: Data = {}): Data {
+    const { change } = this.step;
+    const old = this.argumentOf(sent, instance, overrides);
+    const names = new Map(Object.keys(sent).map((name) => [old[name], name]));
     const made = runUp(run.path, change.up, old);
     if (!isRecord(made))
       throw new Error(
         `The "up" of Change.modelReshaped(${change.models[0]?.name}) must return an object.`,
       );
-
-    const onMixed = (): never => {
-      throw run.error('isComplete', 'lacks a field that must be sent together with another');
-    };
-    const result = this.isMerged ? withoutInvented(made, sent, onMixed) : made;
-    const kept = filterKeys(result, (key, value) => value !== undefined && !omitted.includes(key));
-    return {
-      ...mapValues(kept, (value, key) =>
-        this.withDefaults(this.asSent(value, key, old, sent), key, run),
-      ),
-      ...filterKeys(source, (key) => extras.includes(key)),
-    };
+    // The newest class is going to transform the value too, and expects it as a client sends it.
+    return mapValues(made, (value, key) => {
+      if (value === old[key] && key in sent && this.step.newer.get(key)?.isTransformed)
+        return sent[key];
+      const name = isContainer(value) ? names.get(value) : undefined;
+      if (name === undefined) return value;
+      return isDate(value) ? sent[name] : toPlain(value);
+    });
   }
 
   // An object that `up` makes never went through its own model's changes of this version.
@@ -122,22 +161,20 @@ export class ReshapeUpgrade {
     return Array.isArray(value) ? value.map(fill) : fill(value);
   }
 
-  private read(sent: Data, run: UpgradeRun): { instance: Data; errors: FieldError[] } {
+  private read(given: Data, run: UpgradeRun): OldObject {
     const { readBySchema } = this;
+    const sent = toPlain(given) as Data;
     const typed = mapValues(sent, (value, name) => {
+      if (this.early.has(name)) return outline(value);
       const field = this.described.get(name);
       if (!run.isText || !field?.scalar || field.isTransformed) return value;
       return fromText(value, scalarSchemaOf(field));
     });
-    if (readBySchema) {
-      const { instance, errors } = runUp(run.path, readBySchema, typed);
-      return {
-        instance,
-        errors: errors.map((it) => renameError(it, this.pastOf(it.property).name)),
-      };
-    }
-    const instance = runUp(run.path, (it) => this.instanceOf(it), typed);
-    return { instance, errors: this.validate(instance) };
+    if (!readBySchema)
+      return { sent, instance: runUp(run.path, (data) => this.instanceOf(data), typed) };
+    const { instance, errors } = runUp(run.path, readBySchema, typed);
+    const named = errors.map((error) => renameError(error, this.pastOf(error.property).name));
+    return { sent, instance, errors: named };
   }
 
   private instanceOf(typed: Data): Data {
@@ -174,39 +211,29 @@ export class ReshapeUpgrade {
   }
 
   // What was sent, with the class's types and defaults. A partial update gets no default.
-  private argumentOf(sent: Data, instance: Data): Data {
+  private argumentOf(sent: Data, instance: Data, overrides: Data): Data {
     const old = Object.assign(
       Object.create(this.step.change.from.prototype as object) as Data,
       sent,
+      overrides,
     );
+    const writable = { writable: true, configurable: true };
     for (const [name, { property = name, type }] of this.described) {
       const value = instance[property];
-      const staysAsSent =
-        this.early.has(name) || (this.isMerged && (!(name in sent) || modelsAt(type).length > 0));
+      const isPartOfUpdate = this.isMerged && (!(name in sent) || modelsAt(type).length > 0);
+      const staysAsSent = this.early.has(name) || isPartOfUpdate || name in overrides;
       if (value !== undefined && !staysAsSent)
-        Object.defineProperty(old, name, {
-          value,
-          enumerable: true,
-          writable: true,
-          configurable: true,
-        });
+        Object.defineProperty(old, name, { ...writable, value, enumerable: true });
       if (property !== name)
-        Object.defineProperty(old, property, {
-          value: old[name],
-          writable: true,
-          configurable: true,
-        });
+        Object.defineProperty(old, property, { ...writable, value: old[name] });
     }
     return old;
   }
+}
 
-  // The newest class is going to transform the value too, and expects it as a client sends it.
-  private asSent(value: unknown, key: string, old: Data, sent: Data): unknown {
-    if (value === old[key] && key in sent && this.step.newer.get(key)?.isTransformed)
-      return sent[key];
-    if (!isContainer(value)) return value;
-    const name = Object.keys(sent).find((it) => old[it] === value);
-    if (name === undefined) return value;
-    return isDate(value) ? sent[name] : toPlain(value);
-  }
+// Enough of a value for the rules of its own field, so that what lies deeper is not read at each level.
+function outline(value: unknown, depth = 2): unknown {
+  if (Array.isArray(value)) return depth === 0 ? [] : value.map((item) => outline(item, depth - 1));
+  if (!isRecord(value)) return value;
+  return depth === 0 ? {} : mapValues(value, (item) => outline(item, depth - 1));
 }

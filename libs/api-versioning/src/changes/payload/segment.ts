@@ -1,8 +1,9 @@
 import type { FieldStep } from '../history/step.js';
 import { type Fields, type TypeNode, UNKNOWN } from '../types/type-node.js';
-import { type FieldsOf, loadedValueOf, valueOf } from './computed-field.js';
+import { loadedValueOf, valueOf } from './computed-field.js';
 import { chain, KeyRules } from './key-rules.js';
 import { type Data, put, toPlain } from './plain.js';
+import type { FieldsOf } from './sample-values.js';
 import type { Mapper, Trace } from './trace.js';
 
 /** Gives the mapper of a type between two versions; `undefined` if there is nothing to do. */
