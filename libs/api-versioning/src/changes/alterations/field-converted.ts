@@ -1,7 +1,7 @@
 import type { ChangeOf } from '../change-data.js';
 import { chain } from '../payload/key-rules.js';
 import { oldValueReader } from '../payload/old-value.js';
-import { settled, toPlain } from '../payload/plain.js';
+import { copyOf, settled, toPlain } from '../payload/plain.js';
 import { runUp, type Upgrade } from '../payload/upgrade-run.js';
 import { replacedBy } from '../schema/field-schema.js';
 import type { ValueKind } from './alteration.js';
@@ -14,7 +14,10 @@ export const fieldConverted: ValueKind<Change> = {
     const [{ schema }] = changes;
     const downs = changes.map(({ down }) => down).reverse();
     const down = (value: unknown): unknown =>
-      downs.reduce((it, convert) => (isAbsent(it) ? it : toPlain(settled(convert(it)))), value);
+      downs.reduce(
+        (it, convert) => (isAbsent(it) ? it : toPlain(settled(convert(copyOf(it))))),
+        value,
+      );
     return {
       older: { ...registry.fieldOf(schema), optional, isFile, isNullable, origin },
       olderSchema: (newer) => replacedBy(schema, newer),

@@ -22,14 +22,15 @@ export class ErrorDowngrade {
     const pending = this.changes.filter(({ version }) => version > client);
     return pending.reduce<Eventually<ErrorParts>>(
       (earlier, { change }) =>
-        andThen(earlier, (parts) => {
+        andThen(earlier, ({ status, body }) => {
+          const parts = { status, body: toPlain(body) };
           const made =
             change.kind === 'errors'
               ? callWith(services, undefined, change.down, parts)
               : change.error && callWith(services, change.inject, change.error, parts);
           return andThen(made, (members) => ({ ...parts, ...members }));
         }),
-      pending.length > 0 ? { ...error, body: toPlain(error.body) } : error,
+      error,
     );
   }
 }

@@ -7,7 +7,7 @@ import { isRecord } from '../../support/is-record.js';
 import type { ResponseParts } from '../change-data.js';
 import { InputError } from '../payload/input-error.js';
 import type { Returned } from '../payload/locator.js';
-import { isContainer, parsedJson } from '../payload/plain.js';
+import { copyOf, type Data, isContainer, parsedJson } from '../payload/plain.js';
 import type { Services } from '../payload/services.js';
 import { innermost, modelsAt } from '../types/type-node.js';
 import type { EndpointMigrator } from './endpoint-migrator.js';
@@ -174,12 +174,15 @@ export class Migration {
     const hasOwnChanges = this.migrator.plan.changesResponseIn(this.version);
     const headers = hasOwnChanges ? { ...reply.getHeaders() } : {};
     return this.guarded(() =>
-      andThen(this.inVersion(this.version, { status, body, headers: { ...headers } }), (result) => {
-        if (!hasOwnChanges) return result.body as unknown;
-        reply.status(result.status);
-        replaceHeaders(reply, headers, result.headers);
-        return result.body as unknown;
-      }),
+      andThen(
+        this.inVersion(this.version, { status, body, headers: copyOf(headers) as Data }),
+        (result) => {
+          if (!hasOwnChanges) return result.body as unknown;
+          reply.status(result.status);
+          replaceHeaders(reply, headers, result.headers);
+          return result.body as unknown;
+        },
+      ),
     );
   }
 

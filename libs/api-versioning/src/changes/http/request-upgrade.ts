@@ -8,7 +8,7 @@ import type { HandlerChange, RequestParts } from '../change-data.js';
 import type { ModelChanges } from '../model-changes.js';
 import { renameError, type UnknownField, unknownFieldErrors } from '../payload/input-error.js';
 import { OldErrors } from '../payload/old-errors.js';
-import { type Data, filterKeys, toPlain } from '../payload/plain.js';
+import { classOf, type Data, filterKeys, mapValues, toPlain } from '../payload/plain.js';
 import { callWith, type Services } from '../payload/services.js';
 import { expectShallow, runUp, UpgradeRun } from '../payload/upgrade-run.js';
 import { shapeError } from '../payload/upgrader.js';
@@ -199,10 +199,8 @@ function handlerStages(changes: readonly HandlerChange[], ofQuery: Model | undef
     const { request, inject } = change;
     return [
       (parts, _runs, services) => {
-        const copy = {
-          ...(toPlain({ ...parts, body: undefined }) as RequestParts),
-          body: parts.body as unknown,
-        };
+        const copy = toPlain({ ...parts, body: undefined }) as RequestParts;
+        copy.body = copyOfBody(parts.body);
         // A provider that fails is no fault of the client's.
         const made = inject
           ? callWith(services, inject, request, copy)
@@ -212,6 +210,12 @@ function handlerStages(changes: readonly HandlerChange[], ofQuery: Model | undef
     ];
   });
   return [rename, ...functions];
+}
+
+// A body may be a buffer or hold files, which are no data to copy.
+function copyOfBody(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyOfBody);
+  return isRecord(value) && !classOf(value) ? mapValues(value, copyOfBody) : value;
 }
 
 // What is still under a new name here means nothing to the old version, and is dropped.

@@ -95,7 +95,15 @@ export class ResponseDowngrade {
           return andThen(made, (members) => {
             const changed = { ...parts, ...members };
             const older = changes[index + 1]?.version ?? clientVersion;
-            const body = this.laterPass(type, changed.body, trace, version, older, services);
+            const body = this.laterPass(
+              type,
+              changed.body,
+              trace,
+              version,
+              older,
+              clientVersion,
+              services,
+            );
             return andThen(body, (it) => ({ ...changed, body: it }));
           });
         }),
@@ -129,10 +137,12 @@ export class ResponseDowngrade {
     trace: Trace,
     newer: number,
     older: number,
+    client: number,
     services: Services,
   ): Eventually<unknown> {
     const { reach, downgrader, loader } = this.models;
-    if (!reach.mayBeChanged(type, newer, older)) return body;
+    // A further function gets a copy all the same, since this one may have given a constant.
+    if (older === client && !reach.mayBeChanged(type, newer, older)) return body;
     if (!loader.hasLoads(newer, older))
       return downgrader.search(type, newer, older, true)(body, trace);
     const known = downgrader.search(type, newer, newer, true)(body, trace);

@@ -2,7 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import type { RemovedField } from '../history/step.js';
 import type { Fields, TypeNode } from '../types/type-node.js';
 import { unmoved } from './nesting.js';
-import { type Data, LOADED, settled, toPlain } from './plain.js';
+import { copyOf, type Data, LOADED, settled, toPlain } from './plain.js';
 import type { FieldsOf } from './sample-values.js';
 import type { Trace } from './trace.js';
 
@@ -23,7 +23,7 @@ export function valueOf(
     [...source].some(([name, { optional }]) => !optional && own.get(name)?.optional);
 
   return (given, trace) => {
-    const data = unmoved(given);
+    const data = copyOf(unmoved(given)) as Data;
     if (!mayLackUnseen && !trace.hasPartial) return toPlain(settled(compute(data)));
     let isLacking = false;
     const watch = (object: object, fields: Fields, hidden: readonly string[] = []): object =>

@@ -50,11 +50,8 @@ const BOUNDS: Record<string, Bound[]> = {
 export function oldValueReader(schema: JsonSchema, checksBounds = false): Upgrade {
   const violationOf = violationTest(schema, checksBounds);
   return (sent, run) => {
-    const value = run.isText
-      ? fromText(sent, schema)
-      : typeof sent === 'object'
-        ? toPlain(sent)
-        : sent;
+    const copy = typeof sent === 'object' ? toPlain(sent) : sent;
+    const value = run.isText ? fromText(copy, schema) : copy;
     const expected = violationOf(value);
     if (expected) throw run.error('isType', `must be ${expected}`);
     return value;

@@ -50,6 +50,15 @@ export function toPlain(value: unknown): unknown {
   return LOADED in data ? Object.assign(result, { [LOADED]: data[LOADED] }) : result;
 }
 
+/** A deep copy of data that is plain already, for a function of the app's that may change it. */
+export function copyOf(value: unknown): unknown {
+  if (!isContainer(value)) return value;
+  if (Array.isArray(value)) return value.map(copyOf);
+  const copy = { ...value };
+  for (const key in copy) if (typeof copy[key] === 'object') copy[key] = copyOf(copy[key]);
+  return copy;
+}
+
 function asJsonScalar(value: unknown): unknown {
   if (typeof value === 'number') return Number.isFinite(value) ? value : null;
   return typeof value === 'function' || typeof value === 'symbol' ? undefined : value;
