@@ -1,7 +1,8 @@
 import { pipeline, Transform } from 'node:stream';
-import { StringDecoder } from 'node:string_decoder';
 import { StreamableFile } from '@nestjs/common';
 import { parsedJson } from '../payload/plain.js';
+
+const NEWLINE = 0x0a;
 
 /** Whether a body is a stream of JSON lines, which is what Nest 12 makes of an async generator. */
 export function isJsonLines(body: unknown, contentType: unknown): body is StreamableFile {
@@ -11,31 +12,39 @@ export function isJsonLines(body: unknown, contentType: unknown): body is Stream
   );
 }
 
-/** The stream with the value of each line mapped, as it comes. Any other line passes. */
+/** The stream with the value of each line mapped, as it comes. A line that stays the same keeps its bytes. */
 export function mapJsonLines(
   file: StreamableFile,
   map: (value: object) => unknown,
 ): StreamableFile {
-  const decoder = new StringDecoder();
-  let rest = '';
+  const mapLine = async (line: Buffer): Promise<Buffer> => {
+    const text = line.toString();
+    const json = text.trim();
+    const value = parsedJson(json);
+    if (!value) return line;
+    const older = JSON.stringify(await map(value));
+    return older === JSON.stringify(value) ? line : Buffer.from(text.replace(json, () => older));
+  };
+  let open: Buffer[] = [];
   // One at a time, so that the lines stay in order where a value has to be waited for.
-  const mapLines = async (lines: readonly string[], end: string): Promise<string | undefined> => {
-    let text = '';
-    for (const line of lines) {
-      const value = parsedJson(line);
-      text += (value ? JSON.stringify(await map(value)) : line) + end;
+  const mapChunk = async (chunk: Buffer): Promise<Buffer> => {
+    const lines: Buffer[] = [];
+    let start = 0;
+    for (let end = chunk.indexOf(NEWLINE); end >= 0; end = chunk.indexOf(NEWLINE, start)) {
+      lines.push(await mapLine(Buffer.concat([...open, chunk.subarray(start, end + 1)])));
+      open = [];
+      start = end + 1;
     }
-    return text || undefined;
+    open.push(chunk.subarray(start));
+    return Buffer.concat(lines);
   };
   const mapped = new Transform({
     transform(chunk: Buffer, _encoding, done) {
-      const lines = decoder.write(chunk).split('\n');
-      lines[0] = rest + (lines[0] ?? '');
-      rest = lines.pop() ?? '';
-      mapLines(lines, '\n').then((text) => done(null, text), done);
+      mapChunk(chunk).then((bytes) => done(null, bytes.length > 0 ? bytes : undefined), done);
     },
-    flush: (done) =>
-      void mapLines([rest + decoder.end()], '').then((text) => done(null, text), done),
+    flush(done) {
+      mapLine(Buffer.concat(open)).then((bytes) => done(null, bytes), done);
+    },
   });
   // A failure of either ends both, and the adapter hears of it from the one that it reads.
   pipeline(file.getStream(), mapped, () => undefined);
@@ -45,10 +54,19 @@ export function mapJsonLines(
   }) as StreamableFile;
 }
 
-/** An async generator that tells of each value as it is taken. Any other value is given back. */
-export function watchYields(value: unknown, onYield: (item: unknown) => void): unknown {
-  if (Object.prototype.toString.call(value) !== '[object AsyncGenerator]') return value;
-  const generator = value as AsyncGenerator;
+/** Whether a file's bytes are compressed, so that they have no lines. */
+export function isCompressed(file: StreamableFile, contentEncoding: unknown): boolean {
+  const isEncoded = contentEncoding !== undefined && contentEncoding !== 'identity';
+  return isEncoded || /zip|zstd/i.test(file.getHeaders().type);
+}
+
+/** Whether a handler's value is an async generator. */
+export function isAsyncGenerator(value: unknown): value is AsyncGenerator {
+  return Object.prototype.toString.call(value) === '[object AsyncGenerator]';
+}
+
+/** An async generator that tells of each value as it is taken. */
+export function watchYields(generator: AsyncGenerator, onYield: (item: unknown) => void): unknown {
   const watched: AsyncIterableIterator<unknown> = {
     [Symbol.asyncIterator]: () => watched,
     async next() {

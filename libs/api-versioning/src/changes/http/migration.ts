@@ -12,7 +12,13 @@ import type { Services } from '../payload/services.js';
 import { innermost, modelsAt } from '../types/type-node.js';
 import type { EndpointMigrator } from './endpoint-migrator.js';
 import type { EntityTags } from './entity-tags.js';
-import { isJsonLines, mapJsonLines, watchYields } from './json-lines.js';
+import {
+  isAsyncGenerator,
+  isCompressed,
+  isJsonLines,
+  mapJsonLines,
+  watchYields,
+} from './json-lines.js';
 
 /** What Express's response and Fastify's reply have in common. */
 export interface Reply {
@@ -33,6 +39,7 @@ export class Migration {
   private returned?: Returned;
   /** What an async generator has given, and the response has yet to send. */
   private readonly yields: unknown[] = [];
+  private isGenerated = false;
   private failure?: { error: unknown };
   private restoreValidators?: () => void;
   /** Takes back the upgrade that the guards were shown. */
@@ -88,6 +95,8 @@ export class Migration {
   /** Notes the handler's own value, before any interceptor, and gives what is to go on in its place. */
   noteReturned(value: unknown): unknown {
     this.returned = { value };
+    if (!isAsyncGenerator(value)) return value;
+    this.isGenerated = true;
     return watchYields(value, (item) => {
       if (isContainer(item) && this.yields.push(item) > MAX_YIELDS_KEPT) this.yields.shift();
     });
@@ -158,7 +167,13 @@ export class Migration {
 
   private lines(reply: Reply, file: StreamableFile, status: number): StreamableFile {
     const { responses } = this.migrator;
-    if (!this.differs) return file;
+    const holdsChanged = responses.declaresChangedModel(this.version);
+    // Only a generator's values tell of a model that is not declared, by their classes.
+    if (!holdsChanged && !(this.isGenerated && this.differs)) return file;
+    if (isCompressed(file, reply.getHeader('content-encoding'))) {
+      responses.warnOfCompression();
+      return file;
+    }
     reply.removeHeader('content-length');
     return mapJsonLines(file, (line) => {
       const whole = responses.typeOf(status, line);

@@ -17,7 +17,7 @@ import { unwrapped } from './wrapped-response.js';
 export class ResponseDowngrade {
   /** The newest version with a change that needs a response's objects as plain data. */
   private readonly lastFunction: number;
-  private hasWarned = false;
+  private readonly warnings = new Set<string>();
 
   constructor(
     private readonly plan: EndpointPlan,
@@ -52,6 +52,19 @@ export class ResponseDowngrade {
     return (
       plan.changesResponseIn(version) ||
       plan.types.outputs.some((type) => models.reach.mayBeChanged(type, Infinity, version))
+    );
+  }
+
+  /** Whether a declared response holds a model that has changed since a version. */
+  declaresChangedModel(version: number): boolean {
+    const { plan, models } = this;
+    return plan.types.outputs.some((type) => models.reach.isChanged(type, Infinity, version));
+  }
+
+  /** Says once that a stream cannot be migrated. */
+  warnOfCompression(): void {
+    this.warnOnce(
+      `${this.plan.types.endpoint.label} streams lines that are compressed already, so old clients get the newest shape. Leave compression to middleware or a proxy.`,
     );
   }
 
@@ -150,11 +163,14 @@ export class ResponseDowngrade {
   }
 
   private warnOfRivals(): void {
-    if (this.hasWarned) return;
-    this.hasWarned = true;
-    createLogger().warn(
+    this.warnOnce(
       `${this.plan.types.endpoint.label} returned a value that is not its declared type, and no one place in it is, so a model in it may go out in the newest shape. Declare what it returns with @ApiResponse({ type }).`,
     );
+  }
+
+  private warnOnce(message: string): void {
+    if (!this.warnings.has(message)) createLogger().warn(message);
+    this.warnings.add(message);
   }
 }
 
