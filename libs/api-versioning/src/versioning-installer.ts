@@ -119,12 +119,13 @@ export class VersioningInstaller {
 
   private reviewChanges(plans: readonly EndpointPlan[]): void {
     const warnings = accountFor(plans, this.core.models, this.core.isPartial);
-    if (this.core.options.strictChanges && warnings.length > 0)
+    const strict = warnings.filter(({ isStrict }) => isStrict).map(({ text }) => text);
+    if (this.core.options.strictChanges && strict.length > 0)
       throw new SetupError(
         'strictChanges',
-        `old clients could get a wrong shape.\n- ${warnings.join('\n- ')}`,
+        `old clients could get a wrong shape.\n- ${strict.join('\n- ')}`,
       );
-    for (const warning of warnings) this.logger.warn(warning);
+    for (const { text } of warnings) this.logger.warn(text);
   }
 
   private reviewTimeline(table: RouteTable): void {

@@ -14,6 +14,15 @@ import { UNSAFE_CHANGES } from './unsafe-changes.js';
 /** One warning: a concern, and all places that it has. */
 interface Finding extends Pick<Concern, 'message' | 'mayHideModels'> {
   readonly places: readonly string[];
+  /** Whether it rests on a likeness, which never stops an app. */
+  readonly isDoubt?: boolean;
+}
+
+/** A line of the start-up's account. */
+export interface Warning {
+  readonly text: string;
+  /** Whether `strictChanges` stops the start-up for it. */
+  readonly isStrict: boolean;
 }
 
 const MAX_HANDLERS_OF_A_PROPERTY = 5;
@@ -23,9 +32,16 @@ export function accountFor(
   plans: readonly EndpointPlan[],
   models: ModelChanges,
   isPartial: boolean,
-): string[] {
+): Warning[] {
   if (models.changes.all.length === 0) return [];
   const routes = plans.flatMap((plan) => oldRouteOf(plan, models) ?? []);
+  const orphans = orphansOf(models);
+  const isTied = (type: Class): boolean =>
+    !!models.lineage.orphans
+      .get(type)
+      ?.some((rival) =>
+        [...models.lineage.of(rival).keys()].some((base) => models.changed.has(base)),
+      );
   const findings: Finding[] = [
     ...[...HIDDEN_MODELS, ...UNLINKED_SCHEMAS, ...UNSAFE_CHANGES].map((concern) => ({
       ...concern,
@@ -35,7 +51,13 @@ export function accountFor(
       message:
         'These classes keep no link to their base, so its changes miss them. List them beside it, as in Change.fieldAdded([Base, Derived], …)',
       mayHideModels: true,
-      places: orphansOf(models),
+      places: orphans.filter((type) => !isTied(type)).map(({ name }) => name),
+    },
+    {
+      message:
+        'These classes keep no link to their base, and its name may mean a changed class or another, so changes miss them. Give the two different names, or list these beside the changed one, as in Change.fieldAdded([Base, Derived], …)',
+      isDoubt: true,
+      places: orphans.filter(isTied).map(({ name }) => name),
     },
     {
       message: 'Changes name these handlers, but no module lists their controllers',
@@ -53,15 +75,17 @@ export function accountFor(
   // A model that no route is seen to reach is most likely behind one of the unknown types.
   const unreached = isPartial ? '' : unreachedOf(plans, models).join(', ');
   const suspect = unreached ? findings.findLast(({ mayHideModels }) => mayHideModels) : undefined;
-  const lines = findings.map(
-    (it) =>
-      `${it.message}${it === suspect ? `. No route is seen to reach ${unreached}, which may be here` : ''}: ${it.places.join(', ')}`,
-  );
-  if (!unreached || suspect) return lines;
-  return [
-    ...lines,
-    `No route reaches these changed models. Name the class that the routes declare, or list one that only downgrade() uses in a controller's @ApiExtraModels(): ${unreached}`,
-  ];
+  const warnings = findings.map((finding) => {
+    const hint =
+      finding === suspect ? `. No route is seen to reach ${unreached}, which may be here` : '';
+    return {
+      text: `${finding.message}${hint}: ${finding.places.join(', ')}`,
+      isStrict: !finding.isDoubt,
+    };
+  });
+  if (!unreached || suspect) return warnings;
+  const text = `No route reaches these changed models. Name the class that the routes declare, or list one that only downgrade() uses in a controller's @ApiExtraModels(): ${unreached}`;
+  return [...warnings, { text, isStrict: true }];
 }
 
 function oldRouteOf(plan: EndpointPlan, { changes, history }: ModelChanges): OldRoute | undefined {
@@ -101,7 +125,7 @@ function absentHandlersOf(plans: readonly EndpointPlan[], { changes }: ModelChan
   return [...new Set(absent.map(({ change }) => `${change.controller.name}.${change.handler}`))];
 }
 
-function orphansOf({ registry, lineage, changed, history }: ModelChanges): string[] {
+function orphansOf({ registry, lineage, changed, history }: ModelChanges): Class[] {
   const changedFields = new Set(
     [...changed]
       .flatMap((type) => history.stepsOf(registry.modelOf(type)))
@@ -114,9 +138,9 @@ function orphansOf({ registry, lineage, changed, history }: ModelChanges): strin
   const mayHaveOne = (model: Model): boolean =>
     [...model.fields.keys()].some((name) => changedFields.has(name)) ||
     (model.fields.size > 0 && [...changed].some((type) => isPartOf(model, type)));
-  return [...lineage.orphans]
-    .filter((type) => !changed.has(type) && mayHaveOne(registry.modelOf(type)))
-    .map(({ name }) => name);
+  return [...lineage.orphans.keys()].filter(
+    (type) => !changed.has(type) && mayHaveOne(registry.modelOf(type)),
+  );
 }
 
 function unreachedOf(

@@ -1,6 +1,6 @@
 import { type Holder, holdersIn } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
-import { isPartialClass } from '../types/lineage.js';
+import { isPartialClass } from '../types/mapped-bases.js';
 import type { Model, TypeNode } from '../types/type-node.js';
 import { hasInitialValue, labelOf, type OldRoute } from './concern.js';
 

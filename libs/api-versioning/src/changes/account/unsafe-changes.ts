@@ -2,7 +2,7 @@ import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { ChangeOf } from '../change-data.js';
 import { type FieldStep, unavailableReadsOf } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
-import { isPartialClass } from '../types/lineage.js';
+import { isPartialClass } from '../types/mapped-bases.js';
 import { type Field, innermost, type Model, type TypeNode, UNKNOWN } from '../types/type-node.js';
 import { type Concern, hasInitialValue, labelOf, type OldRoute } from './concern.js';
 import { isMovedIn, unfilledFieldsIn, wholeObjectsOfUpdate } from './moved-fields.js';

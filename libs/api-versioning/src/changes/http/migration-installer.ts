@@ -18,6 +18,7 @@ import { EndpointMigrator } from './endpoint-migrator.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import type { EntityTags } from './entity-tags.js';
 import { ErrorDowngrade } from './error-downgrade.js';
+import { logDowngradeFailure, Migration, migrationOf, type Reply } from './migration.js';
 import {
   beginningGuard,
   cacheInterceptor,
@@ -25,7 +26,6 @@ import {
   handlerInterceptor,
   lastGuard,
 } from './migration-enhancers.js';
-import { logDowngradeFailure, Migration, migrationOf, type Reply } from './migration.js';
 
 /** Hooks migration into Nest's pipeline, only at the places that the app's changes need. */
 export class MigrationInstaller {

@@ -14,7 +14,7 @@ import { expectShallow, runUp, UpgradeRun } from '../payload/upgrade-run.js';
 import { shapeError } from '../payload/upgrader.js';
 import { OldSchemas } from '../standard/old-schemas.js';
 import type { Input } from '../types/endpoint-types.js';
-import { isPartialClass } from '../types/lineage.js';
+import { isPartialClass } from '../types/mapped-bases.js';
 import { type Model, objectModelOf } from '../types/type-node.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import { QueryNames } from './query-names.js';

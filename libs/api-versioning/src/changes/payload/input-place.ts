@@ -1,6 +1,6 @@
 import type { Way } from '../history/field-way.js';
 import type { History } from '../history/history.js';
-import { isPartialClass } from '../types/lineage.js';
+import { isPartialClass } from '../types/mapped-bases.js';
 import type { Field, Model, TypeNode, Union } from '../types/type-node.js';
 import type { Matcher } from './matcher.js';
 import { isContainer } from './plain.js';

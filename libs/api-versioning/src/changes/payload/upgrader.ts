@@ -1,6 +1,6 @@
 import { isRecord } from '../../support/is-record.js';
 import type { Holder } from '../history/step.js';
-import { isPartialClass } from '../types/lineage.js';
+import { isPartialClass } from '../types/mapped-bases.js';
 import type { Fields, Model, TypeNode, Union } from '../types/type-node.js';
 import { movedErrorPaths, type Past, pastOf, withErrorsMoved } from './client-names.js';
 import { FieldNames } from './field-names.js';

@@ -7,7 +7,7 @@ import { FieldNames } from '../payload/field-names.js';
 import { mapValues } from '../payload/plain.js';
 import type { Side } from '../standard/part.js';
 import { schemaNameOfClass } from '../types/class-fields.js';
-import { isPartialClass } from '../types/lineage.js';
+import { isPartialClass } from '../types/mapped-bases.js';
 import { standInOf } from '../types/stand-in.js';
 import { type Model, modelsAt, type TypeNode } from '../types/type-node.js';
 import { withFields } from './field-schema.js';

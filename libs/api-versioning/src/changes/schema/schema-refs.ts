@@ -1,5 +1,4 @@
-import { SCHEMA_REF, schemaNameOf } from './json-schema.js';
-import type { JsonSchema } from './json-schema.js';
+import { type JsonSchema, SCHEMA_REF, schemaNameOf } from './json-schema.js';
 import type { Schemas } from './openapi-types.js';
 
 /** The schemas that a value reaches, through `$ref` and discriminator mappings. */

@@ -4,7 +4,7 @@ import { keysOf, type StandardResult, type StandardSchema } from '../../support/
 import { nest } from '../payload/input-error.js';
 import { type Data, settled } from '../payload/plain.js';
 import { isZod } from './zod-internals.js';
-import { lenient, type Leniency } from './zod-lenient.js';
+import { type Leniency, lenient } from './zod-lenient.js';
 
 /** Checks an old object against the schema that a reshaping has for `from`, and types it as that does. */
 export function fromSchemaReader(

@@ -1,5 +1,5 @@
-import type { StandardSchema } from '../../support/standard-schema.js';
 import { isRecord } from '../../support/is-record.js';
+import type { StandardSchema } from '../../support/standard-schema.js';
 import type { JsonSchema } from '../schema/json-schema.js';
 import { isNullable, isOnlyNull } from '../schema/nullable.js';
 import type { Part, PartReader, Side } from './part.js';

@@ -4,7 +4,7 @@ import { waiversOn } from '../history/field-way.js';
 import type { History } from '../history/history.js';
 import { type UnknownField, unknownFieldErrors } from '../payload/input-error.js';
 import type { OldErrors } from '../payload/old-errors.js';
-import { isPartialClass } from '../types/lineage.js';
+import { isPartialClass } from '../types/mapped-bases.js';
 import type { ModelRegistry } from '../types/model-registry.js';
 import { schemaFactsOf } from '../types/stand-in.js';
 import { modelsAt } from '../types/type-node.js';

@@ -69,9 +69,7 @@ export class ClassFields {
     for (const level of ancestry(type).reverse()) {
       const prototype = level.prototype as object;
       const plugin = pluginMetadataOf(level);
-      const decorated = (metadataOf<string[]>(SWAGGER_METADATA.propertyNames, prototype) ?? []).map(
-        (it) => it.slice(1),
-      );
+      const decorated = decoratedPropertiesOf(level);
       for (const name of new Set([...Object.keys(plugin), ...decorated])) {
         const own = Reflect.getOwnMetadata(SWAGGER_METADATA.property, prototype, name) as
           object | undefined;
@@ -113,6 +111,12 @@ export class ClassFields {
   excludedOf(type: Class): string[] {
     return this.tools.transformerStorage?.excludedOf(type) ?? [];
   }
+}
+
+/** The properties that have an `@ApiProperty()`, in a class or in one that it extends. */
+export function decoratedPropertiesOf(type: Class): string[] {
+  const keys = metadataOf<string[]>(SWAGGER_METADATA.propertyNames, type.prototype as object) ?? [];
+  return keys.map((key) => key.slice(1));
 }
 
 /** The name of a class's schema in OpenAPI. */

@@ -1,0 +1,121 @@
+import { Body, Patch } from '@nestjs/common';
+import {
+  ApiExtraModels,
+  ApiNoContentResponse,
+  ApiProperty,
+  IntersectionType,
+  OmitType,
+  PartialType,
+  PickType,
+} from '@nestjs/swagger';
+import { Change } from 'nestjs-api-versioning';
+import { v } from '../support/app';
+import { itSince } from '../support/nest';
+import { count, dto } from './dtos';
+import { bootWith, route, warningsOf } from './routes';
+
+/** A class that has no validators, so that only its name links a mapped class to it. */
+function documented(name, ...fields) {
+  const type = { [name]: class {} }[name];
+  for (const field of fields) ApiProperty({ type: Number })(type.prototype, field);
+  return type;
+}
+
+/** Sends an amount of 5 to a class, where `changed` now counts in cents. The routes show `known`. */
+async function send(mapped, changed, known = [], options = {}) {
+  class Input extends mapped {}
+  let received;
+  const controller = route(
+    (body) => void (received = body),
+    [Patch(), ApiNoContentResponse(), ApiExtraModels(changed, ...known)],
+    [[Body(), Input]],
+  );
+  const cents = Change.fieldConverted(changed, 'amount', {
+    schema: { type: 'number' },
+    up: (euros) => euros * 100,
+    down: (amount) => amount / 100,
+  });
+  const api = await bootWith('express', controller, [cents], {}, options);
+  await api.patch('/', { amount: 5 }, v('1'));
+  return { amount: received.amount, warnings: warningsOf(api) };
+}
+
+const Extra = documented('Extra', 'extra');
+const TIE = [expect.stringMatching(/may mean a changed class or another.*: Input$/)];
+
+// Swagger 7 names the parts of an intersection, but no other base.
+describe.each([
+  ['the routes show', true],
+  ['no route shows', false],
+])('a class made of OrderItem, which %s,', (_, isKnown) => {
+  const MAPPERS = {
+    'an intersection with an omit': (type) => IntersectionType(OmitType(type, ['id']), Extra),
+    'an intersection with a pick': (type) => IntersectionType(Extra, PickType(type, ['amount'])),
+    'an intersection': (type) => IntersectionType(type, Extra),
+    'a partial omit': (type) => PartialType(OmitType(type, ['id'])),
+  };
+
+  itSince(11).each(Object.keys(MAPPERS))(
+    'gets its changes and not those of Order, as %s',
+    async (name) => {
+      const OrderItem = documented('OrderItem', 'id', 'amount');
+      const mapped = MAPPERS[name](OrderItem);
+      const Order = documented('Order', 'id', 'amount', 'paid');
+      expect((await send(mapped, Order, isKnown ? [OrderItem] : [])).amount).toBe(5);
+      expect((await send(mapped, OrderItem, isKnown ? [Order] : [])).amount).toBe(500);
+    },
+  );
+});
+
+it('of two names that both fit an intersection, the whole one is meant', async () => {
+  const [Order, OrderItem] = ['Order', 'OrderItem'].map((name) => documented(name, 'amount'));
+  const mapped = IntersectionType(OrderItem, Extra);
+  expect(await send(mapped, Order, [OrderItem, Extra])).toEqual({ amount: 5, warnings: [] });
+  expect(await send(mapped, OrderItem, [Order, Extra])).toEqual({ amount: 500, warnings: [] });
+});
+
+itSince(11)(
+  'a name that fits two classes moves no data, and warns without stopping the app',
+  async () => {
+    const [own, other] = [1, 2].map(() => documented('CreateDto', 'amount'));
+    expect(await send(PartialType(other), own, [other], { strictChanges: true })).toEqual({
+      amount: 5,
+      warnings: TIE,
+    });
+    const [Order, OrderItem] = [
+      documented('Order', 'item', 'id', 'amount'),
+      documented('OrderItem', 'id', 'amount'),
+    ];
+    expect(await send(OmitType(OrderItem, ['id']), Order, [OrderItem])).toEqual({
+      amount: 5,
+      warnings: TIE,
+    });
+  },
+);
+
+itSince(11)(
+  'a namesake with other fields or rules is not the base, though no route shows the real one',
+  async () => {
+    const mapped = PartialType(documented('CreateDto', 'amount'));
+    for (const changed of [
+      documented('CreateDto', 'amount', 'note'),
+      dto('CreateDto', { amount: count }),
+    ])
+      expect(await send(mapped, changed)).toEqual({ amount: 5, warnings: TIE });
+  },
+);
+
+it('validators tell two classes of one name apart', async () => {
+  const [own, other] = [1, 2].map(() => dto('UpdateDto', { amount: count }));
+  expect(await send(PartialType(other), own)).toEqual({ amount: 5, warnings: [] });
+  expect(await send(PartialType(own), own)).toEqual({ amount: 500, warnings: [] });
+});
+
+itSince(11)(
+  'a part of an intersection may have the name of a field of the part before it',
+  async () => {
+    const [Book, Price] = [documented('Book', 'id', 'price'), documented('Price', 'amount')];
+    const mapped = IntersectionType(OmitType(Book, ['id']), Price);
+    expect(await send(mapped, Price, [Book])).toEqual({ amount: 500, warnings: [] });
+  },
+);
