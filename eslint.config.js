@@ -51,7 +51,7 @@ const packageRules = layers.map((layer) => ({
 // The one file that writes each field of a request's state.
 const writers = {
   'host/dispatcher.ts': ['request', 'response', 'selection', 'deferred'],
-  'host/middleware/middleware-gate.ts': ['middlewareRun'],
+  'host/middleware/middleware-gate.ts': ['metBoundMiddleware'],
   'host/middleware/skips.ts': ['skips'],
   'http/vendor-body.ts': ['vendorContentType'],
   'lifecycle/admission.ts': ['admittedAs', 'refusal'],

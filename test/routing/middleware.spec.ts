@@ -117,7 +117,7 @@ describe.each(ADAPTERS)('middleware on %s', (adapter) => {
     });
   });
 
-  it("runs a controller's middleware for its own versions, and shared middleware once", async () => {
+  it("runs a controller's middleware for its own versions, and once for each apply", async () => {
     const { named, during } = recorder();
     const shared = named('shared');
     const configure = (consumer) =>
@@ -137,6 +137,7 @@ describe.each(ADAPTERS)('middleware on %s', (adapter) => {
       'old',
       'shared',
       'new',
+      'shared',
     ]);
   });
 

@@ -96,10 +96,14 @@ export class VersionRouter {
       ? new StrictPaths(segments, table, config.getGlobalPrefix(), matcher)
       : undefined;
     bridge.connect(dispatcher, strict);
-    new MiddlewareBinder(table, catalog, segments, strict, everyPathOn(this.adapter)).attach(
-      modules,
-      (it) => platform.adaptMiddleware(it, dispatcher),
-    );
+    new MiddlewareBinder(
+      table,
+      catalog,
+      segments,
+      strict,
+      everyPathOn(this.adapter),
+      bridge,
+    ).attach(modules, (it) => platform.adaptMiddleware(it, dispatcher));
     collector.collect(this.adapter, () =>
       platform.mount(registrationsOf(table, segments), dispatcher),
     );

@@ -9,5 +9,5 @@ export function answeredAs(exchange: Exchange, status: number): Selection | unde
   // Something has answered ahead of the handler. A file may well have a path that a route matches,
   // so what a file server would answer counts only after middleware that is bound to a version.
   const mayBeFile = status < 300 || status === 304 || status === 404;
-  return mayBeFile && !exchange.middlewareRun ? undefined : exchange.expected();
+  return mayBeFile && !exchange.metBoundMiddleware ? undefined : exchange.expected();
 }

@@ -96,8 +96,8 @@ export class Exchange {
   migration: object | undefined = undefined;
   /** The client's `Content-Type`, while the body parser is shown plain JSON in its place. */
   vendorContentType: string | undefined = undefined;
-  /** The version-bound middleware that has run. */
-  middlewareRun: Set<unknown> | undefined = undefined;
+  /** Whether the request has come to middleware that is bound to its version. */
+  metBoundMiddleware = false;
   /** For each middleware that was skipped, whether a selection would skip it too. */
   skips: ((selection: Selection) => boolean)[] | undefined = undefined;
 

@@ -1,4 +1,11 @@
-import type { MiddlewareConsumer, NestMiddleware, NestModule, Type } from '@nestjs/common';
+import { randomUUID } from 'node:crypto';
+import type {
+  MiddlewareConsumer,
+  NestMiddleware,
+  NestModule,
+  RequestMethod,
+  Type,
+} from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 
 type ConfigProxy = ReturnType<MiddlewareConsumer['apply']>;
@@ -14,6 +21,12 @@ export interface MiddlewareConfiguration {
   readonly middleware: readonly unknown[];
   readonly exclusions: readonly MiddlewareRoute[];
   readonly targets: readonly MiddlewareTarget[];
+}
+
+/** What Nest makes of one `apply(…).exclude(…).forRoutes(…)`. */
+interface BuiltConfiguration {
+  readonly middleware: Type<NestMiddleware>[];
+  forRoutes: Iterable<{ readonly method: RequestMethod }>;
 }
 
 /** Has each configuration of every module go to `bind`, which passes it on to the real consumer. */
@@ -44,6 +57,46 @@ export function interceptMiddleware(
   }
 }
 
+/**
+ * The classes that Nest makes of the middleware of one `apply`, with `exclusions` built in. It has
+ * one instance of each in a module, to however many routes they are then applied.
+ */
+export function middlewareClassesOf(
+  consumer: MiddlewareConsumer,
+  configuration: MiddlewareConfiguration,
+  exclusions: readonly MiddlewareRoute[],
+): Type<NestMiddleware>[] {
+  // Any exclusion makes Nest give the `apply` its own instances, so one that never holds stands in.
+  const needsStandIn = exclusions.length === 0 && configuration.exclusions.length > 0;
+  consumer
+    .apply(...(configuration.middleware as never[]))
+    .exclude(...(needsStandIn ? [randomUUID()] : exclusions))
+    .forRoutes();
+  return lastConfigurationOf(consumer).middleware;
+}
+
+/**
+ * Calls back just before Nest mounts each route of the consumer's last `apply`. Nest then asks the
+ * adapter for one middleware factory for each class, in their order.
+ */
+export function whenMounting(
+  consumer: MiddlewareConsumer,
+  begin: (method: RequestMethod) => void,
+  end: () => void,
+): void {
+  const configuration = lastConfigurationOf(consumer);
+  const routes = [...configuration.forRoutes];
+  configuration.forRoutes = {
+    *[Symbol.iterator]() {
+      for (const route of routes) {
+        begin(route.method);
+        yield route;
+      }
+      end();
+    },
+  };
+}
+
 /** Whether Nest would leave middleware out for a request with this method and URL. */
 export type ExclusionTest = (method: string, url: string) => boolean;
 
@@ -55,12 +108,17 @@ export function exclusionTestOf(
   consumer: MiddlewareConsumer,
   route: MiddlewareRoute,
 ): ExclusionTest {
-  const builder = consumer
+  consumer
     .apply(() => false)
     .exclude(route)
-    .forRoutes() as unknown as { build(): { middleware: [Type<NestMiddleware>] }[] };
-  const Wrapper = builder.build().at(-1)?.middleware[0];
+    .forRoutes();
+  const [Wrapper] = lastConfigurationOf(consumer).middleware;
   const wrapper = Wrapper && new Wrapper();
   return (method, url) =>
     wrapper?.use({ method, url, originalUrl: url, headers: {} }, undefined, () => true) === true;
+}
+
+function lastConfigurationOf(consumer: MiddlewareConsumer): BuiltConfiguration {
+  const builder = consumer as unknown as { build(): BuiltConfiguration[] };
+  return builder.build().at(-1) as BuiltConfiguration;
 }

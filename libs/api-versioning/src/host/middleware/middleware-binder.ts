@@ -1,17 +1,20 @@
-import { type MiddlewareConsumer } from '@nestjs/common';
+import type { MiddlewareConsumer, RequestMethod } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import type { VersionCatalog } from '../../catalog/version-catalog.js';
 import type { VersionSegments } from '../../negotiation/version-segment.js';
 import { createLogger } from '../../nest/logger.js';
 import {
   interceptMiddleware,
+  middlewareClassesOf,
   type MiddlewareConfiguration,
+  whenMounting,
 } from '../../nest/middleware-consumer.js';
 import type { RouteTable } from '../../routes/route-table.js';
 import { Bindings } from './bindings.js';
 import { skipsByDestination, type WhenGoing } from './destinations.js';
 import { Exclusions } from './exclusions.js';
-import { gated, type SkipTest } from './middleware-gate.js';
+import type { MiddlewareBridge } from './middleware-bridge.js';
+import { type Gate, SingleRun, unless } from './middleware-gate.js';
 import { parseRoute } from './middleware-routes.js';
 import { bareExclusionWarnings } from './mount-review.js';
 import type { StrictPaths } from './strict-paths.js';
@@ -19,7 +22,8 @@ import type { StrictPaths } from './strict-paths.js';
 /**
  * Teaches `MiddlewareConsumer` about versions. Nest binds middleware by path alone, so left to itself
  * it would run a controller's middleware for the other versions of its routes, once for each of its
- * handlers, and would apply `exclude({ version })` to all versions.
+ * handlers, and would apply `exclude({ version })` to all versions. The middleware itself stays
+ * Nest's, with its instances and scopes: only the places where it is mounted get a gate.
  */
 export class MiddlewareBinder {
   private readonly whenGoing: WhenGoing;
@@ -31,6 +35,7 @@ export class MiddlewareBinder {
     private readonly segments: VersionSegments | undefined,
     strict: StrictPaths | undefined,
     everyPath: string,
+    private readonly bridge: MiddlewareBridge,
   ) {
     this.whenGoing = skipsByDestination(strict);
     this.bindings = new Bindings(table, catalog, segments, this.whenGoing, everyPath);
@@ -44,7 +49,7 @@ export class MiddlewareBinder {
   }
 
   private bind(consumer: MiddlewareConsumer, configuration: MiddlewareConfiguration): void {
-    const { segments } = this;
+    const { segments, bridge } = this;
     const parsed = configuration.exclusions.map((it) => parseRoute(it, this.catalog, segments));
     const exclusions = new Exclusions(consumer, segments, this.whenGoing);
     const unversioned = parsed.filter(({ claim }) => !claim);
@@ -58,21 +63,24 @@ export class MiddlewareBinder {
       bindings.some(({ skips }) => skips) ||
       parsed.some(({ claim, start }) => claim ?? (isPlain && start === 'version'));
 
+    const leftToNest = isPlain ? [] : unversioned.map(({ route }) => route);
+    const classes = middlewareClassesOf(consumer, configuration, leftToNest);
+    const runs = classes.map(() => (isVersionBound ? new SingleRun() : undefined));
+
     for (const { targets, skips, isWidened } of bindings) {
       const tests = [
         ...(skips ? [skips] : []),
         ...excluded,
         ...(isWidened ? unversioned.map((it) => exclusions.inEveryVersion(it)) : []),
       ];
-      const anySkips: SkipTest = (exchange) => tests.some((test) => test(exchange));
-      const isGated = isVersionBound || tests.length > 0;
-      const middleware = configuration.middleware.map((it) =>
-        isGated ? gated(it, anySkips, isVersionBound) : it,
+      const gatesFor = (method: RequestMethod): Gate[] =>
+        runs.map((run) => (mounted) => unless(tests, run?.on(method, mounted) ?? mounted));
+      consumer.apply(...classes).forRoutes(...targets);
+      whenMounting(
+        consumer,
+        (method) => (bridge.gates = gatesFor(method)),
+        () => (bridge.gates = []),
       );
-      consumer
-        .apply(...(middleware as never[]))
-        .exclude(...(isPlain ? [] : unversioned.map(({ route }) => route)))
-        .forRoutes(...targets);
     }
     if (!segments?.isStrict || bindings.every(({ isWidened }) => isWidened)) return;
     for (const warning of bareExclusionWarnings(unversioned, this.table, segments))

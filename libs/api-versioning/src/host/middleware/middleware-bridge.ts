@@ -6,7 +6,7 @@ import type { HttpAdapter } from '../../nest/http-adapter.js';
 import { mountAsGiven } from '../../nest/release.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { MountPath } from '../routing-platform.js';
-import type { Middleware } from './middleware-gate.js';
+import type { Gate, Middleware } from './middleware-gate.js';
 import type { StrictPaths } from './strict-paths.js';
 
 /** Stands between the adapter and Nest's middleware, as that is mounted and as it runs. */
@@ -15,6 +15,8 @@ export class MiddlewareBridge {
   readonly usedPaths: MountPath[] = [];
   /** The path for which Nest is mounting middleware of a module, at this very moment. */
   mounting?: string;
+  /** The gates of the middleware that Nest is about to mount on a route, in its order. */
+  gates: Gate[] = [];
   /** Set once the routes are known. */
   dispatcher?: Dispatcher;
   private strict?: StrictPaths;
@@ -31,6 +33,7 @@ export class MiddlewareBridge {
 
     const createFactory = adapter.createMiddlewareFactory.bind(adapter);
     adapter.createMiddlewareFactory = async (method) => {
+      const gate = this.gates.shift();
       const register = await createFactory(method);
       const served = new WeakSet<RawRequest>();
       return (path, callback) => {
@@ -39,7 +42,7 @@ export class MiddlewareBridge {
           mountAsGiven(adapter, at, () => void register(at, middleware));
           this.mounting = undefined;
         };
-        const wrapped = this.wrap(callback as Middleware);
+        const wrapped = this.wrap(gate?.(callback as Middleware) ?? (callback as Middleware));
         const { strict, dispatcher } = this;
         // With a version in the path, a request may come to the mount by two ways.
         const middleware = (strict ?? dispatcher?.rewriter) ? once(wrapped, served) : wrapped;

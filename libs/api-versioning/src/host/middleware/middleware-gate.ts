@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import type { NestMiddleware, Type } from '@nestjs/common';
+import { RequestMethod } from '@nestjs/common';
 import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import { type Exchange, exchangeOf, type RawRequest } from '../../http/exchange.js';
 import type { Selection } from '../../routes/selection.js';
@@ -22,38 +22,45 @@ export interface Destination {
 /** Tells whether middleware is not meant for a request. */
 export type SkipTest = (exchange: Exchange) => boolean;
 
-/**
- * Makes middleware not run where `skips` says so. What is bound to versions runs once at most,
- * since it may be mounted for each of them.
- */
-export function gated(middleware: unknown, skips: SkipTest, isVersionBound: boolean): unknown {
-  if (typeof middleware !== 'function') return middleware;
+/** Wraps what Nest mounts for one middleware on one route. */
+export type Gate = (middleware: Middleware) => Middleware;
 
-  const gate =
-    (use: Middleware): Middleware =>
-    (request, response, next) => {
-      const exchange = exchangeOf(request);
-      if (!exchange) return use(request, response, next);
-      if ((isVersionBound && exchange.middlewareRun?.has(middleware)) || skips(exchange))
-        return next();
-      if (isVersionBound) (exchange.middlewareRun ??= new Set()).add(middleware);
-      return use(request, response, next);
-    };
-
-  const isClass = /^class\b/.test(middleware.toString()) || 'use' in Object(middleware.prototype);
-  if (!isClass) return gate(middleware as Middleware);
-
-  const Base = middleware as Type<NestMiddleware>;
-  class Gated extends Base {
-    constructor(...dependencies: unknown[]) {
-      super(...dependencies);
-      // On the instance, since `use` may be an arrow function. It inherits `@UseFilters`.
-      const use = Reflect.get(this, 'use') as Middleware | undefined;
-      if (use) this.use = Object.setPrototypeOf(gate(use.bind(this)), use) as Middleware;
+/** Leaves middleware out for the requests that one of the tests names. */
+export function unless(tests: readonly SkipTest[], middleware: Middleware): Middleware {
+  if (tests.length === 0) return middleware;
+  return (request, response, next) => {
+    const exchange = exchangeOf(request);
+    let isSkipped: boolean;
+    try {
+      isSkipped = !!exchange && tests.some((test) => test(exchange));
+    } catch (error) {
+      return next(error);
     }
+    return isSkipped ? next() : middleware(request, response, next);
+  };
+}
+
+/** Has one middleware of one `apply` run once for a request, however many of its routes match. */
+export class SingleRun {
+  /** For each request, the methods of the routes that it was let into. */
+  private readonly entered = new WeakMap<RawRequest, string[]>();
+
+  /** Wraps the mount of one route. Nest tests the request's method only inside that. */
+  on(routeMethod: RequestMethod, middleware: Middleware): Middleware {
+    // Nest gives a plain path a method that has no name.
+    const method = (RequestMethod[routeMethod] as string | undefined) ?? 'ALL';
+    return (request, response, next) => {
+      const entered = this.entered.get(request) ?? [];
+      const hasHadTurn = entered.some((earlier) =>
+        ['ALL', request.method, method].includes(earlier),
+      );
+      if (hasHadTurn) return next();
+      this.entered.set(request, [...entered, method]);
+      const exchange = exchangeOf(request);
+      const servedAs = request.method === 'HEAD' ? 'GET' : request.method;
+      if (exchange && ['ALL', request.method, servedAs].includes(method))
+        exchange.metBoundMiddleware = true;
+      return middleware(request, response, next);
+    };
   }
-  for (const key of Reflect.getOwnMetadataKeys(Base)) {
-    Reflect.defineMetadata(key, Reflect.getOwnMetadata(key, Base), Gated);
-  }
-  return Object.defineProperty(Gated, 'name', { value: Base.name });
 }
