@@ -9,7 +9,7 @@ import {
 } from '@nestjs/common';
 import { RouterModule } from '@nestjs/core';
 import { fromHeader, fromPath, Version } from 'nestjs-api-versioning';
-import { ADAPTERS, answering, boot, v } from '../support/app';
+import { ADAPTERS, answering, boot, deny, v } from '../support/app';
 import { inGrammar, NEST } from '../support/nest';
 
 @Controller('books')
@@ -139,6 +139,28 @@ describe.each(ADAPTERS)('middleware on %s', (adapter) => {
       'new',
       'shared',
     ]);
+  });
+
+  it.each([
+    ['a header', fromHeader(), ''],
+    ['a plain path', fromPath(), '/v1'],
+    ['a strict path', fromPath({ strict: true }), '/v1'],
+  ])('runs for a route that a sibling only seems to cover, with %s', async (_, source, segment) => {
+    @Controller('reports')
+    class Reports {
+      @Get('export') @Version('1') oldExport() {}
+      @Get('export') @Version('2') newExport() {}
+      @Get(':id.json') @Version('2') json() {}
+      @Get(':name.xml') xml() {}
+      @Get(adapter === 'fastify' ? ':year(^\\d+)/all' : ':year/all') year() {}
+    }
+    const configure = (consumer) => consumer.apply(deny).forRoutes(Reports);
+    const api = await boot(adapter, [Reports], { sources: [source] }, { configure });
+    for (const path of ['export', '7.xml', '2026/all'])
+      expect([path, (await api.get(`${segment}/reports/${path}`, v('1'))).status]).toEqual([
+        path,
+        401,
+      ]);
   });
 
   it('fails a request whose version changes after its middleware was skipped', async () => {

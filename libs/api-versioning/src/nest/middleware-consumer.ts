@@ -72,29 +72,33 @@ export function middlewareClassesOf(
     .apply(...(configuration.middleware as never[]))
     .exclude(...(needsStandIn ? [randomUUID()] : exclusions))
     .forRoutes();
-  return lastConfigurationOf(consumer).middleware;
+  return configurationsOf(consumer).at(-1)?.middleware ?? [];
 }
 
 /**
- * Calls back just before Nest mounts each route of the consumer's last `apply`. Nest then asks the
- * adapter for one middleware factory for each class, in their order.
+ * Applies classes to each list of targets, and calls back just before Nest mounts each route. Nest
+ * then asks the adapter for one middleware factory for each class, in their order.
  */
-export function whenMounting(
+export function applyAndWatch(
   consumer: MiddlewareConsumer,
-  begin: (method: RequestMethod) => void,
-  end: () => void,
+  classes: readonly Type<NestMiddleware>[],
+  lists: readonly (readonly MiddlewareTarget[])[],
+  watcher: { beforeRoute(method: RequestMethod): void; afterRoute(): void },
 ): void {
-  const configuration = lastConfigurationOf(consumer);
-  const routes = [...configuration.forRoutes];
-  configuration.forRoutes = {
-    *[Symbol.iterator]() {
-      for (const route of routes) {
-        begin(route.method);
-        yield route;
-      }
-      end();
-    },
-  };
+  for (const targets of lists) consumer.apply(...classes).forRoutes(...targets);
+  const all = configurationsOf(consumer);
+  for (const configuration of all.slice(all.length - lists.length)) {
+    const routes = [...configuration.forRoutes];
+    configuration.forRoutes = {
+      *[Symbol.iterator]() {
+        for (const route of routes) {
+          watcher.beforeRoute(route.method);
+          yield route;
+          watcher.afterRoute();
+        }
+      },
+    };
+  }
 }
 
 /** Whether Nest would leave middleware out for a request with this method and URL. */
@@ -112,13 +116,12 @@ export function exclusionTestOf(
     .apply(() => false)
     .exclude(route)
     .forRoutes();
-  const [Wrapper] = lastConfigurationOf(consumer).middleware;
+  const Wrapper = configurationsOf(consumer).at(-1)?.middleware[0];
   const wrapper = Wrapper && new Wrapper();
   return (method, url) =>
     wrapper?.use({ method, url, originalUrl: url, headers: {} }, undefined, () => true) === true;
 }
 
-function lastConfigurationOf(consumer: MiddlewareConsumer): BuiltConfiguration {
-  const builder = consumer as unknown as { build(): BuiltConfiguration[] };
-  return builder.build().at(-1) as BuiltConfiguration;
+function configurationsOf(consumer: MiddlewareConsumer): BuiltConfiguration[] {
+  return (consumer as unknown as { build(): BuiltConfiguration[] }).build();
 }

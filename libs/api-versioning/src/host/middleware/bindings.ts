@@ -14,8 +14,8 @@ import type { WhenGoing } from './destinations.js';
 import type { Destination, SkipTest } from './middleware-gate.js';
 import { holdsIn, type ParsedRoute, parseRoute } from './middleware-routes.js';
 
-// Not an escaped colon, nor one in a segment that has an optional part.
-const PARAMETER_TO_SLASH = /(?<![\\:]):(?!:)(?:\([^/()]*\)|[^/{}*(])*(?=\/|$)/g;
+// A segment with Fastify's `:id(\d+)`. Only Nest 10 mounts such a test, and never matches its `^`.
+const SEGMENT_WITH_TEST = /[^/]*:\w+\([^/]*/g;
 
 /** Routes of one configuration that are mounted alike. */
 export interface Binding {
@@ -133,25 +133,37 @@ export class Bindings {
         ? !hasNeutral
         : isForOtherVersion(own, destination, exchange),
     );
-    // Nest 10 would take `books/:id` to cover `books/*`, and drop that.
-    const isApart = ({ localPath }: Endpoint): boolean =>
-      this.everyPath === '*' && localPath.includes('*');
     return [
-      { targets: [...routesOf(endpoints.filter((it) => !isApart(it))), ...unlisted], skips },
-      { targets: routesOf(endpoints.filter(isApart)), skips },
+      { targets: [...this.routesOf(endpoints), ...unlisted], skips },
       // A neutral `:tenant/books` matches `/v1/books` too.
       {
         targets: segments
-          ? routesOf(
+          ? this.routesOf(
               neutral.filter((it) => !it.path.isStaticAt(it.prefixLength) && it.localPath !== '/'),
             )
           : [],
       },
       this.unrewritten(
         [...new Set(spelled)].filter((it) => it !== undefined),
-        (segment) => routesOf(endpoints, `/${segment}`),
+        (segment) => this.routesOf(endpoints, `/${segment}`),
       ),
     ];
+  }
+
+  private routesOf(endpoints: readonly Endpoint[], base = ''): MiddlewareRoute[] {
+    const alike = groupBy(endpoints, ({ method, localPath }) => `${method} ${localPath}`);
+    return [...alike.values()].map((group) => {
+      const [{ localPath, method }] = group;
+      const path = localPath.replace(SEGMENT_WITH_TEST, (segment, at: number) =>
+        this.everyPath === '*' && !segment.includes('(^') ? segment : `:at${at}`,
+      );
+      // As Nest writes a controller's root. Nest 10 on Fastify needs it to match `/books/`.
+      const isRoot = path !== '/' && group.some(({ methodPath }) => methodPath === '/');
+      return {
+        path: base + path + (isRoot ? '/' : ''),
+        method: RequestMethod[method as keyof typeof RequestMethod],
+      };
+    });
   }
 
   // Plain `fromPath()` leaves the version in a URL that a neutral route or the adapter's own takes.
@@ -166,33 +178,6 @@ export class Bindings {
       skips: ({ rewrite }) => rewrite !== undefined,
     };
   }
-}
-
-// Nest 10 and early releases of 11 drop two routes that differ only from a parameter's colon to the end
-// of its segment, such as `:id` and `:slug.json`. Those are given as one that takes them all.
-function routesOf(endpoints: readonly Endpoint[], base = ''): MiddlewareRoute[] {
-  const alike = groupBy(
-    endpoints,
-    ({ method, localPath }) => `${method} ${localPath.replace(PARAMETER_TO_SLASH, ':')}`,
-  );
-  return [...alike.values()].map((group) => {
-    const [{ localPath, method }] = group;
-    const isOptional = group.some((it) => it.localPath.endsWith('?'));
-    const isOneShape = new Set(group.map(({ path }) => path.shape)).size === 1;
-    const path = isOneShape
-      ? localPath
-      : localPath.replace(PARAMETER_TO_SLASH, (_, at: number) => `:at${at}`) +
-        (isOptional ? '?' : '');
-    // As Nest writes a controller's root. Nest 10 on Fastify needs it to match `/books/`.
-    const slash =
-      path !== '/' && group.some(({ methodPath }) => methodPath === '/') && localPath === path
-        ? '/'
-        : '';
-    return {
-      path: base + path + slash,
-      method: RequestMethod[method as keyof typeof RequestMethod],
-    };
-  });
 }
 
 // True only if the controllers have this path, and none of them serves it in the request's version.

@@ -4,10 +4,10 @@ import type { VersionCatalog } from '../../catalog/version-catalog.js';
 import type { VersionSegments } from '../../negotiation/version-segment.js';
 import { createLogger } from '../../nest/logger.js';
 import {
+  applyAndWatch,
   interceptMiddleware,
   middlewareClassesOf,
   type MiddlewareConfiguration,
-  whenMounting,
 } from '../../nest/middleware-consumer.js';
 import type { RouteTable } from '../../routes/route-table.js';
 import { Bindings } from './bindings.js';
@@ -75,12 +75,13 @@ export class MiddlewareBinder {
       ];
       const gatesFor = (method: RequestMethod): Gate[] =>
         runs.map((run) => (mounted) => unless(tests, run?.on(method, mounted) ?? mounted));
-      consumer.apply(...classes).forRoutes(...targets);
-      whenMounting(
-        consumer,
-        (method) => (bridge.gates = gatesFor(method)),
-        () => (bridge.gates = []),
-      );
+      // Of the routes in one list, Nest drops those that another seems to cover, and some releases
+      // take `:id.json` to cover `export`. What runs only once has no need of that.
+      const lists = isVersionBound ? targets.map((target) => [target]) : [targets];
+      applyAndWatch(consumer, classes, lists, {
+        beforeRoute: (method) => (bridge.gates = gatesFor(method)),
+        afterRoute: () => (bridge.gates = []),
+      });
     }
     if (!segments?.isStrict || bindings.every(({ isWidened }) => isWidened)) return;
     for (const warning of bareExclusionWarnings(unversioned, this.table, segments))
