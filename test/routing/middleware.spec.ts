@@ -163,6 +163,23 @@ describe.each(ADAPTERS)('middleware on %s', (adapter) => {
       ]);
   });
 
+  it.each([
+    ['a header', [fromHeader()], '', 401],
+    ['a header or a path', [fromHeader(), fromPath()], '/v2', 401],
+    ['a plain path', [fromPath()], '/v2', 200],
+    ['a strict path', [fromPath({ strict: true })], '/v2', 200],
+  ])('treats a subclass as Nest does, with %s', async (_, sources, segment, status) => {
+    @Controller({ path: 'users', version: '1' })
+    class First {
+      @Get() list() {}
+    }
+    @Controller({ path: 'users', version: '2' })
+    class Second extends First {}
+    const configure = (consumer) => consumer.apply(deny).forRoutes(First);
+    const api = await boot(adapter, [First, Second], { sources }, { configure });
+    expect((await api.get(`${segment}/users`, v('2'))).status).toBe(status);
+  });
+
   it('fails a request whose version changes after its middleware was skipped', async () => {
     const downgrade = (request, _response, next) => (
       (request.headers['x-api-version'] = '1'),

@@ -99,7 +99,7 @@ export class VersionRouter {
     new MiddlewareBinder(
       table,
       catalog,
-      segments,
+      negotiator,
       strict,
       everyPathOn(this.adapter),
       bridge,

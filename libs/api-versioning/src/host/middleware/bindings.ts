@@ -2,6 +2,7 @@ import { RequestMethod } from '@nestjs/common';
 import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import type { VersionCatalog } from '../../catalog/version-catalog.js';
 import type { Exchange } from '../../http/exchange.js';
+import type { Negotiator } from '../../negotiation/negotiator.js';
 import type { VersionSegments } from '../../negotiation/version-segment.js';
 import type { MiddlewareRoute, MiddlewareTarget } from '../../nest/middleware-consumer.js';
 import type { Endpoint } from '../../routes/endpoint.js';
@@ -28,16 +29,21 @@ export interface Binding {
 
 /** Turns what `forRoutes` was given into paths that Nest can mount, and when each holds. */
 export class Bindings {
+  private readonly segments?: VersionSegments;
   private readonly isStrict: boolean;
+  /** Whether all versions of a route can be asked for at one URL. */
+  private readonly sharesUrls: boolean;
 
   constructor(
     private readonly table: RouteTable,
     private readonly catalog: VersionCatalog,
-    private readonly segments: VersionSegments | undefined,
+    { segments, sources }: Negotiator,
     private readonly whenGoing: WhenGoing,
     private readonly everyPath: string,
   ) {
+    this.segments = segments;
     this.isStrict = segments?.isStrict === true;
+    this.sharesUrls = !segments || (!segments.isStrict && sources.length > 1);
   }
 
   of(targets: readonly MiddlewareTarget[]): Binding[] {
@@ -128,10 +134,13 @@ export class Bindings {
     const spelled = table.endpoints.map(({ localPath }) =>
       segments?.ownerOf(localPath.split('/')[1] ?? ''),
     );
+    // On a URL that versions share, Nest would run it for the handlers that a subclass inherits.
+    const heirs = this.sharesUrls ? subclassesOf(controllers, table) : [];
+    const covered = new Set([...own, ...heirs]);
     const skips = this.whenGoing((destination, exchange) =>
       this.isStrict && !destination.version
         ? !hasNeutral
-        : isForOtherVersion(own, destination, exchange),
+        : isForOtherVersion(own, covered, destination, exchange),
     );
     return [
       { targets: [...this.routesOf(endpoints), ...unlisted], skips },
@@ -180,20 +189,28 @@ export class Bindings {
   }
 }
 
-// True only if the controllers have this path, and none of them serves it in the request's version.
+function subclassesOf(bases: readonly MiddlewareTarget[], table: RouteTable): unknown[] {
+  const all = new Set(table.endpoints.map(({ controller }) => controller));
+  return [...all].filter((controller) =>
+    bases.some((base) => Object.prototype.isPrototypeOf.call(base, controller)),
+  );
+}
+
+// True only if the bound controllers have this path, and no covered one serves it in the request's version.
 function isForOtherVersion(
-  controllers: ReadonlySet<unknown>,
+  bound: ReadonlySet<unknown>,
+  covered: ReadonlySet<unknown>,
   { version, forecast }: Destination,
   exchange: Exchange,
 ): boolean {
   const endpoint = forecast?.endpoint;
-  if (controllers.has(endpoint?.controller)) return false;
+  if (covered.has(endpoint?.controller)) return false;
   const own = exchange.matches.registrations.filter(({ route }) =>
-    route.endpoints.some(({ controller }) => controllers.has(controller)),
+    route.endpoints.some(({ controller }) => bound.has(controller)),
   );
   const isOthers = (registration: Registration): boolean =>
     version
-      ? !controllers.has(
+      ? !covered.has(
           (registration.versionedIn(version) ?? registration.neutralIn(version))?.controller,
         )
       : registration.route === forecast?.route;

@@ -1,6 +1,7 @@
 import type { MiddlewareConsumer, RequestMethod } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import type { VersionCatalog } from '../../catalog/version-catalog.js';
+import type { Negotiator } from '../../negotiation/negotiator.js';
 import type { VersionSegments } from '../../negotiation/version-segment.js';
 import { createLogger } from '../../nest/logger.js';
 import {
@@ -26,19 +27,21 @@ import type { StrictPaths } from './strict-paths.js';
  * Nest's, with its instances and scopes: only the places where it is mounted get a gate.
  */
 export class MiddlewareBinder {
+  private readonly segments?: VersionSegments;
   private readonly whenGoing: WhenGoing;
   private readonly bindings: Bindings;
 
   constructor(
     private readonly table: RouteTable,
     private readonly catalog: VersionCatalog,
-    private readonly segments: VersionSegments | undefined,
+    negotiator: Negotiator,
     strict: StrictPaths | undefined,
     everyPath: string,
     private readonly bridge: MiddlewareBridge,
   ) {
+    this.segments = negotiator.segments;
     this.whenGoing = skipsByDestination(strict);
-    this.bindings = new Bindings(table, catalog, segments, this.whenGoing, everyPath);
+    this.bindings = new Bindings(table, catalog, negotiator, this.whenGoing, everyPath);
   }
 
   /** Hands each module's `configure` a consumer that knows versions. */
