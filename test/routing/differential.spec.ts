@@ -43,7 +43,10 @@ const LISTED = {
     routes?.some((route) =>
       route.controller === undefined
         ? route.version && !route.version.includes(version)
-        : route.controller % plan.controllers.length !== handler?.controller,
+        : !handler ||
+          ![handler.controller, plan.controllers[handler.controller].base].includes(
+            route.controller % plan.controllers.length,
+          ),
     ),
 
   // Under plain fromPath() an exclusion without a version holds in all, so Nest is told so.
@@ -124,6 +127,32 @@ function expectAllRan(plan, nest, ours, isExcused = undefined) {
     Math.max(times(nest.ran, index), plan.mounts[index].routes?.length ?? 1);
   const repeated = ours.ran.filter((it) => times(ours.ran, it) > allowed(it));
   expect({ missed, repeated }).toEqual({ missed: [], repeated: [] });
+  for (const mount of new Set(nest.ran))
+    if (ours.ran.includes(mount)) expectSameShared(mount, nest, ours);
+}
+
+// Each instance in one app has one twin in the other, for as long as they run.
+const twins = new WeakMap();
+
+function expectSameShared(mount, nest, ours) {
+  const [theirs, own] = [nest, ours].map(({ shared }) =>
+    shared.filter((run) => run.mount === mount),
+  );
+  const namesOf = (runs) => [mount, ...new Set(runs.map(({ what }) => what))];
+  expect(namesOf(own)).toEqual(namesOf(theirs));
+  // A class that an `apply` with an exclusion lists twice has two instances, so the first counts.
+  for (const what of new Set(own.map((run) => run.what))) {
+    const [twin, instance] = [theirs, own].map(
+      (runs) => runs.find((run) => run.what === what).instance,
+    );
+    if (!instance) continue;
+    if (!twins.has(instance) && !twins.has(twin)) twins.set(instance, twin).set(twin, instance);
+    expect({ mount, what, isTwin: twins.get(instance) === twin }).toEqual({
+      mount,
+      what,
+      isTwin: true,
+    });
+  }
 }
 
 // Each mount that Express passes through garbles a URL with a backslash, and more may run here.

@@ -2,12 +2,15 @@ import 'reflect-metadata';
 import { Agent, request as httpRequest } from 'node:http';
 import {
   Controller,
+  Inject,
+  Injectable,
   Module,
   Next,
   Req,
   RequestMapping,
   RequestMethod,
   Res,
+  Scope,
   Version,
   VERSION_NEUTRAL,
   VersioningType,
@@ -46,14 +49,17 @@ const seenBy = (request) => ({
   params: { ...request.params },
 });
 
-function controllerOf({ path, host, handlers }, index, trace) {
-  @Controller({ path, host })
-  class Generated {}
+function controllerOf({ path, host, version, handlers }, index, trace, Base = undefined) {
+  @Controller({ path, host, version })
+  class Generated extends (Base ?? class {}) {
+    index = index;
+  }
+  if (Base) return Generated;
   for (const [at, handler] of handlers.entries()) {
     const name = `handler${at}`;
     const descriptor = {
       value(request, response, next) {
-        const id = `${index}.${at}`;
+        const id = `${this.index}.${at}`;
         // Lets the test ask Express for each handler that it has for a request, not just the first.
         const only = request.headers['x-only'];
         const names = [id, encodeURI(`${id} ${request.route?.path}`)];
@@ -65,10 +71,38 @@ function controllerOf({ path, host, handlers }, index, trace) {
     Object.defineProperty(Generated.prototype, name, descriptor);
     [Req(), Res(), Next()].forEach((it, place) => it(Generated.prototype, name, place));
     const mapping = { path: handler.path, method: RequestMethod[handler.method] };
-    for (const decorator of [RequestMapping(mapping), Version(versionOf(handler.version))])
+    const versioned = version ? [] : [Version(versionOf(handler.version))];
+    for (const decorator of [RequestMapping(mapping), ...versioned])
       decorator(Generated.prototype, name, descriptor);
   }
   return Generated;
+}
+
+// Middleware that any `apply` of any module may use. It tells which instance ran, and for which.
+function sharedMiddleware(trace) {
+  const note = (what, instance = undefined) =>
+    trace.shared.push({ mount: trace.ran.at(-1), what, instance });
+  const classOf = (name, scope = Scope.DEFAULT) => {
+    @Injectable({ scope })
+    class Shared {
+      state = {};
+      constructor(@Inject('MODULE') private module) {}
+      use(_request, _response, next) {
+        note(`${name} of ${this.module}`, this.state);
+        next();
+      }
+    }
+    return Shared;
+  };
+  return {
+    First: classOf('First'),
+    Second: classOf('Second'),
+    PerRequest: classOf('PerRequest', Scope.REQUEST),
+    function(_request, _response, next) {
+      note('function');
+      next();
+    },
+  };
 }
 
 function mountDirectly(app, { way, path }, prefix, middleware, trace) {
@@ -112,37 +146,51 @@ function adapterOf(name, settings) {
   return new ExpressAdapter(instance.set('env', 'test'));
 }
 
+const emptyTrace = () => ({ ran: [], shared: [], hooks: [], guards: [], answer: undefined });
+
 /** Starts a planned app: `{ nest: 'path' }` under `enableVersioning`, `{ ours: 'strict' }` under the module. */
 export async function startPlanned(adapter, plan, { nest = undefined, ours = undefined }) {
-  const trace = { ran: [], hooks: [], guards: [], answer: undefined };
-  const controllers = plan.controllers.map((it, index) => controllerOf(it, index, trace));
+  const trace = emptyTrace();
+  const controllers = [];
+  for (const [index, planned] of plan.controllers.entries())
+    controllers.push(controllerOf(planned, index, trace, controllers[planned.base]));
   const inModule = (module) =>
     controllers.filter((_, at) => plan.controllers[at].module === module);
   const middlewareOf = (index) => (_request, _response, next) => (trace.ran.push(index), next());
 
-  @Module({ controllers: inModule('shop') })
-  class Shop {}
+  const pool = sharedMiddleware(trace);
+  function configureModule(name, consumer) {
+    for (const [index, { module, isClass, shared, routes, exclude }] of plan.mounts.entries()) {
+      if (module !== name) continue;
+      class Middleware {
+        use(...args) {
+          middlewareOf(index)(...args);
+        }
+      }
+      consumer
+        .apply(isClass ? Middleware : middlewareOf(index), ...shared.map((key) => pool[key]))
+        .exclude(...exclude.map((it) => routeOf(it, controllers)))
+        .forRoutes(...routes.map((it) => routeOf(it, controllers)));
+    }
+  }
+
+  @Module({ controllers: inModule('shop'), providers: [{ provide: 'MODULE', useValue: 'shop' }] })
+  class Shop {
+    configure(consumer) {
+      configureModule('shop', consumer);
+    }
+  }
   const versioning = ours
     ? [ApiVersioningModule.forRoot({ versions: ['1', '2', '3'], ...OUR_OPTIONS[ours] })]
     : [];
   @Module({
     imports: [...versioning, Shop, RouterModule.register([{ path: 'shop', module: Shop }])],
     controllers: inModule(''),
+    providers: [{ provide: 'MODULE', useValue: 'root' }],
   })
   class Root {
     configure(consumer) {
-      for (const [index, { way, isClass, routes, exclude }] of plan.mounts.entries()) {
-        if (way !== 'consumer') continue;
-        class Middleware {
-          use(...args) {
-            middlewareOf(index)(...args);
-          }
-        }
-        consumer
-          .apply(isClass ? Middleware : middlewareOf(index))
-          .exclude(...exclude.map((it) => routeOf(it, controllers)))
-          .forRoutes(...routes.map((it) => routeOf(it, controllers)));
-      }
+      configureModule('', consumer);
     }
   }
 
@@ -171,7 +219,7 @@ export async function startPlanned(adapter, plan, { nest = undefined, ours = und
   const agent = new Agent({ keepAlive: true });
   const ask = ({ target, method, headers }) =>
     new Promise((resolve, reject) => {
-      Object.assign(trace, { ran: [], hooks: [], guards: [], answer: undefined });
+      Object.assign(trace, emptyTrace());
       httpRequest(url, { path: target, method, headers, agent }, (response) => {
         let text = '';
         response.on('data', (chunk) => (text += chunk));

@@ -72,7 +72,9 @@ function mountOf(adapter) {
   return fc.oneof(
     fc.record({
       way: fc.constant('consumer'),
+      module: one('', '', 'shop'),
       isClass: fc.boolean(),
+      shared: some(one('First', 'First', 'Second', 'PerRequest', 'function'), 2),
       routes: some(fc.oneof(middlewareRoute, fc.record({ controller: fc.nat(5) })), 2, 1),
       exclude: some(middlewareRoute, 2),
     }),
@@ -93,6 +95,8 @@ export function appPlan(adapter) {
     module: one('', '', '', 'shop'),
     host: one(...Array(7).fill(undefined), 'admin.example.com', ':sub.example.com'),
     handlers: some(handler, 3, 1),
+    // With this, the version is on the class, and a subclass serves its handlers in another.
+    family: one(undefined, undefined, undefined, ['1', '2'], ['2', '3']),
   });
   return fc
     .record({
@@ -105,24 +109,35 @@ export function appPlan(adapter) {
       controllers: some(controller, 4, 2),
       mounts: some(mountOf(adapter), 6, 2),
     })
-    .map(withoutRivals);
+    .map(withFamilies);
 }
 
 // Two handlers with one claim on a route stop our start-up, where Nest lets the first shadow the other.
-function withoutRivals(plan) {
+function withFamilies(plan) {
   const claimed = new Set();
-  for (const controller of plan.controllers) {
-    controller.handlers = controller.handlers.filter(({ method, path, version }) => {
+  const heirs = [];
+  const controllers = plan.controllers.map(({ family, ...controller }, index) => {
+    const handlers = controller.handlers.filter(({ method, path, version }) => {
       const shape = [controller.module, controller.path, path]
         .filter(Boolean)
         .join('/')
         .replace(/([:*])\w+/g, '$1')
         .replace(/\{\*\}$/, '*');
-      const claims = [version].flat().map((it) => `${method} ${shape} ${controller.host} ${it}`);
+      const claims = [family ?? version]
+        .flat()
+        .map((name) => `${method} ${shape} ${controller.host} ${name}`);
       return !claims.some((it) => claimed.has(it)) && claims.every((it) => claimed.add(it));
     });
-  }
-  return plan;
+    if (!family) return { ...controller, handlers };
+    const [base, heir] = family.map((version) => ({
+      ...controller,
+      version,
+      handlers: handlers.map((handler) => ({ ...handler, version })),
+    }));
+    heirs.push({ ...heir, base: index });
+    return base;
+  });
+  return { ...plan, controllers: [...controllers, ...heirs] };
 }
 
 const SPELLINGS = {
