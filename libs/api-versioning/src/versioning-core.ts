@@ -15,7 +15,6 @@ import type { Services } from './changes/payload/services.js';
 import type { ClassTools } from './changes/types/class-tools.js';
 import type { VersionRouter } from './host/version-router.js';
 import type { Exchange } from './http/exchange.js';
-import type { Platform } from './http/platform.js';
 import { Admission } from './lifecycle/admission.js';
 import { type ApiVersion, apiVersionOf } from './lifecycle/api-version.js';
 import { ClientLink } from './lifecycle/client-link.js';
@@ -59,7 +58,7 @@ export class VersioningCore {
   readonly deprecatedFields: DeprecatedFields;
   readonly recorder?: UsageRecorder;
   readonly context?: AsyncLocalStorage<Exchange>;
-  /** Set once the app has an HTTP adapter. */
+  /** Set once the app has an HTTP adapter. Of a testing module's apps, it is the latest one's. */
   httpRouter?: VersionRouter;
   /** Until an HTTP app has started, its models are taken to be written for a serializer. */
   serializers: Serializers = { areUsed: true, parseSchemas: true };
@@ -68,7 +67,7 @@ export class VersioningCore {
   /** Set once Swagger UI is served. */
   docsPath?: string;
 
-  private planned?: { table: RouteTable; plans: Map<Endpoint, EndpointPlan> };
+  private readonly planned = new WeakMap<RouteTable, Map<Endpoint, EndpointPlan>>();
 
   constructor(
     readonly options: ApiVersioningOptions,
@@ -91,8 +90,7 @@ export class VersioningCore {
     const dialect = (this.dialect = parseDialect(options));
     const lifecycle = (this.lifecycle = new Lifecycle(catalog, clock));
     const admit = options.admit?.bind(options);
-    const platform = (): Platform => this.router.platform;
-    const admission = new Admission(lifecycle, negotiator.beta, dialect, platform, admit);
+    const admission = new Admission(lifecycle, negotiator.beta, dialect, admit);
     this.admission = admission;
     const admissionVary = admit ? (options.pin?.vary ?? DEFAULT_CLIENT_VARY) : [];
     this.headers = new LifecycleHeaders(lifecycle, negotiator, dialect, admissionVary);
@@ -114,8 +112,8 @@ export class VersioningCore {
   }
 
   /** The routes, with their decorators checked. */
-  routes(): RouteTable {
-    const table = this.router.table();
+  routes(router = this.router): RouteTable {
+    const table = router.table();
     this.lifecycle.learn(table);
     return table;
   }
@@ -123,9 +121,9 @@ export class VersioningCore {
   /** Each versioned endpoint's types, and what the changes mean for it. Empty if nothing needs them. */
   plans(table: RouteTable): ReadonlyMap<Endpoint, EndpointPlan> {
     if (this.changes.all.length === 0 && !this.recorder) return new Map();
-    if (this.planned?.table !== table)
-      this.planned = { table, plans: planEndpoints(table.endpoints, this.models) };
-    return this.planned.plans;
+    const plans = this.planned.get(table) ?? planEndpoints(table.endpoints, this.models);
+    this.planned.set(table, plans);
+    return plans;
   }
 
   /** What the functions of changes get of the app, during a request or outside one. */
@@ -160,7 +158,7 @@ export class VersioningCore {
     const { router, negotiator, models } = this;
     const link = new ClientLink(exchange, selection, negotiator, router.globalPrefix, path);
     const endpoint = link.target?.byVersion[version.index];
-    const plan = endpoint && this.plans(router.table()).get(endpoint);
+    const plan = endpoint && this.plans(exchange.router.table).get(endpoint);
     const isOld = plan && version.index < plan.upgradesBefore;
     return link.in(version, (it) => (isOld ? oldParameter(plan, models, version.index, it) : it));
   }

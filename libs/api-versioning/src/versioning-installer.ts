@@ -33,6 +33,8 @@ export class VersioningInstaller {
   private readonly logger = createLogger();
 
   private telemetry?: Telemetry;
+  /** The router of the app whose `init()` began last. A testing module can have several apps. */
+  private starting?: VersionRouter;
 
   constructor(
     @Inject(VERSIONING_CORE) private readonly core: VersioningCore,
@@ -49,7 +51,7 @@ export class VersioningInstaller {
   onModuleInit(): void {
     this.core.models.check();
     if (!this.core.isPartial) this.expectProviders();
-    this.core.httpRouter?.expectMounted();
+    this.starting?.expectMounted();
   }
 
   /** Stores usage now, while the app's connections are still open. */
@@ -64,7 +66,7 @@ export class VersioningInstaller {
   }
 
   private attach(adapter: HttpAdapter): void {
-    if (!claimApp(this.config)) {
+    if (!claimApp(this.config, this)) {
       throw new SetupError(
         'ApiVersioningModule',
         'it is imported twice. Keep the import in the root module.',
@@ -72,7 +74,7 @@ export class VersioningInstaller {
     }
     const { core, config, modules } = this;
     const { catalog, clock, negotiator, options } = core;
-    core.httpRouter = new VersionRouter(adapter, {
+    const router = new VersionRouter(adapter, {
       modules,
       config,
       catalog,
@@ -80,31 +82,38 @@ export class VersioningInstaller {
       negotiator,
       options,
     });
-    whenInitBegins(adapter, () => this.install());
+    core.httpRouter = router;
+    whenInitBegins(adapter, () => this.install(router));
     // The requests that were still running have ended, and the app has yet to close its connections.
     const { recorder } = core;
     if (recorder) whenServerHasClosed(adapter, () => recorder.close());
   }
 
-  private install(): void {
+  private install(router: VersionRouter): void {
     const { core } = this;
-    const table = core.routes();
+    this.starting = router;
+    const table = core.routes(router);
     this.reviewTimeline(table);
     const plans = [...core.plans(table).values()];
     this.reviewChanges(plans);
     core.serializers = serializersOf(this.config, table.endpoints);
     core.recorder?.start(plans.map(({ types }) => types));
+    this.telemetry?.stop();
     if (core.options.telemetry !== false) this.telemetry = startTelemetry(core, table);
     const migrations = new MigrationInstaller(
       core.models,
-      core.router.platform,
+      router.platform,
       new EntityTags(core.catalog.versions),
       core.servicesFor.bind(core),
       core.isVerified,
     );
-    migrations.install(plans, core.router.adapter, this.config);
+    migrations.install(plans, router.adapter, this.config);
     guardFirst(this.config, this.guard);
-    core.router.install(table, { ...this.hooks(), beforeBody: migrations.errorWatcher() });
+    router.install(table, {
+      ...this.hooks(),
+      beforeBody: migrations.errorWatcher(),
+      onAdmitted: (exchange) => migrations.begin(exchange),
+    });
   }
 
   private expectProviders(): void {

@@ -7,6 +7,7 @@ import {
   type RawRequest,
   type RoutingHooks,
 } from '../http/exchange.js';
+import type { Platform } from '../http/platform.js';
 import { replaceQuery } from '../http/replace-query.js';
 import { RouteSelector } from '../http/route-selector.js';
 import { disguiseBody } from '../http/vendor-body.js';
@@ -28,7 +29,7 @@ export type RouteHandler = (request: unknown, response: unknown, next?: unknown)
 export interface DispatcherParts {
   readonly table: RouteTable;
   readonly handlers: ReadonlyMap<Endpoint, RouteHandler>;
-  readonly matcher: RouteMatcher;
+  readonly platform: Platform & { readonly matcher: RouteMatcher };
   readonly negotiator: Negotiator;
   readonly clock: Clock;
   readonly hooks: RoutingHooks;
@@ -37,6 +38,8 @@ export interface DispatcherParts {
 /** Takes a request from the adapter to the chosen handler. It is the same for both adapters. */
 export class Dispatcher implements ExchangeRouter {
   readonly hooks: RoutingHooks;
+  readonly table: RouteTable;
+  readonly platform: Platform;
   readonly matcher: RouteMatcher;
   readonly selector: RouteSelector;
   /** Set under plain `fromPath()`. */
@@ -45,9 +48,12 @@ export class Dispatcher implements ExchangeRouter {
   private readonly vendors: readonly string[];
   private readonly queryNames: readonly string[];
 
-  constructor({ table, handlers, matcher, negotiator, clock, hooks }: DispatcherParts) {
+  constructor({ table, handlers, platform, negotiator, clock, hooks }: DispatcherParts) {
     const { segments } = negotiator;
+    const { matcher } = platform;
     this.hooks = hooks;
+    this.table = table;
+    this.platform = platform;
     this.matcher = matcher;
     this.handlers = handlers;
     this.selector = new RouteSelector(negotiator, clock);

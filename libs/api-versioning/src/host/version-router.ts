@@ -91,7 +91,7 @@ export class VersionRouter {
 
     const { handlers } = collector;
     const { matcher } = platform;
-    const dispatcher = new Dispatcher({ table, handlers, matcher, negotiator, clock, hooks });
+    const dispatcher = new Dispatcher({ table, handlers, platform, negotiator, clock, hooks });
     const strict = segments?.isStrict
       ? new StrictPaths(segments, table, config.getGlobalPrefix(), matcher)
       : undefined;
@@ -103,7 +103,7 @@ export class VersionRouter {
       strict,
       everyPathOn(this.adapter),
       bridge,
-    ).attach(modules, (it) => platform.adaptMiddleware(it, dispatcher));
+    ).attach(modules, this.adapter, (it) => platform.adaptMiddleware(it, dispatcher));
     collector.collect(this.adapter, () =>
       platform.mount(registrationsOf(table, segments), dispatcher),
     );

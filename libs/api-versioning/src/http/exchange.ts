@@ -5,8 +5,10 @@ import type { Refusal } from '../negotiation/refusal.js';
 import type { HttpRequest } from '../negotiation/version-source.js';
 import type { PathPattern } from '../routes/path-pattern.js';
 import type { Registration } from '../routes/registration.js';
+import type { RouteTable } from '../routes/route-table.js';
 import type { Route } from '../routes/route.js';
 import type { Selection } from '../routes/selection.js';
+import type { Platform } from './platform.js';
 import type { ResponseHead } from './response-head.js';
 
 // Registered, so that the CommonJS and ESM builds find each other's.
@@ -47,6 +49,8 @@ export interface RoutingHooks {
   beforeBody?(exchange: Exchange, response: unknown): void;
   /** Called just before the handler, or its refusal. */
   onSelected?(exchange: Exchange, selection: Selection): void;
+  /** Called once the version guard has let a request through, if the app has changes to apply. */
+  onAdmitted?(exchange: Exchange): void;
   /** Called as the status and headers go out, on whatever response. */
   beforeHead(exchange: Exchange, head: ResponseHead): void;
   /** Runs middleware and the handler inside the request's context. */
@@ -58,6 +62,8 @@ export interface RoutingHooks {
 /** The routing of the app that a request has come to. */
 export interface ExchangeRouter {
   readonly hooks: RoutingHooks;
+  readonly table: RouteTable;
+  readonly platform: Platform;
   readonly matcher: { match(method: string, url: string, oursOnly: boolean): Matches };
   /** The URL that the adapter is routing, whole, even while a mount has cut `raw.url` short. */
   urlOf(exchange: Exchange): string;

@@ -2,7 +2,6 @@ import { NotFoundException } from '@nestjs/common';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Exchange } from '../http/exchange.js';
-import type { Platform } from '../http/platform.js';
 import type { BetaGate } from '../negotiation/beta-gate.js';
 import type { Refusal } from '../negotiation/refusal.js';
 import type { HttpRequest } from '../negotiation/version-source.js';
@@ -25,7 +24,6 @@ export class Admission {
     private readonly lifecycle: Lifecycle,
     private readonly beta: BetaGate | undefined,
     private readonly dialect: Dialect,
-    private readonly platform: () => Platform,
     private readonly admit?: Admit,
   ) {}
 
@@ -82,7 +80,7 @@ export class Admission {
     const standing =
       this.dialect.deprecationMeta && this.lifecycle.of(route, resolved?.version, period);
     if (standing && standing.state === 'deprecated') {
-      this.platform().mapBody(exchange.response, (body) =>
+      exchange.router.platform.mapBody(exchange.response, (body) =>
         withDeprecationMeta(body, standing.schedule),
       );
     }
@@ -99,7 +97,7 @@ export class Admission {
 
     // The app's filter may answer in a shape of its own, which must not be labelled a problem.
     const response = exchange.response as { header(name: string, value: string): unknown };
-    const platform = this.platform();
+    const { platform } = exchange.router;
     platform.mapBody(response, (body) => {
       const isProblem = !formatted && isRecord(body) && body.type === problem.type;
       if (isProblem) response.header('Content-Type', PROBLEM_TYPE);

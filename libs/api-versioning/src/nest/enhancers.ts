@@ -26,12 +26,18 @@ export function isOurs(enhancer: object): boolean {
 
 /** Puts a guard ahead of the global guards that there are so far. */
 export function guardFirst(config: ApplicationConfig, guard: CanActivate): void {
-  config.getGlobalGuards().unshift(Object.assign(guard, { [OURS]: true }));
+  putFirst(config.getGlobalGuards(), guard);
 }
 
 /** Puts an interceptor outside all others. */
 export function interceptOutermost(config: ApplicationConfig, interceptor: NestInterceptor): void {
-  config.getGlobalInterceptors().unshift(Object.assign(interceptor, { [OURS]: true }));
+  putFirst(config.getGlobalInterceptors(), interceptor);
+}
+
+// The apps of one testing module share these lists, so the enhancer may be there already.
+function putFirst(list: object[], enhancer: object): void {
+  if (list.includes(enhancer)) list.splice(list.indexOf(enhancer), 1);
+  list.unshift(Object.assign(enhancer, { [OURS]: true }));
 }
 
 /** The interceptors of the app's own that a handler's value goes through: instances or classes. */

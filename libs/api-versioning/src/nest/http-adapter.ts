@@ -3,17 +3,18 @@ import type { HttpAdapterHost } from '@nestjs/core';
 /** The HTTP adapter of an app. */
 export type HttpAdapter = HttpAdapterHost['httpAdapter'];
 
-/** Calls back with the adapter: at once, or in a testing module when the app is created. */
+/** Calls back with the adapter: at once, or in a testing module for each app that is created. */
 export function whenAdapterIsSet(host: HttpAdapterHost, use: (adapter: HttpAdapter) => void): void {
   if (host.httpAdapter) return use(host.httpAdapter);
-  // `init$` would do this, but early releases of Nest 11 lack it.
+  // `init$` tells only of the first, and early releases of Nest 11 lack it.
+  const inherited = Reflect.getPrototypeOf(host) as HttpAdapterHost;
   Object.defineProperty(host, 'httpAdapter', {
     configurable: true,
-    get: () => undefined,
+    get: () => Reflect.get(inherited, 'httpAdapter', host),
     set(adapter: HttpAdapter) {
-      Reflect.deleteProperty(host, 'httpAdapter');
-      host.httpAdapter = adapter;
-      use(adapter);
+      const isNew = adapter !== host.httpAdapter;
+      Reflect.set(inherited, 'httpAdapter', adapter, host);
+      if (isNew) use(adapter);
     },
   });
 }

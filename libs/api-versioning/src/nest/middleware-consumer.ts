@@ -7,6 +7,7 @@ import type {
   Type,
 } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
+import type { HttpAdapter } from './http-adapter.js';
 
 type ConfigProxy = ReturnType<MiddlewareConsumer['apply']>;
 
@@ -29,12 +30,16 @@ interface BuiltConfiguration {
   forRoutes: Iterable<{ readonly method: RequestMethod }>;
 }
 
-/** Has each configuration of every module go to `bind`, which passes it on to the real consumer. */
+/** Has each configuration that is made for an adapter go to `bind`, which passes it on to the real consumer. */
 export function interceptMiddleware(
   modules: ModulesContainer,
+  adapter: HttpAdapter,
   bind: (consumer: MiddlewareConsumer, configuration: MiddlewareConfiguration) => void,
 ): void {
   const adapt = (consumer: MiddlewareConsumer): MiddlewareConsumer => {
+    // The apps of one testing module share its modules.
+    const builder = consumer as unknown as { getHttpAdapter(): unknown };
+    if (builder.getHttpAdapter() !== adapter) return consumer;
     const adapted = Object.create(consumer) as MiddlewareConsumer;
     adapted.apply = (...middleware: unknown[]) => {
       const exclusions: MiddlewareRoute[] = [];

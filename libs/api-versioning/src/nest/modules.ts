@@ -36,7 +36,8 @@ export function isTestingModule(modules: ModulesContainer): boolean {
 
 const CLAIMED = Symbol.for('api-versioning:installed');
 
-/** Marks an app as versioned. False if it is already, by either build of this library. */
-export function claimApp(config: ApplicationConfig): boolean {
-  return !(CLAIMED in config) && Reflect.set(config, CLAIMED, true);
+/** Marks an app as versioned by `owner`. False if another has it, of either build of this library. */
+export function claimApp(config: ApplicationConfig, owner: object): boolean {
+  if (!(CLAIMED in config)) Reflect.set(config, CLAIMED, owner);
+  return Reflect.get(config, CLAIMED) === owner;
 }

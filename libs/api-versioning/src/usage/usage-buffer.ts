@@ -40,6 +40,7 @@ export class UsageBuffer {
 
   stop(): void {
     clearInterval(this.timer);
+    this.timer = undefined;
   }
 
   /** What has yet to be stored. Of a batch that has failed, the store may have had all. */

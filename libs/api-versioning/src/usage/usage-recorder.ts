@@ -66,6 +66,7 @@ export class UsageRecorder {
         this.watched.set(types.endpoint, types);
     }
     this.buffer.start();
+    clearInterval(this.timer);
     this.timer = setInterval(() => this.giveUpIdentifying(IDENTIFY_TIMEOUT), 1000).unref();
   }
 
@@ -91,6 +92,8 @@ export class UsageRecorder {
 
   /** Hands over what is buffered, without letting a dead store hold up a shutdown. */
   async drain(): Promise<void> {
+    // Each app of a testing module has a shutdown of its own.
+    this.lastDrain = undefined;
     await this.flush().catch(() => undefined);
   }
 

@@ -1,7 +1,7 @@
 import type { CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import type { Observable } from 'rxjs';
 import { concatMap, map, tap } from 'rxjs/operators';
-import { type Exchange, exchangeIn } from '../../http/exchange.js';
+import { exchangeIn } from '../../http/exchange.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { andThen, type Eventually } from '../../support/eventually.js';
 import { type Migration, migrationOf } from './migration.js';
@@ -11,15 +11,13 @@ function migrationIn(context: ExecutionContext): Migration | undefined {
 }
 
 /** A guard that refuses nothing: it is the first place in Nest's pipeline after the version guard. */
-export function beginningGuard(begin: (exchange: Exchange) => void): CanActivate {
-  return {
-    canActivate(context) {
-      const exchange = exchangeIn(context);
-      if (exchange?.isAdmitted) begin(exchange);
-      return true;
-    },
-  };
-}
+export const BEGINNING_GUARD: CanActivate = {
+  canActivate(context) {
+    const exchange = exchangeIn(context);
+    if (exchange?.isAdmitted) exchange.router.hooks.onAdmitted?.(exchange);
+    return true;
+  },
+};
 
 /** Ends the upgrade, and throws what it found on a route with no interceptor. It goes after all other guards. */
 export function lastGuard(): CanActivate {
@@ -61,17 +59,15 @@ export function cacheInterceptor(): NestInterceptor {
 }
 
 /** Downgrades server-sent events. It goes outside all other interceptors. */
-export function eventInterceptor(): NestInterceptor {
-  return {
-    intercept(context, next): Observable<unknown> {
-      const migration = migrationIn(context);
-      if (!migration || !metadataOf(NEST_METADATA.sse, context.getHandler())) return next.handle();
-      return next.handle().pipe(
-        map((message) => migration.event(message)),
-        // The promise of an event that waits behind another may fail meanwhile.
-        tap((event) => void (event instanceof Promise && event.catch(() => undefined))),
-        concatMap((event) => (event instanceof Promise ? event : [event])),
-      );
-    },
-  };
-}
+export const EVENT_INTERCEPTOR: NestInterceptor = {
+  intercept(context, next): Observable<unknown> {
+    const migration = migrationIn(context);
+    if (!migration || !metadataOf(NEST_METADATA.sse, context.getHandler())) return next.handle();
+    return next.handle().pipe(
+      map((message) => migration.event(message)),
+      // The promise of an event that waits behind another may fail meanwhile.
+      tap((event) => void (event instanceof Promise && event.catch(() => undefined))),
+      concatMap((event) => (event instanceof Promise ? event : [event])),
+    );
+  },
+};

@@ -20,9 +20,9 @@ import type { EntityTags } from './entity-tags.js';
 import { ErrorDowngrade } from './error-downgrade.js';
 import { logDowngradeFailure, Migration, migrationOf, type Reply } from './migration.js';
 import {
-  beginningGuard,
+  BEGINNING_GUARD,
   cacheInterceptor,
-  eventInterceptor,
+  EVENT_INTERCEPTOR,
   handlerInterceptor,
   lastGuard,
 } from './migration-enhancers.js';
@@ -56,14 +56,11 @@ export class MigrationInstaller {
         guardLast(types.endpoint, lastGuard());
     }
     if (migrators.size === 0) return;
-    guardFirst(
-      config,
-      beginningGuard((exchange) => this.begin(exchange)),
-    );
+    guardFirst(config, BEGINNING_GUARD);
     const hasEvents = [...migrators.values()].some(
       ({ plan, isIntercepted }) => plan.types.isEventStream && isIntercepted,
     );
-    if (hasEvents) interceptOutermost(config, eventInterceptor());
+    if (hasEvents) interceptOutermost(config, EVENT_INTERCEPTOR);
 
     interceptReplies(adapter, (send) => (given, body, statusCode) => {
       const response = given as Reply & { req?: unknown; request?: unknown };
@@ -108,7 +105,8 @@ export class MigrationInstaller {
       });
   }
 
-  private begin(exchange: Exchange): void {
+  /** Starts the migration of a request that the version guard has let through. */
+  begin(exchange: Exchange): void {
     const { endpoint, resolved } = exchange.selection ?? {};
     const migrator = this.migrators.get(endpoint);
     exchange.migration = undefined;

@@ -3,6 +3,7 @@ import type { ModulesContainer } from '@nestjs/core';
 import type { VersionCatalog } from '../../catalog/version-catalog.js';
 import type { Negotiator } from '../../negotiation/negotiator.js';
 import type { VersionSegments } from '../../negotiation/version-segment.js';
+import type { HttpAdapter } from '../../nest/http-adapter.js';
 import { createLogger } from '../../nest/logger.js';
 import {
   applyAndWatch,
@@ -45,8 +46,12 @@ export class MiddlewareBinder {
   }
 
   /** Hands each module's `configure` a consumer that knows versions. */
-  attach(modules: ModulesContainer, adapt: (middleware: unknown) => unknown): void {
-    interceptMiddleware(modules, (consumer, configuration) =>
+  attach(
+    modules: ModulesContainer,
+    adapter: HttpAdapter,
+    adapt: (middleware: unknown) => unknown,
+  ): void {
+    interceptMiddleware(modules, adapter, (consumer, configuration) =>
       this.bind(consumer, { ...configuration, middleware: configuration.middleware.map(adapt) }),
     );
   }
