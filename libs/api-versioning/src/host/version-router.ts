@@ -5,7 +5,7 @@ import type { RoutingHooks } from '../http/exchange.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import type { VersionSegments } from '../negotiation/version-segment.js';
 import { GlobalPrefix } from '../nest/global-prefix.js';
-import type { HttpAdapter } from '../nest/http-adapter.js';
+import { answerNotFoundUnder, type HttpAdapter } from '../nest/http-adapter.js';
 import { createLogger } from '../nest/logger.js';
 import { everyPathOn } from '../nest/release.js';
 import { disableRouteDiagnostics } from '../nest/route-registration.js';
@@ -104,6 +104,8 @@ export class VersionRouter {
       everyPathOn(this.adapter),
       bridge,
     ).attach(modules, this.adapter, (it) => platform.adaptMiddleware(it, dispatcher));
+    const spellings = catalog.versions.flatMap((version) => segments?.allOf(version) ?? []);
+    answerNotFoundUnder(this.adapter, spellings);
     collector.collect(this.adapter, () =>
       platform.mount(registrationsOf(table, segments), dispatcher),
     );

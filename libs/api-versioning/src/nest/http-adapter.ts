@@ -1,4 +1,5 @@
 import type { HttpAdapterHost } from '@nestjs/core';
+import { tidyPath } from '../support/url-path.js';
 
 /** The HTTP adapter of an app. */
 export type HttpAdapter = HttpAdapterHost['httpAdapter'];
@@ -46,5 +47,23 @@ export function whenServerHasClosed(adapter: HttpAdapter, closed: () => Promise<
     } finally {
       await closed();
     }
+  };
+}
+
+/**
+ * Has Nest's 404 answer under each of these segments too. Nest 12 mounts it on the global prefix and
+ * on the paths that are excluded from it, to which only its own versioning adds the version.
+ */
+export function answerNotFoundUnder(adapter: HttpAdapter, segments: readonly string[]): void {
+  const setHandler = adapter.setNotFoundHandler.bind(adapter) as (...args: unknown[]) => unknown;
+  adapter.setNotFoundHandler = (
+    handler: unknown,
+    prefix?: string,
+    excluded: readonly { path: string }[] = [],
+  ) => {
+    const versioned = segments.flatMap((segment) =>
+      excluded.map((route) => ({ ...route, path: tidyPath(`${segment}/${route.path}`) })),
+    );
+    return setHandler(handler, prefix, [...excluded, ...versioned]);
   };
 }
