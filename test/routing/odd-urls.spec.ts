@@ -1,5 +1,6 @@
+import { HttpAdapterHost } from '@nestjs/core';
 import { fromPath } from 'nestjs-api-versioning';
-import { ADAPTERS, answering, boot } from '../support/app';
+import { ADAPTERS, answering, boot, brief } from '../support/app';
 
 describe.each([
   ['a strict path', true],
@@ -15,6 +16,39 @@ describe.each([
       const api = await boot(adapter, controllers, options, { setUp });
       for (const path of ['/v2/hooks/7', '/v2'])
         expect((await api.post(path)).body).toMatchObject({ message: `Cannot POST ${path}` });
+    },
+  );
+
+  it.each(ADAPTERS)(
+    'leaves a file that starts like a version to its server, on %s',
+    async (adapter) => {
+      const versions = ['1', '2', '2025-06-26.basil'];
+      // As Nest's own module for static files does it, after the routes.
+      const files = {
+        provide: 'FILES',
+        inject: [HttpAdapterHost],
+        useFactory: (host) => ({
+          onModuleInit: () =>
+            host.httpAdapter.get(adapter === 'fastify' ? '/*' : /.*/, (request, response) => {
+              response.send(request.url);
+            }),
+        }),
+      };
+      const api = await boot(
+        adapter,
+        [answering('root', '/')],
+        { ...options, versions },
+        { providers: [files] },
+      );
+      const paths = ['/v2.png', '/v2-logo.min.js', '/v1.7z', '/v2025-06-26.basil', '/v2.5'];
+      const answers = await Promise.all(paths.map((path) => api.get(path)));
+      expect(answers.map(brief)).toEqual([
+        '200 /v2.png',
+        '200 /v2-logo.min.js',
+        '200 /v1.7z',
+        '200 root',
+        '404 version_unsupported',
+      ]);
     },
   );
 });

@@ -37,7 +37,7 @@ export class PathRewriter {
     for (const position of this.positions) {
       const taken = takeSegment(path, position);
       const text = taken && this.segments.textIn(taken.segment);
-      if (!taken || text === undefined) continue;
+      if (!taken || text === undefined || this.segments.isFileAt(path, position)) continue;
       const bareUrl = path === url ? taken.rest : withPath(url, taken.rest);
       const targets = this.targetsOf(method, bareUrl, position);
       // What is mounted on a path, such as CORS, answers OPTIONS for the routes of all methods.

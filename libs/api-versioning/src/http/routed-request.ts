@@ -94,6 +94,8 @@ function candidatesOf(
   const refuses = (registration: Registration): boolean => {
     const segment = segmentOf(exchange, registration);
     if (segments?.ownerOf(segment)) return true;
+    if (segments?.isFileAt(pathOf(exchange.url), registration.route.sample.prefixLength))
+      return false;
     return segments?.textIn(segment) !== undefined && matches.every((it) => it.segment === 'any');
   };
   const usable = matches.filter((it) => it.segment !== 'any' || refuses(it));

@@ -1,6 +1,8 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 
+const FILE_EXTENSION = /\.\d*[a-z][a-z\d]*$/i;
+
 /** The path segment of a version. One declared as `v2` gives `v2`, not `vv2`. */
 export function versionSegment(prefix: string, version: string): string {
   return prefix + (/v$/i.test(prefix) ? version.replace(/^v(?=\d)/i, '') : version);
@@ -65,6 +67,12 @@ export class VersionSegments {
   /** The text of the version that a segment names, declared or not. */
   textIn(segment: string): string | undefined {
     return this.usualTexts.get(segment) ?? versionIn(segment, this.prefix, this.catalog);
+  }
+
+  /** Whether the segment at a position ends the path as `v2.png` does, and is no declared version. */
+  isFileAt(path: string, position: number): boolean {
+    const [segment = '', ...rest] = path.split('/').slice(position + 1);
+    return rest.length === 0 && FILE_EXTENSION.test(segment) && !this.versionIn(segment);
   }
 
   /** The declared version that a segment names, in any spelling. */
