@@ -51,4 +51,9 @@ describe.each([
       ]);
     },
   );
+
+  it.each(ADAPTERS)('answers 400 for a broken escape in a parameter, on %s', async (adapter) => {
+    const api = await boot(adapter, [answering('book', 'books/:id')], options);
+    expect((await api.get('/v1/books/%zz')).status).toBe(400);
+  });
 });

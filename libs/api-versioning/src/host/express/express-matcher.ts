@@ -5,7 +5,7 @@ import { servesMethod } from '../../routes/route-filter.js';
 import { pathOf, withPath } from '../../support/url-path.js';
 import type { RouteMatcher } from '../route-matcher.js';
 import type { Layer } from './express-types.js';
-import { matchOf } from './layers.js';
+import { takesPath } from './layers.js';
 
 /** One of our layers. */
 interface Entry {
@@ -67,7 +67,7 @@ export class ExpressMatcher implements RouteMatcher {
     const path = this.pathOf(url);
     const registrations: Registration[] = [];
     for (const { registration, layer } of this.branchOf(path).entries) {
-      if (servesMethod(registration.route.method, method) && matchOf(layer, path) !== undefined)
+      if (servesMethod(registration.route.method, method) && takesPath(layer, path))
         registrations.push(registration);
     }
     return { registrations };

@@ -28,14 +28,23 @@ export function layerOf(router: ExpressRouter, handler: ExpressHandler): Layer {
   return scratch.stack[0] as Layer;
 }
 
-/** The part of a path that a layer matches. */
-export function matchOf(layer: Layer, path: string): string | undefined {
+// The part of a path that a layer matches.
+function matchOf(layer: Layer, path: string): string | undefined {
   try {
     const match = layer.match(path);
     return match === true ? (layer.path ?? '') : match ? match.path : undefined;
   } catch {
     // A parameter cannot be decoded, and Express answers that with 400.
     return undefined;
+  }
+}
+
+/** Whether a layer takes a path, if only to answer 400 for a parameter that it cannot decode. */
+export function takesPath(layer: Layer, path: string): boolean {
+  try {
+    return !!layer.match(path);
+  } catch {
+    return true;
   }
 }
 
