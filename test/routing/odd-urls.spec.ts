@@ -1,6 +1,10 @@
-import { HttpAdapterHost } from '@nestjs/core';
-import { fromPath } from 'nestjs-api-versioning';
-import { ADAPTERS, answering, boot, brief } from '../support/app';
+import { Module } from '@nestjs/common';
+import { HttpAdapterHost, NestFactory } from '@nestjs/core';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { ApiVersioningModule, fromPath } from 'nestjs-api-versioning';
+import { ADAPTERS, answering, boot, brief, deny } from '../support/app';
+import { send } from '../support/http';
+import { NEST } from '../support/nest';
 
 describe.each([
   ['a strict path', true],
@@ -55,5 +59,39 @@ describe.each([
   it.each(ADAPTERS)('answers 400 for a broken escape in a parameter, on %s', async (adapter) => {
     const api = await boot(adapter, [answering('book', 'books/:id')], options);
     expect((await api.get('/v1/books/%zz')).status).toBe(400);
+  });
+
+  it('finds the version where Fastify ignores duplicate slashes', async () => {
+    const versions = [{ version: '1', deprecatedAt: '2026-01-01' }, '2'];
+    const Users = answering('users', 'users');
+    @Module({
+      imports: [ApiVersioningModule.forRoot({ ...options, versions })],
+      controllers: [answering('books', 'books'), Users],
+    })
+    class Root {
+      configure(consumer) {
+        consumer.apply(deny).forRoutes(Users);
+      }
+    }
+    const settings = { ignoreDuplicateSlashes: true };
+    const adapter = new FastifyAdapter(NEST > 10 ? { routerOptions: settings } : settings);
+    const app = await NestFactory.create(Root, adapter, { logger: false });
+    await app.setGlobalPrefix('api').listen(0, '127.0.0.1');
+    try {
+      const url = await app.getUrl();
+      for (const path of ['/api//v1/books', '//api/v1/books', '/api/v1//books']) {
+        const { text, headers } = await send(url, path);
+        expect([path, text, headers.link]).toEqual([
+          path,
+          'books',
+          '</api/v2/books>; rel="successor-version"',
+        ]);
+      }
+      expect(brief(await send(url, '/api//v9/books'))).toBe('404 version_unsupported');
+      // Under a strict path Nest 10 itself skips the middleware, which the start-up warns of.
+      if (NEST > 10 || !strict) expect((await send(url, '/api//v1/users')).status).toBe(401);
+    } finally {
+      await app.close();
+    }
   });
 });

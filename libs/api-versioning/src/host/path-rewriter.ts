@@ -33,7 +33,7 @@ export class PathRewriter {
 
   /** What to take out, if the rest leads to a versioned route and nothing else has the whole. */
   rewriteOf(method: string, url: string): Rewrite | undefined {
-    const path = pathOf(url);
+    const path = this.matcher.collapse(pathOf(url));
     for (const position of this.positions) {
       const taken = takeSegment(path, position);
       const text = taken && this.segments.textIn(taken.segment);

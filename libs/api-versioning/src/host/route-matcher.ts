@@ -6,6 +6,8 @@ export interface RouteMatcher {
   match(method: string, url: string, oursOnly: boolean): Matches;
   /** The path of a URL as the router reads it. */
   pathOf(url: string): string;
+  /** A path with each run of slashes as one, if the router reads it so. */
+  collapse(path: string): string;
   /** The URL that is being routed. */
   urlOf(exchange: Exchange): string;
 }

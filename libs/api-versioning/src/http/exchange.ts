@@ -64,7 +64,10 @@ export interface ExchangeRouter {
   readonly hooks: RoutingHooks;
   readonly table: RouteTable;
   readonly platform: Platform;
-  readonly matcher: { match(method: string, url: string, oursOnly: boolean): Matches };
+  readonly matcher: {
+    match(method: string, url: string, oursOnly: boolean): Matches;
+    collapse(path: string): string;
+  };
   /** The URL that the adapter is routing, whole, even while a mount has cut `raw.url` short. */
   urlOf(exchange: Exchange): string;
   /** Asks the adapter's router. */

@@ -4,8 +4,9 @@ import type { VersionSegments } from '../negotiation/version-segment.js';
 import type { HttpRequest, RequestView } from '../negotiation/version-source.js';
 import type { Registration } from '../routes/registration.js';
 import type { Candidates } from '../routes/selection.js';
-import { decodeLeniently, pathOf, takeSegment } from '../support/url-path.js';
+import { decodeLeniently, takeSegment } from '../support/url-path.js';
 import type { Exchange } from './exchange.js';
+import { routedPathOf } from './versioned-url.js';
 
 /** Some of a request's matches, where the router has come to one of them. */
 export type Narrow = (matches: readonly Registration[]) => readonly Registration[];
@@ -94,7 +95,7 @@ function candidatesOf(
   const refuses = (registration: Registration): boolean => {
     const segment = segmentOf(exchange, registration);
     if (segments?.ownerOf(segment)) return true;
-    if (segments?.isFileAt(pathOf(exchange.url), registration.route.sample.prefixLength))
+    if (segments?.isFileAt(routedPathOf(exchange), registration.route.sample.prefixLength))
       return false;
     return segments?.textIn(segment) !== undefined && matches.every((it) => it.segment === 'any');
   };
@@ -108,6 +109,8 @@ function fitsRewrite({ rewrite }: Exchange, { route }: Registration): boolean {
   return !rewrite || (route.isVersioned && route.sample.prefixLength === rewrite.position);
 }
 
-function segmentOf({ url }: Exchange, { route }: Registration): string {
-  return decodeLeniently(takeSegment(pathOf(url), route.sample.prefixLength)?.segment ?? '');
+function segmentOf(exchange: Exchange, { route }: Registration): string {
+  return decodeLeniently(
+    takeSegment(routedPathOf(exchange), route.sample.prefixLength)?.segment ?? '',
+  );
 }

@@ -2,9 +2,14 @@ import type { Registration } from '../routes/registration.js';
 import { insertSegment, pathOf, takeSegment } from '../support/url-path.js';
 import type { Exchange } from './exchange.js';
 
+/** A request's routed path, with its segments where the router counts them. */
+export function routedPathOf({ url, router }: Exchange): string {
+  return router.matcher.collapse(pathOf(url));
+}
+
 /** A request's routed path with the version segment taken out, wherever it is still in. */
-export function barePathOf({ url }: Exchange, { route, segment }: Registration): string {
-  const path = pathOf(url);
+export function barePathOf(exchange: Exchange, { route, segment }: Registration): string {
+  const path = routedPathOf(exchange);
   if (!segment || segment === 'none') return path;
   return takeSegment(path, route.sample.prefixLength)?.rest ?? path;
 }

@@ -82,6 +82,10 @@ export class ExpressMatcher implements RouteMatcher {
     }
   }
 
+  collapse(path: string): string {
+    return path;
+  }
+
   // Inside a mount, Express has moved the start of `url` to `baseUrl`.
   urlOf({ raw, mountPath, entryUrl }: Exchange): string {
     const { url = '/', baseUrl = mountPath } = raw;

@@ -98,11 +98,14 @@ export class FastifyMatcher implements RouteMatcher {
   }
 
   pathOf(url: string): string {
-    let path = pathOf(url);
-    if (this.collapsesSlashes) path = path.replace(/\/{2,}/g, '/');
+    let path = this.collapse(pathOf(url));
     if (this.endsAtSemicolon) path = path.replace(/;.*/s, '');
     // Parameters are decoded again, so an escaped percent sign has to stay escaped.
     return decodeLeniently(path, (text) => decodeURI(text.replaceAll('%25', '%2525')));
+  }
+
+  collapse(path: string): string {
+    return this.collapsesSlashes ? path.replace(/\/{2,}/g, '/') : path;
   }
 
   // Fastify routes once, before anything else runs.

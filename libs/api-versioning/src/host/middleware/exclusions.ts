@@ -48,8 +48,11 @@ export class Exclusions {
   /** A path under plain `fromPath()`, which may be written with a version or without. */
   rewritten(parsed: ParsedRoute, segments: VersionSegments): SkipTest {
     const excludes = exclusionTestOf(this.consumer, parsed.route);
-    const asRouted: SkipTest = ({ method, rewrite, originalUrl, mountPath }) =>
-      excludes(method, rewrite ? mountPath + rewrite.url : originalUrl);
+    const asRouted: SkipTest = (exchange) => {
+      const { method, rewrite, originalUrl, mountPath } = exchange;
+      if (hasCollapsedSlashes(exchange)) return false;
+      return excludes(method, rewrite ? mountPath + rewrite.url : originalUrl);
+    };
     if (parsed.start === 'text') return asRouted;
 
     const version = segments.versionIn(parsed.segment);
@@ -87,6 +90,7 @@ export class Exclusions {
       const { method, url, entryUrl, mountPath } = exchange;
       // Nest judges by the URL that came in, so one that middleware has changed is not excluded.
       if (url !== entryUrl) return false;
+      if (segments && hasCollapsedSlashes(exchange)) return false;
       if (!segments || !version) return form === 'bare' && excludes(method, mountPath + url);
       // Around an empty segment the version could stand in two places, and Nest excludes only one.
       if (!forecast || (!segments.isStrict && !exchange.rewrite && pathOf(url).includes('//')))
@@ -100,4 +104,10 @@ export class Exclusions {
       return excludes(method, withPath(url, mountPath + path));
     };
   }
+}
+
+// Nest judges an exclusion by the URL as it was sent, where `//` is not the excluded path's `/`.
+function hasCollapsedSlashes({ router, sentUrl }: Exchange): boolean {
+  const path = pathOf(sentUrl);
+  return router.matcher.collapse(path) !== path;
 }
