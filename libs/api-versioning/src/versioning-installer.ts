@@ -23,6 +23,7 @@ import { createLogger } from './nest/logger.js';
 import { claimApp } from './nest/modules.js';
 import { serializersOf } from './nest/serializers.js';
 import type { RouteTable } from './routes/route-table.js';
+import { sharedPathWarnings } from './routes/shared-paths.js';
 import { SetupError } from './support/setup-error.js';
 import { startTelemetry, type Telemetry } from './usage/telemetry.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
@@ -94,6 +95,7 @@ export class VersioningInstaller {
     this.starting = router;
     const table = core.routes(router);
     this.reviewTimeline(table);
+    this.reviewOwnRoutes(table);
     const plans = [...core.plans(table).values()];
     this.reviewChanges(plans);
     core.serializers = serializersOf(this.config, table.endpoints);
@@ -135,6 +137,13 @@ export class VersioningInstaller {
         `old clients could get a wrong shape.\n- ${strict.join('\n- ')}`,
       );
     for (const { text } of warnings) this.logger.warn(text);
+  }
+
+  private reviewOwnRoutes(table: RouteTable): void {
+    // Under a strict path, a neutral route shares no URL with a versioned one.
+    if (this.core.negotiator.segments?.isStrict) return;
+    const own = table.endpoints.filter(({ module }) => module.providers.has(VERSIONING_CORE));
+    for (const warning of sharedPathWarnings(own, table)) this.logger.warn(warning);
   }
 
   private reviewTimeline(table: RouteTable): void {
