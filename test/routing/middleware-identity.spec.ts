@@ -1,4 +1,5 @@
 import {
+  All,
   Controller,
   Get,
   Inject,
@@ -90,6 +91,23 @@ describe.each(CASES)(
         consumer.apply(Limit).exclude(free).forRoutes(Books).apply(Limit).forRoutes(Users);
       const api = await boot(adapter, [Books, Users], options, { configure });
       expect(await statusesOf(api, '/books', '/books', '/users')).toEqual([200, 200, 200]);
+    });
+
+    it('runs once for a HEAD that two routes match, beside an entry that is switched off', async () => {
+      @Controller('files')
+      class Files {
+        @Get('a') one() {}
+        @All('a') any() {}
+      }
+      let calls = 0;
+      const count = (_request, _response, next) => next(void calls++);
+      const configure = (consumer) => consumer.apply(false, count).forRoutes(Files);
+      const api = await boot(adapter, [Files], options, { configure });
+      await api.send(mode === 'header' ? '/files/a' : '/v1/files/a', {
+        method: 'HEAD',
+        headers: v('1'),
+      });
+      expect(calls).toBe(1);
     });
 
     it("does not take another method's route for a run", async () => {

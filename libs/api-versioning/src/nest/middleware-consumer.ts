@@ -1,11 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type {
-  MiddlewareConsumer,
-  NestMiddleware,
-  NestModule,
-  RequestMethod,
-  Type,
-} from '@nestjs/common';
+import type { MiddlewareConsumer, NestMiddleware, NestModule, Type } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import type { HttpAdapter } from './http-adapter.js';
 
@@ -27,7 +21,7 @@ export interface MiddlewareConfiguration {
 /** What Nest makes of one `apply(…).exclude(…).forRoutes(…)`. */
 interface BuiltConfiguration {
   readonly middleware: Type<NestMiddleware>[];
-  forRoutes: Iterable<{ readonly method: RequestMethod }>;
+  forRoutes: Iterable<unknown>;
 }
 
 /** Has each configuration that is made for an adapter go to `bind`, which passes it on to the real consumer. */
@@ -88,7 +82,7 @@ export function applyAndWatch(
   consumer: MiddlewareConsumer,
   classes: readonly Type<NestMiddleware>[],
   lists: readonly (readonly MiddlewareTarget[])[],
-  watcher: { beforeRoute(method: RequestMethod): void; afterRoute(): void },
+  watcher: { beforeRoute(): void; afterRoute(): void },
 ): void {
   for (const targets of lists) consumer.apply(...classes).forRoutes(...targets);
   const all = configurationsOf(consumer);
@@ -97,7 +91,7 @@ export function applyAndWatch(
     configuration.forRoutes = {
       *[Symbol.iterator]() {
         for (const route of routes) {
-          watcher.beforeRoute(route.method);
+          watcher.beforeRoute();
           yield route;
           watcher.afterRoute();
         }

@@ -1,4 +1,4 @@
-import type { MiddlewareConsumer, RequestMethod } from '@nestjs/common';
+import type { MiddlewareConsumer } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import type { VersionCatalog } from '../../catalog/version-catalog.js';
 import type { Negotiator } from '../../negotiation/negotiator.js';
@@ -72,8 +72,16 @@ export class MiddlewareBinder {
       parsed.some(({ claim, start }) => claim ?? (isPlain && start === 'version'));
 
     const leftToNest = isPlain ? [] : unversioned.map(({ route }) => route);
-    const classes = middlewareClassesOf(consumer, configuration, leftToNest);
-    const runs = classes.map(() => (isVersionBound ? new SingleRun() : undefined));
+    // Nest leaves out or refuses what is no function, such as `isDev && Debug`. Those go last.
+    const given = configuration.middleware.filter((entry) => typeof entry === 'function');
+    const others = configuration.middleware.filter((entry) => typeof entry !== 'function');
+    const runs = given.map(() => new SingleRun());
+    const middleware = isVersionBound ? runs.flatMap((run, at) => [run.witness, given[at]]) : given;
+    const classes = middlewareClassesOf(
+      consumer,
+      { ...configuration, middleware: [...middleware, ...others] },
+      leftToNest,
+    );
 
     for (const { targets, skips, isWidened } of bindings) {
       const tests = [
@@ -81,13 +89,15 @@ export class MiddlewareBinder {
         ...excluded,
         ...(isWidened ? unversioned.map((it) => exclusions.inEveryVersion(it)) : []),
       ];
-      const gatesFor = (method: RequestMethod): Gate[] =>
-        runs.map((run) => (mounted) => unless(tests, run?.on(method, mounted) ?? mounted));
+      const gates = (): Gate[] =>
+        runs.flatMap((run) =>
+          isVersionBound ? run.gates(tests) : (mounted) => unless(tests, mounted),
+        );
       // Of the routes in one list, Nest drops those that another seems to cover, and some releases
       // take `:id.json` to cover `export`. What runs only once has no need of that.
       const lists = isVersionBound ? targets.map((target) => [target]) : [targets];
       applyAndWatch(consumer, classes, lists, {
-        beforeRoute: (method) => (bridge.gates = gatesFor(method)),
+        beforeRoute: () => (bridge.gates = gates()),
         afterRoute: () => (bridge.gates = []),
       });
     }

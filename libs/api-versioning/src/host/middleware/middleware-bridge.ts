@@ -42,7 +42,9 @@ export class MiddlewareBridge {
           mountAsGiven(adapter, at, () => void register(at, middleware));
           this.mounting = undefined;
         };
-        const wrapped = this.wrap(gate?.(callback as Middleware) ?? (callback as Middleware));
+        const gated = gate ? gate(callback as Middleware) : (callback as Middleware);
+        if (!gated) return;
+        const wrapped = this.wrap(gated);
         const { strict, dispatcher } = this;
         // With a version in the path, a request may come to the mount by two ways.
         const middleware = (strict ?? dispatcher?.rewriter) ? once(wrapped, served) : wrapped;

@@ -1,5 +1,4 @@
 import type { ServerResponse } from 'node:http';
-import { RequestMethod } from '@nestjs/common';
 import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import { type Exchange, exchangeOf, type RawRequest } from '../../http/exchange.js';
 import type { Selection } from '../../routes/selection.js';
@@ -22,8 +21,8 @@ export interface Destination {
 /** Tells whether middleware is not meant for a request. */
 export type SkipTest = (exchange: Exchange) => boolean;
 
-/** Wraps what Nest mounts for one middleware on one route. */
-export type Gate = (middleware: Middleware) => Middleware;
+/** Wraps what Nest mounts for one middleware on one route. With no result, nothing is mounted. */
+export type Gate = (middleware: Middleware) => Middleware | undefined;
 
 /** Leaves middleware out for the requests that one of the tests names. */
 export function unless(tests: readonly SkipTest[], middleware: Middleware): Middleware {
@@ -40,27 +39,34 @@ export function unless(tests: readonly SkipTest[], middleware: Middleware): Midd
   };
 }
 
-/** Has one middleware of one `apply` run once for a request, however many of its routes match. */
+/**
+ * Has one middleware of one `apply` run once for a request, however many of its routes match. Nest
+ * tests the method and the exclusions inside what it mounts, so a request that gets there may still
+ * pass by. A witness, which Nest wraps in the same tests, tells which requests do not.
+ */
 export class SingleRun {
-  /** For each request, the methods of the routes that it was let into. */
-  private readonly entered = new WeakMap<RawRequest, string[]>();
+  private readonly served = new WeakSet<RawRequest>();
 
-  /** Wraps the mount of one route. Nest tests the request's method only inside that. */
-  on(routeMethod: RequestMethod, middleware: Middleware): Middleware {
-    // Nest gives a plain path a method that has no name.
-    const method = (RequestMethod[routeMethod] as string | undefined) ?? 'ALL';
-    return (request, response, next) => {
-      const entered = this.entered.get(request) ?? [];
-      const hasHadTurn = entered.some((earlier) =>
-        ['ALL', request.method, method].includes(earlier),
-      );
-      if (hasHadTurn) return next();
-      this.entered.set(request, [...entered, method]);
-      const exchange = exchangeOf(request);
-      const servedAs = request.method === 'HEAD' ? 'GET' : request.method;
-      if (exchange && ['ALL', request.method, servedAs].includes(method))
-        exchange.metBoundMiddleware = true;
-      return middleware(request, response, next);
+  /** Apply it just ahead of the middleware. */
+  readonly witness: Middleware = (request) => {
+    this.served.add(request);
+    const exchange = exchangeOf(request);
+    if (exchange) exchange.metBoundMiddleware = true;
+  };
+
+  /** The gates of the witness and of the middleware, for one route. */
+  gates(tests: readonly SkipTest[]): Gate[] {
+    let askWitness: Middleware | undefined;
+    const keepWitness: Gate = (mounted) => {
+      askWitness = mounted;
+      return undefined;
     };
+    const runOnce: Gate = (mounted) =>
+      unless(tests, (request, response, next) => {
+        if (this.served.has(request)) return next();
+        askWitness?.(request, response, () => undefined);
+        return mounted(request, response, next);
+      });
+    return [keepWitness, runOnce];
   }
 }
