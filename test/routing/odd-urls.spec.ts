@@ -61,6 +61,12 @@ describe.each([
     expect((await api.get('/v1/books/%zz')).status).toBe(400);
   });
 
+  it('takes an escaped colon for text, which no excluded parameter stands for', async () => {
+    const configure = (consumer) => consumer.apply(deny).exclude(':tenant').forRoutes('*');
+    const api = await boot('express', [answering('run', 'jobs\\:run')], options, { configure });
+    expect((await api.get('/v1/jobs:run')).status).toBe(401);
+  });
+
   it('finds the version where Fastify ignores duplicate slashes', async () => {
     const versions = [{ version: '1', deprecatedAt: '2026-01-01' }, '2'];
     const Users = answering('users', 'users');

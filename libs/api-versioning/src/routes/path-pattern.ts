@@ -59,5 +59,6 @@ export class PathPattern {
 function rankOf(segment: string): number {
   if (/[*{}?]/.test(segment.replace(/:\(.*\)/, ':'))) return OPEN_ENDED;
   if (segment === ':') return PARAMETER_ONLY;
-  return segment.includes(':') ? PARTLY_STATIC : STATIC;
+  // `\:` on Express and `::` on Fastify are a colon of the text.
+  return segment.replace(/[\\:]:/g, '').includes(':') ? PARTLY_STATIC : STATIC;
 }
