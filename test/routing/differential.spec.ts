@@ -77,14 +77,16 @@ const LISTED = {
 
 /** Runs each generated app both ways, and gives `compare` each of its requests. */
 async function forEachRequest(adapter, mode, compare, forNest = (plan) => plan) {
-  const counts = { compared: 0, served: 0 };
-  for (const [index, plan] of fc
-    .sample(appPlan(adapter), { seed: SEED, numRuns: APPS })
-    .entries()) {
+  const counts = { apps: 0, compared: 0, served: 0 };
+  // Nest itself cannot start every plan, least of all on Fastify.
+  const plans = fc.sample(appPlan(adapter), { seed: SEED, numRuns: APPS * 4 });
+  for (const [index, plan] of plans.entries()) {
+    if (counts.apps === APPS) break;
     const nest = await startPlanned(adapter, forNest(plan), {
       nest: mode === 'header' ? 'header' : 'path',
     });
     if (nest.error) continue;
+    counts.apps++;
     const ours = await startPlanned(adapter, plan, { ours: mode });
     let request;
     try {
@@ -197,7 +199,10 @@ describe.each(ADAPTERS)('beside enableVersioning on generated %s apps', (adapter
         const handler = handlerOf(plan, ours.answer);
         const isExcused = (mount) => !!handler && LISTED.excludesByParameter(plan, mount, handler);
         const version = ours.version ?? request.version;
-        const target = targetOf({ ...request, version }, true);
+        // A version that the client never wrote has no odd spelling.
+        const isUnspelled = request.spelling === 'escaped version' && !request.version;
+        const spelling = isUnspelled ? 'plain' : request.spelling;
+        const target = targetOf({ ...request, version, spelling }, true);
         const nest = await askNest(adapter, oracle, target, ours, !ours.version);
         if (nest.answer?.id === ours.answer.id) expectAllRan(plan, nest, ours, isExcused);
       },
