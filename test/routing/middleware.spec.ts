@@ -153,10 +153,11 @@ describe.each(ADAPTERS)('middleware on %s', (adapter) => {
       @Get(':id.json') @Version('2') json() {}
       @Get(':name.xml') xml() {}
       @Get(adapter === 'fastify' ? ':year(^\\d+)/all' : ':year/all') year() {}
+      @Get(adapter === 'fastify' ? 'jobs::run' : 'jobs:action') run() {}
     }
     const configure = (consumer) => consumer.apply(deny).forRoutes(Reports);
     const api = await boot(adapter, [Reports], { sources: [source] }, { configure });
-    for (const path of ['export', '7.xml', '2026/all'])
+    for (const path of ['export', '7.xml', '2026/all', 'jobs:run'])
       expect([path, (await api.get(`${segment}/reports/${path}`, v('1'))).status]).toEqual([
         path,
         401,

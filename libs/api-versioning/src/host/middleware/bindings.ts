@@ -15,8 +15,8 @@ import type { WhenGoing } from './destinations.js';
 import type { Destination, SkipTest } from './middleware-gate.js';
 import { holdsIn, type ParsedRoute, parseRoute } from './middleware-routes.js';
 
-// A segment with Fastify's `:id(\d+)`. Only Nest 10 mounts such a test, and never matches its `^`.
-const SEGMENT_WITH_TEST = /[^/]*:\w+\([^/]*/g;
+// The rest of a segment that has Fastify's `:id(\d+)` or `a::b`, which a middleware's path cannot spell.
+const FASTIFY_SYNTAX = /(?=[^/]*(?:::|:\w+\()):[^/]*/g;
 
 /** Routes of one configuration that are mounted alike. */
 export interface Binding {
@@ -163,9 +163,11 @@ export class Bindings {
     const alike = groupBy(endpoints, ({ method, localPath }) => `${method} ${localPath}`);
     return [...alike.values()].map((group) => {
       const [{ localPath, method }] = group;
-      const path = localPath.replace(SEGMENT_WITH_TEST, (segment, at: number) =>
-        this.everyPath === '*' && !segment.includes('(^') ? segment : `:at${at}`,
-      );
+      const path = localPath.replace(FASTIFY_SYNTAX, (text, at: number) => {
+        // Nest 10 does mount a parameter's test, but never matches one that starts with `^`.
+        const isMountable = this.everyPath === '*' && !/\(\^|::/.test(text);
+        return isMountable ? text : `:at${at}`;
+      });
       // As Nest writes a controller's root. Nest 10 on Fastify needs it to match `/books/`.
       const isRoot = path !== '/' && group.some(({ methodPath }) => methodPath === '/');
       return {
