@@ -158,8 +158,10 @@ function expectSameShared(mount, nest, ours) {
 }
 
 // Each mount that Express passes through garbles a URL with a backslash, and more may run here.
+// The slash that one leaves before a fragment matters only to strict routing.
 const isComparable = (adapter, plan, { spelling }, nest, ours) =>
   !(adapter === 'express' && spelling === 'backslash') &&
+  !(plan.settings['strict routing'] && spelling === 'fragment') &&
   !LISTED.choosesAmongOnePath(plan, adapter, nest, ours);
 
 function expectSameView(nest, ours) {
