@@ -70,9 +70,11 @@ describe.each(ADAPTERS)('old requests on %s', (adapter) => {
   it('cannot bring a later field in through __proto__', async () => {
     const api = await bootLibrary(adapter, null);
     const { status } = await api.patch('/books', '{"__proto__":{"format":"ebook"}}', v('1'));
+    // It could be the body's prototype already, or become that of a copy.
+    const formats = api.received.flatMap((body) => [body.format, Object.assign({}, body).format]);
     // Fastify refuses the key itself.
-    expect([status, api.received.map((it) => Object.assign({}, it).format)]).toEqual(
-      adapter === 'express' ? [200, [undefined]] : [400, []],
+    expect([status, formats]).toEqual(
+      adapter === 'express' ? [200, [undefined, undefined]] : [400, []],
     );
   });
 
