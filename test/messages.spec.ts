@@ -25,9 +25,9 @@ function isMessage(node, file) {
       ) && !file.includes('dashboard')
     );
   if (ts.isPropertyAssignment(parent))
-    return file.includes('account') && parent.name.getText() === 'message';
+    return file.includes('diagnostics') && parent.name.getText() === 'message';
   // Warnings are collected in lists.
-  return ts.isArrayLiteralExpression(parent) && /^host|account/.test(file);
+  return ts.isArrayLiteralExpression(parent) && /^host|diagnostics/.test(file);
 }
 
 const literals = readdirSync(SOURCE, { recursive: true })

@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { enforceNotice } from './catalog/policy.js';
 import { stateOf } from './catalog/version-catalog.js';
-import { accountFor } from './changes/account/account.js';
+import { accountFor } from './changes/diagnostics/account.js';
 import type { EndpointPlan } from './changes/http/endpoint-plan.js';
 import { EntityTags } from './changes/http/entity-tags.js';
 import { MigrationInstaller } from './changes/http/migration-installer.js';

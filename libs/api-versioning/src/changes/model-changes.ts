@@ -1,26 +1,26 @@
 import { BadRequestException } from '@nestjs/common';
-import type { ApiChange, Class } from './change-data.js';
-import { ChangeList } from './change-list.js';
+import type { ApiChange, Class } from './declaration/change-data.js';
+import { ChangeList } from './declaration/change-list.js';
 import { History } from './history/history.js';
 import { Reach } from './history/reach.js';
-import { NotLoadedError } from './payload/computed-field.js';
-import { Downgrader } from './payload/downgrader.js';
-import { InputError, messagesOf } from './payload/input-error.js';
-import { Loader } from './payload/loader.js';
-import { Locator } from './payload/locator.js';
-import { Matcher } from './payload/matcher.js';
-import { isContainer, toPlain } from './payload/plain.js';
-import type { Services } from './payload/services.js';
-import { Trace } from './payload/trace.js';
-import { expectShallow, UpgradeRun } from './payload/upgrade-run.js';
-import { shapeError, Upgrader } from './payload/upgrader.js';
-import { ClassFields } from './types/class-fields.js';
-import { expectClassNames } from './types/class-names.js';
-import type { ClassTools } from './types/class-tools.js';
-import { Lineage } from './types/lineage.js';
-import { ModelRegistry } from './types/model-registry.js';
-import { schemaFactsOf } from './types/stand-in.js';
-import type { TypeNode } from './types/type-node.js';
+import { NotLoadedError } from './mappers/computed-field.js';
+import { Downgrader } from './mappers/downgrader.js';
+import { Loader } from './mappers/loader.js';
+import { Locator } from './mappers/locator.js';
+import { Matcher } from './mappers/matcher.js';
+import type { Services } from './mappers/services.js';
+import { Trace } from './mappers/trace.js';
+import { shapeError, Upgrader } from './mappers/upgrader.js';
+import { schemaFactsOf } from './model/stand-in.js';
+import type { TypeNode } from './model/type-node.js';
+import { ClassFields } from './readers/class-fields.js';
+import { expectClassNames } from './readers/class-names.js';
+import type { ClassTools } from './readers/class-tools.js';
+import { Lineage } from './readers/lineage.js';
+import { ModelRegistry } from './readers/model-registry.js';
+import { InputError, messagesOf } from './values/input-error.js';
+import { isContainer, toPlain } from './values/plain.js';
+import { expectShallow, UpgradeRun } from './values/upgrade-run.js';
 
 /** The changes to an app's models, ready to be applied. It knows nothing of HTTP. */
 export class ModelChanges {

@@ -13,7 +13,7 @@ import type { VersionCatalog } from '../catalog/version-catalog.js';
 import { describeVersion } from '../catalog/version-info.js';
 import type { EndpointPlan } from '../changes/http/endpoint-plan.js';
 import type { ModelChanges } from '../changes/model-changes.js';
-import { VisibleChanges } from '../changes/visible-changes.js';
+import { VisibleChanges } from '../changes/openapi/visible-changes.js';
 import type { VersionRouter } from '../host/version-router.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { Refusal } from '../negotiation/refusal.js';

@@ -1,9 +1,9 @@
 import { toIso } from '../catalog/moment.js';
-import type { Class } from '../changes/change-data.js';
+import type { Class } from '../changes/declaration/change-data.js';
 import type { ModelChanges } from '../changes/model-changes.js';
-import type { Operation, Schemas } from '../changes/schema/openapi-types.js';
-import { INPUT_SUFFIX } from '../changes/schema/operations-downgrade.js';
-import type { Model, TypeNode } from '../changes/types/type-node.js';
+import type { Model, TypeNode } from '../changes/model/type-node.js';
+import type { Operation, Schemas } from '../changes/openapi/openapi-types.js';
+import { INPUT_SUFFIX } from '../changes/openapi/operations-downgrade.js';
 import type { DeprecatedFields } from '../usage/deprecated-fields.js';
 
 interface Parts {

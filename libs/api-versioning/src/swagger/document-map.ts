@@ -1,4 +1,5 @@
-import type { Document } from '../changes/schema/openapi-types.js';
+import type { Document } from '../changes/openapi/openapi-types.js';
+
 /** A `Map` of documents by version, each of which is built when it is first read. */
 export class DocumentMap extends Map<string, Document> {
   readonly #unread: Set<string>;

@@ -1,15 +1,18 @@
+import type { INestApplication } from '@nestjs/common';
+import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import type { OpenAPIObject, SwaggerDocumentOptions } from '@nestjs/swagger';
 import { ApiVersioningModule } from '../api-versioning.module.js';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import type { Document, Schemas } from '../changes/schema/openapi-types.js';
-import type { SchemaSource } from '../changes/schema/schema-downgrade.js';
-import { EndpointTypes } from '../changes/types/endpoint-types.js';
+import { EndpointTypes } from '../changes/http/endpoint-types.js';
+import type { Document, Schemas } from '../changes/openapi/openapi-types.js';
+import type { SchemaSource } from '../changes/openapi/schema-downgrade.js';
 import { enhancerNamer } from '../nest/enhancer-names.js';
 import { metadataOf, SWAGGER_METADATA } from '../nest/metadata.js';
 import { globalValidationOf } from '../nest/validation-pipe.js';
 import { type Endpoint, isExcludedFromSwagger } from '../routes/endpoint.js';
-import type { RouteTable } from '../routes/route-table.js';
 import type { Route } from '../routes/route.js';
+import type { RouteTable } from '../routes/route-table.js';
 import type { VersioningCore } from '../versioning-core.js';
 import { contractOf, unprotectedOf } from './contracts/contract.js';
 import { Enforcement } from './contracts/enforcement.js';
@@ -18,9 +21,6 @@ import { includedModules } from './included-modules.js';
 import { OperationIds } from './operation-ids.js';
 import { batchesOf, type ServedEndpoint } from './scan-batches.js';
 import { VersionDocument } from './version-document.js';
-import type { INestApplication } from '@nestjs/common';
-import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
-import type { OpenAPIObject, SwaggerDocumentOptions } from '@nestjs/swagger';
 
 /** Builds the document of a version when it is asked for, from what all versions share. */
 export class DocumentSet {

@@ -1,14 +1,18 @@
-import type { Document } from '../changes/schema/openapi-types.js';
 import type { INestApplication, Type } from '@nestjs/common';
 import { ApplicationConfig, MetadataScanner, ModulesContainer } from '@nestjs/core';
 import { type OpenAPIObject, type SwaggerDocumentOptions, SwaggerModule } from '@nestjs/swagger';
-import type { Class } from '../changes/change-data.js';
-import { methodsOf, type Operation, type Schemas } from '../changes/schema/openapi-types.js';
-import { withRenamedRefs } from '../changes/schema/schema-refs.js';
-import type { Side } from '../changes/standard/part.js';
-import { schemaNameOfClass } from '../changes/types/class-fields.js';
-import type { ModelRegistry } from '../changes/types/model-registry.js';
-import { schemaFactsOf } from '../changes/types/stand-in.js';
+import type { Class } from '../changes/declaration/change-data.js';
+import { schemaFactsOf } from '../changes/model/stand-in.js';
+import {
+  type Document,
+  methodsOf,
+  type Operation,
+  type Schemas,
+} from '../changes/openapi/openapi-types.js';
+import { withRenamedRefs } from '../changes/openapi/schema-refs.js';
+import { schemaNameOfClass } from '../changes/readers/class-fields.js';
+import type { ModelRegistry } from '../changes/readers/model-registry.js';
+import type { Side } from '../changes/readers/part.js';
 import { parametersOf } from '../nest/handler-parameters.js';
 import { metadataOf, NEST_METADATA, SWAGGER_METADATA } from '../nest/metadata.js';
 import { withoutVersioning } from '../nest/route-registration.js';

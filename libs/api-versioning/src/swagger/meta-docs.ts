@@ -1,5 +1,5 @@
-import { type JsonSchema, schemaNameOf } from '../changes/schema/json-schema.js';
-import { isJsonType, type Operation, type Schemas } from '../changes/schema/openapi-types.js';
+import { type JsonSchema, schemaNameOf } from '../changes/model/json-schema.js';
+import { isJsonType, type Operation, type Schemas } from '../changes/openapi/openapi-types.js';
 
 const moment = { type: 'string', format: 'date-time' };
 

@@ -1,11 +1,11 @@
-import type { Response } from '../changes/schema/openapi-types.js';
 import {
   type Document,
   holderOf,
   methodsOf,
   operationsOf,
-} from '../changes/schema/openapi-types.js';
-import { reachedSchemas } from '../changes/schema/schema-refs.js';
+  type Response,
+} from '../changes/openapi/openapi-types.js';
+import { reachedSchemas } from '../changes/openapi/schema-refs.js';
 import { REFUSAL_RESPONSE } from './refusal-docs.js';
 
 /** Drops the schemas, tags and refusals that no operation reaches, and the links that reach none. */

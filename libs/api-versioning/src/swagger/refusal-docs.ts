@@ -1,8 +1,9 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { stateOf } from '../catalog/version-catalog.js';
-import { SCHEMA_REF } from '../changes/schema/json-schema.js';
-import type { Operation, Response, Schemas } from '../changes/schema/openapi-types.js';
+import { SCHEMA_REF } from '../changes/model/json-schema.js';
+import type { Operation, Response, Schemas } from '../changes/openapi/openapi-types.js';
 import type { Standing } from '../lifecycle/lifecycle.js';
 import { PROBLEM_TYPE, problemOf } from '../lifecycle/problem.js';
 import {
@@ -18,7 +19,6 @@ import { groupBy } from '../support/group-by.js';
 import type { VersioningCore } from '../versioning-core.js';
 import { asSent, refusalSchema, refusalStatusesOf } from './refusal-schema.js';
 import type { ServedEndpoint } from './scan-batches.js';
-import { isDeepStrictEqual } from 'node:util';
 
 /** What the names of the shared responses start with. */
 export const REFUSAL_RESPONSE = 'ApiVersionRefusal';

@@ -1,5 +1,5 @@
 import type { OldNames } from '../changes/http/header-names.js';
-import type { Document, Operation } from '../changes/schema/openapi-types.js';
+import type { Document, Operation } from '../changes/openapi/openapi-types.js';
 
 /** Gives the headers of an operation their old names. */
 export function renameHeaders(

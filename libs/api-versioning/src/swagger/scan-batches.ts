@@ -1,9 +1,9 @@
-import type { Class } from '../changes/change-data.js';
+import type { Class } from '../changes/declaration/change-data.js';
 import type { EndpointPlan } from '../changes/http/endpoint-plan.js';
+import type { EndpointTypes } from '../changes/http/endpoint-types.js';
 import type { ModelChanges } from '../changes/model-changes.js';
-import { schemaNameOfClass } from '../changes/types/class-fields.js';
-import type { EndpointTypes } from '../changes/types/endpoint-types.js';
-import { schemaFactsOf } from '../changes/types/stand-in.js';
+import { schemaFactsOf } from '../changes/model/stand-in.js';
+import { schemaNameOfClass } from '../changes/readers/class-fields.js';
 import type { Standing } from '../lifecycle/lifecycle.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import type { Route } from '../routes/route.js';

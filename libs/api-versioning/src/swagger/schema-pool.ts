@@ -1,5 +1,5 @@
-import type { Schemas } from '../changes/schema/openapi-types.js';
-import { jsonWithRenamedRefs, withRenamedRefs } from '../changes/schema/schema-refs.js';
+import type { Schemas } from '../changes/openapi/openapi-types.js';
+import { jsonWithRenamedRefs, withRenamedRefs } from '../changes/openapi/schema-refs.js';
 
 /** The named schemas of one document. Two classes of one name become `Book` and `Book_2`. */
 export class SchemaPool {

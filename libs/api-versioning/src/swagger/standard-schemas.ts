@@ -1,9 +1,9 @@
-import type { Class } from '../changes/change-data.js';
-import { filterKeys } from '../changes/payload/plain.js';
-import { type JsonSchema, SCHEMA_REF, schemaNameOf } from '../changes/schema/json-schema.js';
-import type { Operation, Schemas } from '../changes/schema/openapi-types.js';
-import { jsonSchemaOf } from '../changes/standard/json-parts.js';
-import type { Side } from '../changes/standard/part.js';
+import type { Class } from '../changes/declaration/change-data.js';
+import { type JsonSchema, SCHEMA_REF, schemaNameOf } from '../changes/model/json-schema.js';
+import type { Operation, Schemas } from '../changes/openapi/openapi-types.js';
+import { jsonSchemaOf } from '../changes/readers/json-parts.js';
+import type { Side } from '../changes/readers/part.js';
+import { filterKeys } from '../changes/values/plain.js';
 import type { HandlerParameter } from '../nest/handler-parameters.js';
 import { type StandardSchema, standardSchemaOf } from '../support/standard-schema.js';
 

@@ -2,9 +2,9 @@ import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { toIso } from '../catalog/moment.js';
 import { describeVersion } from '../catalog/version-info.js';
-import type { Class } from '../changes/change-data.js';
+import type { Class } from '../changes/declaration/change-data.js';
 import type { OldNames } from '../changes/http/header-names.js';
-import { modernizeNullable } from '../changes/schema/nullable.js';
+import { modernizeNullable } from '../changes/model/nullable.js';
 import {
   type Document,
   holderOf,
@@ -12,11 +12,11 @@ import {
   operationsOf,
   type PathItems,
   type Schemas,
-} from '../changes/schema/openapi-types.js';
-import { downgradeOperations } from '../changes/schema/operations-downgrade.js';
-import { SchemaDowngrade, type SchemaSource } from '../changes/schema/schema-downgrade.js';
-import { reachedSchemas } from '../changes/schema/schema-refs.js';
-import { VisibleChanges } from '../changes/visible-changes.js';
+} from '../changes/openapi/openapi-types.js';
+import { downgradeOperations } from '../changes/openapi/operations-downgrade.js';
+import { SchemaDowngrade, type SchemaSource } from '../changes/openapi/schema-downgrade.js';
+import { reachedSchemas } from '../changes/openapi/schema-refs.js';
+import { VisibleChanges } from '../changes/openapi/visible-changes.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import type { RouteTable } from '../routes/route-table.js';
 import { groupBy } from '../support/group-by.js';

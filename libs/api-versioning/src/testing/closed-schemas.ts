@@ -1,6 +1,6 @@
-import { filterKeys, mapValues } from '../changes/payload/plain.js';
-import type { JsonSchema } from '../changes/schema/json-schema.js';
-import type { Schemas } from '../changes/schema/openapi-types.js';
+import type { JsonSchema } from '../changes/model/json-schema.js';
+import type { Schemas } from '../changes/openapi/openapi-types.js';
+import { filterKeys, mapValues } from '../changes/values/plain.js';
 import { isRecord } from '../support/is-record.js';
 
 const VALUES = ['items', 'additionalProperties'];

@@ -1,11 +1,11 @@
 import { groupBy } from '../../support/group-by.js';
 import { SetupError } from '../../support/setup-error.js';
-import type { Alteration } from '../alterations/alteration.js';
-import { kindOf, VALUE_KINDS, type ValueChange } from '../alterations/value-kinds.js';
-import type { ChangeOf, Class } from '../change-data.js';
-import type { Declared } from '../change-list.js';
-import type { ModelRegistry } from '../types/model-registry.js';
-import type { Field, Fields } from '../types/type-node.js';
+import type { ChangeOf, Class } from '../declaration/change-data.js';
+import type { Declared } from '../declaration/change-list.js';
+import type { Field, Fields } from '../model/type-node.js';
+import type { ModelRegistry } from '../readers/model-registry.js';
+import type { Alteration } from './alterations/alteration.js';
+import { kindOf, VALUE_KINDS, type ValueChange } from './alterations/value-kinds.js';
 import type { FieldStep, RemovedField } from './step.js';
 
 /** A change to one field. */

@@ -1,12 +1,12 @@
-import type { Alteration } from '../alterations/alteration.js';
-import type { ChangeOf } from '../change-data.js';
+import type { ChangeOf } from '../declaration/change-data.js';
 import {
   type Fields,
   innermost,
   type Model,
   objectModelOf,
   type TypeNode,
-} from '../types/type-node.js';
+} from '../model/type-node.js';
+import type { Alteration } from './alterations/alteration.js';
 import { holdersIn, type NestingStep, type Step } from './step.js';
 
 type Path = readonly string[];

@@ -1,9 +1,9 @@
-import type { ChangeList } from '../change-list.js';
-import { SpanCache } from '../payload/span-cache.js';
-import type { ClassFields } from '../types/class-fields.js';
-import type { Lineage } from '../types/lineage.js';
-import type { ModelRegistry } from '../types/model-registry.js';
-import type { Fields, Model } from '../types/type-node.js';
+import type { ChangeList } from '../declaration/change-list.js';
+import type { Fields, Model } from '../model/type-node.js';
+import type { ClassFields } from '../readers/class-fields.js';
+import type { Lineage } from '../readers/lineage.js';
+import type { ModelRegistry } from '../readers/model-registry.js';
+import { SpanCache } from '../values/span-cache.js';
 import { followDown, olderValueOn, type Way } from './field-way.js';
 import type { Step } from './step.js';
 import { Tracer } from './tracer.js';

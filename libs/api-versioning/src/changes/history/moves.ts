@@ -1,14 +1,14 @@
 import { groupBy } from '../../support/group-by.js';
 import { SetupError } from '../../support/setup-error.js';
-import { isValueChange } from '../alterations/value-kinds.js';
-import type { ChangeOf, ModelChange } from '../change-data.js';
+import type { ChangeOf, ModelChange } from '../declaration/change-data.js';
 import {
   type Field,
   type Fields,
   lazyModel,
   type Model,
   objectModelOf,
-} from '../types/type-node.js';
+} from '../model/type-node.js';
+import { isValueChange } from './alterations/value-kinds.js';
 import { type AppliedChange, noSuchField } from './field-step.js';
 import type { FieldStep, Holder, NestingStep } from './step.js';
 

@@ -1,6 +1,6 @@
-import type { Class } from '../change-data.js';
-import { ancestry } from '../types/ancestry.js';
-import type { Field, Model, TypeNode } from '../types/type-node.js';
+import type { Class } from '../declaration/change-data.js';
+import { ancestry } from '../model/ancestry.js';
+import type { Field, Model, TypeNode } from '../model/type-node.js';
 import type { History } from './history.js';
 
 /** All that a type can hold, in any version. */

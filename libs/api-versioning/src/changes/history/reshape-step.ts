@@ -1,7 +1,7 @@
-import { kindOf } from '../alterations/value-kinds.js';
-import type { ChangeOf } from '../change-data.js';
-import type { Descent } from '../types/lineage.js';
-import type { Fields } from '../types/type-node.js';
+import type { ChangeOf } from '../declaration/change-data.js';
+import type { Fields } from '../model/type-node.js';
+import type { Descent } from '../readers/lineage.js';
+import { kindOf } from './alterations/value-kinds.js';
 import { type AppliedChange, newNameOf } from './field-step.js';
 import type { ReshapeStep } from './step.js';
 

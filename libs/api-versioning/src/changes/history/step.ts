@@ -1,6 +1,6 @@
-import type { Alteration } from '../alterations/alteration.js';
-import type { ChangeOf } from '../change-data.js';
-import type { Field, Fields, Model } from '../types/type-node.js';
+import type { ChangeOf } from '../declaration/change-data.js';
+import type { Field, Fields, Model } from '../model/type-node.js';
+import type { Alteration } from './alterations/alteration.js';
 
 interface BaseStep {
   /** The index of the version that made the change. */

@@ -1,11 +1,11 @@
 import { groupBy } from '../../support/group-by.js';
 import { SetupError } from '../../support/setup-error.js';
-import type { Class, ModelChange } from '../change-data.js';
-import type { Declared } from '../change-list.js';
-import type { ClassFields } from '../types/class-fields.js';
-import type { Descent, Lineage } from '../types/lineage.js';
-import type { ModelRegistry } from '../types/model-registry.js';
-import { type Fields, type Model, withTypes } from '../types/type-node.js';
+import type { Class, ModelChange } from '../declaration/change-data.js';
+import type { Declared } from '../declaration/change-list.js';
+import { type Fields, type Model, withTypes } from '../model/type-node.js';
+import type { ClassFields } from '../readers/class-fields.js';
+import type { Descent, Lineage } from '../readers/lineage.js';
+import type { ModelRegistry } from '../readers/model-registry.js';
 import { type AppliedChange, fieldStep } from './field-step.js';
 import { type AppliedMove, Moves, type NestedModels } from './moves.js';
 import { type AppliedReshape, inChainOrder, isOnOldSide, reshapeSteps } from './reshape-step.js';

@@ -1,4 +1,4 @@
-import type { Fields, Model } from '../types/type-node.js';
+import type { Fields, Model } from '../model/type-node.js';
 
 /**
  * The nested objects that moves have changed. Other models may hold the same class unchanged, so

@@ -1,7 +1,7 @@
-import type { ChangeOf, HandlerChange } from '../change-data.js';
-import type { Declared } from '../change-list.js';
+import type { ChangeOf, HandlerChange } from '../declaration/change-data.js';
+import type { Declared } from '../declaration/change-list.js';
 import type { ModelChanges } from '../model-changes.js';
-import type { EndpointTypes } from '../types/endpoint-types.js';
+import type { EndpointTypes } from './endpoint-types.js';
 
 /** What the changes mean for one endpoint. A client's version is compared with two numbers. */
 export class EndpointPlan {

@@ -1,8 +1,8 @@
 import { andThen, type Eventually } from '../../support/eventually.js';
-import type { ChangeOf, ErrorParts } from '../change-data.js';
-import type { Declared } from '../change-list.js';
-import { toPlain } from '../payload/plain.js';
-import { callWith, type Services } from '../payload/services.js';
+import type { ChangeOf, ErrorParts } from '../declaration/change-data.js';
+import type { Declared } from '../declaration/change-list.js';
+import { callWith, type Services } from '../mappers/services.js';
+import { toPlain } from '../values/plain.js';
 
 /** Takes errors down through `Change.errors` and through the `error` of an endpoint's changes. */
 export class ErrorDowngrade {

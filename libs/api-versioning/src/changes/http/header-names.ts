@@ -4,8 +4,8 @@ import type { ResponseHead } from '../../http/response-head.js';
 import type { Selection } from '../../routes/selection.js';
 import { groupBy } from '../../support/group-by.js';
 import { SetupError } from '../../support/setup-error.js';
-import type { ChangeOf } from '../change-data.js';
-import type { ChangeList, Declared } from '../change-list.js';
+import type { ChangeOf } from '../declaration/change-data.js';
+import type { ChangeList, Declared } from '../declaration/change-list.js';
 
 type Flow = ChangeOf<'headerRenamed'>['in'];
 

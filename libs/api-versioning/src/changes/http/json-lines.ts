@@ -1,6 +1,6 @@
 import { pipeline, Transform } from 'node:stream';
 import { StreamableFile } from '@nestjs/common';
-import { parsedJson } from '../payload/plain.js';
+import { parsedJson } from '../values/plain.js';
 
 const NEWLINE = 0x0a;
 

@@ -4,12 +4,12 @@ import { type Exchange, exchangeOf } from '../../http/exchange.js';
 import { createLogger } from '../../nest/logger.js';
 import { andThen, attempt, type Eventually } from '../../support/eventually.js';
 import { isRecord } from '../../support/is-record.js';
-import type { ResponseParts } from '../change-data.js';
-import { InputError } from '../payload/input-error.js';
-import type { Returned } from '../payload/locator.js';
-import { copyOf, type Data, isContainer, parsedJson } from '../payload/plain.js';
-import type { Services } from '../payload/services.js';
-import { innermost, modelsAt } from '../types/type-node.js';
+import type { ResponseParts } from '../declaration/change-data.js';
+import type { Returned } from '../mappers/locator.js';
+import type { Services } from '../mappers/services.js';
+import { innermost, modelsAt } from '../model/type-node.js';
+import { InputError } from '../values/input-error.js';
+import { copyOf, type Data, isContainer, parsedJson } from '../values/plain.js';
 import type { EndpointMigrator } from './endpoint-migrator.js';
 import type { EntityTags } from './entity-tags.js';
 import {

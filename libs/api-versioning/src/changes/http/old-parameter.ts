@@ -1,7 +1,7 @@
 import { olderValueOn } from '../history/field-way.js';
+import { FieldNames } from '../mappers/field-names.js';
 import type { ModelChanges } from '../model-changes.js';
-import { FieldNames } from '../payload/field-names.js';
-import { fromText } from '../payload/old-value.js';
+import { fromText } from '../values/old-value.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import { QueryNames } from './query-names.js';
 

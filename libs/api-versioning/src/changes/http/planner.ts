@@ -2,14 +2,14 @@ import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import { claimsVersions } from '../../routes/version-claim.js';
 import { SetupError } from '../../support/setup-error.js';
-import type { HandlerChange } from '../change-data.js';
-import type { Declared } from '../change-list.js';
+import type { HandlerChange } from '../declaration/change-data.js';
+import type { Declared } from '../declaration/change-list.js';
 import type { ModelChanges } from '../model-changes.js';
-import { ancestry } from '../types/ancestry.js';
-import { EndpointTypes } from '../types/endpoint-types.js';
-import { extraModelsOf } from '../types/model-registry.js';
-import { innermost, UNKNOWN } from '../types/type-node.js';
+import { ancestry } from '../model/ancestry.js';
+import { innermost, UNKNOWN } from '../model/type-node.js';
+import { extraModelsOf } from '../readers/model-registry.js';
 import { EndpointPlan } from './endpoint-plan.js';
+import { EndpointTypes } from './endpoint-types.js';
 
 /** Whether a change names an endpoint's handler. */
 export function concerns({ controller, handler }: HandlerChange, endpoint: Endpoint): boolean {

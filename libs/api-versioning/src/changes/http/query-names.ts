@@ -1,8 +1,8 @@
 import { groupBy } from '../../support/group-by.js';
-import type { ChangeOf } from '../change-data.js';
+import type { ChangeOf } from '../declaration/change-data.js';
 import type { ModelChanges } from '../model-changes.js';
-import { type Data, filterKeys } from '../payload/plain.js';
-import type { Model } from '../types/type-node.js';
+import type { Model } from '../model/type-node.js';
+import { type Data, filterKeys } from '../values/plain.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 
 /**

@@ -13,11 +13,11 @@ import {
   validationStateOf,
 } from '../../nest/validation-pipe.js';
 import { type StandardSchema, standardSchemaOf } from '../../support/standard-schema.js';
-import type { Class } from '../change-data.js';
-import { messagesOf } from '../payload/input-error.js';
-import { issuesOf } from '../standard/old-issues.js';
-import { withIssues } from '../standard/schema-with-issues.js';
-import type { EndpointTypes } from '../types/endpoint-types.js';
+import type { Class } from '../declaration/change-data.js';
+import { issuesOf } from '../validation/old-issues.js';
+import { withIssues } from '../validation/schema-with-issues.js';
+import { messagesOf } from '../values/input-error.js';
+import type { EndpointTypes } from './endpoint-types.js';
 
 /**
  * The validation pipes of one endpoint. Errors are translated before the pipe's `exceptionFactory`

@@ -1,9 +1,9 @@
 import { isRecord } from '../../support/is-record.js';
 import { SetupError } from '../../support/setup-error.js';
 import type { History } from '../history/history.js';
-import { partsOf } from '../payload/counterpart.js';
-import type { Trace } from '../payload/trace.js';
-import type { TypeNode } from '../types/type-node.js';
+import { partsOf } from '../mappers/counterpart.js';
+import type { Trace } from '../mappers/trace.js';
+import type { TypeNode } from '../model/type-node.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 
 /**

@@ -1,17 +1,17 @@
-import type { Class } from '../../changes/change-data.js';
+import type { Class } from '../../changes/declaration/change-data.js';
+import type { EndpointTypes } from '../../changes/http/endpoint-types.js';
 import type { ModelChanges } from '../../changes/model-changes.js';
-import { type Data, filterKeys } from '../../changes/payload/plain.js';
-import { type JsonSchema, SCHEMA_REF } from '../../changes/schema/json-schema.js';
+import { type JsonSchema, SCHEMA_REF } from '../../changes/model/json-schema.js';
+import type { Fields, TypeNode } from '../../changes/model/type-node.js';
 import {
   objectOfParameters,
   type Operation,
   type Schemas,
-} from '../../changes/schema/openapi-types.js';
-import type { SchemaSource } from '../../changes/schema/schema-downgrade.js';
-import type { Side } from '../../changes/standard/part.js';
-import { initialValues, schemaNameOfClass } from '../../changes/types/class-fields.js';
-import type { EndpointTypes } from '../../changes/types/endpoint-types.js';
-import type { Fields, TypeNode } from '../../changes/types/type-node.js';
+} from '../../changes/openapi/openapi-types.js';
+import type { SchemaSource } from '../../changes/openapi/schema-downgrade.js';
+import { initialValues, schemaNameOfClass } from '../../changes/readers/class-fields.js';
+import type { Side } from '../../changes/readers/part.js';
+import { type Data, filterKeys } from '../../changes/values/plain.js';
 import type { Handler } from '../../nest/enhancers.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { serializerSchemaOf } from '../../nest/serializers.js';

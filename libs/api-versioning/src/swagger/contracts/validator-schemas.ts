@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
-import type { JsonSchema } from '../../changes/schema/json-schema.js';
-import type { ValidationRule } from '../../changes/types/class-tools.js';
+import type { JsonSchema } from '../../changes/model/json-schema.js';
+import type { ValidationRule } from '../../changes/readers/class-tools.js';
 
 type Constraints = readonly unknown[];
 

@@ -1,0 +1,143 @@
+import { expectToken } from '../../negotiation/http-syntax.js';
+import { isRecord } from '../../support/is-record.js';
+import {
+  expectFunction,
+  expectOneOf,
+  expectOptions,
+  expectText,
+  SetupError,
+  show,
+} from '../../support/setup-error.js';
+import { isStandardSchema } from '../../support/standard-schema.js';
+import type { ApiChange } from './change-data.js';
+
+type Check = (value: unknown, place: string) => void;
+
+const anything: Check = () => undefined;
+const optional =
+  (check: Check): Check =>
+  (value, place) =>
+    value === undefined ? undefined : check(value, place);
+const given: Check = (value, place) => {
+  if (value === undefined) throw new SetupError(place, 'it is required.');
+};
+const aClass: Check = (value, place) => {
+  if (typeof value === 'function' && value.prototype) return;
+  throw new SetupError(place, `expected a class; got ${show(value)}. Is there a circular import?`);
+};
+const model: Check = (value, place) => (isStandardSchema(value) ? undefined : aClass(value, place));
+const models: Check = (value, place) => {
+  const classes = value as unknown[];
+  for (const it of classes.length > 0 ? classes : [undefined]) model(it, place);
+};
+const schema: Check = (value, place) => {
+  if (
+    !isRecord(value) ||
+    (isStandardSchema(value) && Object.keys(value).some((it) => /^(~|_|def$)/.test(it)))
+  )
+    throw new SetupError(place, "expected an OpenAPI schema, like { type: 'number' }.");
+};
+const field: Check = (value, place) => {
+  expectText(value, place);
+  if (value === '__proto__') throw new SetupError(place, 'a field cannot be named __proto__.');
+};
+
+const path: Check = (value, place) => {
+  expectText(value, place);
+  for (const part of (value as string).split('.')) field(part, `${place}, each part of`);
+};
+const enumValue: Check = (value, place) => {
+  if (typeof value !== 'string' && typeof value !== 'number')
+    throw new SetupError(place, `expected a string or a number; got ${show(value)}.`);
+};
+const notNull: Check = (value, place) => {
+  if (value === undefined || value === null)
+    throw new SetupError(place, `expected a value or a function; got ${show(value)}.`);
+};
+const rules: Check = (value, place) => {
+  if (!Array.isArray(value) || value.length === 0)
+    throw new SetupError(place, "expected the names of rules, like ['isEmail'].");
+  for (const name of value) expectText(name, place);
+};
+const inject = optional((value, place) => {
+  if (!Array.isArray(value)) throw new SetupError(place, 'expected a list of providers.');
+  if (value.some((it) => !it))
+    throw new SetupError(place, 'one of them is undefined. Is there a circular import?');
+});
+
+const up = expectFunction;
+const down = expectFunction;
+const ofHandler = { controller: aClass, handler: expectText };
+
+const MEMBERS: Record<ApiChange['kind'], Record<string, Check>> = {
+  fieldRenamed: { models, from: field, to: field },
+  fieldMoved: { models, from: path, to: path },
+  fieldAdded: {
+    models,
+    field,
+    default: anything,
+    onPut: (it, at) => expectOneOf(it, ['omit', 'default'], at),
+  },
+  fieldRemoved: {
+    models,
+    field,
+    schema,
+    value: anything,
+    load: optional(expectFunction),
+    inject,
+    up: optional(up),
+    required: (it, at) => expectOneOf(it, [true, false], at),
+  },
+  fieldConverted: { models, field, schema, up, down },
+  enumValueAdded: { models, field, value: given, fallback: given },
+  enumValueRenamed: { models, field, from: enumValue, to: enumValue },
+  fieldRequired: { models, field, default: given },
+  fieldNullable: { models, field, fallback: notNull },
+  defaultChanged: { models, field, from: given },
+  rulesTightened: { models, field, rules, schema: optional(schema) },
+  modelReshaped: { models, from: model, up, down },
+  parameterRenamed: {
+    ...ofHandler,
+    in: (it, at) => expectOneOf(it ?? null, ['query', 'header'], at),
+    from: field,
+    to: field,
+  },
+  endpoint: {
+    ...ofHandler,
+    request: optional(up),
+    response: optional(down),
+    error: optional(down),
+    inject,
+    document: optional(down),
+  },
+  responseWrapped: { ...ofHandler, key: field },
+  headerRenamed: {
+    in: (it, at) => expectOneOf(it ?? null, ['request', 'response'], at),
+    from: expectToken,
+    to: expectToken,
+  },
+  errors: { down, schema: optional(schema) },
+  behavior: { name: expectText },
+};
+
+/** Checks the members of a change. Whether its fields exist is for the model's history to say. */
+export function checkChange(change: ApiChange, place: string): void {
+  if (!isRecord(change) || !Object.hasOwn(MEMBERS, change.kind)) {
+    throw new SetupError(
+      place,
+      'expected a change, like Change.fieldRenamed(BookDto, { from, to }).',
+    );
+  }
+  const members = { ...MEMBERS[change.kind], description: optional(expectText) };
+  expectOptions(change, ['kind', ...Object.keys(members)], place);
+  for (const [name, check] of Object.entries(members))
+    check(Reflect.get(change, name), `${place}.${name}`);
+  if (change.kind !== 'fieldRemoved') return;
+  if (change.load && change.value !== undefined)
+    throw new SetupError(place, 'it has both "value" and "load". Keep one.');
+  if (change.inject && !change.load)
+    throw new SetupError(
+      place,
+      'only "load" is given what "inject" names. Add it, or remove "inject".',
+    );
+}

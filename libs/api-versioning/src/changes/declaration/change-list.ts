@@ -1,0 +1,70 @@
+import { SetupError, show } from '../../support/setup-error.js';
+import { checkChange } from './change-check.js';
+import type { ApiChange, ChangeOf, Class, HandlerChange, ModelChange } from './change-data.js';
+
+/** A change, with the index of the version that made it. */
+export interface Declared<Change = ApiChange> {
+  readonly change: Change;
+  readonly version: number;
+  /** Where it stands in the options, for messages. */
+  readonly place: string;
+}
+
+/** The changes of all versions, oldest first. */
+export class ChangeList {
+  readonly all: readonly Declared[];
+  private readonly behaviors = new Map<string, number>();
+
+  /** `classOf` gives the class that stands for a model. */
+  constructor(
+    byVersion: readonly (readonly ApiChange[] | undefined)[],
+    classOf: (model: Class, place: string) => Class,
+  ) {
+    this.all = byVersion.flatMap((changes = [], version) => {
+      if (!Array.isArray(changes))
+        throw new SetupError(`versions[${version}].changes`, 'expected a list.');
+      return changes.map((change: ApiChange, index) => {
+        const place = `versions[${version}].changes[${index}]`;
+        checkChange(change, place);
+        if (!('models' in change)) return { change, version, place };
+        const models = [...new Set(change.models.map((it) => classOf(it, place)))];
+        const from = change.kind === 'modelReshaped' && {
+          from: classOf(change.from, `${place}.from`),
+        };
+        return { change: { ...change, models, ...from } as ApiChange, version, place };
+      });
+    });
+    for (const { change, version, place } of this.ofKind('behavior')) {
+      if (this.behaviors.has(change.name))
+        throw new SetupError(place, `"${change.name}" is declared twice. Remove one.`);
+      this.behaviors.set(change.name, version);
+    }
+  }
+
+  /** The changes of some kinds. */
+  ofKind<Kind extends ApiChange['kind']>(...kinds: Kind[]): Declared<ChangeOf<Kind>>[] {
+    return this.all.filter((it): it is Declared<ChangeOf<Kind>> =>
+      kinds.includes(it.change.kind as Kind),
+    );
+  }
+
+  /** The changes that name a model. */
+  get ofModels(): Declared<ModelChange>[] {
+    return this.all.filter((it): it is Declared<ModelChange> => 'models' in it.change);
+  }
+
+  /** The changes that name a handler. */
+  get ofHandlers(): Declared<HandlerChange>[] {
+    return this.all.filter((it): it is Declared<HandlerChange> => 'handler' in it.change);
+  }
+
+  /** The index of the first version with a behaviour. */
+  firstVersionWith(behavior: string): number {
+    const version = this.behaviors.get(behavior);
+    if (version !== undefined) return version;
+    throw new SetupError(
+      `has(${show(behavior)})`,
+      'no version declares it. Add Change.behavior() to one.',
+    );
+  }
+}

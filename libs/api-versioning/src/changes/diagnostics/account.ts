@@ -1,0 +1,170 @@
+import { covers } from '../../routes/version-claim.js';
+import { groupBy } from '../../support/group-by.js';
+import type { Class } from '../declaration/change-data.js';
+import { hasFreeForm } from '../declaration/free-form.decorator.js';
+import type { EndpointPlan } from '../http/endpoint-plan.js';
+import type { ModelChanges } from '../model-changes.js';
+import { ancestry } from '../model/ancestry.js';
+import type { Model } from '../model/type-node.js';
+import type { Concern, OldRoute } from './concern.js';
+import { HIDDEN_MODELS } from './hidden-models.js';
+import { UNLINKED_SCHEMAS } from './unlinked-schemas.js';
+import { UNSAFE_CHANGES } from './unsafe-changes.js';
+
+/** One warning: a concern, and all places that it has. */
+interface Finding extends Pick<Concern, 'message' | 'mayHideModels'> {
+  readonly places: readonly string[];
+  /** Whether it rests on a likeness, which never stops an app. */
+  readonly isDoubt?: boolean;
+}
+
+/** A line of the start-up's account. */
+export interface Warning {
+  readonly text: string;
+  /** Whether `strictChanges` stops the start-up for it. */
+  readonly isStrict: boolean;
+}
+
+const MAX_HANDLERS_OF_A_PROPERTY = 5;
+
+/** Every way in which an old client could get a wrong shape, in one line for each kind. */
+export function accountFor(
+  plans: readonly EndpointPlan[],
+  models: ModelChanges,
+  isPartial: boolean,
+): Warning[] {
+  if (models.changes.all.length === 0) return [];
+  const routes = plans.flatMap((plan) => oldRouteOf(plan, models) ?? []);
+  const orphans = orphansOf(models);
+  const isTied = (type: Class): boolean =>
+    !!models.lineage.orphans
+      .get(type)
+      ?.some((rival) =>
+        [...models.lineage.of(rival).keys()].some((base) => models.changed.has(base)),
+      );
+  const findings: Finding[] = [
+    ...[...HIDDEN_MODELS, ...UNLINKED_SCHEMAS, ...UNSAFE_CHANGES].map((concern) => ({
+      ...concern,
+      places: placesOf(concern, routes, models),
+    })),
+    {
+      message:
+        'These classes keep no link to their base, so its changes miss them. List them beside it, as in Change.fieldAdded([Base, Derived], …)',
+      mayHideModels: true,
+      places: orphans.filter((type) => !isTied(type)).map(({ name }) => name),
+    },
+    {
+      message:
+        'These classes keep no link to their base, and its name may mean a changed class or another, so changes miss them. Give the two different names, or list these beside the changed one, as in Change.fieldAdded([Base, Derived], …)',
+      isDoubt: true,
+      places: orphans.filter(isTied).map(({ name }) => name),
+    },
+    {
+      message: 'Changes name these handlers, but no module lists their controllers',
+      places: isPartial ? [] : absentHandlersOf(plans, models),
+    },
+    {
+      message:
+        'These changes are listed in the oldest version, so no client is older than they are. Move them to the version that made them, or delete them',
+      places: models.changes.all
+        .filter(({ version, change }) => version === 0 && change.kind !== 'behavior')
+        .map(({ place }) => place),
+    },
+  ].filter(({ places }) => places.length > 0);
+
+  // A model that no route is seen to reach is most likely behind one of the unknown types.
+  const unreached = isPartial ? '' : unreachedOf(plans, models).join(', ');
+  const suspect = unreached ? findings.findLast(({ mayHideModels }) => mayHideModels) : undefined;
+  const warnings = findings.map((finding) => {
+    const hint =
+      finding === suspect ? `. No route is seen to reach ${unreached}, which may be here` : '';
+    return {
+      text: `${finding.message}${hint}: ${finding.places.join(', ')}`,
+      isStrict: !finding.isDoubt,
+    };
+  });
+  if (!unreached || suspect) return warnings;
+  const text = `No route reaches these changed models. Name the class that the routes declare, or list one that only downgrade() uses in a controller's @ApiExtraModels(): ${unreached}`;
+  return [...warnings, { text, isStrict: true }];
+}
+
+function oldRouteOf(plan: EndpointPlan, { changes, history }: ModelChanges): OldRoute | undefined {
+  const { types } = plan;
+  const { claim, controller, methodName } = types.endpoint;
+  const last = changes.all.at(-1)?.version ?? 0;
+  const oldest = Array.from({ length: last }, (_, index) => index).find((index) =>
+    covers(claim, index),
+  );
+  if (oldest === undefined) return undefined;
+  return {
+    plan,
+    types,
+    oldest,
+    precedesChanges: oldest < (history.versions[0] ?? 0),
+    isFreeForm: hasFreeForm(controller, methodName),
+  };
+}
+
+function placesOf(concern: Concern, routes: readonly OldRoute[], models: ModelChanges): string[] {
+  const found = routes.flatMap((route) => {
+    const result = concern.find(route, models);
+    const subjects = result === true ? [''] : result || [];
+    return subjects.map((subject) => ({ subject, handler: route.types.endpoint.label }));
+  });
+  return [...groupBy(found, ({ subject }) => subject)].flatMap(([subject, group]) => {
+    const handlers = [...new Set(group.map(({ handler }) => handler))];
+    if (!subject) return handlers;
+    const more = handlers.length - MAX_HANDLERS_OF_A_PROPERTY;
+    return `${subject} (in ${handlers.slice(0, MAX_HANDLERS_OF_A_PROPERTY).join(', ')}${more > 0 ? ` and ${more} more` : ''})`;
+  });
+}
+
+function absentHandlersOf(plans: readonly EndpointPlan[], { changes }: ModelChanges): string[] {
+  const planned = new Set(plans.flatMap((it) => it.changes));
+  const absent = changes.ofHandlers.filter((it) => !planned.has(it));
+  return [...new Set(absent.map(({ change }) => `${change.controller.name}.${change.handler}`))];
+}
+
+function orphansOf({ registry, lineage, changed, history }: ModelChanges): Class[] {
+  const changedFields = new Set(
+    [...changed]
+      .flatMap((type) => history.stepsOf(registry.modelOf(type)))
+      .flatMap(({ newer, older }) =>
+        [...newer].filter(([name, it]) => older.get(name) !== it).map(([name]) => name),
+      ),
+  );
+  const isPartOf = (model: Model, type: Class): boolean =>
+    [...model.fields.keys()].every((name) => registry.modelOf(type).fields.has(name));
+  const mayHaveOne = (model: Model): boolean =>
+    [...model.fields.keys()].some((name) => changedFields.has(name)) ||
+    (model.fields.size > 0 && [...changed].some((type) => isPartOf(model, type)));
+  return [...lineage.orphans.keys()].filter(
+    (type) => !changed.has(type) && mayHaveOne(registry.modelOf(type)),
+  );
+}
+
+function unreachedOf(
+  plans: readonly EndpointPlan[],
+  { changes, reach, lineage, registry }: ModelChanges,
+): string[] {
+  const declared = new Set(plans.flatMap(({ types }) => types.classes(reach)));
+  const held = [...declared]
+    .flatMap((type) => reach.of(registry.modelOf(type)).models)
+    .flatMap(({ classes }) => classes);
+  const reached = new Set([...new Set(held)].flatMap((type) => [...lineage.of(type).keys()]));
+  const all = changes.ofModels.map(({ change }) => change);
+  // Older changes may name a reshaped model by its class of that time.
+  for (const change of all.toReversed())
+    if (change.kind === 'modelReshaped' && change.models.some((type) => reached.has(type)))
+      for (const type of lineage.of(change.from).keys()) reached.add(type);
+  // An instance of a subclass may stand in for the declared class.
+  const isReached = (type: Class): boolean =>
+    reached.has(type) || ancestry(type).some((it) => declared.has(it));
+  return [
+    ...new Set(
+      all
+        .filter(({ models }) => !models.some(isReached))
+        .flatMap(({ models }) => models.map(({ name }) => name)),
+    ),
+  ];
+}

@@ -1,0 +1,44 @@
+import type { EndpointPlan } from '../http/endpoint-plan.js';
+import type { EndpointTypes } from '../http/endpoint-types.js';
+import type { ModelChanges } from '../model-changes.js';
+import { schemaFactsOf } from '../model/stand-in.js';
+import type { Field, Model } from '../model/type-node.js';
+import { initialValues } from '../readers/class-fields.js';
+
+/** Something that can give an old client a wrong shape, and how to find it on an endpoint. */
+export interface Concern {
+  /** The problem and its mend. The start-up adds the places. */
+  readonly message: string;
+  /** Whether a model that no route is seen to reach may well be in such a place. */
+  readonly mayHideModels?: boolean;
+  /** `true` names the handler alone; texts name its properties or fields. */
+  find(route: OldRoute, models: ModelChanges): boolean | readonly string[];
+}
+
+/** An endpoint that some old version has. */
+export interface OldRoute {
+  readonly plan: EndpointPlan;
+  readonly types: EndpointTypes;
+  /** The index of its oldest version. */
+  readonly oldest: number;
+  /** Whether any model has changed since that version. */
+  readonly precedesChanges: boolean;
+  /** Whether `@FreeForm` says that no model hides in what it leaves undeclared. */
+  readonly isFreeForm: boolean;
+}
+
+/** What a message calls a field. */
+export function labelOf({ classes }: Model, name: string, { registry }: ModelChanges): string {
+  const owner = classes.findLast((type) => registry.modelOf(type).fields.has(name)) ?? classes[0];
+  return owner ? `${owner.name}.${name}` : name;
+}
+
+/** Whether a new instance of a model's class has a value for a field. */
+export function hasInitialValue(
+  { classes }: Model,
+  { property = '', hasDefault, origin }: Field,
+): boolean {
+  // An old client's absent field is kept from zod's default. It is from no other.
+  if (classes.some(schemaFactsOf)) return !origin && !!hasDefault?.();
+  return classes.some((type) => initialValues(type)[property] !== undefined);
+}

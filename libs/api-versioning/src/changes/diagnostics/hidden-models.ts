@@ -1,0 +1,157 @@
+import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
+import { hasFreeForm } from '../declaration/free-form.decorator.js';
+import type { EndpointTypes } from '../http/endpoint-types.js';
+import type { ModelChanges } from '../model-changes.js';
+import { schemaFactsOf } from '../model/stand-in.js';
+import { innermost, type Model, SCALAR, type TypeNode, UNKNOWN } from '../model/type-node.js';
+import { type Concern, labelOf, type OldRoute } from './concern.js';
+
+const TAKES_BODY = ['POST', 'PUT', 'PATCH', 'ALL'];
+
+/** The places where a changed model could be without its type saying so. */
+export const HIDDEN_MODELS: readonly Concern[] = [
+  {
+    message:
+      'These handlers write through a bare @Res(), so old clients get the newest shape. Use @Res({ passthrough: true }), or ApiVersioningService.downgrade() and @FreeForm()',
+    mayHideModels: true,
+    find: ({ types, plan, oldest, precedesChanges, isFreeForm }) =>
+      types.writesOwnResponse &&
+      (plan.changesResponseIn(oldest) ||
+        (precedesChanges && !isFreeForm && (plan.holdsModels || !declaresSuccess(types)))),
+  },
+  undeclared(
+    'These handlers have an unknown response type, so only class instances in their responses are migrated. Declare it with @ApiOkResponse({ type }), or say with @FreeForm() that it holds no model',
+    ({ types }) => !types.writesOwnResponse && types.outputs.some(isUnknown),
+  ),
+  undeclared(
+    'These handlers have an unknown body type, so old requests are not upgraded. Give the parameter a class, or use @ApiBody({ type }) or @FreeForm()',
+    ({ types }) => isUnknown(types.body),
+  ),
+  undeclared(
+    'These handlers have an unknown query type, so old requests are not upgraded. Give the parameter a class, or use @ApiQuery({ type }) or @FreeForm()',
+    ({ types }) => isUnknown(types.query) || (types.query === SCALAR && readsQueryItself(types)),
+  ),
+  undeclared(
+    'These handlers can read a body through @Req() or a custom decorator, which is not upgraded unless it is declared. Use @ApiBody({ type }), or @FreeForm() if they read no model',
+    ({ types }) =>
+      TAKES_BODY.includes(types.endpoint.method) && !types.declaresBody && types.takesRequest,
+  ),
+  undeclared(
+    'These handlers read the raw body, which is never upgraded. Pass what they parse to ApiVersioningService.upgrade(), and add @FreeForm()',
+    ({ types }) =>
+      types.parameters.some(({ source }) => source === 'rawBody') ||
+      (types.takesRequest && /\brawBody\b/.test(codeOf(types))),
+  ),
+  {
+    message:
+      'These properties have an unknown type, so a model in them is not upgraded, and is downgraded only as a class instance. Declare each with @ApiProperty({ type: () => Model }), or with @FreeForm() if it holds none',
+    mayHideModels: true,
+    find: (route, models) => (route.precedesChanges ? unknownProperties(route, models) : []),
+  },
+  {
+    message:
+      'These classes declare no fields, so a model in them is not upgraded, and is downgraded only as a class instance. Give their properties @ApiProperty(), or the class @FreeForm()',
+    mayHideModels: true,
+    find: ({ types, precedesChanges }, { reach }) =>
+      precedesChanges &&
+      reach
+        .modelsIn(types.roots)
+        .filter(({ fields }) => fields.size === 0)
+        .flatMap(({ classes }) =>
+          classes
+            .filter((type) => !hasFreeForm(type) && !classes.some(schemaFactsOf))
+            .map(({ name }) => name),
+        ),
+  },
+  {
+    message:
+      'These keys of a body have the name of a changed field, but no model, so they are not upgraded. Use @ApiBody({ type }), or @FreeForm() if they are no such field',
+    mayHideModels: true,
+    find: (route, models) => (route.isFreeForm ? [] : changedKeysOf(route, models)),
+  },
+  {
+    message:
+      'These handlers take a changed model from their headers or path parameters, which are not upgraded. Use Change.parameterRenamed or Change.endpoint, and a class of their own',
+    find: ({ types, oldest }, { registry, reach }) =>
+      types.parameters.some(
+        ({ source, designType, schema }) =>
+          (source === 'header' || source === 'path') &&
+          reach.isChanged(registry.ofType(schema ?? designType), Infinity, oldest),
+      ),
+  },
+];
+
+function undeclared(message: string, applies: (route: OldRoute) => boolean): Concern {
+  return {
+    message,
+    mayHideModels: true,
+    find: (route) => route.precedesChanges && !route.isFreeForm && applies(route),
+  };
+}
+
+function isUnknown(type: TypeNode): boolean {
+  const inner = innermost(type);
+  return inner === UNKNOWN || (inner.kind === 'union' && inner.options.some(isUnknown));
+}
+
+// The return type of a handler with a bare `@Res()` says nothing of what it sends.
+function declaresSuccess({ responses, endpoint }: EndpointTypes): boolean {
+  return (
+    [...responses.keys()].some((status) => status.startsWith('2')) ||
+    metadataOf(NEST_METADATA.httpCode, endpoint.callback) === 204
+  );
+}
+
+// Most handlers that take the request want its user, so for the query their code has to name it.
+function readsQueryItself(types: EndpointTypes): boolean {
+  return types.takesRequest && /\.query\b(?!\()|[{,]\s*query\s*[,}]/.test(codeOf(types));
+}
+
+function codeOf({ endpoint, parameters }: EndpointTypes): string {
+  return [endpoint.callback, ...parameters.map(({ factory }) => factory)].map(String).join();
+}
+
+function changedKeysOf(
+  { types: { body, inputs }, oldest }: OldRoute,
+  { changed, registry, history }: ModelChanges,
+): string[] {
+  if (body.kind !== 'model' || body.classes.length > 0) return [];
+  const isChanged = (model: Model, key: string): boolean =>
+    model.fields.has(key) &&
+    !history.wayOf(model, [key], oldest).addition &&
+    history.fieldsAt(model, oldest).get(key) !== model.fields.get(key);
+  return inputs.flatMap(({ source, key, type }) =>
+    source === 'body' &&
+    key &&
+    type === SCALAR &&
+    [...changed].some((it) => isChanged(registry.modelOf(it), key))
+      ? [key]
+      : [],
+  );
+}
+
+function unknownProperties(
+  { types, isFreeForm: isRouteFree }: OldRoute,
+  models: ModelChanges,
+): string[] {
+  const { reach, lineage, classFields } = models;
+  const within = (roots: readonly TypeNode[], areResponses: boolean): string[] =>
+    reach.modelsIn(roots).flatMap((model) =>
+      [...model.fields]
+        .filter(([name, { type, property, isFile }]) => {
+          if (!isUnknown(type) || isFile) return false;
+          // A keyed parameter, or a property of an inline schema.
+          if (property === undefined) return !isRouteFree;
+          const classes = model.classes.flatMap((it) => [...lineage.of(it).keys()]);
+          return (
+            !classes.some((it) => hasFreeForm(it, property) || hasFreeForm(it, name)) &&
+            !(areResponses && model.classes.some((it) => classFields.isExcluded(it, property)))
+          );
+        })
+        .map(([name]) => labelOf(model, name, models)),
+    );
+  return [
+    ...within([types.body, types.query], false),
+    ...within(types.writesOwnResponse ? [] : types.outputs, true),
+  ];
+}

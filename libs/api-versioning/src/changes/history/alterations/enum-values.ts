@@ -1,0 +1,66 @@
+import { serializable } from '../../../support/serializable.js';
+import { show } from '../../../support/setup-error.js';
+import { type JsonSchema, schemaNameOf } from '../../model/json-schema.js';
+import type { Field } from '../../model/type-node.js';
+import type { Upgrade } from '../../values/upgrade-run.js';
+import type { Alteration, SchemaContext } from './alteration.js';
+
+/** What an enum's values are on the other side of a change. One that is not listed stays. */
+export type ValueMap = ReadonlyMap<unknown, unknown>;
+
+/** What a request gets for a value that its version lacks. */
+export const REFUSED = Symbol('refused');
+
+/** The start-up's complaint of a value that a field's enum lacks, if it does. */
+export function missingValue(value: unknown, { values }: Field, label: string): string | undefined {
+  if (value === null || !values || values.includes(value)) return undefined;
+  return `${show(value)} is not a value of ${label}. Use one of: ${values.map(show).join(', ')}.`;
+}
+
+/** Maps a response's value, or each of a list. */
+export function mappingDown(older: ValueMap): NonNullable<Alteration['down']> {
+  const replace = (value: unknown): unknown => {
+    const mapped = older.get(serializable(value));
+    return mapped === undefined ? value : mapped;
+  };
+  return (value) => (Array.isArray(value) ? value.map(replace) : replace(value));
+}
+
+/** Maps a request's value, or each of a list. It goes by their text, as a pipe may convert them. */
+export function mappingUp(newer: ValueMap): Upgrade {
+  const byText = new Map([...newer].map(([value, it]) => [String(value), it]));
+  const upgrade: Upgrade = (sent, run) => {
+    if (Array.isArray(sent)) return sent.map((it) => upgrade(it, run));
+    if (typeof sent !== 'string' && typeof sent !== 'number') return sent;
+    const mapped = byText.get(String(sent)) ?? sent;
+    if (mapped === REFUSED) throw run.error('isEnum', `must not be ${sent}`);
+    return run.isText && typeof mapped === 'number' ? String(mapped) : mapped;
+  };
+  return upgrade;
+}
+
+/** A schema with its values replaced. A named enum may serve other fields, so this one gets a copy. */
+export function withValues(
+  schema: JsonSchema,
+  valuesOf: (values: readonly unknown[]) => unknown[],
+  context: SchemaContext,
+): JsonSchema {
+  const { $ref, allOf, ...own } = schema;
+  const ref = $ref ?? (allOf?.length === 1 ? allOf[0]?.$ref : undefined);
+  const named = context.find(schemaNameOf(ref) ?? '');
+  const result: JsonSchema = named ? { ...named, ...own } : { ...schema };
+  result.items &&= withValues(result.items, valuesOf, context);
+  for (const key of ['oneOf', 'anyOf'] as const)
+    result[key] &&= result[key].map((it) => withValues(it, valuesOf, context));
+  if (result.enum) {
+    result.enum = valuesOf(result.enum);
+    if (result.enum.includes(null) && !schema.enum?.includes(null)) result.nullable = true;
+    delete result['x-enumNames'];
+  }
+  for (const key of ['default', 'example', 'const']) {
+    const value = result[key];
+    if (value !== undefined)
+      result[key] = Array.isArray(value) ? valuesOf(value) : valuesOf([value])[0];
+  }
+  return result;
+}

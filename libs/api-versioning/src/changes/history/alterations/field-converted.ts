@@ -1,0 +1,45 @@
+import type { ChangeOf } from '../../declaration/change-data.js';
+import { replacedBy } from '../../model/field-schema.js';
+import { chain } from '../../values/key-rules.js';
+import { oldValueReader } from '../../values/old-value.js';
+import { copyOf, settled, toPlain } from '../../values/plain.js';
+import { runUp, type Upgrade } from '../../values/upgrade-run.js';
+import type { ValueKind } from './alteration.js';
+
+type Change = ChangeOf<'fieldConverted'>;
+
+/** A field has another type, unit or format. Several conversions of one version run as listed. */
+export const fieldConverted: ValueKind<Change> = {
+  alter(changes, { optional, isFile, isNullable, origin }, { registry }) {
+    const [{ schema }] = changes;
+    const downs = changes.map(({ down }) => down).reverse();
+    const down = (value: unknown): unknown =>
+      downs.reduce(
+        (it, convert) => (isAbsent(it) ? it : toPlain(settled(convert(copyOf(it))))),
+        value,
+      );
+    return {
+      older: { ...registry.fieldOf(schema), optional, isFile, isNullable, origin },
+      olderSchema: (newer) => replacedBy(schema, newer),
+      down,
+      up: chain(changes.map(converting)),
+      // The value need not be one that the function was written for.
+      olderValue(value) {
+        try {
+          return down(value);
+        } catch {
+          return undefined;
+        }
+      },
+    };
+  },
+};
+
+function converting({ schema, up }: Change): Upgrade {
+  const read = oldValueReader(schema);
+  return (sent, run) => (isAbsent(sent) ? sent : runUp(run.path, up, read(sent, run)));
+}
+
+function isAbsent(value: unknown): boolean {
+  return value === undefined || value === null;
+}

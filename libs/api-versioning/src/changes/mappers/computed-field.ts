@@ -1,0 +1,72 @@
+import { isRecord } from '../../support/is-record.js';
+import type { RemovedField } from '../history/step.js';
+import type { Fields, TypeNode } from '../model/type-node.js';
+import { copyOf, type Data, LOADED, settled, toPlain } from '../values/plain.js';
+import type { FieldsOf } from '../values/sample-values.js';
+import { unmoved } from './nesting.js';
+import type { Trace } from './trace.js';
+
+/**
+ * The value of a removed field, or a fallback. A function that reads a required field which the object lacks, as
+ * after `?fields=id`, would invent one, so the field is left out then.
+ */
+export function valueOf(
+  { value, source, unavailable }: Pick<RemovedField, 'value' | 'source' | 'unavailable'>,
+  own: Fields,
+  fieldsOf: FieldsOf,
+): (data: Data, trace: Trace) => unknown {
+  if (typeof value !== 'function') return () => toPlain(value);
+  const compute = value as (data: unknown) => unknown;
+  // Where the class requires all that the base does, the passes over its objects notice what lacks.
+  const mayLackUnseen =
+    unavailable.length > 0 ||
+    [...source].some(([name, { optional }]) => !optional && own.get(name)?.optional);
+
+  return (given, trace) => {
+    const data = copyOf(unmoved(given)) as Data;
+    if (!mayLackUnseen && !trace.hasPartial) return toPlain(settled(compute(data)));
+    let isLacking = false;
+    const watch = (object: object, fields: Fields, hidden: readonly string[] = []): object =>
+      new Proxy(object, {
+        get(target, key) {
+          const item: unknown = Reflect.get(target, key);
+          if (typeof key !== 'string') return item;
+          const field = fields.get(key);
+          if (item === undefined && (field?.optional === false || hidden.includes(key)))
+            isLacking = true;
+          return field ? within(item, field.type) : item;
+        },
+      });
+    const within = (item: unknown, type: TypeNode): unknown => {
+      if (Array.isArray(item))
+        return item.map((it) => within(it, 'item' in type ? type.item : type));
+      const inner = type.kind === 'oneOrList' ? type.item : type;
+      return isRecord(item) && inner.kind === 'model' ? watch(item, fieldsOf(inner)) : item;
+    };
+    try {
+      const result = toPlain(settled(compute(watch(data, source, unavailable))));
+      return isLacking ? undefined : result;
+    } catch (error) {
+      if (isLacking) return undefined;
+      throw error;
+    }
+  };
+}
+
+/** The value of a removed field with a `load`, which the loader has put on its object. */
+export function loadedValueOf({ change }: RemovedField): (data: Data, trace: Trace) => unknown {
+  return (data, trace) => {
+    const loaded = Reflect.get(data, LOADED) as Map<object, unknown> | undefined;
+    if (loaded?.has(change) || trace.skipsLoads) return loaded?.get(change);
+    throw new NotLoadedError(change);
+  };
+}
+
+/** A field has to be loaded, in work that cannot wait for that. */
+export class NotLoadedError extends Error {
+  constructor({ models, field }: RemovedField['change']) {
+    super(
+      `${models[0]?.name}.${field} has a "load", which has not run for this object. Outside a request, use downgradeAsync().`,
+    );
+  }
+}

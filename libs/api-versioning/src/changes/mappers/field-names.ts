@@ -1,0 +1,76 @@
+import { excerpt } from '../../negotiation/http-syntax.js';
+import { isRecord } from '../../support/is-record.js';
+import { followDown, followUp, startsWith } from '../history/field-way.js';
+import type { History } from '../history/history.js';
+import type { TypeNode } from '../model/type-node.js';
+import type { UpgradeRun } from '../values/upgrade-run.js';
+
+/** Gives what a name is on the other side: none if it has no field there, several if that has split. */
+type Rename = (name: string) => readonly string[];
+
+// A direction may stand before a name, as in `-title`, or after it, as in `title:desc` and `title desc`.
+const TERM = /^(\s*[-+]?)([^\s:]+)(.*)$/s;
+const MAX_NAMES = 1000;
+const MAX_PATH_LENGTH = 16;
+
+/** Translates a value that names the fields of a model, between two versions. */
+export class FieldNames {
+  private readonly known = new Map<string, readonly string[]>();
+
+  constructor(
+    private readonly history: History,
+    private readonly model: TypeNode,
+    private readonly older: number,
+    private readonly newer: number,
+  ) {}
+
+  /** As the older version says it, without the fields that it lacks. `undefined` if none is left. */
+  down(value: unknown): unknown {
+    return renamed(value, (name) => {
+      const { path, isGone } = this.wayOf(name.split('.'));
+      return isGone ? [] : [path.join('.')];
+    });
+  }
+
+  /** As the newer version says it. A name that no version has is for the app to judge. */
+  up(value: unknown, run: UpgradeRun): unknown {
+    let count = 0;
+    return renamed(value, (name) => {
+      if (++count > MAX_NAMES)
+        throw run.error('isIn', `must not name more than ${MAX_NAMES} fields`);
+      const names = this.known.get(name) ?? this.newerNames(name);
+      if (names.length === 0) throw run.error('isIn', `must not name ${excerpt(name)}`);
+      if (this.known.size < MAX_NAMES && name.length < 100) this.known.set(name, names);
+      return names;
+    });
+  }
+
+  // A later field's name would pass upward as it is, but does not come back down as itself.
+  private newerNames(name: string): string[] {
+    const path = name.split('.');
+    if (path.length > MAX_PATH_LENGTH) return [];
+    return followUp(this.history, this.model, path, this.older, this.newer).flatMap((it) => {
+      const back = this.wayOf(it);
+      return !back.isGone && startsWith(back.path, path) ? [it.join('.')] : [];
+    });
+  }
+
+  private wayOf(path: readonly string[]): ReturnType<typeof followDown> {
+    return followDown(this.history, this.model, path, this.newer, this.older);
+  }
+}
+
+function renamed(value: unknown, rename: Rename): unknown {
+  if (Array.isArray(value)) return value.flatMap((it) => renamed(it, rename) ?? []);
+  // As in `?sort[title]=desc`.
+  if (isRecord(value))
+    return Object.fromEntries(
+      Object.entries(value).flatMap(([key, it]) => rename(key).map((name) => [name, it])),
+    );
+  if (typeof value !== 'string') return value;
+  const terms = value.split(',').flatMap((term) => {
+    const [, before = '', name, after = ''] = TERM.exec(term) ?? [];
+    return name === undefined ? [term] : rename(name).map((it) => before + it + after);
+  });
+  return terms.length > 0 ? terms.join(',') : undefined;
+}

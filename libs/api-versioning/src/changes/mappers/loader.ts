@@ -1,0 +1,190 @@
+import type { Eventually } from '../../support/eventually.js';
+import { groupBy } from '../../support/group-by.js';
+import type { ChangeList } from '../declaration/change-list.js';
+import type { History } from '../history/history.js';
+import type { Reach } from '../history/reach.js';
+import type { RemovedField } from '../history/step.js';
+import type { JsonSchema } from '../model/json-schema.js';
+import { type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
+import type { ModelRegistry } from '../readers/model-registry.js';
+import { type Data, LOADED, toPlain } from '../values/plain.js';
+import { NotLoadedError } from './computed-field.js';
+import type { Downgrader, Span } from './downgrader.js';
+import type { Locator } from './locator.js';
+import type { Services } from './services.js';
+import type { Trace } from './trace.js';
+
+/** What the loader works with. */
+export interface LoaderParts {
+  readonly changes: ChangeList;
+  readonly registry: ModelRegistry;
+  readonly history: History;
+  readonly reach: Reach;
+  readonly downgrader: Downgrader;
+  readonly locator: Locator;
+}
+
+/** One payload on its way down. */
+interface Descent {
+  readonly trace: Trace;
+  readonly services: Services;
+  /** How many loads have led to it. */
+  readonly depth: number;
+}
+
+const MAX_NESTED_LOADS = 10;
+
+/**
+ * Takes a payload down past removed fields that have a `load`. The mappers cannot wait, so the
+ * payload stops at each such version, where one walk finds the objects and each is handed its value.
+ */
+export class Loader {
+  /** Newest first. */
+  private readonly versions: readonly number[];
+  private readonly lists = new WeakMap<JsonSchema, TypeNode>();
+  private readonly declared = new WeakMap<TypeNode, (RemovedField & { version: number })[]>();
+
+  constructor(private readonly parts: LoaderParts) {
+    const loads = parts.changes.ofKind('fieldRemoved').filter(({ change }) => change.load);
+    this.versions = [...new Set(loads.map(({ version }) => version))].reverse();
+  }
+
+  /** Whether any model has a `load` between two versions. */
+  hasLoads(newer: number, older: number): boolean {
+    return this.versions.some((it) => older < it && it <= newer);
+  }
+
+  /** A field with a `load` that a type's declared models have between two versions. */
+  loadIn(type: TypeNode, newer: number, older: number): RemovedField | undefined {
+    let loads = this.declared.get(type);
+    if (!loads) {
+      loads = this.parts.reach
+        .of(type)
+        .models.flatMap((model) => this.loadsOf(model, Infinity, -1));
+      this.declared.set(type, loads);
+    }
+    return loads.find(({ version }) => older < version && version <= newer);
+  }
+
+  /** Maps data whose models the trace knows. It waits only if something has to be loaded. */
+  downgrade(
+    type: TypeNode,
+    data: unknown,
+    trace: Trace,
+    [newer, older, copies]: Span,
+    services: Services | undefined,
+  ): Eventually<unknown> {
+    const inOnePass = (): unknown => this.pass(data, trace, newer, older, copies);
+    trace.skipsLoads = !services;
+    if (!services || !this.hasLoads(newer, older)) return inOnePass();
+    try {
+      if (!this.loadIn(type, newer, older)) return inOnePass();
+    } catch (error) {
+      // It was an instance that only its class gave away.
+      if (!(error instanceof NotLoadedError)) throw error;
+    }
+    return this.inStages(data, newer, older, { trace, services, depth: 0 });
+  }
+
+  private async inStages(
+    given: unknown,
+    newer: number,
+    older: number,
+    descent: Descent,
+  ): Promise<unknown> {
+    let [data, at] = [given, newer];
+    for (const version of this.versions.filter((it) => older < it && it <= newer)) {
+      data = this.pass(data, descent.trace, at, version, data === given);
+      data = await this.withLoaded(data, version, descent);
+      at = version;
+    }
+    return this.pass(data, descent.trace, at, older, data === given);
+  }
+
+  private async withLoaded(data: unknown, version: number, descent: Descent): Promise<unknown> {
+    const { trace } = descent;
+    const met: [Model, Data][] = (trace.met = []);
+    const copy = this.pass(data, trace, version, version, true);
+    trace.met = undefined;
+    const needs = [...groupBy(met, ([model]) => model)].flatMap(([model, group]) =>
+      this.loadsOf(model, version, version - 1).flatMap(({ change }) =>
+        group.map(([, object]) => ({ change, object })),
+      ),
+    );
+    const loading = [...groupBy(needs, ({ change }) => change)].map(async ([change, group]) => {
+      const objects = [...new Set(group.map(({ object }) => object))];
+      return { change, objects, values: await this.load(change, objects, version, descent) };
+    });
+    for (const { change, objects, values } of await Promise.all(loading)) {
+      for (const [at, object] of objects.entries()) {
+        const loaded = (Reflect.get(object, LOADED) ?? new Map()) as Map<object, unknown>;
+        Reflect.set(object, LOADED, loaded.set(change, values[at]));
+      }
+    }
+    return copy;
+  }
+
+  // What it gives comes from today's code, so it goes the way of a handler's value down to this version.
+  private async load(
+    { models, field, schema, inject = [], load }: RemovedField['change'],
+    objects: readonly Data[],
+    version: number,
+    { trace, services, depth }: Descent,
+  ): Promise<unknown[]> {
+    const subject = `The "load" of ${models[0]?.name}.${field}`;
+    if (depth === MAX_NESTED_LOADS)
+      throw new Error(
+        `${subject} is needed by what ${depth} loads in a row gave. Do they form a circle?`,
+      );
+    const providers = await services.inject(inject);
+    const values: unknown = await load?.(objects.map(toPlain), ...providers);
+    if (!Array.isArray(values) || values.length !== objects.length) {
+      const given = Array.isArray(values) ? `${values.length} values` : 'no list';
+      throw new Error(
+        `${subject} gave ${given} for ${objects.length} objects. It must give one value for each, in order.`,
+      );
+    }
+    const type = this.listOf(schema);
+    const list = services.serialize([...(values as unknown[])], type) as object;
+    this.parts.locator.noteClasses(list, values, trace);
+    trace.declared.set(list, type);
+    const nested = { trace, services, depth: depth + 1 };
+    const inVersion = await this.inStages(list, Infinity, version, nested);
+    return (await this.withLoaded(inVersion, version, nested)) as unknown[];
+  }
+
+  // One for each schema, so that what is compiled for it is kept.
+  private listOf(schema: JsonSchema): TypeNode {
+    const list = this.lists.get(schema) ?? {
+      kind: 'list',
+      item: this.parts.registry.fieldOf(schema).type,
+    };
+    this.lists.set(schema, list);
+    return list;
+  }
+
+  private loadsOf(
+    model: Model,
+    newer: number,
+    older: number,
+  ): (RemovedField & { version: number })[] {
+    return this.parts.history
+      .between(model, newer, older)
+      .flatMap((step) =>
+        step.kind === 'fields'
+          ? step.removed.flatMap((it) => (it.load ? [{ ...it, version: step.version }] : []))
+          : [],
+      );
+  }
+
+  private pass(
+    data: unknown,
+    trace: Trace,
+    newer: number,
+    older: number,
+    copies: boolean,
+  ): unknown {
+    const map = this.parts.downgrader.compile(UNKNOWN, newer, older, copies);
+    return map ? map(data, trace) : data;
+  }
+}

@@ -1,0 +1,49 @@
+import { isRecord } from '../../support/is-record.js';
+import type { ReshapeStep } from '../history/step.js';
+import type { Field, Fields } from '../model/type-node.js';
+import { type Data, filterKeys, settled, toPlain } from '../values/plain.js';
+import type { FieldsOf } from '../values/sample-values.js';
+import { judgedResult } from './partial-call.js';
+
+/** Takes one object of a response down through a `Change.modelReshaped`. */
+export function reshapeDown(step: ReshapeStep, data: Data, fieldsOf: FieldsOf): unknown {
+  const { change, extras, omitted } = step;
+  const given = extras.length > 0 ? filterKeys(data, (key) => !extras.includes(key)) : data;
+  const result = downFromPart(step, given, fieldsOf) ?? toPlain(settled(change.down(given)));
+  if (result === undefined)
+    throw new Error(
+      `The "down" of Change.modelReshaped(${change.models[0]?.name}) returned nothing.`,
+    );
+  if (!isRecord(result) || extras.length + omitted.length === 0) return result;
+  return {
+    ...filterKeys(result, (key) => !omitted.includes(key)),
+    ...filterKeys(data, (key) => extras.includes(key)),
+  };
+}
+
+// An object that lacks required fields, as after `?fields=id`, lacks what is made of them too.
+function downFromPart(
+  { change, whole }: ReshapeStep,
+  given: Data,
+  fieldsOf: FieldsOf,
+): Data | undefined {
+  const absent = lackingFields(whole, given);
+  if (absent.size === 0) return undefined;
+  const call = (overrides: Data): Data =>
+    toPlain(settled(change.down(toPlain({ ...given, ...overrides })))) as Data;
+  return judgedResult({ call, present: new Map(), absent, fieldsOf }, ({ value, followsAbsent }) =>
+    followsAbsent ? undefined : value,
+  );
+}
+
+// A store may leave a nullable field unset, so that alone does not make an object a part.
+function lackingFields(fields: Fields, data: Data): Fields {
+  const lacking = new Map<string, Field>();
+  let isPart = false;
+  for (const [name, field] of fields) {
+    if (field.optional || data[name] !== undefined) continue;
+    lacking.set(name, field);
+    isPart ||= !field.isNullable;
+  }
+  return isPart ? lacking : new Map();
+}

@@ -1,0 +1,239 @@
+import { isDate } from 'node:util/types';
+import type { FieldError } from '../../nest/validation-pipe.js';
+import { isRecord } from '../../support/is-record.js';
+import type { History } from '../history/history.js';
+import type { Reach } from '../history/reach.js';
+import type { ReshapeStep } from '../history/step.js';
+import { schemaFactsOf } from '../model/stand-in.js';
+import { type Fields, innermost, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
+import { initialValues } from '../readers/class-fields.js';
+import type { ClassTools } from '../readers/class-tools.js';
+import type { ModelRegistry } from '../readers/model-registry.js';
+import type { Leniency } from '../readers/zod-lenient.js';
+import { copyError, InputError, nest, renameError, withoutRules } from '../values/input-error.js';
+import { fromText, scalarSchemaOf } from '../values/old-value.js';
+import { type Data, filterKeys, isContainer, mapValues, toPlain } from '../values/plain.js';
+import { runUp, type UpgradeRun } from '../values/upgrade-run.js';
+import type { Past } from './client-names.js';
+import { fromSchemaReader } from './from-schema.js';
+import { type PartialUpdate, upgradePartialUpdate } from './partial-update.js';
+
+/** What the upgrade of a reshaped model reads. */
+export interface ReshapeParts {
+  readonly registry: ModelRegistry;
+  readonly history: History;
+  readonly reach: Reach;
+  readonly tools: ClassTools;
+}
+
+/** A copy of an old object, as it was sent and as `from` types it. */
+interface OldObject {
+  readonly sent: Data;
+  readonly instance: Data;
+  /** Set where a schema has checked it on the way. */
+  readonly errors?: FieldError[];
+}
+
+/** Takes the objects of requests up through one `Change.modelReshaped`. */
+export class ReshapeUpgrade {
+  /** The fields that the `from` class still describes, by their names on the wire. */
+  private readonly described: Fields;
+  /** Those that the app's pipe alone checks: their class has moved on since, or holds this very model. */
+  private readonly early: ReadonlySet<string>;
+  /** Set where `from` is a schema. */
+  private readonly readBySchema?: ReturnType<typeof fromSchemaReader>;
+
+  constructor(
+    private readonly parts: ReshapeParts,
+    private readonly model: Model,
+    private readonly step: ReshapeStep,
+    private readonly pastOf: (name: string) => Past,
+    private readonly isMerged: boolean,
+  ) {
+    const { registry, history, reach } = parts;
+    const { change, version, omitted } = step;
+    const from = registry.modelOf(change.from);
+    // A `from` class that derives from the model has moved on with it.
+    const then = history.fieldsAt(from, version);
+    this.described = new Map(
+      [...from.fields].filter(
+        ([name, field]) => then.get(name) === field && !omitted.includes(name),
+      ),
+    );
+    const holdsItself = (type: TypeNode): boolean =>
+      reach
+        .of(type)
+        .models.some((nested) =>
+          history
+            .stepsOf(nested)
+            .some((other) => other.kind === 'reshape' && other.change === change),
+        );
+    this.early = new Set(
+      [...this.described]
+        .filter(([, { type }]) => reach.isChanged(type, Infinity, version) || holdsItself(type))
+        .map(([name]) => name),
+    );
+    const { schema } = schemaFactsOf(change.from) ?? {};
+    const leniencyOf = (name: string): Leniency => ({
+      mayBeAbsent: isMerged,
+      isUnchecked: !this.described.has(name) || this.early.has(name),
+      skippedRules: pastOf(name).skippedRules,
+    });
+    this.readBySchema = schema && fromSchemaReader(schema, leniencyOf, isMerged);
+  }
+
+  apply(source: Data, run: UpgradeRun): Data {
+    const { extras, omitted, older, newer } = this.step;
+    const isUnknown = (key: string): boolean =>
+      !older.has(key) && (older.size > extras.length || newer.has(key));
+    for (const key of Object.keys(source).filter(isUnknown)) run.noteUnknown(key, this.model);
+    const sent = filterKeys(source, (key) => !isUnknown(key) && !extras.includes(key));
+
+    const made = this.isMerged ? this.upFromPart(sent, run) : this.up(this.checked(sent, run), run);
+    const kept = filterKeys(made, (key, value) => value !== undefined && !omitted.includes(key));
+    return {
+      ...mapValues(kept, (value, key) => this.withDefaults(value, key, run)),
+      ...filterKeys(source, (key) => extras.includes(key)),
+    };
+  }
+
+  private checked(sent: Data, run: UpgradeRun): OldObject {
+    const old = this.read(sent, run);
+    const errors = old.errors ?? this.validate(old.instance);
+    if (errors.length > 0) throw new InputError(nest(errors, run.path));
+    return old;
+  }
+
+  private upFromPart(sent: Data, run: UpgradeRun): Data {
+    const { step, parts } = this;
+    this.checked(sent, run);
+    const update: PartialUpdate = {
+      step,
+      sent,
+      call: (overrides) => this.up(this.read(sent, run), run, overrides),
+      fieldsOf: (model) => parts.history.fieldsAt(model, step.version),
+      clientNameOf: (name) => this.pastOf(name).name,
+    };
+    return upgradePartialUpdate(update, run);
+  }
+
+  private up({ sent, instance }: OldObject, run: UpgradeRun, overrides: Data = {}): Data {
+    const { change } = this.step;
+    const old = this.argumentOf(sent, instance, overrides);
+    const names = new Map(Object.keys(sent).map((name) => [old[name], name]));
+    const made = runUp(run.path, change.up, old);
+    if (!isRecord(made))
+      throw new Error(
+        `The "up" of Change.modelReshaped(${change.models[0]?.name}) must return an object.`,
+      );
+    // The newest class is going to transform the value too, and expects it as a client sends it.
+    return mapValues(made, (value, key) => {
+      if (value === old[key] && key in sent && this.step.newer.get(key)?.isTransformed)
+        return sent[key];
+      const name = isContainer(value) ? names.get(value) : undefined;
+      if (name === undefined) return value;
+      return isDate(value) ? sent[name] : toPlain(value);
+    });
+  }
+
+  // An object that `up` makes never went through its own model's changes of this version.
+  private withDefaults(value: unknown, key: string, { method }: UpgradeRun): unknown {
+    const { newer, older, version } = this.step;
+    const type = newer.get(key)?.type;
+    const model = type && innermost(type);
+    if (this.isMerged || older.has(key) || model?.kind !== 'model') return value;
+    const defaults = this.parts.history
+      .between(model, version, version - 1)
+      .flatMap((step) => (step.kind === 'fields' ? step.added : []))
+      .filter((it) => it.default !== undefined && !(method === 'PUT' && it.onPut === 'omit'));
+    const fill = (item: unknown): unknown =>
+      isRecord(item)
+        ? {
+            ...item,
+            ...Object.fromEntries(
+              defaults
+                .filter(({ field }) => item[field] === undefined)
+                .map((it) => [it.field, toPlain(it.default)]),
+            ),
+          }
+        : item;
+    if (defaults.length === 0 || type?.kind === 'map') return value;
+    return Array.isArray(value) ? value.map(fill) : fill(value);
+  }
+
+  private read(given: Data, run: UpgradeRun): OldObject {
+    const { readBySchema } = this;
+    const sent = toPlain(given) as Data;
+    const typed = mapValues(sent, (value, name) => {
+      if (this.early.has(name)) return outline(value);
+      const field = this.described.get(name);
+      if (!run.isText || !field?.scalar || field.isTransformed) return value;
+      return fromText(value, scalarSchemaOf(field));
+    });
+    if (!readBySchema)
+      return { sent, instance: runUp(run.path, (data) => this.instanceOf(data), typed) };
+    const { instance, errors } = runUp(run.path, readBySchema, typed);
+    const named = errors.map((error) => renameError(error, this.pastOf(error.property).name));
+    return { sent, instance, errors: named };
+  }
+
+  private instanceOf(typed: Data): Data {
+    const { from } = this.step.change;
+    const { transformer } = this.parts.tools;
+    if (transformer) return transformer.plainToInstance(from, typed) as Data;
+    return Object.assign(
+      Object.create(from.prototype as object) as Data,
+      initialValues(from),
+      typed,
+    );
+  }
+
+  private validate(instance: Data): FieldError[] {
+    const options = {
+      skipUndefinedProperties: this.isMerged,
+      forbidUnknownValues: false,
+      validationError: { target: false },
+    };
+    const errors = this.parts.tools.validator?.validateSync(instance, options) ?? [];
+    return errors.flatMap((error) => {
+      const [name] =
+        [...this.described].find(([key, { property = key }]) => property === error.property) ?? [];
+      // A nested class has the newest version's rules, which hold only once the upgrade is through.
+      const isEarly = name !== undefined && this.early.has(name);
+      if (name === undefined || (isEarly && !error.constraints)) return [];
+      const past = this.pastOf(name);
+      const held = withoutRules(
+        isEarly ? copyError(error, { children: [] }) : error,
+        past.skippedRules,
+      );
+      return held ? [renameError(held, past.name)] : [];
+    });
+  }
+
+  // What was sent, with the class's types and defaults. A partial update gets no default.
+  private argumentOf(sent: Data, instance: Data, overrides: Data): Data {
+    const old = Object.assign(
+      Object.create(this.step.change.from.prototype as object) as Data,
+      sent,
+      overrides,
+    );
+    const writable = { writable: true, configurable: true };
+    for (const [name, { property = name, type }] of this.described) {
+      const value = instance[property];
+      const isPartOfUpdate = this.isMerged && (!(name in sent) || modelsAt(type).length > 0);
+      const staysAsSent = this.early.has(name) || isPartOfUpdate || name in overrides;
+      if (value !== undefined && !staysAsSent)
+        Object.defineProperty(old, name, { ...writable, value, enumerable: true });
+      if (property !== name)
+        Object.defineProperty(old, property, { ...writable, value: old[name] });
+    }
+    return old;
+  }
+}
+
+// Enough of a value for the rules of its own field, so that what lies deeper is not read at each level.
+function outline(value: unknown, depth = 2): unknown {
+  if (Array.isArray(value)) return depth === 0 ? [] : value.map((item) => outline(item, depth - 1));
+  if (!isRecord(value)) return value;
+  return depth === 0 ? {} : mapValues(value, (item) => outline(item, depth - 1));
+}

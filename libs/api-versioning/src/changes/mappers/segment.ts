@@ -1,0 +1,178 @@
+import type { FieldStep } from '../history/step.js';
+import { type Fields, type TypeNode, UNKNOWN } from '../model/type-node.js';
+import { chain, KeyRules } from '../values/key-rules.js';
+import { type Data, put, toPlain } from '../values/plain.js';
+import type { FieldsOf } from '../values/sample-values.js';
+import { loadedValueOf, valueOf } from './computed-field.js';
+import type { Mapper, Trace } from './trace.js';
+
+/** Gives the mapper of a type between two versions; `undefined` if there is nothing to do. */
+export type Compile = (
+  type: TypeNode,
+  newer: number,
+  older: number,
+  copies: boolean,
+) => Mapper | undefined;
+
+/** The way of one field through a segment. */
+interface Track {
+  readonly source: string | ((data: Data, trace: Trace) => unknown);
+  readonly mappers: Mapper[];
+  type: TypeNode;
+  /** The version whose shape the value has after its mappers. */
+  version: number;
+  /** Whether the value may still be the handler's own. */
+  borrowed: boolean;
+}
+
+/** What a pass does with one key of an object. */
+interface Rule {
+  /** Missing for a field that the older version lacks. */
+  readonly name?: string;
+  readonly map?: Mapper;
+  readonly isRequired: boolean;
+}
+
+/**
+ * Fuses the field changes of many versions into one pass over an object.
+ *
+ * No object is at hand while it is built. Each field starts a track, which `add` takes through one
+ * step after another: a rename files the track under its older name, an addition ends it, a removal
+ * starts one whose value is computed, and a change of value appends a function. `finish` turns the
+ * tracks around, into a rule for each key of the newest object. After `a` became `b` and `b` became
+ * `c`, all that is left is the rule "write `c` as `a`".
+ *
+ * A nested model is mapped as late as can be, by `advance`: once at the end, unless a function of
+ * some version has to see it in that version's shape first.
+ */
+export class Segment {
+  /** By the field's name after the steps so far. */
+  private tracks = new Map<string, Track>();
+  private hasSteps = false;
+
+  constructor(
+    private readonly compile: Compile,
+    private readonly fields: Fields,
+    private readonly version: number,
+    /** Whether the result must share nothing with the source. */
+    private readonly copies: boolean,
+  ) {
+    for (const [name, { type }] of fields) {
+      this.tracks.set(name, { source: name, mappers: [], type, version, borrowed: copies });
+    }
+  }
+
+  /** Whether the source is, as it stands, plain data in the shape of a version. */
+  isIdle(version: number): boolean {
+    if (this.copies || this.hasSteps) return false;
+    return [...this.fields.values()].every(
+      ({ type }) => !this.compile(type, this.version, version, false),
+    );
+  }
+
+  add(
+    { version, newer, whole, older, altered, added, renamed, removed }: FieldStep,
+    fieldsOf: FieldsOf,
+  ): void {
+    this.hasSteps = true;
+    for (const { field, down, fallback } of altered.toReversed()) {
+      const track = this.tracks.get(field);
+      if (!track || !(down ?? fallback)) continue;
+      this.advance(track, version);
+      if (down) track.mappers.push(down);
+      if (!fallback) continue;
+      const compute = valueOf({ value: fallback, source: whole, unavailable: [] }, whole, fieldsOf);
+      // Such a step starts its segment, so the field is still under its own name.
+      const { property = field } = newer.get(field) ?? {};
+      const map = chain(track.mappers);
+      const source = (data: Data, trace: Trace): unknown => {
+        const own = data[field in data ? field : property];
+        const value = map && own !== undefined ? map(own, trace) : own;
+        return value === null ? compute(data, trace) : value;
+      };
+      this.tracks.set(field, { ...track, source, mappers: [] });
+    }
+    for (const { field } of added) this.tracks.delete(field);
+    this.tracks = new Map(
+      [...this.tracks].map(([name, track]) => [renamed.get(name) ?? name, track]),
+    );
+    for (const it of removed) {
+      if (it.value === undefined && !it.load) continue;
+      const source = it.load ? loadedValueOf(it) : valueOf(it, whole, fieldsOf);
+      this.tracks.set(it.field, { source, mappers: [], type: UNKNOWN, version, borrowed: false });
+    }
+    for (const [name, track] of this.tracks) track.type = older.get(name)?.type ?? track.type;
+  }
+
+  /** The pass, which leaves all that the object holds in the shape of a version. */
+  finish(version: number): (data: Data, trace: Trace) => Data {
+    const { fields, tracks } = this;
+    const isRequired = (name: string): boolean => fields.get(name)?.optional === false;
+    const byKey = new Map<string, Rule>();
+    for (const name of [...fields.keys(), ...tracks.keys()])
+      byKey.set(name, { name: undefined, map: undefined, isRequired: isRequired(name) });
+    const computed: {
+      name: string;
+      compute: (data: Data, trace: Trace) => unknown;
+      map?: Mapper;
+    }[] = [];
+    for (const [name, track] of tracks) {
+      this.advance(track, version);
+      const { source } = track;
+      const map = chain(track.mappers);
+      if (typeof source === 'string')
+        byKey.set(source, { name, map, isRequired: isRequired(source) });
+      else computed.push({ name, compute: source, map });
+    }
+    // With no serializer to apply `@Expose({ name })`, a field goes out under its property's name.
+    for (const [name, { property = name }] of fields) {
+      const rule = byKey.get(name);
+      if (rule && !byKey.has(property))
+        byKey.set(property, { ...rule, name: rule.name === name ? property : rule.name });
+    }
+    const rules = new KeyRules(byKey);
+    const { lastKeys, lastRules } = rules;
+    const required = [...fields.keys()].filter(isRequired).length;
+    const undeclared = this.compile(UNKNOWN, this.version, version, this.copies);
+
+    return (data, trace) => {
+      const result: Data = {};
+      let at = 0;
+      let present = 0;
+      for (const key in data) {
+        if (!Object.prototype.hasOwnProperty.call(data, key)) continue;
+        const rule = lastKeys[at] === key ? lastRules[at] : rules.lookUp(key, at);
+        at++;
+        const value = data[key];
+        if (value === undefined) continue;
+        if (!rule) {
+          const mapped = undeclared ? undeclared(value, trace) : value;
+          if (mapped !== undefined) put(result, key, mapped);
+          continue;
+        }
+        if (rule.isRequired) present++;
+        const { name, map } = rule;
+        if (name === undefined) continue;
+        result[name] = !map || (map === toPlain && isOwnCopy(value)) ? value : map(value, trace);
+      }
+      if (present < required) trace.hasPartial = true;
+      for (const { name, compute, map } of computed) {
+        const value = compute(data, trace);
+        if (value !== undefined) result[name] = map ? map(value, trace) : value;
+      }
+      return result;
+    };
+  }
+
+  private advance(track: Track, version: number): void {
+    const map = this.compile(track.type, track.version, version, track.borrowed);
+    if (map) track.mappers.push(map);
+    track.version = version;
+    track.borrowed = false;
+  }
+}
+
+// Most values are, which saves a call for each.
+function isOwnCopy(value: unknown): boolean {
+  return typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
+}

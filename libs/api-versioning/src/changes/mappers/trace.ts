@@ -1,0 +1,23 @@
+import type { Model, TypeNode } from '../model/type-node.js';
+
+/** What is known of the objects of one response. */
+export class Trace {
+  /** The declared types of the values that an envelope holds. */
+  readonly declared = new Map<object, TypeNode>();
+  /** The models of objects whose place does not tell. `undefined` says that one is no model. */
+  readonly models = new Map<object, Model | undefined>();
+  /** Whether any object so far has lacked a required field. */
+  hasPartial = false;
+  /** While it is set, it gets each object of a model that a pass makes. */
+  met?: [Model, Record<string, unknown>][];
+  /** Whether fields that have to be loaded are left out. */
+  skipsLoads = false;
+
+  constructor(
+    /** Whether to note every object's model, because a function is about to move them around. */
+    readonly notesAll = false,
+  ) {}
+}
+
+/** Takes a value from one version's shape to an older one's. It never changes the value. */
+export type Mapper = (value: unknown, trace: Trace) => unknown;

@@ -1,0 +1,169 @@
+import type { ChangeOf } from '../declaration/change-data.js';
+import type { Alteration } from '../history/alterations/alteration.js';
+import type { FieldStep } from '../history/step.js';
+import { type Field, type Fields, type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
+import { chain, KeyRules } from '../values/key-rules.js';
+import { type Data, isContainer, toPlain } from '../values/plain.js';
+import type { Upgrade, UpgradeRun } from '../values/upgrade-run.js';
+import { keptAs } from './removed-input.js';
+
+/** Gives the upgrade of a field's type between two versions; `undefined` if there is nothing to do. */
+export type CompileUpgrade = (type: TypeNode, older: number, newer: number) => Upgrade | undefined;
+
+/** The way of one field through a segment. */
+interface Track {
+  /** The key that it comes in under. A later field has none. */
+  readonly source?: string;
+  /** Whether its upgrades make a value for a request that has none. */
+  hasDefault?: boolean;
+  /** What the client calls it. */
+  readonly clientName: string;
+  readonly upgrades: Upgrade[];
+  type: TypeNode;
+  /** The version whose shape the value has after its upgrades. */
+  version: number;
+}
+
+/** What a pass does with one key of an object. Without a name, the value is dropped. */
+interface Rule {
+  readonly name?: string;
+  readonly clientName?: string;
+  readonly upgrade?: Upgrade;
+  /** Whether only a later version has the key. */
+  readonly isLater?: boolean;
+}
+
+/**
+ * Fuses the field changes of many versions into one pass over an object of a request. Each field is
+ * followed through the steps once, which leaves a rule for its old key: a new name, and what to call.
+ */
+export class UpgradeSegment {
+  /** By the field's name after the steps so far. */
+  private tracks = new Map<string, Track>();
+  private readonly laterKeys = new Set<string>();
+
+  constructor(
+    private readonly compile: CompileUpgrade,
+    private readonly model: Model,
+    private readonly fields: Fields,
+    version: number,
+    clientNameOf: (name: string) => string,
+    /** Whether the object is merged into a stored one. */
+    private readonly isMerged: boolean,
+  ) {
+    for (const [name, { type }] of fields)
+      this.tracks.set(name, {
+        source: name,
+        clientName: clientNameOf(name),
+        upgrades: [],
+        type,
+        version,
+      });
+  }
+
+  add({ version, newer, renamed, added, removed, altered }: FieldStep): void {
+    for (const name of [...renamed.keys(), ...added.map(({ field }) => field)])
+      this.laterKeys.add(name).add(newer.get(name)?.property ?? name);
+    const fed = removed.flatMap(({ field, up }) => {
+      const track = this.tracks.get(field);
+      this.tracks.delete(field);
+      this.laterKeys.add(keptAs(field));
+      return track && up ? [[keptAs(field), track] as const] : [];
+    });
+    const newNames = new Map([...renamed].map(([to, from]) => [from, to]));
+    this.tracks = new Map(
+      [...this.tracks, ...fed].map(([name, track]) => [newNames.get(name) ?? name, track]),
+    );
+    for (const { field, up, default: given } of altered) {
+      const track = this.tracks.get(field);
+      if (!track) continue;
+      this.advance(track, version);
+      if (up) track.upgrades.push(up);
+      if (given) this.addDefault(track, given, newer.get(field));
+    }
+    for (const change of added) {
+      if (change.default === undefined) continue;
+      const field = newer.get(change.field);
+      const track = { clientName: change.field, upgrades: [], type: UNKNOWN, version };
+      this.tracks.set(change.field, track);
+      this.addDefault(track, { value: change.default }, field, (method) =>
+        getsDefault(change, field, method),
+      );
+    }
+    for (const [name, track] of this.tracks) track.type = newer.get(name)?.type ?? track.type;
+  }
+
+  /** The pass, which leaves all that the object holds in the shape of a version. */
+  finish(version: number): (data: Data, run: UpgradeRun) => Data {
+    // Copied onto an instance, `__proto__` would become the prototype and bring later fields with it.
+    const byKey = new Map<string, Rule>([['__proto__', {}]]);
+    for (const key of this.laterKeys) byKey.set(key, { isLater: true });
+    for (const key of this.fields.keys()) byKey.set(key, {});
+    const defaults: (Track & { name: string; upgrade: Upgrade })[] = [];
+    for (const [name, track] of this.tracks) {
+      this.advance(track, version);
+      const { source, clientName } = track;
+      const upgrade = chain(track.upgrades);
+      if (source !== undefined) byKey.set(source, { name, clientName, upgrade });
+      if (track.hasDefault && upgrade) defaults.push({ ...track, name, upgrade });
+    }
+    const rules = new KeyRules(byKey);
+    const { lastKeys, lastRules } = rules;
+
+    return (data, run) => {
+      const result: Data = {};
+      let at = 0;
+      for (const key in data) {
+        if (!Object.prototype.hasOwnProperty.call(data, key)) continue;
+        const rule = lastKeys[at] === key ? lastRules[at] : rules.lookUp(key, at);
+        at++;
+        const value = data[key];
+        if (!rule) result[key] = value;
+        else if (rule.name !== undefined)
+          result[rule.name] = rule.upgrade
+            ? run.under(rule.clientName ?? key, value, rule.upgrade)
+            : value;
+        else if (rule.isLater) run.noteUnknown(key, this.model);
+      }
+      for (const { source, name, clientName, upgrade } of defaults) {
+        if (source !== undefined && Object.hasOwn(data, source)) continue;
+        const value = run.under(clientName, undefined, upgrade);
+        if (value !== undefined) result[name] = value;
+      }
+      return result;
+    };
+  }
+
+  private addDefault(
+    track: Track,
+    { value, replacesNull, holdsInQuery }: NonNullable<Alteration['default']>,
+    field: Field | undefined,
+    appliesTo: (method?: string) => boolean = () => true,
+  ): void {
+    const { isMerged } = this;
+    if ((isMerged && !holdsInQuery) || field?.isUncertain) return;
+    // A `@Transform` expects the value as a client sends it.
+    const asText = field?.isTransformed && !isContainer(value) && value !== null;
+    track.hasDefault = true;
+    track.upgrades.push((sent, run) => {
+      const isAbsent = sent === undefined || (sent === null && replacesNull);
+      if (!isAbsent || (isMerged && !run.isQuery) || !appliesTo(run.method)) return sent;
+      return asText && run.isText ? `${value as string}` : toPlain(value);
+    });
+  }
+
+  private advance(track: Track, version: number): void {
+    const upgrade = this.compile(track.type, track.version, version);
+    if (upgrade) track.upgrades.push(upgrade);
+    track.version = version;
+  }
+}
+
+// For an object that replaces a stored one. In a PATCH that is an item of a nested list.
+function getsDefault(
+  { onPut }: ChangeOf<'fieldAdded'>,
+  field: Field | undefined,
+  method?: string,
+): boolean {
+  return method === 'PUT' ? onPut !== 'omit' : method !== 'PATCH' || !field?.optional;
+}

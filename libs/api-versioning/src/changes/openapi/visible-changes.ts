@@ -1,0 +1,121 @@
+import type { DeclaredVersion } from '../../catalog/declared-version.js';
+import type { Endpoint } from '../../routes/endpoint.js';
+import type { ChangeOf, Class, ModelChange } from '../declaration/change-data.js';
+import type { Declared } from '../declaration/change-list.js';
+import type { EndpointPlan } from '../http/endpoint-plan.js';
+import type { ModelChanges } from '../model-changes.js';
+import type { TypeNode } from '../model/type-node.js';
+import { type ChangeSummary, summarize } from '../readers/change-summary.js';
+import { schemaNameOfClass } from '../readers/class-fields.js';
+import { ApiSurface } from './api-surface.js';
+import { headersOf } from './declared-headers.js';
+
+/** The part of an API that a document or the discovery route shows. */
+export interface View {
+  readonly shows: (endpoint: Endpoint) => boolean;
+  /** Set for a contract, which also has the fields that Swagger does not know. */
+  readonly showsHiddenFields?: boolean;
+  /** Headers that it names outside its endpoints, in lower case. */
+  readonly requestHeaders?: readonly string[];
+  /** Set for the discovery route, which also tells of models that no route declares. */
+  readonly isWholeApi?: boolean;
+}
+
+/** Tells of the changes to a part of an API, and names nothing that lies outside it. */
+export class VisibleChanges {
+  private readonly shown: EndpointPlan[] = [];
+  private readonly leftOut: EndpointPlan[] = [];
+  private readonly shownModels: ApiSurface;
+  private readonly leftOutModels: ApiSurface;
+  private readonly allModels?: ApiSurface;
+  /** Whether an endpoint that is left out has an undeclared type, which could be any model. */
+  private readonly mayHideAnyModel: boolean;
+  private readonly byVersion = new Map<number, ChangeSummary[]>();
+
+  constructor(
+    private readonly models: ModelChanges,
+    plans: ReadonlyMap<Endpoint, EndpointPlan>,
+    private readonly view: View,
+  ) {
+    for (const [endpoint, plan] of plans)
+      (view.shows(endpoint) ? this.shown : this.leftOut).push(plan);
+    const declared = ({ types }: EndpointPlan): TypeNode[] => types.roots;
+    const withExtraModels = ({ types }: EndpointPlan): TypeNode[] => [
+      ...types.roots,
+      ...types.near.map((type) => models.registry.modelOf(type)),
+    ];
+    this.shownModels = new ApiSurface(
+      this.shown.flatMap(view.isWholeApi ? withExtraModels : declared),
+      models,
+      ({ isHidden }) => !isHidden || !!view.showsHiddenFields,
+    );
+    this.leftOutModels = new ApiSurface(this.leftOut.flatMap(withExtraModels), models);
+    if (view.isWholeApi)
+      this.allModels = new ApiSurface([...plans.values()].flatMap(withExtraModels), models);
+    this.mayHideAnyModel = this.leftOut
+      .flatMap(declared)
+      .some((type) => models.reach.of(type).isOpen);
+  }
+
+  /** What a version changed. */
+  of({ index }: DeclaredVersion): ChangeSummary[] {
+    let summaries = this.byVersion.get(index);
+    if (!summaries) {
+      const own = this.models.changes.all.filter(({ version }) => version === index);
+      summaries = own.flatMap((declared) => this.summaryOf(declared) ?? []);
+      this.byVersion.set(index, summaries);
+    }
+    return summaries;
+  }
+
+  private summaryOf(declared: Declared): ChangeSummary | undefined {
+    const { change, version } = declared;
+    if ('models' in change) {
+      const classes = change.models.flatMap((type) =>
+        this.classesToName({ ...declared, change }, type),
+      );
+      const models = [...new Set(classes.map(schemaNameOfClass))];
+      return models.length > 0 ? summarize(change, { models }) : undefined;
+    }
+    if ('handler' in change) {
+      const operations = this.shown
+        .filter((plan) => plan.changes.some((own) => own === declared))
+        .map(({ types: { endpoint } }) => `${endpoint.method} ${endpoint.localPath}`);
+      return operations.length > 0 ? summarize(change, { operations }) : undefined;
+    }
+    // The other kinds hold for every versioned route.
+    if (this.shown.length === 0 && !this.view.isWholeApi) return undefined;
+    if (change.kind === 'headerRenamed' && this.isHeaderLeftOut(change, version)) return undefined;
+    return summarize(change);
+  }
+
+  // A base that belongs to the routes that are left out goes by the names of its visible heirs.
+  private classesToName(declared: Declared<ModelChange>, type: Class): Class[] {
+    const changed = this.shownModels.classesChangedBy(declared, type);
+    if (changed.includes(type)) return [type];
+    if (this.mayHideAnyModel || this.leftOutModels.holds(type)) return changed;
+    const isUndeclared = this.allModels?.reaches(type) === false;
+    return changed.length > 0 || isUndeclared ? [type] : [];
+  }
+
+  // A header that no endpoint declares is read by a guard or by middleware, and so may concern all.
+  private isHeaderLeftOut(change: ChangeOf<'headerRenamed'>, version: number): boolean {
+    const name = this.newestNameOf(change, version);
+    const declares = ({ types }: EndpointPlan): boolean =>
+      headersOf(types, change.in).includes(name);
+    if (change.in === 'request' && this.view.requestHeaders?.includes(name)) return false;
+    return this.leftOut.some(declares) && !this.shown.some(declares);
+  }
+
+  private newestNameOf(change: ChangeOf<'headerRenamed'>, version: number): string {
+    let name = change.to.toLowerCase();
+    let namedIn = version;
+    for (const later of this.models.changes.ofKind('headerRenamed')) {
+      const isSame = later.change.in === change.in && later.change.from.toLowerCase() === name;
+      if (!isSame || later.version <= namedIn) continue;
+      name = later.change.to.toLowerCase();
+      namedIn = later.version;
+    }
+    return name;
+  }
+}

@@ -1,0 +1,79 @@
+// class-validator and class-transformer are optional peers; this is all that is used of them.
+import { loadOptional } from '../../nest/optional-peers.cjs';
+import type { FieldError } from '../../nest/validation-pipe.js';
+import type { Class } from '../declaration/change-data.js';
+import { type TransformerDecorators, TransformerStorage } from './transformer-storage.js';
+
+/** One decorator of class-validator. */
+export interface ValidationRule {
+  target: Class;
+  type: string;
+  /** As `isString`. */
+  name?: string;
+  propertyName: string;
+  each?: boolean;
+  groups?: readonly string[];
+  always?: boolean;
+  constraints?: unknown;
+  constraintCls?: unknown;
+}
+
+/** What is installed of the two. */
+export interface ClassTools {
+  readonly validator?: {
+    validateSync(object: object, options: object): FieldError[];
+    getMetadataStorage(): {
+      validationMetadatas: Map<Class, ValidationRule[]> | ValidationRule[];
+      getTargetValidatorConstraints(target: unknown): { name: string }[];
+    };
+  };
+  readonly transformer?: {
+    plainToInstance(type: Class, plain: object, options?: object): object;
+    instanceToPlain(value: unknown, options?: object): unknown;
+  };
+  readonly transformerStorage?: TransformerStorage;
+}
+
+/** Those that the app has. They are loaded on first use, which an app with no changes may never make. */
+export function classTools(): ClassTools {
+  let loaded: ClassTools | undefined;
+  const tools = (): ClassTools => (loaded ??= loadClassTools());
+  return {
+    get validator() {
+      return tools().validator;
+    },
+    get transformer() {
+      return tools().transformer;
+    },
+    get transformerStorage() {
+      return tools().transformerStorage;
+    },
+  };
+}
+
+function loadClassTools(): ClassTools {
+  const transformer = loadOptional('class-transformer') as
+    (ClassTools['transformer'] & TransformerDecorators) | undefined;
+  return {
+    validator: loadOptional('class-validator') as ClassTools['validator'],
+    transformer,
+    transformerStorage: transformer && new TransformerStorage(transformer),
+  };
+}
+
+/** All rules of class-validator. */
+export function validationRules({ validator }: ClassTools): ValidationRule[] {
+  const rules = validator?.getMetadataStorage().validationMetadatas ?? [];
+  return Array.isArray(rules) ? rules : [...rules.values()].flat();
+}
+
+/** The names under which a rule reports. `@Validate` has them from its constraint's class. */
+export function ruleNamesOf(
+  { type, name, constraintCls }: ValidationRule,
+  { validator }: ClassTools,
+): string[] {
+  if (!constraintCls) return [];
+  if (name) return [name];
+  const constraints = validator?.getMetadataStorage().getTargetValidatorConstraints(constraintCls);
+  return (constraints ?? []).map((it) => it.name || type);
+}

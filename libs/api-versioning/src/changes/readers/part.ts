@@ -1,0 +1,30 @@
+import type { Field } from '../model/type-node.js';
+
+/** Which side of a schema is meant: what it takes, or what it gives. */
+export type Side = 'input' | 'output';
+
+/** One level of a schema, whatever its vendor. Its nodes are the vendor's own objects. */
+export type Part = (
+  | {
+      readonly kind: 'object';
+      /** The object itself, without what wraps it. */
+      readonly node: object;
+      readonly fields: () => ReadonlyMap<string, { node: object; optional: boolean }>;
+      readonly isStrict: boolean;
+      readonly id?: string;
+      /** What its other keys hold. */
+      readonly rest?: object;
+    }
+  | { readonly kind: 'list' | 'map' | 'jsonText'; readonly item: object }
+  | { readonly kind: 'union'; readonly options: readonly object[]; readonly discriminator?: string }
+  | { readonly kind: 'intersection'; readonly options: readonly object[] }
+  | { readonly kind: 'scalar' | 'anything' | 'unknown' }
+) &
+  Pick<Field, 'values' | 'scalar' | 'isNullable' | 'isTransformed' | 'isFile' | 'rules'> & {
+    readonly hasDefault?: boolean;
+    /** Equal for the fields that schemas have from one another. */
+    readonly origin?: object;
+  };
+
+/** Reads one level. */
+export type PartReader = (node: object, side: Side) => Part;

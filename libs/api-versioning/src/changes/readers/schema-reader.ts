@@ -1,0 +1,217 @@
+import { SetupError } from '../../support/setup-error.js';
+import { type StandardSchema, standardSchemaOf } from '../../support/standard-schema.js';
+import type { Class } from '../declaration/change-data.js';
+import { mergedTypes } from '../model/merged-types.js';
+import { standInFor, standInOf } from '../model/stand-in.js';
+import {
+  type Discriminator,
+  type Field,
+  type Fields,
+  FREE_FORM,
+  lazyModel,
+  type Model,
+  modelsAt,
+  objectModelOf,
+  SCALAR,
+  type TypeNode,
+  UNKNOWN,
+} from '../model/type-node.js';
+import { oneOrUnionOf, unionOf } from '../model/union-of.js';
+import { jsonParts, jsonSchemaOf } from './json-parts.js';
+import type { Part, PartReader, Side } from './part.js';
+import { isAllOptional, isMappedZod, isZod, type ZodNode } from './zod-internals.js';
+import { zodPart } from './zod-parts.js';
+
+/** One schema while it is read. */
+interface Reading {
+  readonly read: PartReader;
+  readonly side: Side;
+  /** The schema that an object is, as far as its vendor tells. */
+  readonly schemaAt: (node: object) => StandardSchema | undefined;
+  /** How many more objects it may hold. A schema that a recursive function makes has no end. */
+  objectsLeft: number;
+  /** The lists and unions that are being read, one of which may hold itself. */
+  readonly open: Set<object>;
+}
+
+const MAX_OBJECTS = 2000;
+const UNNAMED = '{';
+
+/** Reads Standard Schemas into the same types as classes. It never throws for a schema that it cannot read. */
+export class SchemaReader {
+  private readonly types = {
+    input: new WeakMap<object, TypeNode>(),
+    output: new WeakMap<object, TypeNode>(),
+  };
+  private readonly models = new WeakMap<object, Model>();
+
+  /** `onModel` is told of each object, with the class that stands in for it. */
+  constructor(private readonly onModel: (standIn: Class, model: Model) => void) {}
+
+  /** The type of a schema, or of a class that stands for one; `undefined` for all else, and if it cannot be read. */
+  typeOf(given: unknown, side: Side = 'input'): TypeNode | undefined {
+    const schema = standardSchemaOf(given);
+    if (!schema) return undefined;
+    const type = this.types[side].get(schema) ?? this.readWhole(schema, side);
+    if (type) this.types[side].set(schema, type);
+    // A class gives its name to a schema that has none.
+    const standIn = type?.kind === 'model' && given !== schema ? standInOf(type) : undefined;
+    if (standIn?.name.startsWith(UNNAMED))
+      Object.defineProperty(standIn, 'name', {
+        value: (given as Class).name.replace(/_Output$/, ''),
+      });
+    return type;
+  }
+
+  /** The class for what a change names. */
+  classOf(model: Class | StandardSchema, place: string): Class {
+    const type = this.typeOf(model);
+    const object = objectModelOf(type);
+    const standIn = object && standInOf(object);
+    if (standIn && object.classes.length === 1) return standIn;
+    if (standardSchemaOf(model) !== model && !type) return model as Class;
+    throw new SetupError(
+      place,
+      type
+        ? 'its schema is not one object. Name the object that has the field.'
+        : 'the fields of its schema cannot be read. Use zod 4, or a schema that gives its JSON Schema, as Valibot does through toStandardJsonSchema().',
+    );
+  }
+
+  private readWhole(schema: StandardSchema, side: Side): TypeNode | undefined {
+    const start = { side, objectsLeft: MAX_OBJECTS, open: new Set<object>() };
+    if (isZod(schema))
+      return this.typeAt(schema, {
+        ...start,
+        read: zodPart,
+        schemaAt: (it) => it as StandardSchema,
+      });
+    // One model serves both ways, so it is that of the input.
+    if (side === 'output') return this.typeOf(schema);
+    const root = jsonSchemaOf(schema, side);
+    if (!root) return undefined;
+    const read = jsonParts(root);
+    const own = read(root, side);
+    const schemaAt = (node: object): StandardSchema | undefined =>
+      own.kind === 'object' && own.node === node ? schema : undefined;
+    return this.typeAt(root, { ...start, read, schemaAt });
+  }
+
+  private typeAt(node: object, reading: Reading, part = partAt(node, reading)): TypeNode {
+    if (part.kind === 'object') return this.modelOf(part, reading);
+    if (reading.open.has(node) || reading.open.size > 50) return FREE_FORM;
+    reading.open.add(node);
+    const type = this.typeOfPart(part, reading);
+    reading.open.delete(node);
+    return type;
+  }
+
+  private typeOfPart(part: Part, reading: Reading): TypeNode {
+    if ('item' in part) return { kind: part.kind, item: this.typeAt(part.item, reading) };
+    if (!('options' in part))
+      return part.kind === 'scalar' ? SCALAR : part.kind === 'anything' ? FREE_FORM : UNKNOWN;
+    const options = part.options.map((it) => this.typeAt(it, reading));
+    if (part.kind === 'intersection') return mergedTypes(options);
+    if (options.every((it) => it === SCALAR)) return SCALAR;
+    const { discriminator } = part;
+    return unionOf(
+      options,
+      discriminator === undefined ? undefined : byValuesOf(discriminator, options),
+    );
+  }
+
+  private modelOf(part: Part & { kind: 'object' }, reading: Reading): TypeNode {
+    const known = this.models.get(part.node);
+    if (known) return known;
+    if (reading.objectsLeft-- <= 0) return UNKNOWN;
+    const schema = reading.schemaAt(part.node);
+    const isMapped = schema && isZod(schema) ? isMappedZod(schema) : undefined;
+    const standIn = standInFor(part.id ?? nameByKeys(part.node), {
+      schema,
+      isStrict: part.isStrict,
+      isMapped,
+      rest: () => (part.rest ? this.typeAt(part.rest, reading) : SCALAR),
+      isPartial: () => !!isMapped && isAllOptional(part.node as ZodNode),
+    });
+    const model: Model = lazyModel([standIn], () => this.fieldsOf(part, reading));
+    this.models.set(part.node, model);
+    this.onModel(standIn, model);
+    return model;
+  }
+
+  private fieldsOf(part: Part & { kind: 'object' }, reading: Reading): Fields {
+    const fields = new Map<string, Field>();
+    for (const [name, { node, optional }] of orElse<ReturnType<typeof part.fields>>(
+      part.fields,
+      new Map(),
+    )) {
+      const own = partAt(node, reading);
+      const type = this.typeAt(node, reading, own);
+      const {
+        values,
+        scalar,
+        isNullable,
+        isTransformed,
+        isFile,
+        rules,
+        origin,
+        hasDefault = false,
+      } = own;
+      fields.set(name, {
+        type,
+        optional,
+        values,
+        scalar,
+        isNullable,
+        isTransformed,
+        isFile,
+        rules,
+        origin,
+        property: name,
+        isPromised: !optional,
+        hasDefault: () => hasDefault,
+      });
+    }
+    return fields;
+  }
+}
+
+// The mapping is read on first use, since an option may hold the union.
+function byValuesOf(property: string, options: readonly TypeNode[]): Discriminator {
+  let mapping: Map<unknown, TypeNode> | undefined;
+  const read = (): Map<unknown, TypeNode> => {
+    const byTag = new Map<unknown, TypeNode[]>();
+    for (const model of options.flatMap(modelsAt))
+      for (const tag of model.fields.get(property)?.values ?? [])
+        byTag.set(tag, [...(byTag.get(tag) ?? []), model]);
+    return new Map([...byTag].map(([tag, models]) => [tag, oneOrUnionOf(models)]));
+  };
+  return {
+    property,
+    get mapping() {
+      return (mapping ??= read());
+    },
+  };
+}
+
+function partAt(node: object, { read, side }: Reading): Part {
+  return orElse<Part>(() => read(node, side), { kind: 'unknown' });
+}
+
+// A getter of the app's may throw.
+function orElse<Result>(work: () => Result, fallback: Result): Result {
+  try {
+    return work();
+  } catch {
+    return fallback;
+  }
+}
+
+function nameByKeys(node: object): string {
+  const { shape, properties } = (isZod(node) ? node._zod.def : node) as Record<
+    string,
+    object | undefined
+  >;
+  const keys = Object.keys(shape ?? properties ?? {});
+  return `${UNNAMED} ${keys.slice(0, 4).join(', ')}${keys.length > 4 ? ', …' : ''} }`;
+}

@@ -1,0 +1,139 @@
+import type { Way } from '../history/field-way.js';
+import type { History } from '../history/history.js';
+import type { Matcher } from '../mappers/matcher.js';
+import type { Field, Model, TypeNode, Union } from '../model/type-node.js';
+import { isPartialClass } from '../readers/mapped-bases.js';
+import { isContainer } from '../values/plain.js';
+
+/** What the places of one input share. */
+export interface InputContext {
+  readonly history: History;
+  readonly matcher: Matcher;
+  /** The index of the client's version. */
+  readonly version: number;
+}
+
+/** A model, and a path in it that a move goes through. */
+interface MovedPath {
+  readonly owner: Model;
+  /** Where the client has the model. */
+  readonly start: readonly string[];
+  /** The names on the wire. */
+  readonly names: readonly string[];
+  /** The same names as the pipe spells them. */
+  readonly keys: readonly string[];
+}
+
+/** What is known of a place. */
+interface PlaceFacts {
+  readonly type?: TypeNode;
+  readonly value: unknown;
+  readonly path: readonly string[];
+  readonly isMerged: boolean;
+  readonly field?: Field;
+  readonly way?: Way;
+  readonly moved?: MovedPath;
+}
+
+/**
+ * A place in an upgraded input, with what the client's version calls it. Each place is worked out
+ * once, from its parent, so translating errors takes as long as there are errors.
+ */
+export class InputPlace {
+  /** Where the client has it. */
+  readonly path: readonly string[];
+  /** Whether its object is merged into a stored one. */
+  readonly isMerged: boolean;
+  /** Missing where the type has no such field. */
+  readonly field?: Field;
+  readonly way?: Way;
+  private children?: Map<string, InputPlace>;
+
+  constructor(
+    private readonly context: InputContext,
+    private readonly facts: PlaceFacts,
+  ) {
+    this.path = facts.path;
+    this.isMerged = facts.isMerged;
+    this.field = facts.field;
+    this.way = facts.way;
+  }
+
+  /** The place under a key. `value` is what stands here, where the pipe tells that. */
+  child(key: string, value = this.facts.value): InputPlace {
+    let child = this.children?.get(key);
+    if (!child) {
+      child = new InputPlace(this.context, this.factsUnder(key, this.facts.type, value));
+      (this.children ??= new Map()).set(key, child);
+    }
+    return child;
+  }
+
+  private factsUnder(key: string, type: TypeNode | undefined, value: unknown): PlaceFacts {
+    if (type?.kind === 'union')
+      return this.factsUnder(key, this.optionWith(key, type, value), value);
+    const found = type?.kind === 'model' && this.fieldOf(type, key);
+    if (found) return this.factsOfField(type, key, found, value);
+
+    const { isMerged } = this;
+    const untyped = { value: valueUnder(value, key), path: [...this.path, key], isMerged };
+    if (!type || !('item' in type)) return untyped;
+    if (type.kind === 'map') return { ...untyped, type: type.item };
+    if (type.kind === 'jsonText' || !isIndex(key)) return this.factsUnder(key, type.item, value);
+    // The items of a nested list replace the stored ones.
+    return { ...untyped, type: type.item, isMerged: isMerged && this.path.length === 0 };
+  }
+
+  private factsOfField(
+    model: Model,
+    key: string,
+    [name, field]: [string, Field],
+    value: unknown,
+  ): PlaceFacts {
+    const { history, version } = this.context;
+    const outer = this.facts.moved ?? { owner: model, start: this.path, names: [], keys: [] };
+    const moved = { ...outer, names: [...outer.names, name], keys: [...outer.keys, key] };
+    const way = history.wayOf(moved.owner, moved.names, version);
+    const path = [...moved.start];
+    // A field that has kept its name is spelled as the pipe spells it.
+    for (const [at, older] of way.path.entries())
+      path.push(older === moved.names[at] ? (moved.keys[at] ?? older) : older);
+    return {
+      type: field.type,
+      value: valueUnder(value, name) ?? valueUnder(value, key),
+      path,
+      isMerged: this.isMerged || model.classes.some(isPartialClass),
+      field,
+      way,
+      moved: way.holdsMoved ? moved : undefined,
+    };
+  }
+
+  // A schema also tells why the value is none of the other options, and names their fields for that.
+  private optionWith(key: string, union: Union, value: unknown): TypeNode | undefined {
+    const { options } = union;
+    const hasKey = (option: TypeNode | undefined): boolean =>
+      option?.kind === 'model' ? !!this.fieldOf(option, key) : !!option && 'item' in option;
+    if (!isContainer(value)) return options.find(hasKey);
+    const isOwn = (option: TypeNode): boolean =>
+      option.kind === 'model' && option.classes.some((type) => value instanceof type);
+    const chosen = options.find(isOwn) ?? this.context.matcher.optionOf(union, value, Infinity);
+    return hasKey(chosen) ? chosen : options.find(hasKey);
+  }
+
+  private fieldOf(model: Model, property: string): [name: string, field: Field] | undefined {
+    const fields = this.context.history.fieldsAt(model, Infinity);
+    const namesake = fields.get(property);
+    if (namesake && (namesake.property ?? property) === property) return [property, namesake];
+    for (const entry of fields) if (entry[1].property === property) return entry;
+    return undefined;
+  }
+}
+
+function valueUnder(value: unknown, key: string): unknown {
+  return isContainer(value) ? value[key] : undefined;
+}
+
+function isIndex(key: string): boolean {
+  return /^\d+$/.test(key);
+}
