@@ -1,14 +1,5 @@
+import type { FieldError } from '../support/field-error.js';
 import { isRecord } from '../support/is-record.js';
-
-/** A `ValidationError` of class-validator. */
-export interface FieldError {
-  property: string;
-  /** The instance that has it, unless the pipe is told to leave that out. */
-  target?: object;
-  value?: unknown;
-  constraints?: Record<string, string>;
-  children?: FieldError[];
-}
 
 /** What matters here of class-validator's options. */
 interface ValidatorOptions {

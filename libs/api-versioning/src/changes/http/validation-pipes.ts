@@ -7,11 +7,11 @@ import {
   schemaPipeStateOf,
 } from '../../nest/schema-pipe.js';
 import {
-  type FieldError,
   type PipeState,
   type UpgradedInput,
   validationStateOf,
 } from '../../nest/validation-pipe.js';
+import type { FieldError } from '../../support/field-error.js';
 import { type StandardSchema, standardSchemaOf } from '../../support/standard-schema.js';
 import type { Class } from '../declaration/change-data.js';
 import { issuesOf } from '../validation/old-issues.js';

@@ -1,4 +1,4 @@
-import type { FieldError } from '../../nest/validation-pipe.js';
+import type { FieldError } from '../../support/field-error.js';
 import { isRecord } from '../../support/is-record.js';
 import { keysOf, type StandardResult, type StandardSchema } from '../../support/standard-schema.js';
 import { isZod } from '../readers/zod-internals.js';

@@ -1,5 +1,5 @@
 import { isDate } from 'node:util/types';
-import type { FieldError } from '../../nest/validation-pipe.js';
+import type { FieldError } from '../../support/field-error.js';
 import { isRecord } from '../../support/is-record.js';
 import type { History } from '../history/history.js';
 import type { Reach } from '../history/reach.js';

@@ -1,6 +1,6 @@
 // class-validator and class-transformer are optional peers; this is all that is used of them.
 import { loadOptional } from '../../nest/optional-peers.cjs';
-import type { FieldError } from '../../nest/validation-pipe.js';
+import type { FieldError } from '../../support/field-error.js';
 import type { Class } from '../declaration/change-data.js';
 import { type TransformerDecorators, TransformerStorage } from './transformer-storage.js';
 

@@ -1,4 +1,4 @@
-import type { FieldError } from '../../nest/validation-pipe.js';
+import type { FieldError } from '../../support/field-error.js';
 import { olderValueOn, waiversOn } from '../history/field-way.js';
 import { FieldNames } from '../mappers/field-names.js';
 import type { TypeNode } from '../model/type-node.js';

@@ -1,4 +1,4 @@
-import type { FieldError } from '../../nest/validation-pipe.js';
+import type { FieldError } from '../../support/field-error.js';
 import { keysOf, type StandardIssue } from '../../support/standard-schema.js';
 import { leavesOf } from '../values/input-error.js';
 import { isContainer } from '../values/plain.js';

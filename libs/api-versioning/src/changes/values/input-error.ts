@@ -1,4 +1,4 @@
-import type { FieldError } from '../../nest/validation-pipe.js';
+import type { FieldError } from '../../support/field-error.js';
 import type { Model } from '../model/type-node.js';
 
 /** A place in a request, spelled as its client did. */

@@ -1,4 +1,4 @@
-import { HttpException } from '@nestjs/common';
+import { isRecord } from '../../support/is-record.js';
 import type { Model } from '../model/type-node.js';
 import { errorAt, InputError, type Path, type UnknownField } from './input-error.js';
 import { AsyncChangeError, isDeeperThan, MAX_DEPTH, settled } from './plain.js';
@@ -64,9 +64,18 @@ export function runUp<Value, Result>(
     const result = settled(up(value));
     if (typeof result !== 'number' || Number.isFinite(result)) return result;
   } catch (error) {
-    if (error instanceof HttpException || error instanceof AsyncChangeError) throw error;
+    if (isHttpException(error) || error instanceof AsyncChangeError) throw error;
   }
   throw new InputError(errorAt(path, 'isValid', (name) => `${name} is not valid`));
+}
+
+// The app has chosen its own answer.
+function isHttpException(error: unknown): boolean {
+  return (
+    isRecord(error) &&
+    typeof error.getStatus === 'function' &&
+    typeof error.getResponse === 'function'
+  );
 }
 
 /** Refuses an input that nests past the limit. */
