@@ -23,9 +23,32 @@ const layers = [
   'testing',
 ];
 
+// The same holds inside `changes`, whose own file is model-changes.ts.
+const changeLayers = [
+  'declaration',
+  'model',
+  'values',
+  'readers',
+  'history',
+  'mappers',
+  'validation',
+  'model-changes.ts',
+  'http',
+  'openapi',
+  'diagnostics',
+  'index.ts',
+];
+
+// What these do can be tested, and understood, without an app.
+const withoutNest = [
+  'support',
+  'catalog',
+  ...['model', 'values', 'history', 'mappers'].map((folder) => `changes/${folder}`),
+];
+
 const library = 'libs/api-versioning/src';
 
-const packageRules = layers.map((layer) => ({
+const packageRules = [...new Set([...layers, ...withoutNest])].map((layer) => ({
   files: [`${library}/${layer}/**`],
   rules: {
     'no-restricted-imports': [
@@ -39,7 +62,7 @@ const packageRules = layers.map((layer) => ({
           },
         ],
         patterns: [
-          ...(['support', 'catalog'].includes(layer) ? ['@nestjs/*'] : []),
+          ...(withoutNest.includes(layer) ? ['@nestjs/*', '**/nest/*'] : []),
           ...(['support', 'catalog', 'routes'].includes(layer) ? ['node:http'] : []),
           ...(layer === 'swagger' ? [] : ['@nestjs/swagger']),
         ],
@@ -92,7 +115,10 @@ export default defineConfig(
   },
   {
     files: [`${library}/**/*.ts`],
-    rules: { 'imports/layers': ['error', `${import.meta.dirname}/${library}`, layers] },
+    rules: {
+      'imports/layers': ['error', `${import.meta.dirname}/${library}`, layers],
+      'imports/inner-layers': ['error', `${import.meta.dirname}/${library}/changes`, changeLayers],
+    },
   },
   ...packageRules,
   ...writerRules,

@@ -1,6 +1,6 @@
 // ESLint rules for the shape of the source. Imports of types count too: they tie files together just the same.
 import { existsSync, readFileSync } from 'node:fs';
-import { dirname, relative, resolve, sep } from 'node:path';
+import { basename, dirname, relative, resolve, sep } from 'node:path';
 import ts from 'typescript';
 
 const fileOf = (from, specifier) => resolve(dirname(from), specifier.replace(/js$/, 'ts'));
@@ -54,6 +54,26 @@ export default {
           const way = wayTo(context.filename, file, seen);
           const names = way?.map((it) => relative(dirname(context.filename), it));
           return names && `This import closes a circle: ${names.join(' → ')}.`;
+        });
+      },
+    },
+    // A folder that has an order of its own, and that all others reach through its index.
+    'inner-layers': {
+      meta: { schema: [{ type: 'string' }, { type: 'array' }] },
+      create(context) {
+        const [root, layers] = context.options;
+        const layerOf = (file) => relative(root, file).split(sep)[0];
+        const own = layerOf(context.filename);
+        return eachImport(context, (file) => {
+          const other = layerOf(file);
+          if (other === '..') return false;
+          if (own === '..')
+            return other !== 'index.ts' && `Import this from the index of ${basename(root)}.`;
+          if (!layers.includes(other) || !layers.includes(own))
+            return 'This folder is in no list of layers.';
+          return (
+            layers.indexOf(other) > layers.indexOf(own) && `${own} may not import from ${other}.`
+          );
         });
       },
     },

@@ -29,6 +29,24 @@ it.each([
     /routes may not import from http/,
   ],
   [
+    'an import against the order inside changes',
+    `${LIBRARY}/changes/model/nullable.ts`,
+    "export type { Data } from '../values/plain.js';",
+    /model may not import from values/,
+  ],
+  [
+    'an import past the index of changes',
+    `${LIBRARY}/usage/client-name.ts`,
+    "export type { Data } from '../changes/values/plain.js';",
+    /from the index of changes/,
+  ],
+  [
+    'Nest in the pure part of changes',
+    `${LIBRARY}/changes/values/plain.ts`,
+    "export { HttpException } from '@nestjs/common';",
+    /'@nestjs\/common' import is restricted/,
+  ],
+  [
     'a circle, even of types',
     'libs/contract/src/schema/shape.ts',
     "export type { SchemaNode } from './schema-node.js';",

@@ -3,7 +3,7 @@ import { type DynamicModule, Module, type Provider } from '@nestjs/common';
 import { InitializeOnPreviewAllowlist, ModuleRef, ModulesContainer } from '@nestjs/core';
 import type { ApiVersioningAsyncOptions, ApiVersioningOptions } from './api-versioning.options.js';
 import { ApiVersioningService } from './api-versioning.service.js';
-import { classTools } from './changes/readers/class-tools.js';
+import { classTools } from './changes/index.js';
 import { discoveryController } from './discovery/discovery.controller.js';
 import { Admission } from './lifecycle/admission.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';

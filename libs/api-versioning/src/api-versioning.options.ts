@@ -1,7 +1,7 @@
 import type { FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
 import type { VersionOptions } from './catalog/declared-version.js';
 import type { PolicyOptions } from './catalog/policy.js';
-import type { ApiChange } from './changes/declaration/change-data.js';
+import type { ApiChange } from './changes/index.js';
 import { DIALECT_KEYS, type DialectOptions } from './lifecycle/dialect.js';
 import { NEGOTIATION_KEYS, type NegotiationOptions } from './negotiation/negotiation-options.js';
 import type { HttpRequest } from './negotiation/version-source.js';

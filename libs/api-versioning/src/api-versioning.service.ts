@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { type Moment, parseOptionalMoment } from './catalog/moment.js';
 import { describeVersion, type VersionInfo } from './catalog/version-info.js';
-import type { ModelType } from './changes/declaration/change-data.js';
+import type { ModelType } from './changes/index.js';
 import type { ApiVersion } from './lifecycle/api-version.js';
 import { expectCount, expectOptions, SetupError } from './support/setup-error.js';
 import type { UsageRecord } from './usage/usage-report.js';

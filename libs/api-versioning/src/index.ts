@@ -9,10 +9,7 @@ export type {
 export { ApiVersioningService } from './api-versioning.service.js';
 export type { VersionState } from './catalog/schedule.js';
 export type { VersionInfo } from './catalog/version-info.js';
-export type { ApiChange } from './changes/declaration/change-data.js';
-export { Change } from './changes/declaration/change.js';
-export { FieldNames } from './changes/declaration/field-names.decorator.js';
-export { FreeForm } from './changes/declaration/free-form.decorator.js';
+export { type ApiChange, Change, FieldNames, FreeForm } from './changes/index.js';
 export { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 export { ApiVersionException } from './lifecycle/api-version.exception.js';
 export { ApiVersionGuard } from './lifecycle/api-version.guard.js';

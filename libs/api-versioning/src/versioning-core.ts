@@ -4,15 +4,17 @@ import { Clock } from './catalog/clock.js';
 import type { DeclaredVersion } from './catalog/declared-version.js';
 import { enforcePolicy } from './catalog/policy.js';
 import { VersionCatalog } from './catalog/version-catalog.js';
-import type { ChangeList } from './changes/declaration/change-list.js';
-import type { EndpointPlan } from './changes/http/endpoint-plan.js';
-import { HeaderNames } from './changes/http/header-names.js';
-import { oldParameter } from './changes/http/old-parameter.js';
-import { planEndpoints } from './changes/http/planner.js';
-import { serialized } from './changes/http/serialized.js';
-import type { Services } from './changes/mappers/services.js';
-import { ModelChanges } from './changes/model-changes.js';
-import type { ClassTools } from './changes/readers/class-tools.js';
+import {
+  type ChangeList,
+  type ClassTools,
+  type EndpointPlan,
+  HeaderNames,
+  ModelChanges,
+  oldParameter,
+  planEndpoints,
+  serialized,
+  type Services,
+} from './changes/index.js';
 import type { VersionRouter } from './host/version-router.js';
 import type { Exchange } from './http/exchange.js';
 import { Admission } from './lifecycle/admission.js';

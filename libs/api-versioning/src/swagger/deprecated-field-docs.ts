@@ -1,9 +1,13 @@
 import { toIso } from '../catalog/moment.js';
-import type { Class } from '../changes/declaration/change-data.js';
-import type { ModelChanges } from '../changes/model-changes.js';
-import type { Model, TypeNode } from '../changes/model/type-node.js';
-import type { Operation, Schemas } from '../changes/openapi/openapi-types.js';
-import { INPUT_SUFFIX } from '../changes/openapi/operations-downgrade.js';
+import {
+  type Class,
+  INPUT_SUFFIX,
+  type Model,
+  type ModelChanges,
+  type Operation,
+  type Schemas,
+  type TypeNode,
+} from '../changes/index.js';
 import type { DeprecatedFields } from '../usage/deprecated-fields.js';
 
 interface Parts {

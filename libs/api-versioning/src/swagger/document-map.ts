@@ -1,4 +1,4 @@
-import type { Document } from '../changes/openapi/openapi-types.js';
+import type { Document } from '../changes/index.js';
 
 /** A `Map` of documents by version, each of which is built when it is first read. */
 export class DocumentMap extends Map<string, Document> {

@@ -1,18 +1,18 @@
 import type { INestApplication, Type } from '@nestjs/common';
 import { ApplicationConfig, MetadataScanner, ModulesContainer } from '@nestjs/core';
 import { type OpenAPIObject, type SwaggerDocumentOptions, SwaggerModule } from '@nestjs/swagger';
-import type { Class } from '../changes/declaration/change-data.js';
-import { schemaFactsOf } from '../changes/model/stand-in.js';
 import {
+  type Class,
   type Document,
   methodsOf,
+  type ModelRegistry,
   type Operation,
+  schemaFactsOf,
+  schemaNameOfClass,
   type Schemas,
-} from '../changes/openapi/openapi-types.js';
-import { withRenamedRefs } from '../changes/openapi/schema-refs.js';
-import { schemaNameOfClass } from '../changes/readers/class-fields.js';
-import type { ModelRegistry } from '../changes/readers/model-registry.js';
-import type { Side } from '../changes/readers/part.js';
+  type Side,
+  withRenamedRefs,
+} from '../changes/index.js';
 import { parametersOf } from '../nest/handler-parameters.js';
 import { metadataOf, NEST_METADATA, SWAGGER_METADATA } from '../nest/metadata.js';
 import { withoutVersioning } from '../nest/route-registration.js';

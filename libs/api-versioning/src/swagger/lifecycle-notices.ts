@@ -2,7 +2,7 @@ import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { isUrl, type Schedule, type VersionState } from '../catalog/schedule.js';
 import { stateOf, type VersionCatalog } from '../catalog/version-catalog.js';
-import type { VisibleChanges } from '../changes/openapi/visible-changes.js';
+import type { VisibleChanges } from '../changes/index.js';
 import type { Standing } from '../lifecycle/lifecycle.js';
 
 /** What a reader has to know of a version that is in beta or has an end, in Markdown. */

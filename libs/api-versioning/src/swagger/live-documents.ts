@@ -2,7 +2,7 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { stateOf } from '../catalog/version-catalog.js';
-import type { Document } from '../changes/openapi/openapi-types.js';
+import type { Document } from '../changes/index.js';
 import { SetupError } from '../support/setup-error.js';
 import type { VersioningCore } from '../versioning-core.js';
 import { DocumentMap } from './document-map.js';

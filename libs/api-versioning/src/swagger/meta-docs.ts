@@ -1,5 +1,10 @@
-import { type JsonSchema, schemaNameOf } from '../changes/model/json-schema.js';
-import { isJsonType, type Operation, type Schemas } from '../changes/openapi/openapi-types.js';
+import {
+  isJsonType,
+  type JsonSchema,
+  type Operation,
+  schemaNameOf,
+  type Schemas,
+} from '../changes/index.js';
 
 const moment = { type: 'string', format: 'date-time' };
 

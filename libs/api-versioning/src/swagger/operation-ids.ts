@@ -1,5 +1,5 @@
 import type { SwaggerDocumentOptions } from '@nestjs/swagger';
-import type { Operation } from '../changes/openapi/openapi-types.js';
+import type { Operation } from '../changes/index.js';
 import { metadataOf, SWAGGER_METADATA } from '../nest/metadata.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import { claimsVersions } from '../routes/version-claim.js';

@@ -3,9 +3,9 @@ import {
   holderOf,
   methodsOf,
   operationsOf,
+  reachedSchemas,
   type Response,
-} from '../changes/openapi/openapi-types.js';
-import { reachedSchemas } from '../changes/openapi/schema-refs.js';
+} from '../changes/index.js';
 import { REFUSAL_RESPONSE } from './refusal-docs.js';
 
 /** Drops the schemas, tags and refusals that no operation reaches, and the links that reach none. */

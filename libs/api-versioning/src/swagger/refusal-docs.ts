@@ -2,8 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { stateOf } from '../catalog/version-catalog.js';
-import { SCHEMA_REF } from '../changes/model/json-schema.js';
-import type { Operation, Response, Schemas } from '../changes/openapi/openapi-types.js';
+import { type Operation, type Response, SCHEMA_REF, type Schemas } from '../changes/index.js';
 import type { Standing } from '../lifecycle/lifecycle.js';
 import { PROBLEM_TYPE, problemOf } from '../lifecycle/problem.js';
 import {

@@ -1,4 +1,4 @@
-import type { JsonSchema } from '../changes/model/json-schema.js';
+import type { JsonSchema } from '../changes/index.js';
 import type { Dialect } from '../lifecycle/dialect.js';
 import { type ApiVersionProblem, basicProblem } from '../lifecycle/problem.js';
 import type { Negotiator } from '../negotiation/negotiator.js';

@@ -1,5 +1,4 @@
-import type { OldNames } from '../changes/http/header-names.js';
-import type { Document, Operation } from '../changes/openapi/openapi-types.js';
+import type { Document, OldNames, Operation } from '../changes/index.js';
 
 /** Gives the headers of an operation their old names. */
 export function renameHeaders(

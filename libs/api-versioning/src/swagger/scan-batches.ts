@@ -1,9 +1,11 @@
-import type { Class } from '../changes/declaration/change-data.js';
-import type { EndpointPlan } from '../changes/http/endpoint-plan.js';
-import type { EndpointTypes } from '../changes/http/endpoint-types.js';
-import type { ModelChanges } from '../changes/model-changes.js';
-import { schemaFactsOf } from '../changes/model/stand-in.js';
-import { schemaNameOfClass } from '../changes/readers/class-fields.js';
+import {
+  type Class,
+  type EndpointPlan,
+  type EndpointTypes,
+  type ModelChanges,
+  schemaFactsOf,
+  schemaNameOfClass,
+} from '../changes/index.js';
 import type { Standing } from '../lifecycle/lifecycle.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import type { Route } from '../routes/route.js';

@@ -1,5 +1,4 @@
-import type { Schemas } from '../changes/openapi/openapi-types.js';
-import { jsonWithRenamedRefs, withRenamedRefs } from '../changes/openapi/schema-refs.js';
+import { jsonWithRenamedRefs, type Schemas, withRenamedRefs } from '../changes/index.js';
 
 /** The named schemas of one document. Two classes of one name become `Book` and `Book_2`. */
 export class SchemaPool {

@@ -1,5 +1,5 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import type { Content, Operation, Parameter } from '../changes/openapi/openapi-types.js';
+import type { Content, Operation, Parameter } from '../changes/index.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { versionHost, versionMediaType } from '../negotiation/source-hint.js';
 import { versionSegment } from '../negotiation/version-segment.js';

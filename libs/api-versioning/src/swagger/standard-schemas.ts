@@ -1,9 +1,14 @@
-import type { Class } from '../changes/declaration/change-data.js';
-import { type JsonSchema, SCHEMA_REF, schemaNameOf } from '../changes/model/json-schema.js';
-import type { Operation, Schemas } from '../changes/openapi/openapi-types.js';
-import { jsonSchemaOf } from '../changes/readers/json-parts.js';
-import type { Side } from '../changes/readers/part.js';
-import { filterKeys } from '../changes/values/plain.js';
+import {
+  type Class,
+  filterKeys,
+  type JsonSchema,
+  jsonSchemaOf,
+  type Operation,
+  SCHEMA_REF,
+  schemaNameOf,
+  type Schemas,
+  type Side,
+} from '../changes/index.js';
 import type { HandlerParameter } from '../nest/handler-parameters.js';
 import { type StandardSchema, standardSchemaOf } from '../support/standard-schema.js';
 

@@ -2,21 +2,22 @@ import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { toIso } from '../catalog/moment.js';
 import { describeVersion } from '../catalog/version-info.js';
-import type { Class } from '../changes/declaration/change-data.js';
-import type { OldNames } from '../changes/http/header-names.js';
-import { modernizeNullable } from '../changes/model/nullable.js';
 import {
+  type Class,
   type Document,
+  downgradeOperations,
   holderOf,
+  modernizeNullable,
+  type OldNames,
   type Operation,
   operationsOf,
   type PathItems,
+  reachedSchemas,
+  SchemaDowngrade,
   type Schemas,
-} from '../changes/openapi/openapi-types.js';
-import { downgradeOperations } from '../changes/openapi/operations-downgrade.js';
-import { SchemaDowngrade, type SchemaSource } from '../changes/openapi/schema-downgrade.js';
-import { reachedSchemas } from '../changes/openapi/schema-refs.js';
-import { VisibleChanges } from '../changes/openapi/visible-changes.js';
+  type SchemaSource,
+  VisibleChanges,
+} from '../changes/index.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import type { RouteTable } from '../routes/route-table.js';
 import { groupBy } from '../support/group-by.js';

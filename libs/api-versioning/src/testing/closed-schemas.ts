@@ -1,6 +1,4 @@
-import type { JsonSchema } from '../changes/model/json-schema.js';
-import type { Schemas } from '../changes/openapi/openapi-types.js';
-import { filterKeys, mapValues } from '../changes/values/plain.js';
+import { filterKeys, type JsonSchema, mapValues, type Schemas } from '../changes/index.js';
 import { isRecord } from '../support/is-record.js';
 
 const VALUES = ['items', 'additionalProperties'];

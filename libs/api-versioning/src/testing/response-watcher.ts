@@ -1,9 +1,14 @@
 import type { ServerResponse } from 'node:http';
 import type { ApplicationConfig } from '@nestjs/core';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import { isJsonBody, migrationOf, type Reply } from '../changes/http/migration.js';
-import { isJsonType } from '../changes/openapi/openapi-types.js';
-import { parsedJson, toPlain } from '../changes/values/plain.js';
+import {
+  isJsonBody,
+  isJsonType,
+  migrationOf,
+  parsedJson,
+  type Reply,
+  toPlain,
+} from '../changes/index.js';
 import { type Exchange, exchangeIn, exchangeOf } from '../http/exchange.js';
 import { guardFirst } from '../nest/enhancers.js';
 import { interceptReplies } from '../nest/http-adapter.js';

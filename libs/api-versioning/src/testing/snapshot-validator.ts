@@ -5,8 +5,7 @@ import {
   unnamed,
 } from '../../../contract/src/diff/operations.js';
 import type { ApiDocument } from '../../../contract/src/document/api-document.js';
-import { isJsonType, type Response } from '../changes/openapi/openapi-types.js';
-import { toPlain } from '../changes/values/plain.js';
+import { isJsonType, type Response, toPlain } from '../changes/index.js';
 import { PROBLEM_TYPE } from '../lifecycle/problem.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import { PARAMETER } from '../routes/path-pattern.js';

@@ -1,8 +1,6 @@
 import { parseSchedule } from '../catalog/schedule.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
-import type { ModelChanges } from '../changes/model-changes.js';
-import type { Model, TypeNode } from '../changes/model/type-node.js';
-import { MAX_DEPTH } from '../changes/values/plain.js';
+import { MAX_DEPTH, type Model, type ModelChanges, type TypeNode } from '../changes/index.js';
 import { deprecatedPropertiesOf } from '../lifecycle/deprecated.decorator.js';
 import { claimOf, covers, type VersionClaim } from '../routes/version-claim.js';
 import { isRecord } from '../support/is-record.js';

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Clock } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
-import type { EndpointTypes } from '../changes/http/endpoint-types.js';
+import type { EndpointTypes } from '../changes/index.js';
 import { answeredAs } from '../http/answered-as.js';
 import type { Exchange } from '../http/exchange.js';
 import type { Lifecycle } from '../lifecycle/lifecycle.js';

@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { EndpointTypes } from '../../changes/http/endpoint-types.js';
 import {
+  type Document,
+  type EndpointTypes,
   innermost,
   modelsAt,
   SCALAR,
   type TypeNode,
   UNKNOWN,
-} from '../../changes/model/type-node.js';
-import type { Document } from '../../changes/openapi/openapi-types.js';
+} from '../../changes/index.js';
 import { pluginMetadataOf } from '../../nest/metadata.js';
 import { serializerSchemaOf } from '../../nest/serializers.js';
 import type { Endpoint } from '../../routes/endpoint.js';

@@ -1,17 +1,21 @@
-import type { Class } from '../../changes/declaration/change-data.js';
-import type { EndpointTypes } from '../../changes/http/endpoint-types.js';
-import type { ModelChanges } from '../../changes/model-changes.js';
-import { type JsonSchema, SCHEMA_REF } from '../../changes/model/json-schema.js';
-import type { Fields, TypeNode } from '../../changes/model/type-node.js';
 import {
+  type Class,
+  type Data,
+  type EndpointTypes,
+  type Fields,
+  filterKeys,
+  initialValues,
+  type JsonSchema,
+  type ModelChanges,
   objectOfParameters,
   type Operation,
+  SCHEMA_REF,
+  schemaNameOfClass,
   type Schemas,
-} from '../../changes/openapi/openapi-types.js';
-import type { SchemaSource } from '../../changes/openapi/schema-downgrade.js';
-import { initialValues, schemaNameOfClass } from '../../changes/readers/class-fields.js';
-import type { Side } from '../../changes/readers/part.js';
-import { type Data, filterKeys } from '../../changes/values/plain.js';
+  type SchemaSource,
+  type Side,
+  type TypeNode,
+} from '../../changes/index.js';
 import type { Handler } from '../../nest/enhancers.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { serializerSchemaOf } from '../../nest/serializers.js';

@@ -1,6 +1,5 @@
 import { inspect } from 'node:util';
-import type { JsonSchema } from '../../changes/model/json-schema.js';
-import type { ValidationRule } from '../../changes/readers/class-tools.js';
+import type { JsonSchema, ValidationRule } from '../../changes/index.js';
 
 type Constraints = readonly unknown[];
 
