@@ -2,7 +2,12 @@ import { Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { enforceNotice } from './catalog/policy.js';
 import { stateOf } from './catalog/version-catalog.js';
-import { accountFor, type EndpointPlan, EntityTags, MigrationInstaller } from './changes/index.js';
+import {
+  diagnoseChanges,
+  type EndpointPlan,
+  EntityTags,
+  MigrationInstaller,
+} from './changes/index.js';
 import { VersionRouter } from './host/version-router.js';
 import { answeredAs } from './http/answered-as.js';
 import type { RoutingHooks } from './http/exchange.js';
@@ -126,7 +131,7 @@ export class VersioningInstaller {
   }
 
   private reviewChanges(plans: readonly EndpointPlan[]): void {
-    const warnings = accountFor(plans, this.core.models, this.core.isPartial);
+    const warnings = diagnoseChanges(plans, this.core.models, this.core.isPartial);
     const strict = warnings.filter(({ isStrict }) => isStrict).map(({ text }) => text);
     if (this.core.options.strictChanges && strict.length > 0)
       throw new SetupError(

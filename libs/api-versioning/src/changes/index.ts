@@ -4,7 +4,7 @@ export { ChangeList } from './declaration/change-list.js';
 export { Change } from './declaration/change.js';
 export { FieldNames } from './declaration/field-names.decorator.js';
 export { FreeForm } from './declaration/free-form.decorator.js';
-export { accountFor } from './diagnostics/account.js';
+export { diagnoseChanges } from './diagnostics/account.js';
 export { EndpointPlan } from './http/endpoint-plan.js';
 export { EndpointTypes } from './http/endpoint-types.js';
 export { EntityTags } from './http/entity-tags.js';

@@ -2,25 +2,25 @@ import { BadRequestException } from '@nestjs/common';
 import type { ApiChange, Class } from './declaration/change-data.js';
 import { ChangeList } from './declaration/change-list.js';
 import { History } from './history/history.js';
-import { Reach } from './history/reach.js';
+import { TypeGraph } from './history/reach.js';
 import { NotLoadedError } from './mappers/computed-field.js';
 import { Downgrader } from './mappers/downgrader.js';
 import { Loader } from './mappers/loader.js';
 import { Locator } from './mappers/locator.js';
 import { Matcher } from './mappers/matcher.js';
 import type { Services } from './mappers/services.js';
-import { Trace } from './mappers/trace.js';
+import { DowngradeContext } from './mappers/trace.js';
 import { shapeError, Upgrader } from './mappers/upgrader.js';
 import { schemaFactsOf } from './model/stand-in.js';
 import type { TypeNode } from './model/type-node.js';
 import { ClassFields } from './readers/class-fields.js';
 import { expectClassNames } from './readers/class-names.js';
 import type { ClassTools } from './readers/class-tools.js';
-import { Lineage } from './readers/lineage.js';
+import { BaseFinder } from './readers/lineage.js';
 import { ModelRegistry } from './readers/model-registry.js';
 import { InputError, messagesOf } from './values/input-error.js';
 import { isContainer, toPlain } from './values/plain.js';
-import { expectShallow, UpgradeRun } from './values/upgrade-run.js';
+import { expectShallow, UpgradeContext } from './values/upgrade-run.js';
 
 /** The changes to an app's models, ready to be applied. It knows nothing of HTTP. */
 export class ModelChanges {
@@ -29,9 +29,9 @@ export class ModelChanges {
   readonly changed: ReadonlySet<Class>;
   readonly classFields: ClassFields;
   readonly registry: ModelRegistry;
-  readonly lineage: Lineage;
+  readonly baseFinder: BaseFinder;
   readonly history: History;
-  readonly reach: Reach;
+  readonly graph: TypeGraph;
   readonly matcher: Matcher;
   readonly locator: Locator;
   readonly downgrader: Downgrader;
@@ -46,11 +46,11 @@ export class ModelChanges {
     const registry = (this.registry = new ModelRegistry(classFields));
     const changes = (this.changes = new ChangeList(byVersion, registry.noteChanged.bind(registry)));
     this.changed = registry.changed;
-    this.lineage = new Lineage(this.registry, classFields);
-    this.history = new History(changes, this.registry, this.lineage, classFields);
-    this.reach = new Reach(this.history, this.changed);
+    this.baseFinder = new BaseFinder(this.registry, classFields);
+    this.history = new History(changes, this.registry, this.baseFinder, classFields);
+    this.graph = new TypeGraph(this.history, this.changed);
     this.matcher = new Matcher(this.history);
-    this.downgrader = new Downgrader(this.registry, this.history, this.reach, this.matcher);
+    this.downgrader = new Downgrader(this.registry, this.history, this.graph, this.matcher);
     this.locator = new Locator(this.registry, this.matcher);
     this.upgrader = new Upgrader(this);
     this.loader = new Loader(this);
@@ -59,7 +59,7 @@ export class ModelChanges {
   /** Stops the start-up if a change names a field that its model lacks. */
   check(): void {
     expectClassNames(new Set([...this.changed].filter((it) => !schemaFactsOf(it))));
-    for (const type of this.changed) this.reach.of(this.registry.modelOf(type));
+    for (const type of this.changed) this.graph.of(this.registry.modelOf(type));
   }
 
   /**
@@ -70,9 +70,9 @@ export class ModelChanges {
     // By the type and not by the value, so that it does not first show on some rare payload.
     const load = this.loader.loadIn(type, Infinity, version);
     if (load) throw new NotLoadedError(load.change);
-    const trace = new Trace();
-    this.locator.noteClasses(value, original, trace);
-    return (this.downgrader.compile(type, Infinity, version, true) ?? toPlain)(value, trace);
+    const context = new DowngradeContext();
+    this.locator.noteClasses(value, original, context);
+    return (this.downgrader.compile(type, Infinity, version, true) ?? toPlain)(value, context);
   }
 
   /** Like `downgrade`, with the fields that have to be loaded. It serializes the value itself. */
@@ -84,17 +84,17 @@ export class ModelChanges {
   ): Promise<unknown> {
     const data = services.serialize(value, type);
     if (!isContainer(data)) return toPlain(data);
-    const trace = new Trace();
-    this.locator.noteClasses(data, value, trace);
-    trace.declared.set(data, type);
-    return await this.loader.downgrade(type, data, trace, [Infinity, version, true], services);
+    const context = new DowngradeContext();
+    this.locator.noteClasses(data, value, context);
+    context.declared.set(data, type);
+    return await this.loader.downgrade(type, data, context, [Infinity, version, true], services);
   }
 
   /** A plain copy of an old value, or of a list of them, in the newest shape. */
   upgrade(type: TypeNode, value: unknown, version: number): unknown {
     try {
       expectShallow(value);
-      const run = new UpgradeRun({});
+      const run = new UpgradeContext({});
       const upgrade = this.upgrader.compile(type, version, Infinity, version, false);
       const data = toPlain(value);
       if (!upgrade) return data;

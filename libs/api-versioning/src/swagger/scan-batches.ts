@@ -31,7 +31,7 @@ export interface Batch {
  * Parts endpoints into as few batches as it can, since a scan keeps one schema for a name and one
  * operation for a path. Most apps need one. Those that come first get a path that several have.
  */
-export function batchesOf(endpoints: readonly ServedEndpoint[], { reach }: ModelChanges): Batch[] {
+export function batchesOf(endpoints: readonly ServedEndpoint[], { graph }: ModelChanges): Batch[] {
   const batches: (Batch & { routes: Set<string>; own: Set<Class> })[] = [];
   for (const served of endpoints) {
     const { method, path } = served.endpoint;
@@ -40,7 +40,7 @@ export function batchesOf(endpoints: readonly ServedEndpoint[], { reach }: Model
       `ALL ${path.text}`,
       method === 'ALL' ? `any ${path.text}` : `${method} ${path.text}`,
     ];
-    const classes = served.types.classes(reach).filter((it) => !schemaFactsOf(it));
+    const classes = served.types.classes(graph).filter((it) => !schemaFactsOf(it));
     let batch = batches.find(
       (it) =>
         !rivals.some((route) => it.routes.has(route)) &&

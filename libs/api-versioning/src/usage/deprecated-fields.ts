@@ -35,7 +35,7 @@ export class DeprecatedFields {
   areWithin(type: TypeNode): boolean {
     let isWithin = this.withinType.get(type);
     isWithin ??=
-      this.models.reach.of(type).models.filter((model) => this.declaredOn(model).length > 0)
+      this.models.graph.of(type).models.filter((model) => this.declaredOn(model).length > 0)
         .length > 0;
     this.withinType.set(type, isWithin);
     return isWithin;
@@ -61,7 +61,7 @@ export class DeprecatedFields {
   private declaredOn(model: Model): DeprecatedField[] {
     let fields = this.byModel.get(model);
     if (fields) return fields;
-    const bases = model.classes.flatMap((type) => [...this.models.lineage.of(type).keys()]);
+    const bases = model.classes.flatMap((type) => [...this.models.baseFinder.of(type).keys()]);
     fields = bases.flatMap((base) =>
       deprecatedPropertiesOf(base).flatMap(({ property, options }) => {
         const place = `@Deprecated on ${base.name}.${property}`;

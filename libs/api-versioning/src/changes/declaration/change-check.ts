@@ -11,50 +11,51 @@ import {
 import { isStandardSchema } from '../../support/standard-schema.js';
 import type { ApiChange } from './change-data.js';
 
-type Check = (value: unknown, place: string) => void;
+type Expectation = (value: unknown, place: string) => void;
 
-const anything: Check = () => undefined;
+const anything: Expectation = () => undefined;
 const optional =
-  (check: Check): Check =>
+  (check: Expectation): Expectation =>
   (value, place) =>
     value === undefined ? undefined : check(value, place);
-const given: Check = (value, place) => {
+const given: Expectation = (value, place) => {
   if (value === undefined) throw new SetupError(place, 'it is required.');
 };
-const aClass: Check = (value, place) => {
+const aClass: Expectation = (value, place) => {
   if (typeof value === 'function' && value.prototype) return;
   throw new SetupError(place, `expected a class; got ${show(value)}. Is there a circular import?`);
 };
-const model: Check = (value, place) => (isStandardSchema(value) ? undefined : aClass(value, place));
-const models: Check = (value, place) => {
+const model: Expectation = (value, place) =>
+  isStandardSchema(value) ? undefined : aClass(value, place);
+const models: Expectation = (value, place) => {
   const classes = value as unknown[];
   for (const it of classes.length > 0 ? classes : [undefined]) model(it, place);
 };
-const schema: Check = (value, place) => {
+const schema: Expectation = (value, place) => {
   if (
     !isRecord(value) ||
     (isStandardSchema(value) && Object.keys(value).some((it) => /^(~|_|def$)/.test(it)))
   )
     throw new SetupError(place, "expected an OpenAPI schema, like { type: 'number' }.");
 };
-const field: Check = (value, place) => {
+const field: Expectation = (value, place) => {
   expectText(value, place);
   if (value === '__proto__') throw new SetupError(place, 'a field cannot be named __proto__.');
 };
 
-const path: Check = (value, place) => {
+const path: Expectation = (value, place) => {
   expectText(value, place);
   for (const part of (value as string).split('.')) field(part, `${place}, each part of`);
 };
-const enumValue: Check = (value, place) => {
+const enumValue: Expectation = (value, place) => {
   if (typeof value !== 'string' && typeof value !== 'number')
     throw new SetupError(place, `expected a string or a number; got ${show(value)}.`);
 };
-const notNull: Check = (value, place) => {
+const notNull: Expectation = (value, place) => {
   if (value === undefined || value === null)
     throw new SetupError(place, `expected a value or a function; got ${show(value)}.`);
 };
-const rules: Check = (value, place) => {
+const rules: Expectation = (value, place) => {
   if (!Array.isArray(value) || value.length === 0)
     throw new SetupError(place, "expected the names of rules, like ['isEmail'].");
   for (const name of value) expectText(name, place);
@@ -69,7 +70,7 @@ const up = expectFunction;
 const down = expectFunction;
 const ofHandler = { controller: aClass, handler: expectText };
 
-const MEMBERS: Record<ApiChange['kind'], Record<string, Check>> = {
+const MEMBERS: Record<ApiChange['kind'], Record<string, Expectation>> = {
   fieldRenamed: { models, from: field, to: field },
   fieldMoved: { models, from: path, to: path },
   fieldAdded: {

@@ -6,13 +6,13 @@ import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
 import { ancestry } from '../model/ancestry.js';
 import type { Model } from '../model/type-node.js';
-import type { Concern, OldRoute } from './concern.js';
+import type { Check, OldRoute } from './concern.js';
 import { HIDDEN_MODELS } from './hidden-models.js';
 import { UNLINKED_SCHEMAS } from './unlinked-schemas.js';
 import { UNSAFE_CHANGES } from './unsafe-changes.js';
 
 /** One warning: a concern, and all places that it has. */
-interface Finding extends Pick<Concern, 'message' | 'mayHideModels'> {
+interface Finding extends Pick<Check, 'message' | 'mayHideModels'> {
   readonly places: readonly string[];
   /** Whether it rests on a likeness, which never stops an app. */
   readonly isDoubt?: boolean;
@@ -28,7 +28,7 @@ export interface Warning {
 const MAX_HANDLERS_OF_A_PROPERTY = 5;
 
 /** Every way in which an old client could get a wrong shape, in one line for each kind. */
-export function accountFor(
+export function diagnoseChanges(
   plans: readonly EndpointPlan[],
   models: ModelChanges,
   isPartial: boolean,
@@ -37,15 +37,15 @@ export function accountFor(
   const routes = plans.flatMap((plan) => oldRouteOf(plan, models) ?? []);
   const orphans = orphansOf(models);
   const isTied = (type: Class): boolean =>
-    !!models.lineage.orphans
+    !!models.baseFinder.unlinked
       .get(type)
       ?.some((rival) =>
-        [...models.lineage.of(rival).keys()].some((base) => models.changed.has(base)),
+        [...models.baseFinder.of(rival).keys()].some((base) => models.changed.has(base)),
       );
   const findings: Finding[] = [
-    ...[...HIDDEN_MODELS, ...UNLINKED_SCHEMAS, ...UNSAFE_CHANGES].map((concern) => ({
-      ...concern,
-      places: placesOf(concern, routes, models),
+    ...[...HIDDEN_MODELS, ...UNLINKED_SCHEMAS, ...UNSAFE_CHANGES].map((check) => ({
+      ...check,
+      places: placesOf(check, routes, models),
     })),
     {
       message:
@@ -105,9 +105,9 @@ function oldRouteOf(plan: EndpointPlan, { changes, history }: ModelChanges): Old
   };
 }
 
-function placesOf(concern: Concern, routes: readonly OldRoute[], models: ModelChanges): string[] {
+function placesOf(check: Check, routes: readonly OldRoute[], models: ModelChanges): string[] {
   const found = routes.flatMap((route) => {
-    const result = concern.find(route, models);
+    const result = check.find(route, models);
     const subjects = result === true ? [''] : result || [];
     return subjects.map((subject) => ({ subject, handler: route.types.endpoint.label }));
   });
@@ -125,7 +125,7 @@ function absentHandlersOf(plans: readonly EndpointPlan[], { changes }: ModelChan
   return [...new Set(absent.map(({ change }) => `${change.controller.name}.${change.handler}`))];
 }
 
-function orphansOf({ registry, lineage, changed, history }: ModelChanges): Class[] {
+function orphansOf({ registry, baseFinder, changed, history }: ModelChanges): Class[] {
   const changedFields = new Set(
     [...changed]
       .flatMap((type) => history.stepsOf(registry.modelOf(type)))
@@ -138,25 +138,25 @@ function orphansOf({ registry, lineage, changed, history }: ModelChanges): Class
   const mayHaveOne = (model: Model): boolean =>
     [...model.fields.keys()].some((name) => changedFields.has(name)) ||
     (model.fields.size > 0 && [...changed].some((type) => isPartOf(model, type)));
-  return [...lineage.orphans.keys()].filter(
+  return [...baseFinder.unlinked.keys()].filter(
     (type) => !changed.has(type) && mayHaveOne(registry.modelOf(type)),
   );
 }
 
 function unreachedOf(
   plans: readonly EndpointPlan[],
-  { changes, reach, lineage, registry }: ModelChanges,
+  { changes, graph, baseFinder, registry }: ModelChanges,
 ): string[] {
-  const declared = new Set(plans.flatMap(({ types }) => types.classes(reach)));
+  const declared = new Set(plans.flatMap(({ types }) => types.classes(graph)));
   const held = [...declared]
-    .flatMap((type) => reach.of(registry.modelOf(type)).models)
+    .flatMap((type) => graph.of(registry.modelOf(type)).models)
     .flatMap(({ classes }) => classes);
-  const reached = new Set([...new Set(held)].flatMap((type) => [...lineage.of(type).keys()]));
+  const reached = new Set([...new Set(held)].flatMap((type) => [...baseFinder.of(type).keys()]));
   const all = changes.ofModels.map(({ change }) => change);
   // Older changes may name a reshaped model by its class of that time.
   for (const change of all.toReversed())
     if (change.kind === 'modelReshaped' && change.models.some((type) => reached.has(type)))
-      for (const type of lineage.of(change.from).keys()) reached.add(type);
+      for (const type of baseFinder.of(change.from).keys()) reached.add(type);
   // An instance of a subclass may stand in for the declared class.
   const isReached = (type: Class): boolean =>
     reached.has(type) || ancestry(type).some((it) => declared.has(it));

@@ -6,7 +6,7 @@ import type { Field, Model } from '../model/type-node.js';
 import { initialValues } from '../readers/class-fields.js';
 
 /** Something that can give an old client a wrong shape, and how to find it on an endpoint. */
-export interface Concern {
+export interface Check {
   /** The problem and its mend. The start-up adds the places. */
   readonly message: string;
   /** Whether a model that no route is seen to reach may well be in such a place. */

@@ -4,12 +4,12 @@ import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import { innermost, type Model, SCALAR, type TypeNode, UNKNOWN } from '../model/type-node.js';
-import { type Concern, labelOf, type OldRoute } from './concern.js';
+import { type Check, labelOf, type OldRoute } from './concern.js';
 
 const TAKES_BODY = ['POST', 'PUT', 'PATCH', 'ALL'];
 
 /** The places where a changed model could be without its type saying so. */
-export const HIDDEN_MODELS: readonly Concern[] = [
+export const HIDDEN_MODELS: readonly Check[] = [
   {
     message:
       'These handlers write through a bare @Res(), so old clients get the newest shape. Use @Res({ passthrough: true }), or ApiVersioningService.downgrade() and @FreeForm()',
@@ -52,9 +52,9 @@ export const HIDDEN_MODELS: readonly Concern[] = [
     message:
       'These classes declare no fields, so a model in them is not upgraded, and is downgraded only as a class instance. Give their properties @ApiProperty(), or the class @FreeForm()',
     mayHideModels: true,
-    find: ({ types, precedesChanges }, { reach }) =>
+    find: ({ types, precedesChanges }, { graph }) =>
       precedesChanges &&
-      reach
+      graph
         .modelsIn(types.roots)
         .filter(({ fields }) => fields.size === 0)
         .flatMap(({ classes }) =>
@@ -72,16 +72,16 @@ export const HIDDEN_MODELS: readonly Concern[] = [
   {
     message:
       'These handlers take a changed model from their headers or path parameters, which are not upgraded. Use Change.parameterRenamed or Change.endpoint, and a class of their own',
-    find: ({ types, oldest }, { registry, reach }) =>
+    find: ({ types, oldest }, { registry, graph }) =>
       types.parameters.some(
         ({ source, designType, schema }) =>
           (source === 'header' || source === 'path') &&
-          reach.isChanged(registry.ofType(schema ?? designType), Infinity, oldest),
+          graph.isChanged(registry.ofType(schema ?? designType), Infinity, oldest),
       ),
   },
 ];
 
-function undeclared(message: string, applies: (route: OldRoute) => boolean): Concern {
+function undeclared(message: string, applies: (route: OldRoute) => boolean): Check {
   return {
     message,
     mayHideModels: true,
@@ -118,7 +118,7 @@ function changedKeysOf(
   if (body.kind !== 'model' || body.classes.length > 0) return [];
   const isChanged = (model: Model, key: string): boolean =>
     model.fields.has(key) &&
-    !history.wayOf(model, [key], oldest).addition &&
+    !history.ofField(model, [key], oldest).addition &&
     history.fieldsAt(model, oldest).get(key) !== model.fields.get(key);
   return inputs.flatMap(({ source, key, type }) =>
     source === 'body' &&
@@ -134,15 +134,15 @@ function unknownProperties(
   { types, isFreeForm: isRouteFree }: OldRoute,
   models: ModelChanges,
 ): string[] {
-  const { reach, lineage, classFields } = models;
+  const { graph, baseFinder, classFields } = models;
   const within = (roots: readonly TypeNode[], areResponses: boolean): string[] =>
-    reach.modelsIn(roots).flatMap((model) =>
+    graph.modelsIn(roots).flatMap((model) =>
       [...model.fields]
         .filter(([name, { type, property, isFile }]) => {
           if (!isUnknown(type) || isFile) return false;
           // A keyed parameter, or a property of an inline schema.
           if (property === undefined) return !isRouteFree;
-          const classes = model.classes.flatMap((it) => [...lineage.of(it).keys()]);
+          const classes = model.classes.flatMap((it) => [...baseFinder.of(it).keys()]);
           return (
             !classes.some((it) => hasFreeForm(it, property) || hasFreeForm(it, name)) &&
             !(areResponses && model.classes.some((it) => classFields.isExcluded(it, property)))

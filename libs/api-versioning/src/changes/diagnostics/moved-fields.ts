@@ -70,7 +70,7 @@ function otherRequiredFieldsOf(
     .map(([name]) => name)
     .filter((name) => !holders.some(({ key }) => key === name))
     .filter((name) => {
-      const { addition, alterations } = history.wayOf(rest, [name], oldest);
+      const { addition, alterations } = history.ofField(rest, [name], oldest);
       return !addition && !alterations.some((it) => it.default);
     });
 }
@@ -78,9 +78,9 @@ function otherRequiredFieldsOf(
 function destinationsIn(
   roots: readonly TypeNode[],
   { oldest }: OldRoute,
-  { reach, history }: ModelChanges,
+  { graph, history }: ModelChanges,
 ): Destination[] {
-  return reach
+  return graph
     .modelsIn(roots)
     .flatMap((owner) =>
       history

@@ -1,13 +1,13 @@
 import type { Class } from '../declaration/change-data.js';
-import { waiversOn } from '../history/field-way.js';
+import { exemptionsIn } from '../history/field-way.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import { type Model, SCALAR } from '../model/type-node.js';
 import { isZod, rootOf, type ZodNode } from '../readers/zod-internals.js';
-import { type Concern, labelOf, type OldRoute } from './concern.js';
+import { type Check, labelOf, type OldRoute } from './concern.js';
 
 /** The places where a Standard Schema could hold a changed one, or refuse an old client, without telling. */
-export const UNLINKED_SCHEMAS: readonly Concern[] = [
+export const UNLINKED_SCHEMAS: readonly Check[] = [
   {
     message:
       'These schemas have a changed field of another, but keep no link to it, so its changes miss them. List them beside it, as in Change.fieldAdded([Base, Derived], …), or give the handler @FreeForm() if they are unrelated',
@@ -29,20 +29,20 @@ export const UNLINKED_SCHEMAS: readonly Concern[] = [
       'These schemas may come from pick or from omit, so old responses lack a field that their base has lost. List each in the Change.fieldRemoved if it had the field, or give the handler @FreeForm() if not',
     find: ({ types, oldest, isFreeForm }, models) =>
       !isFreeForm &&
-      models.reach
+      models.graph
         .modelsIn(types.outputs)
         .flatMap((model) => standInOf(model) ?? [])
         .filter((type) =>
           models.changes.ofKind('fieldRemoved').some(({ change, version }) => {
-            const descents = change.models
-              .map((it) => models.lineage.of(type).get(it))
+            const derivations = change.models
+              .map((it) => models.baseFinder.of(type).get(it))
               .filter(Boolean);
             const isShown = change.value !== undefined || !!change.load;
             return (
               version > oldest &&
               isShown &&
-              descents.length > 0 &&
-              descents.every((it) => it?.mayBePicked)
+              derivations.length > 0 &&
+              derivations.every((it) => it?.mayBePicked)
             );
           }),
         )
@@ -52,26 +52,26 @@ export const UNLINKED_SCHEMAS: readonly Concern[] = [
     message:
       'These schemas have a changed model in their catchall, where changes do not look. Put those keys in a z.record() of their own',
     mayHideModels: true,
-    find: ({ types, oldest }, { reach }) =>
-      reach
+    find: ({ types, oldest }, { graph }) =>
+      graph
         .modelsIn(types.roots)
         .flatMap((model) => standInOf(model) ?? [])
-        .filter((type) => reach.isChanged(schemaFactsOf(type)?.rest() ?? SCALAR, Infinity, oldest))
+        .filter((type) => graph.isChanged(schemaFactsOf(type)?.rest() ?? SCALAR, Infinity, oldest))
         .map(({ name }) => name),
   },
   {
     message:
       'These fields have rules that old requests are to skip, which only zod and class-validator can be made to do, so such requests get 400. Loosen the schema, and check the rule in the handler',
     find: ({ types: { body, query, endpoint }, oldest }, models) =>
-      models.reach
+      models.graph
         .modelsIn([body, query])
         .filter((model) => model.classes.some((it) => isOfOtherVendor(it)))
         .flatMap((model) =>
           [...model.fields]
             .filter(([name, { optional }]) => {
-              const way = models.history.wayOf(model, [name], oldest);
-              const { mayBeAbsent, skippedRules } = waiversOn(
-                way,
+              const fieldHistory = models.history.ofField(model, [name], oldest);
+              const { mayBeAbsent, skippedRules } = exemptionsIn(
+                fieldHistory,
                 endpoint.method === 'PATCH',
                 endpoint.method,
               );
@@ -90,13 +90,13 @@ function isOfOtherVendor(type: Class): boolean {
 // The route's schemas that have what has changed in another, and are not known to come from that.
 function lookalikesIn(
   { types, oldest }: OldRoute,
-  { reach, registry, lineage, history, changed }: ModelChanges,
+  { graph, registry, baseFinder, history, changed }: ModelChanges,
 ): Class[] {
   const isAlike = (own: Model, type: Class, base: Class): boolean => {
     const model = registry.modelOf(base);
     const older = history.fieldsAt(model, oldest);
-    const descent = lineage.of(type).get(base);
-    if (older === model.fields || (descent && !descent.mayBeSibling)) return false;
+    const derivation = baseFinder.of(type).get(base);
+    if (older === model.fields || (derivation && !derivation.mayBeSibling)) return false;
     const isChanged = (name: string): boolean => older.get(name) !== model.fields.get(name);
     // A field that is listed beside it has the change already.
     const isMissed = (name: string): boolean =>
@@ -107,7 +107,7 @@ function lookalikesIn(
       return !!one && !!other && rootOf(one as ZodNode) === rootOf(other as ZodNode);
     };
     // With all the names of its base, a sibling may as well be an extension that replaces some.
-    const mayReplace = !!descent && common.length === model.fields.size;
+    const mayReplace = !!derivation && common.length === model.fields.size;
     if (!isOfOtherVendor(type))
       return common.some((name) => (mayReplace || isBorrowed(name)) && isMissed(name));
     const isWhole = common.length === model.fields.size && history.stepsOf(own).length === 0;
@@ -118,7 +118,7 @@ function lookalikesIn(
   };
   const bases = [...changed].filter(schemaFactsOf);
   return types.roots
-    .flatMap((type) => (bases.length > 0 ? reach.of(type).models : []))
+    .flatMap((type) => (bases.length > 0 ? graph.of(type).models : []))
     .flatMap((model) => {
       const type = model.variant ? undefined : standInOf(model);
       return type && bases.some((base) => isAlike(model, type, base)) ? [type] : [];

@@ -4,11 +4,11 @@ import { type FieldStep, unavailableReadsOf } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
 import { type Field, innermost, type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
-import { type Concern, hasInitialValue, labelOf, type OldRoute } from './concern.js';
+import { type Check, hasInitialValue, labelOf, type OldRoute } from './concern.js';
 import { isMovedIn, unfilledFieldsIn, wholeObjectsOfUpdate } from './moved-fields.js';
 
 /** The changes that, as they are declared, lose a write, refuse one, or leave a document wrong. */
-export const UNSAFE_CHANGES: readonly Concern[] = [
+export const UNSAFE_CHANGES: readonly Check[] = [
   {
     message:
       "An old client's PUT lacks these later fields, so it may overwrite what is stored. Give Change.fieldAdded onPut: 'omit' and keep the stored value where the field is absent, or accept it with onPut: 'default'",
@@ -32,8 +32,8 @@ export const UNSAFE_CHANGES: readonly Concern[] = [
   {
     message:
       'These classes have only a part of what Change.modelReshaped works on, so its functions cannot give their old shape. Leave out all of those fields, or none',
-    find: ({ types, oldest }, { reach, history }) =>
-      reach
+    find: ({ types, oldest }, { graph, history }) =>
+      graph
         .modelsIn(types.roots)
         .filter((model) =>
           history
@@ -117,9 +117,9 @@ export const UNSAFE_CHANGES: readonly Concern[] = [
 function stepsIn(
   roots: readonly TypeNode[],
   { oldest }: OldRoute,
-  { reach, history }: ModelChanges,
+  { graph, history }: ModelChanges,
 ): { model: Model; step: FieldStep }[] {
-  return reach
+  return graph
     .modelsIn(roots)
     .flatMap((model) =>
       history

@@ -18,7 +18,7 @@ interface Steps {
 }
 
 /** What becomes of a field on the way down to an older version. */
-export interface Way {
+export interface FieldHistory {
   /** Where it is there, or where it last was. */
   readonly path: Path;
   readonly isGone: boolean;
@@ -31,7 +31,7 @@ export interface Way {
 }
 
 /** A value that a schema or a message names, at the end of a field's way; `undefined` if it has none. */
-export function olderValueOn({ alterations }: Way, value: unknown): unknown {
+export function olderValueIn({ alterations }: FieldHistory, value: unknown): unknown {
   return alterations.reduce(
     (it, { olderValue }) => (olderValue && it !== undefined ? olderValue(it) : it),
     value,
@@ -48,11 +48,11 @@ export function followDown(
   path: Path,
   newer: number,
   older: number,
-): Way {
+): FieldHistory {
   const model = modelIn(type);
   let [head = '', ...tail] = path;
   let [at, isGone, isTailGone] = [newer, false, false];
-  let addition: Way['addition'];
+  let addition: FieldHistory['addition'];
   let holdsMoved = false;
   const alterations: Alteration[] = [];
   if (!model) return { path, isGone, alterations };
@@ -154,14 +154,14 @@ function modelIn(type: TypeNode | undefined): Model | undefined {
 }
 
 /** What an old request is spared of the rules of a field. */
-export function waiversOn(
-  { addition, alterations }: Way,
-  isMerged: boolean,
+export function exemptionsIn(
+  { addition, alterations }: FieldHistory,
+  isPartialUpdate: boolean,
   method: string | undefined,
 ): { mayBeAbsent: boolean; skippedRules: string[] } {
   return {
     // What is stored is to stay.
-    mayBeAbsent: isMerged
+    mayBeAbsent: isPartialUpdate
       ? !!addition || alterations.some((it) => it.wasOptional ?? it.default)
       : method === 'PUT' && addition?.onPut === 'omit',
     skippedRules: alterations.flatMap((it) => it.skippedRules ?? []),

@@ -26,7 +26,7 @@ export interface NestedModels {
 }
 
 /** A move, and the rest of its path from the object in hand. */
-interface Route {
+interface MovePath {
   readonly move: AppliedMove;
   readonly path: readonly string[];
   readonly name: string;
@@ -51,13 +51,13 @@ export class Moves {
   ) {}
 
   hoist(newer: Fields): NestingStep | undefined {
-    const routes = this.moves
+    const movePaths = this.moves
       .map((move) => ({ move, path: move.change.to.split('.'), name: move.change.to }))
       .filter((it) => it.path.length > 1 && this.leadsToField(it, newer));
-    if (routes.length === 0) return undefined;
+    if (movePaths.length === 0) return undefined;
     const flat = new Map<string, Field>();
-    const { fields, holders } = this.takeOut(this.modelName, newer, routes, flat, this.siblings);
-    return this.step('older', newer, new Map([...fields, ...flat]), holders, routes);
+    const { fields, holders } = this.takeOut(this.modelName, newer, movePaths, flat, this.siblings);
+    return this.step('older', newer, new Map([...fields, ...flat]), holders, movePaths);
   }
 
   /** The changes of the field step that lies between the two. */
@@ -78,7 +78,7 @@ export class Moves {
   sink(step: FieldStep | undefined): NestingStep | undefined {
     if (!step) return undefined;
     const { older: flat, renamed } = step;
-    const routes = this.moves
+    const movePaths = this.moves
       .filter(({ change }) => renamed.get(change.to) === change.from && change.from.includes('.'))
       .map((move) => {
         const [root = '', ...rest] = move.change.from.split('.');
@@ -86,10 +86,10 @@ export class Moves {
         const path = [oldRoot?.includes('.') ? root : (oldRoot ?? root), ...rest];
         return { move, path, name: move.change.from };
       });
-    if (routes.length === 0) return undefined;
-    const rest = new Map([...flat].filter(([name]) => !routes.some((it) => it.name === name)));
-    const { fields, holders } = this.putIn(this.modelName, rest, routes, flat);
-    return this.step('newer', flat, fields, holders, routes);
+    if (movePaths.length === 0) return undefined;
+    const rest = new Map([...flat].filter(([name]) => !movePaths.some((it) => it.name === name)));
+    const { fields, holders } = this.putIn(this.modelName, rest, movePaths, flat);
+    return this.step('newer', flat, fields, holders, movePaths);
   }
 
   private step(
@@ -97,14 +97,14 @@ export class Moves {
     newer: Fields,
     older: Fields,
     holders: readonly Holder[],
-    routes: readonly Route[],
+    movePaths: readonly MovePath[],
   ): NestingStep {
-    const paths = new Map(routes.map(({ name, path }) => [name, path]));
+    const paths = new Map(movePaths.map(({ name, path }) => [name, path]));
     return { kind: 'nesting', version: this.version, flatSide, newer, older, holders, paths };
   }
 
   // A derived class may well lack the field.
-  private leadsToField({ move, path }: Route, newer: Fields): boolean {
+  private leadsToField({ move, path }: MovePath, newer: Fields): boolean {
     let [label, fields] = [this.modelName, newer];
     for (const [at, key] of path.entries()) {
       const field = fields.get(key);
@@ -124,13 +124,13 @@ export class Moves {
   private takeOut(
     owner: string,
     newer: Fields,
-    routes: readonly Route[],
+    movePaths: readonly MovePath[],
     flat: Map<string, Field>,
     changes: readonly AppliedChange<ModelChange>[],
     around: readonly Field[] = [],
   ): { fields: Map<string, Field>; holders: Holder[] } {
     const fields = new Map(newer);
-    const holders = branchesOf(routes).map(({ key, leaves, deeper }): Holder => {
+    const holders = branchesOf(movePaths).map(({ key, leaves, deeper }): Holder => {
       const field = newer.get(key) as Field;
       const nested = objectModelOf(field.type) as Model;
       const [name, own, outer] = [
@@ -192,11 +192,11 @@ export class Moves {
   private putIn(
     owner: string,
     newer: Fields,
-    routes: readonly Route[],
+    movePaths: readonly MovePath[],
     flat: Fields,
   ): { fields: Map<string, Field>; holders: Holder[] } {
     const fields = new Map(newer);
-    const holders = branchesOf(routes).map(({ key, leaves, deeper, move }): Holder => {
+    const holders = branchesOf(movePaths).map(({ key, leaves, deeper, move }): Holder => {
       const present = newer.get(key);
       const rest = present ? objectModelOf(present.type) : NOTHING;
       if (!rest) throw new SetupError(move.place, notAnObject(`${owner}.${key}`));
@@ -215,9 +215,9 @@ export class Moves {
 
 // The objects that routes go through first, each with the routes that end in it and those that go on.
 function branchesOf(
-  routes: readonly Route[],
-): { key: string; leaves: Holder['leaves']; deeper: Route[]; move: AppliedMove }[] {
-  return [...groupBy(routes, ({ path }) => path[0] ?? '')].map(([key, group]) => ({
+  movePaths: readonly MovePath[],
+): { key: string; leaves: Holder['leaves']; deeper: MovePath[]; move: AppliedMove }[] {
+  return [...groupBy(movePaths, ({ path }) => path[0] ?? '')].map(([key, group]) => ({
     key,
     move: group[0].move,
     leaves: [

@@ -14,7 +14,7 @@ export interface Contents {
 }
 
 /** Tells which changes can touch a type, so that everything else is left alone. */
-export class Reach {
+export class TypeGraph {
   private readonly contents = new WeakMap<TypeNode, Contents>();
   private readonly extended: ReadonlySet<Class>;
 

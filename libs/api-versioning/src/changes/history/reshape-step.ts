@@ -1,6 +1,6 @@
 import type { ChangeOf } from '../declaration/change-data.js';
 import type { Fields } from '../model/type-node.js';
-import type { Descent } from '../readers/lineage.js';
+import type { Derivation } from '../readers/lineage.js';
 import { kindOf } from './alterations/value-kinds.js';
 import { type AppliedChange, newNameOf } from './field-step.js';
 import type { ReshapeStep } from './step.js';
@@ -12,7 +12,7 @@ export interface AppliedReshape {
   readonly from: Fields;
   /** Whether that class is derived from the model. */
   readonly isFromDerived: boolean;
-  readonly descent: Descent;
+  readonly derivation: Derivation;
   /** For a derived class, the fields that the base has where the reshaping meets it. */
   readonly ofBase?: Fields;
 }
@@ -60,7 +60,7 @@ export function reshapeSteps(
 ): ReshapeStep[] {
   const steps: ReshapeStep[] = [];
   const touched = new Set<string>();
-  for (const { change, from, descent, ofBase } of inChainOrder(reshapes, start)) {
+  for (const { change, from, derivation, ofBase } of inChainOrder(reshapes, start)) {
     const newer = steps.at(-1)?.older ?? start;
     const own = differenceOf(from, start).filter((name) => !removed.includes(name));
     const isApart = own.every((name) => !touched.has(name));
@@ -81,7 +81,8 @@ export function reshapeSteps(
     const kept = [...from]
       .filter(([name]) => !omitted.includes(name))
       .map(
-        ([name, field]) => [name, descent.partial ? { ...field, optional: true } : field] as const,
+        ([name, field]) =>
+          [name, derivation.partial ? { ...field, optional: true } : field] as const,
       );
     const older = new Map([...kept, ...extras]);
     steps.push({

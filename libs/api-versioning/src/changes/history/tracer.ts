@@ -4,7 +4,7 @@ import type { Class, ModelChange } from '../declaration/change-data.js';
 import type { Declared } from '../declaration/change-list.js';
 import { type Fields, type Model, withTypes } from '../model/type-node.js';
 import type { ClassFields } from '../readers/class-fields.js';
-import type { Descent, Lineage } from '../readers/lineage.js';
+import type { BaseFinder, Derivation } from '../readers/lineage.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import { type AppliedChange, fieldStep } from './field-step.js';
 import { type AppliedMove, Moves, type NestedModels } from './moves.js';
@@ -12,19 +12,19 @@ import { type AppliedReshape, inChainOrder, isOnOldSide, reshapeSteps } from './
 import type { FieldStep, RemovedField, ReshapeStep, Step } from './step.js';
 import { Variants } from './variants.js';
 
-type Applied = AppliedChange<ModelChange> & { readonly descent: Descent };
+type Applied = AppliedChange<ModelChange> & { readonly derivation: Derivation };
 
 /** Works out the steps of a model's history, from its newest fields down. */
-export class Tracer {
+export class StepBuilder {
   private readonly byVersion: ReadonlyMap<number, Declared<ModelChange>[]>;
   private readonly newest = new WeakMap<Model, Fields>();
-  private readonly traced = new WeakMap<Model, Map<number, readonly Step[]>>();
+  private readonly built = new WeakMap<Model, Map<number, readonly Step[]>>();
   private readonly variants = new Variants();
 
   constructor(
     changes: readonly Declared<ModelChange>[],
     private readonly registry: ModelRegistry,
-    private readonly lineage: Lineage,
+    private readonly baseFinder: BaseFinder,
     private readonly classFields: ClassFields,
   ) {
     this.byVersion = groupBy(changes, ({ version }) => version);
@@ -35,11 +35,11 @@ export class Tracer {
     let fields = this.newest.get(model);
     if (fields) return fields;
     const classes = model.variant ? [] : model.classes;
-    const unseen = classes.flatMap((type) => [...this.lineage.unseenFieldsOf(type)]);
+    const unseen = classes.flatMap((type) => [...this.baseFinder.unseenFieldsOf(type)]);
     fields = unseen.length > 0 ? new Map([...unseen, ...model.fields]) : model.fields;
     // A mapped class gets no copy of `@FieldNames`.
     const named = classes
-      .flatMap((type) => [...this.lineage.of(type).keys()].slice(1))
+      .flatMap((type) => [...this.baseFinder.of(type).keys()].slice(1))
       .flatMap((base) => [...this.registry.modelOf(base).fields])
       .flatMap(([name, { type }]) =>
         type.kind === 'fieldNames' && fields?.get(name)?.type.kind !== 'fieldNames'
@@ -56,10 +56,10 @@ export class Tracer {
    * each asks only for the part of the other's history that lies after the step in hand.
    */
   stepsAfter(model: Model, version: number): readonly Step[] {
-    let byFloor = this.traced.get(model);
-    if (!byFloor) this.traced.set(model, (byFloor = new Map<number, readonly Step[]>()));
+    let byFloor = this.built.get(model);
+    if (!byFloor) this.built.set(model, (byFloor = new Map<number, readonly Step[]>()));
     let steps = byFloor.get(version);
-    if (!steps) byFloor.set(version, (steps = this.trace(model, version)));
+    if (!steps) byFloor.set(version, (steps = this.build(model, version)));
     return steps;
   }
 
@@ -67,30 +67,30 @@ export class Tracer {
     return this.stepsAfter(model, version).at(-1)?.older ?? this.newestOf(model);
   }
 
-  private basesOf({ classes }: Model): Map<Class, Descent> {
-    return new Map(classes.flatMap((type) => [...this.lineage.of(type)]));
+  private basesOf({ classes }: Model): Map<Class, Derivation> {
+    return new Map(classes.flatMap((type) => [...this.baseFinder.of(type)]));
   }
 
   // One version's changes that name any of the bases.
   private applied(
     version: number,
-    bases: ReadonlyMap<Class, Descent>,
+    bases: ReadonlyMap<Class, Derivation>,
     direct: ReadonlySet<Class> = new Set(),
   ): Applied[] {
     return (this.byVersion.get(version) ?? []).flatMap((it) => {
       const base = it.change.models.find((type) => bases.has(type));
-      const descent = base && bases.get(base);
+      const derivation = base && bases.get(base);
       const isDirect = it.change.models.some((type) => direct.has(type));
-      return base && descent ? [{ ...it, base, descent, isDirect }] : [];
+      return base && derivation ? [{ ...it, base, derivation, isDirect }] : [];
     });
   }
 
   // A sibling of a schema may have fields of its own under that one's names.
   private isOfAnotherField(
-    { change, base, descent, isDirect, version }: Applied,
+    { change, base, derivation, isDirect, version }: Applied,
     own: Fields,
   ): boolean {
-    if (isDirect || !descent.mayBeSibling || change.kind === 'modelReshaped') return false;
+    if (isDirect || !derivation.mayBeSibling || change.kind === 'modelReshaped') return false;
     const [name = ''] = 'field' in change ? [change.field] : change.to.split('.');
     const origin = this.fieldsOf(this.registry.modelOf(base), version).get(name)?.origin;
     return !!origin && own.get(name)?.origin !== origin;
@@ -111,7 +111,7 @@ export class Tracer {
   // Goes down the versions, each starting from the fields that the one before has left. A version's
   // changes hold at once, so they make one field step, with two exceptions. Moves put a nesting step
   // on each side of it. Reshapings part it in two, for the fields on their new and on their old side.
-  private trace(model: Model, floor: number): Step[] {
+  private build(model: Model, floor: number): Step[] {
     const { classes, variant } = model;
     const bases = this.basesOf(model);
     const own = new Set(bases.keys());
@@ -126,8 +126,9 @@ export class Tracer {
       const applied = (): Applied[] =>
         this.applied(version, bases, direct).filter((it) => !this.isOfAnotherField(it, fields()));
       // A field that has left a shared class may be one that a move has just put back.
-      const lacksRemoved = ({ descent, isDirect }: Applied, field: string): boolean =>
-        (descent.picked && !isDirect) || (version === variant?.version && model.fields.has(field));
+      const lacksRemoved = ({ derivation, isDirect }: Applied, field: string): boolean =>
+        (derivation.picked && !isDirect) ||
+        (version === variant?.version && model.fields.has(field));
       const ofFields = (): AppliedChange[] =>
         applied().flatMap((it): AppliedChange[] => {
           const { change } = it;
@@ -135,7 +136,7 @@ export class Tracer {
           if (change.kind !== 'fieldRemoved') return [{ ...it, change }];
           if (lacksRemoved(it, change.field)) return [];
           // Taking the field does no harm, but showing it could be a leak.
-          const isShown = it.isDirect || !it.descent.mayBePicked;
+          const isShown = it.isDirect || !it.derivation.mayBePicked;
           return [
             {
               ...it,
@@ -159,12 +160,12 @@ export class Tracer {
 
       const onModel = ofFields();
       const reshapes = applied().flatMap(
-        ({ change, base, descent, isDirect }): AppliedReshape[] => {
+        ({ change, base, derivation, isDirect }): AppliedReshape[] => {
           // A `from` class that derives from its model is the old shape already.
           if (change.kind !== 'modelReshaped' || (own.has(change.from) && !isDirect)) return [];
-          const ofFrom = this.lineage.of(change.from);
+          const ofFrom = this.baseFinder.of(change.from);
           // Other changes may name the model by its class of that time.
-          for (const old of ofFrom.keys()) if (!bases.has(old)) bases.set(old, descent);
+          for (const old of ofFrom.keys()) if (!bases.has(old)) bases.set(old, derivation);
           if (isDirect) direct.add(change.from);
           const ofBase = isDirect
             ? undefined
@@ -172,7 +173,7 @@ export class Tracer {
                 (it): it is ReshapeStep => it.kind === 'reshape' && it.change === change,
               )?.whole;
           const from = this.fieldsOf(this.registry.modelOf(change.from), version);
-          return [{ change, from, isFromDerived: ofFrom.has(base), descent, ofBase }];
+          return [{ change, from, isFromDerived: ofFrom.has(base), derivation, ofBase }];
         },
       );
       const moved = applied().filter(

@@ -2,7 +2,7 @@ import type { ApplicationConfig } from '@nestjs/core';
 import { interceptorsAround } from '../../nest/enhancers.js';
 import { type SerializerOptions, serializerOptionsOf } from '../../nest/serializers.js';
 import type { ModelChanges } from '../model-changes.js';
-import { SpanCache } from '../values/span-cache.js';
+import { RangeCache } from '../values/span-cache.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import { RequestUpgrade } from './request-upgrade.js';
 import { ResponseDowngrade } from './response-downgrade.js';
@@ -21,7 +21,7 @@ export class EndpointMigrator {
    * route that has no other does with a guard, and takes the body for the handler's own value.
    */
   readonly isIntercepted: boolean;
-  private readonly requests = new SpanCache<EndpointPlan, RequestUpgrade>();
+  private readonly requests = new RangeCache<EndpointPlan, RequestUpgrade>();
 
   constructor(
     readonly plan: EndpointPlan,

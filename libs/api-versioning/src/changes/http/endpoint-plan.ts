@@ -24,7 +24,7 @@ export class EndpointPlan {
     readonly types: EndpointTypes,
     /** Oldest first. */
     readonly changes: readonly Declared<HandlerChange>[],
-    { reach, history, loader }: ModelChanges,
+    { graph, history, loader }: ModelChanges,
   ) {
     this.requestChanges = changes.filter(
       ({ change }) =>
@@ -32,8 +32,8 @@ export class EndpointPlan {
     );
     const versions = [
       ...this.requestChanges.map(({ version }) => version),
-      ...reach.of(types.body).versions,
-      ...reach.of(types.query).versions,
+      ...graph.of(types.body).versions,
+      ...graph.of(types.query).versions,
     ];
     this.upgradesBefore = Math.max(0, ...versions);
 
@@ -53,7 +53,7 @@ export class EndpointPlan {
     this.injects =
       loadsErrors || own.some(({ change }) => change.inject && (change.request ?? change.error));
     this.holdsModels = types.outputs
-      .map((type) => reach.of(type))
+      .map((type) => graph.of(type))
       .some(({ isOpen, models }) => isOpen || models.length > 0);
     // Whatever is declared, an error may hold an instance of a model.
     this.downgradesBefore = types.writesOwnResponse

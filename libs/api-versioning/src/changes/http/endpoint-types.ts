@@ -118,9 +118,9 @@ export class EndpointTypes {
   }
 
   /** Every class that its requests and responses can hold. */
-  classes(reach: { modelsIn(roots: readonly TypeNode[]): Model[] }): Class[] {
+  classes(graph: { modelsIn(roots: readonly TypeNode[]): Model[] }): Class[] {
     return [
-      ...new Set([...reach.modelsIn(this.roots).flatMap(({ classes }) => classes), ...this.near]),
+      ...new Set([...graph.modelsIn(this.roots).flatMap(({ classes }) => classes), ...this.near]),
     ];
   }
 

@@ -1,5 +1,5 @@
-import { olderValueOn } from '../history/field-way.js';
-import { FieldNames } from '../mappers/field-names.js';
+import { olderValueIn } from '../history/field-way.js';
+import { FieldNameTranslator } from '../mappers/field-names.js';
 import type { ModelChanges } from '../model-changes.js';
 import { fromText } from '../values/old-value.js';
 import type { EndpointPlan } from './endpoint-plan.js';
@@ -17,15 +17,17 @@ export function oldParameter(
   const renamed = (it: string): string => new QueryNames(plan, models, client).beforeRenames(it);
   const field = query.kind === 'model' ? history.fieldsAt(query, Infinity).get(name) : undefined;
   if (query.kind !== 'model' || !field) return [renamed(name), text];
-  const way = history.wayOf(query, [name], client);
-  if (way.isGone || way.path.length > 1) return [name, text];
+  const fieldHistory = history.ofField(query, [name], client);
+  if (fieldHistory.isGone || fieldHistory.path.length > 1) return [name, text];
 
   const { type, scalar, values } = field;
   const value = values?.find((it) => String(it) === text) ?? fromText(text, { type: scalar });
   const old =
     type.kind === 'fieldNames'
-      ? (new FieldNames(history, type.of, client, Infinity).down(text) ?? '')
-      : olderValueOn(way, value);
+      ? (new FieldNameTranslator(history, type.of, client, Infinity).down(text) ?? '')
+      : olderValueIn(fieldHistory, value);
   const isScalar = ['string', 'number', 'boolean'].includes(typeof old) && !Number.isNaN(old);
-  return isScalar ? [renamed(way.path.join()), old === value ? text : String(old)] : [name, text];
+  return isScalar
+    ? [renamed(fieldHistory.path.join()), old === value ? text : String(old)]
+    : [name, text];
 }

@@ -12,7 +12,10 @@ import { EndpointPlan } from './endpoint-plan.js';
 import { EndpointTypes } from './endpoint-types.js';
 
 /** Whether a change names an endpoint's handler. */
-export function concerns({ controller, handler }: HandlerChange, endpoint: Endpoint): boolean {
+export function namesHandlerOf(
+  { controller, handler }: HandlerChange,
+  endpoint: Endpoint,
+): boolean {
   return endpoint.methodName === handler && ancestry(endpoint.controller).includes(controller);
 }
 
@@ -37,9 +40,9 @@ export function planEndpoints(
 
   const changes = models.changes.ofHandlers;
   for (const { change, place } of changes) {
-    if (typed.some(({ endpoint }) => concerns(change, endpoint))) continue;
+    if (typed.some(({ endpoint }) => namesHandlerOf(change, endpoint))) continue;
     // A testing module lacks most controllers. In a whole app, the account warns of this.
-    const isAbsent = !endpoints.some((it) => concerns(change, it));
+    const isAbsent = !endpoints.some((it) => namesHandlerOf(change, it));
     const method: unknown = Reflect.get(change.controller.prototype as object, change.handler);
     if (
       isAbsent &&
@@ -54,7 +57,7 @@ export function planEndpoints(
   }
   return new Map(
     typed.map((types) => {
-      const own = changes.filter(({ change }) => concerns(change, types.endpoint));
+      const own = changes.filter(({ change }) => namesHandlerOf(change, types.endpoint));
       checkParameters(types, own, models);
       return [types.endpoint, new EndpointPlan(types, own, models)];
     }),

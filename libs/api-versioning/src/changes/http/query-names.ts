@@ -71,13 +71,13 @@ export class QueryNames {
 // Not those of a filter that is picked from a resource: its later fields are unknown here, as in a body.
 function ownRenamedFields(
   query: Model,
-  { history, lineage, registry, changed }: ModelChanges,
+  { history, baseFinder, registry, changed }: ModelChanges,
   client: number,
 ): string[] {
   return query.classes
-    .flatMap((type) => [...lineage.of(type)])
+    .flatMap((type) => [...baseFinder.of(type)])
     .filter(([base, { picked }]) => changed.has(base) && !picked)
     .flatMap(([base]) => [...registry.modelOf(base).fields.keys()])
-    .filter((name) => query.fields.has(name) && !history.wayOf(query, [name], client).addition)
+    .filter((name) => query.fields.has(name) && !history.ofField(query, [name], client).addition)
     .filter((name) => history.olderName(query, name, Infinity, client) !== name);
 }

@@ -14,26 +14,30 @@ import { OldErrors } from '../validation/old-errors.js';
 import { OldSchemas } from '../validation/old-schemas.js';
 import { renameError, type UnknownField, unknownFieldErrors } from '../values/input-error.js';
 import { classOf, type Data, filterKeys, mapValues, toPlain } from '../values/plain.js';
-import { expectShallow, runUp, UpgradeRun } from '../values/upgrade-run.js';
+import { expectShallow, runUp, UpgradeContext } from '../values/upgrade-run.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import type { Input } from './endpoint-types.js';
 import { QueryNames } from './query-names.js';
 import type { ValidationPipes } from './validation-pipes.js';
 
-type Runs = Record<Input['source'], UpgradeRun>;
+type Runs = Record<Input['source'], UpgradeContext>;
 
-type Stage = (parts: RequestParts, runs: Runs, services?: Services) => Eventually<RequestParts>;
+type RequestStage = (
+  parts: RequestParts,
+  runs: Runs,
+  services?: Services,
+) => Eventually<RequestParts>;
 
 /** Rewrites the requests of one old version to one endpoint. Nothing is written unless all of it works. */
 export class RequestUpgrade {
   /** Whether it calls a function with `inject`, which has to wait for the guards. */
   readonly injects: boolean;
-  private readonly stages: Stage[] = [];
+  private readonly stages: RequestStage[] = [];
   private readonly queryNames: QueryNames;
   private readonly touchesQuery: boolean;
   private readonly schemas: Record<Input['source'], OldSchemas>;
   /** Whether a rule may have to be skipped. */
-  private readonly mayWaive: boolean;
+  private readonly mayExempt: boolean;
 
   constructor(
     private readonly plan: EndpointPlan,
@@ -63,8 +67,8 @@ export class RequestUpgrade {
     this.stages.push(this.modelStage(older, Infinity, false));
 
     this.queryNames = new QueryNames(plan, models, client);
-    this.touchesQuery = changes.length > 0 || models.reach.isChanged(types.query, Infinity, client);
-    this.mayWaive = models.reach.modelsIn([types.body, types.query]).some((model) => {
+    this.touchesQuery = changes.length > 0 || models.graph.isChanged(types.query, Infinity, client);
+    this.mayExempt = models.graph.modelsIn([types.body, types.query]).some((model) => {
       const mayStay = method === 'PATCH' || method === 'PUT' || model.classes.some(isPartialClass);
       return models.history
         .between(model, Infinity, client)
@@ -76,7 +80,7 @@ export class RequestUpgrade {
         );
     });
     const schemasFor = (own?: string): OldSchemas =>
-      new OldSchemas(models, client, own, this.mayWaive);
+      new OldSchemas(models, client, own, this.mayExempt);
     this.schemas = { body: schemasFor(method), query: schemasFor() };
   }
 
@@ -87,8 +91,8 @@ export class RequestUpgrade {
     const { headers, params } = request;
     const isForm = /^[^;]*form/i.test(exchange.headers['content-type'] ?? '');
     const runs = {
-      body: new UpgradeRun({ method, isText: isForm }),
-      query: new UpgradeRun({ isQuery: true }),
+      body: new UpgradeContext({ method, isText: isForm }),
+      query: new UpgradeContext({ isQuery: true }),
     };
     const sent = {
       body: request.body as unknown,
@@ -118,7 +122,7 @@ export class RequestUpgrade {
     if (this.touchesQuery) replaceQuery(request, query);
   }
 
-  private modelStage(older: number, newer: number, hasOldStructure: boolean): Stage {
+  private modelStage(older: number, newer: number, hasOldStructure: boolean): RequestStage {
     const { upgrader } = this.models;
     const { types } = this.plan;
     const ofQuery = upgrader.compile(types.query, older, newer, this.client, false);
@@ -140,7 +144,7 @@ export class RequestUpgrade {
     };
   }
 
-  private announce({ source, key, type }: Input, whole: unknown, run: UpgradeRun): void {
+  private announce({ source, key, type }: Input, whole: unknown, run: UpgradeContext): void {
     const { history, matcher } = this.models;
     const context = { history, matcher, version: this.client };
     const method = source === 'body' ? this.method : undefined;
@@ -153,7 +157,7 @@ export class RequestUpgrade {
           errors()
             .translated(found)
             .map((error) => renameError(error, oldName(error.property))),
-        waive: this.mayWaive ? (found) => errors().withoutWaived(found) : undefined,
+        waive: this.mayExempt ? (found) => errors().withoutExempted(found) : undefined,
         unknownFields: unknownFieldErrors(unknown),
       };
     };
@@ -179,13 +183,16 @@ function under(fields: readonly UnknownField[], name: string): UnknownField[] {
 }
 
 // One version's changes to the handler: its renames all at once, and then its functions.
-function handlerStages(changes: readonly HandlerChange[], ofQuery: Model | undefined): Stage[] {
+function handlerStages(
+  changes: readonly HandlerChange[],
+  ofQuery: Model | undefined,
+): RequestStage[] {
   const renames = changes.filter((it) => it.kind === 'parameterRenamed');
   const inQuery = renames.filter((it) => it.in === 'query');
   const inHeaders = renames
     .filter((it) => it.in === 'header')
     .map(({ from, to }) => ({ from: from.toLowerCase(), to: to.toLowerCase() }));
-  const rename: Stage = ({ body, query, headers, params }, runs) => ({
+  const rename: RequestStage = ({ body, query, headers, params }, runs) => ({
     params,
     body: body as unknown,
     query:
@@ -194,7 +201,7 @@ function handlerStages(changes: readonly HandlerChange[], ofQuery: Model | undef
         : query,
     headers: inHeaders.length > 0 ? renamed(headers, inHeaders) : headers,
   });
-  const functions = changes.flatMap((change): Stage[] => {
+  const functions = changes.flatMap((change): RequestStage[] => {
     if (change.kind !== 'endpoint' || !change.request) return [];
     const { request, inject } = change;
     return [

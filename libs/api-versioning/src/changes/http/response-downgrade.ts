@@ -6,7 +6,7 @@ import type { ResponseParts } from '../declaration/change-data.js';
 import type { Span } from '../mappers/downgrader.js';
 import type { Returned } from '../mappers/locator.js';
 import { callWith, type Services } from '../mappers/services.js';
-import { Trace } from '../mappers/trace.js';
+import { DowngradeContext } from '../mappers/trace.js';
 import type { ModelChanges } from '../model-changes.js';
 import { innermost, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { isContainer } from '../values/plain.js';
@@ -51,14 +51,14 @@ export class ResponseDowngrade {
     const { plan, models } = this;
     return (
       plan.changesResponseIn(version) ||
-      plan.types.outputs.some((type) => models.reach.mayBeChanged(type, Infinity, version))
+      plan.types.outputs.some((type) => models.graph.mayBeChanged(type, Infinity, version))
     );
   }
 
   /** Whether a declared response holds a model that has changed since a version. */
   declaresChangedModel(version: number): boolean {
     const { plan, models } = this;
-    return plan.types.outputs.some((type) => models.reach.isChanged(type, Infinity, version));
+    return plan.types.outputs.some((type) => models.graph.isChanged(type, Infinity, version));
   }
 
   /** Says once that a stream cannot be migrated. */
@@ -77,10 +77,12 @@ export class ResponseDowngrade {
     services: Services | undefined,
   ): Eventually<unknown> {
     const isUntouched =
-      !this.models.reach.mayBeChanged(type, Infinity, version) &&
+      !this.models.graph.mayBeChanged(type, Infinity, version) &&
       !holdsUndeclared(type, returned ? returned.value : body);
     const span: Span = [Infinity, version, this.lastFunction > version];
-    return isUntouched ? body : this.firstPass(type, body, returned, new Trace(), span, services);
+    return isUntouched
+      ? body
+      : this.firstPass(type, body, returned, new DowngradeContext(), span, services);
   }
 
   /** A successful response, through the model changes and the endpoint's own. */
@@ -92,10 +94,10 @@ export class ResponseDowngrade {
     services: Services,
   ): Eventually<ResponseParts> {
     const changes = this.plan.responseChanges.filter(({ version }) => version > clientVersion);
-    const trace = new Trace(true);
+    const context = new DowngradeContext(true);
     const span: Span = [Infinity, changes[0]?.version ?? clientVersion, true];
     const start = andThen(
-      this.firstPass(type, response.body, returned, trace, span, services),
+      this.firstPass(type, response.body, returned, context, span, services),
       (body) => ({ ...response, body }),
     );
     return changes.reduce<Eventually<ResponseParts>>(
@@ -103,7 +105,7 @@ export class ResponseDowngrade {
         andThen(earlier, (parts) => {
           const made =
             change.kind === 'responseWrapped'
-              ? { body: unwrapped(parts.body, change.key, type, trace) }
+              ? { body: unwrapped(parts.body, change.key, type, context) }
               : change.response && callWith(services, change.inject, change.response, parts);
           return andThen(made, (members) => {
             const changed = { ...parts, ...members };
@@ -111,7 +113,7 @@ export class ResponseDowngrade {
             const body = this.laterPass(
               type,
               changed.body,
-              trace,
+              context,
               version,
               older,
               clientVersion,
@@ -128,17 +130,17 @@ export class ResponseDowngrade {
     type: TypeNode,
     body: unknown,
     returned: Returned | undefined,
-    trace: Trace,
+    context: DowngradeContext,
     span: Span,
     services: Services | undefined,
   ): Eventually<unknown> {
     const { loader, locator } = this.models;
     const data = serializable(body);
     if (!isContainer(data)) return data;
-    locator.noteClasses(data, body, trace);
-    if (!locator.mark(type, data, returned?.value === body ? { value: data } : returned, trace))
+    locator.noteClasses(data, body, context);
+    if (!locator.mark(type, data, returned?.value === body ? { value: data } : returned, context))
       this.warnOfRivals();
-    return andThen(loader.downgrade(type, data, trace, span, services), (it) =>
+    return andThen(loader.downgrade(type, data, context, span, services), (it) =>
       it === data ? body : it,
     );
   }
@@ -147,19 +149,19 @@ export class ResponseDowngrade {
   private laterPass(
     type: TypeNode,
     body: unknown,
-    trace: Trace,
+    context: DowngradeContext,
     newer: number,
     older: number,
     client: number,
     services: Services,
   ): Eventually<unknown> {
-    const { reach, downgrader, loader } = this.models;
+    const { graph, downgrader, loader } = this.models;
     // A further function gets a copy all the same, since this one may have given a constant.
-    if (older === client && !reach.mayBeChanged(type, newer, older)) return body;
+    if (older === client && !graph.mayBeChanged(type, newer, older)) return body;
     if (!loader.hasLoads(newer, older))
-      return downgrader.search(type, newer, older, true)(body, trace);
-    const known = downgrader.search(type, newer, newer, true)(body, trace);
-    return loader.downgrade(type, known, trace, [newer, older, true], services);
+      return downgrader.search(type, newer, older, true)(body, context);
+    const known = downgrader.search(type, newer, newer, true)(body, context);
+    return loader.downgrade(type, known, context, [newer, older, true], services);
   }
 
   private warnOfRivals(): void {

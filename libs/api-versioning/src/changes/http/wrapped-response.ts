@@ -2,7 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import { SetupError } from '../../support/setup-error.js';
 import type { History } from '../history/history.js';
 import { partsOf } from '../mappers/counterpart.js';
-import type { Trace } from '../mappers/trace.js';
+import type { DowngradeContext } from '../mappers/trace.js';
 import type { TypeNode } from '../model/type-node.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 
@@ -10,12 +10,17 @@ import type { EndpointPlan } from './endpoint-plan.js';
  * A body before `Change.responseWrapped`. If the envelope is the handler's declared type, what an
  * interceptor has put around that stays. The body is a copy already, and is changed in place.
  */
-export function unwrapped(body: unknown, key: string, type: TypeNode, trace: Trace): unknown {
+export function unwrapped(
+  body: unknown,
+  key: string,
+  type: TypeNode,
+  context: DowngradeContext,
+): unknown {
   if (!isRecord(body)) return body;
   const parts = partsOf(body).map(({ value }) => value);
-  const declared = parts.find((it) => trace.models.get(it) === type && Object.hasOwn(it, key));
+  const declared = parts.find((it) => context.models.get(it) === type && Object.hasOwn(it, key));
   const envelope = declared ?? body;
-  if (!Object.hasOwn(envelope, key) && trace.models.get(body) !== type)
+  if (!Object.hasOwn(envelope, key) && context.models.get(body) !== type)
     throw new Error(
       `Change.responseWrapped names the key "${key}", which the response does not have.`,
     );

@@ -3,19 +3,19 @@ import type { History } from '../history/history.js';
 import type { Holder, Step } from '../history/step.js';
 import { InputError, leavesOf, treeOf } from '../values/input-error.js';
 import type { Data } from '../values/plain.js';
-import type { UpgradeRun } from '../values/upgrade-run.js';
+import type { UpgradeContext } from '../values/upgrade-run.js';
 
 /** What a field was to the client, at some step of its request's way up. */
-export interface Past {
+export interface ClientField {
   readonly name: string;
   readonly skippedRules: readonly string[];
 }
 
 /** Where an error is reported, and where the client has that field. */
-type MovedPath = readonly [reported: readonly string[], sent: readonly string[]];
+type MovedErrorPath = readonly [reported: readonly string[], sent: readonly string[]];
 
 /** `steps` lead up from the client's version, and the field is named as before the one `at`. */
-export function pastOf(field: string, steps: readonly Step[], at: number): Past {
+export function clientFieldOf(field: string, steps: readonly Step[], at: number): ClientField {
   let name = field;
   const skippedRules: string[] = [];
   for (const step of steps.slice(0, at).reverse()) {
@@ -32,39 +32,39 @@ export function movedErrorPaths(
   history: History,
   steps: readonly Step[],
   client: number,
-): MovedPath[] {
+): MovedErrorPath[] {
   return steps.flatMap((step, at) => {
     if (step.kind !== 'nesting' || step.flatSide !== 'older') return [];
     const within = (
       holders: readonly Holder[],
       nameOf: (key: string) => string,
       path: string[],
-    ): MovedPath[] =>
+    ): MovedErrorPath[] =>
       holders.flatMap(({ key, nested, leaves, holders: inner }) => {
         const own = [...path, nameOf(key)];
         const innerName = (name: string): string =>
           history.olderName(nested, name, step.version, client);
         return [
-          ...leaves.map((it): MovedPath => [
+          ...leaves.map((it): MovedErrorPath => [
             [...own, innerName(it.key)],
-            pastOf(it.name, steps, at).name.split('.'),
+            clientFieldOf(it.name, steps, at).name.split('.'),
           ]),
           ...within(inner, innerName, own),
         ];
       });
-    return within(step.holders, (key) => pastOf(key, steps, at).name, []);
+    return within(step.holders, (key) => clientFieldOf(key, steps, at).name, []);
   });
 }
 
 /** A stage whose errors are at the paths that the client sent. */
 export function withErrorsMoved(
-  stage: (data: Data, run: UpgradeRun) => Data,
-  moves: readonly MovedPath[],
+  stage: (data: Data, context: UpgradeContext) => Data,
+  moves: readonly MovedErrorPath[],
 ): typeof stage {
-  return (data, run) => {
-    const depth = run.path.length;
+  return (data, context) => {
+    const depth = context.path.length;
     try {
-      return stage(data, run);
+      return stage(data, context);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const leaves = leavesOf(error.errors).map((leaf) => {

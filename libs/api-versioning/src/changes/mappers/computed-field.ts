@@ -4,7 +4,7 @@ import type { Fields, TypeNode } from '../model/type-node.js';
 import { copyOf, type Data, LOADED, settled, toPlain } from '../values/plain.js';
 import type { FieldsOf } from '../values/sample-values.js';
 import { unmoved } from './nesting.js';
-import type { Trace } from './trace.js';
+import type { DowngradeContext } from './trace.js';
 
 /**
  * The value of a removed field, or a fallback. A function that reads a required field which the object lacks, as
@@ -14,7 +14,7 @@ export function valueOf(
   { value, source, unavailable }: Pick<RemovedField, 'value' | 'source' | 'unavailable'>,
   own: Fields,
   fieldsOf: FieldsOf,
-): (data: Data, trace: Trace) => unknown {
+): (data: Data, context: DowngradeContext) => unknown {
   if (typeof value !== 'function') return () => toPlain(value);
   const compute = value as (data: unknown) => unknown;
   // Where the class requires all that the base does, the passes over its objects notice what lacks.
@@ -22,9 +22,9 @@ export function valueOf(
     unavailable.length > 0 ||
     [...source].some(([name, { optional }]) => !optional && own.get(name)?.optional);
 
-  return (given, trace) => {
+  return (given, context) => {
     const data = copyOf(unmoved(given)) as Data;
-    if (!mayLackUnseen && !trace.hasPartial) return toPlain(settled(compute(data)));
+    if (!mayLackUnseen && !context.hasPartial) return toPlain(settled(compute(data)));
     let isLacking = false;
     const watch = (object: object, fields: Fields, hidden: readonly string[] = []): object =>
       new Proxy(object, {
@@ -54,10 +54,12 @@ export function valueOf(
 }
 
 /** The value of a removed field with a `load`, which the loader has put on its object. */
-export function loadedValueOf({ change }: RemovedField): (data: Data, trace: Trace) => unknown {
-  return (data, trace) => {
+export function loadedValueOf({
+  change,
+}: RemovedField): (data: Data, context: DowngradeContext) => unknown {
+  return (data, context) => {
     const loaded = Reflect.get(data, LOADED) as Map<object, unknown> | undefined;
-    if (loaded?.has(change) || trace.skipsLoads) return loaded?.get(change);
+    if (loaded?.has(change) || context.skipsLoads) return loaded?.get(change);
     throw new NotLoadedError(change);
   };
 }

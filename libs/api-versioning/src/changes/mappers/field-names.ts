@@ -3,7 +3,7 @@ import { isRecord } from '../../support/is-record.js';
 import { followDown, followUp, startsWith } from '../history/field-way.js';
 import type { History } from '../history/history.js';
 import type { TypeNode } from '../model/type-node.js';
-import type { UpgradeRun } from '../values/upgrade-run.js';
+import type { UpgradeContext } from '../values/upgrade-run.js';
 
 /** Gives what a name is on the other side: none if it has no field there, several if that has split. */
 type Rename = (name: string) => readonly string[];
@@ -14,7 +14,7 @@ const MAX_NAMES = 1000;
 const MAX_PATH_LENGTH = 16;
 
 /** Translates a value that names the fields of a model, between two versions. */
-export class FieldNames {
+export class FieldNameTranslator {
   private readonly known = new Map<string, readonly string[]>();
 
   constructor(
@@ -27,19 +27,19 @@ export class FieldNames {
   /** As the older version says it, without the fields that it lacks. `undefined` if none is left. */
   down(value: unknown): unknown {
     return renamed(value, (name) => {
-      const { path, isGone } = this.wayOf(name.split('.'));
+      const { path, isGone } = this.historyOf(name.split('.'));
       return isGone ? [] : [path.join('.')];
     });
   }
 
   /** As the newer version says it. A name that no version has is for the app to judge. */
-  up(value: unknown, run: UpgradeRun): unknown {
+  up(value: unknown, context: UpgradeContext): unknown {
     let count = 0;
     return renamed(value, (name) => {
       if (++count > MAX_NAMES)
-        throw run.error('isIn', `must not name more than ${MAX_NAMES} fields`);
+        throw context.error('isIn', `must not name more than ${MAX_NAMES} fields`);
       const names = this.known.get(name) ?? this.newerNames(name);
-      if (names.length === 0) throw run.error('isIn', `must not name ${excerpt(name)}`);
+      if (names.length === 0) throw context.error('isIn', `must not name ${excerpt(name)}`);
       if (this.known.size < MAX_NAMES && name.length < 100) this.known.set(name, names);
       return names;
     });
@@ -50,12 +50,12 @@ export class FieldNames {
     const path = name.split('.');
     if (path.length > MAX_PATH_LENGTH) return [];
     return followUp(this.history, this.model, path, this.older, this.newer).flatMap((it) => {
-      const back = this.wayOf(it);
+      const back = this.historyOf(it);
       return !back.isGone && startsWith(back.path, path) ? [it.join('.')] : [];
     });
   }
 
-  private wayOf(path: readonly string[]): ReturnType<typeof followDown> {
+  private historyOf(path: readonly string[]): ReturnType<typeof followDown> {
     return followDown(this.history, this.model, path, this.newer, this.older);
   }
 }

@@ -2,21 +2,21 @@ import type { FieldError } from '../../support/field-error.js';
 import { isRecord } from '../../support/is-record.js';
 import { keysOf, type StandardResult, type StandardSchema } from '../../support/standard-schema.js';
 import { isZod } from '../readers/zod-internals.js';
-import { type Leniency, lenient } from '../readers/zod-lenient.js';
+import { type Exemptions, lenient } from '../readers/zod-lenient.js';
 import { nest } from '../values/input-error.js';
 import { type Data, settled } from '../values/plain.js';
 
 /** Checks an old object against the schema that a reshaping has for `from`, and types it as that does. */
 export function fromSchemaReader(
   schema: StandardSchema,
-  leniencyOf: (key: string) => Leniency,
-  isMerged: boolean,
+  exemptionsOf: (key: string) => Exemptions,
+  isPartialUpdate: boolean,
 ): (sent: Data) => { instance: Data; errors: FieldError[] } {
   const checked = isZod(schema)
     ? (lenient(
         schema,
-        (object, key) => ({ isMerged, ...(object === schema && leniencyOf(key)) }),
-        isMerged,
+        (object, key) => ({ isPartialUpdate, ...(object === schema && exemptionsOf(key)) }),
+        isPartialUpdate,
       ) as unknown as StandardSchema)
     : schema;
   return (sent) => {
@@ -24,7 +24,7 @@ export function fromSchemaReader(
     const errors = [...issues].flatMap((issue) => {
       const path = keysOf(issue).map(String);
       const [key = 'body'] = path;
-      const { mayBeAbsent, isUnchecked } = path.length > 0 ? leniencyOf(key) : ({} as Leniency);
+      const { mayBeAbsent, isUnchecked } = path.length > 0 ? exemptionsOf(key) : ({} as Exemptions);
       if (isUnchecked || (mayBeAbsent && sent[key] === undefined)) return [];
       const property = path.at(-1) ?? key;
       return nest(

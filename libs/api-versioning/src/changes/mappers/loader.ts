@@ -2,7 +2,7 @@ import type { Eventually } from '../../support/eventually.js';
 import { groupBy } from '../../support/group-by.js';
 import type { ChangeList } from '../declaration/change-list.js';
 import type { History } from '../history/history.js';
-import type { Reach } from '../history/reach.js';
+import type { TypeGraph } from '../history/reach.js';
 import type { RemovedField } from '../history/step.js';
 import type { JsonSchema } from '../model/json-schema.js';
 import { type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
@@ -12,21 +12,21 @@ import { NotLoadedError } from './computed-field.js';
 import type { Downgrader, Span } from './downgrader.js';
 import type { Locator } from './locator.js';
 import type { Services } from './services.js';
-import type { Trace } from './trace.js';
+import type { DowngradeContext } from './trace.js';
 
 /** What the loader works with. */
 export interface LoaderParts {
   readonly changes: ChangeList;
   readonly registry: ModelRegistry;
   readonly history: History;
-  readonly reach: Reach;
+  readonly graph: TypeGraph;
   readonly downgrader: Downgrader;
   readonly locator: Locator;
 }
 
 /** One payload on its way down. */
-interface Descent {
-  readonly trace: Trace;
+interface LoadContext {
+  readonly context: DowngradeContext;
   readonly services: Services;
   /** How many loads have led to it. */
   readonly depth: number;
@@ -58,7 +58,7 @@ export class Loader {
   loadIn(type: TypeNode, newer: number, older: number): RemovedField | undefined {
     let loads = this.declared.get(type);
     if (!loads) {
-      loads = this.parts.reach
+      loads = this.parts.graph
         .of(type)
         .models.flatMap((model) => this.loadsOf(model, Infinity, -1));
       this.declared.set(type, loads);
@@ -70,12 +70,12 @@ export class Loader {
   downgrade(
     type: TypeNode,
     data: unknown,
-    trace: Trace,
+    context: DowngradeContext,
     [newer, older, copies]: Span,
     services: Services | undefined,
   ): Eventually<unknown> {
-    const inOnePass = (): unknown => this.pass(data, trace, newer, older, copies);
-    trace.skipsLoads = !services;
+    const inOnePass = (): unknown => this.pass(data, context, newer, older, copies);
+    context.skipsLoads = !services;
     if (!services || !this.hasLoads(newer, older)) return inOnePass();
     try {
       if (!this.loadIn(type, newer, older)) return inOnePass();
@@ -83,29 +83,33 @@ export class Loader {
       // It was an instance that only its class gave away.
       if (!(error instanceof NotLoadedError)) throw error;
     }
-    return this.inStages(data, newer, older, { trace, services, depth: 0 });
+    return this.inStages(data, newer, older, { context, services, depth: 0 });
   }
 
   private async inStages(
     given: unknown,
     newer: number,
     older: number,
-    descent: Descent,
+    loadContext: LoadContext,
   ): Promise<unknown> {
     let [data, at] = [given, newer];
     for (const version of this.versions.filter((it) => older < it && it <= newer)) {
-      data = this.pass(data, descent.trace, at, version, data === given);
-      data = await this.withLoaded(data, version, descent);
+      data = this.pass(data, loadContext.context, at, version, data === given);
+      data = await this.withLoaded(data, version, loadContext);
       at = version;
     }
-    return this.pass(data, descent.trace, at, older, data === given);
+    return this.pass(data, loadContext.context, at, older, data === given);
   }
 
-  private async withLoaded(data: unknown, version: number, descent: Descent): Promise<unknown> {
-    const { trace } = descent;
-    const met: [Model, Data][] = (trace.met = []);
-    const copy = this.pass(data, trace, version, version, true);
-    trace.met = undefined;
+  private async withLoaded(
+    data: unknown,
+    version: number,
+    loadContext: LoadContext,
+  ): Promise<unknown> {
+    const { context } = loadContext;
+    const met: [Model, Data][] = (context.met = []);
+    const copy = this.pass(data, context, version, version, true);
+    context.met = undefined;
     const needs = [...groupBy(met, ([model]) => model)].flatMap(([model, group]) =>
       this.loadsOf(model, version, version - 1).flatMap(({ change }) =>
         group.map(([, object]) => ({ change, object })),
@@ -113,7 +117,7 @@ export class Loader {
     );
     const loading = [...groupBy(needs, ({ change }) => change)].map(async ([change, group]) => {
       const objects = [...new Set(group.map(({ object }) => object))];
-      return { change, objects, values: await this.load(change, objects, version, descent) };
+      return { change, objects, values: await this.load(change, objects, version, loadContext) };
     });
     for (const { change, objects, values } of await Promise.all(loading)) {
       for (const [at, object] of objects.entries()) {
@@ -129,7 +133,7 @@ export class Loader {
     { models, field, schema, inject = [], load }: RemovedField['change'],
     objects: readonly Data[],
     version: number,
-    { trace, services, depth }: Descent,
+    { context, services, depth }: LoadContext,
   ): Promise<unknown[]> {
     const subject = `The "load" of ${models[0]?.name}.${field}`;
     if (depth === MAX_NESTED_LOADS)
@@ -146,9 +150,9 @@ export class Loader {
     }
     const type = this.listOf(schema);
     const list = services.serialize([...(values as unknown[])], type) as object;
-    this.parts.locator.noteClasses(list, values, trace);
-    trace.declared.set(list, type);
-    const nested = { trace, services, depth: depth + 1 };
+    this.parts.locator.noteClasses(list, values, context);
+    context.declared.set(list, type);
+    const nested = { context, services, depth: depth + 1 };
     const inVersion = await this.inStages(list, Infinity, version, nested);
     return (await this.withLoaded(inVersion, version, nested)) as unknown[];
   }
@@ -179,12 +183,12 @@ export class Loader {
 
   private pass(
     data: unknown,
-    trace: Trace,
+    context: DowngradeContext,
     newer: number,
     older: number,
     copies: boolean,
   ): unknown {
     const map = this.parts.downgrader.compile(UNKNOWN, newer, older, copies);
-    return map ? map(data, trace) : data;
+    return map ? map(data, context) : data;
   }
 }

@@ -3,9 +3,9 @@ import { serializable } from '../../support/serializable.js';
 import { type Field, modelsAt, SCALAR, type TypeNode } from '../model/type-node.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import { classOf, type Data, isContainer } from '../values/plain.js';
-import { counterpartOf, type Part, partsOf } from './counterpart.js';
+import { type BodyPart, findCopy, partsOf } from './counterpart.js';
 import type { Fit, Matcher } from './matcher.js';
-import type { Trace } from './trace.js';
+import type { DowngradeContext } from './trace.js';
 
 /** What a handler returned, before any interceptor. */
 export interface Returned {
@@ -30,9 +30,14 @@ export class Locator {
    * `returned` is missing if the handler did not run, as when a cache answers. The result is false
    * if the value is not of its type, and no one place in it is.
    */
-  mark(type: TypeNode, body: Data, returned: Returned | undefined, trace: Trace): boolean {
+  mark(
+    type: TypeNode,
+    body: Data,
+    returned: Returned | undefined,
+    context: DowngradeContext,
+  ): boolean {
     const own = returned ? returned.value : body;
-    if (own === body) return this.markWithin(type, body, trace);
+    if (own === body) return this.markWithin(type, body, context);
     const parts = partsOf(body, ({ value }) => value !== own);
 
     if (!isContainer(own)) {
@@ -40,15 +45,15 @@ export class Locator {
         Object.values(value).some((it) => (it ?? null) === (own ?? null)),
       );
       // An envelope around nothing is the declared type only if that is exactly the envelope.
-      return holder && this.misfit(type, body) > 0 ? true : this.markWithin(type, body, trace);
+      return holder && this.misfit(type, body) > 0 ? true : this.markWithin(type, body, context);
     }
 
-    const found = counterpartOf(own, parts);
-    if (found) this.noteClasses(found.value, own, trace);
+    const found = findCopy(own, parts);
+    if (found) this.noteClasses(found.value, own, context);
     if (found && this.describesEnvelope(type, body, found))
-      return (trace.declared.set(body, type), true);
+      return (context.declared.set(body, type), true);
     const wrapsItems = ([name, field]: [string, Field]): boolean =>
-      this.markItems(field.type, found?.value[name], own[field.property ?? name], trace);
+      this.markItems(field.type, found?.value[name], own[field.property ?? name], context);
     if (
       type.kind === 'model' &&
       found?.value !== own &&
@@ -57,24 +62,25 @@ export class Locator {
       return true;
     if (found) {
       const isClear =
-        this.markItems(type, found.value, own, trace) || this.markWithin(type, found.value, trace);
-      this.markPieces(type, own, parts, trace, found.value);
+        this.markItems(type, found.value, own, context) ||
+        this.markWithin(type, found.value, context);
+      this.markPieces(type, own, parts, context, found.value);
       return isClear;
     }
     const place = this.placesOf(type, own)[0];
-    if (place && this.markPieces(type, place, parts, trace)) return true;
-    this.noteClasses(body, own, trace);
-    return this.markWithin(type, body, trace);
+    if (place && this.markPieces(type, place, parts, context)) return true;
+    this.noteClasses(body, own, context);
+    return this.markWithin(type, body, context);
   }
 
   /** A serializer turns instances into plain objects; the handler's own value still has their classes. */
-  noteClasses(sent: unknown, returned: unknown, trace: Trace): void {
+  noteClasses(sent: unknown, returned: unknown, context: DowngradeContext): void {
     if (sent === returned || !isContainer(sent) || !isContainer(returned)) return;
     const type = classOf(returned);
     const model = type && !Array.isArray(sent) ? this.registry.modelOf(type) : undefined;
-    if (model) trace.models.set(sent, model);
+    if (model) context.models.set(sent, model);
     for (const key of Object.keys(sent))
-      this.noteClasses(sent[key], returned[model?.fields.get(key)?.property ?? key], trace);
+      this.noteClasses(sent[key], returned[model?.fields.get(key)?.property ?? key], context);
   }
 
   /** How a value, or the first item of a list, compares with the closest model of a type. */
@@ -86,10 +92,10 @@ export class Locator {
     return model && this.matcher.fit(model, data, Infinity);
   }
 
-  private markWithin(type: TypeNode, value: Data, trace: Trace): boolean {
+  private markWithin(type: TypeNode, value: Data, context: DowngradeContext): boolean {
     const places = this.placesOf(type, value);
     const [place] = places;
-    if (place && places.length === 1 && type.kind !== 'unknown') trace.declared.set(place, type);
+    if (place && places.length === 1 && type.kind !== 'unknown') context.declared.set(place, type);
     return places.length < 2 && !(place && this.hasStrayPart(type, place));
   }
 
@@ -107,18 +113,23 @@ export class Locator {
   }
 
   // False unless each item of a list has been given an envelope of its own.
-  private markItems(type: TypeNode, sent: unknown, own: unknown, trace: Trace): boolean {
+  private markItems(
+    type: TypeNode,
+    sent: unknown,
+    own: unknown,
+    context: DowngradeContext,
+  ): boolean {
     if (sent === own || !Array.isArray(sent) || !Array.isArray(own)) return false;
     const [first, ownFirst] = [sent[0], own[0]] as unknown[];
     if (!isRecord(first) || !isRecord(ownFirst) || own.includes(first)) return false;
-    const key = counterpartOf(ownFirst, partsOf(first))?.topKey;
+    const key = findCopy(ownFirst, partsOf(first))?.topKey;
     if (key === undefined) return false;
     const itemType = 'item' in type ? type.item : type;
     for (const [at, item] of sent.entries()) {
       const inner: unknown = isRecord(item) && item[key];
       if (!isContainer(inner)) continue;
-      this.noteClasses(inner, own[at], trace);
-      this.markWithin(itemType, inner, trace);
+      this.noteClasses(inner, own[at], context);
+      this.markWithin(itemType, inner, context);
     }
     return true;
   }
@@ -142,7 +153,7 @@ export class Locator {
       type.kind !== 'list' &&
       models.some(({ fields }) => [...fields.values()].some((it) => !it.optional));
     // An inner object has to fit better than the value does, and all the more if that lacks nothing.
-    const fits = ({ value: inner, topKey }: Part): boolean => {
+    const fits = ({ value: inner, topKey }: BodyPart): boolean => {
       if (topKey === undefined || isField(topKey)) return false;
       if (isOwnClass(Array.isArray(inner) ? (inner[0] as Data) : inner) && !isComplete) return true;
       const fit = this.fit(type, inner);
@@ -171,7 +182,7 @@ export class Locator {
   }
 
   // A team may declare the envelope that its interceptor adds, rather than what the handler returns.
-  private describesEnvelope(type: TypeNode, body: Data, { value, topKey }: Part): boolean {
+  private describesEnvelope(type: TypeNode, body: Data, { value, topKey }: BodyPart): boolean {
     const field =
       topKey === undefined || type.kind !== 'model' ? undefined : type.fields.get(topKey);
     if (!field || field.type === SCALAR) return false;
@@ -187,36 +198,36 @@ export class Locator {
   private markPieces(
     type: TypeNode,
     own: Data,
-    parts: readonly Part[],
-    trace: Trace,
+    parts: readonly BodyPart[],
+    context: DowngradeContext,
     kept?: Data,
   ): boolean {
-    const whole = kept ? undefined : counterpartOf(own, parts);
-    if (whole) return (trace.declared.set(whole.value, type), true);
+    const whole = kept ? undefined : findCopy(own, parts);
+    if (whole) return (context.declared.set(whole.value, type), true);
     if (Array.isArray(own)) {
       if (kept || !('item' in type)) return false;
       const items = own.filter(isContainer);
-      for (const item of items) trace.declared.set(item, type.item);
+      for (const item of items) context.declared.set(item, type.item);
       // A serializer has copied them, and an interceptor has made a map of the list.
       const [first] = items;
-      const copy = first && counterpartOf(first, parts)?.value;
+      const copy = first && findCopy(first, parts)?.value;
       const holder = parts.find(({ value }) => Object.values(value).includes(copy))?.value;
       const copies = copy && copy !== first && holder ? Object.values(holder) : [];
       if (copies.length === items.length)
-        for (const item of copies.filter(isContainer)) trace.declared.set(item, type.item);
-      return parts.some(({ value }) => trace.declared.has(value));
+        for (const item of copies.filter(isContainer)) context.declared.set(item, type.item);
+      return parts.some(({ value }) => context.declared.has(value));
     }
     const outside = parts.filter(({ value }) => value !== kept);
     const marked = [...(type.kind === 'model' ? type.fields : [])].filter(([name, field]) => {
       const piece = own[field.property ?? name];
       if (!isContainer(piece) || modelsAt(field.type).length === 0 || (kept && name in kept))
         return false;
-      const found = counterpartOf(piece, outside);
-      if (found && this.markItems(field.type, found.value, piece, trace)) return true;
+      const found = findCopy(piece, outside);
+      if (found && this.markItems(field.type, found.value, piece, context)) return true;
       // What `@Exclude()` has left out is not to be found in some other object that is like it.
       if (found && (found.value === piece || !kept || Array.isArray(piece)))
-        return trace.declared.set(found.value, field.type);
-      return Array.isArray(piece) && this.markPieces(field.type, piece, parts, trace);
+        return context.declared.set(found.value, field.type);
+      return Array.isArray(piece) && this.markPieces(field.type, piece, parts, context);
     });
     return marked.length > 0;
   }

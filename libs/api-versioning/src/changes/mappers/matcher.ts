@@ -7,7 +7,7 @@ import {
   type Union,
 } from '../model/type-node.js';
 import type { Data } from '../values/plain.js';
-import { SpanCache } from '../values/span-cache.js';
+import { RangeCache } from '../values/span-cache.js';
 
 /** What picks one option of a discriminated union, as some version spells it. */
 interface Tag {
@@ -27,7 +27,7 @@ export interface Fit {
 
 /** Tells which model an object is, where its place in the payload does not. */
 export class Matcher {
-  private readonly tags = new SpanCache<Union, readonly Tag[]>();
+  private readonly tags = new RangeCache<Union, readonly Tag[]>();
 
   constructor(private readonly history: History) {}
 

@@ -2,14 +2,14 @@ import { isRecord } from '../../support/is-record.js';
 import { type Holder, holdersIn, type NestingStep } from '../history/step.js';
 import type { Model } from '../model/type-node.js';
 import { type Data, toPlain } from '../values/plain.js';
-import type { Upgrade, UpgradeRun } from '../values/upgrade-run.js';
+import type { Upgrade, UpgradeContext } from '../values/upgrade-run.js';
 
 /** What only a request needs as its fields move. */
 interface Sent {
-  readonly run: UpgradeRun;
+  readonly context: UpgradeContext;
   readonly model: Model;
   /** Whether the object is merged into a stored one. */
-  readonly isMerged: boolean;
+  readonly isPartialUpdate: boolean;
   /** Gives an object that the client's version lacks the defaults of its fields. */
   readonly upgradeOf: (holder: Holder) => Upgrade | undefined;
 }
@@ -48,7 +48,7 @@ function flattened(data: Data, holders: readonly Holder[], sent?: Sent): Data {
           delete inner[key];
         }
         if (!holder.isGone) rest[holder.key] = inner;
-        else for (const key of Object.keys(inner)) sent?.run.noteUnknown(key, holder.nested);
+        else for (const key of Object.keys(inner)) sent?.context.noteUnknown(key, holder.nested);
       });
     }
     return rest;
@@ -70,7 +70,8 @@ function nested(flat: Data, holders: readonly Holder[], sent?: Sent): Data {
         flat[name] === undefined ? [] : [flat[name]],
       );
       if (present === undefined || present === null) {
-        const isNeeded = sent && isGone && !sent.isMerged && (!field.optional || holder.default);
+        const isNeeded =
+          sent && isGone && !sent.isPartialUpdate && (!field.optional || holder.default);
         const areNull = values.length > 0 && values.every((it) => it === null);
         if (areNull && (present === null || field.isNullable)) result[key] = null;
         if (values.length === 0 ? !isNeeded : areNull && result[key] === null) continue;
@@ -99,22 +100,22 @@ function inside(
 ): void {
   if (value === undefined || value === null) return;
   if (!sent) return isRecord(value) ? work(value) : undefined;
-  sent.run.under(key, value, (_, run) => {
-    if (!isRecord(value)) throw run.error('isObject', 'must be an object');
+  sent.context.under(key, value, (_, context) => {
+    if (!isRecord(value)) throw context.error('isObject', 'must be an object');
     work(value);
   });
 }
 
 function freshObject(holder: Holder, sent: Sent | undefined): Data {
-  if (!sent || sent.isMerged) return {};
-  const defaults = sent.upgradeOf(holder)?.({}, sent.run) as Data | undefined;
+  if (!sent || sent.isPartialUpdate) return {};
+  const defaults = sent.upgradeOf(holder)?.({}, sent.context) as Data | undefined;
   return { ...defaults, ...(toPlain(holder.default) as Data | undefined) };
 }
 
 function refuseKey(data: Data, key: string, sent: Sent | undefined, model = sent?.model): void {
   if (!Object.hasOwn(data, key)) return;
   delete data[key];
-  sent?.run.noteUnknown(key, model);
+  sent?.context.noteUnknown(key, model);
 }
 
 function namesIn(holders: readonly Holder[]): string[] {

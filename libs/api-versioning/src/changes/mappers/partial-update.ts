@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ReshapeStep } from '../history/step.js';
 import { type Data, filterKeys } from '../values/plain.js';
 import { sampleOf } from '../values/sample-values.js';
-import type { UpgradeRun } from '../values/upgrade-run.js';
+import type { UpgradeContext } from '../values/upgrade-run.js';
 import { judgedResult, type Outcome, type PartialCall, tryCall, valueAt } from './partial-call.js';
 
 /** A partial update on its way through the `up` of a reshaping. */
@@ -17,7 +17,7 @@ export interface PartialUpdate extends Pick<PartialCall, 'call' | 'fieldsOf'> {
  * What `up` makes of the fields that were sent, and of nothing else. A value that needs an absent
  * field beside a sent one is refused, since only the handler knows what is stored in that.
  */
-export function upgradePartialUpdate(update: PartialUpdate, run: UpgradeRun): Data {
+export function upgradePartialUpdate(update: PartialUpdate, context: UpgradeContext): Data {
   const { step, sent, call, fieldsOf } = update;
   const { older, newer, extras } = step;
   const own = [...older].filter(([name]) => !extras.includes(name));
@@ -32,7 +32,7 @@ export function upgradePartialUpdate(update: PartialUpdate, run: UpgradeRun): Da
   const refuse = (): never => {
     const lacking = [...absent.keys()].filter(isReshaped);
     const names = (lacking.length > 0 ? lacking : [...absent.keys()]).map(update.clientNameOf);
-    throw run.error(
+    throw context.error(
       'isComplete',
       `lacks a field that must be sent together with another: ${names.join(', ')}`,
     );
@@ -41,7 +41,7 @@ export function upgradePartialUpdate(update: PartialUpdate, run: UpgradeRun): Da
   const isMeant = ({ path, value }: Outcome): boolean => {
     const fill = sampleOf(absent, 0, fieldsOf);
     for (const [name, { optional }] of step.from)
-      if (name in fill && (optional || run.isQuery)) fill[name] = null;
+      if (name in fill && (optional || context.isQuery)) fill[name] = null;
     const made = tryCall(call, fill);
     return !!made && value !== undefined && isDeepStrictEqual(valueAt(made, path), value);
   };

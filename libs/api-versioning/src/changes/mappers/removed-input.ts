@@ -3,7 +3,7 @@ import type { RemovedField } from '../history/step.js';
 import { isNullable } from '../model/nullable.js';
 import { oldValueReader } from '../values/old-value.js';
 import { type Data, filterKeys, toPlain } from '../values/plain.js';
-import { runUp, type UpgradeRun } from '../values/upgrade-run.js';
+import { runUp, type UpgradeContext } from '../values/upgrade-run.js';
 
 /** The key that a removed field's value waits under for its `up`. A new field may have its name. */
 export function keptAs(field: string): string {
@@ -11,25 +11,25 @@ export function keptAs(field: string): string {
 }
 
 /** Gives the values of one version's removed fields to their `up`, and the object what those set. */
-export function feeding(
+export function upgradeRemovedFields(
   removed: readonly RemovedField[],
   clientNameOf: (name: string) => string,
-): (data: Data, run: UpgradeRun) => Data {
+): (data: Data, context: UpgradeContext) => Data {
   const feeds = removed.flatMap(({ field, schema, up, models }) =>
     up ? [{ field, up, models, read: oldValueReader(schema), takesNull: isNullable(schema) }] : [],
   );
   const kept = feeds.map(({ field }) => keptAs(field));
-  return (data, run) => {
+  return (data, context) => {
     if (!kept.some((key) => key in data)) return data;
     let result = filterKeys(data, (key) => !kept.includes(key));
     for (const { field, up, models, read, takesNull } of feeds) {
       const sent = data[keptAs(field)];
       if (sent === undefined || (sent === null && !takesNull)) continue;
-      const made = run.under(clientNameOf(field), sent, () =>
+      const made = context.under(clientNameOf(field), sent, () =>
         runUp(
-          run.path,
+          context.path,
           (value) => up(value, toPlain(result)),
-          sent === null ? sent : read(sent, run),
+          sent === null ? sent : read(sent, context),
         ),
       );
       if (made === undefined) continue;

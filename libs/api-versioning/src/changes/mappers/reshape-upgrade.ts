@@ -2,19 +2,19 @@ import { isDate } from 'node:util/types';
 import type { FieldError } from '../../support/field-error.js';
 import { isRecord } from '../../support/is-record.js';
 import type { History } from '../history/history.js';
-import type { Reach } from '../history/reach.js';
+import type { TypeGraph } from '../history/reach.js';
 import type { ReshapeStep } from '../history/step.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import { type Fields, innermost, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
 import { initialValues } from '../readers/class-fields.js';
 import type { ClassTools } from '../readers/class-tools.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
-import type { Leniency } from '../readers/zod-lenient.js';
+import type { Exemptions } from '../readers/zod-lenient.js';
 import { copyError, InputError, nest, renameError, withoutRules } from '../values/input-error.js';
 import { fromText, scalarSchemaOf } from '../values/old-value.js';
 import { type Data, filterKeys, isContainer, mapValues, toPlain } from '../values/plain.js';
-import { runUp, type UpgradeRun } from '../values/upgrade-run.js';
-import type { Past } from './client-names.js';
+import { runUp, type UpgradeContext } from '../values/upgrade-run.js';
+import type { ClientField } from './client-names.js';
 import { fromSchemaReader } from './from-schema.js';
 import { type PartialUpdate, upgradePartialUpdate } from './partial-update.js';
 
@@ -22,7 +22,7 @@ import { type PartialUpdate, upgradePartialUpdate } from './partial-update.js';
 export interface ReshapeParts {
   readonly registry: ModelRegistry;
   readonly history: History;
-  readonly reach: Reach;
+  readonly graph: TypeGraph;
   readonly tools: ClassTools;
 }
 
@@ -47,10 +47,10 @@ export class ReshapeUpgrade {
     private readonly parts: ReshapeParts,
     private readonly model: Model,
     private readonly step: ReshapeStep,
-    private readonly pastOf: (name: string) => Past,
-    private readonly isMerged: boolean,
+    private readonly clientFieldOf: (name: string) => ClientField,
+    private readonly isPartialUpdate: boolean,
   ) {
-    const { registry, history, reach } = parts;
+    const { registry, history, graph } = parts;
     const { change, version, omitted } = step;
     const from = registry.modelOf(change.from);
     // A `from` class that derives from the model has moved on with it.
@@ -61,7 +61,7 @@ export class ReshapeUpgrade {
       ),
     );
     const holdsItself = (type: TypeNode): boolean =>
-      reach
+      graph
         .of(type)
         .models.some((nested) =>
           history
@@ -70,58 +70,60 @@ export class ReshapeUpgrade {
         );
     this.early = new Set(
       [...this.described]
-        .filter(([, { type }]) => reach.isChanged(type, Infinity, version) || holdsItself(type))
+        .filter(([, { type }]) => graph.isChanged(type, Infinity, version) || holdsItself(type))
         .map(([name]) => name),
     );
     const { schema } = schemaFactsOf(change.from) ?? {};
-    const leniencyOf = (name: string): Leniency => ({
-      mayBeAbsent: isMerged,
+    const exemptionsOf = (name: string): Exemptions => ({
+      mayBeAbsent: isPartialUpdate,
       isUnchecked: !this.described.has(name) || this.early.has(name),
-      skippedRules: pastOf(name).skippedRules,
+      skippedRules: clientFieldOf(name).skippedRules,
     });
-    this.readBySchema = schema && fromSchemaReader(schema, leniencyOf, isMerged);
+    this.readBySchema = schema && fromSchemaReader(schema, exemptionsOf, isPartialUpdate);
   }
 
-  apply(source: Data, run: UpgradeRun): Data {
+  apply(source: Data, context: UpgradeContext): Data {
     const { extras, omitted, older, newer } = this.step;
     const isUnknown = (key: string): boolean =>
       !older.has(key) && (older.size > extras.length || newer.has(key));
-    for (const key of Object.keys(source).filter(isUnknown)) run.noteUnknown(key, this.model);
+    for (const key of Object.keys(source).filter(isUnknown)) context.noteUnknown(key, this.model);
     const sent = filterKeys(source, (key) => !isUnknown(key) && !extras.includes(key));
 
-    const made = this.isMerged ? this.upFromPart(sent, run) : this.up(this.checked(sent, run), run);
+    const made = this.isPartialUpdate
+      ? this.upFromPart(sent, context)
+      : this.up(this.checked(sent, context), context);
     const kept = filterKeys(made, (key, value) => value !== undefined && !omitted.includes(key));
     return {
-      ...mapValues(kept, (value, key) => this.withDefaults(value, key, run)),
+      ...mapValues(kept, (value, key) => this.withDefaults(value, key, context)),
       ...filterKeys(source, (key) => extras.includes(key)),
     };
   }
 
-  private checked(sent: Data, run: UpgradeRun): OldObject {
-    const old = this.read(sent, run);
+  private checked(sent: Data, context: UpgradeContext): OldObject {
+    const old = this.read(sent, context);
     const errors = old.errors ?? this.validate(old.instance);
-    if (errors.length > 0) throw new InputError(nest(errors, run.path));
+    if (errors.length > 0) throw new InputError(nest(errors, context.path));
     return old;
   }
 
-  private upFromPart(sent: Data, run: UpgradeRun): Data {
+  private upFromPart(sent: Data, context: UpgradeContext): Data {
     const { step, parts } = this;
-    this.checked(sent, run);
+    this.checked(sent, context);
     const update: PartialUpdate = {
       step,
       sent,
-      call: (overrides) => this.up(this.read(sent, run), run, overrides),
+      call: (overrides) => this.up(this.read(sent, context), context, overrides),
       fieldsOf: (model) => parts.history.fieldsAt(model, step.version),
-      clientNameOf: (name) => this.pastOf(name).name,
+      clientNameOf: (name) => this.clientFieldOf(name).name,
     };
-    return upgradePartialUpdate(update, run);
+    return upgradePartialUpdate(update, context);
   }
 
-  private up({ sent, instance }: OldObject, run: UpgradeRun, overrides: Data = {}): Data {
+  private up({ sent, instance }: OldObject, context: UpgradeContext, overrides: Data = {}): Data {
     const { change } = this.step;
     const old = this.argumentOf(sent, instance, overrides);
     const names = new Map(Object.keys(sent).map((name) => [old[name], name]));
-    const made = runUp(run.path, change.up, old);
+    const made = runUp(context.path, change.up, old);
     if (!isRecord(made))
       throw new Error(
         `The "up" of Change.modelReshaped(${change.models[0]?.name}) must return an object.`,
@@ -137,11 +139,11 @@ export class ReshapeUpgrade {
   }
 
   // An object that `up` makes never went through its own model's changes of this version.
-  private withDefaults(value: unknown, key: string, { method }: UpgradeRun): unknown {
+  private withDefaults(value: unknown, key: string, { method }: UpgradeContext): unknown {
     const { newer, older, version } = this.step;
     const type = newer.get(key)?.type;
     const model = type && innermost(type);
-    if (this.isMerged || older.has(key) || model?.kind !== 'model') return value;
+    if (this.isPartialUpdate || older.has(key) || model?.kind !== 'model') return value;
     const defaults = this.parts.history
       .between(model, version, version - 1)
       .flatMap((step) => (step.kind === 'fields' ? step.added : []))
@@ -161,19 +163,21 @@ export class ReshapeUpgrade {
     return Array.isArray(value) ? value.map(fill) : fill(value);
   }
 
-  private read(given: Data, run: UpgradeRun): OldObject {
+  private read(given: Data, context: UpgradeContext): OldObject {
     const { readBySchema } = this;
     const sent = toPlain(given) as Data;
     const typed = mapValues(sent, (value, name) => {
       if (this.early.has(name)) return outline(value);
       const field = this.described.get(name);
-      if (!run.isText || !field?.scalar || field.isTransformed) return value;
+      if (!context.isText || !field?.scalar || field.isTransformed) return value;
       return fromText(value, scalarSchemaOf(field));
     });
     if (!readBySchema)
-      return { sent, instance: runUp(run.path, (data) => this.instanceOf(data), typed) };
-    const { instance, errors } = runUp(run.path, readBySchema, typed);
-    const named = errors.map((error) => renameError(error, this.pastOf(error.property).name));
+      return { sent, instance: runUp(context.path, (data) => this.instanceOf(data), typed) };
+    const { instance, errors } = runUp(context.path, readBySchema, typed);
+    const named = errors.map((error) =>
+      renameError(error, this.clientFieldOf(error.property).name),
+    );
     return { sent, instance, errors: named };
   }
 
@@ -190,7 +194,7 @@ export class ReshapeUpgrade {
 
   private validate(instance: Data): FieldError[] {
     const options = {
-      skipUndefinedProperties: this.isMerged,
+      skipUndefinedProperties: this.isPartialUpdate,
       forbidUnknownValues: false,
       validationError: { target: false },
     };
@@ -201,12 +205,12 @@ export class ReshapeUpgrade {
       // A nested class has the newest version's rules, which hold only once the upgrade is through.
       const isEarly = name !== undefined && this.early.has(name);
       if (name === undefined || (isEarly && !error.constraints)) return [];
-      const past = this.pastOf(name);
+      const clientField = this.clientFieldOf(name);
       const held = withoutRules(
         isEarly ? copyError(error, { children: [] }) : error,
-        past.skippedRules,
+        clientField.skippedRules,
       );
-      return held ? [renameError(held, past.name)] : [];
+      return held ? [renameError(held, clientField.name)] : [];
     });
   }
 
@@ -220,7 +224,7 @@ export class ReshapeUpgrade {
     const writable = { writable: true, configurable: true };
     for (const [name, { property = name, type }] of this.described) {
       const value = instance[property];
-      const isPartOfUpdate = this.isMerged && (!(name in sent) || modelsAt(type).length > 0);
+      const isPartOfUpdate = this.isPartialUpdate && (!(name in sent) || modelsAt(type).length > 0);
       const staysAsSent = this.early.has(name) || isPartOfUpdate || name in overrides;
       if (value !== undefined && !staysAsSent)
         Object.defineProperty(old, name, { ...writable, value, enumerable: true });

@@ -4,20 +4,20 @@ import { chain, KeyRules } from '../values/key-rules.js';
 import { type Data, put, toPlain } from '../values/plain.js';
 import type { FieldsOf } from '../values/sample-values.js';
 import { loadedValueOf, valueOf } from './computed-field.js';
-import type { Mapper, Trace } from './trace.js';
+import type { Downgrade, DowngradeContext } from './trace.js';
 
 /** Gives the mapper of a type between two versions; `undefined` if there is nothing to do. */
-export type Compile = (
+export type CompileDowngrade = (
   type: TypeNode,
   newer: number,
   older: number,
   copies: boolean,
-) => Mapper | undefined;
+) => Downgrade | undefined;
 
 /** The way of one field through a segment. */
-interface Track {
-  readonly source: string | ((data: Data, trace: Trace) => unknown);
-  readonly mappers: Mapper[];
+interface DowngradeFieldPlan {
+  readonly source: string | ((data: Data, context: DowngradeContext) => unknown);
+  readonly mappers: Downgrade[];
   type: TypeNode;
   /** The version whose shape the value has after its mappers. */
   version: number;
@@ -26,10 +26,10 @@ interface Track {
 }
 
 /** What a pass does with one key of an object. */
-interface Rule {
+interface DowngradeKeyRule {
   /** Missing for a field that the older version lacks. */
   readonly name?: string;
-  readonly map?: Mapper;
+  readonly map?: Downgrade;
   readonly isRequired: boolean;
 }
 
@@ -45,20 +45,20 @@ interface Rule {
  * A nested model is mapped as late as can be, by `advance`: once at the end, unless a function of
  * some version has to see it in that version's shape first.
  */
-export class Segment {
+export class DowngradePassBuilder {
   /** By the field's name after the steps so far. */
-  private tracks = new Map<string, Track>();
+  private plans = new Map<string, DowngradeFieldPlan>();
   private hasSteps = false;
 
   constructor(
-    private readonly compile: Compile,
+    private readonly compile: CompileDowngrade,
     private readonly fields: Fields,
     private readonly version: number,
     /** Whether the result must share nothing with the source. */
     private readonly copies: boolean,
   ) {
     for (const [name, { type }] of fields) {
-      this.tracks.set(name, { source: name, mappers: [], type, version, borrowed: copies });
+      this.plans.set(name, { source: name, mappers: [], type, version, borrowed: copies });
     }
   }
 
@@ -76,50 +76,48 @@ export class Segment {
   ): void {
     this.hasSteps = true;
     for (const { field, down, fallback } of altered.toReversed()) {
-      const track = this.tracks.get(field);
-      if (!track || !(down ?? fallback)) continue;
-      this.advance(track, version);
-      if (down) track.mappers.push(down);
+      const plan = this.plans.get(field);
+      if (!plan || !(down ?? fallback)) continue;
+      this.advance(plan, version);
+      if (down) plan.mappers.push(down);
       if (!fallback) continue;
       const compute = valueOf({ value: fallback, source: whole, unavailable: [] }, whole, fieldsOf);
       // Such a step starts its segment, so the field is still under its own name.
       const { property = field } = newer.get(field) ?? {};
-      const map = chain(track.mappers);
-      const source = (data: Data, trace: Trace): unknown => {
+      const map = chain(plan.mappers);
+      const source = (data: Data, context: DowngradeContext): unknown => {
         const own = data[field in data ? field : property];
-        const value = map && own !== undefined ? map(own, trace) : own;
-        return value === null ? compute(data, trace) : value;
+        const value = map && own !== undefined ? map(own, context) : own;
+        return value === null ? compute(data, context) : value;
       };
-      this.tracks.set(field, { ...track, source, mappers: [] });
+      this.plans.set(field, { ...plan, source, mappers: [] });
     }
-    for (const { field } of added) this.tracks.delete(field);
-    this.tracks = new Map(
-      [...this.tracks].map(([name, track]) => [renamed.get(name) ?? name, track]),
-    );
+    for (const { field } of added) this.plans.delete(field);
+    this.plans = new Map([...this.plans].map(([name, plan]) => [renamed.get(name) ?? name, plan]));
     for (const it of removed) {
       if (it.value === undefined && !it.load) continue;
       const source = it.load ? loadedValueOf(it) : valueOf(it, whole, fieldsOf);
-      this.tracks.set(it.field, { source, mappers: [], type: UNKNOWN, version, borrowed: false });
+      this.plans.set(it.field, { source, mappers: [], type: UNKNOWN, version, borrowed: false });
     }
-    for (const [name, track] of this.tracks) track.type = older.get(name)?.type ?? track.type;
+    for (const [name, plan] of this.plans) plan.type = older.get(name)?.type ?? plan.type;
   }
 
   /** The pass, which leaves all that the object holds in the shape of a version. */
-  finish(version: number): (data: Data, trace: Trace) => Data {
-    const { fields, tracks } = this;
+  finish(version: number): (data: Data, context: DowngradeContext) => Data {
+    const { fields, plans } = this;
     const isRequired = (name: string): boolean => fields.get(name)?.optional === false;
-    const byKey = new Map<string, Rule>();
-    for (const name of [...fields.keys(), ...tracks.keys()])
+    const byKey = new Map<string, DowngradeKeyRule>();
+    for (const name of [...fields.keys(), ...plans.keys()])
       byKey.set(name, { name: undefined, map: undefined, isRequired: isRequired(name) });
     const computed: {
       name: string;
-      compute: (data: Data, trace: Trace) => unknown;
-      map?: Mapper;
+      compute: (data: Data, context: DowngradeContext) => unknown;
+      map?: Downgrade;
     }[] = [];
-    for (const [name, track] of tracks) {
-      this.advance(track, version);
-      const { source } = track;
-      const map = chain(track.mappers);
+    for (const [name, plan] of plans) {
+      this.advance(plan, version);
+      const { source } = plan;
+      const map = chain(plan.mappers);
       if (typeof source === 'string')
         byKey.set(source, { name, map, isRequired: isRequired(source) });
       else computed.push({ name, compute: source, map });
@@ -135,7 +133,7 @@ export class Segment {
     const required = [...fields.keys()].filter(isRequired).length;
     const undeclared = this.compile(UNKNOWN, this.version, version, this.copies);
 
-    return (data, trace) => {
+    return (data, context) => {
       const result: Data = {};
       let at = 0;
       let present = 0;
@@ -146,29 +144,29 @@ export class Segment {
         const value = data[key];
         if (value === undefined) continue;
         if (!rule) {
-          const mapped = undeclared ? undeclared(value, trace) : value;
+          const mapped = undeclared ? undeclared(value, context) : value;
           if (mapped !== undefined) put(result, key, mapped);
           continue;
         }
         if (rule.isRequired) present++;
         const { name, map } = rule;
         if (name === undefined) continue;
-        result[name] = !map || (map === toPlain && isOwnCopy(value)) ? value : map(value, trace);
+        result[name] = !map || (map === toPlain && isOwnCopy(value)) ? value : map(value, context);
       }
-      if (present < required) trace.hasPartial = true;
+      if (present < required) context.hasPartial = true;
       for (const { name, compute, map } of computed) {
-        const value = compute(data, trace);
-        if (value !== undefined) result[name] = map ? map(value, trace) : value;
+        const value = compute(data, context);
+        if (value !== undefined) result[name] = map ? map(value, context) : value;
       }
       return result;
     };
   }
 
-  private advance(track: Track, version: number): void {
-    const map = this.compile(track.type, track.version, version, track.borrowed);
-    if (map) track.mappers.push(map);
-    track.version = version;
-    track.borrowed = false;
+  private advance(plan: DowngradeFieldPlan, version: number): void {
+    const map = this.compile(plan.type, plan.version, version, plan.borrowed);
+    if (map) plan.mappers.push(map);
+    plan.version = version;
+    plan.borrowed = false;
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Model, TypeNode } from '../model/type-node.js';
 
 /** What is known of the objects of one response. */
-export class Trace {
+export class DowngradeContext {
   /** The declared types of the values that an envelope holds. */
   readonly declared = new Map<object, TypeNode>();
   /** The models of objects whose place does not tell. `undefined` says that one is no model. */
@@ -20,4 +20,4 @@ export class Trace {
 }
 
 /** Takes a value from one version's shape to an older one's. It never changes the value. */
-export type Mapper = (value: unknown, trace: Trace) => unknown;
+export type Downgrade = (value: unknown, context: DowngradeContext) => unknown;

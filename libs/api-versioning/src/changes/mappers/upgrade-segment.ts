@@ -4,14 +4,14 @@ import type { FieldStep } from '../history/step.js';
 import { type Field, type Fields, type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { chain, KeyRules } from '../values/key-rules.js';
 import { type Data, isContainer, toPlain } from '../values/plain.js';
-import type { Upgrade, UpgradeRun } from '../values/upgrade-run.js';
+import type { Upgrade, UpgradeContext } from '../values/upgrade-run.js';
 import { keptAs } from './removed-input.js';
 
 /** Gives the upgrade of a field's type between two versions; `undefined` if there is nothing to do. */
 export type CompileUpgrade = (type: TypeNode, older: number, newer: number) => Upgrade | undefined;
 
 /** The way of one field through a segment. */
-interface Track {
+interface UpgradeFieldPlan {
   /** The key that it comes in under. A later field has none. */
   readonly source?: string;
   /** Whether its upgrades make a value for a request that has none. */
@@ -25,7 +25,7 @@ interface Track {
 }
 
 /** What a pass does with one key of an object. Without a name, the value is dropped. */
-interface Rule {
+interface UpgradeKeyRule {
   readonly name?: string;
   readonly clientName?: string;
   readonly upgrade?: Upgrade;
@@ -37,9 +37,9 @@ interface Rule {
  * Fuses the field changes of many versions into one pass over an object of a request. Each field is
  * followed through the steps once, which leaves a rule for its old key: a new name, and what to call.
  */
-export class UpgradeSegment {
+export class UpgradePassBuilder {
   /** By the field's name after the steps so far. */
-  private tracks = new Map<string, Track>();
+  private plans = new Map<string, UpgradeFieldPlan>();
   private readonly laterKeys = new Set<string>();
 
   constructor(
@@ -49,10 +49,10 @@ export class UpgradeSegment {
     version: number,
     clientNameOf: (name: string) => string,
     /** Whether the object is merged into a stored one. */
-    private readonly isMerged: boolean,
+    private readonly isPartialUpdate: boolean,
   ) {
     for (const [name, { type }] of fields)
-      this.tracks.set(name, {
+      this.plans.set(name, {
         source: name,
         clientName: clientNameOf(name),
         upgrades: [],
@@ -65,52 +65,52 @@ export class UpgradeSegment {
     for (const name of [...renamed.keys(), ...added.map(({ field }) => field)])
       this.laterKeys.add(name).add(newer.get(name)?.property ?? name);
     const fed = removed.flatMap(({ field, up }) => {
-      const track = this.tracks.get(field);
-      this.tracks.delete(field);
+      const plan = this.plans.get(field);
+      this.plans.delete(field);
       this.laterKeys.add(keptAs(field));
-      return track && up ? [[keptAs(field), track] as const] : [];
+      return plan && up ? [[keptAs(field), plan] as const] : [];
     });
     const newNames = new Map([...renamed].map(([to, from]) => [from, to]));
-    this.tracks = new Map(
-      [...this.tracks, ...fed].map(([name, track]) => [newNames.get(name) ?? name, track]),
+    this.plans = new Map(
+      [...this.plans, ...fed].map(([name, plan]) => [newNames.get(name) ?? name, plan]),
     );
     for (const { field, up, default: given } of altered) {
-      const track = this.tracks.get(field);
-      if (!track) continue;
-      this.advance(track, version);
-      if (up) track.upgrades.push(up);
-      if (given) this.addDefault(track, given, newer.get(field));
+      const plan = this.plans.get(field);
+      if (!plan) continue;
+      this.advance(plan, version);
+      if (up) plan.upgrades.push(up);
+      if (given) this.addDefault(plan, given, newer.get(field));
     }
     for (const change of added) {
       if (change.default === undefined) continue;
       const field = newer.get(change.field);
-      const track = { clientName: change.field, upgrades: [], type: UNKNOWN, version };
-      this.tracks.set(change.field, track);
-      this.addDefault(track, { value: change.default }, field, (method) =>
+      const plan = { clientName: change.field, upgrades: [], type: UNKNOWN, version };
+      this.plans.set(change.field, plan);
+      this.addDefault(plan, { value: change.default }, field, (method) =>
         getsDefault(change, field, method),
       );
     }
-    for (const [name, track] of this.tracks) track.type = newer.get(name)?.type ?? track.type;
+    for (const [name, plan] of this.plans) plan.type = newer.get(name)?.type ?? plan.type;
   }
 
   /** The pass, which leaves all that the object holds in the shape of a version. */
-  finish(version: number): (data: Data, run: UpgradeRun) => Data {
+  finish(version: number): (data: Data, context: UpgradeContext) => Data {
     // Copied onto an instance, `__proto__` would become the prototype and bring later fields with it.
-    const byKey = new Map<string, Rule>([['__proto__', {}]]);
+    const byKey = new Map<string, UpgradeKeyRule>([['__proto__', {}]]);
     for (const key of this.laterKeys) byKey.set(key, { isLater: true });
     for (const key of this.fields.keys()) byKey.set(key, {});
-    const defaults: (Track & { name: string; upgrade: Upgrade })[] = [];
-    for (const [name, track] of this.tracks) {
-      this.advance(track, version);
-      const { source, clientName } = track;
-      const upgrade = chain(track.upgrades);
+    const defaults: (UpgradeFieldPlan & { name: string; upgrade: Upgrade })[] = [];
+    for (const [name, plan] of this.plans) {
+      this.advance(plan, version);
+      const { source, clientName } = plan;
+      const upgrade = chain(plan.upgrades);
       if (source !== undefined) byKey.set(source, { name, clientName, upgrade });
-      if (track.hasDefault && upgrade) defaults.push({ ...track, name, upgrade });
+      if (plan.hasDefault && upgrade) defaults.push({ ...plan, name, upgrade });
     }
     const rules = new KeyRules(byKey);
     const { lastKeys, lastRules } = rules;
 
-    return (data, run) => {
+    return (data, context) => {
       const result: Data = {};
       let at = 0;
       for (const key in data) {
@@ -121,13 +121,13 @@ export class UpgradeSegment {
         if (!rule) result[key] = value;
         else if (rule.name !== undefined)
           result[rule.name] = rule.upgrade
-            ? run.under(rule.clientName ?? key, value, rule.upgrade)
+            ? context.under(rule.clientName ?? key, value, rule.upgrade)
             : value;
-        else if (rule.isLater) run.noteUnknown(key, this.model);
+        else if (rule.isLater) context.noteUnknown(key, this.model);
       }
       for (const { source, name, clientName, upgrade } of defaults) {
         if (source !== undefined && Object.hasOwn(data, source)) continue;
-        const value = run.under(clientName, undefined, upgrade);
+        const value = context.under(clientName, undefined, upgrade);
         if (value !== undefined) result[name] = value;
       }
       return result;
@@ -135,27 +135,28 @@ export class UpgradeSegment {
   }
 
   private addDefault(
-    track: Track,
+    plan: UpgradeFieldPlan,
     { value, replacesNull, holdsInQuery }: NonNullable<Alteration['default']>,
     field: Field | undefined,
     appliesTo: (method?: string) => boolean = () => true,
   ): void {
-    const { isMerged } = this;
-    if ((isMerged && !holdsInQuery) || field?.isUncertain) return;
+    const { isPartialUpdate } = this;
+    if ((isPartialUpdate && !holdsInQuery) || field?.isUncertain) return;
     // A `@Transform` expects the value as a client sends it.
     const asText = field?.isTransformed && !isContainer(value) && value !== null;
-    track.hasDefault = true;
-    track.upgrades.push((sent, run) => {
+    plan.hasDefault = true;
+    plan.upgrades.push((sent, context) => {
       const isAbsent = sent === undefined || (sent === null && replacesNull);
-      if (!isAbsent || (isMerged && !run.isQuery) || !appliesTo(run.method)) return sent;
-      return asText && run.isText ? `${value as string}` : toPlain(value);
+      if (!isAbsent || (isPartialUpdate && !context.isQuery) || !appliesTo(context.method))
+        return sent;
+      return asText && context.isText ? `${value as string}` : toPlain(value);
     });
   }
 
-  private advance(track: Track, version: number): void {
-    const upgrade = this.compile(track.type, track.version, version);
-    if (upgrade) track.upgrades.push(upgrade);
-    track.version = version;
+  private advance(plan: UpgradeFieldPlan, version: number): void {
+    const upgrade = this.compile(plan.type, plan.version, version);
+    if (upgrade) plan.upgrades.push(upgrade);
+    plan.version = version;
   }
 }
 

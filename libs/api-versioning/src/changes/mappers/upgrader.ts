@@ -4,62 +4,68 @@ import type { Fields, Model, TypeNode, Union } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import type { InputError } from '../values/input-error.js';
 import { type Data, mapValues, parsedJson } from '../values/plain.js';
-import { SpanCache } from '../values/span-cache.js';
-import { expectShallow, type Upgrade, type UpgradeRun } from '../values/upgrade-run.js';
-import { movedErrorPaths, type Past, pastOf, withErrorsMoved } from './client-names.js';
-import { FieldNames } from './field-names.js';
+import { RangeCache } from '../values/span-cache.js';
+import { expectShallow, type Upgrade, type UpgradeContext } from '../values/upgrade-run.js';
+import {
+  type ClientField,
+  clientFieldOf,
+  movedErrorPaths,
+  withErrorsMoved,
+} from './client-names.js';
+import { FieldNameTranslator } from './field-names.js';
 import type { Matcher } from './matcher.js';
 import { nestingUp } from './nesting.js';
-import { feeding } from './removed-input.js';
+import { upgradeRemovedFields } from './removed-input.js';
 import { type ReshapeParts, ReshapeUpgrade } from './reshape-upgrade.js';
-import { type CompileUpgrade, UpgradeSegment } from './upgrade-segment.js';
+import { type CompileUpgrade, UpgradePassBuilder } from './upgrade-segment.js';
 
 /** A stretch of history, whose client's names errors are to have, and whether objects are merged. */
 type Span = [older: number, newer: number, client: number, isMerged: boolean];
 
-type Stage = (data: Data, run: UpgradeRun) => Data;
+type UpgradeStage = (data: Data, context: UpgradeContext) => Data;
 
 // Writing a text inside another doubles its escapes, however briefly the client has spelled them.
 const MAX_TEXT_DEPTH = 4;
 
 /** Compiles the functions that take requests up to newer shapes, in one pass however many versions. */
 export class Upgrader {
-  private readonly compiled = new SpanCache<TypeNode, Upgrade | undefined>();
+  private readonly compiled = new RangeCache<TypeNode, Upgrade | undefined>();
 
   constructor(private readonly parts: ReshapeParts & { readonly matcher: Matcher }) {}
 
   /** `undefined` if no change in the span touches the type. */
   compile(type: TypeNode, ...span: Span): Upgrade | undefined {
     return this.compiled.of(type, span, () => {
-      if (!this.parts.reach.isChanged(type, span[1], span[0])) return undefined;
+      if (!this.parts.graph.isChanged(type, span[1], span[0])) return undefined;
       if (type.kind === 'fieldNames') {
-        const names = new FieldNames(this.parts.history, type.of, span[0], span[1]);
-        return (value, run) => names.up(value, run);
+        const names = new FieldNameTranslator(this.parts.history, type.of, span[0], span[1]);
+        return (value, context) => names.up(value, context);
       }
       const upgrade = this.build(type, span);
       const isJsonText = type.kind === 'jsonText';
-      return (value, run) => {
-        if (typeof value === 'object') return value === null ? value : upgrade(value, run);
-        const parsed = typeof value === 'string' && (isJsonText || run.isText) && parsedJson(value);
-        if (parsed) return upgradeText(parsed, upgrade, run);
+      return (value, context) => {
+        if (typeof value === 'object') return value === null ? value : upgrade(value, context);
+        const parsed =
+          typeof value === 'string' && (isJsonText || context.isText) && parsedJson(value);
+        if (parsed) return upgradeText(parsed, upgrade, context);
         if (value === undefined || isJsonText || type.kind === 'union') return value;
-        throw shapeError(type, run);
+        throw shapeError(type, context);
       };
     });
   }
 
   /** For a body that a later `Change.endpoint` has yet to give the declared structure. */
   search(type: TypeNode, ...span: Span): Upgrade | undefined {
-    const { matcher, reach, history } = this.parts;
+    const { matcher, graph, history } = this.parts;
     const [older, newer] = span;
-    if (!reach.isChanged(type, newer, older)) return undefined;
-    const search: Upgrade = (value, run) => {
+    if (!graph.isChanged(type, newer, older)) return undefined;
+    const search: Upgrade = (value, context) => {
       const inner = (item: unknown, name: string | number): unknown =>
-        run.under(name, item, search);
+        context.under(name, item, search);
       if (Array.isArray(value)) return value.map(inner);
       if (!isRecord(value)) return value;
       // One field of either side is enough, so that padding cannot smuggle a later field past.
-      const sharing = reach
+      const sharing = graph
         .of(type)
         .models.filter((it) => [older, newer].some((at) => matcher.fit(it, value, at).shared > 0));
       const model = matcher.closest(sharing, value, older);
@@ -67,20 +73,20 @@ export class Upgrader {
       const fields = history.fieldsAt(model, older);
       const data = mapValues(value, (item, name) => (fields.has(name) ? item : inner(item, name)));
       const upgrade = this.compile(model, ...span);
-      return upgrade ? upgrade(data, run) : data;
+      return upgrade ? upgrade(data, context) : data;
     };
     return search;
   }
 
   // What it builds is given an object or a list. Parts are compiled on first use, as a model may hold itself.
   private build(type: TypeNode, span: Span): Upgrade {
-    const [older, newer, client, isMerged] = span;
+    const [older, newer, client, isPartialUpdate] = span;
     if (type.kind === 'model') {
-      let stages: Stage[] | undefined;
-      return (value, run) => {
-        if (Array.isArray(value)) throw shapeError(type, run);
+      let stages: UpgradeStage[] | undefined;
+      return (value, context) => {
+        if (Array.isArray(value)) throw shapeError(type, context);
         let data = value as Data;
-        for (const stage of (stages ??= this.stagesOf(type, span))) data = stage(data, run);
+        for (const stage of (stages ??= this.stagesOf(type, span))) data = stage(data, context);
         return data;
       };
     }
@@ -91,66 +97,68 @@ export class Upgrader {
     const item = this.compile(type.item, ...span) ?? same;
     // The items of a nested list replace the stored ones.
     const nestedItem = this.compile(type.item, older, newer, client, false) ?? same;
-    return (value, run) => {
-      if (type.kind === 'jsonText') return item(value, run);
+    return (value, context) => {
+      if (type.kind === 'jsonText') return item(value, context);
       if (Array.isArray(value) && type.kind !== 'map') {
-        const upgrade = isMerged && run.path.length === 0 ? item : nestedItem;
-        return value.map((it, at) => run.under(at, it, upgrade));
+        const upgrade = isPartialUpdate && context.path.length === 0 ? item : nestedItem;
+        return value.map((it, at) => context.under(at, it, upgrade));
       }
-      if (Array.isArray(value) || type.kind === 'list') throw shapeError(type, run);
+      if (Array.isArray(value) || type.kind === 'list') throw shapeError(type, context);
       return type.kind === 'map'
-        ? mapValues(value as Data, (it, key) => run.under(key, it, item))
-        : item(value, run);
+        ? mapValues(value as Data, (it, key) => context.under(key, it, item))
+        : item(value, context);
     };
   }
 
   private byOption(union: Union, span: Span): Upgrade {
     const upgrades = new Map<TypeNode, Upgrade | undefined>();
-    return (value, run) => {
+    return (value, context) => {
       const option = this.parts.matcher.optionOf(union, value as object, span[0]);
-      if (!option && Array.isArray(value)) throw shapeError(union, run);
+      if (!option && Array.isArray(value)) throw shapeError(union, context);
       if (option && !upgrades.has(option)) upgrades.set(option, this.compile(option, ...span));
       const upgrade = option && upgrades.get(option);
-      return upgrade ? upgrade(value, run) : value;
+      return upgrade ? upgrade(value, context) : value;
     };
   }
 
   // One pass, and one more on each side of what needs the whole object.
-  private stagesOf(model: Model, [older, newer, client, isInMerged]: Span): Stage[] {
+  private stagesOf(model: Model, [older, newer, client, isInPartialUpdate]: Span): UpgradeStage[] {
     const { history } = this.parts;
-    const isMerged = isInMerged || model.classes.some(isPartialClass);
+    const isPartialUpdate = isInPartialUpdate || model.classes.some(isPartialClass);
     const compile: CompileUpgrade = (type, from, to) =>
-      this.compile(type, from, to, client, isMerged);
+      this.compile(type, from, to, client, isPartialUpdate);
     const steps = history.between(model, newer, client).reverse();
-    const segmentFrom = (fields: Fields, version: number, at: number): UpgradeSegment =>
-      new UpgradeSegment(
+    const passFrom = (fields: Fields, version: number, at: number): UpgradePassBuilder =>
+      new UpgradePassBuilder(
         compile,
         model,
         fields,
         version,
-        (name) => pastOf(name, steps, at).name,
-        isMerged,
+        (name) => clientFieldOf(name, steps, at).name,
+        isPartialUpdate,
       );
 
     const first = steps.filter(({ version }) => version <= older).length;
-    const stages: Stage[] = [];
-    let segment = segmentFrom(history.fieldsAt(model, older), older, first);
-    let feed: Stage | undefined;
+    const stages: UpgradeStage[] = [];
+    let pass = passFrom(history.fieldsAt(model, older), older, first);
+    let feed: UpgradeStage | undefined;
     for (const [at, step] of steps.entries()) {
       if (at < first) continue;
-      const past = (name: string): Past => pastOf(name, steps, at);
-      const own: Stage[] = [];
+      const clientField = (name: string): ClientField => clientFieldOf(name, steps, at);
+      const own: UpgradeStage[] = [];
       if (step.kind === 'fields') {
-        segment.add(step);
+        pass.add(step);
         if (step.removed.some(({ up }) => up))
-          feed = feeding(step.removed, (name) => past(name).name);
+          feed = upgradeRemovedFields(step.removed, (name) => clientField(name).name);
       } else if (step.kind === 'nesting') {
         const upgradeOf = ({ rest }: Holder): Upgrade | undefined =>
           compile(rest, client, step.version);
-        own.push((data, run) => nestingUp(step, data, { run, model, isMerged, upgradeOf }));
+        own.push((data, context) =>
+          nestingUp(step, data, { context, model, isPartialUpdate, upgradeOf }),
+        );
       } else {
-        const reshape = new ReshapeUpgrade(this.parts, model, step, past, isMerged);
-        own.push((data, run) => reshape.apply(data, run));
+        const reshape = new ReshapeUpgrade(this.parts, model, step, clientField, isPartialUpdate);
+        own.push((data, context) => reshape.apply(data, context));
       }
       // An `up` speaks its version's shape, so it waits for the second half of a move.
       if (feed && steps[at + 1]?.version !== step.version) {
@@ -158,32 +166,32 @@ export class Upgrader {
         feed = undefined;
       }
       if (own.length === 0) continue;
-      stages.push(segment.finish(step.version), ...own);
-      segment = segmentFrom(step.newer, step.version, at + 1);
+      stages.push(pass.finish(step.version), ...own);
+      pass = passFrom(step.newer, step.version, at + 1);
     }
-    stages.push(segment.finish(newer));
+    stages.push(pass.finish(newer));
     const moves = movedErrorPaths(history, steps, client);
     return moves.length === 0 ? stages : stages.map((stage) => withErrorsMoved(stage, moves));
   }
 }
 
 // The app parses the text itself, so it gets text again.
-function upgradeText(parsed: object, upgrade: Upgrade, run: UpgradeRun): string {
-  const { isText } = run;
-  expectShallow(parsed, run.path);
-  if (run.textDepth === MAX_TEXT_DEPTH)
-    throw run.error('maxDepth', `must not nest JSON text deeper than ${MAX_TEXT_DEPTH} levels`);
-  run.isText = false;
-  run.textDepth++;
-  const result = upgrade(parsed, run);
-  run.textDepth--;
-  run.isText = isText;
+function upgradeText(parsed: object, upgrade: Upgrade, context: UpgradeContext): string {
+  const { isText } = context;
+  expectShallow(parsed, context.path);
+  if (context.textDepth === MAX_TEXT_DEPTH)
+    throw context.error('maxDepth', `must not nest JSON text deeper than ${MAX_TEXT_DEPTH} levels`);
+  context.isText = false;
+  context.textDepth++;
+  const result = upgrade(parsed, context);
+  context.textDepth--;
+  context.isText = isText;
   return JSON.stringify(result);
 }
 
 /** The error for a value that is not the object or the list that its type asks for. */
-export function shapeError({ kind }: TypeNode, run: UpgradeRun): InputError {
+export function shapeError({ kind }: TypeNode, context: UpgradeContext): InputError {
   return kind === 'list'
-    ? run.error('isArray', 'must be an array')
-    : run.error('isObject', 'must be an object');
+    ? context.error('isArray', 'must be an array')
+    : context.error('isObject', 'must be an object');
 }

@@ -44,13 +44,13 @@ export class ApiSurface {
   }
 
   private add(model: Model): void {
-    const { history, lineage } = this.models;
+    const { history, baseFinder } = this.models;
     // Older changes may name a reshaped model by its class of that time.
     const formerClasses = history
       .stepsOf(model)
       .flatMap((step) => (step.kind === 'reshape' ? [step.change.from] : []));
     for (const type of model.classes) {
-      const bases = [type, ...formerClasses].flatMap((own) => [...lineage.of(own).keys()]);
+      const bases = [type, ...formerClasses].flatMap((own) => [...baseFinder.of(own).keys()]);
       for (const base of new Set(bases)) {
         const held = this.byBase.get(base) ?? [];
         held.push({ type, model });
@@ -61,7 +61,7 @@ export class ApiSurface {
 
   private childrenOf(type: TypeNode): readonly TypeNode[] {
     if (type.kind === 'fieldNames') return [type.of];
-    return this.models.reach.childrenOf(type, this.isVisible);
+    return this.models.graph.childrenOf(type, this.isVisible);
   }
 
   // A derived class may lack the field that a change names.

@@ -35,7 +35,7 @@ export class OperationDowngrade {
     operation.parameters &&= operation.parameters.map((it) => this.withOldNames(it));
     const versions = new Set([
       ...plan.changes.map((it) => it.version),
-      ...models.reach.of(plan.types.query).versions,
+      ...models.graph.of(plan.types.query).versions,
     ]);
     for (const version of [...versions].filter((it) => it > target).sort((a, b) => b - a)) {
       const own = plan.changes.filter((it) => it.version === version).map(({ change }) => change);

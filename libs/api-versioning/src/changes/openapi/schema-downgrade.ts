@@ -2,7 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../declaration/change-data.js';
 import type { SchemaContext } from '../history/alterations/alteration.js';
 import { withValues } from '../history/alterations/enum-values.js';
-import { FieldNames } from '../mappers/field-names.js';
+import { FieldNameTranslator } from '../mappers/field-names.js';
 import type { ModelChanges } from '../model-changes.js';
 import { withFields } from '../model/field-schema.js';
 import { type JsonSchema, SCHEMA_REF, schemaNameOf } from '../model/json-schema.js';
@@ -107,9 +107,9 @@ export class SchemaDowngrade {
 
   /** The schema of a field or a parameter that names fields, with the version's names in it. */
   withOldNames(schema: JsonSchema, type: TypeNode | undefined): JsonSchema {
-    if (type?.kind !== 'fieldNames' || !this.models.reach.isChanged(type, Infinity, this.version))
+    if (type?.kind !== 'fieldNames' || !this.models.graph.isChanged(type, Infinity, this.version))
       return schema;
-    const names = new FieldNames(this.models.history, type.of, this.version, Infinity);
+    const names = new FieldNameTranslator(this.models.history, type.of, this.version, Infinity);
     const valuesOf = (values: readonly unknown[]): unknown[] =>
       values.map((it) => names.down(it)).filter((it) => it !== undefined);
     return withValues(schema, valuesOf, this.context);
@@ -184,7 +184,7 @@ export class SchemaDowngrade {
     holder: Holder,
     type: TypeNode | undefined,
   ): Holder {
-    if (!type || !this.models.reach.isChanged(type, Infinity, this.version)) return holder;
+    if (!type || !this.models.graph.isChanged(type, Infinity, this.version)) return holder;
     const down = (value: unknown): unknown => this.models.downgrade(type, value, this.version);
     const { example, examples } = holder;
     try {

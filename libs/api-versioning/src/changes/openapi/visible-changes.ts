@@ -54,7 +54,7 @@ export class VisibleChanges {
       this.allModels = new ApiSurface([...plans.values()].flatMap(withExtraModels), models);
     this.mayHideAnyModel = this.leftOut
       .flatMap(declared)
-      .some((type) => models.reach.of(type).isOpen);
+      .some((type) => models.graph.of(type).isOpen);
   }
 
   /** What a version changed. */

@@ -2,7 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import type { StandardSchema } from '../../support/standard-schema.js';
 import type { JsonSchema } from '../model/json-schema.js';
 import { isNullable, isOnlyNull } from '../model/nullable.js';
-import type { Part, PartReader, Side } from './part.js';
+import type { SchemaPart, SchemaPartReader, Side } from './part.js';
 
 type Convert = (options: { target: string; libraryOptions: object }) => JsonSchema;
 
@@ -31,8 +31,8 @@ export function jsonSchemaOf(
 }
 
 /** Reads the schemas of any vendor, by their JSON Schema. That tells nothing of which schema a part is. */
-export function jsonParts(root: JsonSchema): PartReader {
-  const read = (node: object, depth = 0): Part => {
+export function jsonParts(root: JsonSchema): SchemaPartReader {
+  const read = (node: object, depth = 0): SchemaPart => {
     const schema = node as JsonSchema;
     const { $ref, allOf, oneOf = schema.anyOf, items, properties, additionalProperties } = schema;
     const options = (oneOf ?? allOf)?.filter((it) => !isOnlyNull(it));

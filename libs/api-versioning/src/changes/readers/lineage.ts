@@ -3,22 +3,22 @@ import { ancestry } from '../model/ancestry.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import type { Fields } from '../model/type-node.js';
 import type { ClassFields } from './class-fields.js';
-import { isPartialClass, MappedBases, MAPPER_WORDS, mapperOf } from './mapped-bases.js';
+import { isPartialClass, MAPPED_TYPE_WORDS, MappedBases, mappedTypeOf } from './mapped-bases.js';
 import type { ModelRegistry } from './model-registry.js';
-import { basesOfSchema, type Kin, type SchemaDescent } from './schema-lineage.js';
+import { basesOfSchema, type SchemaDerivation, type SchemaModel } from './schema-lineage.js';
 
 /** How a class comes from a base. */
-export interface Descent extends SchemaDescent {
+export interface Derivation extends SchemaDerivation {
   /** Through `PartialType`: any field may be absent. */
   readonly partial: boolean;
 }
 
 /** Finds the classes that a class is derived from: by `extends`, by a mapper, or as a schema. */
-export class Lineage {
-  private readonly bases = new WeakMap<Class, Map<Class, Descent>>();
+export class BaseFinder {
+  private readonly bases = new WeakMap<Class, Map<Class, Derivation>>();
   private readonly mappedBases: MappedBases;
   /** Classes that extend a mapped class whose base could not be found, each with what its name may mean. */
-  readonly orphans = new Map<Class, readonly Class[]>();
+  readonly unlinked = new Map<Class, readonly Class[]>();
 
   constructor(
     private readonly registry: ModelRegistry,
@@ -28,17 +28,17 @@ export class Lineage {
   }
 
   /** The class itself and all its bases. */
-  of(type: Class): ReadonlyMap<Class, Descent> {
+  of(type: Class): ReadonlyMap<Class, Derivation> {
     let bases = this.bases.get(type);
     if (bases) return bases;
-    this.bases.set(type, (bases = new Map<Class, Descent>()));
+    this.bases.set(type, (bases = new Map<Class, Derivation>()));
     for (const level of ancestry(type)) {
       bases.set(level, { partial: false, picked: false });
-      for (const [base, descent] of this.ofSchema(level)) bases.set(base, descent);
-      if (!mapperOf(level)) continue;
+      for (const [base, derivation] of this.ofSchema(level)) bases.set(base, derivation);
+      if (!mappedTypeOf(level)) continue;
       const { bases: sources, rivals } = this.mappedBases.of(level);
-      if (!this.mappedBases.cover(sources, level)) this.orphans.set(type, rivals);
-      const mappers = MAPPER_WORDS.exec(level.name)?.[0] ?? '';
+      if (!this.mappedBases.cover(sources, level)) this.unlinked.set(type, rivals);
+      const mappers = MAPPED_TYPE_WORDS.exec(level.name)?.[0] ?? '';
       for (const { base: source, isPicked } of sources) {
         for (const [base, { partial, picked }] of this.of(source))
           bases.set(base, {
@@ -55,10 +55,10 @@ export class Lineage {
    * @nestjs/mapped-types copy validators, but not what Swagger knows of a field.
    */
   unseenFieldsOf(type: Class): Fields {
-    const isLossy = (base: Class): boolean => !!mapperOf(base)?.endsWith('ClassType');
+    const isLossy = (base: Class): boolean => !!mappedTypeOf(base)?.endsWith('ClassType');
     const bases = [...this.of(type)];
     if (!bases.some(([base]) => isLossy(base))) return new Map();
-    const isUncertain = bases.some(([base]) => /^(Pick|Omit)/.test(mapperOf(base) ?? ''));
+    const isUncertain = bases.some(([base]) => /^(Pick|Omit)/.test(mappedTypeOf(base) ?? ''));
     const isCopied = (base: Class, property: string | undefined): boolean =>
       ancestry(base).some((level) =>
         this.classFields.rulesByClass.get(level)?.some((it) => it.propertyName === property),
@@ -81,16 +81,19 @@ export class Lineage {
     );
   }
 
-  private ofSchema(type: Class): [Class, Descent][] {
+  private ofSchema(type: Class): [Class, Derivation][] {
     const { registry } = this;
     const standIn = standInOf(registry.modelOf(type));
     if (!standIn) return [];
     if (standIn !== type) return [...this.of(standIn)];
-    const kinOf = (it: Class): Kin => ({ type: it, fields: registry.modelOf(it).fields });
-    const changed = [...registry.changed].filter(schemaFactsOf).map(kinOf);
-    return basesOfSchema(kinOf(type), changed).map(([base, descent]) => [
+    const schemaModelOf = (it: Class): SchemaModel => ({
+      type: it,
+      fields: registry.modelOf(it).fields,
+    });
+    const changed = [...registry.changed].filter(schemaFactsOf).map(schemaModelOf);
+    return basesOfSchema(schemaModelOf(type), changed).map(([base, derivation]) => [
       base,
-      { ...descent, partial: isPartialClass(type) },
+      { ...derivation, partial: isPartialClass(type) },
     ]);
   }
 }

@@ -19,7 +19,7 @@ interface Mention extends MappedBase {
 }
 
 /** The words that mappers put before the name of their base. */
-export const MAPPER_WORDS = /^(?:Partial|Pick|Omit)+/;
+export const MAPPED_TYPE_WORDS = /^(?:Partial|Pick|Omit)+/;
 
 /**
  * Finds what `PartialType` and its like were given. They keep no reference to it, but they copy its
@@ -68,7 +68,10 @@ export class MappedBases {
     const { known } = this.registry;
     if (this.candidates?.known !== known.size) {
       const all = new Set([...known, ...this.classFields.rulesByClass.keys()].flatMap(ancestry));
-      this.candidates = { known: known.size, classes: [...all].filter((type) => !mapperOf(type)) };
+      this.candidates = {
+        known: known.size,
+        classes: [...all].filter((type) => !mappedTypeOf(type)),
+      };
     }
     return this.candidates.classes;
   }
@@ -95,10 +98,10 @@ export class MappedBases {
     const [before, after] = [mapped.name.slice(0, start), mapped.name.slice(end)];
     const own = this.namesOf(mapped);
     const inherited = this.namesOf(base);
-    if (mapped.name.replace(MAPPER_WORDS, '').startsWith('Intersection')) {
+    if (mapped.name.replace(MAPPED_TYPE_WORDS, '').startsWith('Intersection')) {
       if (/^[a-z\d]/.test(after) || !inherited.some((name) => own.includes(name))) return false;
     } else {
-      const isWholeName = after === '' && before.replace(MAPPER_WORDS, '') === '';
+      const isWholeName = after === '' && before.replace(MAPPED_TYPE_WORDS, '') === '';
       if (!isWholeName || !own.every((name) => inherited.includes(name))) return false;
     }
     if (this.lacksRules(mapped, base)) return false;
@@ -140,7 +143,7 @@ export class MappedBases {
     const inherited = new Set(ruled(mapped).filter((name) => ruled(base).includes(name)));
     return [...this.classFields.rulesByClass.keys()].some(
       (type) =>
-        mapperOf(type)?.startsWith('Pick') &&
+        mappedTypeOf(type)?.startsWith('Pick') &&
         this.sharesRules(type, base) &&
         new Set(ruled(type)).size === inherited.size &&
         ruled(type).every((name) => inherited.has(name)),
@@ -174,7 +177,7 @@ export class MappedBases {
 }
 
 /** The mapper that made a class, like `PartialTypeClass`; `undefined` for any other class. */
-export function mapperOf(type: Class): string | undefined {
+export function mappedTypeOf(type: Class): string | undefined {
   // It is read from the source, since the name is replaced. A minifier that keeps names leaves it in a string.
   return /^class\b(?: _?|[^(]{0,80}\(this, ?")((?:Partial|Pick|Omit|Intersection)(?:TypeClass|ClassType))/.exec(
     type.toString(),
@@ -186,7 +189,8 @@ export function isPartialClass(type: Class): boolean {
   const facts = schemaFactsOf(type);
   if (facts) return facts.isPartial();
   return ancestry(type).some(
-    (level) => !!mapperOf(level) && !!MAPPER_WORDS.exec(level.name)?.[0].includes('Partial'),
+    (level) =>
+      !!mappedTypeOf(level) && !!MAPPED_TYPE_WORDS.exec(level.name)?.[0].includes('Partial'),
   );
 }
 

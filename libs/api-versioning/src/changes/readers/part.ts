@@ -4,7 +4,7 @@ import type { Field } from '../model/type-node.js';
 export type Side = 'input' | 'output';
 
 /** One level of a schema, whatever its vendor. Its nodes are the vendor's own objects. */
-export type Part = (
+export type SchemaPart = (
   | {
       readonly kind: 'object';
       /** The object itself, without what wraps it. */
@@ -27,4 +27,4 @@ export type Part = (
   };
 
 /** Reads one level. */
-export type PartReader = (node: object, side: Side) => Part;
+export type SchemaPartReader = (node: object, side: Side) => SchemaPart;

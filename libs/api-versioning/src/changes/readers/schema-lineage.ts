@@ -3,20 +3,20 @@ import { schemaFactsOf } from '../model/stand-in.js';
 import type { Fields } from '../model/type-node.js';
 
 /** A schema, as far as its descent goes. */
-export interface Kin {
+export interface SchemaModel {
   readonly type: Class;
   readonly fields: Fields;
 }
 
 // The names under which two schemas have the very same field.
-function sharedBy(one: Kin, other: Kin): string[] {
+function sharedBy(one: SchemaModel, other: SchemaModel): string[] {
   return [...one.fields]
     .filter(([name, { origin }]) => origin && other.fields.get(name)?.origin === origin)
     .map(([name]) => name);
 }
 
 /** How a schema comes from a base, as far as that can be told. */
-export interface SchemaDescent {
+export interface SchemaDerivation {
   /** It has only the fields that it names, and so never had one that the base has lost. */
   readonly picked: boolean;
   /** It may as well come from `pick` as from `omit`. */
@@ -30,23 +30,26 @@ export interface SchemaDescent {
  * `partial`, `pick` and `omit` hand on the field objects, in their order, and the last three leave a
  * mark, which tells a base from what is made of it.
  */
-export function basesOfSchema(own: Kin, candidates: readonly Kin[]): [Class, SchemaDescent][] {
+export function basesOfSchema(
+  own: SchemaModel,
+  candidates: readonly SchemaModel[],
+): [Class, SchemaDerivation][] {
   const shares = candidates
     .filter(({ type }) => type !== own.type)
     .map((base) => ({ base, shared: sharedBy(own, base) }));
   const most = Math.max(0, ...shares.map(({ shared }) => shared.length));
   return shares.flatMap(({ base, shared }) => {
-    const descent = descentOf(own, base, shared, shared.length === most);
-    return descent ? [[base.type, descent]] : [];
+    const derivation = derivationOf(own, base, shared, shared.length === most);
+    return derivation ? [[base.type, derivation]] : [];
   });
 }
 
-function descentOf(
-  own: Kin,
-  base: Kin,
+function derivationOf(
+  own: SchemaModel,
+  base: SchemaModel,
   shared: readonly string[],
   isClosest: boolean,
-): SchemaDescent | undefined {
+): SchemaDerivation | undefined {
   const [isMapped, isBaseMapped] = [own, base].map(({ type }) => schemaFactsOf(type)?.isMapped);
   if (shared.length === 0 || (isBaseMapped && !isMapped)) return undefined;
   const [names, baseNames] = [[...own.fields.keys()], [...base.fields.keys()]];

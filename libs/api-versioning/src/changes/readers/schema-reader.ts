@@ -18,13 +18,13 @@ import {
 } from '../model/type-node.js';
 import { oneOrUnionOf, unionOf } from '../model/union-of.js';
 import { jsonParts, jsonSchemaOf } from './json-parts.js';
-import type { Part, PartReader, Side } from './part.js';
+import type { SchemaPart, SchemaPartReader, Side } from './part.js';
 import { isAllOptional, isMappedZod, isZod, type ZodNode } from './zod-internals.js';
 import { zodPart } from './zod-parts.js';
 
 /** One schema while it is read. */
 interface Reading {
-  readonly read: PartReader;
+  readonly read: SchemaPartReader;
   readonly side: Side;
   /** The schema that an object is, as far as its vendor tells. */
   readonly schemaAt: (node: object) => StandardSchema | undefined;
@@ -106,7 +106,7 @@ export class SchemaReader {
     return type;
   }
 
-  private typeOfPart(part: Part, reading: Reading): TypeNode {
+  private typeOfPart(part: SchemaPart, reading: Reading): TypeNode {
     if ('item' in part) return { kind: part.kind, item: this.typeAt(part.item, reading) };
     if (!('options' in part))
       return part.kind === 'scalar' ? SCALAR : part.kind === 'anything' ? FREE_FORM : UNKNOWN;
@@ -120,7 +120,7 @@ export class SchemaReader {
     );
   }
 
-  private modelOf(part: Part & { kind: 'object' }, reading: Reading): TypeNode {
+  private modelOf(part: SchemaPart & { kind: 'object' }, reading: Reading): TypeNode {
     const known = this.models.get(part.node);
     if (known) return known;
     if (reading.objectsLeft-- <= 0) return UNKNOWN;
@@ -139,7 +139,7 @@ export class SchemaReader {
     return model;
   }
 
-  private fieldsOf(part: Part & { kind: 'object' }, reading: Reading): Fields {
+  private fieldsOf(part: SchemaPart & { kind: 'object' }, reading: Reading): Fields {
     const fields = new Map<string, Field>();
     for (const [name, { node, optional }] of orElse<ReturnType<typeof part.fields>>(
       part.fields,
@@ -194,8 +194,8 @@ function byValuesOf(property: string, options: readonly TypeNode[]): Discriminat
   };
 }
 
-function partAt(node: object, { read, side }: Reading): Part {
-  return orElse<Part>(() => read(node, side), { kind: 'unknown' });
+function partAt(node: object, { read, side }: Reading): SchemaPart {
+  return orElse<SchemaPart>(() => read(node, side), { kind: 'unknown' });
 }
 
 // A getter of the app's may throw.

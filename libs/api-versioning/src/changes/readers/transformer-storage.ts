@@ -10,7 +10,7 @@ export interface TypeRule {
 }
 
 /** One `@Expose`, `@Exclude` or `@Transform`. */
-interface Rule {
+interface Decoration {
   options?: { name?: string; groups?: string[]; toClassOnly?: boolean; toPlainOnly?: boolean };
 }
 
@@ -21,14 +21,14 @@ export type TransformerDecorators = Record<
 >;
 
 /** By class and property. That of a class itself is under `undefined`. */
-type Rules<Value> = Map<Class, Map<string | undefined, Value>>;
+type Decorations<Value> = Map<Class, Map<string | undefined, Value>>;
 
 /** What the decorators of class-transformer have recorded. */
 export class TransformerStorage {
-  readonly types: Rules<TypeRule>;
-  readonly transforms: Rules<Rule[]>;
-  readonly exposed: Rules<Rule>;
-  private readonly excluded: Rules<Rule>;
+  readonly types: Decorations<TypeRule>;
+  readonly transforms: Decorations<Decoration[]>;
+  readonly exposed: Decorations<Decoration>;
+  private readonly excluded: Decorations<Decoration>;
 
   constructor({ Type, Transform, Expose, Exclude }: TransformerDecorators) {
     this.types = rulesOf(Type());
@@ -68,7 +68,7 @@ export class TransformerStorage {
   }
 }
 
-function outgoing(rules: Rules<Rule>, type: Class): string[] {
+function outgoing(rules: Decorations<Decoration>, type: Class): string[] {
   return ancestry(type)
     .flatMap((level) => [...(rules.get(level) ?? [])])
     .flatMap(([name, { options }]) =>
@@ -78,11 +78,11 @@ function outgoing(rules: Rules<Rule>, type: Class): string[] {
 
 // The package does not export its maps, and an import of the file that has them may get a second,
 // empty copy in a bundle. So a class is decorated, and the map that is asked for it is the one.
-function rulesOf<Value>(decorate: PropertyDecorator): Rules<Value> {
+function rulesOf<Value>(decorate: PropertyDecorator): Decorations<Value> {
   class Probe {}
   const has = Reflect.get(Map.prototype, 'has');
-  const asked: Rules<Value>[] = [];
-  Map.prototype.has = function (this: Rules<Value>, key: unknown): boolean {
+  const asked: Decorations<Value>[] = [];
+  Map.prototype.has = function (this: Decorations<Value>, key: unknown): boolean {
     if (key === Probe) asked.push(this);
     return has.call(this, key);
   };

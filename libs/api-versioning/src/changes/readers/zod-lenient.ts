@@ -1,7 +1,7 @@
 import { rulesOf, type ZodDefinition, type ZodNode, type ZodPayload } from './zod-internals.js';
 
 /** What an old client is spared of one field. */
-export interface Leniency {
+export interface Exemptions {
   /** It may be absent, and then gets no default. */
   readonly mayBeAbsent?: boolean;
   readonly isUnchecked?: boolean;
@@ -9,11 +9,11 @@ export interface Leniency {
 }
 
 /** `isMerged` says whether the object lies in one that is merged into what is stored. */
-export type LeniencyOf = (
+export type ExemptionsOf = (
   object: ZodNode,
   key: string,
-  isMerged: boolean,
-) => Leniency & { readonly isMerged: boolean };
+  isPartialUpdate: boolean,
+) => Exemptions & { readonly isPartialUpdate: boolean };
 
 type Run = ZodNode['_zod']['run'];
 
@@ -21,40 +21,49 @@ type Run = ZodNode['_zod']['run'];
  * A copy of a zod schema that spares an old client some rules. Dropping their issues afterwards would
  * not do: after an issue zod gives no value, and skips the transforms and refinements that follow.
  */
-export function lenient(root: ZodNode, leniencyOf: LeniencyOf, isRootMerged: boolean): ZodNode {
+export function lenient(
+  root: ZodNode,
+  exemptionsOf: ExemptionsOf,
+  isRootPartialUpdate: boolean,
+): ZodNode {
   const copies = [new Map<ZodNode, ZodNode>(), new Map<ZodNode, ZodNode>()];
-  const copy = (node: ZodNode, isMerged: boolean, isRoot = false): ZodNode => {
-    const known = copies[Number(isMerged)];
+  const copy = (node: ZodNode, isPartialUpdate: boolean, isRoot = false): ZodNode => {
+    const known = copies[Number(isPartialUpdate)];
     const { def } = node._zod;
     // The items of a nested list replace the stored ones.
     const inner = (it: ZodNode): ZodNode =>
-      copy(it, isMerged && (isRoot || def.type !== 'array'), isRoot && def.type !== 'array');
+      copy(it, isPartialUpdate && (isRoot || def.type !== 'array'), isRoot && def.type !== 'array');
     const made =
       known?.get(node) ??
-      (def.shape ? withMembers(node, { shape: shapeOf(node, isMerged) }) : withInner(node, inner));
+      (def.shape
+        ? withMembers(node, { shape: shapeOf(node, isPartialUpdate) })
+        : withInner(node, inner));
     known?.set(node, made);
     return made;
   };
   // Each field is copied on first use, since an object may hold itself.
-  const shapeOf = (object: ZodNode, isInMerged: boolean): object => {
+  const shapeOf = (object: ZodNode, isInPartialUpdate: boolean): object => {
     const shape = {};
     const given = object._zod.def.shape ?? {};
     for (const key of Object.keys(given)) {
       let field: ZodNode | undefined;
       const get = (): ZodNode => {
-        const leniency = leniencyOf(object, key, isInMerged);
-        return (field ??= spared(copy(given[key] as ZodNode, leniency.isMerged), leniency));
+        const exemptions = exemptionsOf(object, key, isInPartialUpdate);
+        return (field ??= spared(
+          copy(given[key] as ZodNode, exemptions.isPartialUpdate),
+          exemptions,
+        ));
       };
       Object.defineProperty(shape, key, { get, enumerable: true, configurable: true });
     }
     return shape;
   };
-  return copy(root, isRootMerged, true);
+  return copy(root, isRootPartialUpdate, true);
 }
 
 function spared(
   field: ZodNode,
-  { mayBeAbsent, isUnchecked, skippedRules = [] }: Leniency,
+  { mayBeAbsent, isUnchecked, skippedRules = [] }: Exemptions,
 ): ZodNode {
   const held = skippedRules.length > 0 ? withoutRules(field, skippedRules) : field;
   if (!mayBeAbsent && !isUnchecked) return held;

@@ -1,11 +1,11 @@
-import type { Part, Side } from './part.js';
+import type { SchemaPart, Side } from './part.js';
 import { rulesOf, type ZodNode } from './zod-internals.js';
 
 const ANYTHING = ['any', 'unknown', 'custom'];
 const HOLDERS = ['object', 'list', 'map', 'union', 'intersection'];
 
 /** Reads one level of a zod schema from its definition, which unlike JSON Schema keeps each part's identity. */
-export function zodPart(given: object, side: Side): Part {
+export function zodPart(given: object, side: Side): SchemaPart {
   const node = given as ZodNode;
   const { def } = node._zod;
   const rules = [...rulesOf(node).values()].flat();
@@ -21,7 +21,7 @@ export function zodPart(given: object, side: Side): Part {
   };
 }
 
-function ownPart(node: ZodNode, side: Side): Part {
+function ownPart(node: ZodNode, side: Side): SchemaPart {
   const { def, values } = node._zod;
   const { type, shape, catchall, options, left, right } = def;
   if (type === 'object') {
@@ -75,7 +75,7 @@ function ownPart(node: ZodNode, side: Side): Part {
 }
 
 // What a function makes is not declared, unless a schema follows it.
-function pipePart(first: ZodNode, last: ZodNode, side: Side): Part {
+function pipePart(first: ZodNode, last: ZodNode, side: Side): SchemaPart {
   const [taken, given] = [zodPart(first, side), zodPart(last, side)];
   if (side === 'output')
     return given.kind === 'unknown' && taken.kind === 'scalar' ? { kind: 'scalar' } : given;
@@ -87,7 +87,7 @@ function pipePart(first: ZodNode, last: ZodNode, side: Side): Part {
 }
 
 // A list may hold itself, so only a plain item is looked into.
-function scalarIn(item: ZodNode, side: Side): Partial<Part> {
+function scalarIn(item: ZodNode, side: Side): Partial<SchemaPart> {
   return /^(string|number|boolean|enum|literal)$/.test(item._zod.def.type)
     ? zodPart(item, side)
     : {};

@@ -1,4 +1,4 @@
-import type { Way } from '../history/field-way.js';
+import type { FieldHistory } from '../history/field-way.js';
 import type { History } from '../history/history.js';
 import type { Matcher } from '../mappers/matcher.js';
 import type { Field, Model, TypeNode, Union } from '../model/type-node.js';
@@ -29,9 +29,9 @@ interface PlaceFacts {
   readonly type?: TypeNode;
   readonly value: unknown;
   readonly path: readonly string[];
-  readonly isMerged: boolean;
+  readonly isPartialUpdate: boolean;
   readonly field?: Field;
-  readonly way?: Way;
+  readonly fieldHistory?: FieldHistory;
   readonly moved?: MovedPath;
 }
 
@@ -43,10 +43,10 @@ export class InputPlace {
   /** Where the client has it. */
   readonly path: readonly string[];
   /** Whether its object is merged into a stored one. */
-  readonly isMerged: boolean;
+  readonly isPartialUpdate: boolean;
   /** Missing where the type has no such field. */
   readonly field?: Field;
-  readonly way?: Way;
+  readonly fieldHistory?: FieldHistory;
   private children?: Map<string, InputPlace>;
 
   constructor(
@@ -54,9 +54,9 @@ export class InputPlace {
     private readonly facts: PlaceFacts,
   ) {
     this.path = facts.path;
-    this.isMerged = facts.isMerged;
+    this.isPartialUpdate = facts.isPartialUpdate;
     this.field = facts.field;
-    this.way = facts.way;
+    this.fieldHistory = facts.fieldHistory;
   }
 
   /** The place under a key. `value` is what stands here, where the pipe tells that. */
@@ -75,13 +75,17 @@ export class InputPlace {
     const found = type?.kind === 'model' && this.fieldOf(type, key);
     if (found) return this.factsOfField(type, key, found, value);
 
-    const { isMerged } = this;
-    const untyped = { value: valueUnder(value, key), path: [...this.path, key], isMerged };
+    const { isPartialUpdate } = this;
+    const untyped = { value: valueUnder(value, key), path: [...this.path, key], isPartialUpdate };
     if (!type || !('item' in type)) return untyped;
     if (type.kind === 'map') return { ...untyped, type: type.item };
     if (type.kind === 'jsonText' || !isIndex(key)) return this.factsUnder(key, type.item, value);
     // The items of a nested list replace the stored ones.
-    return { ...untyped, type: type.item, isMerged: isMerged && this.path.length === 0 };
+    return {
+      ...untyped,
+      type: type.item,
+      isPartialUpdate: isPartialUpdate && this.path.length === 0,
+    };
   }
 
   private factsOfField(
@@ -93,19 +97,19 @@ export class InputPlace {
     const { history, version } = this.context;
     const outer = this.facts.moved ?? { owner: model, start: this.path, names: [], keys: [] };
     const moved = { ...outer, names: [...outer.names, name], keys: [...outer.keys, key] };
-    const way = history.wayOf(moved.owner, moved.names, version);
+    const fieldHistory = history.ofField(moved.owner, moved.names, version);
     const path = [...moved.start];
     // A field that has kept its name is spelled as the pipe spells it.
-    for (const [at, older] of way.path.entries())
+    for (const [at, older] of fieldHistory.path.entries())
       path.push(older === moved.names[at] ? (moved.keys[at] ?? older) : older);
     return {
       type: field.type,
       value: valueUnder(value, name) ?? valueUnder(value, key),
       path,
-      isMerged: this.isMerged || model.classes.some(isPartialClass),
+      isPartialUpdate: this.isPartialUpdate || model.classes.some(isPartialClass),
       field,
-      way,
-      moved: way.holdsMoved ? moved : undefined,
+      fieldHistory,
+      moved: fieldHistory.holdsMoved ? moved : undefined,
     };
   }
 

@@ -1,6 +1,6 @@
 import type { FieldError } from '../../support/field-error.js';
-import { olderValueOn, waiversOn } from '../history/field-way.js';
-import { FieldNames } from '../mappers/field-names.js';
+import { exemptionsIn, olderValueIn } from '../history/field-way.js';
+import { FieldNameTranslator } from '../mappers/field-names.js';
 import type { TypeNode } from '../model/type-node.js';
 import {
   copyError,
@@ -32,15 +32,24 @@ export class OldErrors {
     value: unknown,
     private readonly method: string | undefined,
   ) {
-    this.root = new InputPlace(context, { type, value, path: [], isMerged: method === 'PATCH' });
+    this.root = new InputPlace(context, {
+      type,
+      value,
+      path: [],
+      isPartialUpdate: method === 'PATCH',
+    });
   }
 
   /** Without the rules that the version skips, nor those of a field that is to stay as stored. */
-  withoutWaived(errors: readonly FieldError[]): FieldError[] {
+  withoutExempted(errors: readonly FieldError[]): FieldError[] {
     const held: PlacedError[] = [];
-    this.visit(errors, (leaf, { way, isMerged }) => {
-      if (!way) return void held.push(leaf);
-      const { mayBeAbsent, skippedRules } = waiversOn(way, isMerged, this.method);
+    this.visit(errors, (leaf, { fieldHistory, isPartialUpdate }) => {
+      if (!fieldHistory) return void held.push(leaf);
+      const { mayBeAbsent, skippedRules } = exemptionsIn(
+        fieldHistory,
+        isPartialUpdate,
+        this.method,
+      );
       if (mayBeAbsent && leaf.error.value === undefined) return;
       const error = withoutRules(leaf.error, skippedRules);
       const isEmptied = error !== leaf.error && Object.keys(error?.constraints ?? {}).length === 0;
@@ -59,18 +68,19 @@ export class OldErrors {
   }
 
   /** The values of a place as the client's version has them. */
-  oldValuesAt({ field, way }: InputPlace): OldValues {
+  oldValuesAt({ field, fieldHistory }: InputPlace): OldValues {
     const { type, values = [] } = field ?? {};
     const { history, version } = this.context;
     const olderValue = (value: unknown): unknown => {
-      if (type?.kind !== 'fieldNames') return way ? olderValueOn(way, value) : value;
-      return new FieldNames(history, type.of, version, Infinity).down(value);
+      if (type?.kind !== 'fieldNames')
+        return fieldHistory ? olderValueIn(fieldHistory, value) : value;
+      return new FieldNameTranslator(history, type.of, version, Infinity).down(value);
     };
     // Several old values may have become one, which only the whole enum shows.
     const olderValues = (all: readonly unknown[]): readonly unknown[] =>
-      (String(all) === String(values) ? way?.alterations.at(-1)?.older.values : undefined) ?? [
-        ...new Set(all.map(olderValue).filter((it) => textOf(it) !== undefined)),
-      ];
+      (String(all) === String(values)
+        ? fieldHistory?.alterations.at(-1)?.older.values
+        : undefined) ?? [...new Set(all.map(olderValue).filter((it) => textOf(it) !== undefined))];
     return { olderValue, olderValues };
   }
 

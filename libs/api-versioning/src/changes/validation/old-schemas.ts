@@ -1,13 +1,13 @@
 import type { AdaptSchema } from '../../nest/schema-pipe.js';
 import type { StandardSchema } from '../../support/standard-schema.js';
-import { waiversOn } from '../history/field-way.js';
+import { exemptionsIn } from '../history/field-way.js';
 import type { History } from '../history/history.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import { modelsAt } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import { isZod } from '../readers/zod-internals.js';
-import { type LeniencyOf, lenient } from '../readers/zod-lenient.js';
+import { type ExemptionsOf, lenient } from '../readers/zod-lenient.js';
 import { type UnknownField, unknownFieldErrors } from '../values/input-error.js';
 import type { OldErrors } from './old-errors.js';
 import { issuesOf, oldIssue } from './old-issues.js';
@@ -31,7 +31,7 @@ export class OldSchemas {
     /** That of a body. */
     private readonly method: string | undefined,
     /** Whether any rule may have to be skipped. */
-    private readonly mayWaive: boolean,
+    private readonly mayExempt: boolean,
   ) {}
 
   adapterFor({ errorsOf, unknownFields, firstName }: CheckedInput): AdaptSchema {
@@ -50,21 +50,22 @@ export class OldSchemas {
   }
 
   private lenientOf(schema: StandardSchema): StandardSchema {
-    if (!this.mayWaive || !isZod(schema)) return schema;
+    if (!this.mayExempt || !isZod(schema)) return schema;
     const { history, registry } = this.parts;
-    const leniencyOf: LeniencyOf = (object, key, isInMerged) => {
+    const exemptionsOf: ExemptionsOf = (object, key, isInPartialUpdate) => {
       const [model] = modelsAt(registry.ofType(object));
-      if (!model) return { isMerged: isInMerged };
+      if (!model) return { isPartialUpdate: isInPartialUpdate };
       // A query is merged into nothing, and keeps its defaults.
-      const isMerged = isInMerged || (!!this.method && model.classes.some(isPartialClass));
+      const isPartialUpdate =
+        isInPartialUpdate || (!!this.method && model.classes.some(isPartialClass));
       return {
-        isMerged,
-        ...waiversOn(history.wayOf(model, [key], this.client), isMerged, this.method),
+        isPartialUpdate,
+        ...exemptionsIn(history.ofField(model, [key], this.client), isPartialUpdate, this.method),
       };
     };
     const known =
       this.lenient.get(schema) ??
-      (lenient(schema, leniencyOf, this.method === 'PATCH') as unknown as StandardSchema);
+      (lenient(schema, exemptionsOf, this.method === 'PATCH') as unknown as StandardSchema);
     this.lenient.set(schema, known);
     return known;
   }

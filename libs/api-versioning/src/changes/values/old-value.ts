@@ -49,11 +49,11 @@ const BOUNDS: Record<string, Bound[]> = {
 /** Gives a copy of a client's value as its old schema types it, or throws what it must be. */
 export function oldValueReader(schema: JsonSchema, checksBounds = false): Upgrade {
   const violationOf = violationTest(schema, checksBounds);
-  return (sent, run) => {
+  return (sent, context) => {
     const copy = typeof sent === 'object' ? toPlain(sent) : sent;
-    const value = run.isText ? fromText(copy, schema) : copy;
+    const value = context.isText ? fromText(copy, schema) : copy;
     const expected = violationOf(value);
-    if (expected) throw run.error('isType', `must be ${expected}`);
+    if (expected) throw context.error('isType', `must be ${expected}`);
     return value;
   };
 }

@@ -1,5 +1,5 @@
 /** Keeps what is compiled for a type and a stretch of history. */
-export class SpanCache<Key extends object, Value> {
+export class RangeCache<Key extends object, Value> {
   private readonly byKey = new WeakMap<Key, Map<string, Value>>();
 
   of(key: Key, span: readonly unknown[], build: () => Value): Value {

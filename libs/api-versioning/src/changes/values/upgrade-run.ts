@@ -13,12 +13,12 @@ export interface InputKind {
 }
 
 /** Takes a value from one version's shape to a newer one's. It never changes the value. */
-export type Upgrade = (value: unknown, run: UpgradeRun) => unknown;
+export type Upgrade = (value: unknown, context: UpgradeContext) => unknown;
 
 const MAX_UNKNOWN_FIELDS = 100;
 
 /** The upgrade of one input, while it is under way. */
-export class UpgradeRun {
+export class UpgradeContext {
   /** Where it is, in the client's names. */
   readonly path: (string | number)[] = [];
   /** The fields of later versions that the client sent. They are dropped; a strict pipe refuses them. */

@@ -29,12 +29,12 @@ export function mappingDown(older: ValueMap): NonNullable<Alteration['down']> {
 /** Maps a request's value, or each of a list. It goes by their text, as a pipe may convert them. */
 export function mappingUp(newer: ValueMap): Upgrade {
   const byText = new Map([...newer].map(([value, it]) => [String(value), it]));
-  const upgrade: Upgrade = (sent, run) => {
-    if (Array.isArray(sent)) return sent.map((it) => upgrade(it, run));
+  const upgrade: Upgrade = (sent, context) => {
+    if (Array.isArray(sent)) return sent.map((it) => upgrade(it, context));
     if (typeof sent !== 'string' && typeof sent !== 'number') return sent;
     const mapped = byText.get(String(sent)) ?? sent;
-    if (mapped === REFUSED) throw run.error('isEnum', `must not be ${sent}`);
-    return run.isText && typeof mapped === 'number' ? String(mapped) : mapped;
+    if (mapped === REFUSED) throw context.error('isEnum', `must not be ${sent}`);
+    return context.isText && typeof mapped === 'number' ? String(mapped) : mapped;
   };
   return upgrade;
 }

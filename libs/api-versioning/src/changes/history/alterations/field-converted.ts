@@ -37,7 +37,7 @@ export const fieldConverted: ValueKind<Change> = {
 
 function converting({ schema, up }: Change): Upgrade {
   const read = oldValueReader(schema);
-  return (sent, run) => (isAbsent(sent) ? sent : runUp(run.path, up, read(sent, run)));
+  return (sent, context) => (isAbsent(sent) ? sent : runUp(context.path, up, read(sent, context)));
 }
 
 function isAbsent(value: unknown): boolean {

@@ -15,8 +15,8 @@ export const fieldNullable: ValueKind<ChangeOf<'fieldNullable'>> = {
       ...(typeof fallback === 'function'
         ? { fallback: fallback as (model: unknown) => unknown }
         : { down: (value) => (value === null ? toPlain(fallback) : value) }),
-      up(sent, run) {
-        if (sent === null && !tookNull) throw run.error('isDefined', 'must not be null');
+      up(sent, context) {
+        if (sent === null && !tookNull) throw context.error('isDefined', 'must not be null');
         return sent;
       },
     };

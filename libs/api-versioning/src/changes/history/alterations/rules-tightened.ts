@@ -37,9 +37,9 @@ export const rulesTightened: ValueKind<ChangeOf<'rulesTightened'>> = {
       older: { ...field, values: (schema?.enum as unknown[] | undefined) ?? field.values },
       olderSchema: (newer) =>
         schema ? withOldSchema(newer, schema, rules) : without(newer, rules),
-      up(sent, run) {
+      up(sent, context) {
         if (sent !== undefined && sent !== null && (schema ?? !field.isTransformed))
-          read(sent, run);
+          read(sent, context);
         return sent;
       },
       skippedRules: rules,
