@@ -4,7 +4,7 @@ export { ChangeList } from './declaration/change-list.js';
 export { Change } from './declaration/change.js';
 export { FieldNames } from './declaration/field-names.decorator.js';
 export { FreeForm } from './declaration/free-form.decorator.js';
-export { diagnoseChanges } from './diagnostics/account.js';
+export { diagnoseChanges } from './diagnostics/diagnose.js';
 export { EndpointPlan } from './http/endpoint-plan.js';
 export { EndpointTypes } from './http/endpoint-types.js';
 export { EntityTags } from './http/entity-tags.js';
@@ -50,7 +50,7 @@ export { initialValues, schemaNameOfClass } from './readers/class-fields.js';
 export { type ClassTools, classTools, type ValidationRule } from './readers/class-tools.js';
 export { jsonSchemaOf } from './readers/json-parts.js';
 export { ModelRegistry } from './readers/model-registry.js';
-export type { Side } from './readers/part.js';
+export type { Side } from './readers/schema-part.js';
 export {
   type Data,
   filterKeys,

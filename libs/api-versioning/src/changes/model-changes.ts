@@ -2,25 +2,25 @@ import { BadRequestException } from '@nestjs/common';
 import type { ApiChange, Class } from './declaration/change-data.js';
 import { ChangeList } from './declaration/change-list.js';
 import { History } from './history/history.js';
-import { TypeGraph } from './history/reach.js';
+import { TypeGraph } from './history/type-graph.js';
 import { NotLoadedError } from './mappers/computed-field.js';
+import { DowngradeContext } from './mappers/downgrade-context.js';
 import { Downgrader } from './mappers/downgrader.js';
 import { Loader } from './mappers/loader.js';
 import { Locator } from './mappers/locator.js';
 import { Matcher } from './mappers/matcher.js';
 import type { Services } from './mappers/services.js';
-import { DowngradeContext } from './mappers/trace.js';
 import { shapeError, Upgrader } from './mappers/upgrader.js';
 import { schemaFactsOf } from './model/stand-in.js';
 import type { TypeNode } from './model/type-node.js';
+import { BaseFinder } from './readers/base-finder.js';
 import { ClassFields } from './readers/class-fields.js';
 import { expectClassNames } from './readers/class-names.js';
 import type { ClassTools } from './readers/class-tools.js';
-import { BaseFinder } from './readers/lineage.js';
 import { ModelRegistry } from './readers/model-registry.js';
 import { InputError, messagesOf } from './values/input-error.js';
 import { isContainer, toPlain } from './values/plain.js';
-import { expectShallow, UpgradeContext } from './values/upgrade-run.js';
+import { expectShallow, UpgradeContext } from './values/upgrade-context.js';
 
 /** The changes to an app's models, ready to be applied. It knows nothing of HTTP. */
 export class ModelChanges {

@@ -4,7 +4,7 @@ import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import { innermost, type Model, SCALAR, type TypeNode, UNKNOWN } from '../model/type-node.js';
-import { type Check, labelOf, type OldRoute } from './concern.js';
+import { type Check, labelOf, type OldRoute } from './check.js';
 
 const TAKES_BODY = ['POST', 'PUT', 'PATCH', 'ALL'];
 

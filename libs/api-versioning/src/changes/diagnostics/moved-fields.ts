@@ -2,7 +2,7 @@ import { type Holder, holdersIn } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { Model, TypeNode } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
-import { hasInitialValue, labelOf, type OldRoute } from './concern.js';
+import { hasInitialValue, labelOf, type OldRoute } from './check.js';
 
 /** An object that fields of old requests move into. */
 interface Destination extends Holder {

@@ -1,10 +1,10 @@
 import type { Class } from '../declaration/change-data.js';
-import { exemptionsIn } from '../history/field-way.js';
+import { exemptionsIn } from '../history/field-history.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import { type Model, SCALAR } from '../model/type-node.js';
 import { isZod, rootOf, type ZodNode } from '../readers/zod-internals.js';
-import { type Check, labelOf, type OldRoute } from './concern.js';
+import { type Check, labelOf, type OldRoute } from './check.js';
 
 /** The places where a Standard Schema could hold a changed one, or refuse an old client, without telling. */
 export const UNLINKED_SCHEMAS: readonly Check[] = [

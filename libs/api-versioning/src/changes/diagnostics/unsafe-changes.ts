@@ -4,7 +4,7 @@ import { type FieldStep, unavailableReadsOf } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
 import { type Field, innermost, type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
-import { type Check, hasInitialValue, labelOf, type OldRoute } from './concern.js';
+import { type Check, hasInitialValue, labelOf, type OldRoute } from './check.js';
 import { isMovedIn, unfilledFieldsIn, wholeObjectsOfUpdate } from './moved-fields.js';
 
 /** The changes that, as they are declared, lose a write, refuse one, or leave a document wrong. */

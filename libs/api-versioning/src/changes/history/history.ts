@@ -1,12 +1,12 @@
 import type { ChangeList } from '../declaration/change-list.js';
 import type { Fields, Model } from '../model/type-node.js';
+import type { BaseFinder } from '../readers/base-finder.js';
 import type { ClassFields } from '../readers/class-fields.js';
-import type { BaseFinder } from '../readers/lineage.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
-import { RangeCache } from '../values/span-cache.js';
-import { type FieldHistory, followDown, olderValueIn } from './field-way.js';
+import { RangeCache } from '../values/version-range.js';
+import { type FieldHistory, followDown, olderValueIn } from './field-history.js';
 import type { Step } from './step.js';
-import { StepBuilder } from './tracer.js';
+import { StepBuilder } from './step-builder.js';
 
 const MAX_KEPT_PATH = 3;
 

@@ -1,6 +1,6 @@
 import type { ChangeOf } from '../declaration/change-data.js';
 import type { Fields } from '../model/type-node.js';
-import type { Derivation } from '../readers/lineage.js';
+import type { Derivation } from '../readers/base-finder.js';
 import { kindOf } from './alterations/value-kinds.js';
 import { type AppliedChange, newNameOf } from './field-step.js';
 import type { ReshapeStep } from './step.js';

@@ -1,5 +1,5 @@
-import { olderValueIn } from '../history/field-way.js';
-import { FieldNameTranslator } from '../mappers/field-names.js';
+import { olderValueIn } from '../history/field-history.js';
+import { FieldNameTranslator } from '../mappers/field-name-translator.js';
 import type { ModelChanges } from '../model-changes.js';
 import { fromText } from '../values/old-value.js';
 import type { EndpointPlan } from './endpoint-plan.js';

@@ -14,7 +14,7 @@ import { OldErrors } from '../validation/old-errors.js';
 import { OldSchemas } from '../validation/old-schemas.js';
 import { renameError, type UnknownField, unknownFieldErrors } from '../values/input-error.js';
 import { classOf, type Data, filterKeys, mapValues, toPlain } from '../values/plain.js';
-import { expectShallow, runUp, UpgradeContext } from '../values/upgrade-run.js';
+import { expectShallow, runUp, UpgradeContext } from '../values/upgrade-context.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import type { Input } from './endpoint-types.js';
 import { QueryNames } from './query-names.js';

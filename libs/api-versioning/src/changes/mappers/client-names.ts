@@ -1,9 +1,9 @@
-import { startsWith } from '../history/field-way.js';
+import { startsWith } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import type { Holder, Step } from '../history/step.js';
 import { InputError, leavesOf, treeOf } from '../values/input-error.js';
 import type { Data } from '../values/plain.js';
-import type { UpgradeContext } from '../values/upgrade-run.js';
+import type { UpgradeContext } from '../values/upgrade-context.js';
 
 /** What a field was to the client, at some step of its request's way up. */
 export interface ClientField {

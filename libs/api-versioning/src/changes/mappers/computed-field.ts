@@ -3,8 +3,8 @@ import type { RemovedField } from '../history/step.js';
 import type { Fields, TypeNode } from '../model/type-node.js';
 import { copyOf, type Data, LOADED, settled, toPlain } from '../values/plain.js';
 import type { FieldsOf } from '../values/sample-values.js';
+import type { DowngradeContext } from './downgrade-context.js';
 import { unmoved } from './nesting.js';
-import type { DowngradeContext } from './trace.js';
 
 /**
  * The value of a removed field, or a fallback. A function that reads a required field which the object lacks, as

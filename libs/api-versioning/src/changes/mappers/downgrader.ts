@@ -2,8 +2,8 @@ import { isBoxedPrimitive } from 'node:util/types';
 import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import type { History } from '../history/history.js';
-import type { TypeGraph } from '../history/reach.js';
 import { needsWhole } from '../history/step.js';
+import type { TypeGraph } from '../history/type-graph.js';
 import type { Model, TypeNode, Union } from '../model/type-node.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import {
@@ -15,13 +15,13 @@ import {
   toPlain,
 } from '../values/plain.js';
 import type { FieldsOf } from '../values/sample-values.js';
-import { RangeCache } from '../values/span-cache.js';
-import { FieldNameTranslator } from './field-names.js';
+import { RangeCache } from '../values/version-range.js';
+import type { Downgrade, DowngradeContext } from './downgrade-context.js';
+import { type CompileDowngrade, DowngradePassBuilder } from './downgrade-pass.js';
+import { FieldNameTranslator } from './field-name-translator.js';
 import type { Matcher } from './matcher.js';
 import { nestingDown } from './nesting.js';
 import { reshapeDown } from './reshape-downgrade.js';
-import { type CompileDowngrade, DowngradePassBuilder } from './segment.js';
-import type { Downgrade, DowngradeContext } from './trace.js';
 
 type DowngradeStage = (data: Data, context: DowngradeContext) => unknown;
 

@@ -2,17 +2,17 @@ import type { Eventually } from '../../support/eventually.js';
 import { groupBy } from '../../support/group-by.js';
 import type { ChangeList } from '../declaration/change-list.js';
 import type { History } from '../history/history.js';
-import type { TypeGraph } from '../history/reach.js';
 import type { RemovedField } from '../history/step.js';
+import type { TypeGraph } from '../history/type-graph.js';
 import type { JsonSchema } from '../model/json-schema.js';
 import { type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import { type Data, LOADED, toPlain } from '../values/plain.js';
 import { NotLoadedError } from './computed-field.js';
+import type { DowngradeContext } from './downgrade-context.js';
 import type { Downgrader, Span } from './downgrader.js';
 import type { Locator } from './locator.js';
 import type { Services } from './services.js';
-import type { DowngradeContext } from './trace.js';
 
 /** What the loader works with. */
 export interface LoaderParts {

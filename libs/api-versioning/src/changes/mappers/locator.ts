@@ -3,9 +3,9 @@ import { serializable } from '../../support/serializable.js';
 import { type Field, modelsAt, SCALAR, type TypeNode } from '../model/type-node.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import { classOf, type Data, isContainer } from '../values/plain.js';
-import { type BodyPart, findCopy, partsOf } from './counterpart.js';
+import type { DowngradeContext } from './downgrade-context.js';
+import { type BodyPart, findCopy, partsOf } from './find-copy.js';
 import type { Fit, Matcher } from './matcher.js';
-import type { DowngradeContext } from './trace.js';
 
 /** What a handler returned, before any interceptor. */
 export interface Returned {

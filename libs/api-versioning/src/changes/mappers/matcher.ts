@@ -7,7 +7,7 @@ import {
   type Union,
 } from '../model/type-node.js';
 import type { Data } from '../values/plain.js';
-import { RangeCache } from '../values/span-cache.js';
+import { RangeCache } from '../values/version-range.js';
 
 /** What picks one option of a discriminated union, as some version spells it. */
 interface Tag {

@@ -2,7 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import { type Holder, holdersIn, type NestingStep } from '../history/step.js';
 import type { Model } from '../model/type-node.js';
 import { type Data, toPlain } from '../values/plain.js';
-import type { Upgrade, UpgradeContext } from '../values/upgrade-run.js';
+import type { Upgrade, UpgradeContext } from '../values/upgrade-context.js';
 
 /** What only a request needs as its fields move. */
 interface Sent {

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { ReshapeStep } from '../history/step.js';
 import { type Data, filterKeys } from '../values/plain.js';
 import { sampleOf } from '../values/sample-values.js';
-import type { UpgradeContext } from '../values/upgrade-run.js';
+import type { UpgradeContext } from '../values/upgrade-context.js';
 import { judgedResult, type Outcome, type PartialCall, tryCall, valueAt } from './partial-call.js';
 
 /** A partial update on its way through the `up` of a reshaping. */

@@ -3,7 +3,7 @@ import type { RemovedField } from '../history/step.js';
 import { isNullable } from '../model/nullable.js';
 import { oldValueReader } from '../values/old-value.js';
 import { type Data, filterKeys, toPlain } from '../values/plain.js';
-import { runUp, type UpgradeContext } from '../values/upgrade-run.js';
+import { runUp, type UpgradeContext } from '../values/upgrade-context.js';
 
 /** The key that a removed field's value waits under for its `up`. A new field may have its name. */
 export function keptAs(field: string): string {

@@ -4,20 +4,20 @@ import type { Fields, Model, TypeNode, Union } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import type { InputError } from '../values/input-error.js';
 import { type Data, mapValues, parsedJson } from '../values/plain.js';
-import { RangeCache } from '../values/span-cache.js';
-import { expectShallow, type Upgrade, type UpgradeContext } from '../values/upgrade-run.js';
+import { expectShallow, type Upgrade, type UpgradeContext } from '../values/upgrade-context.js';
+import { RangeCache } from '../values/version-range.js';
 import {
   type ClientField,
   clientFieldOf,
   movedErrorPaths,
   withErrorsMoved,
 } from './client-names.js';
-import { FieldNameTranslator } from './field-names.js';
+import { FieldNameTranslator } from './field-name-translator.js';
 import type { Matcher } from './matcher.js';
 import { nestingUp } from './nesting.js';
 import { upgradeRemovedFields } from './removed-input.js';
 import { type ReshapeParts, ReshapeUpgrade } from './reshape-upgrade.js';
-import { type CompileUpgrade, UpgradePassBuilder } from './upgrade-segment.js';
+import { type CompileUpgrade, UpgradePassBuilder } from './upgrade-pass.js';
 
 /** A stretch of history, whose client's names errors are to have, and whether objects are merged. */
 type Span = [older: number, newer: number, client: number, isMerged: boolean];

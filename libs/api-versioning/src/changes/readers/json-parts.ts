@@ -2,7 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import type { StandardSchema } from '../../support/standard-schema.js';
 import type { JsonSchema } from '../model/json-schema.js';
 import { isNullable, isOnlyNull } from '../model/nullable.js';
-import type { SchemaPart, SchemaPartReader, Side } from './part.js';
+import type { SchemaPart, SchemaPartReader, Side } from './schema-part.js';
 
 type Convert = (options: { target: string; libraryOptions: object }) => JsonSchema;
 

@@ -28,7 +28,7 @@ import {
   type PropertyFacts,
   schemaNameOfClass,
 } from './class-fields.js';
-import type { Side } from './part.js';
+import type { Side } from './schema-part.js';
 import { SchemaReader } from './schema-reader.js';
 
 const SCALAR_CLASSES = [

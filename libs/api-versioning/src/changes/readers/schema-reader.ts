@@ -18,7 +18,7 @@ import {
 } from '../model/type-node.js';
 import { oneOrUnionOf, unionOf } from '../model/union-of.js';
 import { jsonParts, jsonSchemaOf } from './json-parts.js';
-import type { SchemaPart, SchemaPartReader, Side } from './part.js';
+import type { SchemaPart, SchemaPartReader, Side } from './schema-part.js';
 import { isAllOptional, isMappedZod, isZod, type ZodNode } from './zod-internals.js';
 import { zodPart } from './zod-parts.js';
 

@@ -1,4 +1,4 @@
-import type { SchemaPart, Side } from './part.js';
+import type { SchemaPart, Side } from './schema-part.js';
 import { rulesOf, type ZodNode } from './zod-internals.js';
 
 const ANYTHING = ['any', 'unknown', 'custom'];

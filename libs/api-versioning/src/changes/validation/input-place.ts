@@ -1,4 +1,4 @@
-import type { FieldHistory } from '../history/field-way.js';
+import type { FieldHistory } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import type { Matcher } from '../mappers/matcher.js';
 import type { Field, Model, TypeNode, Union } from '../model/type-node.js';

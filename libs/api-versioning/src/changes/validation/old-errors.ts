@@ -1,6 +1,6 @@
 import type { FieldError } from '../../support/field-error.js';
-import { exemptionsIn, olderValueIn } from '../history/field-way.js';
-import { FieldNameTranslator } from '../mappers/field-names.js';
+import { exemptionsIn, olderValueIn } from '../history/field-history.js';
+import { FieldNameTranslator } from '../mappers/field-name-translator.js';
 import type { TypeNode } from '../model/type-node.js';
 import {
   copyError,

@@ -1,6 +1,6 @@
 import type { AdaptSchema } from '../../nest/schema-pipe.js';
 import type { StandardSchema } from '../../support/standard-schema.js';
-import { exemptionsIn } from '../history/field-way.js';
+import { exemptionsIn } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import { modelsAt } from '../model/type-node.js';

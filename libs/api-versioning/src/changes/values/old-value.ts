@@ -2,7 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import type { JsonSchema } from '../model/json-schema.js';
 import type { Field } from '../model/type-node.js';
 import { toPlain } from './plain.js';
-import type { Upgrade } from './upgrade-run.js';
+import type { Upgrade } from './upgrade-context.js';
 
 const TYPE_TESTS: Record<string, (value: unknown) => boolean> = {
   string: (value) => typeof value === 'string',

@@ -1,7 +1,7 @@
 import type { JsonSchema } from '../../model/json-schema.js';
 import type { Field } from '../../model/type-node.js';
 import type { ModelRegistry } from '../../readers/model-registry.js';
-import type { Upgrade } from '../../values/upgrade-run.js';
+import type { Upgrade } from '../../values/upgrade-context.js';
 
 /** What a schema is being taken down for. */
 export interface SchemaContext {

@@ -2,7 +2,7 @@ import { serializable } from '../../../support/serializable.js';
 import { show } from '../../../support/setup-error.js';
 import { type JsonSchema, schemaNameOf } from '../../model/json-schema.js';
 import type { Field } from '../../model/type-node.js';
-import type { Upgrade } from '../../values/upgrade-run.js';
+import type { Upgrade } from '../../values/upgrade-context.js';
 import type { Alteration, SchemaContext } from './alteration.js';
 
 /** What an enum's values are on the other side of a change. One that is not listed stays. */

@@ -3,7 +3,7 @@ import { replacedBy } from '../../model/field-schema.js';
 import { chain } from '../../values/key-rules.js';
 import { oldValueReader } from '../../values/old-value.js';
 import { copyOf, settled, toPlain } from '../../values/plain.js';
-import { runUp, type Upgrade } from '../../values/upgrade-run.js';
+import { runUp, type Upgrade } from '../../values/upgrade-context.js';
 import type { ValueKind } from './alteration.js';
 
 type Change = ChangeOf<'fieldConverted'>;

@@ -5,7 +5,7 @@ import type { Fields } from '../model/type-node.js';
 import type { ClassFields } from './class-fields.js';
 import { isPartialClass, MAPPED_TYPE_WORDS, MappedBases, mappedTypeOf } from './mapped-bases.js';
 import type { ModelRegistry } from './model-registry.js';
-import { basesOfSchema, type SchemaDerivation, type SchemaModel } from './schema-lineage.js';
+import { basesOfSchema, type SchemaDerivation, type SchemaModel } from './schema-bases.js';
 
 /** How a class comes from a base. */
 export interface Derivation extends SchemaDerivation {

@@ -6,7 +6,7 @@ import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
 import { ancestry } from '../model/ancestry.js';
 import type { Model } from '../model/type-node.js';
-import type { Check, OldRoute } from './concern.js';
+import type { Check, OldRoute } from './check.js';
 import { HIDDEN_MODELS } from './hidden-models.js';
 import { UNLINKED_SCHEMAS } from './unlinked-schemas.js';
 import { UNSAFE_CHANGES } from './unsafe-changes.js';

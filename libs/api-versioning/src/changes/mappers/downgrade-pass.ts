@@ -4,7 +4,7 @@ import { chain, KeyRules } from '../values/key-rules.js';
 import { type Data, put, toPlain } from '../values/plain.js';
 import type { FieldsOf } from '../values/sample-values.js';
 import { loadedValueOf, valueOf } from './computed-field.js';
-import type { Downgrade, DowngradeContext } from './trace.js';
+import type { Downgrade, DowngradeContext } from './downgrade-context.js';
 
 /** Gives the mapper of a type between two versions; `undefined` if there is nothing to do. */
 export type CompileDowngrade = (

@@ -4,7 +4,7 @@ import type { FieldStep } from '../history/step.js';
 import { type Field, type Fields, type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { chain, KeyRules } from '../values/key-rules.js';
 import { type Data, isContainer, toPlain } from '../values/plain.js';
-import type { Upgrade, UpgradeContext } from '../values/upgrade-run.js';
+import type { Upgrade, UpgradeContext } from '../values/upgrade-context.js';
 import { keptAs } from './removed-input.js';
 
 /** Gives the upgrade of a field's type between two versions; `undefined` if there is nothing to do. */

@@ -1,9 +1,9 @@
 import { excerpt } from '../../negotiation/http-syntax.js';
 import { isRecord } from '../../support/is-record.js';
-import { followDown, followUp, startsWith } from '../history/field-way.js';
+import { followDown, followUp, startsWith } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import type { TypeNode } from '../model/type-node.js';
-import type { UpgradeContext } from '../values/upgrade-run.js';
+import type { UpgradeContext } from '../values/upgrade-context.js';
 
 /** Gives what a name is on the other side: none if it has no field there, several if that has split. */
 type Rename = (name: string) => readonly string[];
