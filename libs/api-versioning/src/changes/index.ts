@@ -59,3 +59,4 @@ export {
   parsedJson,
   toPlain,
 } from './values/plain.js';
+export { since } from './values/version-range.js';

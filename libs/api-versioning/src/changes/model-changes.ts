@@ -21,6 +21,7 @@ import { ModelRegistry } from './readers/model-registry.js';
 import { InputError, messagesOf } from './values/input-error.js';
 import { isContainer, toPlain } from './values/plain.js';
 import { expectShallow, UpgradeContext } from './values/upgrade-context.js';
+import { since } from './values/version-range.js';
 
 /** The changes to an app's models, ready to be applied. It knows nothing of HTTP. */
 export class ModelChanges {
@@ -68,11 +69,12 @@ export class ModelChanges {
    */
   downgrade(type: TypeNode, value: unknown, version: number, original = value): unknown {
     // By the type and not by the value, so that it does not first show on some rare payload.
-    const load = this.loader.loadIn(type, Infinity, version);
+    const load = this.loader.loadIn(type, since(version));
     if (load) throw new NotLoadedError(load.change);
     const context = new DowngradeContext();
     this.locator.noteClasses(value, original, context);
-    return (this.downgrader.compile(type, Infinity, version, true) ?? toPlain)(value, context);
+    const downgrade = this.downgrader.compile(type, { ...since(version), copies: true }) ?? toPlain;
+    return downgrade(value, context);
   }
 
   /** Like `downgrade`, with the fields that have to be loaded. It serializes the value itself. */
@@ -87,21 +89,30 @@ export class ModelChanges {
     const context = new DowngradeContext();
     this.locator.noteClasses(data, value, context);
     context.declared.set(data, type);
-    return await this.loader.downgrade(type, data, context, [Infinity, version, true], services);
+    return await this.loader.downgrade(
+      type,
+      data,
+      context,
+      { ...since(version), copies: true },
+      services,
+    );
   }
 
   /** A plain copy of an old value, or of a list of them, in the newest shape. */
   upgrade(type: TypeNode, value: unknown, version: number): unknown {
     try {
       expectShallow(value);
-      const run = new UpgradeContext({});
-      const upgrade = this.upgrader.compile(type, version, Infinity, version, false);
+      const context = new UpgradeContext({});
+      const upgrade = this.upgrader.compile(type, {
+        ...since(version),
+        client: version,
+        isPartialUpdate: false,
+      });
       const data = toPlain(value);
       if (!upgrade) return data;
-      if (data === null) throw shapeError(type, run);
-      return Array.isArray(data) && type.kind !== 'list'
-        ? data.map((it, at) => run.under(at, it, upgrade))
-        : upgrade(data, run);
+      if (data === null) throw shapeError(type, context);
+      if (!Array.isArray(data) || type.kind === 'list') return upgrade(data, context);
+      return data.map((item, index) => context.under(index, item, upgrade));
     } catch (error) {
       throw error instanceof InputError ? new BadRequestException(messagesOf(error.errors)) : error;
     }

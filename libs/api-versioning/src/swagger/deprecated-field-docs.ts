@@ -6,6 +6,7 @@ import {
   type ModelChanges,
   type Operation,
   type Schemas,
+  since,
   type TypeNode,
 } from '../changes/index.js';
 import type { DeprecatedFields } from '../usage/deprecated-fields.js';
@@ -59,7 +60,7 @@ function marksOf(
     deprecatedFields
       .of(model, version)
       .map(({ name, sunsetAt }) => [
-        models.history.olderName(model, name, Infinity, version),
+        models.history.olderName(model, name, since(version)),
         { deprecated: true, 'x-sunset': toIso(sunsetAt) },
       ]),
   );

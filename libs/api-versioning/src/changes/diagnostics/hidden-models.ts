@@ -4,6 +4,7 @@ import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import { innermost, type Model, SCALAR, type TypeNode, UNKNOWN } from '../model/type-node.js';
+import { since } from '../values/version-range.js';
 import { type Check, labelOf, type OldRoute } from './check.js';
 
 const TAKES_BODY = ['POST', 'PUT', 'PATCH', 'ALL'];
@@ -76,7 +77,7 @@ export const HIDDEN_MODELS: readonly Check[] = [
       types.parameters.some(
         ({ source, designType, schema }) =>
           (source === 'header' || source === 'path') &&
-          graph.isChanged(registry.ofType(schema ?? designType), Infinity, oldest),
+          graph.isChanged(registry.ofType(schema ?? designType), since(oldest)),
       ),
   },
 ];
@@ -118,7 +119,7 @@ function changedKeysOf(
   if (body.kind !== 'model' || body.classes.length > 0) return [];
   const isChanged = (model: Model, key: string): boolean =>
     model.fields.has(key) &&
-    !history.ofField(model, [key], oldest).addition &&
+    !history.ofField(model, [key], since(oldest)).addition &&
     history.fieldsAt(model, oldest).get(key) !== model.fields.get(key);
   return inputs.flatMap(({ source, key, type }) =>
     source === 'body' &&

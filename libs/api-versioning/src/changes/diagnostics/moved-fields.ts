@@ -2,6 +2,7 @@ import { type Holder, holdersIn } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { Model, TypeNode } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
+import { since } from '../values/version-range.js';
 import { hasInitialValue, labelOf, type OldRoute } from './check.js';
 
 /** An object that fields of old requests move into. */
@@ -70,7 +71,7 @@ function otherRequiredFieldsOf(
     .map(([name]) => name)
     .filter((name) => !holders.some(({ key }) => key === name))
     .filter((name) => {
-      const { addition, alterations } = history.ofField(rest, [name], oldest);
+      const { addition, alterations } = history.ofField(rest, [name], since(oldest));
       return !addition && !alterations.some((it) => it.default);
     });
 }
@@ -84,7 +85,7 @@ function destinationsIn(
     .modelsIn(roots)
     .flatMap((owner) =>
       history
-        .between(owner, Infinity, oldest)
+        .stepsIn(owner, since(oldest))
         .flatMap((step) =>
           step.kind === 'nesting' && step.flatSide === 'older'
             ? holdersIn(step.holders).map((it) => ({ ...it, owner, version: step.version }))

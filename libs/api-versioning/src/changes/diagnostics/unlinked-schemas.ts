@@ -4,6 +4,7 @@ import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import { type Model, SCALAR } from '../model/type-node.js';
 import { isZod, rootOf, type ZodNode } from '../readers/zod-internals.js';
+import { since } from '../values/version-range.js';
 import { type Check, labelOf, type OldRoute } from './check.js';
 
 /** The places where a Standard Schema could hold a changed one, or refuse an old client, without telling. */
@@ -56,7 +57,7 @@ export const UNLINKED_SCHEMAS: readonly Check[] = [
       graph
         .modelsIn(types.roots)
         .flatMap((model) => standInOf(model) ?? [])
-        .filter((type) => graph.isChanged(schemaFactsOf(type)?.rest() ?? SCALAR, Infinity, oldest))
+        .filter((type) => graph.isChanged(schemaFactsOf(type)?.rest() ?? SCALAR, since(oldest)))
         .map(({ name }) => name),
   },
   {
@@ -69,12 +70,11 @@ export const UNLINKED_SCHEMAS: readonly Check[] = [
         .flatMap((model) =>
           [...model.fields]
             .filter(([name, { optional }]) => {
-              const fieldHistory = models.history.ofField(model, [name], oldest);
-              const { mayBeAbsent, skippedRules } = exemptionsIn(
-                fieldHistory,
-                endpoint.method === 'PATCH',
-                endpoint.method,
-              );
+              const fieldHistory = models.history.ofField(model, [name], since(oldest));
+              const { mayBeAbsent, skippedRules } = exemptionsIn(fieldHistory, {
+                isPartialUpdate: endpoint.method === 'PATCH',
+                method: endpoint.method,
+              });
               return skippedRules.length > 0 || (mayBeAbsent && !optional);
             })
             .map(([name]) => labelOf(model, name, models)),

@@ -4,6 +4,7 @@ import { type FieldStep, unavailableReadsOf } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
 import { type Field, innermost, type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
+import { since } from '../values/version-range.js';
 import { type Check, hasInitialValue, labelOf, type OldRoute } from './check.js';
 import { isMovedIn, unfilledFieldsIn, wholeObjectsOfUpdate } from './moved-fields.js';
 
@@ -37,7 +38,7 @@ export const UNSAFE_CHANGES: readonly Check[] = [
         .modelsIn(types.roots)
         .filter((model) =>
           history
-            .between(model, Infinity, oldest)
+            .stepsIn(model, since(oldest))
             .some((it) => it.kind === 'reshape' && it.isIncomplete),
         )
         .flatMap(({ classes }) => classes.map(({ name }) => name)),
@@ -123,7 +124,7 @@ function stepsIn(
     .modelsIn(roots)
     .flatMap((model) =>
       history
-        .between(model, Infinity, oldest)
+        .stepsIn(model, since(oldest))
         .flatMap((step) => (step.kind === 'fields' ? [{ model, step }] : [])),
     );
 }

@@ -3,14 +3,22 @@ import type { Fields, Model } from '../model/type-node.js';
 import type { BaseFinder } from '../readers/base-finder.js';
 import type { ClassFields } from '../readers/class-fields.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
-import { RangeCache } from '../values/version-range.js';
+import {
+  ALL_VERSIONS,
+  includes,
+  NEWEST,
+  RangeCache,
+  since,
+  type VersionRange,
+} from '../values/version-range.js';
 import { type FieldHistory, followDown, olderValueIn } from './field-history.js';
 import type { Step } from './step.js';
 import { StepBuilder } from './step-builder.js';
 
+// A model that holds itself has no end of paths, and a client chooses among them.
 const MAX_KEPT_PATH = 3;
 
-/** What each model looked like in each version. Every interpreter reads the changes from here. */
+/** What each model looked like in each version. Mappers, documents and warnings all read the changes from here. */
 export class History {
   /** The indexes of the versions that change any model, newest first. */
   readonly versions: readonly number[];
@@ -28,39 +36,37 @@ export class History {
     this.stepBuilder = new StepBuilder(declared, registry, baseFinder, classFields);
   }
 
-  /** Newest first. The first call for a model checks the changes that name it. */
+  /** All steps of a model, newest first. The first call for a model checks the changes that name it. */
   stepsOf(model: Model): readonly Step[] {
-    return this.stepBuilder.stepsAfter(model, -1);
+    return this.stepBuilder.stepsAfter(model, ALL_VERSIONS.older);
   }
 
-  /** The steps that lead down from one version to another. */
-  between(model: Model, newer: number, older: number): Step[] {
-    return this.stepsOf(model).filter(({ version }) => older < version && version <= newer);
+  /** The steps that lead down through a range, newest first. */
+  stepsIn(model: Model, range: VersionRange): Step[] {
+    return this.stepsOf(model).filter(({ version }) => includes(range, version));
   }
 
   /** A model's fields in a version. */
   fieldsAt(model: Model, version: number): Fields {
-    return (
-      this.stepsOf(model).findLast((step) => step.version > version)?.older ??
-      this.stepBuilder.newestOf(model)
-    );
+    if (version === NEWEST) return this.stepBuilder.newestOf(model);
+    const oldestLater = this.stepsOf(model).findLast((step) => step.version > version);
+    return oldestLater?.older ?? this.stepBuilder.newestOf(model);
   }
 
-  /** What becomes of a field, or of one nested in it, on the way down to an older version. */
-  ofField(model: Model, path: readonly string[], older: number, newer = Infinity): FieldHistory {
-    const follow = (): FieldHistory => followDown(this, model, path, newer, older);
-    // A model that holds itself has no end of paths, and a client chooses among them.
+  /** What becomes of a field, or of one nested in it, on the way down through a range. */
+  ofField(model: Model, path: readonly string[], range: VersionRange): FieldHistory {
+    const follow = (): FieldHistory => followDown(this, model, path, range);
     if (path.length > MAX_KEPT_PATH) return follow();
-    return this.fieldHistories.of(model, [older, newer, JSON.stringify(path)], follow);
+    return this.fieldHistories.of(model, range, JSON.stringify(path), follow);
   }
 
-  /** What an older version calls a field; the last name that it had, if it is not there. */
-  olderName(model: Model, name: string, newer: number, older: number): string {
-    return this.ofField(model, [name], older, newer).path.join('.');
+  /** What a field is called at the older end of a range; the last name that it had, if it is not there. */
+  olderName(model: Model, name: string, range: VersionRange): string {
+    return this.ofField(model, [name], range).path.join('.');
   }
 
   /** What a field's value is in an older version; `undefined` for an enum value that it lacks. */
   olderValue(model: Model, name: string, value: unknown, older: number): unknown {
-    return olderValueIn(this.ofField(model, [name], older), value);
+    return olderValueIn(this.ofField(model, [name], since(older)), value);
   }
 }

@@ -1,6 +1,7 @@
 import type { Class } from '../declaration/change-data.js';
 import { ancestry } from '../model/ancestry.js';
 import type { Field, Model, TypeNode } from '../model/type-node.js';
+import { includes, NEWEST, type VersionRange } from '../values/version-range.js';
 import type { History } from './history.js';
 
 /** All that a type can hold, in any version. */
@@ -37,17 +38,15 @@ export class TypeGraph {
     return roots.flatMap((type) => this.of(type).models);
   }
 
-  /** Whether a change between two versions touches a type's declared models. */
-  isChanged(type: TypeNode, newer: number, older: number): boolean {
-    return this.of(type).versions.some((version) => older < version && version <= newer);
+  /** Whether a change in a range touches a type's declared models. */
+  isChanged(type: TypeNode, range: VersionRange): boolean {
+    return this.of(type).versions.some((version) => includes(range, version));
   }
 
   /** Like `isChanged`, counting what its instances may turn out to be. */
-  mayBeChanged(type: TypeNode, newer: number, older: number): boolean {
+  mayBeChanged(type: TypeNode, range: VersionRange): boolean {
     const { isOpen, versions } = this.of(type);
-    return (isOpen ? this.history.versions : versions).some(
-      (version) => older < version && version <= newer,
-    );
+    return (isOpen ? this.history.versions : versions).some((version) => includes(range, version));
   }
 
   /** Whether a subclass with changes of its own may stand in for the model. */
@@ -97,7 +96,7 @@ export class TypeGraph {
       ];
     if (type.kind !== 'model') return [];
     const shapes = [
-      this.history.fieldsAt(type, Infinity),
+      this.history.fieldsAt(type, NEWEST),
       ...this.history.stepsOf(type).map(({ older }) => older),
     ];
     return shapes.flatMap((fields) => [...fields.values()].filter(follows).map(({ type }) => type));

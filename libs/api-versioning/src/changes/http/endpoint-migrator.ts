@@ -2,7 +2,7 @@ import type { ApplicationConfig } from '@nestjs/core';
 import { interceptorsAround } from '../../nest/enhancers.js';
 import { type SerializerOptions, serializerOptionsOf } from '../../nest/serializers.js';
 import type { ModelChanges } from '../model-changes.js';
-import { RangeCache } from '../values/version-range.js';
+import { RangeCache, since } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import { RequestUpgrade } from './request-upgrade.js';
 import { ResponseDowngrade } from './response-downgrade.js';
@@ -47,7 +47,8 @@ export class EndpointMigrator {
     if (!pipes || version >= plan.upgradesBefore) return undefined;
     return this.requests.of(
       plan,
-      [version, method],
+      since(version),
+      method,
       () => new RequestUpgrade(plan, models, pipes, version, method),
     );
   }

@@ -1,6 +1,7 @@
 import type { ChangeOf, HandlerChange } from '../declaration/change-data.js';
 import type { Declared } from '../declaration/change-list.js';
 import type { ModelChanges } from '../model-changes.js';
+import { ALL_VERSIONS } from '../values/version-range.js';
 import type { EndpointTypes } from './endpoint-types.js';
 
 /** What the changes mean for one endpoint. A client's version is compared with two numbers. */
@@ -48,7 +49,7 @@ export class EndpointPlan {
       .reverse();
     this.errorChanges = own.filter(({ change }) => change.error);
     const loadsErrors = [...types.responses].some(
-      ([status, type]) => !status.startsWith('2') && loader.loadIn(type, Infinity, -1),
+      ([status, type]) => !status.startsWith('2') && loader.loadIn(type, ALL_VERSIONS),
     );
     this.injects =
       loadsErrors || own.some(({ change }) => change.inject && (change.request ?? change.error));

@@ -14,6 +14,7 @@ import type { Endpoint } from '../../routes/endpoint.js';
 import { andThen, attempt } from '../../support/eventually.js';
 import type { Services } from '../mappers/services.js';
 import type { ModelChanges } from '../model-changes.js';
+import { NEWEST } from '../values/version-range.js';
 import { EndpointMigrator } from './endpoint-migrator.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import type { EntityTags } from './entity-tags.js';
@@ -93,11 +94,7 @@ export class MigrationInstaller {
         const { endpoint, resolved } = (exchange.refusal ? undefined : exchange.expected()) ?? {};
         const services = migrationOf(exchange.raw)?.servicesAfterGuards;
         const errors = byEndpoint.get(endpoint) ?? elsewhere;
-        const old = errors.inVersion(
-          resolved?.version.index ?? Infinity,
-          { status, body },
-          services,
-        );
+        const old = errors.inVersion(resolved?.version.index ?? NEWEST, { status, body }, services);
         return andThen(
           old,
           (error) => ((response as Reply).status(error.status), error.body as unknown),

@@ -2,6 +2,7 @@ import { olderValueIn } from '../history/field-history.js';
 import { FieldNameTranslator } from '../mappers/field-name-translator.js';
 import type { ModelChanges } from '../model-changes.js';
 import { fromText } from '../values/old-value.js';
+import { NEWEST, since } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import { QueryNames } from './query-names.js';
 
@@ -15,16 +16,16 @@ export function oldParameter(
   const { history } = models;
   const { query } = plan.types;
   const renamed = (it: string): string => new QueryNames(plan, models, client).beforeRenames(it);
-  const field = query.kind === 'model' ? history.fieldsAt(query, Infinity).get(name) : undefined;
+  const field = query.kind === 'model' ? history.fieldsAt(query, NEWEST).get(name) : undefined;
   if (query.kind !== 'model' || !field) return [renamed(name), text];
-  const fieldHistory = history.ofField(query, [name], client);
+  const fieldHistory = history.ofField(query, [name], since(client));
   if (fieldHistory.isGone || fieldHistory.path.length > 1) return [name, text];
 
   const { type, scalar, values } = field;
   const value = values?.find((it) => String(it) === text) ?? fromText(text, { type: scalar });
   const old =
     type.kind === 'fieldNames'
-      ? (new FieldNameTranslator(history, type.of, client, Infinity).down(text) ?? '')
+      ? (new FieldNameTranslator(history, type.of, since(client)).down(text) ?? '')
       : olderValueIn(fieldHistory, value);
   const isScalar = ['string', 'number', 'boolean'].includes(typeof old) && !Number.isNaN(old);
   return isScalar

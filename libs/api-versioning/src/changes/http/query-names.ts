@@ -3,6 +3,7 @@ import type { ChangeOf } from '../declaration/change-data.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { Model } from '../model/type-node.js';
 import { type Data, filterKeys } from '../values/plain.js';
+import { since } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 
 /**
@@ -78,6 +79,8 @@ function ownRenamedFields(
     .flatMap((type) => [...baseFinder.of(type)])
     .filter(([base, { picked }]) => changed.has(base) && !picked)
     .flatMap(([base]) => [...registry.modelOf(base).fields.keys()])
-    .filter((name) => query.fields.has(name) && !history.ofField(query, [name], client).addition)
-    .filter((name) => history.olderName(query, name, Infinity, client) !== name);
+    .filter(
+      (name) => query.fields.has(name) && !history.ofField(query, [name], since(client)).addition,
+    )
+    .filter((name) => history.olderName(query, name, since(client)) !== name);
 }

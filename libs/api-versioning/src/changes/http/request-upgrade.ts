@@ -15,6 +15,7 @@ import { OldSchemas } from '../validation/old-schemas.js';
 import { renameError, type UnknownField, unknownFieldErrors } from '../values/input-error.js';
 import { classOf, type Data, filterKeys, mapValues, toPlain } from '../values/plain.js';
 import { expectShallow, runUp, UpgradeContext } from '../values/upgrade-context.js';
+import { since, type VersionRange } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import type { Input } from './endpoint-types.js';
 import { QueryNames } from './query-names.js';
@@ -56,7 +57,7 @@ export class RequestUpgrade {
         (it) => it.version >= version && it.change.kind === 'endpoint',
       );
       this.stages.push(
-        this.modelStage(older, version, hasOldStructure),
+        this.modelStage({ older, newer: version }, { hasOldStructure }),
         ...handlerStages(
           own.map((it) => it.change),
           objectModelOf(types.query),
@@ -64,14 +65,14 @@ export class RequestUpgrade {
       );
       older = version;
     }
-    this.stages.push(this.modelStage(older, Infinity, false));
+    this.stages.push(this.modelStage(since(older), { hasOldStructure: false }));
 
     this.queryNames = new QueryNames(plan, models, client);
-    this.touchesQuery = changes.length > 0 || models.graph.isChanged(types.query, Infinity, client);
+    this.touchesQuery = changes.length > 0 || models.graph.isChanged(types.query, since(client));
     this.mayExempt = models.graph.modelsIn([types.body, types.query]).some((model) => {
       const mayStay = method === 'PATCH' || method === 'PUT' || model.classes.some(isPartialClass);
       return models.history
-        .between(model, Infinity, client)
+        .stepsIn(model, since(client))
         .some(
           (step) =>
             step.kind === 'fields' &&
@@ -122,17 +123,18 @@ export class RequestUpgrade {
     if (this.touchesQuery) replaceQuery(request, query);
   }
 
-  private modelStage(older: number, newer: number, hasOldStructure: boolean): RequestStage {
+  private modelStage(
+    range: VersionRange,
+    { hasOldStructure }: { hasOldStructure: boolean },
+  ): RequestStage {
     const { upgrader } = this.models;
     const { types } = this.plan;
-    const ofQuery = upgrader.compile(types.query, older, newer, this.client, false);
-    const ofBody = upgrader[hasOldStructure ? 'search' : 'compile'](
-      types.body,
-      older,
-      newer,
-      this.client,
-      this.method === 'PATCH',
-    );
+    const { client, method } = this;
+    const ofQuery = upgrader.compile(types.query, { ...range, client, isPartialUpdate: false });
+    const options = { ...range, client, isPartialUpdate: method === 'PATCH' };
+    const ofBody = hasOldStructure
+      ? upgrader.search(types.body, options)
+      : upgrader.compile(types.body, options);
     return ({ headers, params, query, body }, runs) => {
       if (ofBody && body === null && !hasOldStructure) throw shapeError(types.body, runs.body);
       return {

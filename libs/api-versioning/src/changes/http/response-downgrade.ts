@@ -3,13 +3,13 @@ import { andThen, type Eventually } from '../../support/eventually.js';
 import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import type { ResponseParts } from '../declaration/change-data.js';
-import { DowngradeContext } from '../mappers/downgrade-context.js';
-import type { Span } from '../mappers/downgrader.js';
+import { DowngradeContext, type DowngradeOptions } from '../mappers/downgrade-context.js';
 import type { Returned } from '../mappers/locator.js';
 import { callWith, type Services } from '../mappers/services.js';
 import type { ModelChanges } from '../model-changes.js';
 import { innermost, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { isContainer } from '../values/plain.js';
+import { since, type VersionRange } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import { unwrapped } from './wrapped-response.js';
 
@@ -51,14 +51,14 @@ export class ResponseDowngrade {
     const { plan, models } = this;
     return (
       plan.changesResponseIn(version) ||
-      plan.types.outputs.some((type) => models.graph.mayBeChanged(type, Infinity, version))
+      plan.types.outputs.some((type) => models.graph.mayBeChanged(type, since(version)))
     );
   }
 
   /** Whether a declared response holds a model that has changed since a version. */
   declaresChangedModel(version: number): boolean {
     const { plan, models } = this;
-    return plan.types.outputs.some((type) => models.graph.isChanged(type, Infinity, version));
+    return plan.types.outputs.some((type) => models.graph.isChanged(type, since(version)));
   }
 
   /** Says once that a stream cannot be migrated. */
@@ -77,12 +77,12 @@ export class ResponseDowngrade {
     services: Services | undefined,
   ): Eventually<unknown> {
     const isUntouched =
-      !this.models.graph.mayBeChanged(type, Infinity, version) &&
+      !this.models.graph.mayBeChanged(type, since(version)) &&
       !holdsUndeclared(type, returned ? returned.value : body);
-    const span: Span = [Infinity, version, this.lastFunction > version];
+    const options = { ...since(version), copies: this.lastFunction > version };
     return isUntouched
       ? body
-      : this.firstPass(type, body, returned, new DowngradeContext(), span, services);
+      : this.firstPass(type, body, returned, new DowngradeContext(), options, services);
   }
 
   /** A successful response, through the model changes and the endpoint's own. */
@@ -95,9 +95,9 @@ export class ResponseDowngrade {
   ): Eventually<ResponseParts> {
     const changes = this.plan.responseChanges.filter(({ version }) => version > clientVersion);
     const context = new DowngradeContext(true);
-    const span: Span = [Infinity, changes[0]?.version ?? clientVersion, true];
+    const options = { ...since(changes[0]?.version ?? clientVersion), copies: true };
     const start = andThen(
-      this.firstPass(type, response.body, returned, context, span, services),
+      this.firstPass(type, response.body, returned, context, options, services),
       (body) => ({ ...response, body }),
     );
     return changes.reduce<Eventually<ResponseParts>>(
@@ -114,8 +114,7 @@ export class ResponseDowngrade {
               type,
               changed.body,
               context,
-              version,
-              older,
+              { newer: version, older },
               clientVersion,
               services,
             );
@@ -131,7 +130,7 @@ export class ResponseDowngrade {
     body: unknown,
     returned: Returned | undefined,
     context: DowngradeContext,
-    span: Span,
+    options: DowngradeOptions,
     services: Services | undefined,
   ): Eventually<unknown> {
     const { loader, locator } = this.models;
@@ -140,7 +139,7 @@ export class ResponseDowngrade {
     locator.noteClasses(data, body, context);
     if (!locator.mark(type, data, returned?.value === body ? { value: data } : returned, context))
       this.warnOfRivals();
-    return andThen(loader.downgrade(type, data, context, span, services), (it) =>
+    return andThen(loader.downgrade(type, data, context, options, services), (it) =>
       it === data ? body : it,
     );
   }
@@ -150,18 +149,17 @@ export class ResponseDowngrade {
     type: TypeNode,
     body: unknown,
     context: DowngradeContext,
-    newer: number,
-    older: number,
+    range: VersionRange,
     client: number,
     services: Services,
   ): Eventually<unknown> {
     const { graph, downgrader, loader } = this.models;
     // A further function gets a copy all the same, since this one may have given a constant.
-    if (older === client && !graph.mayBeChanged(type, newer, older)) return body;
-    if (!loader.hasLoads(newer, older))
-      return downgrader.search(type, newer, older, true)(body, context);
-    const known = downgrader.search(type, newer, newer, true)(body, context);
-    return loader.downgrade(type, known, context, [newer, older, true], services);
+    if (range.older === client && !graph.mayBeChanged(type, range)) return body;
+    const options = { ...range, copies: true };
+    if (!loader.hasLoads(range)) return downgrader.search(type, options)(body, context);
+    const known = downgrader.search(type, { ...options, older: range.newer })(body, context);
+    return loader.downgrade(type, known, context, options, services);
   }
 
   private warnOfRivals(): void {

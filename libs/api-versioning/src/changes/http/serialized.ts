@@ -9,6 +9,7 @@ import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import { modelsAt, type TypeNode } from '../model/type-node.js';
 import type { ClassTools } from '../readers/class-tools.js';
 import { classOf, filterKeys, isContainer, mapValues } from '../values/plain.js';
+import { NEWEST } from '../values/version-range.js';
 
 /**
  * A value as the app would send it over HTTP. Outside a request no serializer has run, and once the
@@ -35,7 +36,7 @@ function parsed(value: unknown, type: TypeNode, matcher: Matcher): unknown {
   if (!isContainer(data)) return value;
   const inner = (item: unknown, itemType: TypeNode | undefined): unknown =>
     itemType && modelsAt(itemType).length > 0 ? parsed(item, itemType, matcher) : item;
-  if (type.kind === 'union') return inner(value, matcher.optionOf(type, data, Infinity));
+  if (type.kind === 'union') return inner(value, matcher.optionOf(type, data, NEWEST));
   if (Array.isArray(data)) return data.map((it) => inner(it, 'item' in type ? type.item : type));
   if (type.kind === 'map') return mapValues(data, (it) => inner(it, type.item));
   if ('item' in type) return inner(value, type.item);

@@ -43,7 +43,7 @@ export function movedErrorPaths(
       holders.flatMap(({ key, nested, leaves, holders: inner }) => {
         const own = [...path, nameOf(key)];
         const innerName = (name: string): string =>
-          history.olderName(nested, name, step.version, client);
+          history.olderName(nested, name, { older: client, newer: step.version });
         return [
           ...leaves.map((it): MovedErrorPath => [
             [...own, innerName(it.key)],

@@ -1,4 +1,5 @@
 import type { Model, TypeNode } from '../model/type-node.js';
+import type { VersionRange } from '../values/version-range.js';
 
 /** What is known of the objects of one response. */
 export class DowngradeContext {
@@ -21,3 +22,9 @@ export class DowngradeContext {
 
 /** Takes a value from one version's shape to an older one's. It never changes the value. */
 export type Downgrade = (value: unknown, context: DowngradeContext) => unknown;
+
+/** The versions that a downgrade goes through, and how. */
+export interface DowngradeOptions extends VersionRange {
+  /** Whether the result must share nothing with the value, so that the app's functions may be given it. */
+  readonly copies: boolean;
+}

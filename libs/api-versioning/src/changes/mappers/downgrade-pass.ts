@@ -4,15 +4,10 @@ import { chain, KeyRules } from '../values/key-rules.js';
 import { type Data, put, toPlain } from '../values/plain.js';
 import type { FieldsOf } from '../values/sample-values.js';
 import { loadedValueOf, valueOf } from './computed-field.js';
-import type { Downgrade, DowngradeContext } from './downgrade-context.js';
+import type { Downgrade, DowngradeContext, DowngradeOptions } from './downgrade-context.js';
 
 /** Gives the mapper of a type between two versions; `undefined` if there is nothing to do. */
-export type CompileDowngrade = (
-  type: TypeNode,
-  newer: number,
-  older: number,
-  copies: boolean,
-) => Downgrade | undefined;
+export type CompileDowngrade = (type: TypeNode, options: DowngradeOptions) => Downgrade | undefined;
 
 /** The way of one field through a segment. */
 interface DowngradeFieldPlan {
@@ -49,14 +44,18 @@ export class DowngradePassBuilder {
   /** By the field's name after the steps so far. */
   private plans = new Map<string, DowngradeFieldPlan>();
   private hasSteps = false;
+  /** The version whose shape the source has. */
+  private readonly version: number;
+  /** Whether the result must share nothing with the source. */
+  private readonly copies: boolean;
 
   constructor(
     private readonly compile: CompileDowngrade,
     private readonly fields: Fields,
-    private readonly version: number,
-    /** Whether the result must share nothing with the source. */
-    private readonly copies: boolean,
+    { version, copies }: { version: number; copies: boolean },
   ) {
+    this.version = version;
+    this.copies = copies;
     for (const [name, { type }] of fields) {
       this.plans.set(name, { source: name, mappers: [], type, version, borrowed: copies });
     }
@@ -66,7 +65,7 @@ export class DowngradePassBuilder {
   isIdle(version: number): boolean {
     if (this.copies || this.hasSteps) return false;
     return [...this.fields.values()].every(
-      ({ type }) => !this.compile(type, this.version, version, false),
+      ({ type }) => !this.compile(type, { newer: this.version, older: version, copies: false }),
     );
   }
 
@@ -131,7 +130,11 @@ export class DowngradePassBuilder {
     const rules = new KeyRules(byKey);
     const { lastKeys, lastRules } = rules;
     const required = [...fields.keys()].filter(isRequired).length;
-    const undeclared = this.compile(UNKNOWN, this.version, version, this.copies);
+    const undeclared = this.compile(UNKNOWN, {
+      newer: this.version,
+      older: version,
+      copies: this.copies,
+    });
 
     return (data, context) => {
       const result: Data = {};
@@ -163,7 +166,11 @@ export class DowngradePassBuilder {
   }
 
   private advance(plan: DowngradeFieldPlan, version: number): void {
-    const map = this.compile(plan.type, plan.version, version, plan.borrowed);
+    const map = this.compile(plan.type, {
+      newer: plan.version,
+      older: version,
+      copies: plan.borrowed,
+    });
     if (map) plan.mappers.push(map);
     plan.version = version;
     plan.borrowed = false;

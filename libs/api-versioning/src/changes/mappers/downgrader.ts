@@ -16,7 +16,7 @@ import {
 } from '../values/plain.js';
 import type { FieldsOf } from '../values/sample-values.js';
 import { RangeCache } from '../values/version-range.js';
-import type { Downgrade, DowngradeContext } from './downgrade-context.js';
+import type { Downgrade, DowngradeContext, DowngradeOptions } from './downgrade-context.js';
 import { type CompileDowngrade, DowngradePassBuilder } from './downgrade-pass.js';
 import { FieldNameTranslator } from './field-name-translator.js';
 import type { Matcher } from './matcher.js';
@@ -24,9 +24,6 @@ import { nestingDown } from './nesting.js';
 import { reshapeDown } from './reshape-downgrade.js';
 
 type DowngradeStage = (data: Data, context: DowngradeContext) => unknown;
-
-/** A stretch of history, and whether the mapper over it must copy all that it meets. */
-export type Span = [newer: number, older: number, copies: boolean];
 
 /** Compiles the mappers that take responses down to older shapes. */
 export class Downgrader {
@@ -40,24 +37,19 @@ export class Downgrader {
     private readonly matcher: Matcher,
   ) {}
 
-  /** With `copies`, the result shares nothing with the value, so the app's functions may be given it. */
-  readonly compile: CompileDowngrade = (type, ...span) =>
-    this.byType.of(type, span, () => this.build(type, span));
-
-  /** The mapper of exactly this model, whether or not a change is known to touch it. */
-  modelMapper(model: Model, ...span: Span): Downgrade {
-    return this.byModel.of(model, span, () => this.buildModel(model, span));
-  }
+  /** The mapper of a type; `undefined` if there is nothing to do. */
+  readonly compile: CompileDowngrade = (type, options) =>
+    this.byType.of(type, options, String(options.copies), () => this.build(type, options));
 
   /**
    * For what a `Change.endpoint` function returned. The objects that it kept are known. One that it
    * built is taken for a model only if it is plainly that, and wraps none of those.
    */
-  search(type: TypeNode, ...span: Span): Downgrade {
+  search(type: TypeNode, options: DowngradeOptions): Downgrade {
     const { matcher } = this;
-    const [version] = span;
+    const version = options.newer;
     const { models } = this.graph.of(type);
-    return this.byInstance(span, (data, context, isRoot) => {
+    return this.byInstance(options, (data, context, isRoot) => {
       const model = matcher.closest(models, data, version);
       if (!model || !matcher.resembles(model, data, version, isRoot)) return undefined;
       const fields = this.history.fieldsAt(model, version);
@@ -69,26 +61,26 @@ export class Downgrader {
     });
   }
 
-  private build(type: TypeNode, span: Span): Downgrade | undefined {
-    const [newer, older, copies] = span;
+  private build(type: TypeNode, options: DowngradeOptions): Downgrade | undefined {
+    const { copies } = options;
     // A copy must keep track of models, for the changes of older versions, and must notice an object
     // that lacks a field which a function might read.
     const { models, isOpen } = this.graph.of(type);
     const isPassedThrough = copies && (isOpen || models.length > 0);
-    if (!isPassedThrough && !this.graph.mayBeChanged(type, newer, older))
+    if (!isPassedThrough && !this.graph.mayBeChanged(type, options))
       return copies ? toPlain : undefined;
     if (type.kind === 'model')
       return this.graph.isPolymorphic(type)
-        ? this.bySubclass(type, span)
-        : this.modelMapper(type, ...span);
-    if (type.kind === 'union') return this.byOption(type, span);
+        ? this.bySubclass(type, options)
+        : this.modelMapper(type, options);
+    if (type.kind === 'union') return this.byOption(type, options);
     if (type.kind === 'fieldNames') {
-      const names = new FieldNameTranslator(this.history, type.of, older, newer);
+      const names = new FieldNameTranslator(this.history, type.of, options);
       return (value) => names.down(toPlain(value));
     }
-    if (!('item' in type)) return this.byInstance(span);
+    if (!('item' in type)) return this.byInstance(options);
 
-    const item = this.compile(type.item, ...span) ?? ((value: unknown) => value);
+    const item = this.compile(type.item, options) ?? ((value: unknown) => value);
     if (type.kind === 'jsonText') {
       return (value, context) => {
         const parsed = typeof value === 'string' && parsedJson(value);
@@ -104,14 +96,21 @@ export class Downgrader {
     };
   }
 
-  private buildModel(model: Model, span: Span): Downgrade {
+  // That of exactly this model, whether or not a change is known to touch it.
+  private modelMapper(model: Model, options: DowngradeOptions): Downgrade {
+    return this.byModel.of(model, options, String(options.copies), () =>
+      this.buildModel(model, options),
+    );
+  }
+
+  private buildModel(model: Model, options: DowngradeOptions): Downgrade {
     // Compiled on first use, since a model may hold itself.
     let stages: DowngradeStage[] | undefined;
     const map: Downgrade = (value, context) => {
       if (typeof value !== 'object' || value === null) return value;
       let data = serializable(value);
       if (Array.isArray(data)) return data.map((it) => map(it, context));
-      for (const stage of (stages ??= this.stagesOf(model, span))) {
+      for (const stage of (stages ??= this.stagesOf(model, options))) {
         if (!isRecord(data)) return data;
         data = stage(data, context);
       }
@@ -123,29 +122,31 @@ export class Downgrader {
   }
 
   // One pass, and one more wherever a function needs the whole object in its own version's shape.
-  private stagesOf(model: Model, [newer, older, copies]: Span): DowngradeStage[] {
+  private stagesOf(model: Model, options: DowngradeOptions): DowngradeStage[] {
+    const { history, compile } = this;
+    const { newer, older, copies } = options;
     const stages: DowngradeStage[] = [];
-    let pass = new DowngradePassBuilder(
-      this.compile,
-      this.history.fieldsAt(model, newer),
-      newer,
+    let pass = new DowngradePassBuilder(compile, history.fieldsAt(model, newer), {
+      version: newer,
       copies,
-    );
-    for (const step of this.history.between(model, newer, older)) {
-      if (needsWhole(step) && !pass.isIdle(step.version)) {
-        stages.push(pass.finish(step.version));
-        pass = new DowngradePassBuilder(this.compile, step.newer, step.version, false);
+    });
+    for (const step of history.stepsIn(model, options)) {
+      const { version } = step;
+      if (needsWhole(step) && !pass.isIdle(version)) {
+        stages.push(pass.finish(version));
+        pass = new DowngradePassBuilder(compile, step.newer, { version, copies: false });
       }
-      const fieldsOf: FieldsOf = (nested) => this.history.fieldsAt(nested, step.version);
-      if (step.kind === 'fields') pass.add(step, fieldsOf);
-      else {
-        stages.push((data) =>
-          step.kind === 'reshape' ? reshapeDown(step, data, fieldsOf) : nestingDown(step, data),
-        );
-        pass = new DowngradePassBuilder(this.compile, step.older, step.version, false);
+      const fieldsOf: FieldsOf = (nested) => history.fieldsAt(nested, version);
+      if (step.kind === 'fields') {
+        pass.add(step, fieldsOf);
+        continue;
       }
+      if (step.kind === 'reshape') stages.push((data) => reshapeDown(step, data, fieldsOf));
+      else stages.push((data) => nestingDown(step, data));
+      pass = new DowngradePassBuilder(compile, step.older, { version, copies: false });
     }
-    return stages.length > 0 && pass.isIdle(older) ? stages : [...stages, pass.finish(older)];
+    if (stages.length === 0 || !pass.isIdle(older)) stages.push(pass.finish(older));
+    return stages;
   }
 
   private modelOfInstance(value: object, context: DowngradeContext): Model | undefined {
@@ -153,8 +154,13 @@ export class Downgrader {
     return context.models.get(value) ?? (type && this.registry.modelOf(type));
   }
 
-  private mapAs(model: Model, value: object, context: DowngradeContext, span: Span): unknown {
-    const result = this.modelMapper(model, ...span)(value, context);
+  private mapAs(
+    model: Model,
+    value: object,
+    context: DowngradeContext,
+    options: DowngradeOptions,
+  ): unknown {
+    const result = this.modelMapper(model, options)(value, context);
     if (isRecord(result)) context.models.set(result, model);
     return result;
   }
@@ -163,11 +169,11 @@ export class Downgrader {
     type: TypeNode,
     value: object,
     context: DowngradeContext,
-    span: Span,
+    options: DowngradeOptions,
   ): unknown {
     // Meanwhile it is not marked, as a union may hand it back to be told by its class.
     context.declared.delete(value);
-    const map = this.compile(type, ...span) ?? this.byInstance(span);
+    const map = this.compile(type, options) ?? this.byInstance(options);
     try {
       const result = map(value, context);
       if (isContainer(result) && !context.notesAll) context.declared.set(result, type);
@@ -178,19 +184,20 @@ export class Downgrader {
   }
 
   private byInstance(
-    span: Span,
+    options: DowngradeOptions,
     guess?: (data: Data, context: DowngradeContext, isRoot: boolean) => Model | undefined,
   ): Downgrade {
     const visit = (value: unknown, context: DowngradeContext, isRoot = false): unknown => {
-      if (typeof value !== 'object' || value === null) return span[2] ? toPlain(value) : value;
+      if (typeof value !== 'object' || value === null)
+        return options.copies ? toPlain(value) : value;
       const declared = context.declared.get(value);
-      if (declared) return this.asDeclared(declared, value, context, span);
+      if (declared) return this.asDeclared(declared, value, context, options);
       const data = serializable(value);
       if (Array.isArray(data)) return data.map((it) => visit(it, context));
       if (!isRecord(data) || isBoxedPrimitive(data)) return data;
       let model = this.modelOfInstance(value, context);
       if (guess && !context.models.has(value)) model ??= guess(data, context, isRoot);
-      if (model) return this.mapAs(model, value, context, span);
+      if (model) return this.mapAs(model, value, context, options);
       const result = mapValues(data, (it) => visit(it, context));
       if (context.notesAll) context.models.set(result, undefined);
       return result;
@@ -198,7 +205,7 @@ export class Downgrader {
     return (value, context) => visit(value, context, true);
   }
 
-  private bySubclass(declared: Model, span: Span): Downgrade {
+  private bySubclass(declared: Model, options: DowngradeOptions): Downgrade {
     const map: Downgrade = (value, context) => {
       if (typeof value !== 'object' || value === null) return value;
       if (Array.isArray(value)) return value.map((it) => map(it, context));
@@ -207,13 +214,13 @@ export class Downgrader {
         declared.classes.some((base) => it.prototype instanceof base),
       );
       return actual && isSubclass
-        ? this.mapAs(actual, value, context, span)
-        : this.modelMapper(declared, ...span)(value, context);
+        ? this.mapAs(actual, value, context, options)
+        : this.modelMapper(declared, options)(value, context);
     };
     return map;
   }
 
-  private byOption(union: Union, span: Span): Downgrade {
+  private byOption(union: Union, options: DowngradeOptions): Downgrade {
     return (value, context) => {
       const data = serializable(value);
       if (typeof data !== 'object' || data === null) return data;
@@ -221,9 +228,9 @@ export class Downgrader {
       const option =
         actual && union.options.includes(actual)
           ? actual
-          : this.matcher.optionOf(union, data, span[0]);
-      if (option?.kind === 'model') return this.mapAs(option, value as object, context, span);
-      const map = option ? this.compile(option, ...span) : this.byInstance(span);
+          : this.matcher.optionOf(union, data, options.newer);
+      if (option?.kind === 'model') return this.mapAs(option, value as object, context, options);
+      const map = option ? this.compile(option, options) : this.byInstance(options);
       return map ? map(value, context) : value;
     };
   }

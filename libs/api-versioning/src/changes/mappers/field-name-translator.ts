@@ -1,9 +1,10 @@
 import { excerpt } from '../../negotiation/http-syntax.js';
 import { isRecord } from '../../support/is-record.js';
-import { followDown, followUp, startsWith } from '../history/field-history.js';
+import { type FieldHistory, followDown, followUp, startsWith } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import type { TypeNode } from '../model/type-node.js';
 import type { UpgradeContext } from '../values/upgrade-context.js';
+import type { VersionRange } from '../values/version-range.js';
 
 /** Gives what a name is on the other side: none if it has no field there, several if that has split. */
 type Rename = (name: string) => readonly string[];
@@ -20,8 +21,7 @@ export class FieldNameTranslator {
   constructor(
     private readonly history: History,
     private readonly model: TypeNode,
-    private readonly older: number,
-    private readonly newer: number,
+    private readonly range: VersionRange,
   ) {}
 
   /** As the older version says it, without the fields that it lacks. `undefined` if none is left. */
@@ -49,14 +49,14 @@ export class FieldNameTranslator {
   private newerNames(name: string): string[] {
     const path = name.split('.');
     if (path.length > MAX_PATH_LENGTH) return [];
-    return followUp(this.history, this.model, path, this.older, this.newer).flatMap((it) => {
+    return followUp(this.history, this.model, path, this.range).flatMap((it) => {
       const back = this.historyOf(it);
       return !back.isGone && startsWith(back.path, path) ? [it.join('.')] : [];
     });
   }
 
-  private historyOf(path: readonly string[]): ReturnType<typeof followDown> {
-    return followDown(this.history, this.model, path, this.newer, this.older);
+  private historyOf(path: readonly string[]): FieldHistory {
+    return followDown(this.history, this.model, path, this.range);
   }
 }
 

@@ -8,9 +8,16 @@ import type { JsonSchema } from '../model/json-schema.js';
 import { type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import { type Data, LOADED, toPlain } from '../values/plain.js';
+import {
+  ALL_VERSIONS,
+  includes,
+  madeIn,
+  since,
+  type VersionRange,
+} from '../values/version-range.js';
 import { NotLoadedError } from './computed-field.js';
-import type { DowngradeContext } from './downgrade-context.js';
-import type { Downgrader, Span } from './downgrader.js';
+import type { DowngradeContext, DowngradeOptions } from './downgrade-context.js';
+import type { Downgrader } from './downgrader.js';
 import type { Locator } from './locator.js';
 import type { Services } from './services.js';
 
@@ -50,20 +57,20 @@ export class Loader {
   }
 
   /** Whether any model has a `load` between two versions. */
-  hasLoads(newer: number, older: number): boolean {
-    return this.versions.some((it) => older < it && it <= newer);
+  hasLoads(range: VersionRange): boolean {
+    return this.versions.some((version) => includes(range, version));
   }
 
   /** A field with a `load` that a type's declared models have between two versions. */
-  loadIn(type: TypeNode, newer: number, older: number): RemovedField | undefined {
+  loadIn(type: TypeNode, range: VersionRange): RemovedField | undefined {
     let loads = this.declared.get(type);
     if (!loads) {
       loads = this.parts.graph
         .of(type)
-        .models.flatMap((model) => this.loadsOf(model, Infinity, -1));
+        .models.flatMap((model) => this.loadsOf(model, ALL_VERSIONS));
       this.declared.set(type, loads);
     }
-    return loads.find(({ version }) => older < version && version <= newer);
+    return loads.find(({ version }) => includes(range, version));
   }
 
   /** Maps data whose models the trace knows. It waits only if something has to be loaded. */
@@ -71,34 +78,35 @@ export class Loader {
     type: TypeNode,
     data: unknown,
     context: DowngradeContext,
-    [newer, older, copies]: Span,
+    options: DowngradeOptions,
     services: Services | undefined,
   ): Eventually<unknown> {
-    const inOnePass = (): unknown => this.pass(data, context, newer, older, copies);
     context.skipsLoads = !services;
-    if (!services || !this.hasLoads(newer, older)) return inOnePass();
+    if (!services || !this.hasLoads(options)) return this.pass(data, context, options);
     try {
-      if (!this.loadIn(type, newer, older)) return inOnePass();
+      if (!this.loadIn(type, options)) return this.pass(data, context, options);
     } catch (error) {
-      // It was an instance that only its class gave away.
+      // The body held an instance that only its class gave away.
       if (!(error instanceof NotLoadedError)) throw error;
     }
-    return this.inStages(data, newer, older, { context, services, depth: 0 });
+    return this.inStages(data, options, { context, services, depth: 0 });
   }
 
   private async inStages(
     given: unknown,
-    newer: number,
-    older: number,
+    range: VersionRange,
     loadContext: LoadContext,
   ): Promise<unknown> {
-    let [data, at] = [given, newer];
-    for (const version of this.versions.filter((it) => older < it && it <= newer)) {
-      data = this.pass(data, loadContext.context, at, version, data === given);
+    const { context } = loadContext;
+    let data = given;
+    let { newer } = range;
+    for (const version of this.versions) {
+      if (!includes(range, version)) continue;
+      data = this.pass(data, context, { newer, older: version, copies: data === given });
       data = await this.withLoaded(data, version, loadContext);
-      at = version;
+      newer = version;
     }
-    return this.pass(data, loadContext.context, at, older, data === given);
+    return this.pass(data, context, { newer, older: range.older, copies: data === given });
   }
 
   private async withLoaded(
@@ -108,10 +116,10 @@ export class Loader {
   ): Promise<unknown> {
     const { context } = loadContext;
     const met: [Model, Data][] = (context.met = []);
-    const copy = this.pass(data, context, version, version, true);
+    const copy = this.pass(data, context, { newer: version, older: version, copies: true });
     context.met = undefined;
     const needs = [...groupBy(met, ([model]) => model)].flatMap(([model, group]) =>
-      this.loadsOf(model, version, version - 1).flatMap(({ change }) =>
+      this.loadsOf(model, madeIn(version)).flatMap(({ change }) =>
         group.map(([, object]) => ({ change, object })),
       ),
     );
@@ -153,7 +161,7 @@ export class Loader {
     this.parts.locator.noteClasses(list, values, context);
     context.declared.set(list, type);
     const nested = { context, services, depth: depth + 1 };
-    const inVersion = await this.inStages(list, Infinity, version, nested);
+    const inVersion = await this.inStages(list, since(version), nested);
     return (await this.withLoaded(inVersion, version, nested)) as unknown[];
   }
 
@@ -167,13 +175,9 @@ export class Loader {
     return list;
   }
 
-  private loadsOf(
-    model: Model,
-    newer: number,
-    older: number,
-  ): (RemovedField & { version: number })[] {
+  private loadsOf(model: Model, range: VersionRange): (RemovedField & { version: number })[] {
     return this.parts.history
-      .between(model, newer, older)
+      .stepsIn(model, range)
       .flatMap((step) =>
         step.kind === 'fields'
           ? step.removed.flatMap((it) => (it.load ? [{ ...it, version: step.version }] : []))
@@ -181,14 +185,8 @@ export class Loader {
       );
   }
 
-  private pass(
-    data: unknown,
-    context: DowngradeContext,
-    newer: number,
-    older: number,
-    copies: boolean,
-  ): unknown {
-    const map = this.parts.downgrader.compile(UNKNOWN, newer, older, copies);
+  private pass(data: unknown, context: DowngradeContext, options: DowngradeOptions): unknown {
+    const map = this.parts.downgrader.compile(UNKNOWN, options);
     return map ? map(data, context) : data;
   }
 }

@@ -3,6 +3,7 @@ import { serializable } from '../../support/serializable.js';
 import { type Field, modelsAt, SCALAR, type TypeNode } from '../model/type-node.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import { classOf, type Data, isContainer } from '../values/plain.js';
+import { NEWEST } from '../values/version-range.js';
 import type { DowngradeContext } from './downgrade-context.js';
 import { type BodyPart, findCopy, partsOf } from './find-copy.js';
 import type { Fit, Matcher } from './matcher.js';
@@ -88,8 +89,8 @@ export class Locator {
     let data = serializable(value);
     while (Array.isArray(data)) data = serializable(data[0]);
     if (!isRecord(data)) return undefined;
-    const model = this.matcher.closest(modelsAt(type), data, Infinity);
-    return model && this.matcher.fit(model, data, Infinity);
+    const model = this.matcher.closest(modelsAt(type), data, NEWEST);
+    return model && this.matcher.fit(model, data, NEWEST);
   }
 
   private markWithin(type: TypeNode, value: Data, context: DowngradeContext): boolean {

@@ -7,7 +7,7 @@ import {
   type Union,
 } from '../model/type-node.js';
 import type { Data } from '../values/plain.js';
-import { RangeCache } from '../values/version-range.js';
+import { RangeCache, since } from '../values/version-range.js';
 
 /** What picks one option of a discriminated union, as some version spells it. */
 interface Tag {
@@ -85,7 +85,7 @@ export class Matcher {
   }
 
   private tagsOf(union: Union, version: number): readonly Tag[] {
-    return this.tags.of(union, [version], () =>
+    return this.tags.of(union, since(version), '', () =>
       union.discriminators.flatMap((discriminator) => this.olderTags(discriminator, version)),
     );
   }
@@ -98,7 +98,7 @@ export class Matcher {
       if (models.length === 0) tags.push({ name: property, tag: String(newest), option });
       for (const model of models) {
         const tag = history.olderValue(model, property, newest, version) as string | undefined;
-        const name = history.olderName(model, property, Infinity, version);
+        const name = history.olderName(model, property, since(version));
         if (tag !== undefined) tags.push({ name, tag: String(tag), option });
       }
     }

@@ -14,6 +14,7 @@ import { copyError, InputError, nest, renameError, withoutRules } from '../value
 import { fromText, scalarSchemaOf } from '../values/old-value.js';
 import { type Data, filterKeys, isContainer, mapValues, toPlain } from '../values/plain.js';
 import { runUp, type UpgradeContext } from '../values/upgrade-context.js';
+import { madeIn, since } from '../values/version-range.js';
 import type { ClientField } from './client-names.js';
 import { fromSchemaReader } from './from-schema.js';
 import { type PartialUpdate, upgradePartialUpdate } from './partial-update.js';
@@ -24,6 +25,13 @@ export interface ReshapeParts {
   readonly history: History;
   readonly graph: TypeGraph;
   readonly tools: ClassTools;
+}
+
+/** Whose objects are reshaped. */
+interface ReshapeOptions {
+  readonly model: Model;
+  readonly clientFieldOf: (name: string) => ClientField;
+  readonly isPartialUpdate: boolean;
 }
 
 /** A copy of an old object, as it was sent and as `from` types it. */
@@ -45,11 +53,10 @@ export class ReshapeUpgrade {
 
   constructor(
     private readonly parts: ReshapeParts,
-    private readonly model: Model,
     private readonly step: ReshapeStep,
-    private readonly clientFieldOf: (name: string) => ClientField,
-    private readonly isPartialUpdate: boolean,
+    private readonly options: ReshapeOptions,
   ) {
+    const { clientFieldOf, isPartialUpdate } = options;
     const { registry, history, graph } = parts;
     const { change, version, omitted } = step;
     const from = registry.modelOf(change.from);
@@ -70,7 +77,7 @@ export class ReshapeUpgrade {
         );
     this.early = new Set(
       [...this.described]
-        .filter(([, { type }]) => graph.isChanged(type, Infinity, version) || holdsItself(type))
+        .filter(([, { type }]) => graph.isChanged(type, since(version)) || holdsItself(type))
         .map(([name]) => name),
     );
     const { schema } = schemaFactsOf(change.from) ?? {};
@@ -86,10 +93,11 @@ export class ReshapeUpgrade {
     const { extras, omitted, older, newer } = this.step;
     const isUnknown = (key: string): boolean =>
       !older.has(key) && (older.size > extras.length || newer.has(key));
-    for (const key of Object.keys(source).filter(isUnknown)) context.noteUnknown(key, this.model);
+    for (const key of Object.keys(source).filter(isUnknown))
+      context.noteUnknown(key, this.options.model);
     const sent = filterKeys(source, (key) => !isUnknown(key) && !extras.includes(key));
 
-    const made = this.isPartialUpdate
+    const made = this.options.isPartialUpdate
       ? this.upFromPart(sent, context)
       : this.up(this.checked(sent, context), context);
     const kept = filterKeys(made, (key, value) => value !== undefined && !omitted.includes(key));
@@ -114,7 +122,7 @@ export class ReshapeUpgrade {
       sent,
       call: (overrides) => this.up(this.read(sent, context), context, overrides),
       fieldsOf: (model) => parts.history.fieldsAt(model, step.version),
-      clientNameOf: (name) => this.clientFieldOf(name).name,
+      clientNameOf: (name) => this.options.clientFieldOf(name).name,
     };
     return upgradePartialUpdate(update, context);
   }
@@ -143,9 +151,9 @@ export class ReshapeUpgrade {
     const { newer, older, version } = this.step;
     const type = newer.get(key)?.type;
     const model = type && innermost(type);
-    if (this.isPartialUpdate || older.has(key) || model?.kind !== 'model') return value;
+    if (this.options.isPartialUpdate || older.has(key) || model?.kind !== 'model') return value;
     const defaults = this.parts.history
-      .between(model, version, version - 1)
+      .stepsIn(model, madeIn(version))
       .flatMap((step) => (step.kind === 'fields' ? step.added : []))
       .filter((it) => it.default !== undefined && !(method === 'PUT' && it.onPut === 'omit'));
     const fill = (item: unknown): unknown =>
@@ -176,7 +184,7 @@ export class ReshapeUpgrade {
       return { sent, instance: runUp(context.path, (data) => this.instanceOf(data), typed) };
     const { instance, errors } = runUp(context.path, readBySchema, typed);
     const named = errors.map((error) =>
-      renameError(error, this.clientFieldOf(error.property).name),
+      renameError(error, this.options.clientFieldOf(error.property).name),
     );
     return { sent, instance, errors: named };
   }
@@ -194,7 +202,7 @@ export class ReshapeUpgrade {
 
   private validate(instance: Data): FieldError[] {
     const options = {
-      skipUndefinedProperties: this.isPartialUpdate,
+      skipUndefinedProperties: this.options.isPartialUpdate,
       forbidUnknownValues: false,
       validationError: { target: false },
     };
@@ -205,7 +213,7 @@ export class ReshapeUpgrade {
       // A nested class has the newest version's rules, which hold only once the upgrade is through.
       const isEarly = name !== undefined && this.early.has(name);
       if (name === undefined || (isEarly && !error.constraints)) return [];
-      const clientField = this.clientFieldOf(name);
+      const clientField = this.options.clientFieldOf(name);
       const held = withoutRules(
         isEarly ? copyError(error, { children: [] }) : error,
         clientField.skippedRules,
@@ -224,7 +232,8 @@ export class ReshapeUpgrade {
     const writable = { writable: true, configurable: true };
     for (const [name, { property = name, type }] of this.described) {
       const value = instance[property];
-      const isPartOfUpdate = this.isPartialUpdate && (!(name in sent) || modelsAt(type).length > 0);
+      const isPartOfUpdate =
+        this.options.isPartialUpdate && (!(name in sent) || modelsAt(type).length > 0);
       const staysAsSent = this.early.has(name) || isPartOfUpdate || name in overrides;
       if (value !== undefined && !staysAsSent)
         Object.defineProperty(old, name, { ...writable, value, enumerable: true });

@@ -5,10 +5,11 @@ import { type Field, type Fields, type Model, type TypeNode, UNKNOWN } from '../
 import { chain, KeyRules } from '../values/key-rules.js';
 import { type Data, isContainer, toPlain } from '../values/plain.js';
 import type { Upgrade, UpgradeContext } from '../values/upgrade-context.js';
+import type { VersionRange } from '../values/version-range.js';
 import { keptAs } from './removed-input.js';
 
 /** Gives the upgrade of a field's type between two versions; `undefined` if there is nothing to do. */
-export type CompileUpgrade = (type: TypeNode, older: number, newer: number) => Upgrade | undefined;
+export type CompileUpgrade = (type: TypeNode, range: VersionRange) => Upgrade | undefined;
 
 /** The way of one field through a segment. */
 interface UpgradeFieldPlan {
@@ -22,6 +23,17 @@ interface UpgradeFieldPlan {
   type: TypeNode;
   /** The version whose shape the value has after its upgrades. */
   version: number;
+}
+
+/** The objects that a pass is given. */
+interface PassStart {
+  readonly model: Model;
+  readonly fields: Fields;
+  /** The version whose shape they have. */
+  readonly version: number;
+  readonly clientNameOf: (name: string) => string;
+  /** Whether they are merged into stored ones. */
+  readonly isPartialUpdate: boolean;
 }
 
 /** What a pass does with one key of an object. Without a name, the value is dropped. */
@@ -44,13 +56,9 @@ export class UpgradePassBuilder {
 
   constructor(
     private readonly compile: CompileUpgrade,
-    private readonly model: Model,
-    private readonly fields: Fields,
-    version: number,
-    clientNameOf: (name: string) => string,
-    /** Whether the object is merged into a stored one. */
-    private readonly isPartialUpdate: boolean,
+    private readonly start: PassStart,
   ) {
+    const { fields, version, clientNameOf } = start;
     for (const [name, { type }] of fields)
       this.plans.set(name, {
         source: name,
@@ -98,7 +106,7 @@ export class UpgradePassBuilder {
     // Copied onto an instance, `__proto__` would become the prototype and bring later fields with it.
     const byKey = new Map<string, UpgradeKeyRule>([['__proto__', {}]]);
     for (const key of this.laterKeys) byKey.set(key, { isLater: true });
-    for (const key of this.fields.keys()) byKey.set(key, {});
+    for (const key of this.start.fields.keys()) byKey.set(key, {});
     const defaults: (UpgradeFieldPlan & { name: string; upgrade: Upgrade })[] = [];
     for (const [name, plan] of this.plans) {
       this.advance(plan, version);
@@ -123,7 +131,7 @@ export class UpgradePassBuilder {
           result[rule.name] = rule.upgrade
             ? context.under(rule.clientName ?? key, value, rule.upgrade)
             : value;
-        else if (rule.isLater) context.noteUnknown(key, this.model);
+        else if (rule.isLater) context.noteUnknown(key, this.start.model);
       }
       for (const { source, name, clientName, upgrade } of defaults) {
         if (source !== undefined && Object.hasOwn(data, source)) continue;
@@ -140,7 +148,7 @@ export class UpgradePassBuilder {
     field: Field | undefined,
     appliesTo: (method?: string) => boolean = () => true,
   ): void {
-    const { isPartialUpdate } = this;
+    const { isPartialUpdate } = this.start;
     if ((isPartialUpdate && !holdsInQuery) || field?.isUncertain) return;
     // A `@Transform` expects the value as a client sends it.
     const asText = field?.isTransformed && !isContainer(value) && value !== null;
@@ -154,7 +162,7 @@ export class UpgradePassBuilder {
   }
 
   private advance(plan: UpgradeFieldPlan, version: number): void {
-    const upgrade = this.compile(plan.type, plan.version, version);
+    const upgrade = this.compile(plan.type, { older: plan.version, newer: version });
     if (upgrade) plan.upgrades.push(upgrade);
     plan.version = version;
   }

@@ -5,7 +5,7 @@ import { isPartialClass } from '../readers/mapped-bases.js';
 import type { InputError } from '../values/input-error.js';
 import { type Data, mapValues, parsedJson } from '../values/plain.js';
 import { expectShallow, type Upgrade, type UpgradeContext } from '../values/upgrade-context.js';
-import { RangeCache } from '../values/version-range.js';
+import { RangeCache, type VersionRange } from '../values/version-range.js';
 import {
   type ClientField,
   clientFieldOf,
@@ -19,8 +19,13 @@ import { upgradeRemovedFields } from './removed-input.js';
 import { type ReshapeParts, ReshapeUpgrade } from './reshape-upgrade.js';
 import { type CompileUpgrade, UpgradePassBuilder } from './upgrade-pass.js';
 
-/** A stretch of history, whose client's names errors are to have, and whether objects are merged. */
-type Span = [older: number, newer: number, client: number, isMerged: boolean];
+/** The versions that an upgrade goes through, and for whom. */
+export interface UpgradeOptions extends VersionRange {
+  /** The client's version, whose names errors are to have. It is `older`, or lies before that. */
+  readonly client: number;
+  /** Whether the value is merged into a stored one. */
+  readonly isPartialUpdate: boolean;
+}
 
 type UpgradeStage = (data: Data, context: UpgradeContext) => Data;
 
@@ -33,146 +38,170 @@ export class Upgrader {
 
   constructor(private readonly parts: ReshapeParts & { readonly matcher: Matcher }) {}
 
-  /** `undefined` if no change in the span touches the type. */
-  compile(type: TypeNode, ...span: Span): Upgrade | undefined {
-    return this.compiled.of(type, span, () => {
-      if (!this.parts.graph.isChanged(type, span[1], span[0])) return undefined;
-      if (type.kind === 'fieldNames') {
-        const names = new FieldNameTranslator(this.parts.history, type.of, span[0], span[1]);
-        return (value, context) => names.up(value, context);
-      }
-      const upgrade = this.build(type, span);
-      const isJsonText = type.kind === 'jsonText';
-      return (value, context) => {
-        if (typeof value === 'object') return value === null ? value : upgrade(value, context);
-        const parsed =
-          typeof value === 'string' && (isJsonText || context.isText) && parsedJson(value);
-        if (parsed) return upgradeText(parsed, upgrade, context);
-        if (value === undefined || isJsonText || type.kind === 'union') return value;
-        throw shapeError(type, context);
-      };
-    });
+  /** The upgrade of a type; `undefined` if no change in the range touches it. */
+  compile(type: TypeNode, options: UpgradeOptions): Upgrade | undefined {
+    const variant = `${options.client} ${options.isPartialUpdate}`;
+    return this.compiled.of(type, options, variant, () => this.build(type, options));
   }
 
   /** For a body that a later `Change.endpoint` has yet to give the declared structure. */
-  search(type: TypeNode, ...span: Span): Upgrade | undefined {
+  search(type: TypeNode, options: UpgradeOptions): Upgrade | undefined {
     const { matcher, graph, history } = this.parts;
-    const [older, newer] = span;
-    if (!graph.isChanged(type, newer, older)) return undefined;
+    const { older, newer } = options;
+    if (!graph.isChanged(type, options)) return undefined;
+    // One field of either side is enough, so that padding cannot smuggle a later field past.
+    const sharesField = (model: Model, data: Data): boolean =>
+      matcher.fit(model, data, older).shared > 0 || matcher.fit(model, data, newer).shared > 0;
+
     const search: Upgrade = (value, context) => {
-      const inner = (item: unknown, name: string | number): unknown =>
+      const searchUnder = (item: unknown, name: string | number): unknown =>
         context.under(name, item, search);
-      if (Array.isArray(value)) return value.map(inner);
+      if (Array.isArray(value)) return value.map(searchUnder);
       if (!isRecord(value)) return value;
-      // One field of either side is enough, so that padding cannot smuggle a later field past.
-      const sharing = graph
-        .of(type)
-        .models.filter((it) => [older, newer].some((at) => matcher.fit(it, value, at).shared > 0));
-      const model = matcher.closest(sharing, value, older);
-      if (!model) return mapValues(value, inner);
+      const candidates = graph.of(type).models.filter((model) => sharesField(model, value));
+      const model = matcher.closest(candidates, value, older);
+      if (!model) return mapValues(value, searchUnder);
       const fields = history.fieldsAt(model, older);
-      const data = mapValues(value, (item, name) => (fields.has(name) ? item : inner(item, name)));
-      const upgrade = this.compile(model, ...span);
+      const data = mapValues(value, (item, name) =>
+        fields.has(name) ? item : searchUnder(item, name),
+      );
+      const upgrade = this.compile(model, options);
       return upgrade ? upgrade(data, context) : data;
     };
     return search;
   }
 
-  // What it builds is given an object or a list. Parts are compiled on first use, as a model may hold itself.
-  private build(type: TypeNode, span: Span): Upgrade {
-    const [older, newer, client, isPartialUpdate] = span;
-    if (type.kind === 'model') {
-      let stages: UpgradeStage[] | undefined;
-      return (value, context) => {
-        if (Array.isArray(value)) throw shapeError(type, context);
-        let data = value as Data;
-        for (const stage of (stages ??= this.stagesOf(type, span))) data = stage(data, context);
-        return data;
-      };
+  private build(type: TypeNode, options: UpgradeOptions): Upgrade | undefined {
+    const { graph, history } = this.parts;
+    if (!graph.isChanged(type, options)) return undefined;
+    if (type.kind === 'fieldNames') {
+      const names = new FieldNameTranslator(history, type.of, options);
+      return (value, context) => names.up(value, context);
     }
-    if (type.kind === 'union') return this.byOption(type, span);
-    if (!('item' in type)) return (value) => value;
 
-    const same: Upgrade = (value) => value;
-    const item = this.compile(type.item, ...span) ?? same;
-    // The items of a nested list replace the stored ones.
-    const nestedItem = this.compile(type.item, older, newer, client, false) ?? same;
+    const upgrade = this.ofContainer(type, options);
+    const isJsonText = type.kind === 'jsonText';
     return (value, context) => {
-      if (type.kind === 'jsonText') return item(value, context);
-      if (Array.isArray(value) && type.kind !== 'map') {
-        const upgrade = isPartialUpdate && context.path.length === 0 ? item : nestedItem;
-        return value.map((it, at) => context.under(at, it, upgrade));
-      }
-      if (Array.isArray(value) || type.kind === 'list') throw shapeError(type, context);
-      return type.kind === 'map'
-        ? mapValues(value as Data, (it, key) => context.under(key, it, item))
-        : item(value, context);
+      if (value === null || value === undefined) return value;
+      if (typeof value === 'object') return upgrade(value, context);
+      const mayBeJson = typeof value === 'string' && (isJsonText || context.isText);
+      const parsed = mayBeJson ? parsedJson(value) : undefined;
+      if (parsed) return upgradeText(parsed, upgrade, context);
+      if (isJsonText || type.kind === 'union') return value;
+      throw shapeError(type, context);
     };
   }
 
-  private byOption(union: Union, span: Span): Upgrade {
+  // The result is given only objects and lists.
+  private ofContainer(type: TypeNode, options: UpgradeOptions): Upgrade {
+    if (type.kind === 'model') return this.ofModel(type, options);
+    if (type.kind === 'union') return this.ofUnion(type, options);
+    if (!('item' in type)) return unchanged;
+
+    const item = this.compile(type.item, options) ?? unchanged;
+    if (type.kind === 'jsonText') return item;
+    // The items of a nested list replace the stored ones.
+    const wholeItem = this.compile(type.item, { ...options, isPartialUpdate: false }) ?? unchanged;
+    return (value, context) => {
+      if (Array.isArray(value)) {
+        if (type.kind === 'map') throw shapeError(type, context);
+        const upgrade = context.path.length === 0 ? item : wholeItem;
+        return value.map((element, index) => context.under(index, element, upgrade));
+      }
+      if (type.kind === 'list') throw shapeError(type, context);
+      if (type.kind === 'oneOrList') return item(value, context);
+      return mapValues(value as Data, (element, key) => context.under(key, element, item));
+    };
+  }
+
+  private ofModel(model: Model, options: UpgradeOptions): Upgrade {
+    // They are compiled on first use, since a model may hold itself.
+    let stages: UpgradeStage[] | undefined;
+    return (value, context) => {
+      if (Array.isArray(value)) throw shapeError(model, context);
+      stages ??= this.stagesOf(model, options);
+      let data = value as Data;
+      for (const stage of stages) data = stage(data, context);
+      return data;
+    };
+  }
+
+  private ofUnion(union: Union, options: UpgradeOptions): Upgrade {
     const upgrades = new Map<TypeNode, Upgrade | undefined>();
     return (value, context) => {
-      const option = this.parts.matcher.optionOf(union, value as object, span[0]);
+      const option = this.parts.matcher.optionOf(union, value as object, options.older);
       if (!option && Array.isArray(value)) throw shapeError(union, context);
-      if (option && !upgrades.has(option)) upgrades.set(option, this.compile(option, ...span));
-      const upgrade = option && upgrades.get(option);
-      return upgrade ? upgrade(value, context) : value;
+      if (!option) return value;
+      if (!upgrades.has(option)) upgrades.set(option, this.compile(option, options));
+      const upgrade = upgrades.get(option) ?? unchanged;
+      return upgrade(value, context);
     };
   }
 
-  // One pass, and one more on each side of what needs the whole object.
-  private stagesOf(model: Model, [older, newer, client, isInPartialUpdate]: Span): UpgradeStage[] {
+  // An object takes one pass, and one more on each side of a stage that needs the whole of it.
+  private stagesOf(model: Model, options: UpgradeOptions): UpgradeStage[] {
     const { history } = this.parts;
-    const isPartialUpdate = isInPartialUpdate || model.classes.some(isPartialClass);
-    const compile: CompileUpgrade = (type, from, to) =>
-      this.compile(type, from, to, client, isPartialUpdate);
-    const steps = history.between(model, newer, client).reverse();
-    const passFrom = (fields: Fields, version: number, at: number): UpgradePassBuilder =>
-      new UpgradePassBuilder(
-        compile,
+    const { older, newer, client } = options;
+    const isPartialUpdate = options.isPartialUpdate || model.classes.some(isPartialClass);
+    const compile: CompileUpgrade = (type, range) =>
+      this.compile(type, { older: range.older, newer: range.newer, client, isPartialUpdate });
+    // Those before `older` have been taken already, and only tell what the client calls a field.
+    const steps = history.stepsIn(model, { older: client, newer }).reverse();
+    const first = steps.filter(({ version }) => version <= older).length;
+    const startPass = (fields: Fields, version: number, index: number): UpgradePassBuilder => {
+      const clientNameOf = (name: string): string => clientFieldOf(name, steps, index).name;
+      return new UpgradePassBuilder(compile, {
         model,
         fields,
         version,
-        (name) => clientFieldOf(name, steps, at).name,
+        clientNameOf,
         isPartialUpdate,
-      );
+      });
+    };
 
-    const first = steps.filter(({ version }) => version <= older).length;
     const stages: UpgradeStage[] = [];
-    let pass = passFrom(history.fieldsAt(model, older), older, first);
-    let feed: UpgradeStage | undefined;
-    for (const [at, step] of steps.entries()) {
-      if (at < first) continue;
-      const clientField = (name: string): ClientField => clientFieldOf(name, steps, at);
-      const own: UpgradeStage[] = [];
+    let pass = startPass(history.fieldsAt(model, older), older, first);
+    let ofRemovedFields: UpgradeStage | undefined;
+    for (const [index, step] of steps.entries()) {
+      if (index < first) continue;
+      const clientField = (name: string): ClientField => clientFieldOf(name, steps, index);
+      const wholeStages: UpgradeStage[] = [];
       if (step.kind === 'fields') {
         pass.add(step);
         if (step.removed.some(({ up }) => up))
-          feed = upgradeRemovedFields(step.removed, (name) => clientField(name).name);
+          ofRemovedFields = upgradeRemovedFields(step.removed, (name) => clientField(name).name);
       } else if (step.kind === 'nesting') {
         const upgradeOf = ({ rest }: Holder): Upgrade | undefined =>
-          compile(rest, client, step.version);
-        own.push((data, context) =>
+          compile(rest, { older: client, newer: step.version });
+        wholeStages.push((data, context) =>
           nestingUp(step, data, { context, model, isPartialUpdate, upgradeOf }),
         );
       } else {
-        const reshape = new ReshapeUpgrade(this.parts, model, step, clientField, isPartialUpdate);
-        own.push((data, context) => reshape.apply(data, context));
+        const reshape = new ReshapeUpgrade(this.parts, step, {
+          model,
+          clientFieldOf: clientField,
+          isPartialUpdate,
+        });
+        wholeStages.push((data, context) => reshape.apply(data, context));
       }
       // An `up` speaks its version's shape, so it waits for the second half of a move.
-      if (feed && steps[at + 1]?.version !== step.version) {
-        own.push(feed);
-        feed = undefined;
+      if (ofRemovedFields && steps[index + 1]?.version !== step.version) {
+        wholeStages.push(ofRemovedFields);
+        ofRemovedFields = undefined;
       }
-      if (own.length === 0) continue;
-      stages.push(pass.finish(step.version), ...own);
-      pass = passFrom(step.newer, step.version, at + 1);
+      if (wholeStages.length === 0) continue;
+      stages.push(pass.finish(step.version), ...wholeStages);
+      pass = startPass(step.newer, step.version, index + 1);
     }
     stages.push(pass.finish(newer));
+
     const moves = movedErrorPaths(history, steps, client);
     return moves.length === 0 ? stages : stages.map((stage) => withErrorsMoved(stage, moves));
   }
+}
+
+function unchanged(value: unknown): unknown {
+  return value;
 }
 
 // The app parses the text itself, so it gets text again.

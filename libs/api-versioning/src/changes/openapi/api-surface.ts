@@ -2,6 +2,7 @@ import type { Class, ModelChange } from '../declaration/change-data.js';
 import type { Declared } from '../declaration/change-list.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { Field, Model, TypeNode } from '../model/type-node.js';
+import { madeIn } from '../values/version-range.js';
 
 /** A class that some endpoints hold, with the model that it is a part of. */
 interface Held {
@@ -66,7 +67,7 @@ export class ApiSurface {
 
   // A derived class may lack the field that a change names.
   private showsIn(model: Model, { change, version }: Declared<ModelChange>): boolean {
-    const steps = this.models.history.between(model, version, version - 1);
+    const steps = this.models.history.stepsIn(model, madeIn(version));
     if (change.kind === 'modelReshaped')
       return steps.some((step) => step.kind === 'reshape' && step.change === change);
     const fieldNamed = (name: string): Field | undefined =>

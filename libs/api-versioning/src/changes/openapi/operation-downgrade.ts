@@ -6,6 +6,7 @@ import type { JsonSchema } from '../model/json-schema.js';
 import { standInOf } from '../model/stand-in.js';
 import { type Model, modelsAt, objectModelOf, type TypeNode } from '../model/type-node.js';
 import { settled } from '../values/plain.js';
+import { madeIn, NEWEST } from '../values/version-range.js';
 import {
   type Content,
   objectOfParameters,
@@ -81,8 +82,7 @@ export class OperationDowngrade {
 
   private withOldNames(parameter: Parameter): Parameter {
     const { query } = this.plan.types;
-    const fields =
-      query.kind === 'model' ? this.models.history.fieldsAt(query, Infinity) : undefined;
+    const fields = query.kind === 'model' ? this.models.history.fieldsAt(query, NEWEST) : undefined;
     const type = parameter.in === 'query' ? fields?.get(parameter.name ?? '')?.type : undefined;
     if (type?.kind !== 'fieldNames') return parameter;
     const schema = parameter.schema && this.schemas.withOldNames(parameter.schema, type);
@@ -112,7 +112,9 @@ export class OperationDowngrade {
     const { history } = this.models;
     // One that stands in place is in the old version's shape already.
     if (model && schema.properties && standInOf(model))
-      return schema.properties[history.olderName(model, key, version, this.version)];
+      return schema.properties[
+        history.olderName(model, key, { older: this.version, newer: version })
+      ];
     const inner = this.schemas.objectIn(schema, undefined, version).properties?.[key];
     const type = model && schema.$ref ? history.fieldsAt(model, version).get(key)?.type : undefined;
     return inner && this.schemas.placed(inner, type);
@@ -122,19 +124,14 @@ export class OperationDowngrade {
   private undoQueryModel(parameters: Parameter[], version: number): Parameter[] {
     const { query } = this.plan.types;
     const { history } = this.models;
-    if (query.kind !== 'model' || history.between(query, version, version - 1).length === 0)
+    if (query.kind !== 'model' || history.stepsIn(query, madeIn(version)).length === 0)
       return parameters;
     const fields = history.fieldsAt(query, version);
     const own = parameters.filter((it) => it.in === 'query' && fields.has(it.name ?? ''));
     const whole = objectOfParameters(own);
-    const { properties = {}, required = [] } = this.inRequests.undo(
-      whole,
-      query,
-      version,
-      version - 1,
-    );
+    const { properties = {}, required = [] } = this.inRequests.undo(whole, query, madeIn(version));
     const byOldName = new Map(
-      own.map((it) => [history.olderName(query, it.name ?? '', version, version - 1), it]),
+      own.map((it) => [history.olderName(query, it.name ?? '', madeIn(version)), it]),
     );
     return [
       ...parameters.filter((it) => !own.includes(it)),

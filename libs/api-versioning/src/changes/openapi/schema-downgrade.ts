@@ -13,6 +13,7 @@ import { schemaNameOfClass } from '../readers/class-fields.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import type { Side } from '../readers/schema-part.js';
 import { mapValues } from '../values/plain.js';
+import { NEWEST, since, type VersionRange } from '../values/version-range.js';
 import { undoNestingStep } from './nesting-schema.js';
 import type { Schemas } from './openapi-types.js';
 import { type PlaceVisitor, withPlacedFields, withPlacedModels } from './placed-models.js';
@@ -82,17 +83,17 @@ export class SchemaDowngrade {
 
   /** The object that a schema describes or refers to, with its own fields as a version has them. */
   objectIn(schema: JsonSchema, model: Model | undefined, version: number): JsonSchema {
-    if (model?.variant) return this.undo(this.variants.get(model) ?? {}, model, Infinity, version);
+    if (model?.variant) return this.undo(this.variants.get(model) ?? {}, model, since(version));
     const name = schemaNameOf(schema.$ref);
     if (name !== undefined) {
       const [newest = {}, own = model] = [this.newest(name), this.modelNamed(name)];
-      return own ? this.undo(this.withOldValues(newest, own), own, Infinity, version) : newest;
+      return own ? this.undo(this.withOldValues(newest, own), own, since(version)) : newest;
     }
     const options = (schema.oneOf ?? schema.anyOf)?.filter((it) => !isOnlyNull(it));
     const parts = schema.allOf ?? (options?.length === 1 ? options : []);
     if (parts.length === 0)
       return model && standInOf(model)
-        ? this.undo(this.withOldValues(schema, model), model, Infinity, version)
+        ? this.undo(this.withOldValues(schema, model), model, since(version))
         : schema;
     const objects = [
       ...parts.map((it) => this.objectIn(it, parts.length === 1 ? model : undefined, version)),
@@ -107,17 +108,17 @@ export class SchemaDowngrade {
 
   /** The schema of a field or a parameter that names fields, with the version's names in it. */
   withOldNames(schema: JsonSchema, type: TypeNode | undefined): JsonSchema {
-    if (type?.kind !== 'fieldNames' || !this.models.graph.isChanged(type, Infinity, this.version))
+    if (type?.kind !== 'fieldNames' || !this.models.graph.isChanged(type, since(this.version)))
       return schema;
-    const names = new FieldNameTranslator(this.models.history, type.of, this.version, Infinity);
+    const names = new FieldNameTranslator(this.models.history, type.of, since(this.version));
     const valuesOf = (values: readonly unknown[]): unknown[] =>
       values.map((it) => names.down(it)).filter((it) => it !== undefined);
     return withValues(schema, valuesOf, this.context);
   }
 
   /** A model's schema, from one version down to another. */
-  undo(schema: JsonSchema, model: Model, newer: number, older: number): JsonSchema {
-    const steps = this.models.history.between(model, newer, older);
+  undo(schema: JsonSchema, model: Model, range: VersionRange): JsonSchema {
+    const steps = this.models.history.stepsIn(model, range);
     const result = steps.reduce((current, step) => {
       if (step.kind === 'fields') return undoFieldStep(current, step, this.context);
       if (step.kind === 'nesting')
@@ -131,14 +132,13 @@ export class SchemaDowngrade {
       const fromSchema = this.undo(
         schemas[schemaNameOfClass(from)] ?? {},
         this.models.registry.modelOf(from),
-        Infinity,
-        step.version,
+        since(step.version),
       );
       return undoReshapeStep(current, step, fromSchema);
     }, schema);
     if (steps.length === 0 || !model.classes.some(isPartialClass)) return result;
     const stillRequired = (schema.required ?? []).map((name) =>
-      this.models.history.olderName(model, name, newer, older),
+      this.models.history.olderName(model, name, range),
     );
     const required = result.required?.filter((name) =>
       stillRequired.some((it) => it === name || it.startsWith(`${name}.`)),
@@ -155,8 +155,7 @@ export class SchemaDowngrade {
     const model = parts.map((it) => this.modelNamed(schemaNameOf(it?.$ref))).find(Boolean);
     if (!model) return schema as Value;
     const { history } = this.models;
-    const oldName = (name: string): string =>
-      history.olderName(model, name, Infinity, this.version);
+    const oldName = (name: string): string => history.olderName(model, name, since(this.version));
     const isThere = (name: string): boolean =>
       !model.fields.has(name) || history.fieldsAt(model, this.version).has(oldName(name));
     if (schema.discriminator) {
@@ -184,7 +183,7 @@ export class SchemaDowngrade {
     holder: Holder,
     type: TypeNode | undefined,
   ): Holder {
-    if (!type || !this.models.graph.isChanged(type, Infinity, this.version)) return holder;
+    if (!type || !this.models.graph.isChanged(type, since(this.version))) return holder;
     const down = (value: unknown): unknown => this.models.downgrade(type, value, this.version);
     const { example, examples } = holder;
     try {
@@ -205,7 +204,7 @@ export class SchemaDowngrade {
   // The model's own steps first, since a move needs the objects in it as its own version has them.
   private whole(newest: JsonSchema, model: Model): JsonSchema {
     const current = this.withOldValues(this.withOldExamples(newest, model), model);
-    return this.withOldFields(this.undo(current, model, Infinity, this.version), model);
+    return this.withOldFields(this.undo(current, model, since(this.version)), model);
   }
 
   private withOldFields(schema: JsonSchema, model: Model): JsonSchema {
@@ -218,7 +217,7 @@ export class SchemaDowngrade {
 
   private withOldValues(schema: JsonSchema, model: Model): JsonSchema {
     if (!schema.properties) return schema;
-    const fields = this.models.history.fieldsAt(model, Infinity);
+    const fields = this.models.history.fieldsAt(model, NEWEST);
     const properties = mapValues(schema.properties, (it, name) => {
       const type = fields.get(name)?.type;
       return type?.kind === 'fieldNames'

@@ -4,6 +4,7 @@ import type { Matcher } from '../mappers/matcher.js';
 import type { Field, Model, TypeNode, Union } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import { isContainer } from '../values/plain.js';
+import { NEWEST, since } from '../values/version-range.js';
 
 /** What the places of one input share. */
 export interface InputContext {
@@ -97,7 +98,7 @@ export class InputPlace {
     const { history, version } = this.context;
     const outer = this.facts.moved ?? { owner: model, start: this.path, names: [], keys: [] };
     const moved = { ...outer, names: [...outer.names, name], keys: [...outer.keys, key] };
-    const fieldHistory = history.ofField(moved.owner, moved.names, version);
+    const fieldHistory = history.ofField(moved.owner, moved.names, since(version));
     const path = [...moved.start];
     // A field that has kept its name is spelled as the pipe spells it.
     for (const [at, older] of fieldHistory.path.entries())
@@ -121,12 +122,12 @@ export class InputPlace {
     if (!isContainer(value)) return options.find(hasKey);
     const isOwn = (option: TypeNode): boolean =>
       option.kind === 'model' && option.classes.some((type) => value instanceof type);
-    const chosen = options.find(isOwn) ?? this.context.matcher.optionOf(union, value, Infinity);
+    const chosen = options.find(isOwn) ?? this.context.matcher.optionOf(union, value, NEWEST);
     return hasKey(chosen) ? chosen : options.find(hasKey);
   }
 
   private fieldOf(model: Model, property: string): [name: string, field: Field] | undefined {
-    const fields = this.context.history.fieldsAt(model, Infinity);
+    const fields = this.context.history.fieldsAt(model, NEWEST);
     const namesake = fields.get(property);
     if (namesake && (namesake.property ?? property) === property) return [property, namesake];
     for (const entry of fields) if (entry[1].property === property) return entry;

@@ -10,6 +10,7 @@ import {
   withoutRules,
 } from '../values/input-error.js';
 import { mapValues } from '../values/plain.js';
+import { since } from '../values/version-range.js';
 import { type InputContext, InputPlace } from './input-place.js';
 
 /** A field's values as the client's version has them. */
@@ -45,11 +46,10 @@ export class OldErrors {
     const held: PlacedError[] = [];
     this.visit(errors, (leaf, { fieldHistory, isPartialUpdate }) => {
       if (!fieldHistory) return void held.push(leaf);
-      const { mayBeAbsent, skippedRules } = exemptionsIn(
-        fieldHistory,
+      const { mayBeAbsent, skippedRules } = exemptionsIn(fieldHistory, {
         isPartialUpdate,
-        this.method,
-      );
+        method: this.method,
+      });
       if (mayBeAbsent && leaf.error.value === undefined) return;
       const error = withoutRules(leaf.error, skippedRules);
       const isEmptied = error !== leaf.error && Object.keys(error?.constraints ?? {}).length === 0;
@@ -74,7 +74,7 @@ export class OldErrors {
     const olderValue = (value: unknown): unknown => {
       if (type?.kind !== 'fieldNames')
         return fieldHistory ? olderValueIn(fieldHistory, value) : value;
-      return new FieldNameTranslator(history, type.of, version, Infinity).down(value);
+      return new FieldNameTranslator(history, type.of, since(version)).down(value);
     };
     // Several old values may have become one, which only the whole enum shows.
     const olderValues = (all: readonly unknown[]): readonly unknown[] =>

@@ -9,6 +9,7 @@ import type { ModelRegistry } from '../readers/model-registry.js';
 import { isZod } from '../readers/zod-internals.js';
 import { type ExemptionsOf, lenient } from '../readers/zod-lenient.js';
 import { type UnknownField, unknownFieldErrors } from '../values/input-error.js';
+import { since } from '../values/version-range.js';
 import type { OldErrors } from './old-errors.js';
 import { issuesOf, oldIssue } from './old-issues.js';
 import { withIssues } from './schema-with-issues.js';
@@ -60,7 +61,10 @@ export class OldSchemas {
         isInPartialUpdate || (!!this.method && model.classes.some(isPartialClass));
       return {
         isPartialUpdate,
-        ...exemptionsIn(history.ofField(model, [key], this.client), isPartialUpdate, this.method),
+        ...exemptionsIn(history.ofField(model, [key], since(this.client)), {
+          isPartialUpdate,
+          method: this.method,
+        }),
       };
     };
     const known =
