@@ -1,8 +1,8 @@
 import { isRecord } from '../../support/is-record.js';
 import { SetupError } from '../../support/setup-error.js';
 import type { History } from '../history/history.js';
+import { partsOf } from '../mappers/body-parts.js';
 import type { DowngradeContext } from '../mappers/downgrade-context.js';
-import { partsOf } from '../mappers/find-copy.js';
 import type { TypeNode } from '../model/type-node.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 

@@ -18,8 +18,8 @@ import {
 import { NotLoadedError } from './computed-field.js';
 import type { DowngradeContext, DowngradeOptions } from './downgrade-context.js';
 import type { Downgrader } from './downgrader.js';
-import type { Locator } from './locator.js';
 import type { Services } from './services.js';
+import type { Locator } from './value-follower.js';
 
 /** What the loader works with. */
 export interface LoaderParts {

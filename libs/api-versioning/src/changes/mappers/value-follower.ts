@@ -4,8 +4,8 @@ import { type Field, modelsAt, SCALAR, type TypeNode } from '../model/type-node.
 import type { ModelRegistry } from '../readers/model-registry.js';
 import { classOf, type Data, isContainer } from '../values/plain.js';
 import { NEWEST } from '../values/version-range.js';
+import { type BodyPart, findCopy, partsOf } from './body-parts.js';
 import type { DowngradeContext } from './downgrade-context.js';
-import { type BodyPart, findCopy, partsOf } from './find-copy.js';
 import type { Fit, Matcher } from './matcher.js';
 
 /** What a handler returned, before any interceptor. */
