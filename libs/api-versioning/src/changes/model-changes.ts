@@ -9,8 +9,9 @@ import { Downgrader } from './mappers/downgrader.js';
 import { Loader } from './mappers/loader.js';
 import { Matcher } from './mappers/matcher.js';
 import type { Services } from './mappers/services.js';
+import { TypeSearch } from './mappers/type-search.js';
 import { shapeError, Upgrader } from './mappers/upgrader.js';
-import { Locator } from './mappers/value-follower.js';
+import { ValueFollower } from './mappers/value-follower.js';
 import { schemaFactsOf } from './model/stand-in.js';
 import type { TypeNode } from './model/type-node.js';
 import { BaseFinder } from './readers/base-finder.js';
@@ -34,7 +35,8 @@ export class ModelChanges {
   readonly history: History;
   readonly graph: TypeGraph;
   readonly matcher: Matcher;
-  readonly locator: Locator;
+  readonly search: TypeSearch;
+  readonly follower: ValueFollower;
   readonly downgrader: Downgrader;
   readonly upgrader: Upgrader;
   readonly loader: Loader;
@@ -43,23 +45,26 @@ export class ModelChanges {
     byVersion: readonly (readonly ApiChange[] | undefined)[],
     readonly tools: ClassTools,
   ) {
-    const classFields = (this.classFields = new ClassFields(tools));
-    const registry = (this.registry = new ModelRegistry(classFields));
-    const changes = (this.changes = new ChangeList(byVersion, registry.noteChanged.bind(registry)));
-    this.changed = registry.changed;
-    this.baseFinder = new BaseFinder(this.registry, classFields);
-    this.history = new History(changes, this.registry, this.baseFinder, classFields);
+    this.classFields = new ClassFields(tools);
+    this.registry = new ModelRegistry(this.classFields);
+    this.changes = new ChangeList(byVersion, (model, place) =>
+      this.registry.noteChanged(model, place),
+    );
+    this.changed = this.registry.changed;
+    this.baseFinder = new BaseFinder(this.registry, this.classFields);
+    this.history = new History(this.changes, this.registry, this.baseFinder, this.classFields);
     this.graph = new TypeGraph(this.history, this.changed);
     this.matcher = new Matcher(this.history);
+    this.search = new TypeSearch(this.matcher);
+    this.follower = new ValueFollower(this.registry, this.search);
     this.downgrader = new Downgrader(this.registry, this.history, this.graph, this.matcher);
-    this.locator = new Locator(this.registry, this.matcher);
     this.upgrader = new Upgrader(this);
     this.loader = new Loader(this);
   }
 
   /** Stops the start-up if a change names a field that its model lacks. */
   check(): void {
-    expectClassNames(new Set([...this.changed].filter((it) => !schemaFactsOf(it))));
+    expectClassNames(new Set([...this.changed].filter((type) => !schemaFactsOf(type))));
     for (const type of this.changed) this.graph.of(this.registry.modelOf(type));
   }
 
@@ -72,7 +77,7 @@ export class ModelChanges {
     const load = this.loader.loadIn(type, since(version));
     if (load) throw new NotLoadedError(load.change);
     const context = new DowngradeContext();
-    this.locator.noteClasses(value, original, context);
+    this.follower.noteClasses(value, original, context);
     const downgrade = this.downgrader.compile(type, { ...since(version), copies: true }) ?? toPlain;
     return downgrade(value, context);
   }
@@ -87,7 +92,7 @@ export class ModelChanges {
     const data = services.serialize(value, type);
     if (!isContainer(data)) return toPlain(data);
     const context = new DowngradeContext();
-    this.locator.noteClasses(data, value, context);
+    this.follower.noteClasses(data, value, context);
     context.declared.set(data, type);
     return await this.loader.downgrade(
       type,

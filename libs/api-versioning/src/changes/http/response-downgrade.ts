@@ -29,21 +29,13 @@ export class ResponseDowngrade {
         .at(-1)?.version ?? 0;
   }
 
-  /**
-   * The type of a body. A `default` response is as often meant for errors as for a success, so it
-   * stands only for a body that fits it.
-   */
+  /** The type of a body. That of a `default` response stands only for a body that fits it. */
   typeOf(status: number, body: unknown): TypeNode {
     const { types } = this.plan;
     const type = types.responseFor(status);
     const fallback = types.responses.get('default');
-    const fit = fallback && innermost(type) === UNKNOWN && this.models.locator.fit(fallback, body);
-    if (!fit) return type;
-    const fits =
-      status < 400
-        ? fit.missing === 0 && fit.shared > fit.foreign
-        : fit.shared > 0 && (fit.missing === 0 || fit.shared >= fit.foreign);
-    return fits ? fallback : type;
+    if (!fallback || innermost(type) !== UNKNOWN) return type;
+    return this.models.search.fitsDefaultResponse(fallback, body, status) ? fallback : type;
   }
 
   /** Whether a version may get another body than the newest does, on a success. */
@@ -133,11 +125,11 @@ export class ResponseDowngrade {
     options: DowngradeOptions,
     services: Services | undefined,
   ): Eventually<unknown> {
-    const { loader, locator } = this.models;
+    const { loader, follower } = this.models;
     const data = serializable(body);
     if (!isContainer(data)) return data;
-    locator.noteClasses(data, body, context);
-    if (!locator.mark(type, data, returned?.value === body ? { value: data } : returned, context))
+    follower.noteClasses(data, body, context);
+    if (!follower.mark(type, data, returned?.value === body ? { value: data } : returned, context))
       this.warnOfRivals();
     return andThen(loader.downgrade(type, data, context, options, services), (it) =>
       it === data ? body : it,

@@ -2,10 +2,10 @@ import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import { type Data, isContainer } from '../values/plain.js';
 
-/** An object or a list in a body, with the key of the body under which it lies. */
+/** An object or a list in a body. */
 export interface BodyPart {
   readonly value: Data;
-  /** Missing for the body itself. */
+  /** The key of the body under which it lies. It is missing for the body itself. */
   readonly topKey?: string;
 }
 
@@ -33,45 +33,57 @@ export function partsOf(
 }
 
 /**
- * Where a handler's value is in what the interceptors made of it: the very object, or else the part
- * that holds the most of its values under the same keys, as a serializer's copy does.
+ * Finds a value among the parts of a body: the very object, or else the part that holds the most of
+ * its values under the same keys, as a serializer's copy does.
  */
-export function findCopy(own: Data, parts: readonly BodyPart[]): BodyPart | undefined {
+export function findValue(own: Data, parts: readonly BodyPart[]): BodyPart | undefined {
   const same = parts.find(({ value }) => value === own);
   if (same) return same;
-  // An interceptor has taken it apart, and put one of its objects under a key of its own.
-  const isMoved = (key: string): boolean =>
-    isContainer(own[key]) &&
-    parts.some(({ value }) => value === own[key]) &&
-    !parts.some(({ value }) => value[key] === own[key]);
-  if (!Array.isArray(own) && Object.keys(own).some(isMoved)) return undefined;
+  if (!Array.isArray(own) && isTakenApart(own, parts)) return undefined;
 
   let best: BodyPart | undefined;
   let bestScore = 0;
   for (const part of parts) {
     const score = similarity(part.value, own, 2);
-    if (score > bestScore) [best, bestScore] = [part, score];
+    if (score <= bestScore) continue;
+    best = part;
+    bestScore = score;
   }
   return best;
 }
 
-// About the number of equal values. Other keys only break a tie, since a serializer may add some.
+// An interceptor has put one of the value's objects under a key of its own.
+function isTakenApart(own: Data, parts: readonly BodyPart[]): boolean {
+  return Object.entries(own).some(([key, piece]) => {
+    if (!isContainer(piece) || !parts.some(({ value }) => value === piece)) return false;
+    return !parts.some(({ value }) => value[key] === piece);
+  });
+}
+
+// The score is about the number of equal values.
 function similarity(sent: unknown, returned: unknown, depth: number): number {
   if (sent === returned) return isContainer(sent) ? Math.max(1, Object.keys(sent).length) : 1;
   if (!isContainer(sent) || !isContainer(returned)) return Number(serializable(returned) === sent);
-  const [copy, own] = [serializable(sent), serializable(returned)];
+  const copy = serializable(sent);
+  const own = serializable(returned);
   if (!isContainer(copy) || !isContainer(own)) return Number(copy === own);
   if (Array.isArray(copy) !== Array.isArray(own) || depth < 0) return 0;
-  if (Array.isArray(copy) && Array.isArray(own)) {
-    if (copy.length === 0) return Number(own.length === 0);
-    const first: unknown = copy[0];
-    // Each item may have an envelope of its own, as `{ cursor, node }`.
-    const forms = [first, ...(isRecord(first) ? Object.values(first).filter(isRecord) : [])];
-    return Math.max(...forms.map((it) => similarity(it, own.includes(it) ? it : own[0], depth)));
-  }
+  if (Array.isArray(copy) && Array.isArray(own)) return similarityOfLists(copy, own, depth);
+
   const keys = Object.keys(copy).slice(0, MAX_PARTS);
-  const equal = keys.filter(
-    (key) => copy[key] !== undefined && similarity(copy[key], own[key], depth - 1) > 0,
-  ).length;
-  return equal && equal - (keys.length - equal) / (MAX_PARTS + 1);
+  let equal = 0;
+  for (const key of keys)
+    if (copy[key] !== undefined && similarity(copy[key], own[key], depth - 1) > 0) equal++;
+  // Other keys only break a tie, since a serializer may add some.
+  return equal === 0 ? 0 : equal - (keys.length - equal) / (MAX_PARTS + 1);
+}
+
+function similarityOfLists(copy: unknown[], own: unknown[], depth: number): number {
+  if (copy.length === 0) return Number(own.length === 0);
+  const [first] = copy;
+  // Each item may have an envelope of its own, as in `{ cursor, node }`.
+  const forms = isRecord(first) ? [first, ...Object.values(first).filter(isRecord)] : [first];
+  return Math.max(
+    ...forms.map((form) => similarity(form, own.includes(form) ? form : own[0], depth)),
+  );
 }

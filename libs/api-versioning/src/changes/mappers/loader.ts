@@ -19,7 +19,7 @@ import { NotLoadedError } from './computed-field.js';
 import type { DowngradeContext, DowngradeOptions } from './downgrade-context.js';
 import type { Downgrader } from './downgrader.js';
 import type { Services } from './services.js';
-import type { Locator } from './value-follower.js';
+import type { ValueFollower } from './value-follower.js';
 
 /** What the loader works with. */
 export interface LoaderParts {
@@ -28,7 +28,7 @@ export interface LoaderParts {
   readonly history: History;
   readonly graph: TypeGraph;
   readonly downgrader: Downgrader;
-  readonly locator: Locator;
+  readonly follower: ValueFollower;
 }
 
 /** One payload on its way down. */
@@ -158,7 +158,7 @@ export class Loader {
     }
     const type = this.listOf(schema);
     const list = services.serialize([...(values as unknown[])], type) as object;
-    this.parts.locator.noteClasses(list, values, context);
+    this.parts.follower.noteClasses(list, values, context);
     context.declared.set(list, type);
     const nested = { context, services, depth: depth + 1 };
     const inVersion = await this.inStages(list, since(version), nested);

@@ -1,0 +1,122 @@
+import { isRecord } from '../../support/is-record.js';
+import { serializable } from '../../support/serializable.js';
+import { type Model, modelsAt, type TypeNode } from '../model/type-node.js';
+import { classOf, type Data } from '../values/plain.js';
+import { NEWEST } from '../values/version-range.js';
+import { type BodyPart, partsOf } from './body-parts.js';
+import type { DowngradeContext } from './downgrade-context.js';
+import type { Fit, Matcher } from './matcher.js';
+
+/**
+ * The last resort for a value that is not its declared type, as `{ message, data: book }` is for
+ * `Book`: it looks for the one place in the value that has the type's fields. All guessing by keys
+ * about the place of a response's type is in this file.
+ */
+export class TypeSearch {
+  constructor(private readonly matcher: Matcher) {}
+
+  /** Marks the place of a type in a value. It is false if the value is in doubt. */
+  mark(type: TypeNode, value: Data, context: DowngradeContext): boolean {
+    const places = this.placesOf(type, value);
+    if (places.length > 1) return false;
+    const [place] = places;
+    if (!place) return true;
+    if (type.kind !== 'unknown') context.declared.set(place, type);
+    return !this.hasStrayPart(type, place);
+  }
+
+  /** The value itself, unless it plainly is not of the type: then the places in it that are. */
+  placesOf(type: TypeNode, value: Data): Data[] {
+    const root = this.isTakenAsDeclared(type, value) ? undefined : this.fit(type, value);
+    if (!root || root.foreign === 0) return [value];
+
+    const places = 'toJSON' in value ? [] : this.betterPlacesIn(type, value, root);
+    if (places.length > 0) return places;
+    const isEmptyPage = type.kind === 'list' && Object.values(value).some(isEmptyList);
+    return root.shared === 0 || (isEmptyPage && root.missing > 0) ? [] : [value];
+  }
+
+  /** Whether a body is what a `default` response declares. That is as often meant for errors as for a success. */
+  fitsDefaultResponse(type: TypeNode, body: unknown, status: number): boolean {
+    const fit = this.fit(type, body);
+    if (!fit) return false;
+    if (status < 400) return fit.missing === 0 && fit.shared > fit.foreign;
+    return fit.shared > 0 && (fit.missing === 0 || fit.shared >= fit.foreign);
+  }
+
+  /** How many keys of a value are not the type's, or are missing. */
+  distance(type: TypeNode, value: Data): number {
+    if ((type.kind === 'list') !== Array.isArray(value)) return Infinity;
+    const fit = this.fit(type, value);
+    return fit ? fit.foreign + fit.missing : Infinity;
+  }
+
+  private isTakenAsDeclared(type: TypeNode, value: Data): boolean {
+    if (Array.isArray(value) || type.kind === 'map' || isInstanceOf(type, value)) return true;
+    // Nothing can be said against a class whose fields are unknown.
+    const models = modelsAt(type);
+    return models.length === 0 || models.some(({ fields }) => fields.size === 0);
+  }
+
+  private betterPlacesIn(type: TypeNode, value: Data, root: Fit): Data[] {
+    const models = type.kind === 'list' ? [] : modelsAt(type);
+    const hasRequired = ({ fields }: Model): boolean =>
+      [...fields.values()].some(({ optional }) => !optional);
+    const isRootComplete = root.missing === 0 && models.some(hasRequired);
+    const isBetter = ({ value: inner, topKey }: BodyPart): boolean => {
+      if (topKey === undefined || models.some(({ fields }) => fields.has(topKey))) return false;
+      const fit = this.fit(type, inner);
+      if (isRootComplete) return !!fit && isExact(fit) && fit.shared > root.shared;
+      const sample: unknown = Array.isArray(inner) ? inner[0] : inner;
+      return isInstanceOf(type, sample) || (!!fit && fitsBetter(fit, root));
+    };
+
+    let places = partsOf(value, (part) => !isBetter(part))
+      .filter(isBetter)
+      .map((part) => part.value);
+    // `meta: { total }` shares a key with the model, but is no rival to a place that has them all.
+    const whole = places.filter((place) => this.fit(type, place)?.missing === 0);
+    if (whole.length > 0) places = whole;
+    if (type.kind === 'list' && places.some(Array.isArray)) places = places.filter(Array.isArray);
+    return places;
+  }
+
+  // The models are under another name, as in `{ data, total }` for a declared `{ items, total }`.
+  private hasStrayPart(type: TypeNode, value: Data): boolean {
+    if (type.kind !== 'model' || classOf(value) || Array.isArray(value)) return false;
+    for (const [name, field] of type.fields) {
+      if (field.optional || value[name] !== undefined) continue;
+      const foreignKeys = Object.keys(value).filter((key) => !type.fields.has(key));
+      if (foreignKeys.some((key) => this.fit(field.type, value[key])?.shared)) return true;
+    }
+    return false;
+  }
+
+  // A list is judged by its first item, and a union by its closest model.
+  private fit(type: TypeNode, value: unknown): Fit | undefined {
+    let data = serializable(value);
+    while (Array.isArray(data)) data = serializable(data[0]);
+    if (!isRecord(data)) return undefined;
+    const model = this.matcher.closest(modelsAt(type), data, NEWEST);
+    return model && this.matcher.fit(model, data, NEWEST);
+  }
+}
+
+function fitsBetter(inner: Fit, root: Fit): boolean {
+  if (inner.shared === 0 || inner.shared < root.shared) return false;
+  const isWhole = inner.missing === 0 && (root.missing > 0 || inner.foreign === 0);
+  if (isWhole) return true;
+  return inner.shared > root.shared ? inner.shared > inner.foreign : inner.foreign === 0;
+}
+
+function isExact({ missing, foreign }: Fit): boolean {
+  return missing === 0 && foreign === 0;
+}
+
+function isInstanceOf(type: TypeNode, value: unknown): boolean {
+  return modelsAt(type).some(({ classes }) => classes.some((own) => value instanceof own));
+}
+
+function isEmptyList(value: unknown): boolean {
+  return Array.isArray(value) && value.length === 0;
+}
