@@ -11,17 +11,20 @@ export interface ClientField {
   readonly skippedRules: readonly string[];
 }
 
-/** Where an error is reported, and where the client has that field. */
-type MovedErrorPath = readonly [reported: readonly string[], sent: readonly string[]];
+/** Where an error in a moved field is reported, and where the client has that field. */
+interface MovedErrorPath {
+  readonly reported: readonly string[];
+  readonly sent: readonly string[];
+}
 
-/** `steps` lead up from the client's version, and the field is named as before the one `at`. */
-export function clientFieldOf(field: string, steps: readonly Step[], at: number): ClientField {
+/** `steps` lead up from the client's version, and the field is named as before the one at `index`. */
+export function clientFieldOf(field: string, steps: readonly Step[], index: number): ClientField {
   let name = field;
   const skippedRules: string[] = [];
-  for (const step of steps.slice(0, at).reverse()) {
+  for (const step of steps.slice(0, index).reverse()) {
     if (step.kind !== 'fields') continue;
-    for (const it of step.altered)
-      if (it.field === name) skippedRules.push(...(it.skippedRules ?? []));
+    for (const alteration of step.altered)
+      if (alteration.field === name) skippedRules.push(...(alteration.skippedRules ?? []));
     name = step.renamed.get(name) ?? name;
   }
   return { name, skippedRules };
@@ -33,27 +36,22 @@ export function movedErrorPaths(
   steps: readonly Step[],
   client: number,
 ): MovedErrorPath[] {
-  return steps.flatMap((step, at) => {
-    if (step.kind !== 'nesting' || step.flatSide !== 'older') return [];
-    const within = (
-      holders: readonly Holder[],
-      nameOf: (key: string) => string,
-      path: string[],
-    ): MovedErrorPath[] =>
-      holders.flatMap(({ key, nested, leaves, holders: inner }) => {
-        const own = [...path, nameOf(key)];
-        const innerName = (name: string): string =>
-          history.olderName(nested, name, { older: client, newer: step.version });
-        return [
-          ...leaves.map((it): MovedErrorPath => [
-            [...own, innerName(it.key)],
-            clientFieldOf(it.name, steps, at).name.split('.'),
-          ]),
-          ...within(inner, innerName, own),
-        ];
-      });
-    return within(step.holders, (key) => clientFieldOf(key, steps, at).name, []);
-  });
+  const paths: MovedErrorPath[] = [];
+  for (const [index, step] of steps.entries()) {
+    if (step.kind !== 'nesting' || step.flatSide !== 'older') continue;
+    const clientNameOf = (name: string): string => clientFieldOf(name, steps, index).name;
+    const addPathsIn = ({ nested, leaves, holders }: Holder, path: readonly string[]): void => {
+      const pathTo = (key: string): string[] => [
+        ...path,
+        history.olderName(nested, key, { older: client, newer: step.version }),
+      ];
+      for (const { key, name } of leaves)
+        paths.push({ reported: pathTo(key), sent: clientNameOf(name).split('.') });
+      for (const inner of holders) addPathsIn(inner, pathTo(inner.key));
+    };
+    for (const holder of step.holders) addPathsIn(holder, [clientNameOf(holder.key)]);
+  }
+  return paths;
 }
 
 /** A stage whose errors are at the paths that the client sent. */
@@ -68,10 +66,9 @@ export function withErrorsMoved(
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const leaves = leavesOf(error.errors).map((leaf) => {
-        const [reported, sent] = moves.find(([it]) => startsWith(leaf.path.slice(depth), it)) ?? [];
-        return reported && sent
-          ? { ...leaf, path: leaf.path.toSpliced(depth, reported.length, ...sent) }
-          : leaf;
+        const move = moves.find(({ reported }) => startsWith(leaf.path.slice(depth), reported));
+        if (!move) return leaf;
+        return { ...leaf, path: leaf.path.toSpliced(depth, move.reported.length, ...move.sent) };
       });
       throw new InputError(treeOf(leaves));
     }

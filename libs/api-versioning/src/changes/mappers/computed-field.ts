@@ -25,32 +25,44 @@ export function valueOf(
   return (given, context) => {
     const data = copyOf(unmoved(given)) as Data;
     if (!mayLackUnseen && !context.hasPartial) return toPlain(settled(compute(data)));
-    let isLacking = false;
-    const watch = (object: object, fields: Fields, hidden: readonly string[] = []): object =>
-      new Proxy(object, {
-        get(target, key) {
-          const item: unknown = Reflect.get(target, key);
-          if (typeof key !== 'string') return item;
-          const field = fields.get(key);
-          if (item === undefined && (field?.optional === false || hidden.includes(key)))
-            isLacking = true;
-          return field ? within(item, field.type) : item;
-        },
-      });
-    const within = (item: unknown, type: TypeNode): unknown => {
-      if (Array.isArray(item))
-        return item.map((it) => within(it, 'item' in type ? type.item : type));
-      const inner = type.kind === 'oneOrList' ? type.item : type;
-      return isRecord(item) && inner.kind === 'model' ? watch(item, fieldsOf(inner)) : item;
-    };
+    const watcher = new LackWatcher(fieldsOf);
     try {
-      const result = toPlain(settled(compute(watch(data, source, unavailable))));
-      return isLacking ? undefined : result;
+      const result = toPlain(settled(compute(watcher.watch(data, source, unavailable))));
+      return watcher.isLacking ? undefined : result;
     } catch (error) {
-      if (isLacking) return undefined;
+      if (watcher.isLacking) return undefined;
       throw error;
     }
   };
+}
+
+/** Notices when a function reads a required field that its object, or one within it, lacks. */
+class LackWatcher {
+  isLacking = false;
+
+  constructor(private readonly fieldsOf: FieldsOf) {}
+
+  watch(object: Data, fields: Fields, hidden: readonly string[] = []): object {
+    return new Proxy(object, {
+      get: (target, key) => {
+        const value: unknown = Reflect.get(target, key);
+        if (typeof key !== 'string') return value;
+        const field = fields.get(key);
+        const isCountedOn = field?.optional === false || hidden.includes(key);
+        if (value === undefined && isCountedOn) this.isLacking = true;
+        return field ? this.watchWithin(value, field.type) : value;
+      },
+    });
+  }
+
+  private watchWithin(value: unknown, type: TypeNode): unknown {
+    if (Array.isArray(value))
+      return value.map((item) => this.watchWithin(item, 'item' in type ? type.item : type));
+    const inner = type.kind === 'oneOrList' ? type.item : type;
+    return isRecord(value) && inner.kind === 'model'
+      ? this.watch(value, this.fieldsOf(inner))
+      : value;
+  }
 }
 
 /** The value of a removed field with a `load`, which the loader has put on its object. */

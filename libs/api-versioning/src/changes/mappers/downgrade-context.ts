@@ -14,10 +14,12 @@ export class DowngradeContext {
   /** Whether fields that have to be loaded are left out. */
   skipsLoads = false;
 
-  constructor(
-    /** Whether to note every object's model, because a function is about to move them around. */
-    readonly notesAll = false,
-  ) {}
+  /** Whether to note every object's model, because a function is about to move them around. */
+  readonly notesAll: boolean;
+
+  constructor({ notesAll = false } = {}) {
+    this.notesAll = notesAll;
+  }
 }
 
 /** Takes a value from one version's shape to an older one's. It never changes the value. */

@@ -9,15 +9,19 @@ import type { Downgrade, DowngradeContext, DowngradeOptions } from './downgrade-
 /** Gives the mapper of a type between two versions; `undefined` if there is nothing to do. */
 export type CompileDowngrade = (type: TypeNode, options: DowngradeOptions) => Downgrade | undefined;
 
-/** The way of one field through a segment. */
+/** Gives a field's value from the whole object. */
+type Compute = (data: Data, context: DowngradeContext) => unknown;
+
+/** What is to happen to one field, as far as the steps have been added. */
 interface DowngradeFieldPlan {
-  readonly source: string | ((data: Data, context: DowngradeContext) => unknown);
+  /** The key that it is read from, or how it is computed. */
+  readonly source: string | Compute;
   readonly mappers: Downgrade[];
   type: TypeNode;
   /** The version whose shape the value has after its mappers. */
   version: number;
   /** Whether the value may still be the handler's own. */
-  borrowed: boolean;
+  needsCopy: boolean;
 }
 
 /** What a pass does with one key of an object. */
@@ -28,13 +32,20 @@ interface DowngradeKeyRule {
   readonly isRequired: boolean;
 }
 
+/** A field of the older object that has no key of its own in the newer one. */
+interface ComputedField {
+  readonly name: string;
+  readonly compute: Compute;
+  readonly map?: Downgrade;
+}
+
 /**
- * Fuses the field changes of many versions into one pass over an object.
+ * Fuses the field changes of many versions into one pass over an object of a response.
  *
- * No object is at hand while it is built. Each field starts a track, which `add` takes through one
- * step after another: a rename files the track under its older name, an addition ends it, a removal
+ * No object is at hand while it is built. Each field starts a plan, which `add` takes through one
+ * step after another: a rename files the plan under its older name, an addition ends it, a removal
  * starts one whose value is computed, and a change of value appends a function. `finish` turns the
- * tracks around, into a rule for each key of the newest object. After `a` became `b` and `b` became
+ * plans around, into a rule for each key of the newest object. After `a` became `b` and `b` became
  * `c`, all that is left is the rule "write `c` as `a`".
  *
  * A nested model is mapped as late as can be, by `advance`: once at the end, unless a function of
@@ -57,7 +68,7 @@ export class DowngradePassBuilder {
     this.version = version;
     this.copies = copies;
     for (const [name, { type }] of fields) {
-      this.plans.set(name, { source: name, mappers: [], type, version, borrowed: copies });
+      this.plans.set(name, { source: name, mappers: [], type, version, needsCopy: copies });
     }
   }
 
@@ -69,50 +80,103 @@ export class DowngradePassBuilder {
     );
   }
 
-  add(
-    { version, newer, whole, older, altered, added, renamed, removed }: FieldStep,
-    fieldsOf: FieldsOf,
-  ): void {
+  /** Takes the plans one version further down. */
+  add(step: FieldStep, fieldsOf: FieldsOf): void {
+    const { version, whole, older, renamed } = step;
     this.hasSteps = true;
-    for (const { field, down, fallback } of altered.toReversed()) {
-      const plan = this.plans.get(field);
-      if (!plan || !(down ?? fallback)) continue;
-      this.advance(plan, version);
-      if (down) plan.mappers.push(down);
-      if (!fallback) continue;
-      const compute = valueOf({ value: fallback, source: whole, unavailable: [] }, whole, fieldsOf);
-      // Such a step starts its segment, so the field is still under its own name.
-      const { property = field } = newer.get(field) ?? {};
-      const map = chain(plan.mappers);
-      const source = (data: Data, context: DowngradeContext): unknown => {
-        const own = data[field in data ? field : property];
-        const value = map && own !== undefined ? map(own, context) : own;
-        return value === null ? compute(data, context) : value;
-      };
-      this.plans.set(field, { ...plan, source, mappers: [] });
-    }
-    for (const { field } of added) this.plans.delete(field);
+    for (const alteration of step.altered.toReversed()) this.alter(alteration, step, fieldsOf);
+    for (const { field } of step.added) this.plans.delete(field);
     this.plans = new Map([...this.plans].map(([name, plan]) => [renamed.get(name) ?? name, plan]));
-    for (const it of removed) {
-      if (it.value === undefined && !it.load) continue;
-      const source = it.load ? loadedValueOf(it) : valueOf(it, whole, fieldsOf);
-      this.plans.set(it.field, { source, mappers: [], type: UNKNOWN, version, borrowed: false });
+    for (const removed of step.removed) {
+      if (removed.value === undefined && !removed.load) continue;
+      const source = removed.load ? loadedValueOf(removed) : valueOf(removed, whole, fieldsOf);
+      this.plans.set(removed.field, {
+        source,
+        mappers: [],
+        type: UNKNOWN,
+        version,
+        needsCopy: false,
+      });
     }
     for (const [name, plan] of this.plans) plan.type = older.get(name)?.type ?? plan.type;
   }
 
   /** The pass, which leaves all that the object holds in the shape of a version. */
   finish(version: number): (data: Data, context: DowngradeContext) => Data {
+    const { byKey, computed } = this.rulesFor(version);
+    const rules = new KeyRules(byKey);
+    const { lastKeys, lastRules } = rules;
+    const required = [...this.fields.values()].filter(({ optional }) => !optional).length;
+    const undeclared = this.compile(UNKNOWN, {
+      newer: this.version,
+      older: version,
+      copies: this.copies,
+    });
+
+    return (data, context) => {
+      const result: Data = {};
+      let index = 0;
+      let present = 0;
+      for (const key in data) {
+        if (!Object.prototype.hasOwnProperty.call(data, key)) continue;
+        const rule = lastKeys[index] === key ? lastRules[index] : rules.lookUp(key, index);
+        index++;
+        const value = data[key];
+        if (value === undefined) continue;
+        if (!rule) {
+          const mapped = undeclared ? undeclared(value, context) : value;
+          if (mapped !== undefined) put(result, key, mapped);
+          continue;
+        }
+        if (rule.isRequired) present++;
+        const { name, map } = rule;
+        if (name === undefined) continue;
+        const staysAsItIs = !map || (map === toPlain && needsNoCopy(value));
+        result[name] = staysAsItIs ? value : map(value, context);
+      }
+      if (present < required) context.hasPartial = true;
+      for (const { name, compute, map } of computed) {
+        const value = compute(data, context);
+        if (value !== undefined) result[name] = map ? map(value, context) : value;
+      }
+      return result;
+    };
+  }
+
+  private alter(
+    { field, down, fallback }: FieldStep['altered'][number],
+    { version, newer, whole }: FieldStep,
+    fieldsOf: FieldsOf,
+  ): void {
+    const plan = this.plans.get(field);
+    if (!plan || !(down ?? fallback)) return;
+    this.advance(plan, version);
+    if (down) plan.mappers.push(down);
+    if (!fallback) return;
+
+    const compute = valueOf({ value: fallback, source: whole, unavailable: [] }, whole, fieldsOf);
+    // Such a step starts its pass, so the field is still under its own name.
+    const property = newer.get(field)?.property ?? field;
+    const map = chain(plan.mappers);
+    const source: Compute = (data, context) => {
+      const own = data[field in data ? field : property];
+      const value = map && own !== undefined ? map(own, context) : own;
+      return value === null ? compute(data, context) : value;
+    };
+    this.plans.set(field, { ...plan, source, mappers: [] });
+  }
+
+  private rulesFor(version: number): {
+    byKey: Map<string, DowngradeKeyRule>;
+    computed: ComputedField[];
+  } {
     const { fields, plans } = this;
     const isRequired = (name: string): boolean => fields.get(name)?.optional === false;
     const byKey = new Map<string, DowngradeKeyRule>();
+    const computed: ComputedField[] = [];
+    // A key that no plan reads is left out.
     for (const name of [...fields.keys(), ...plans.keys()])
       byKey.set(name, { name: undefined, map: undefined, isRequired: isRequired(name) });
-    const computed: {
-      name: string;
-      compute: (data: Data, context: DowngradeContext) => unknown;
-      map?: Downgrade;
-    }[] = [];
     for (const [name, plan] of plans) {
       this.advance(plan, version);
       const { source } = plan;
@@ -127,57 +191,22 @@ export class DowngradePassBuilder {
       if (rule && !byKey.has(property))
         byKey.set(property, { ...rule, name: rule.name === name ? property : rule.name });
     }
-    const rules = new KeyRules(byKey);
-    const { lastKeys, lastRules } = rules;
-    const required = [...fields.keys()].filter(isRequired).length;
-    const undeclared = this.compile(UNKNOWN, {
-      newer: this.version,
-      older: version,
-      copies: this.copies,
-    });
-
-    return (data, context) => {
-      const result: Data = {};
-      let at = 0;
-      let present = 0;
-      for (const key in data) {
-        if (!Object.prototype.hasOwnProperty.call(data, key)) continue;
-        const rule = lastKeys[at] === key ? lastRules[at] : rules.lookUp(key, at);
-        at++;
-        const value = data[key];
-        if (value === undefined) continue;
-        if (!rule) {
-          const mapped = undeclared ? undeclared(value, context) : value;
-          if (mapped !== undefined) put(result, key, mapped);
-          continue;
-        }
-        if (rule.isRequired) present++;
-        const { name, map } = rule;
-        if (name === undefined) continue;
-        result[name] = !map || (map === toPlain && isOwnCopy(value)) ? value : map(value, context);
-      }
-      if (present < required) context.hasPartial = true;
-      for (const { name, compute, map } of computed) {
-        const value = compute(data, context);
-        if (value !== undefined) result[name] = map ? map(value, context) : value;
-      }
-      return result;
-    };
+    return { byKey, computed };
   }
 
   private advance(plan: DowngradeFieldPlan, version: number): void {
     const map = this.compile(plan.type, {
       newer: plan.version,
       older: version,
-      copies: plan.borrowed,
+      copies: plan.needsCopy,
     });
     if (map) plan.mappers.push(map);
     plan.version = version;
-    plan.borrowed = false;
+    plan.needsCopy = false;
   }
 }
 
-// Most values are, which saves a call for each.
-function isOwnCopy(value: unknown): boolean {
+// A string, a boolean or a finite number needs no copy, which saves a call for most values.
+function needsNoCopy(value: unknown): boolean {
   return typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
 }

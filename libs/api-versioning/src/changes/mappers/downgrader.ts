@@ -54,8 +54,9 @@ export class Downgrader {
       if (!model || !matcher.resembles(model, data, version, isRoot)) return undefined;
       const fields = this.history.fieldsAt(model, version);
       const wrapsModel = Object.entries(data).some(
-        ([key, it]) =>
-          !fields.has(key) && context.models.get((Array.isArray(it) ? it[0] : it) as object),
+        ([key, value]) =>
+          !fields.has(key) &&
+          context.models.get((Array.isArray(value) ? value[0] : value) as object),
       );
       return wrapsModel ? undefined : model;
     });
@@ -89,9 +90,9 @@ export class Downgrader {
     }
     return (value, context) => {
       const data = serializable(value);
-      if (Array.isArray(data)) return data.map((it) => item(it, context));
+      if (Array.isArray(data)) return data.map((element) => item(element, context));
       return type.kind === 'map' && isRecord(data)
-        ? mapValues(data, (it) => item(it, context))
+        ? mapValues(data, (element) => item(element, context))
         : item(value, context);
     };
   }
@@ -109,7 +110,7 @@ export class Downgrader {
     const map: Downgrade = (value, context) => {
       if (typeof value !== 'object' || value === null) return value;
       let data = serializable(value);
-      if (Array.isArray(data)) return data.map((it) => map(it, context));
+      if (Array.isArray(data)) return data.map((element) => map(element, context));
       for (const stage of (stages ??= this.stagesOf(model, options))) {
         if (!isRecord(data)) return data;
         data = stage(data, context);
@@ -193,12 +194,12 @@ export class Downgrader {
       const declared = context.declared.get(value);
       if (declared) return this.asDeclared(declared, value, context, options);
       const data = serializable(value);
-      if (Array.isArray(data)) return data.map((it) => visit(it, context));
+      if (Array.isArray(data)) return data.map((element) => visit(element, context));
       if (!isRecord(data) || isBoxedPrimitive(data)) return data;
       let model = this.modelOfInstance(value, context);
       if (guess && !context.models.has(value)) model ??= guess(data, context, isRoot);
       if (model) return this.mapAs(model, value, context, options);
-      const result = mapValues(data, (it) => visit(it, context));
+      const result = mapValues(data, (element) => visit(element, context));
       if (context.notesAll) context.models.set(result, undefined);
       return result;
     };
@@ -208,10 +209,10 @@ export class Downgrader {
   private bySubclass(declared: Model, options: DowngradeOptions): Downgrade {
     const map: Downgrade = (value, context) => {
       if (typeof value !== 'object' || value === null) return value;
-      if (Array.isArray(value)) return value.map((it) => map(it, context));
+      if (Array.isArray(value)) return value.map((own) => map(own, context));
       const actual = this.modelOfInstance(value, context);
-      const isSubclass = actual?.classes.some((it) =>
-        declared.classes.some((base) => it.prototype instanceof base),
+      const isSubclass = actual?.classes.some((newer) =>
+        declared.classes.some((base) => newer.prototype instanceof base),
       );
       return actual && isSubclass
         ? this.mapAs(actual, value, context, options)

@@ -49,9 +49,9 @@ export class FieldNameTranslator {
   private newerNames(name: string): string[] {
     const path = name.split('.');
     if (path.length > MAX_PATH_LENGTH) return [];
-    return followUp(this.history, this.model, path, this.range).flatMap((it) => {
-      const back = this.historyOf(it);
-      return !back.isGone && startsWith(back.path, path) ? [it.join('.')] : [];
+    return followUp(this.history, this.model, path, this.range).flatMap((item) => {
+      const back = this.historyOf(item);
+      return !back.isGone && startsWith(back.path, path) ? [item.join('.')] : [];
     });
   }
 
@@ -61,16 +61,16 @@ export class FieldNameTranslator {
 }
 
 function renamed(value: unknown, rename: Rename): unknown {
-  if (Array.isArray(value)) return value.flatMap((it) => renamed(it, rename) ?? []);
+  if (Array.isArray(value)) return value.flatMap((item) => renamed(item, rename) ?? []);
   // As in `?sort[title]=desc`.
   if (isRecord(value))
     return Object.fromEntries(
-      Object.entries(value).flatMap(([key, it]) => rename(key).map((name) => [name, it])),
+      Object.entries(value).flatMap(([key, older]) => rename(key).map((name) => [name, older])),
     );
   if (typeof value !== 'string') return value;
   const terms = value.split(',').flatMap((term) => {
     const [, before = '', name, after = ''] = TERM.exec(term) ?? [];
-    return name === undefined ? [term] : rename(name).map((it) => before + it + after);
+    return name === undefined ? [term] : rename(name).map((change) => before + change + after);
   });
   return terms.length > 0 ? terms.join(',') : undefined;
 }

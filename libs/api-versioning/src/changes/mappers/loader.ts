@@ -39,6 +39,9 @@ interface LoadContext {
   readonly depth: number;
 }
 
+/** A removed field that has a `load`, with the version that removed it. */
+type LoadedField = RemovedField & { readonly version: number };
+
 const MAX_NESTED_LOADS = 10;
 
 /**
@@ -49,7 +52,7 @@ export class Loader {
   /** Newest first. */
   private readonly versions: readonly number[];
   private readonly lists = new WeakMap<JsonSchema, TypeNode>();
-  private readonly declared = new WeakMap<TypeNode, (RemovedField & { version: number })[]>();
+  private readonly declared = new WeakMap<TypeNode, LoadedField[]>();
 
   constructor(private readonly parts: LoaderParts) {
     const loads = parts.changes.ofKind('fieldRemoved').filter(({ change }) => change.load);
@@ -73,7 +76,7 @@ export class Loader {
     return loads.find(({ version }) => includes(range, version));
   }
 
-  /** Maps data whose models the trace knows. It waits only if something has to be loaded. */
+  /** Maps data whose models the context knows. It waits only if something has to be loaded. */
   downgrade(
     type: TypeNode,
     data: unknown,
@@ -115,22 +118,27 @@ export class Loader {
     loadContext: LoadContext,
   ): Promise<unknown> {
     const { context } = loadContext;
-    const met: [Model, Data][] = (context.met = []);
+    const met: [Model, Data][] = [];
+    context.met = met;
     const copy = this.pass(data, context, { newer: version, older: version, copies: true });
     context.met = undefined;
-    const needs = [...groupBy(met, ([model]) => model)].flatMap(([model, group]) =>
-      this.loadsOf(model, madeIn(version)).flatMap(({ change }) =>
-        group.map(([, object]) => ({ change, object })),
-      ),
-    );
-    const loading = [...groupBy(needs, ({ change }) => change)].map(async ([change, group]) => {
-      const objects = [...new Set(group.map(({ object }) => object))];
+
+    const objectsByChange = new Map<RemovedField['change'], Set<Data>>();
+    for (const [model, group] of groupBy(met, ([model]) => model)) {
+      for (const { change } of this.loadsOf(model, madeIn(version))) {
+        const objects = objectsByChange.get(change) ?? new Set();
+        for (const [, object] of group) objects.add(object);
+        objectsByChange.set(change, objects);
+      }
+    }
+    const loading = [...objectsByChange].map(async ([change, unique]) => {
+      const objects = [...unique];
       return { change, objects, values: await this.load(change, objects, version, loadContext) };
     });
     for (const { change, objects, values } of await Promise.all(loading)) {
-      for (const [at, object] of objects.entries()) {
+      for (const [index, object] of objects.entries()) {
         const loaded = (Reflect.get(object, LOADED) ?? new Map()) as Map<object, unknown>;
-        Reflect.set(object, LOADED, loaded.set(change, values[at]));
+        Reflect.set(object, LOADED, loaded.set(change, values[index]));
       }
     }
     return copy;
@@ -175,14 +183,14 @@ export class Loader {
     return list;
   }
 
-  private loadsOf(model: Model, range: VersionRange): (RemovedField & { version: number })[] {
-    return this.parts.history
-      .stepsIn(model, range)
-      .flatMap((step) =>
-        step.kind === 'fields'
-          ? step.removed.flatMap((it) => (it.load ? [{ ...it, version: step.version }] : []))
-          : [],
-      );
+  private loadsOf(model: Model, range: VersionRange): LoadedField[] {
+    const fields: LoadedField[] = [];
+    for (const step of this.parts.history.stepsIn(model, range)) {
+      if (step.kind !== 'fields') continue;
+      for (const removed of step.removed)
+        if (removed.load) fields.push({ ...removed, version: step.version });
+    }
+    return fields;
   }
 
   private pass(data: unknown, context: DowngradeContext, options: DowngradeOptions): unknown {

@@ -5,7 +5,7 @@ import { type Data, toPlain } from '../values/plain.js';
 import type { Upgrade, UpgradeContext } from '../values/upgrade-context.js';
 
 /** What only a request needs as its fields move. */
-interface Sent {
+interface MovingRequest {
   readonly context: UpgradeContext;
   readonly model: Model;
   /** Whether the object is merged into a stored one. */
@@ -29,11 +29,16 @@ export function nestingDown({ flatSide, holders }: NestingStep, data: Data): Dat
 }
 
 /** Takes one object of a request up through half a move. */
-export function nestingUp({ flatSide, holders }: NestingStep, data: Data, sent: Sent): Data {
-  return flatSide === 'older' ? nested(data, holders, sent) : flattened(data, holders, sent);
+export function nestingUp(
+  { flatSide, holders }: NestingStep,
+  data: Data,
+  request: MovingRequest,
+): Data {
+  return flatSide === 'older' ? nested(data, holders, request) : flattened(data, holders, request);
 }
 
-function flattened(data: Data, holders: readonly Holder[], sent?: Sent): Data {
+// `{ address: { city } }` becomes `{ 'address.city': city }`.
+function flattened(data: Data, holders: readonly Holder[], request?: MovingRequest): Data {
   const flat: Data = {};
   const takeOut = (source: Data, within: readonly Holder[]): Data => {
     const rest = { ...source };
@@ -41,45 +46,47 @@ function flattened(data: Data, holders: readonly Holder[], sent?: Sent): Data {
       const value = ownOf(source, holder.key);
       if (holder.isGone) delete rest[holder.key];
       if (value === null) for (const name of namesIn([holder])) flat[name] = null;
-      inside(holder, value, sent, (object) => {
+      inside(holder, value, request, (object) => {
         const inner = takeOut(object, holder.holders);
         for (const { key, name } of holder.leaves) {
           if (ownOf(inner, key) !== undefined) flat[name] = inner[key];
           delete inner[key];
         }
         if (!holder.isGone) rest[holder.key] = inner;
-        else for (const key of Object.keys(inner)) sent?.context.noteUnknown(key, holder.nested);
+        else for (const key of Object.keys(inner)) request?.context.noteUnknown(key, holder.nested);
       });
     }
     return rest;
   };
   const result = takeOut(data, holders);
   // A client must not reach a nested field by the name that it has on the flat side.
-  for (const name of sent ? namesIn(holders) : []) refuseKey(result, name, sent);
+  if (request) for (const name of namesIn(holders)) refuseKey(result, name, request);
   return Object.assign(result, flat);
 }
 
-function nested(flat: Data, holders: readonly Holder[], sent?: Sent): Data {
+// `{ 'address.city': city }` becomes `{ address: { city } }`.
+function nested(flat: Data, holders: readonly Holder[], request?: MovingRequest): Data {
   const putIn = (target: Data, within: readonly Holder[]): Data => {
     const result = { ...target };
     for (const holder of within) {
       const { key, field, isGone, leaves } = holder;
-      if (isGone) refuseKey(result, key, sent);
+      if (isGone) refuseKey(result, key, request);
       const present = ownOf(result, key);
-      const values = namesIn([holder]).flatMap((name) =>
-        flat[name] === undefined ? [] : [flat[name]],
-      );
       if (present === undefined || present === null) {
-        const isNeeded =
-          sent && isGone && !sent.isPartialUpdate && (!field.optional || holder.default);
-        const areNull = values.length > 0 && values.every((it) => it === null);
-        if (areNull && (present === null || field.isNullable)) result[key] = null;
-        if (values.length === 0 ? !isNeeded : areNull && result[key] === null) continue;
+        const values = namesIn([holder])
+          .map((name) => flat[name])
+          .filter((value) => value !== undefined);
+        if (values.length === 0 && !isNeededEmpty(holder, request)) continue;
+        const areNull = values.length > 0 && values.every((value) => value === null);
+        if (areNull && (present === null || field.isNullable)) {
+          result[key] = null;
+          continue;
+        }
       }
-      inside(holder, present ?? {}, sent, (object) => {
+      inside(holder, present ?? {}, request, (object) => {
         const own = { ...object };
-        for (const leaf of leaves) refuseKey(own, leaf.key, sent, holder.rest);
-        const inner = putIn(present ? own : freshObject(holder, sent), holder.holders);
+        for (const leaf of leaves) refuseKey(own, leaf.key, request, holder.rest);
+        const inner = putIn(present ? own : freshObject(holder, request), holder.holders);
         for (const leaf of leaves)
           if (flat[leaf.name] !== undefined) inner[leaf.key] = flat[leaf.name];
         result[key] = inner;
@@ -92,30 +99,44 @@ function nested(flat: Data, holders: readonly Holder[], sent?: Sent): Data {
   return result;
 }
 
+// A new object has to be in a whole request, even if none of the fields that moved into it is.
+function isNeededEmpty(holder: Holder, request: MovingRequest | undefined): boolean {
+  if (!request || request.isPartialUpdate || !holder.isGone) return false;
+  return !holder.field.optional || !!holder.default;
+}
+
 function inside(
   { key }: Holder,
   value: unknown,
-  sent: Sent | undefined,
+  request: MovingRequest | undefined,
   work: (object: Data) => void,
 ): void {
   if (value === undefined || value === null) return;
-  if (!sent) return isRecord(value) ? work(value) : undefined;
-  sent.context.under(key, value, (_, context) => {
+  if (!request) {
+    if (isRecord(value)) work(value);
+    return;
+  }
+  request.context.under(key, value, (_, context) => {
     if (!isRecord(value)) throw context.error('isObject', 'must be an object');
     work(value);
   });
 }
 
-function freshObject(holder: Holder, sent: Sent | undefined): Data {
-  if (!sent || sent.isPartialUpdate) return {};
-  const defaults = sent.upgradeOf(holder)?.({}, sent.context) as Data | undefined;
+function freshObject(holder: Holder, request: MovingRequest | undefined): Data {
+  if (!request || request.isPartialUpdate) return {};
+  const defaults = request.upgradeOf(holder)?.({}, request.context) as Data | undefined;
   return { ...defaults, ...(toPlain(holder.default) as Data | undefined) };
 }
 
-function refuseKey(data: Data, key: string, sent: Sent | undefined, model = sent?.model): void {
+function refuseKey(
+  data: Data,
+  key: string,
+  request: MovingRequest | undefined,
+  model = request?.model,
+): void {
   if (!Object.hasOwn(data, key)) return;
   delete data[key];
-  sent?.context.noteUnknown(key, model);
+  request?.context.noteUnknown(key, model);
 }
 
 function namesIn(holders: readonly Holder[]): string[] {

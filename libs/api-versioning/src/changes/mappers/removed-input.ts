@@ -15,23 +15,19 @@ export function upgradeRemovedFields(
   removed: readonly RemovedField[],
   clientNameOf: (name: string) => string,
 ): (data: Data, context: UpgradeContext) => Data {
-  const feeds = removed.flatMap(({ field, schema, up, models }) =>
-    up ? [{ field, up, models, read: oldValueReader(schema), takesNull: isNullable(schema) }] : [],
+  const taken = removed.flatMap(({ up, ...field }) =>
+    up ? { ...field, up, key: keptAs(field.field), read: oldValueReader(field.schema) } : [],
   );
-  const kept = feeds.map(({ field }) => keptAs(field));
   return (data, context) => {
-    if (!kept.some((key) => key in data)) return data;
-    let result = filterKeys(data, (key) => !kept.includes(key));
-    for (const { field, up, models, read, takesNull } of feeds) {
-      const sent = data[keptAs(field)];
-      if (sent === undefined || (sent === null && !takesNull)) continue;
-      const made = context.under(clientNameOf(field), sent, () =>
-        runUp(
-          context.path,
-          (value) => up(value, toPlain(result)),
-          sent === null ? sent : read(sent, context),
-        ),
-      );
+    if (!taken.some(({ key }) => key in data)) return data;
+    let result = filterKeys(data, (name) => !taken.some(({ key }) => key === name));
+    for (const { field, key, up, models, read, schema } of taken) {
+      const sent = data[key];
+      if (sent === undefined || (sent === null && !isNullable(schema))) continue;
+      const made = context.under(clientNameOf(field), sent, () => {
+        const old = sent === null ? sent : read(sent, context);
+        return runUp(context.path, (value) => up(value, toPlain(result)), old);
+      });
       if (made === undefined) continue;
       if (!isRecord(made))
         throw new Error(

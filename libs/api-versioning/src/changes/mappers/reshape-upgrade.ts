@@ -155,19 +155,17 @@ export class ReshapeUpgrade {
     const defaults = this.parts.history
       .stepsIn(model, madeIn(version))
       .flatMap((step) => (step.kind === 'fields' ? step.added : []))
-      .filter((it) => it.default !== undefined && !(method === 'PUT' && it.onPut === 'omit'));
-    const fill = (item: unknown): unknown =>
-      isRecord(item)
-        ? {
-            ...item,
-            ...Object.fromEntries(
-              defaults
-                .filter(({ field }) => item[field] === undefined)
-                .map((it) => [it.field, toPlain(it.default)]),
-            ),
-          }
-        : item;
+      .filter(
+        (value) => value.default !== undefined && !(method === 'PUT' && value.onPut === 'omit'),
+      );
     if (defaults.length === 0 || type?.kind === 'map') return value;
+    const fill = (item: unknown): unknown => {
+      if (!isRecord(item)) return item;
+      const filled = { ...item };
+      for (const change of defaults)
+        if (filled[change.field] === undefined) filled[change.field] = toPlain(change.default);
+      return filled;
+    };
     return Array.isArray(value) ? value.map(fill) : fill(value);
   }
 

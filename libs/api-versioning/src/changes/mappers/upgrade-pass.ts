@@ -11,7 +11,7 @@ import { keptAs } from './removed-input.js';
 /** Gives the upgrade of a field's type between two versions; `undefined` if there is nothing to do. */
 export type CompileUpgrade = (type: TypeNode, range: VersionRange) => Upgrade | undefined;
 
-/** The way of one field through a segment. */
+/** What is to happen to one field, as far as the steps have been added. */
 interface UpgradeFieldPlan {
   /** The key that it comes in under. A later field has none. */
   readonly source?: string;
@@ -69,19 +69,22 @@ export class UpgradePassBuilder {
       });
   }
 
-  add({ version, newer, renamed, added, removed, altered }: FieldStep): void {
-    for (const name of [...renamed.keys(), ...added.map(({ field }) => field)])
-      this.laterKeys.add(name).add(newer.get(name)?.property ?? name);
-    const fed = removed.flatMap(({ field, up }) => {
+  /** Takes the plans one version further up. */
+  add(step: FieldStep): void {
+    const { version, newer, added, altered } = step;
+    for (const name of [...step.renamed.keys(), ...added.map(({ field }) => field)]) {
+      this.laterKeys.add(name);
+      this.laterKeys.add(newer.get(name)?.property ?? name);
+    }
+    for (const { field, up } of step.removed) {
       const plan = this.plans.get(field);
       this.plans.delete(field);
       this.laterKeys.add(keptAs(field));
-      return plan && up ? [[keptAs(field), plan] as const] : [];
-    });
-    const newNames = new Map([...renamed].map(([to, from]) => [from, to]));
-    this.plans = new Map(
-      [...this.plans, ...fed].map(([name, plan]) => [newNames.get(name) ?? name, plan]),
-    );
+      if (plan && up) this.plans.set(keptAs(field), plan);
+    }
+    const newNames = new Map([...step.renamed].map(([to, from]) => [from, to]));
+    this.plans = new Map([...this.plans].map(([name, plan]) => [newNames.get(name) ?? name, plan]));
+
     for (const { field, up, default: given } of altered) {
       const plan = this.plans.get(field);
       if (!plan) continue;
@@ -120,18 +123,17 @@ export class UpgradePassBuilder {
 
     return (data, context) => {
       const result: Data = {};
-      let at = 0;
+      let index = 0;
       for (const key in data) {
         if (!Object.prototype.hasOwnProperty.call(data, key)) continue;
-        const rule = lastKeys[at] === key ? lastRules[at] : rules.lookUp(key, at);
-        at++;
+        const rule = lastKeys[index] === key ? lastRules[index] : rules.lookUp(key, index);
+        index++;
         const value = data[key];
         if (!rule) result[key] = value;
-        else if (rule.name !== undefined)
-          result[rule.name] = rule.upgrade
-            ? context.under(rule.clientName ?? key, value, rule.upgrade)
-            : value;
         else if (rule.isLater) context.noteUnknown(key, this.start.model);
+        else if (rule.name === undefined) continue;
+        else if (!rule.upgrade) result[rule.name] = value;
+        else result[rule.name] = context.under(rule.clientName ?? key, value, rule.upgrade);
       }
       for (const { source, name, clientName, upgrade } of defaults) {
         if (source !== undefined && Object.hasOwn(data, source)) continue;
@@ -155,8 +157,8 @@ export class UpgradePassBuilder {
     plan.hasDefault = true;
     plan.upgrades.push((sent, context) => {
       const isAbsent = sent === undefined || (sent === null && replacesNull);
-      if (!isAbsent || (isPartialUpdate && !context.isQuery) || !appliesTo(context.method))
-        return sent;
+      const staysAsStored = isPartialUpdate && !context.isQuery;
+      if (!isAbsent || staysAsStored || !appliesTo(context.method)) return sent;
       return asText && context.isText ? `${value as string}` : toPlain(value);
     });
   }
@@ -168,11 +170,12 @@ export class UpgradePassBuilder {
   }
 }
 
-// For an object that replaces a stored one. In a PATCH that is an item of a nested list.
+// The object replaces a stored one. In a PATCH, only the items of a nested list do.
 function getsDefault(
   { onPut }: ChangeOf<'fieldAdded'>,
   field: Field | undefined,
   method?: string,
 ): boolean {
-  return method === 'PUT' ? onPut !== 'omit' : method !== 'PATCH' || !field?.optional;
+  if (method === 'PUT') return onPut !== 'omit';
+  return method !== 'PATCH' || !field?.optional;
 }

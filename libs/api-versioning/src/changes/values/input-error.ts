@@ -2,7 +2,7 @@ import type { FieldError } from '../../support/field-error.js';
 import type { Model } from '../model/type-node.js';
 
 /** A place in a request, spelled as its client did. */
-export type Path = readonly (string | number)[];
+export type InputPath = readonly (string | number)[];
 
 /** What is wrong with an old request, as class-validator would tell it. */
 export class InputError extends Error {
@@ -11,14 +11,16 @@ export class InputError extends Error {
   }
 }
 
-/** Puts errors under their path. */
-export function nest(errors: FieldError[], path: Path): FieldError[] {
-  return path.reduceRight((children, name) => [{ property: String(name), children }], errors);
+/** Puts errors under their path: at `['a', 'b']`, they become the children of `b`, which is the child of `a`. */
+export function nest(errors: FieldError[], path: InputPath): FieldError[] {
+  let nested = errors;
+  for (const name of path.toReversed()) nested = [{ property: String(name), children: nested }];
+  return nested;
 }
 
 /** One error at a path. `describe` is given the field's name. */
 export function errorAt(
-  path: Path,
+  path: InputPath,
   rule: string,
   describe: (name: string) => string,
 ): FieldError[] {
@@ -157,11 +159,12 @@ export function withoutRules(error: FieldError, rules: readonly string[]): Field
   const broken = Object.entries(error.constraints ?? {});
   const left = broken.filter(([rule]) => !rules.includes(rule));
   if (left.length === broken.length) return error;
+  if (left.length > 0 || error.children?.length)
+    return copyError(error, { constraints: Object.fromEntries(left) });
+
   // A rule that was added for the value's sake may be all that says that there must be one.
-  const isMissing = (error.value ?? undefined) === undefined && !rules.includes('isDefined');
-  if (left.length === 0 && !error.children?.length) {
-    const isDefined = `${error.property} should not be null or undefined`;
-    return isMissing ? copyError(error, { constraints: { isDefined } }) : undefined;
-  }
-  return copyError(error, { constraints: Object.fromEntries(left) });
+  const isMissing = error.value === undefined || error.value === null;
+  if (!isMissing || rules.includes('isDefined')) return undefined;
+  const isDefined = `${error.property} should not be null or undefined`;
+  return copyError(error, { constraints: { isDefined } });
 }

@@ -9,22 +9,25 @@ export class KeyRules<Rule> {
 
   constructor(private readonly rules: ReadonlyMap<string, Rule>) {}
 
-  /** `at` is the key's place in its object. */
-  lookUp(key: string, at: number): Rule | undefined {
+  /** `index` is the key's place in its object. */
+  lookUp(key: string, index: number): Rule | undefined {
     const rule = this.rules.get(key);
-    if (at < this.rules.size) {
-      this.lastKeys[at] = key;
-      this.lastRules[at] = rule;
+    if (index < this.rules.size) {
+      this.lastKeys[index] = key;
+      this.lastRules[index] = rule;
     }
     return rule;
   }
 }
 
+type ValueMapper<Context> = (value: unknown, context: Context) => unknown;
+
 /** One function that runs several in turn; `undefined` for none. */
-export function chain<Context>([first, ...rest]: readonly ((
-  value: unknown,
-  context: Context,
-) => unknown)[]): ((value: unknown, context: Context) => unknown) | undefined {
+export function chain<Context>(
+  mappers: readonly ValueMapper<Context>[],
+): ValueMapper<Context> | undefined {
+  const [first, ...rest] = mappers;
   const next = rest.length > 0 ? chain(rest) : undefined;
-  return first && next ? (value, context) => next(first(value, context), context) : first;
+  if (!first || !next) return first;
+  return (value, context) => next(first(value, context), context);
 }

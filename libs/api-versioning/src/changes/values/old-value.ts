@@ -13,42 +13,12 @@ const TYPE_TESTS: Record<string, (value: unknown) => boolean> = {
   object: isRecord,
 };
 
-type Bound = [keyword: string, holds: (value: never, limit: never) => boolean, demand: string];
-
-const lengthOf = (text: string): number => [...text].length;
-
-// By the type of the values that they speak of.
-const BOUNDS: Record<string, Bound[]> = {
-  string: [
-    [
-      'minLength',
-      (it: string, limit: number) => lengthOf(it) >= limit,
-      'at least % characters long',
-    ],
-    [
-      'maxLength',
-      (it: string, limit: number) => it.length <= limit || lengthOf(it) <= limit,
-      'at most % characters long',
-    ],
-    ['pattern', (it: string, pattern: RegExp) => pattern.test(it), 'a text that matches %'],
-  ],
-  number: [
-    ['minimum', (it: number, limit: number) => it >= limit, 'at least %'],
-    ['maximum', (it: number, limit: number) => it <= limit, 'at most %'],
-  ],
-  array: [
-    [
-      'minItems',
-      (it: unknown[], limit: number) => it.length >= limit,
-      'a list of at least % items',
-    ],
-    ['maxItems', (it: unknown[], limit: number) => it.length <= limit, 'a list of at most % items'],
-  ],
-};
+/** Gives what a value has to be, if it is not that. */
+type Test = (value: unknown) => string | undefined;
 
 /** Gives a copy of a client's value as its old schema types it, or throws what it must be. */
-export function oldValueReader(schema: JsonSchema, checksBounds = false): Upgrade {
-  const violationOf = violationTest(schema, checksBounds);
+export function oldValueReader(schema: JsonSchema, { checksBounds = false } = {}): Upgrade {
+  const violationOf = testOf(schema, { checksBounds });
   return (sent, context) => {
     const copy = typeof sent === 'object' ? toPlain(sent) : sent;
     const value = context.isText ? fromText(copy, schema) : copy;
@@ -58,14 +28,11 @@ export function oldValueReader(schema: JsonSchema, checksBounds = false): Upgrad
   };
 }
 
-function violationTest(
-  schema: JsonSchema,
-  checksBounds: boolean,
-): (value: unknown) => string | undefined {
+function testOf(schema: JsonSchema, options: { checksBounds: boolean }): Test {
   const types = [schema.type ?? []].flat().filter((type) => type in TYPE_TESTS);
   const tests = types.flatMap((type) => TYPE_TESTS[type] ?? []);
-  const ofBounds = checksBounds ? boundsTest(schema) : undefined;
-  const ofItem = schema.items && violationTest(schema.items, checksBounds);
+  const ofBounds = options.checksBounds ? testOfBounds(schema) : undefined;
+  const ofItem = schema.items && testOf(schema.items, options);
   return (value) => {
     if (tests.length > 0 && !tests.some((test) => test(value)))
       return types.map((type) => `${/^[aio]/.test(type) ? 'an' : 'a'} ${type}`).join(' or ');
@@ -76,22 +43,39 @@ function violationTest(
   };
 }
 
-function boundsTest(schema: JsonSchema): (value: unknown) => string | undefined {
-  const { pattern } = schema;
-  const limits: JsonSchema = { ...schema, pattern: pattern && new RegExp(pattern as string) };
+function testOfBounds(schema: JsonSchema): Test {
+  const {
+    minLength = 0,
+    maxLength = Infinity,
+    minItems = 0,
+    maxItems = Infinity,
+    minimum = -Infinity,
+    maximum = Infinity,
+  } = schema as Record<string, number | undefined>;
+  const source = schema.pattern as string | undefined;
+  const pattern = source ? new RegExp(source) : undefined;
   return (value) => {
-    const broken = BOUNDS[Array.isArray(value) ? 'array' : typeof value]?.find(
-      ([keyword, holds]) =>
-        limits[keyword] !== undefined && !holds(value as never, limits[keyword] as never),
-    );
-    return broken?.[2].replace('%', () => String(schema[broken[0]]));
+    if (typeof value === 'string') {
+      const { length } = [...value];
+      if (length < minLength) return `at least ${minLength} characters long`;
+      if (length > maxLength) return `at most ${maxLength} characters long`;
+      if (pattern && !pattern.test(value)) return `a text that matches ${source}`;
+    } else if (typeof value === 'number') {
+      if (value < minimum) return `at least ${minimum}`;
+      if (value > maximum) return `at most ${maximum}`;
+    } else if (Array.isArray(value)) {
+      if (value.length < minItems) return `a list of at least ${minItems} items`;
+      if (value.length > maxItems) return `a list of at most ${maxItems} items`;
+    }
+    return undefined;
   };
 }
 
 /** Reads the text of a query or a form as the type that its schema gives. */
 export function fromText(value: unknown, schema: JsonSchema): unknown {
   const types = [schema.type].flat();
-  if (types.includes('array')) return [value].flat().map((it) => fromText(it, schema.items ?? {}));
+  if (types.includes('array'))
+    return [value].flat().map((item) => fromText(item, schema.items ?? {}));
   if (typeof value !== 'string' || types.includes('string') || value.trim() === '') return value;
   if (types.includes('boolean') && (value === 'true' || value === 'false')) return value === 'true';
   return types.includes('number') || types.includes('integer') ? Number(value) : value;

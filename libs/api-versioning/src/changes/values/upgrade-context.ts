@@ -1,6 +1,6 @@
 import { isRecord } from '../../support/is-record.js';
 import type { Model } from '../model/type-node.js';
-import { errorAt, InputError, type Path, type UnknownField } from './input-error.js';
+import { errorAt, InputError, type InputPath, type UnknownField } from './input-error.js';
 import { AsyncChangeError, isDeeperThan, MAX_DEPTH, settled } from './plain.js';
 
 /** What kind of input is upgraded. */
@@ -56,7 +56,7 @@ export class UpgradeContext {
 
 /** Runs the app's function on a client's value. What it cannot take is the client's fault. */
 export function runUp<Value, Result>(
-  path: Path,
+  path: InputPath,
   up: (value: Value) => Result,
   value: Value,
 ): Result {
@@ -79,7 +79,7 @@ function isHttpException(error: unknown): boolean {
 }
 
 /** Refuses an input that nests past the limit. */
-export function expectShallow(value: unknown, path: Path = []): void {
+export function expectShallow(value: unknown, path: InputPath = []): void {
   if (!isDeeperThan(value, MAX_DEPTH)) return;
   throw new InputError(
     errorAt(path, 'maxDepth', (name) => `${name} must not nest deeper than ${MAX_DEPTH} levels`),

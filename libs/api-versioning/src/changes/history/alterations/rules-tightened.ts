@@ -32,7 +32,7 @@ export const rulesTightened: ValueKind<ChangeOf<'rulesTightened'>> = {
     const rules = changes.flatMap((it) => it.rules);
     const schema = changes.find((it) => it.schema)?.schema;
     // A skipped `@IsEmail()` may be all that kept an object out.
-    const read = oldValueReader(schema ?? scalarSchemaOf(field), true);
+    const read = oldValueReader(schema ?? scalarSchemaOf(field), { checksBounds: true });
     return {
       older: { ...field, values: (schema?.enum as unknown[] | undefined) ?? field.values },
       olderSchema: (newer) =>
