@@ -45,10 +45,10 @@ export function interceptorsAround(handler: Handler, config: ApplicationConfig):
   return [
     ...config.getGlobalInterceptors(),
     ...config.getGlobalRequestInterceptors().map(({ metatype }) => Object(metatype) as object),
-    ...[handler.controller, ...functionsOf(handler)].flatMap((it) =>
-      enhancersOf(NEST_METADATA.interceptors, it),
+    ...[handler.controller, ...functionsOf(handler)].flatMap((enhancer) =>
+      enhancersOf(NEST_METADATA.interceptors, enhancer),
     ),
-  ].filter((it) => !isOurs(it));
+  ].filter((target) => !isOurs(target));
 }
 
 /**
@@ -69,8 +69,8 @@ export function interceptCaches(
   config: ApplicationConfig,
   interceptor: NestInterceptor,
 ): void {
-  const lists = [handler.controller, ...functionsOf(handler)].map((it) =>
-    enhancersOf(NEST_METADATA.interceptors, it),
+  const lists = [handler.controller, ...functionsOf(handler)].map((enhancer) =>
+    enhancersOf(NEST_METADATA.interceptors, enhancer),
   );
   for (const list of [config.getGlobalInterceptors() as object[], ...lists]) {
     const at = list.findLastIndex(isCache);
@@ -125,7 +125,7 @@ function enhancersOf(key: string, target: object): object[] {
 }
 
 function hasOurs(key: string, target: object): boolean {
-  return enhancersOf(key, target).some((it) => typeof it === 'object' && OURS in it);
+  return enhancersOf(key, target).some((member) => typeof member === 'object' && OURS in member);
 }
 
 function append(key: string, target: object, enhancer: object): void {

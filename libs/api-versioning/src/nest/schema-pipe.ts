@@ -26,7 +26,9 @@ export interface SchemaPipeState {
 /** The schema or the DTO that a pipe was made with, as `new ZodValidationPipe(schema)` is. */
 export function heldSchemaOf(pipe: unknown): { key: string; given: unknown } | undefined {
   const [key, given] =
-    Object.entries(isRecord(pipe) ? pipe : {}).find(([, it]) => standardSchemaOf(it)) ?? [];
+    Object.entries(isRecord(pipe) ? pipe : {}).find(([, candidate]) =>
+      standardSchemaOf(candidate),
+    ) ?? [];
   return key === undefined ? undefined : { key, given };
 }
 

@@ -24,7 +24,7 @@ export interface GlobalValidation {
 
 /** Reads them from the first such pipe. */
 export function globalValidationOf(pipes: readonly unknown[]): GlobalValidation {
-  const pipe = pipes.find((it) => isRecord(it) && it.validatorOptions) as
+  const pipe = pipes.find((undefined) => isRecord(undefined) && undefined.validatorOptions) as
     (ValidationPipe & { transformOptions?: { enableImplicitConversion?: boolean } }) | undefined;
   return {
     ...pipe?.validatorOptions,
@@ -72,10 +72,10 @@ function teach(pipe: ValidationPipe): PipeState {
   const errorsBehind = new WeakMap<object, FieldError[]>();
 
   pipe.exceptionFactory = (errors) => {
-    const remember = (exception: unknown): unknown => (
-      errorsBehind.set(Object(exception) as object, errors),
-      exception
-    );
+    const remember = (exception: unknown): unknown => {
+      errorsBehind.set(Object(exception) as object, errors);
+      return exception;
+    };
     try {
       const exception = createException(errors);
       return exception instanceof Promise ? exception.then(remember) : remember(exception);

@@ -39,12 +39,13 @@ export class EndpointPlan {
     this.upgradesBefore = Math.max(0, ...versions);
 
     const own = changes.filter(
-      (it): it is Declared<ChangeOf<'endpoint'>> => it.change.kind === 'endpoint',
+      (declared): declared is Declared<ChangeOf<'endpoint'>> => declared.change.kind === 'endpoint',
     );
     this.responseChanges = changes
       .filter(
-        (it): it is (typeof this.responseChanges)[number] =>
-          it.change.kind === 'responseWrapped' || ('response' in it.change && !!it.change.response),
+        (declared): declared is (typeof this.responseChanges)[number] =>
+          declared.change.kind === 'responseWrapped' ||
+          ('response' in declared.change && !!declared.change.response),
       )
       .reverse();
     this.errorChanges = own.filter(({ change }) => change.error);

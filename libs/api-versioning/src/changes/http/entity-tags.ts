@@ -41,11 +41,13 @@ export class EntityTags {
     if (sent === undefined || sent.trim() === '*' || !isRead(method)) return undefined;
     const own = sent
       .split(',')
-      .map((it) => it.trim())
-      .filter((it) => it.replace(/"$/, '').endsWith(markOf(version)));
+      .map((tag) => tag.trim())
+      .filter((tag) => tag.replace(/"$/, '').endsWith(markOf(version)));
     // An absent header would let `If-Modified-Since` decide.
     headers['if-none-match'] = own.length > 0 ? this.unmarked(own.join(', ')) : '""';
-    return () => void (headers['if-none-match'] = sent);
+    return () => {
+      headers['if-none-match'] = sent;
+    };
   }
 
   private unmarked(tags: string): string {

@@ -19,18 +19,17 @@ export class ErrorDowngrade {
     error: ErrorParts,
     services: Services | undefined,
   ): Eventually<ErrorParts> {
-    const pending = this.changes.filter(({ version }) => version > client);
-    return pending.reduce<Eventually<ErrorParts>>(
-      (earlier, { change }) =>
-        andThen(earlier, ({ status, body }) => {
-          const parts = { status, body: toPlain(body) };
-          const made =
-            change.kind === 'errors'
-              ? callWith(services, undefined, change.down, parts)
-              : change.error && callWith(services, change.inject, change.error, parts);
-          return andThen(made, (members) => ({ ...parts, ...members }));
-        }),
-      error,
-    );
+    let result: Eventually<ErrorParts> = error;
+    for (const { change, version } of this.changes) {
+      if (version <= client) break;
+      const down = change.kind === 'errors' ? change.down : change.error;
+      const inject = change.kind === 'errors' ? undefined : change.inject;
+      result = andThen(result, ({ status, body }) => {
+        const parts = { status, body: toPlain(body) };
+        const made = down && callWith(services, inject, down, parts);
+        return andThen(made, (members) => ({ ...parts, ...members }));
+      });
+    }
+    return result;
   }
 }

@@ -106,7 +106,8 @@ function namesByVersion(changes: readonly Declared<ChangeOf<'headerRenamed'>>[])
     const older = new Map(names);
     const seen = new Set<string>();
     for (const { change, place } of byVersion.get(version) ?? []) {
-      const [from, to] = [change.from.toLowerCase(), change.to.toLowerCase()];
+      const from = change.from.toLowerCase();
+      const to = change.to.toLowerCase();
       if (from === to || seen.has(`from ${from}`) || seen.has(`to ${to}`))
         throw new SetupError(
           place,
@@ -116,7 +117,8 @@ function namesByVersion(changes: readonly Declared<ChangeOf<'headerRenamed'>>[])
       const [newest = to] = [...names].find(([, name]) => name.toLowerCase() === to) ?? [];
       older.set(newest, change.from);
     }
-    result[version - 1] = names = older;
+    result[version - 1] = older;
+    names = older;
   }
   return result;
 }
@@ -124,6 +126,6 @@ function namesByVersion(changes: readonly Declared<ChangeOf<'headerRenamed'>>[])
 // A browser and a cache must be told of the name that is on the wire.
 function addOldNames(head: ResponseHead, header: string, names: OldNames): void {
   const list = names.size > 0 ? head.get(header.toLowerCase())?.toString() : undefined;
-  const old = list?.split(',').flatMap((it) => names.get(it.trim().toLowerCase()) ?? []);
+  const old = list?.split(',').flatMap((name) => names.get(name.trim().toLowerCase()) ?? []);
   if (old?.length) head.set(header, header.toLowerCase(), [list, ...old].join(', '));
 }

@@ -8,7 +8,7 @@ const NEWLINE = 0x0a;
 export function isJsonLines(body: unknown, contentType: unknown): body is StreamableFile {
   return (
     body instanceof StreamableFile &&
-    [body.getHeaders().type, contentType].some((it) => /ndjson|json-?l/i.test(String(it)))
+    [body.getHeaders().type, contentType].some((type) => /ndjson|json-?l/i.test(String(type)))
   );
 }
 

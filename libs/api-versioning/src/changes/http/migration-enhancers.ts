@@ -26,7 +26,7 @@ export function lastGuard(): CanActivate {
       const migration = migrationIn(context);
       if (!migration) return true;
       const done = andThen(migration.afterGuards(), () =>
-        migration.migrator.isIntercepted ? undefined : migration.beforePipes(),
+        migration.endpoint.isIntercepted ? undefined : migration.beforePipes(),
       );
       return andThen(done, () => true);
     },
@@ -38,7 +38,7 @@ export function handlerInterceptor(): NestInterceptor {
   return {
     intercept(context, next): Eventually<Observable<unknown>> {
       const migration = migrationIn(context);
-      if (!migration?.migrator.isIntercepted) return next.handle();
+      if (!migration?.endpoint.isIntercepted) return next.handle();
       return andThen(migration.beforePipes(), () =>
         next.handle().pipe(map((value) => migration.noteReturned(value))),
       );
@@ -66,7 +66,9 @@ export const EVENT_INTERCEPTOR: NestInterceptor = {
     return next.handle().pipe(
       map((message) => migration.event(message)),
       // The promise of an event that waits behind another may fail meanwhile.
-      tap((event) => void (event instanceof Promise && event.catch(() => undefined))),
+      tap((event) => {
+        if (event instanceof Promise) event.catch(() => undefined);
+      }),
       concatMap((event) => (event instanceof Promise ? event : [event])),
     );
   },

@@ -6,20 +6,26 @@ import {
   guardLast,
   interceptCaches,
   interceptInnermost,
+  interceptorsAround,
   interceptOutermost,
 } from '../../nest/enhancers.js';
 import { type HttpAdapter, interceptReplies } from '../../nest/http-adapter.js';
-import type { SerializerOptions } from '../../nest/serializers.js';
+import { type SerializerOptions, serializerOptionsOf } from '../../nest/serializers.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import { andThen, attempt } from '../../support/eventually.js';
 import type { Services } from '../mappers/services.js';
 import type { ModelChanges } from '../model-changes.js';
-import { NEWEST } from '../values/version-range.js';
-import { EndpointMigrator } from './endpoint-migrator.js';
+import { NEWEST, RangeCache, since } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import type { EntityTags } from './entity-tags.js';
 import { ErrorDowngrade } from './error-downgrade.js';
-import { logDowngradeFailure, Migration, migrationOf, type Reply } from './migration.js';
+import {
+  type EndpointMigration,
+  logDowngradeFailure,
+  Migration,
+  migrationOf,
+  type Reply,
+} from './migration.js';
 import {
   BEGINNING_GUARD,
   cacheInterceptor,
@@ -27,10 +33,14 @@ import {
   handlerInterceptor,
   lastGuard,
 } from './migration-enhancers.js';
+import { RequestUpgrade } from './request-upgrade.js';
+import { ResponseDowngrade } from './response-downgrade.js';
+import { ValidationPipes } from './validation-pipes.js';
+import { expectEnvelope } from './wrapped-response.js';
 
 /** Hooks migration into Nest's pipeline, only at the places that the app's changes need. */
 export class MigrationInstaller {
-  private readonly migrators = new Map<Endpoint | undefined, EndpointMigrator>();
+  private readonly byEndpoint = new Map<Endpoint | undefined, EndpointMigration>();
 
   constructor(
     private readonly models: ModelChanges,
@@ -43,22 +53,22 @@ export class MigrationInstaller {
 
   /** Call before the version guard is put first. */
   install(plans: Iterable<EndpointPlan>, adapter: HttpAdapter, config: ApplicationConfig): void {
-    const { models, migrators } = this;
+    const { byEndpoint } = this;
     for (const plan of plans) {
       const { types, upgradesBefore, downgradesBefore, errorChanges, injects } = plan;
       if (upgradesBefore + downgradesBefore + errorChanges.length === 0) continue;
-      const migrator = new EndpointMigrator(plan, models, config);
-      migrators.set(types.endpoint, migrator);
-      if (migrator.isIntercepted) {
+      const migration = this.prepare(plan, config);
+      byEndpoint.set(types.endpoint, migration);
+      if (migration.isIntercepted) {
         interceptInnermost(types.endpoint, handlerInterceptor());
         interceptCaches(types.endpoint, config, cacheInterceptor());
       }
-      if (injects || (upgradesBefore > 0 && !migrator.isIntercepted))
+      if (injects || (upgradesBefore > 0 && !migration.isIntercepted))
         guardLast(types.endpoint, lastGuard());
     }
-    if (migrators.size === 0) return;
+    if (byEndpoint.size === 0) return;
     guardFirst(config, BEGINNING_GUARD);
-    const hasEvents = [...migrators.values()].some(
+    const hasEvents = [...byEndpoint.values()].some(
       ({ plan, isIntercepted }) => plan.types.isEventStream && isIntercepted,
     );
     if (hasEvents) interceptOutermost(config, EVENT_INTERCEPTOR);
@@ -69,7 +79,9 @@ export class MigrationInstaller {
       const status = statusCode ?? response.statusCode;
       if (!migration || status >= 400) return send(response, body, statusCode);
       response.status(status);
-      const sent = andThen(migration.success(response, body, status), (it) => send(response, it));
+      const sent = andThen(migration.success(response, body, status), (older) =>
+        send(response, older),
+      );
       // Nest waits for this, but a filter that calls `reply` does not, and must not end the process.
       if (sent instanceof Promise) sent.catch(() => undefined);
       return sent;
@@ -79,37 +91,37 @@ export class MigrationInstaller {
   /** Applies the changes to errors, from before the body is parsed; `undefined` with none. */
   errorWatcher(): ((exchange: Exchange, response: unknown) => void) | undefined {
     const shared = this.models.changes.ofKind('errors');
-    const byEndpoint = new Map(
-      [...this.migrators]
+    const ownErrors = new Map(
+      [...this.byEndpoint]
         .filter(([, { plan }]) => plan.errorChanges.length > 0)
         .map(([endpoint, { plan }]) => [
           endpoint,
           new ErrorDowngrade([...shared, ...plan.errorChanges]),
         ]),
     );
-    if (shared.length + byEndpoint.size === 0) return undefined;
+    if (shared.length + ownErrors.size === 0) return undefined;
     const elsewhere = new ErrorDowngrade(shared);
     return (exchange, response) =>
       this.mapErrors(exchange, response as Reply, (body, status) => {
         const { endpoint, resolved } = (exchange.refusal ? undefined : exchange.expected()) ?? {};
         const services = migrationOf(exchange.raw)?.servicesAfterGuards;
-        const errors = byEndpoint.get(endpoint) ?? elsewhere;
+        const errors = ownErrors.get(endpoint) ?? elsewhere;
         const old = errors.inVersion(resolved?.version.index ?? NEWEST, { status, body }, services);
-        return andThen(
-          old,
-          (error) => ((response as Reply).status(error.status), error.body as unknown),
-        );
+        return andThen(old, (error) => {
+          (response as Reply).status(error.status);
+          return error.body as unknown;
+        });
       });
   }
 
   /** Starts the migration of a request that the version guard has let through. */
   begin(exchange: Exchange): void {
     const { endpoint, resolved } = exchange.selection ?? {};
-    const migrator = this.migrators.get(endpoint);
+    const prepared = this.byEndpoint.get(endpoint);
     exchange.migration = undefined;
     this.tags.unmarkPreconditions(exchange.raw.headers, exchange.method);
-    if (!migrator || !resolved) return;
-    const { plan } = migrator;
+    if (!prepared || !resolved) return;
+    const { plan } = prepared;
     const version = resolved.version.index;
     const before = Math.max(
       plan.upgradesBefore,
@@ -117,22 +129,46 @@ export class MigrationInstaller {
       plan.errorChanges.at(-1)?.version ?? 0,
     );
     if (version >= before && !this.followsAll) return;
-    const migration = (exchange.migration = new Migration(
-      exchange,
-      resolved.version,
-      migrator,
-      this.tags,
-      this.servicesFor(exchange.request, migrator.serializerOptions),
-    ));
-    if (
-      plan.downgradesBefore > 0 ||
-      [...plan.types.responses.keys()].some((status) => /^[45]/.test(status))
-    ) {
+    const services = this.servicesFor(exchange.request, prepared.serializerOptions);
+    const migration = new Migration(exchange, resolved.version, prepared, this.tags, services);
+    exchange.migration = migration;
+    const declaresErrors = (): boolean =>
+      [...plan.types.responses.keys()].some((status) => /^[45]/.test(status));
+    if (plan.downgradesBefore > 0 || declaresErrors())
       this.mapErrors(exchange, exchange.response as Reply, (body, status) =>
         migration.error(body, status),
       );
-    }
     migration.beforeGuards();
+  }
+
+  private prepare(plan: EndpointPlan, config: ApplicationConfig): EndpointMigration {
+    const { models } = this;
+    const { types, upgradesBefore, downgradesBefore, holdsModels } = plan;
+    const { endpoint } = types;
+    const hasInterceptors = interceptorsAround(endpoint, config).length > 0;
+    if (!hasInterceptors) expectEnvelope(plan, models.history);
+    const isStream =
+      types.isEventStream || endpoint.callback.constructor.name === 'AsyncGeneratorFunction';
+    const hasWork = upgradesBefore > 0 || (downgradesBefore > 0 && holdsModels);
+
+    const pipes = upgradesBefore > 0 ? new ValidationPipes(types, config) : undefined;
+    const upgrades = new RangeCache<EndpointPlan, RequestUpgrade>();
+    return {
+      plan,
+      pipes,
+      upgradeOf(version, method) {
+        if (!pipes || version >= upgradesBefore) return undefined;
+        return upgrades.of(
+          plan,
+          since(version),
+          method,
+          () => new RequestUpgrade(plan, models, pipes, version, method),
+        );
+      },
+      responses: new ResponseDowngrade(plan, models),
+      serializerOptions: serializerOptionsOf(endpoint, config),
+      isIntercepted: hasWork && (isStream || hasInterceptors),
+    };
   }
 
   // An exception filter is sending this, so there is none left to catch a throw.

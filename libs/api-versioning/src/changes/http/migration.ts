@@ -2,6 +2,7 @@ import { InternalServerErrorException, StreamableFile } from '@nestjs/common';
 import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import { type Exchange, exchangeOf } from '../../http/exchange.js';
 import { createLogger } from '../../nest/logger.js';
+import type { SerializerOptions } from '../../nest/serializers.js';
 import { andThen, attempt, type Eventually } from '../../support/eventually.js';
 import { isRecord } from '../../support/is-record.js';
 import type { ResponseParts } from '../declaration/change-data.js';
@@ -10,7 +11,7 @@ import type { Returned } from '../mappers/value-follower.js';
 import { innermost, modelsAt } from '../model/type-node.js';
 import { InputError } from '../values/input-error.js';
 import { copyOf, type Data, isContainer, parsedJson } from '../values/plain.js';
-import type { EndpointMigrator } from './endpoint-migrator.js';
+import type { EndpointPlan } from './endpoint-plan.js';
 import type { EntityTags } from './entity-tags.js';
 import {
   isAsyncGenerator,
@@ -19,6 +20,9 @@ import {
   mapJsonLines,
   watchYields,
 } from './json-lines.js';
+import type { RequestUpgrade } from './request-upgrade.js';
+import type { ResponseDowngrade } from './response-downgrade.js';
+import type { ValidationPipes } from './validation-pipes.js';
 
 /** What Express's response and Fastify's reply have in common. */
 export interface Reply {
@@ -30,7 +34,24 @@ export interface Reply {
   removeHeader(name: string): unknown;
 }
 
-// More than a stream reads ahead.
+/** What migrates the requests of one endpoint. The installer puts it together at start-up. */
+export interface EndpointMigration {
+  readonly plan: EndpointPlan;
+  /** It is missing if no request has to be upgraded. */
+  readonly pipes?: ValidationPipes;
+  /** What rewrites a version's requests into the newest shape, if they need that. */
+  readonly upgradeOf: (version: number, method: string) => RequestUpgrade | undefined;
+  readonly responses: ResponseDowngrade;
+  /** It is set if the route has a `ClassSerializerInterceptor`. */
+  readonly serializerOptions?: SerializerOptions;
+  /**
+   * Whether an interceptor of ours has to stand next to the handler. That costs every version, so a
+   * route that has no other does with a guard, and takes the body for the handler's own value.
+   */
+  readonly isIntercepted: boolean;
+}
+
+// This is more than a stream reads ahead.
 const MAX_YIELDS_KEPT = 64;
 
 /** The migration of one old client's request and response. */
@@ -49,7 +70,7 @@ export class Migration {
   constructor(
     private readonly exchange: Exchange,
     private readonly client: DeclaredVersion,
-    readonly migrator: EndpointMigrator,
+    readonly endpoint: EndpointMigration,
     private readonly tags: EntityTags,
     private readonly services: Services,
   ) {
@@ -72,7 +93,7 @@ export class Migration {
   /** Upgrades again, with the functions that had to wait. */
   afterGuards(): Eventually<void> {
     this.hasPassedGuards = true;
-    if (this.isMultipart || !this.migrator.upgradeOf(this.version, this.exchange.method)?.injects)
+    if (this.isMultipart || !this.endpoint.upgradeOf(this.version, this.exchange.method)?.injects)
       return;
     this.restoreRequest?.();
     return this.upgrade(this.services);
@@ -85,9 +106,9 @@ export class Migration {
       if (!this.failure) return undefined;
       const { error } = this.failure;
       const exception =
-        error instanceof InputError ? this.migrator.pipes?.exceptionFor(error.errors) : error;
-      return Promise.resolve(exception).then((it) => {
-        throw it;
+        error instanceof InputError ? this.endpoint.pipes?.exceptionFor(error.errors) : error;
+      return Promise.resolve(exception).then((thrown) => {
+        throw thrown;
       });
     });
   }
@@ -98,7 +119,8 @@ export class Migration {
     if (!isAsyncGenerator(value)) return value;
     this.isGenerated = true;
     return watchYields(value, (item) => {
-      if (isContainer(item) && this.yields.push(item) > MAX_YIELDS_KEPT) this.yields.shift();
+      if (isContainer(item)) this.yields.push(item);
+      if (this.yields.length > MAX_YIELDS_KEPT) this.yields.shift();
     });
   }
 
@@ -109,22 +131,22 @@ export class Migration {
 
   /** The body of a successful response. Its status and headers are set on the reply. */
   success(reply: Reply, body: unknown, status: number): Eventually<unknown> {
-    if (this.version >= this.migrator.plan.downgradesBefore) return body;
+    if (this.version >= this.endpoint.plan.downgradesBefore) return body;
     const result = isJsonLines(body, reply.getHeader('content-type'))
       ? this.lines(reply, body, status)
       : this.json(reply, body, status);
     this.restoreValidators?.();
-    return andThen(result, (it) => {
+    return andThen(result, (older) => {
       const tag = reply.getHeader('etag');
       if (typeof tag === 'string' && this.differs)
         reply.header('ETag', this.tags.marked(tag, this.client));
-      return it;
+      return older;
     });
   }
 
   /** What a successful response in the newest shape is in a version. Nothing is sent or changed. */
   inVersion(version: number, response: ResponseParts): Eventually<ResponseParts> {
-    const { plan, responses, isIntercepted } = this.migrator;
+    const { plan, responses, isIntercepted } = this.endpoint;
     const body: unknown = response.body;
     const returned = isIntercepted ? this.returned : { value: body };
     const type = responses.typeOf(response.status, returned ? returned.value : body);
@@ -133,19 +155,19 @@ export class Migration {
     if (!isJsonBody(body) && !(hasOwnChanges && isAlwaysEmpty)) return response;
     if (hasOwnChanges) return responses.whole(type, response, returned, version, this.services);
     const old = responses.body(type, body, returned, version, this.services);
-    return andThen(old, (it) => ({ ...response, body: it }));
+    return andThen(old, (older) => ({ ...response, body: older }));
   }
 
   /** The body of an error. */
   error(body: object, status: number): Eventually<unknown> {
-    const { responses } = this.migrator;
+    const { responses } = this.endpoint;
     const type = responses.typeOf(status, body);
     return responses.body(type, body, undefined, this.version, this.servicesAfterGuards);
   }
 
   /** One server-sent event. */
   event(message: unknown): Eventually<unknown> {
-    const { plan, responses } = this.migrator;
+    const { plan, responses } = this.endpoint;
     if (!isRecord(message) || this.version >= plan.downgradesBefore) return message;
     const { type, id, retry, comment, data: given } = message;
     const isText = typeof given === 'string';
@@ -166,7 +188,7 @@ export class Migration {
   }
 
   private lines(reply: Reply, file: StreamableFile, status: number): StreamableFile {
-    const { responses } = this.migrator;
+    const { responses } = this.endpoint;
     const holdsChanged = responses.declaresChangedModel(this.version);
     // Only a generator's values tell of a model that is not declared, by their classes.
     if (!holdsChanged && !(this.isGenerated && this.differs)) return file;
@@ -186,7 +208,7 @@ export class Migration {
   }
 
   private json(reply: Reply, body: unknown, status: number): Eventually<unknown> {
-    const hasOwnChanges = this.migrator.plan.changesResponseIn(this.version);
+    const hasOwnChanges = this.endpoint.plan.changesResponseIn(this.version);
     const headers = hasOwnChanges ? { ...reply.getHeaders() } : {};
     return this.guarded(() =>
       andThen(
@@ -202,7 +224,7 @@ export class Migration {
   }
 
   private get differs(): boolean {
-    const { plan, responses } = this.migrator;
+    const { plan, responses } = this.endpoint;
     return this.version < plan.downgradesBefore && responses.differsIn(this.version);
   }
 
@@ -211,17 +233,19 @@ export class Migration {
   }
 
   private upgrade(services?: Services): Eventually<void> {
-    const { exchange, migrator, version } = this;
+    const { exchange, endpoint, version } = this;
     this.failure = undefined;
     return attempt(
       () =>
         andThen(
-          migrator.upgradeOf(version, exchange.method)?.run(exchange, services),
+          endpoint.upgradeOf(version, exchange.method)?.run(exchange, services),
           (restore) => {
             this.restoreRequest = restore;
           },
         ),
-      (error) => void (this.failure = { error }),
+      (error) => {
+        this.failure = { error };
+      },
     );
   }
 
@@ -255,9 +279,8 @@ export function isJsonBody(body: unknown): body is object {
   if (typeof body !== 'object' || body === null) return false;
   const isStream = Symbol.asyncIterator in body || typeof Reflect.get(body, 'pipe') === 'function';
   const isFile = body instanceof StreamableFile || ArrayBuffer.isView(body);
-  return (
-    !isStream && !isFile && !/Response|Blob|ArrayBuffer/.test(Object.prototype.toString.call(body))
-  );
+  const isWebBody = /Response|Blob|ArrayBuffer/.test(Object.prototype.toString.call(body));
+  return !isStream && !isFile && !isWebBody;
 }
 
 function replaceHeaders(

@@ -15,14 +15,16 @@ export function oldParameter(
 ): [name: string, text: string] {
   const { history } = models;
   const { query } = plan.types;
-  const renamed = (it: string): string => new QueryNames(plan, models, client).beforeRenames(it);
+  const renamed = (newest: string): string =>
+    new QueryNames(plan, models, client).beforeRenames(newest);
   const field = query.kind === 'model' ? history.fieldsAt(query, NEWEST).get(name) : undefined;
   if (query.kind !== 'model' || !field) return [renamed(name), text];
   const fieldHistory = history.ofField(query, [name], since(client));
   if (fieldHistory.isGone || fieldHistory.path.length > 1) return [name, text];
 
   const { type, scalar, values } = field;
-  const value = values?.find((it) => String(it) === text) ?? fromText(text, { type: scalar });
+  const value =
+    values?.find((listed) => String(listed) === text) ?? fromText(text, { type: scalar });
   const old =
     type.kind === 'fieldNames'
       ? (new FieldNameTranslator(history, type.of, since(client)).down(text) ?? '')

@@ -11,6 +11,9 @@ import { extraModelsOf } from '../readers/model-registry.js';
 import { EndpointPlan } from './endpoint-plan.js';
 import { EndpointTypes } from './endpoint-types.js';
 
+// Through any other source, a handler can read what it does not name.
+const NAMED_SOURCES = ['body', 'query', 'header', 'path', 'response', 'next'];
+
 /** Whether a change names an endpoint's handler. */
 export function namesHandlerOf(
   { controller, handler }: HandlerChange,
@@ -33,16 +36,16 @@ export function planEndpoints(
   );
   const versioned = endpoints.filter(({ claim }) => claimsVersions(claim));
   // Reading types makes their classes known. A `$ref` or a mapped class may name any of them.
-  for (const endpoint of versioned) void new EndpointTypes(endpoint, registry);
-  for (const type of registry.known) void registry.modelOf(type).fields;
+  for (const endpoint of versioned) new EndpointTypes(endpoint, registry);
+  for (const type of registry.known) Reflect.get(registry.modelOf(type), 'fields');
   const typed = versioned.map((endpoint) => new EndpointTypes(endpoint, registry));
   models.check();
 
   const changes = models.changes.ofHandlers;
   for (const { change, place } of changes) {
     if (typed.some(({ endpoint }) => namesHandlerOf(change, endpoint))) continue;
-    // A testing module lacks most controllers. In a whole app, the account warns of this.
-    const isAbsent = !endpoints.some((it) => namesHandlerOf(change, it));
+    // A testing module lacks most controllers. In a whole app, the diagnostics warn of this.
+    const isAbsent = !endpoints.some((other) => namesHandlerOf(change, other));
     const method: unknown = Reflect.get(change.controller.prototype as object, change.handler);
     if (
       isAbsent &&
@@ -71,17 +74,14 @@ function checkParameters(
 ): void {
   for (const { change, place, version } of changes) {
     if (change.kind !== 'parameterRenamed') continue;
-    const later = changes.filter((it) => it.version > version).map((it) => it.change);
+    const later = changes.filter((other) => other.version > version).map((other) => other.change);
     const parameters = types.parameters.filter(({ source }) => source === change.in);
     const { query } = types;
+    const takesAll = parameters.some(({ key }) => !key);
     const canReadAny =
-      later.some((it) => it.kind === 'endpoint') ||
-      types.parameters.some(
-        ({ source }) => !['body', 'query', 'header', 'path', 'response', 'next'].includes(source),
-      ) ||
-      parameters.some(
-        ({ key }) => !key && (change.in === 'header' || innermost(query) === UNKNOWN),
-      );
+      later.some(({ kind }) => kind === 'endpoint') ||
+      types.parameters.some(({ source }) => !NAMED_SOURCES.includes(source)) ||
+      (takesAll && (change.in === 'header' || innermost(query) === UNKNOWN));
     // A guard may be the only one to read a header.
     if (canReadAny || (change.in === 'header' && parameters.length === 0)) continue;
     const names = [
@@ -90,7 +90,9 @@ function checkParameters(
       ...(change.in === 'query' && query.kind === 'model'
         ? history.fieldsAt(query, version).keys()
         : []),
-      ...later.map((it) => (it.kind === 'parameterRenamed' ? it.from : undefined)),
+      ...later.map((declared) =>
+        declared.kind === 'parameterRenamed' ? declared.from : undefined,
+      ),
     ];
     const fold = (name: unknown): unknown =>
       change.in === 'header' ? String(name).toLowerCase() : name;

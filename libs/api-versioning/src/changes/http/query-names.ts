@@ -33,17 +33,13 @@ export class QueryNames {
           change.kind === 'parameterRenamed' && change.in === 'query' ? [change] : [],
         ),
       );
-    const parameters = this.renames.flatMap((renames, at) =>
-      renames
-        .map(({ to }) => to)
-        .filter(
-          (name) =>
-            !this.renames
-              .slice(0, at)
-              .flat()
-              .some(({ from }) => from === name),
-        ),
-    );
+    // A name that a later version has renamed again is not the newest.
+    const parameters: string[] = [];
+    const renamedAgain = new Set<string>();
+    for (const renames of this.renames) {
+      for (const { to } of renames) if (!renamedAgain.has(to)) parameters.push(to);
+      for (const { from } of renames) renamedAgain.add(from);
+    }
     const fields = query.kind === 'model' ? ownRenamedFields(query, models, client) : [];
     const oldFields = query.kind === 'model' ? [...history.fieldsAt(query, client).keys()] : [];
     const used = new Set([...parameters, ...oldFields].map((name) => this.beforeRenames(name)));
@@ -52,10 +48,10 @@ export class QueryNames {
 
   /** What the version calls a parameter, as far as `Change.parameterRenamed` goes. */
   beforeRenames(name: string): string {
-    return this.renames.reduce(
-      (it, renames) => renames.find(({ to }) => to === it)?.from ?? it,
-      name,
-    );
+    let older = name;
+    for (const renames of this.renames)
+      older = renames.find(({ to }) => to === older)?.from ?? older;
+    return older;
   }
 
   /** Parts a query into what has to be upgraded, and what is in the newest shape already. */
@@ -69,7 +65,7 @@ export class QueryNames {
   }
 }
 
-// Not those of a filter that is picked from a resource: its later fields are unknown here, as in a body.
+// A filter that is picked from a resource has none: its later fields are unknown here, as in a body.
 function ownRenamedFields(
   query: Model,
   { history, baseFinder, registry, changed }: ModelChanges,

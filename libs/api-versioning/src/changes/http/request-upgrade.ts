@@ -52,14 +52,14 @@ export class RequestUpgrade {
     this.injects = changes.some(({ change }) => change.kind === 'endpoint' && change.inject);
     // The models go through all versions in one pass, up to each that changes the handler itself.
     let older = client;
-    for (const [version, own] of groupBy(changes, (it) => it.version)) {
+    for (const [version, own] of groupBy(changes, (declared) => declared.version)) {
       const hasOldStructure = changes.some(
-        (it) => it.version >= version && it.change.kind === 'endpoint',
+        (other) => other.version >= version && other.change.kind === 'endpoint',
       );
       this.stages.push(
         this.modelStage({ older, newer: version }, { hasOldStructure }),
         ...handlerStages(
-          own.map((it) => it.change),
+          own.map((declared) => declared.change),
           objectModelOf(types.query),
         ),
       );
@@ -69,17 +69,9 @@ export class RequestUpgrade {
 
     this.queryNames = new QueryNames(plan, models, client);
     this.touchesQuery = changes.length > 0 || models.graph.isChanged(types.query, since(client));
-    this.mayExempt = models.graph.modelsIn([types.body, types.query]).some((model) => {
-      const mayStay = method === 'PATCH' || method === 'PUT' || model.classes.some(isPartialClass);
-      return models.history
-        .stepsIn(model, since(client))
-        .some(
-          (step) =>
-            step.kind === 'fields' &&
-            (step.altered.some((it) => it.skippedRules ?? (mayStay && it.default)) ||
-              (mayStay && step.added.length > 0)),
-        );
-    });
+    this.mayExempt = models.graph
+      .modelsIn([types.body, types.query])
+      .some((model) => this.hasExemptions(model));
     const schemasFor = (own?: string): OldSchemas =>
       new OldSchemas(models, client, own, this.mayExempt);
     this.schemas = { body: schemasFor(method), query: schemasFor() };
@@ -104,7 +96,8 @@ export class RequestUpgrade {
     const { old, newest } = this.queryNames.split(sent.query);
     expectShallow(sent.body);
     let parts: Eventually<RequestParts> = { ...sent, query: old };
-    for (const stage of this.stages) parts = andThen(parts, (it) => stage(it, runs, services));
+    for (const stage of this.stages)
+      parts = andThen(parts, (earlier) => stage(earlier, runs, services));
 
     return andThen(parts, (made) => {
       const upgraded = { ...made, query: { ...made.query, ...newest } };
@@ -113,8 +106,24 @@ export class RequestUpgrade {
       this.write(request, upgraded);
       for (const input of this.pipes.isEmpty ? [] : this.plan.types.inputs)
         this.announce(input, upgraded[input.source], runs[input.source]);
-      return () => (restoreHeaders?.(), this.write(request, sent));
+      return () => {
+        restoreHeaders?.();
+        this.write(request, sent);
+      };
     });
+  }
+
+  private hasExemptions(model: Model): boolean {
+    const { method, client } = this;
+    // In an update, a field may be absent so that its stored value stays.
+    const isUpdate = method === 'PATCH' || method === 'PUT' || model.classes.some(isPartialClass);
+    for (const step of this.models.history.stepsIn(model, since(client))) {
+      if (step.kind !== 'fields') continue;
+      if (step.altered.some(({ skippedRules }) => skippedRules)) return true;
+      const hasDefault = step.altered.some((alteration) => alteration.default);
+      if (isUpdate && (hasDefault || step.added.length > 0)) return true;
+    }
+    return false;
   }
 
   private write(request: RequestParts, { body, query, params }: RequestParts): void {
@@ -189,10 +198,10 @@ function handlerStages(
   changes: readonly HandlerChange[],
   ofQuery: Model | undefined,
 ): RequestStage[] {
-  const renames = changes.filter((it) => it.kind === 'parameterRenamed');
-  const inQuery = renames.filter((it) => it.in === 'query');
+  const renames = changes.filter((change) => change.kind === 'parameterRenamed');
+  const inQuery = renames.filter((rename) => rename.in === 'query');
   const inHeaders = renames
-    .filter((it) => it.in === 'header')
+    .filter((rename) => rename.in === 'header')
     .map(({ from, to }) => ({ from: from.toLowerCase(), to: to.toLowerCase() }));
   const rename: RequestStage = ({ body, query, headers, params }, runs) => ({
     params,
@@ -214,7 +223,7 @@ function handlerStages(
         const made = inject
           ? callWith(services, inject, request, copy)
           : runUp(['request'], request, copy);
-        return andThen(made, (it) => ({ ...copy, ...it }));
+        return andThen(made, (members) => ({ ...copy, ...members }));
       },
     ];
   });

@@ -86,35 +86,24 @@ export class ResponseDowngrade {
     services: Services,
   ): Eventually<ResponseParts> {
     const changes = this.plan.responseChanges.filter(({ version }) => version > clientVersion);
-    const context = new DowngradeContext(true);
+    const context = new DowngradeContext({ notesAll: true });
     const options = { ...since(changes[0]?.version ?? clientVersion), copies: true };
-    const start = andThen(
-      this.firstPass(type, response.body, returned, context, options, services),
-      (body) => ({ ...response, body }),
-    );
-    return changes.reduce<Eventually<ResponseParts>>(
-      (earlier, { version, change }, index) =>
-        andThen(earlier, (parts) => {
-          const made =
-            change.kind === 'responseWrapped'
-              ? { body: unwrapped(parts.body, change.key, type, context) }
-              : change.response && callWith(services, change.inject, change.response, parts);
-          return andThen(made, (members) => {
-            const changed = { ...parts, ...members };
-            const older = changes[index + 1]?.version ?? clientVersion;
-            const body = this.laterPass(
-              type,
-              changed.body,
-              context,
-              { newer: version, older },
-              clientVersion,
-              services,
-            );
-            return andThen(body, (it) => ({ ...changed, body: it }));
-          });
-        }),
-      start,
-    );
+    const first = this.firstPass(type, response.body, returned, context, options, services);
+    let result: Eventually<ResponseParts> = andThen(first, (body) => ({ ...response, body }));
+    for (const [index, { version, change }] of changes.entries()) {
+      const range = { newer: version, older: changes[index + 1]?.version ?? clientVersion };
+      result = andThen(result, (parts) => {
+        if (change.kind === 'responseWrapped')
+          return { ...parts, body: unwrapped(parts.body, change.key, type, context) };
+        const made = change.response && callWith(services, change.inject, change.response, parts);
+        return andThen(made, (members) => ({ ...parts, ...members }));
+      });
+      result = andThen(result, (parts) => {
+        const older = this.laterPass(type, parts.body, context, range, clientVersion, services);
+        return andThen(older, (body) => ({ ...parts, body }));
+      });
+    }
+    return result;
   }
 
   private firstPass(
@@ -131,8 +120,8 @@ export class ResponseDowngrade {
     follower.noteClasses(data, body, context);
     if (!follower.mark(type, data, returned?.value === body ? { value: data } : returned, context))
       this.warnOfRivals();
-    return andThen(loader.downgrade(type, data, context, options, services), (it) =>
-      it === data ? body : it,
+    return andThen(loader.downgrade(type, data, context, options, services), (older) =>
+      older === data ? body : older,
     );
   }
 

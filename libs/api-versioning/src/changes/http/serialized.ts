@@ -37,18 +37,19 @@ function parsed(value: unknown, type: TypeNode, matcher: Matcher): unknown {
   const inner = (item: unknown, itemType: TypeNode | undefined): unknown =>
     itemType && modelsAt(itemType).length > 0 ? parsed(item, itemType, matcher) : item;
   if (type.kind === 'union') return inner(value, matcher.optionOf(type, data, NEWEST));
-  if (Array.isArray(data)) return data.map((it) => inner(it, 'item' in type ? type.item : type));
-  if (type.kind === 'map') return mapValues(data, (it) => inner(it, type.item));
+  if (Array.isArray(data))
+    return data.map((element) => inner(element, 'item' in type ? type.item : type));
+  if (type.kind === 'map') return mapValues(data, (element) => inner(element, type.item));
   if ('item' in type) return inner(value, type.item);
   if (type.kind !== 'model') return value;
-  const [only, other] = type.classes.flatMap((it) => schemaFactsOf(it)?.schema ?? []);
+  const [only, other] = type.classes.flatMap((standIn) => schemaFactsOf(standIn)?.schema ?? []);
   const result = other
     ? undefined
     : (only?.['~standard'].validate(value) as StandardResult | undefined);
   if (result instanceof Promise) result.catch(() => undefined);
   else if (result && !result.issues) return result.value;
   const declared = filterKeys(data, (key) => type.fields.has(key));
-  return mapValues(declared, (it, key) => inner(it, type.fields.get(key)?.type));
+  return mapValues(declared, (element, key) => inner(element, type.fields.get(key)?.type));
 }
 
 function byDecorators(value: unknown, tools: ClassTools, serializers: Serializers): unknown {
@@ -58,7 +59,7 @@ function byDecorators(value: unknown, tools: ClassTools, serializers: Serializer
     return transformer.instanceToPlain(value, serializers.globalOptions);
 
   const isDecorated = (type: Class): boolean =>
-    ancestry(type).some((it) => storage.exposed.has(it) || storage.transforms.has(it));
+    ancestry(type).some((level) => storage.exposed.has(level) || storage.transforms.has(level));
   const visit = (item: unknown): unknown => {
     if (!isContainer(item)) return item;
     if (Array.isArray(item)) return item.map(visit);
@@ -80,15 +81,15 @@ function byOptions(
 ): unknown {
   const visit = (item: unknown, type?: Class): unknown => {
     if (!isContainer(item) || !transformer) return item;
-    if (Array.isArray(item)) return item.map((it) => visit(it, type));
+    if (Array.isArray(item)) return item.map((element) => visit(element, type));
     if (classOf(item)) return isDate(item) ? item : transformer.instanceToPlain(item, options);
     if (type)
       return transformer.instanceToPlain(transformer.plainToInstance(type, item, options), options);
     const shown = filterKeys(
       item,
-      (key) => !options.excludePrefixes?.some((it) => key.startsWith(it)),
+      (key) => !options.excludePrefixes?.some((prefix) => key.startsWith(prefix)),
     );
-    return mapValues(shown, (it) => visit(it));
+    return mapValues(shown, (element) => visit(element));
   };
   return visit(value, options.type ? declared : undefined);
 }

@@ -18,7 +18,9 @@ export function unwrapped(
 ): unknown {
   if (!isRecord(body)) return body;
   const parts = partsOf(body).map(({ value }) => value);
-  const declared = parts.find((it) => context.models.get(it) === type && Object.hasOwn(it, key));
+  const declared = parts.find(
+    (part) => context.models.get(part) === type && Object.hasOwn(part, key),
+  );
   const envelope = declared ?? body;
   if (!Object.hasOwn(envelope, key) && context.models.get(body) !== type)
     throw new Error(

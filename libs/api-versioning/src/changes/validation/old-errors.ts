@@ -45,7 +45,10 @@ export class OldErrors {
   withoutExempted(errors: readonly FieldError[]): FieldError[] {
     const held: PlacedError[] = [];
     this.visit(errors, (leaf, { fieldHistory, isPartialUpdate }) => {
-      if (!fieldHistory) return void held.push(leaf);
+      if (!fieldHistory) {
+        held.push(leaf);
+        return;
+      }
       const { mayBeAbsent, skippedRules } = exemptionsIn(fieldHistory, {
         isPartialUpdate,
         method: this.method,
@@ -80,7 +83,9 @@ export class OldErrors {
     const olderValues = (all: readonly unknown[]): readonly unknown[] =>
       (String(all) === String(values)
         ? fieldHistory?.alterations.at(-1)?.older.values
-        : undefined) ?? [...new Set(all.map(olderValue).filter((it) => textOf(it) !== undefined))];
+        : undefined) ?? [
+        ...new Set(all.map(olderValue).filter((value) => textOf(value) !== undefined)),
+      ];
     return { olderValue, olderValues };
   }
 
@@ -99,7 +104,7 @@ export class OldErrors {
     if (!field) return error;
     const { olderValue, olderValues } = this.oldValuesAt(place);
     const valueOf = (text: string): unknown =>
-      field.values?.find((it) => String(it) === text) ??
+      field.values?.find((value) => String(value) === text) ??
       (field.scalar === 'number' ? Number(text) : text);
     const reword = (message: unknown, rule: string): string =>
       rule === 'min' || rule === 'max'

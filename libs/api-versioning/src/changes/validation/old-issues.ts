@@ -44,7 +44,9 @@ export function oldIssue(
       ["'", ' | '],
     ] as const) {
       const listed = (all: readonly unknown[]): string =>
-        all.map((it) => (typeof it === 'string' ? quote + it + quote : String(it))).join(separator);
+        all
+          .map((inner) => (typeof inner === 'string' ? quote + inner + quote : String(inner)))
+          .join(separator);
       message = message.replace(listed(values), () => listed(old));
     }
   }
@@ -60,7 +62,7 @@ export function oldIssue(
   }
   if (Array.isArray(issue.errors))
     members.errors = issue.errors.map((option: readonly Issue[]) =>
-      option.map((it) => oldIssue(it, errors, firstName, place)),
+      option.map((name) => oldIssue(name, errors, firstName, place)),
     );
 
   // Valibot's steps are objects, and ArkType's issues are instances that work out their own members.
@@ -74,7 +76,7 @@ export function oldIssue(
 /** What the upgrade has found, as zod would tell it. */
 export function issuesOf(errors: readonly FieldError[]): StandardIssue[] {
   return leavesOf(errors).flatMap(({ path: names, error }) => {
-    const path = names.map((it) => (/^\d+$/.test(it) ? Number(it) : it));
+    const path = names.map((item) => (/^\d+$/.test(item) ? Number(item) : item));
     return Object.entries(error.constraints ?? {}).map(([rule, message]): StandardIssue => {
       const { property } = error;
       const unknown = {
