@@ -54,7 +54,7 @@ it.each([
   ],
   [
     "a second writer of a request's state",
-    `${LIBRARY}/http/answered-as.ts`,
+    `${LIBRARY}/http/versioned-url.ts`,
     'export const reset = (exchange: Exchange): unknown => (exchange.selection = undefined);',
     /Only host\/dispatcher.ts writes/,
   ],

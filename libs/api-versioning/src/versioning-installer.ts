@@ -9,8 +9,7 @@ import {
   MigrationInstaller,
 } from './changes/index.js';
 import { VersionRouter } from './host/version-router.js';
-import { answeredAs } from './http/answered-as.js';
-import type { RoutingHooks } from './http/exchange.js';
+import { answeredAs, type RoutingHooks } from './http/exchange.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { logTimeline } from './lifecycle/timeline-log.js';
@@ -24,8 +23,7 @@ import {
 import { createLogger } from './nest/logger.js';
 import { claimApp } from './nest/modules.js';
 import { serializersOf } from './nest/serializers.js';
-import type { RouteTable } from './routes/route-table.js';
-import { sharedPathWarnings } from './routes/shared-paths.js';
+import { type RouteTable, sharedPathWarnings } from './routes/route-table.js';
 import { SetupError } from './support/setup-error.js';
 import { startTelemetry, type Telemetry } from './usage/telemetry.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';

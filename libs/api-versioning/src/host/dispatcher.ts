@@ -5,6 +5,7 @@ import {
   type ExchangeRouter,
   type Matches,
   type RawRequest,
+  type RouteMatcher,
   type RoutingHooks,
 } from '../http/exchange.js';
 import type { Platform } from '../http/platform.js';
@@ -19,7 +20,6 @@ import type { RouteTable } from '../routes/route-table.js';
 import type { Selection } from '../routes/selection.js';
 import { withSkipsVerified } from './middleware/skips.js';
 import { PathRewriter } from './path-rewriter.js';
-import type { RouteMatcher } from './route-matcher.js';
 import { watchHead } from './watch-head.js';
 
 /** What Nest gives the adapter for a handler: its guards, pipes, interceptors and filters in one. */

@@ -1,10 +1,9 @@
-import type { Exchange, Matches, Rewrite } from '../http/exchange.js';
+import type { Exchange, Matches, Rewrite, RouteMatcher } from '../http/exchange.js';
 import type { VersionSegments } from '../negotiation/version-segment.js';
 import { PathPattern } from '../routes/path-pattern.js';
 import type { Registration } from '../routes/registration.js';
 import type { RouteTable } from '../routes/route-table.js';
 import { insertSegment, pathOf, takeSegment, tidyPath, withPath } from '../support/url-path.js';
-import type { RouteMatcher } from './route-matcher.js';
 
 /** Warns of a global prefix after which the version segment has no fixed place. */
 export function prefixWarnings(prefix: string): string[] {

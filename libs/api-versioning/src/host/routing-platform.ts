@@ -1,8 +1,10 @@
+import type { ServerResponse } from 'node:http';
+import type { RouteMatcher } from '../http/exchange.js';
 import type { Platform } from '../http/platform.js';
+import { createLogger } from '../nest/logger.js';
 import type { RouteSyntax } from '../routes/endpoint-scanner.js';
 import type { Registration } from '../routes/registration.js';
 import type { Dispatcher } from './dispatcher.js';
-import type { RouteMatcher } from './route-matcher.js';
 
 /** A path on which the app has mounted something, outside Nest's middleware consumer. */
 export type MountPath = string | RegExp;
@@ -16,4 +18,19 @@ export interface RoutingPlatform extends Platform, RouteSyntax {
   adaptMiddleware(middleware: unknown, dispatcher: Dispatcher): unknown;
   /** The paths of what is mounted so far. */
   mountPaths(): MountPath[];
+}
+
+/** Sends a body once it is mapped. By then no exception filter is left, so a failure ends the response. */
+export function sendLater(
+  body: Promise<unknown>,
+  send: (body: unknown) => unknown,
+  raw: ServerResponse,
+): void {
+  // Fastify's reply can be awaited, and is not here.
+  body
+    .then((it) => void send(it))
+    .catch((error: unknown) => {
+      createLogger().error(`Could not send a response: ${String(error)}`);
+      raw.destroy();
+    });
 }

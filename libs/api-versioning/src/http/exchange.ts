@@ -5,8 +5,8 @@ import type { Refusal } from '../negotiation/refusal.js';
 import type { HttpRequest } from '../negotiation/version-source.js';
 import type { PathPattern } from '../routes/path-pattern.js';
 import type { Registration } from '../routes/registration.js';
-import type { RouteTable } from '../routes/route-table.js';
 import type { Route } from '../routes/route.js';
+import type { RouteTable } from '../routes/route-table.js';
 import type { Selection } from '../routes/selection.js';
 import type { Platform } from './platform.js';
 import type { ResponseHead } from './response-head.js';
@@ -213,4 +213,27 @@ export function exchangeOf(request: unknown): Exchange | undefined {
 /** The exchange behind a guard's or an interceptor's context, if that is HTTP. */
 export function exchangeIn(context: ExecutionContext): Exchange | undefined {
   return context.getType() === 'http' ? exchangeOf(context.getArgByIndex(0)) : undefined;
+}
+
+/** The adapter's own router, asked about the routes that it was given. */
+export interface RouteMatcher {
+  /** What matches. With `oursOnly`, the adapter's own routes hide none of ours. */
+  match(method: string, url: string, oursOnly: boolean): Matches;
+  /** The path of a URL as the router reads it. */
+  pathOf(url: string): string;
+  /** A path with each run of slashes as one, if the router reads it so. */
+  collapse(path: string): string;
+  /** The URL that is being routed. */
+  urlOf(exchange: Exchange): string;
+}
+
+/** What a response with a status belongs to; `undefined` for a preflight, a file and the like. */
+export function answeredAs(exchange: Exchange, status: number): Selection | undefined {
+  const { selection } = exchange;
+  if (selection) return selection.isPreflight ? undefined : selection;
+  if (exchange.isPreflight) return undefined;
+  // Something has answered ahead of the handler. A file may well have a path that a route matches,
+  // so what a file server would answer counts only after middleware that is bound to a version.
+  const mayBeFile = status < 300 || status === 304 || status === 404;
+  return mayBeFile && !exchange.metBoundMiddleware ? undefined : exchange.expected();
 }

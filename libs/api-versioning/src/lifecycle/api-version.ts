@@ -2,7 +2,7 @@ import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { VersionState } from '../catalog/schedule.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 import { compareVersionIds, parseVersionId } from '../catalog/version-id.js';
-import type { ResolvedVersion, VersionOrigin } from '../negotiation/resolved-version.js';
+import type { ResolvedVersion, VersionOrigin } from '../negotiation/version-source.js';
 
 /** The version of a request. */
 export interface ApiVersion {

@@ -2,7 +2,7 @@ import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Exchange } from '../http/exchange.js';
 import { barePathOf, basePathOf } from '../http/versioned-url.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
-import type { GlobalPrefix } from '../nest/global-prefix.js';
+import type { GlobalPrefix } from '../nest/route-registration.js';
 import type { Route } from '../routes/route.js';
 import type { Selection } from '../routes/selection.js';
 import { SetupError, show } from '../support/setup-error.js';

@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { unquote } from './http-syntax.js';
 import type { BetaOptions } from './negotiation-options.js';
 import { Refusal } from './refusal.js';
-import type { ResolvedVersion } from './resolved-version.js';
+import type { ResolvedVersion } from './version-source.js';
 
 /** The opt-in to beta versions and endpoints. */
 export class BetaGate {

@@ -1,8 +1,13 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { Refusal } from './refusal.js';
-import type { ResolvedVersion } from './resolved-version.js';
 import { ambiguous, type VersionReader } from './version-reader.js';
-import type { Preference, Preferences, RequestView, VersionSource } from './version-source.js';
+import type {
+  Preference,
+  Preferences,
+  RequestView,
+  ResolvedVersion,
+  VersionSource,
+} from './version-source.js';
 
 /** Finds the version that a request names, across all sources. */
 export class NamedVersion {

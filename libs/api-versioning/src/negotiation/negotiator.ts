@@ -7,14 +7,19 @@ import { DEFAULT_CLIENT_VARY } from './http-syntax.js';
 import { NamedVersion } from './named-version.js';
 import { checkNegotiationOptions, type NegotiationOptions } from './negotiation-options.js';
 import { Refusal } from './refusal.js';
-import type { ResolvedVersion, VersionOrigin } from './resolved-version.js';
 import { Rollout } from './rollout.js';
 import { sourceHint } from './source-hint.js';
 import { fromHeader } from './sources/header.source.js';
 import { toVersionText } from './sources/request.source.js';
 import { VersionReader } from './version-reader.js';
 import { VersionSegments } from './version-segment.js';
-import type { RequestView, SourceLocation, VersionSource } from './version-source.js';
+import type {
+  RequestView,
+  ResolvedVersion,
+  SourceLocation,
+  VersionOrigin,
+  VersionSource,
+} from './version-source.js';
 
 /** A request in; one version or one refusal out. */
 export class Negotiator {

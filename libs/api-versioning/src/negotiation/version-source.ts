@@ -76,3 +76,18 @@ export interface VersionSource {
   /** What the request says. A text may hold several values, joined by commas. @internal */
   read(request: RequestView, catalog: VersionCatalog): string | Preferences | undefined;
 }
+
+/** What decided the version of a request. */
+export type VersionOrigin = SourceLocation['type'] | 'beta' | 'pin' | 'rollout' | 'default';
+
+/** The version that a request gets. */
+export interface ResolvedVersion {
+  readonly version: DeclaredVersion;
+  readonly origin: VersionOrigin;
+  /** Whether the request itself named it. */
+  readonly named: boolean;
+  /** The status if the route turns out not to be in this version. */
+  readonly status: number;
+  /** The `Content-Type` of a JSON answer. */
+  readonly mediaType?: string;
+}

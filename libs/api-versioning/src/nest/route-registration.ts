@@ -1,6 +1,7 @@
 import { type RequestMethod, VersioningType } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
 import { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
+import { tidyPath } from '../support/url-path.js';
 
 /** What a route's path is made of. */
 export interface PathParts {
@@ -44,4 +45,20 @@ export function disableVersioning(config: ApplicationConfig): void {
 /** A view of the configuration in which Nest's versioning is off. */
 export function withoutVersioning(config: ApplicationConfig): ApplicationConfig {
   return Object.create(config, { getVersioning: { value: () => undefined } }) as ApplicationConfig;
+}
+
+/** An app's global prefix. */
+export class GlobalPrefix {
+  constructor(private readonly config: ApplicationConfig) {}
+
+  /** Its segments, some of which may be parameters. */
+  get segments(): string[] {
+    return tidyPath(this.config.getGlobalPrefix()).split('/').filter(Boolean);
+  }
+
+  /** Whether a path of a controller goes without it. */
+  excludes(path: string): boolean {
+    const { exclude = [] } = this.config.getGlobalPrefixOptions();
+    return exclude.some(({ pathRegex }) => pathRegex.test(path));
+  }
 }

@@ -2,6 +2,7 @@ import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { groupBy } from '../support/group-by.js';
 import type { Endpoint } from './endpoint.js';
 import { Route, shapeKey } from './route.js';
+import { servesMethod } from './route-filter.js';
 
 /** All routes of an app, in the order of declaration. */
 export class RouteTable {
@@ -27,4 +28,23 @@ export class RouteTable {
       return endpoint ? [{ route, endpoint }] : [];
     });
   }
+}
+
+/**
+ * Warns of each route of the module's own, such as the lifecycle page, that has the path of a
+ * versioned route. Being neutral, it takes the requests that a default version or a pin would serve.
+ */
+export function sharedPathWarnings(own: readonly Endpoint[], table: RouteTable): string[] {
+  return own.flatMap(({ label, method, path }) => {
+    const rival = table.endpoints.find(
+      (endpoint) =>
+        !endpoint.claim.neutral &&
+        endpoint.path.shape === path.shape &&
+        servesMethod(endpoint.method, method),
+    );
+    if (!rival) return [];
+    return [
+      `${label} is at ${method} ${path.text}, and takes the requests for ${rival.label} that name no version. Give usage.dashboard or discovery another path.`,
+    ];
+  });
 }

@@ -1,7 +1,7 @@
 import type { Period } from '../catalog/clock.js';
 import { stateOf } from '../catalog/version-catalog.js';
 import { Refusal } from '../negotiation/refusal.js';
-import type { ResolvedVersion } from '../negotiation/resolved-version.js';
+import type { ResolvedVersion } from '../negotiation/version-source.js';
 import type { Endpoint } from './endpoint.js';
 import type { Registration } from './registration.js';
 import type { Route } from './route.js';

@@ -1,6 +1,5 @@
 import { DAY } from '../catalog/moment.js';
-import { ClientPlaces } from './client-places.js';
-import { DayTally, subjectOf } from './day-tally.js';
+import { ClientPlaces, DayTally, subjectOf } from './day-tally.js';
 import { PackedDay } from './packed-day.js';
 import {
   addCount,

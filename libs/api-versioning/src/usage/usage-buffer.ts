@@ -2,8 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import { DAY } from '../catalog/moment.js';
 import { createLogger } from '../nest/logger.js';
-import { ClientPlaces } from './client-places.js';
-import { DayTally, type Subject } from './day-tally.js';
+import { ClientPlaces, DayTally, type Subject } from './day-tally.js';
 import { type UsageBatch, type UsageCount, type UsageStore, wasServed } from './usage-store.js';
 
 const FLUSH_INTERVAL = 1000;

@@ -1,9 +1,8 @@
 import { parse } from 'node:url';
-import type { Exchange, Matches } from '../../http/exchange.js';
+import type { Exchange, Matches, RouteMatcher } from '../../http/exchange.js';
 import type { Registration } from '../../routes/registration.js';
 import { servesMethod } from '../../routes/route-filter.js';
 import { pathOf, withPath } from '../../support/url-path.js';
-import type { RouteMatcher } from '../route-matcher.js';
 import type { Layer } from './express-types.js';
 import { takesPath } from './layers.js';
 

@@ -1,8 +1,7 @@
-import type { Exchange, Matches, RawRequest } from '../../http/exchange.js';
+import type { Exchange, Matches, RawRequest, RouteMatcher } from '../../http/exchange.js';
 import { PathPattern } from '../../routes/path-pattern.js';
 import type { Registration } from '../../routes/registration.js';
 import { decodeLeniently, pathOf } from '../../support/url-path.js';
-import type { RouteMatcher } from '../route-matcher.js';
 import {
   type FastifyInstance,
   type FoundRoute,

@@ -1,8 +1,7 @@
-import type { Exchange } from '../../http/exchange.js';
+import type { Exchange, RouteMatcher } from '../../http/exchange.js';
 import type { VersionSegments } from '../../negotiation/version-segment.js';
 import type { RouteTable } from '../../routes/route-table.js';
 import { decodeLeniently, tidyPath } from '../../support/url-path.js';
-import type { RouteMatcher } from '../route-matcher.js';
 import type { Destination } from './middleware-gate.js';
 
 const CATCH_ALL = /^\/(\*\w*|\{\*\w+\}|\(\.\*\))$/;
