@@ -72,7 +72,7 @@ export class Dispatcher implements ExchangeRouter {
   }
 
   match({ method, rewrite }: Exchange, url: string): Matches {
-    return this.matcher.match(method, url, rewrite !== undefined);
+    return this.matcher.match(method, url, rewrite ? 'ours' : 'all');
   }
 
   forecast(exchange: Exchange): Selection | undefined {

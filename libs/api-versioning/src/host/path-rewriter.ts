@@ -45,7 +45,7 @@ export class PathRewriter {
         (method === 'OPTIONS' &&
           this.methods.some((it) => this.targetsOf(it, bareUrl, position).length > 0));
       if (!leadsToRoute) continue;
-      const whole = this.matcher.match(method, url, false);
+      const whole = this.matcher.match(method, url, 'all');
       if (this.isTaken(whole, position, taken.segment)) continue;
       if (whole.rival && this.losesTo(whole.rival, targets, taken.segment)) continue;
       return { url: bareUrl, text, position };
@@ -87,7 +87,7 @@ export class PathRewriter {
   }
 
   private targetsOf(method: string, bareUrl: string, position: number): Registration[] {
-    const { registrations } = this.matcher.match(method, bareUrl, true);
+    const { registrations } = this.matcher.match(method, bareUrl, 'ours');
     return registrations.filter(
       ({ route }) => route.isVersioned && route.sample.prefixLength === position,
     );

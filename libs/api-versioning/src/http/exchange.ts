@@ -64,10 +64,7 @@ export interface ExchangeRouter {
   readonly hooks: RoutingHooks;
   readonly table: RouteTable;
   readonly platform: Platform;
-  readonly matcher: {
-    match(method: string, url: string, oursOnly: boolean): Matches;
-    collapse(path: string): string;
-  };
+  readonly matcher: RouteMatcher;
   /** The URL that the adapter is routing, whole, even while a mount has cut `raw.url` short. */
   urlOf(exchange: Exchange): string;
   /** Asks the adapter's router. */
@@ -215,10 +212,13 @@ export function exchangeIn(context: ExecutionContext): Exchange | undefined {
   return context.getType() === 'http' ? exchangeOf(context.getArgByIndex(0)) : undefined;
 }
 
+/** The routes that take part in a match: the app's controllers alone, or the adapter's own too. */
+export type RouteScope = 'ours' | 'all';
+
 /** The adapter's own router, asked about the routes that it was given. */
 export interface RouteMatcher {
-  /** What matches. With `oursOnly`, the adapter's own routes hide none of ours. */
-  match(method: string, url: string, oursOnly: boolean): Matches;
+  /** What matches. Among `'ours'`, the adapter's own routes hide none of ours. */
+  match(method: string, url: string, among: RouteScope): Matches;
   /** The path of a URL as the router reads it. */
   pathOf(url: string): string;
   /** A path with each run of slashes as one, if the router reads it so. */

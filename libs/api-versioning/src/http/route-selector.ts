@@ -41,7 +41,7 @@ export class RouteSelector {
       failure: { error },
     });
     try {
-      const selection = this.decide(request, period, true);
+      const selection = this.decide(request, period, 'selection');
       if (selection instanceof Promise) return selection.catch(failed);
       if (isFixed) this.byPath?.set(best, selection);
       return selection;
@@ -61,17 +61,18 @@ export class RouteSelector {
     // Only Fastify can tell whether a request meets a route's constraints.
     if (!narrow && request.all().some(({ options }) => options?.constraints))
       return undecided(request, period);
-    return this.decide(request, period, false) as Selection;
+    return this.decide(request, period, 'forecast') as Selection;
   }
 
   private decide(
     request: RoutedRequest,
     period: Period,
-    mayAskApp: boolean,
+    purpose: 'selection' | 'forecast',
   ): Selection | Promise<Selection> {
     const { first } = request;
     if (!first.isVersioned) return selectHandler(request, undefined, period);
     if (request.isPreflight) return this.preflight(request, period);
+    const mayAskApp = purpose === 'selection';
     if (this.hasCustomSource && !mayAskApp) return undecided(request, period);
     const named = this.negotiator.named(request);
     if (!named && first.route.neutral) return selectHandler(request, undefined, period);

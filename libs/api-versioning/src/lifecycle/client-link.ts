@@ -80,7 +80,7 @@ export class ClientLink {
     const version = selection.resolved?.version;
     const paths = negotiator.segments?.isStrict && version ? [this.pathIn(version), bare] : [bare];
     return paths
-      .flatMap((path) => exchange.router.matcher.match('GET', path, true).registrations)
+      .flatMap((path) => exchange.router.matcher.match('GET', path, 'ours').registrations)
       .find(({ path, segment }) => segment !== 'any' && !path.isOpenEnded)?.route;
   }
 

@@ -43,7 +43,7 @@ export class PathPattern {
   }
 
   /** False only when no path can match both. With `asPrefix`, `other` covers all below it. */
-  mayOverlap(other: PathPattern, asPrefix = false): boolean {
+  mayOverlap(other: PathPattern, { asPrefix = false } = {}): boolean {
     for (let at = 0; at < Math.max(this.ranks.length, other.ranks.length); at++) {
       const [mine, theirs] = [this.ranks[at], other.ranks[at]];
       if (mine === OPEN_ENDED || theirs === OPEN_ENDED) return true;

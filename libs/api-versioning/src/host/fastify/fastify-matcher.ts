@@ -1,4 +1,10 @@
-import type { Exchange, Matches, RawRequest, RouteMatcher } from '../../http/exchange.js';
+import type {
+  Exchange,
+  Matches,
+  RawRequest,
+  RouteMatcher,
+  RouteScope,
+} from '../../http/exchange.js';
 import { PathPattern } from '../../routes/path-pattern.js';
 import type { Registration } from '../../routes/registration.js';
 import { decodeLeniently, pathOf } from '../../support/url-path.js';
@@ -79,21 +85,21 @@ export class FastifyMatcher implements RouteMatcher {
     return { apiRoute: String(this.routes.push(route) - 1) };
   }
 
-  match(method: string, url: string, oursOnly: boolean): Matches {
+  match(method: string, url: string, among: RouteScope): Matches {
     const registrations: Registration[] = [];
     const list: Probe = (routes) => {
       for (const route of routes) for (const it of route.registrations) registrations.push(it);
       return [];
     };
     const path = pathOf(url);
-    const found = this.find(method, path, list, oursOnly);
+    const found = this.find(method, path, list, among);
     return { registrations, rival: found?.searchParams && patternOf(this.pathOf(path), found) };
   }
 
   /** The parameters that a registration gets from a request. */
   paramsOf({ method, url, rewrite }: Exchange, registration: Registration): object | undefined {
     const only: Probe = (routes) => routes.filter((it) => it.registrations.includes(registration));
-    return this.find(method, pathOf(url), only, rewrite !== undefined)?.params;
+    return this.find(method, pathOf(url), only, rewrite ? 'ours' : 'all')?.params;
   }
 
   pathOf(url: string): string {
@@ -112,8 +118,8 @@ export class FastifyMatcher implements RouteMatcher {
     return entryUrl;
   }
 
-  private find(method: string, url: string, probe: Probe, oursOnly: boolean): FoundRoute | null {
-    const constraints = { apiRoute: probe, apiRewritten: oursOnly || undefined };
+  private find(method: string, url: string, probe: Probe, among: RouteScope): FoundRoute | null {
+    const constraints = { apiRoute: probe, apiRewritten: among === 'ours' || undefined };
     return this.findRoute({ method, url, constraints });
   }
 

@@ -1,7 +1,7 @@
 import type { VersionSegments } from '../../negotiation/version-segment.js';
 import { PathPattern } from '../../routes/path-pattern.js';
-import type { RouteTable } from '../../routes/route-table.js';
 import type { Route } from '../../routes/route.js';
+import type { RouteTable } from '../../routes/route-table.js';
 import { SetupError } from '../../support/setup-error.js';
 import { insertSegment, takeSegment, tidyPath } from '../../support/url-path.js';
 import type { MountPath } from '../routing-platform.js';
@@ -20,7 +20,7 @@ export function refuseVersionedMounts(
         (it) =>
           it.isVersioned &&
           it.sample.prefixLength === position &&
-          it.path.mayOverlap(pattern, true),
+          it.path.mayOverlap(pattern, { asPrefix: true }),
       );
       if (!covered) continue;
       throw new SetupError(
@@ -126,7 +126,7 @@ function bypassed(mount: string, open: string): SetupError {
 
 function mayCover(mount: MountPath, route: PathPattern): boolean {
   return typeof mount === 'string'
-    ? route.mayOverlap(new PathPattern(tidyPath(mount)), true)
+    ? route.mayOverlap(new PathPattern(tidyPath(mount)), { asPrefix: true })
     : route.text.search(mount) >= 0;
 }
 
