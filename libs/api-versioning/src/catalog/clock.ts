@@ -47,11 +47,14 @@ export class Clock {
     const now = this.points.size === 0 ? 0 : this.now();
     if (current && now >= current.from && now < current.until) return current;
     const points = [...this.points];
-    return (this.current = {
+    this.current = {
       from: Math.max(...points.filter((point) => point <= now)),
       until: Math.min(...points.filter((point) => point > now)),
       released: this.catalog.released(now),
-      newestBeta: this.catalog.versions.findLast((it) => it.beta && stateOf(it, now) !== 'sunset'),
-    });
+      newestBeta: this.catalog.versions.findLast(
+        (version) => version.beta && stateOf(version, now) !== 'sunset',
+      ),
+    };
+    return this.current;
   }
 }

@@ -57,10 +57,8 @@ export function declareVersion(entry: string | VersionOptions, index: number): D
   if (id.key === 'latest' || id.key === 'oldest') {
     throw new SetupError(place, `"${name}" is a keyword of defaultVersion. Choose another name.`);
   }
-  if (
-    !Array.isArray(options.aliases ?? []) ||
-    aliases.some((it) => typeof it !== 'string' || !parseVersionId(it))
-  )
+  const isName = (alias: unknown): boolean => typeof alias === 'string' && !!parseVersionId(alias);
+  if (!Array.isArray(options.aliases ?? []) || aliases.some((alias) => !isName(alias)))
     throw new SetupError(
       `${place}.aliases`,
       "expected a list of names that could be versions, like ['2024-01-15', 'stable'].",

@@ -107,11 +107,11 @@ function earlier(a: number | undefined, b: number | undefined): number | undefin
 function parseBrownouts(brownouts: readonly Brownout[], place: string): Schedule['brownouts'] {
   if (!Array.isArray(brownouts)) throw new SetupError(place, 'expected a list of { from, to }.');
   return brownouts.map((brownout: Brownout, index) => {
-    const at = `${place}[${index}]`;
-    expectOptions(brownout, ['from', 'to'], at);
-    const from = parseMoment(brownout.from, `${at}.from`);
-    const to = parseMoment(brownout.to, `${at}.to`);
-    if (to <= from) throw new SetupError(at, '"to" must be after "from".');
+    const entry = `${place}[${index}]`;
+    expectOptions(brownout, ['from', 'to'], entry);
+    const from = parseMoment(brownout.from, `${entry}.from`);
+    const to = parseMoment(brownout.to, `${entry}.to`);
+    if (to <= from) throw new SetupError(entry, '"to" must be after "from".');
     return { from, to };
   });
 }

@@ -50,12 +50,16 @@ export class VersionCatalog {
   match(id: VersionId, matching: VersionMatching): DeclaredVersion | undefined {
     const declared = this.byKey.get(id.key);
     if (matching === 'nearest' && !declared) {
-      return this.versions.findLast((it) => !it.beta && (compareVersionIds(it.id, id) ?? 1) <= 0);
+      return this.versions.findLast(
+        (version) => !version.beta && (compareVersionIds(version.id, id) ?? 1) <= 0,
+      );
     }
     if (declared && declared.id.key !== id.key) return this.match(declared.id, matching);
     if (matching === 'compatible' && id.kind === 'number') {
-      const isCompatible = (it: DeclaredVersion): boolean =>
-        !it.beta && it.id.parts[0] === id.parts[0] && (compareVersionIds(it.id, id) ?? -1) >= 0;
+      const isCompatible = (version: DeclaredVersion): boolean =>
+        !version.beta &&
+        version.id.parts[0] === id.parts[0] &&
+        (compareVersionIds(version.id, id) ?? -1) >= 0;
       return this.versions.findLast(isCompatible) ?? declared;
     }
     return declared;
@@ -68,7 +72,7 @@ export class VersionCatalog {
 
   /** The versions that are neither beta nor sunset at a time. */
   released(time: number): DeclaredVersion[] {
-    return this.versions.filter((it) => !it.beta && stateOf(it, time) !== 'sunset');
+    return this.versions.filter((version) => !version.beta && stateOf(version, time) !== 'sunset');
   }
 
   private add(version: DeclaredVersion): void {
@@ -76,7 +80,7 @@ export class VersionCatalog {
     const twin = this.byKey.get(version.id.key);
     if (twin) throw new SetupError(place, `"${version.name}" repeats "${twin.name}". Remove one.`);
     const previous = this.versions.findLast(
-      (it) => it.index < version.index && it.id.kind === version.id.kind,
+      (other) => other.index < version.index && other.id.kind === version.id.kind,
     );
     if (previous && (compareVersionIds(previous.id, version.id) ?? 0) > 0) {
       throw new SetupError(

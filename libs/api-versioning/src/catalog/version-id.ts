@@ -54,7 +54,7 @@ export function compareVersionIds(a: VersionId, b: VersionId): number | undefine
   return padNumbers(a.prerelease) < padNumbers(b.prerelease) ? -1 : 1;
 }
 
-// So that rc10 follows rc9.
+// Padded numbers compare as text, so that rc10 follows rc9.
 function padNumbers(text: string): string {
   return text.replace(/\d+/g, (digits) => digits.padStart(MAX_VERSION_LENGTH, '0'));
 }

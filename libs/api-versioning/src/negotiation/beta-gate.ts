@@ -22,9 +22,8 @@ export class BetaGate {
     if (!text) return false;
     const values = new Set(text.toString().toLowerCase().split(',').map(unquote).filter(Boolean));
     const [value = 'false'] = values;
-    return values.size <= 1 && (value === 'true' || value === 'false')
-      ? value === 'true'
-      : undefined;
+    if (values.size > 1 || (value !== 'true' && value !== 'false')) return undefined;
+    return value === 'true';
   }
 
   /** The refusal, if the request's opt-in does not fit what it would be served. */

@@ -107,8 +107,11 @@ export class NamedVersion {
   private isUnwanted({ wanted, unwanted, status }: Preferences, version: DeclaredVersion): boolean {
     const names = ({ text }: Preference): boolean => this.reader.read(text, 406) === version;
     const ruledOut = new Set(unwanted.filter(names).map(({ type }) => type));
-    const isNamedOtherwise = (it: Preference): boolean =>
-      status === 406 && !it.type.includes('*') && !ruledOut.has(it.type) && names(it);
+    const isNamedOtherwise = (preference: Preference): boolean => {
+      const { type } = preference;
+      const isOtherType = !type.includes('*') && !ruledOut.has(type);
+      return status === 406 && isOtherType && names(preference);
+    };
     return ruledOut.size > 0 && !wanted.some(isNamedOtherwise);
   }
 }

@@ -78,12 +78,12 @@ export function checkNegotiationOptions(options: NegotiationOptions): void {
 }
 
 function checkSources(sources: readonly VersionSource[]): void {
-  const isSource = (it: Partial<VersionSource> | undefined): boolean =>
-    typeof it?.read === 'function' && it.location !== undefined;
+  const isSource = (source: Partial<VersionSource> | undefined): boolean =>
+    typeof source?.read === 'function' && source.location !== undefined;
   if (!Array.isArray(sources) || sources.length === 0 || !sources.every(isSource)) {
     throw new SetupError('sources', 'expected a list of sources, like [fromPath(), fromHeader()].');
   }
-  if (sources.filter((it: VersionSource) => it.location.type === 'path').length > 1) {
+  if (sources.filter((source: VersionSource) => source.location.type === 'path').length > 1) {
     throw new SetupError('sources', 'fromPath() is listed twice. Keep one.');
   }
 }

@@ -55,7 +55,7 @@ export class Rollout {
         'return a string or a number, not a promise or an object.',
       );
     if (key === '') return false;
-    // With the version in it, the same clients are not first every time.
+    // The hash includes the version, so that the same clients are not first every time.
     const hash = createHash('sha256')
       .update(`${this.version.id.key}\n${String(key)}`)
       .digest();

@@ -16,7 +16,7 @@ export class VersionReader {
     readonly catalog: VersionCatalog,
     private readonly matching: VersionMatching,
   ) {
-    this.byName = new Map(catalog.versions.map((it) => [it.name, it]));
+    this.byName = new Map(catalog.versions.map((version) => [version.name, version]));
     for (const { name } of catalog.versions) {
       for (const spelling of [name, `v${name}`, name.replace(/^v/, '')]) {
         const version = this.readOne(spelling, 400);

@@ -35,12 +35,12 @@ export class VersionSegments {
     private readonly catalog: VersionCatalog,
   ) {
     this.bySegment = new Map(
-      catalog.versions.flatMap((it) =>
-        this.allOf(it).map((segment) => [segment.toLowerCase(), it] as const),
+      catalog.versions.flatMap((version) =>
+        this.allOf(version).map((segment) => [segment.toLowerCase(), version] as const),
       ),
     );
     this.usualTexts = new Map(
-      [...this.bySegment.keys()].map((it) => [it, versionIn(it, prefix, catalog)]),
+      [...this.bySegment.keys()].map((segment) => [segment, versionIn(segment, prefix, catalog)]),
     );
   }
 
@@ -56,7 +56,9 @@ export class VersionSegments {
 
   /** Its own segment, and those of its aliases. */
   allOf({ name, aliases }: DeclaredVersion): string[] {
-    return [...new Set([name, ...aliases].map((it) => versionSegment(this.prefix, it)))];
+    return [
+      ...new Set([name, ...aliases].map((spelling) => versionSegment(this.prefix, spelling))),
+    ];
   }
 
   /** The version whose own segment this is, or an alias's, in any case. */

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 
-const TURN = 10;
+const TURN_MILLISECONDS = 10;
 const STRIDE = 1000;
 
 /** Lets long work take turns with requests, and stops it when its time is up. */
@@ -8,7 +8,7 @@ export class Deadline {
   readonly signal: AbortSignal;
   private readonly expiry: Promise<never>;
   private timer?: NodeJS.Timeout;
-  private turnEnd = performance.now() + TURN;
+  private turnEnd = performance.now() + TURN_MILLISECONDS;
 
   /** `subject` is what the error says has not answered. */
   constructor(milliseconds: number, subject: string) {
@@ -38,7 +38,7 @@ export class Deadline {
   async pause(): Promise<void> {
     if (performance.now() > this.turnEnd) {
       await setImmediate();
-      this.turnEnd = performance.now() + TURN;
+      this.turnEnd = performance.now() + TURN_MILLISECONDS;
     }
     this.signal.throwIfAborted();
   }
@@ -50,7 +50,7 @@ export class Deadline {
   ): Promise<void> {
     for (let start = 0; start < items.length; start += STRIDE) {
       const end = Math.min(start + STRIDE, items.length);
-      for (let at = start; at < end; at++) visit(items[at] as Item, at);
+      for (let index = start; index < end; index++) visit(items[index] as Item, index);
       await this.pause();
     }
   }
@@ -60,15 +60,23 @@ export class Deadline {
     items: readonly Item[],
     compare: (a: Item, b: Item) => number,
   ): Promise<Item[]> {
-    if (items.length <= 4 * STRIDE) return (await this.pause(), items.toSorted(compare));
+    if (items.length <= 4 * STRIDE) {
+      await this.pause();
+      return items.toSorted(compare);
+    }
     const left = await this.sorted(items.slice(0, items.length >> 1), compare);
     const right = await this.sorted(items.slice(items.length >> 1), compare);
     const merged: Item[] = [];
-    let [l, r] = [0, 0];
+    let leftIndex = 0;
+    let rightIndex = 0;
+    const isLeftNext = (): boolean => {
+      if (rightIndex === right.length) return true;
+      return (
+        leftIndex < left.length && compare(left[leftIndex] as Item, right[rightIndex] as Item) <= 0
+      );
+    };
     await this.each(items, () => {
-      const isLeft =
-        r === right.length || (l < left.length && compare(left[l] as Item, right[r] as Item) <= 0);
-      merged.push((isLeft ? left[l++] : right[r++]) as Item);
+      merged.push((isLeftNext() ? left[leftIndex++] : right[rightIndex++]) as Item);
     });
     return merged;
   }

@@ -27,9 +27,11 @@ export function fromMediaType(options: MediaTypeSourceOptions = {}): VersionSour
   const stem = vendor && vendorStem(vendor);
 
   // Chromium sends `application/signed-exchange;v=b3`, and other vendors number their own types.
-  const isForeign = (type: string): boolean =>
-    type === 'application/signed-exchange' ||
-    (!!stem && type.includes('/vnd.') && type.endsWith('+json') && !isVendorType(type, stem));
+  function isForeign(type: string): boolean {
+    if (type === 'application/signed-exchange') return true;
+    const isAnyVendorJson = type.includes('/vnd.') && type.endsWith('+json');
+    return !!stem && isAnyVendorJson && !isVendorType(type, stem);
+  }
 
   function preferenceIn(
     { type, parameters }: MediaRange,

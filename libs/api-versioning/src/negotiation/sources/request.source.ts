@@ -40,10 +40,8 @@ export function fromRequest<Request = HttpRequest>(
 }
 
 function toPreferences(value: unknown): Preferences {
-  const wanted = [value]
-    .flat()
-    .slice(0, MAX_RANKED)
-    .map((it) => ({ text: toVersionText(it) ?? '', type: '' }));
+  const values: unknown[] = [value].flat().slice(0, MAX_RANKED);
+  const wanted = values.map((entry) => ({ text: toVersionText(entry) ?? '', type: '' }));
   return { wanted, unwanted: [], status: 400 };
 }
 
@@ -52,6 +50,8 @@ export function toVersionText(value: unknown): string | undefined {
   if (value === undefined || value === null) return undefined;
   const values: unknown[] = Array.isArray(value) ? value : [value];
   return values
-    .map((it) => (typeof it === 'string' || typeof it === 'number' ? it : `[${typeof it}]`))
+    .map((entry) =>
+      typeof entry === 'string' || typeof entry === 'number' ? entry : `[${typeof entry}]`,
+    )
     .join();
 }
