@@ -4,9 +4,14 @@ import { parametersOf } from './handler-parameters.js';
 import { metadataOf, NEST_METADATA } from './metadata.js';
 
 const KINDS = [
-  ['guard', 'APP_GUARD', NEST_METADATA.guards, 'getGlobalGuards'],
-  ['pipe', 'APP_PIPE', NEST_METADATA.pipes, 'getGlobalPipes'],
-  ['interceptor', 'APP_INTERCEPTOR', NEST_METADATA.interceptors, 'getGlobalInterceptors'],
+  { kind: 'guard', token: 'APP_GUARD', key: NEST_METADATA.guards, getter: 'getGlobalGuards' },
+  { kind: 'pipe', token: 'APP_PIPE', key: NEST_METADATA.pipes, getter: 'getGlobalPipes' },
+  {
+    kind: 'interceptor',
+    token: 'APP_INTERCEPTOR',
+    key: NEST_METADATA.interceptors,
+    getter: 'getGlobalInterceptors',
+  },
 ] as const;
 
 /** Gives the guards, pipes and interceptors of a handler, as `guard AuthGuard`. The names are the same in preview mode. */
@@ -19,43 +24,38 @@ export function enhancerNamer(
     ...providers,
     ...injectables,
   ]);
-  const global = KINDS.flatMap(([kind, token, , list]) => {
+  const global = KINDS.flatMap(({ kind, token, getter }) => {
     const provided = wrappers
       .filter(([key]) => typeof key === 'string' && key.startsWith(token))
-      .map(([, it]) => it);
-    const used = (config[list]() as unknown[]).filter(
-      (it) => !provided.some(({ instance }) => instance === it),
+      .map(([, wrapper]) => wrapper);
+    const used = (config[getter]() as unknown[]).filter(
+      (enhancer) => !provided.some(({ instance }) => instance === enhancer),
     );
-    const sources = provided.map(({ metatype, inject, instance, isAlias }): unknown =>
-      isAlias ? inject?.[0] : inject ? `from an ${token} factory` : (metatype ?? instance),
-    );
+    const sources = provided.map(({ metatype, inject, instance, isAlias }): unknown => {
+      if (isAlias) return inject?.[0];
+      return inject ? `from an ${token} factory` : (metatype ?? instance);
+    });
     return namesOf(kind, [...sources, ...used]);
   });
   return ({ controller, methodName }) => {
     const targets = [controller, Reflect.get(controller.prototype as object, methodName) as object];
-    return [
-      ...global,
-      ...KINDS.flatMap(([kind, , key]) =>
-        namesOf(
-          kind,
-          targets.flatMap((it) => metadataOf<unknown[]>(key, it) ?? []),
-        ),
-      ),
-      ...namesOf(
-        'pipe',
-        parametersOf(controller, methodName).flatMap(({ pipes }) => pipes),
-      ),
-    ].sort();
+    const names = [...global];
+    for (const { kind, key } of KINDS) {
+      const declared = targets.flatMap((target) => metadataOf<unknown[]>(key, target) ?? []);
+      names.push(...namesOf(kind, declared));
+    }
+    const pipes = parametersOf(controller, methodName).flatMap((parameter) => parameter.pipes);
+    return [...names, ...namesOf('pipe', pipes)].sort();
   };
 }
 
 function namesOf(kind: string, enhancers: readonly unknown[]): string[] {
   return enhancers
-    .filter((it) => it && !isOurs(Object(it) as object))
-    .map((it) => `${kind} ${nameOf(it)}`);
+    .filter((enhancer) => enhancer && !isOurs(Object(enhancer) as object))
+    .map((enhancer) => `${kind} ${nameOf(enhancer)}`);
 }
 
-// From its source, since `mixin()` gives a class a random name.
+// `mixin()` gives a class a random name, so the real one is read from its source.
 function nameOf(enhancer: unknown): string {
   if (typeof enhancer === 'string' || typeof enhancer === 'symbol') return String(enhancer);
   const type = typeof enhancer === 'function' ? enhancer : (enhancer as object).constructor;

@@ -15,7 +15,7 @@ export interface HandlerParameter {
   readonly factory?: unknown;
 }
 
-// By Nest's `RouteParamtypes`.
+// The index is the value of Nest's `RouteParamtypes`.
 const PARAMETER_SOURCES = [
   'request',
   'response',

@@ -38,11 +38,14 @@ export function interceptMiddleware(
     adapted.apply = (...middleware: unknown[]) => {
       const exclusions: MiddlewareRoute[] = [];
       const proxy: ConfigProxy = {
-        exclude: (...routes) => (exclusions.push(...routes), proxy),
-        forRoutes: (...targets) => (
-          bind(consumer, { middleware: middleware.flat(), exclusions, targets }),
-          adapted
-        ),
+        exclude: (...routes) => {
+          exclusions.push(...routes);
+          return proxy;
+        },
+        forRoutes: (...targets) => {
+          bind(consumer, { middleware: middleware.flat(), exclusions, targets });
+          return adapted;
+        },
       };
       return proxy;
     };

@@ -19,7 +19,8 @@ export function addController(
   module: Type,
   controller: Type<object>,
 ): void {
-  for (const it of modules.values()) if (it.metatype === module) it.addController(controller);
+  for (const moduleRef of modules.values())
+    if (moduleRef.metatype === module) moduleRef.addController(controller);
 }
 
 /** Whether preview mode keeps Nest from building a provider, so that what it injects is hollow. */

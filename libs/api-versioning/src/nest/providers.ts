@@ -20,11 +20,13 @@ export class Providers {
   injectorFor(request: object | undefined): Inject {
     const { moduleRef } = this;
     let contextId: ReturnType<typeof ContextIdFactory.create> | undefined;
-    const instanceOf = (token: Type): unknown =>
-      moduleRef.introspect(token).scope === Scope.DEFAULT
-        ? moduleRef.get(token, { strict: false })
-        : moduleRef.resolve(token, (contextId ??= this.contextOf(request)), { strict: false });
-    return async (tokens) => Promise.all(tokens.map((it) => instanceOf(it as Type)));
+    const instanceOf = (token: Type): unknown => {
+      if (moduleRef.introspect(token).scope === Scope.DEFAULT)
+        return moduleRef.get(token, { strict: false });
+      contextId ??= this.contextOf(request);
+      return moduleRef.resolve(token, contextId, { strict: false });
+    };
+    return async (tokens) => Promise.all(tokens.map((token) => instanceOf(token as Type)));
   }
 
   private contextOf(request: object | undefined): ReturnType<typeof ContextIdFactory.create> {

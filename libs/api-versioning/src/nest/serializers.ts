@@ -17,7 +17,7 @@ export function serializersOf(
   config: ApplicationConfig,
   handlers: readonly Handler[],
 ): Serializers {
-  const all = [...new Set(handlers.flatMap((it) => interceptorsAround(it, config)))];
+  const all = [...new Set(handlers.flatMap((handler) => interceptorsAround(handler, config)))];
   const global = config.getGlobalInterceptors().find(isSerializer);
   return {
     areUsed: !!global || all.some(isSerializer),
@@ -33,9 +33,9 @@ export function serializerSchemaOf({
 }: Handler & { readonly callback: object }): unknown {
   return [callback, controller]
     .map(
-      (it) =>
-        metadataOf(NEST_METADATA.zodSerializer, it) ??
-        metadataOf<{ schema?: unknown }>(NEST_METADATA.serializerOptions, it)?.schema,
+      (target) =>
+        metadataOf(NEST_METADATA.zodSerializer, target) ??
+        metadataOf<{ schema?: unknown }>(NEST_METADATA.serializerOptions, target)?.schema,
     )
     .find(Boolean);
 }
@@ -53,7 +53,7 @@ export function serializerOptionsOf(
 ): SerializerOptions | undefined {
   const serializer = interceptorsAround(handler, config).find(isSerializer);
   const [own] = [handler.callback, handler.controller].flatMap(
-    (it) => metadataOf<object>(NEST_METADATA.serializerOptions, it) ?? [],
+    (target) => metadataOf<object>(NEST_METADATA.serializerOptions, target) ?? [],
   );
   return serializer && { ...(Reflect.get(serializer, 'defaultOptions') as object), ...own };
 }
