@@ -11,7 +11,7 @@ import type { Selection } from '../routes/selection.js';
 import type { Platform } from './platform.js';
 import type { ResponseHead } from './response-head.js';
 
-// Registered, so that the CommonJS and ESM builds find each other's.
+// The symbol is registered, so that the CommonJS and ESM builds find each other's.
 const EXCHANGE = Symbol.for('api-versioning:exchange');
 
 /** Node's request, with what Express and Fastify's middleware add to it. */
@@ -116,8 +116,9 @@ export class Exchange {
   static resume(raw: RawRequest, router: ExchangeRouter): Exchange | undefined {
     const last = raw[EXCHANGE];
     if (!last || last.router === router) return last;
-    const peer = last.peers?.find((it) => it.router === router);
-    return peer && (raw[EXCHANGE] = peer);
+    const peer = last.peers?.find((other) => other.router === router);
+    if (peer) raw[EXCHANGE] = peer;
+    return peer;
   }
 
   constructor(
@@ -131,7 +132,11 @@ export class Exchange {
     this.originalUrl = raw.originalUrl ?? this.sentUrl;
     this.mountPath = raw.baseUrl ?? '';
     const last = raw[EXCHANGE];
-    if (last) (this.peers = last.peers ??= [last]).push(this);
+    if (last) {
+      last.peers ??= [last];
+      last.peers.push(this);
+      this.peers = last.peers;
+    }
     raw[EXCHANGE] = this;
   }
 
@@ -176,7 +181,9 @@ export class Exchange {
   get matches(): Matches {
     const { url, method, matched } = this;
     if (matched?.url === url && matched.method === method) return matched.matches;
-    return (this.matched = { url, method, matches: this.router.match(this, url) }).matches;
+    const matches = this.router.match(this, url);
+    this.matched = { url, method, matches };
+    return matches;
   }
 
   /** Whether the router has been asked for them yet. */

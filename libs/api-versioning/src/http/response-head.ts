@@ -33,13 +33,14 @@ export class ResponseHead {
   }
 }
 
-// A copy, since the app may share its headers between responses. Node takes an object, a list of
-// pairs, or names and values in turn; in each, a value may be a list.
+// The headers are copied, since the app may share them between responses. Node takes an object, a
+// list of pairs, or names and values in turn; in each, a value may be a list.
 function copyOf(given: object): OutgoingHttpHeaders {
   const copy: OutgoingHttpHeaders = {};
   if (Array.isArray(given)) {
     const list = (Array.isArray(given[0]) ? given.flat() : given) as string[];
-    for (let at = 0; at < list.length; at += 2) add(copy, list[at] ?? '', list[at + 1]);
+    for (let index = 0; index < list.length; index += 2)
+      add(copy, list[index] ?? '', list[index + 1]);
   } else {
     for (const name of Object.keys(given)) add(copy, name, (given as OutgoingHttpHeaders)[name]);
   }

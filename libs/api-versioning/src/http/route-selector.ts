@@ -78,7 +78,7 @@ export class RouteSelector {
     if (!named && first.route.neutral) return selectHandler(request, undefined, period);
     const resolved = named ?? this.negotiator.unnamed(request, period, mayAskApp);
     if (resolved instanceof Promise)
-      return resolved.then((it) => selectHandler(request, it, period));
+      return resolved.then((outcome) => selectHandler(request, outcome, period));
     return resolved ? selectHandler(request, resolved, period) : undecided(request, period);
   }
 

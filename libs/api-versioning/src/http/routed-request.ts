@@ -67,12 +67,13 @@ export class RoutedRequest implements RequestView, Candidates {
   }
 
   all(): readonly Registration[] {
-    return (this.candidates ??= candidatesOf(this.exchange, this.segments, this.narrow));
+    this.candidates ??= candidatesOf(this.exchange, this.segments, this.narrow);
+    return this.candidates;
   }
 
   isServedIn(version: DeclaredVersion): boolean {
     const { exchange } = this;
-    const found = this.all().find((it) => it.versionedIn(version));
+    const found = this.all().find((registration) => registration.versionedIn(version));
     return !!found && exchange.router.hooks.isOpen(exchange, found.route, version);
   }
 }
@@ -97,10 +98,12 @@ function candidatesOf(
     if (segments?.ownerOf(segment)) return true;
     if (segments?.isFileAt(routedPathOf(exchange), registration.route.sample.prefixLength))
       return false;
-    return segments?.textIn(segment) !== undefined && matches.every((it) => it.segment === 'any');
+    return (
+      segments?.textIn(segment) !== undefined && matches.every((match) => match.segment === 'any')
+    );
   };
-  const usable = matches.filter((it) => it.segment !== 'any' || refuses(it));
-  const start = usable.findIndex((it) => fitsRewrite(exchange, it));
+  const usable = matches.filter((match) => match.segment !== 'any' || refuses(match));
+  const start = usable.findIndex((match) => fitsRewrite(exchange, match));
   return start < 0 ? [] : usable.slice(start);
 }
 

@@ -80,7 +80,7 @@ export class EndpointScanner {
       const localPath = joinRoutePath(this.config, parts, requestMethod);
       const path = joinRoutePath(this.config, { ...parts, globalPrefix }, requestMethod);
       const isExcluded = this.exclusions.some(
-        (it) => it.test(method, localPath) || it.test(method, path),
+        (exclusion) => exclusion.test(method, localPath) || exclusion.test(method, path),
       );
       const selector = isExcluded ? VERSION_NEUTRAL : selectorOf(controller, callback);
       return {

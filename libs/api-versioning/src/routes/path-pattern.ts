@@ -1,5 +1,7 @@
-// `:id`, Fastify's `:id(^\d+)`, or `*rest`; an escaped colon is none.
-/** A parameter of a route path: its sign, its name and its test. */
+/**
+ * A parameter of a route path, such as `:id`, Fastify's `:id(^\d+)` or `*rest`. The groups are its
+ * sign, its name and its test. An escaped colon starts none.
+ */
 export const PARAMETER = /(?<![\\:])([:*])([\p{ID_Continue}$]+)(\((?:[^()]|\([^()]*\))*\))?/gu;
 
 const STATIC = 0;
@@ -35,8 +37,8 @@ export class PathPattern {
 
   /** Negative when this pattern is the more specific: text, then parameters, then wildcards. */
   compare(other: PathPattern): number {
-    for (let at = 0; at < Math.max(this.ranks.length, other.ranks.length); at++) {
-      const difference = (this.ranks[at] ?? -1) - (other.ranks[at] ?? -1);
+    for (let index = 0; index < Math.max(this.ranks.length, other.ranks.length); index++) {
+      const difference = (this.ranks[index] ?? -1) - (other.ranks[index] ?? -1);
       if (difference !== 0) return difference;
     }
     return 0;
@@ -44,12 +46,13 @@ export class PathPattern {
 
   /** False only when no path can match both. With `asPrefix`, `other` covers all below it. */
   mayOverlap(other: PathPattern, { asPrefix = false } = {}): boolean {
-    for (let at = 0; at < Math.max(this.ranks.length, other.ranks.length); at++) {
-      const [mine, theirs] = [this.ranks[at], other.ranks[at]];
+    for (let index = 0; index < Math.max(this.ranks.length, other.ranks.length); index++) {
+      const mine = this.ranks[index];
+      const theirs = other.ranks[index];
       if (mine === OPEN_ENDED || theirs === OPEN_ENDED) return true;
-      if (asPrefix && !other.segments[at]) return true;
+      if (asPrefix && !other.segments[index]) return true;
       if (mine === undefined || theirs === undefined) return false;
-      const differs = this.segments[at]?.toLowerCase() !== other.segments[at]?.toLowerCase();
+      const differs = this.segments[index]?.toLowerCase() !== other.segments[index]?.toLowerCase();
       if (mine === STATIC && theirs === STATIC && differs) return false;
     }
     return true;

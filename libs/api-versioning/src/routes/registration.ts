@@ -3,8 +3,8 @@ import type { VersionSegments } from '../negotiation/version-segment.js';
 import { groupBy } from '../support/group-by.js';
 import type { Endpoint, RouteOptions } from './endpoint.js';
 import { PathPattern } from './path-pattern.js';
-import type { RouteTable } from './route-table.js';
 import type { Route } from './route.js';
+import type { RouteTable } from './route-table.js';
 
 /**
  * What a path says of the version under `fromPath({ strict: true })`: it has one version's segment,
@@ -83,18 +83,20 @@ function forEachVersion(
   versions: readonly DeclaredVersion[],
   segments: VersionSegments,
 ): Registration[] {
-  const at = (endpoint: Endpoint, role: SegmentRole, path: string): Registration =>
+  const register = (endpoint: Endpoint, role: SegmentRole, path: string): Registration =>
     new Registration(route, new PathPattern(path), new Set([endpoint]), role);
   const { neutral, sample } = route;
   return [
     ...versions.flatMap((version) => {
       const endpoint = route.byVersion[version.index];
       return endpoint
-        ? segments.allOf(version).map((it) => at(endpoint, version, endpoint.pathWith(it)))
+        ? segments
+            .allOf(version)
+            .map((segment) => register(endpoint, version, endpoint.pathWith(segment)))
         : [];
     }),
-    ...(neutral ? [at(neutral, 'none', neutral.path.text)] : []),
-    ...(route.isVersioned ? [at(sample, 'any', sample.pathWith(segments.pattern))] : []),
+    ...(neutral ? [register(neutral, 'none', neutral.path.text)] : []),
+    ...(route.isVersioned ? [register(sample, 'any', sample.pathWith(segments.pattern))] : []),
   ];
 }
 

@@ -39,11 +39,8 @@ export class RouteFilter {
 
 /** Whether a route for one method answers a request with another. */
 export function servesMethod(routeMethod: string, requestMethod: string): boolean {
-  return (
-    routeMethod === requestMethod ||
-    routeMethod === 'ALL' ||
-    (routeMethod === 'GET' && requestMethod === 'HEAD')
-  );
+  if (routeMethod === requestMethod || routeMethod === 'ALL') return true;
+  return routeMethod === 'GET' && requestMethod === 'HEAD';
 }
 
 function compile(pattern: string): (path: string) => boolean {
@@ -57,7 +54,7 @@ function compile(pattern: string): (path: string) => boolean {
   };
 }
 
-// Fastify's syntax and the older wildcards, in that of path-to-regexp.
+// Translates Fastify's syntax and the older wildcards for path-to-regexp: `/:id?` gives `{/:id}`.
 function portable(path: string): string {
   return path
     .replace(PARAMETER, '$1$2')

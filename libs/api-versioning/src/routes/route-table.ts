@@ -12,7 +12,10 @@ export class RouteTable {
     readonly endpoints: readonly Endpoint[],
     readonly versions: readonly DeclaredVersion[],
   ) {
-    const groups = groupBy(endpoints, (it) => `${shapeKey(it)} ${it.hosts.join()}`);
+    const groups = groupBy(
+      endpoints,
+      (endpoint) => `${shapeKey(endpoint)} ${endpoint.hosts.join()}`,
+    );
     this.routes = [...groups.values()].map((group) => new Route(group, versions));
   }
 

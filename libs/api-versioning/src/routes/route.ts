@@ -24,11 +24,11 @@ export class Route {
     readonly endpoints: readonly [Endpoint, ...Endpoint[]],
     versions: readonly DeclaredVersion[],
   ) {
-    [this.sample] = endpoints;
+    this.sample = endpoints[0];
     this.method = this.sample.method;
     this.path = this.sample.path;
-    this.hosts = this.sample.hosts.map((it) =>
-      typeof it === 'string' ? pathToRegexp(it).regexp : it,
+    this.hosts = this.sample.hosts.map((host) =>
+      typeof host === 'string' ? pathToRegexp(host).regexp : host,
     );
 
     const named = new Map<number, Endpoint>();

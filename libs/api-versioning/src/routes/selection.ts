@@ -43,7 +43,9 @@ export function selectHandler(
     // A catch-all must not swallow the refusal that tells a client to name a version.
     const neutral =
       resolved.code === 'version_required' &&
-      candidates.all().find((it) => it.neutralIn(undefined) && !it.path.isOpenEnded);
+      candidates
+        .all()
+        .find((candidate) => candidate.neutralIn(undefined) && !candidate.path.isOpenEnded);
     return neutral
       ? asNeutral(neutral, neutral.route.neutral, first, period)
       : { route, registration: first, period, refusal: resolved };

@@ -37,7 +37,8 @@ export function claimOf(
 
 /** Whether a claim takes in a version, rivals aside. */
 export function covers({ named, range }: VersionClaim, index: number): boolean {
-  return named.includes(index) || (!!range && range.since <= index && index < range.removedIn);
+  if (named.includes(index)) return true;
+  return !!range && range.since <= index && index < range.removedIn;
 }
 
 /** Whether a claim is for any version, and not only for requests that have none. */

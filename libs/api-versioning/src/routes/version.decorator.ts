@@ -13,7 +13,7 @@ export interface VersionRange {
 export type VersionSelector =
   string | typeof VERSION_NEUTRAL | readonly (string | typeof VERSION_NEUTRAL)[] | VersionRange;
 
-// A key of our own, since `@Controller()` erases what a decorator below it put under Nest's.
+// The key is our own, since `@Controller()` erases what a decorator below it put under Nest's.
 const VERSION = 'api-versioning:version';
 
 /**
@@ -30,9 +30,10 @@ export function selectorOf(controller: object, method: object): VersionSelector 
   let selector = metadataOf<VersionSelector>(VERSION, method);
   if (selector === undefined) selector = metadataOf(NEST_METADATA.version, method);
   let level: object | null = controller;
-  for (; level && selector === undefined; level = Reflect.getPrototypeOf(level)) {
+  while (level && selector === undefined) {
     const key = Reflect.hasOwnMetadata(VERSION, level) ? VERSION : NEST_METADATA.version;
     selector = Reflect.getOwnMetadata(key, level) as VersionSelector | undefined;
+    level = Reflect.getPrototypeOf(level);
   }
   return selector;
 }
