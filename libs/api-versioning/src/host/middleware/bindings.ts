@@ -48,29 +48,31 @@ export class Bindings {
 
   of(targets: readonly MiddlewareTarget[]): Binding[] {
     const routes = targets
-      .filter((it) => typeof it !== 'function')
-      .map((it) => parseRoute(it, this.catalog, this.segments));
+      .filter((target) => typeof target !== 'function')
+      .map((route) => parseRoute(route, this.catalog, this.segments));
     // Under URI versioning, a neutral wildcard matches the URLs of every version too.
-    const always = routes.filter(
-      ({ claim, start }) => !claim || (!!this.segments && claim.neutral && start !== 'text'),
-    );
+    const always = routes.filter(({ claim, start }) => {
+      if (!claim) return true;
+      return !!this.segments && claim.neutral && start !== 'text';
+    });
     const isWidened = ({ start, segment }: ParsedRoute): boolean =>
       this.isStrict && start === 'text' && segment !== '';
     return [
-      { targets: always.filter((it) => !isWidened(it)).map(({ route }) => route) },
+      { targets: always.filter((parsed) => !isWidened(parsed)).map(({ route }) => route) },
       { targets: always.filter(isWidened).map(({ route }) => route), isWidened: true },
-      ...this.ofControllers(targets.filter((it) => typeof it === 'function')),
-      ...routes.flatMap((it) =>
-        it.claim ? this.ofClaim(it, it.claim) : this.ofSpelledVersion(it),
+      ...this.ofControllers(targets.filter((target) => typeof target === 'function')),
+      ...routes.flatMap((parsed) =>
+        parsed.claim ? this.ofClaim(parsed, parsed.claim) : this.ofSpelledVersion(parsed),
       ),
     ].filter(({ targets }) => targets.length > 0);
   }
 
-  // `{ path, method, version }`
+  // Binds a route that is given as `{ path, method, version }`.
   private ofClaim(parsed: ParsedRoute, claim: VersionClaim): Binding[] {
     // `'*path'` leaves out the root, which Nest adds for a wildcard with a version.
-    const root = this.segments && /^[*{(]/.test(parsed.segment) ? [parsed.at('/')] : [];
-    const paths = [`${parsed.segment}/${parsed.rest}`, ...root.map(() => '')];
+    const root = this.segments && /^[*{(]/.test(parsed.segment) ? [parsed.withPath('/')] : [];
+    const paths = [`${parsed.segment}/${parsed.rest}`];
+    if (root.length > 0) paths.push('');
     const skips = this.whenGoing(
       ({ version }) => (!!version || this.isStrict) && !holdsIn(claim, version),
     );
@@ -79,7 +81,7 @@ export class Bindings {
       { targets: root.length > 0 && !parsed.rest ? this.spelledOut(parsed) : [], skips },
       this.unrewritten(
         this.catalog.versions.filter(({ index }) => claim.named.includes(index)),
-        (segment) => paths.map((path) => parsed.at(tidyPath(`${segment}/${path}`))),
+        (segment) => paths.map((path) => parsed.withPath(tidyPath(`${segment}/${path}`))),
       ),
     ];
   }
@@ -92,21 +94,23 @@ export class Bindings {
     const outside = endpoints
       .filter(({ prefixLength }) => prefixLength === 0)
       .map(({ localPath }) => localPath.replace(/[^/]*[:*(].*/, ':path*'));
-    return [':path*', ...new Set(outside)].map((path) => wildcard.at(path));
+    return [':path*', ...new Set(outside)].map((path) => wildcard.withPath(path));
   }
 
-  // `'v1/books'`, which under plain `fromPath()` holds however the version is named.
+  // Binds a path such as `'v1/books'`, which under plain `fromPath()` holds however the version is named.
   private ofSpelledVersion(parsed: ParsedRoute): Binding[] {
     const { segments } = this;
     if (parsed.start !== 'version' || !segments) return [];
     const only = segments.versionIn(parsed.segment);
     if (this.isStrict) {
       // An alias must not be a way round it.
-      const others = only ? segments.allOf(only).filter((it) => it !== parsed.segment) : [];
-      const targets = only?.aliases.length
-        ? others.map((it) => parsed.at(tidyPath(`${it}/${parsed.rest}`)))
-        : [];
-      return [{ targets }];
+      if (!only?.aliases.length) return [];
+      const others = segments.allOf(only).filter((segment) => segment !== parsed.segment);
+      return [
+        {
+          targets: others.map((segment) => parsed.withPath(tidyPath(`${segment}/${parsed.rest}`))),
+        },
+      ];
     }
     // `'v1'` covers what is below it, which a path of `'/'` does not on Fastify. And early releases
     // of Nest 11 leave the global prefix itself out of a wildcard.
@@ -115,7 +119,7 @@ export class Bindings {
       {
         targets: isAll
           ? [this.everyPath, { path: '/', method: RequestMethod.ALL }]
-          : [parsed.at(parsed.rest || '/')],
+          : [parsed.withPath(parsed.rest || '/')],
         skips: this.whenGoing(({ version }) => !version || version !== (only ?? version)),
       },
     ];
@@ -127,7 +131,7 @@ export class Bindings {
     const own = new Set<unknown>(controllers);
     const endpoints = table.endpoints.filter(({ controller }) => own.has(controller));
     const unlisted = controllers.filter(
-      (it) => !endpoints.some(({ controller }) => controller === it),
+      (target) => !endpoints.some(({ controller }) => controller === target),
     );
     const neutral = endpoints.filter(({ claim }) => claim.neutral);
     const hasNeutral = unlisted.length + neutral.length > 0;
@@ -142,18 +146,15 @@ export class Bindings {
         ? !hasNeutral
         : isForOtherVersion(own, covered, destination, exchange),
     );
+    // A neutral `:tenant/books` matches `/v1/books` too.
+    const startWithParameter = neutral.filter(
+      ({ path, prefixLength, localPath }) => !path.isStaticAt(prefixLength) && localPath !== '/',
+    );
     return [
       { targets: [...this.routesOf(endpoints), ...unlisted], skips },
-      // A neutral `:tenant/books` matches `/v1/books` too.
-      {
-        targets: segments
-          ? this.routesOf(
-              neutral.filter((it) => !it.path.isStaticAt(it.prefixLength) && it.localPath !== '/'),
-            )
-          : [],
-      },
+      { targets: segments ? this.routesOf(startWithParameter) : [] },
       this.unrewritten(
-        [...new Set(spelled)].filter((it) => it !== undefined),
+        [...new Set(spelled)].filter((version) => version !== undefined),
         (segment) => this.routesOf(endpoints, `/${segment}`),
       ),
     ];
@@ -163,12 +164,12 @@ export class Bindings {
     const alike = groupBy(endpoints, ({ method, localPath }) => `${method} ${localPath}`);
     return [...alike.values()].map((group) => {
       const [{ localPath, method }] = group;
-      const path = localPath.replace(FASTIFY_SYNTAX, (text, at: number) => {
+      const path = localPath.replace(FASTIFY_SYNTAX, (text, offset: number) => {
         // Nest 10 does mount a parameter's test, but never matches one that starts with `^`.
         const isMountable = this.everyPath === '*' && !/\(\^|::/.test(text);
-        return isMountable ? text : `:at${at}`;
+        return isMountable ? text : `:at${offset}`;
       });
-      // As Nest writes a controller's root. Nest 10 on Fastify needs it to match `/books/`.
+      // Nest ends a controller's root with a slash, which Nest 10 on Fastify needs to match `/books/`.
       const isRoot = path !== '/' && group.some(({ methodPath }) => methodPath === '/');
       return {
         path: base + path + (isRoot ? '/' : ''),
@@ -185,7 +186,9 @@ export class Bindings {
     const { segments } = this;
     return {
       targets:
-        segments?.isStrict === false ? versions.flatMap((it) => targetsUnder(segments.of(it))) : [],
+        segments?.isStrict === false
+          ? versions.flatMap((version) => targetsUnder(segments.of(version)))
+          : [],
       skips: ({ rewrite }) => rewrite !== undefined,
     };
   }
@@ -198,7 +201,8 @@ function subclassesOf(bases: readonly MiddlewareTarget[], table: RouteTable): un
   );
 }
 
-// True only if the bound controllers have this path, and no covered one serves it in the request's version.
+// A request is for another version only if the bound controllers have its path, and no covered
+// controller serves that path in the request's version.
 function isForOtherVersion(
   bound: ReadonlySet<unknown>,
   covered: ReadonlySet<unknown>,

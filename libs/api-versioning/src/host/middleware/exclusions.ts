@@ -20,17 +20,17 @@ export class Exclusions {
     private readonly whenGoing: WhenGoing,
   ) {}
 
-  /** `{ path, method, version }`. */
+  /** An exclusion that is given as `{ path, method, version }`. */
   inVersions(parsed: ParsedRoute, claim: VersionClaim): SkipTest {
     const { segments } = this;
-    // With its `version`, which makes Nest keep a wildcard under the global prefix.
+    // The route keeps its `version`, which makes Nest keep a wildcard under the global prefix.
     const bare = this.testOf(parsed.given, 'bare');
     // A wildcard alone would match the version's root and the routes outside the global prefix.
     const isWildcard = segments && /^[*{(]/.test(parsed.segment);
     const whole =
       isWildcard &&
       this.testOf(
-        parsed.at(tidyPath(`${segments.pattern}/${parsed.segment}/${parsed.rest}`)),
+        parsed.withPath(tidyPath(`${segments.pattern}/${parsed.segment}/${parsed.rest}`)),
         'versioned',
       );
     return this.whenGoing(
@@ -57,7 +57,7 @@ export class Exclusions {
 
     const version = segments.versionIn(parsed.segment);
     const spelled = version
-      ? parsed.at(`${segments.of(version)}/${parsed.rest}`.replace(/\/$/, ''))
+      ? parsed.withPath(`${segments.of(version)}/${parsed.rest}`.replace(/\/$/, ''))
       : parsed.route;
     const withVersion = this.whenGoing(this.testOf(spelled, 'versioned'));
     return (exchange) => {
@@ -66,17 +66,14 @@ export class Exclusions {
       const startsWithText = route.path.isStaticAt(route.sample.prefixLength);
       // A controller may spell out `v1/legacy`, and a wildcard that matches with and without the
       // version is safe. But `:version/public` must not be taken for `/admin/public`.
-      if (parsed.start === 'version')
-        return withVersion(exchange) || (!exchange.rewrite && startsWithText && asRouted(exchange));
+      if (parsed.start === 'version') {
+        if (withVersion(exchange)) return true;
+        return !exchange.rewrite && startsWithText && asRouted(exchange);
+      }
       if (!asRouted(exchange)) return false;
-      const segment = `${segments.prefix}0`;
-      return (
-        !startsWithText ||
-        excludes(
-          exchange.method,
-          exchange.mountPath + pathInVersion(exchange, registration, segment),
-        )
-      );
+      if (!startsWithText) return true;
+      const path = pathInVersion(exchange, registration, `${segments.prefix}0`);
+      return excludes(exchange.method, exchange.mountPath + path);
     };
   }
 
@@ -93,8 +90,8 @@ export class Exclusions {
       if (segments && hasCollapsedSlashes(exchange)) return false;
       if (!segments || !version) return form === 'bare' && excludes(method, mountPath + url);
       // Around an empty segment the version could stand in two places, and Nest excludes only one.
-      if (!forecast || (!segments.isStrict && !exchange.rewrite && pathOf(url).includes('//')))
-        return false;
+      const isAmbiguous = !segments.isStrict && !exchange.rewrite && pathOf(url).includes('//');
+      if (!forecast || isAmbiguous) return false;
       const { registration } = forecast;
       const versioned = pathInVersion(exchange, registration, segments.of(version));
       const isSent = (segment: string): boolean =>

@@ -58,13 +58,17 @@ export class MiddlewareBinder {
 
   private bind(consumer: MiddlewareConsumer, configuration: MiddlewareConfiguration): void {
     const { segments, bridge } = this;
-    const parsed = configuration.exclusions.map((it) => parseRoute(it, this.catalog, segments));
+    const parsed = configuration.exclusions.map((route) =>
+      parseRoute(route, this.catalog, segments),
+    );
     const exclusions = new Exclusions(consumer, segments, this.whenGoing);
     const unversioned = parsed.filter(({ claim }) => !claim);
     const isPlain = segments?.isStrict === false;
     const excluded = [
-      ...parsed.flatMap((it) => (it.claim ? [exclusions.inVersions(it, it.claim)] : [])),
-      ...(isPlain ? unversioned.map((it) => exclusions.rewritten(it, segments)) : []),
+      ...parsed.flatMap((route) =>
+        route.claim ? [exclusions.inVersions(route, route.claim)] : [],
+      ),
+      ...(isPlain ? unversioned.map((route) => exclusions.rewritten(route, segments)) : []),
     ];
     const bindings = this.bindings.of(configuration.targets);
     const isVersionBound =
@@ -76,7 +80,9 @@ export class MiddlewareBinder {
     const given = configuration.middleware.filter((entry) => typeof entry === 'function');
     const others = configuration.middleware.filter((entry) => typeof entry !== 'function');
     const runs = given.map(() => new SingleRun());
-    const middleware = isVersionBound ? runs.flatMap((run, at) => [run.witness, given[at]]) : given;
+    const middleware = isVersionBound
+      ? runs.flatMap((run, index) => [run.witness, given[index]])
+      : given;
     const classes = middlewareClassesOf(
       consumer,
       { ...configuration, middleware: [...middleware, ...others] },
@@ -84,11 +90,8 @@ export class MiddlewareBinder {
     );
 
     for (const { targets, skips, isWidened } of bindings) {
-      const tests = [
-        ...(skips ? [skips] : []),
-        ...excluded,
-        ...(isWidened ? unversioned.map((it) => exclusions.inEveryVersion(it)) : []),
-      ];
+      const tests = skips ? [skips, ...excluded] : [...excluded];
+      if (isWidened) tests.push(...unversioned.map((route) => exclusions.inEveryVersion(route)));
       const gates = (): Gate[] =>
         runs.flatMap((run) =>
           isVersionBound ? run.gates(tests) : (mounted) => unless(tests, mounted),
@@ -97,8 +100,12 @@ export class MiddlewareBinder {
       // take `:id.json` to cover `export`. What runs only once has no need of that.
       const lists = isVersionBound ? targets.map((target) => [target]) : [targets];
       applyAndWatch(consumer, classes, lists, {
-        beforeRoute: () => (bridge.gates = gates()),
-        afterRoute: () => (bridge.gates = []),
+        beforeRoute: () => {
+          bridge.gates = gates();
+        },
+        afterRoute: () => {
+          bridge.gates = [];
+        },
       });
     }
     if (!segments?.isStrict || bindings.every(({ isWidened }) => isWidened)) return;

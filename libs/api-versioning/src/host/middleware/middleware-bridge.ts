@@ -37,20 +37,22 @@ export class MiddlewareBridge {
       const register = await createFactory(method);
       const served = new WeakSet<RawRequest>();
       return (path, callback) => {
-        const mount = (at: string, middleware: Middleware): void => {
-          this.mounting = at;
-          mountAsGiven(adapter, at, () => void register(at, middleware));
+        const mount = (mountPath: string, middleware: Middleware): void => {
+          this.mounting = mountPath;
+          mountAsGiven(adapter, mountPath, () => {
+            register(mountPath, middleware);
+          });
           this.mounting = undefined;
         };
         const gated = gate ? gate(callback as Middleware) : (callback as Middleware);
         if (!gated) return;
         const wrapped = this.wrap(gated);
         const { strict, dispatcher } = this;
-        // With a version in the path, a request may come to the mount by two ways.
+        // With a version in the path, a request may match two of the mounts.
         const middleware = (strict ?? dispatcher?.rewriter) ? once(wrapped, served) : wrapped;
         mount(path, middleware);
-        for (const at of strict?.versionedMountsOf(path) ?? [])
-          mount(at, inVersions(middleware, strict));
+        for (const versioned of strict?.versionedMountsOf(path) ?? [])
+          mount(versioned, inVersions(middleware, strict));
       };
     };
   }
@@ -81,7 +83,7 @@ export class MiddlewareBridge {
 
 /** The paths in the first argument of `use`. */
 export function mountPathsIn(argument: unknown): MountPath[] {
-  return [argument].flat(Infinity).filter((it) => typeof it === 'string' || isRegExp(it));
+  return [argument].flat(Infinity).filter((path) => typeof path === 'string' || isRegExp(path));
 }
 
 function once(middleware: Middleware, served: WeakSet<RawRequest>): Middleware {

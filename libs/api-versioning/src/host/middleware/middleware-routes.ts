@@ -18,7 +18,7 @@ export interface ParsedRoute {
   readonly segment: string;
   readonly rest: string;
   /** The same route at another path. */
-  at(path: string): MiddlewareRoute;
+  withPath(path: string): MiddlewareRoute;
 }
 
 /** Takes apart what `forRoutes` or `exclude` was given. Nest finds fault with what is no route. */
@@ -29,17 +29,18 @@ export function parseRoute(
 ): ParsedRoute {
   const info = typeof given === 'string' ? undefined : (Object(given) as typeof given);
   const path = info ? info.path : given;
-  const at = (other: string): MiddlewareRoute =>
+  const withPath = (other: string): MiddlewareRoute =>
     info ? { path: other, method: info.method ?? RequestMethod.ALL } : other;
   if (typeof path !== 'string')
-    return { given, route: given, start: 'text', segment: '', rest: '', at };
+    return { given, route: given, start: 'text', segment: '', rest: '', withPath };
 
   const [, segment = '', rest = ''] = /^\/?([^/]*)\/?(.*)$/s.exec(path) ?? [];
   const isVersion = segments?.versionIn(segment) ?? segments?.isPlaceholder(segment);
-  const start = isVersion ? 'version' : /^[:*{(]/.test(segment) ? 'pattern' : 'text';
-  if (!info?.version) return { given, route: given, start, segment, rest, at };
+  const syntax = /^[:*{(]/.test(segment) ? 'pattern' : 'text';
+  const start = isVersion ? 'version' : syntax;
+  if (!info?.version) return { given, route: given, start, segment, rest, withPath };
   const claim = claimOf(info.version, catalog, `middleware for "${path}"`);
-  return { given, route: at(path), claim, start, segment, rest, at };
+  return { given, route: withPath(path), claim, start, segment, rest, withPath };
 }
 
 /** Whether a claim takes in a version, or a request that has none. */

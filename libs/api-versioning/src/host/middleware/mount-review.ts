@@ -13,14 +13,14 @@ export function refuseVersionedMounts(
   table: RouteTable,
   segments: VersionSegments,
 ): void {
-  for (const path of paths.filter((it) => typeof it === 'string')) {
+  for (const path of paths.filter((mount) => typeof mount === 'string')) {
     for (const { position, rest } of withoutVersion(path, segments)) {
       const pattern = new PathPattern(rest);
       const covered = table.routes.find(
-        (it) =>
-          it.isVersioned &&
-          it.sample.prefixLength === position &&
-          it.path.mayOverlap(pattern, { asPrefix: true }),
+        (route) =>
+          route.isVersioned &&
+          route.sample.prefixLength === position &&
+          route.path.mayOverlap(pattern, { asPrefix: true }),
       );
       if (!covered) continue;
       throw new SetupError(
@@ -37,10 +37,10 @@ export function bareMountWarnings(
   table: RouteTable,
   segments: VersionSegments,
 ): string[] {
-  const distinct = [...new Map(paths.map((it) => [textOf(it), it])).values()];
+  const distinct = [...new Map(paths.map((mount) => [textOf(mount), mount])).values()];
   // The app has seen to a path that it mounts with a version as well.
   const seenTo = new Set(
-    distinct.flatMap((it) => withoutVersion(textOf(it), segments).map(({ rest }) => rest)),
+    distinct.flatMap((mount) => withoutVersion(textOf(mount), segments).map(({ rest }) => rest)),
   );
   return distinct.flatMap((mount) => {
     const text = textOf(mount);
@@ -71,26 +71,20 @@ export function refuseBypassedMounts(
   table: RouteTable,
   segments: VersionSegments,
 ): void {
-  const patterns = paths.filter((it) => typeof it !== 'string');
-  for (const version of patterns.length > 0
-    ? table.versions.filter(({ aliases }) => aliases.length > 0)
-    : []) {
-    for (const { endpoint } of table.served(version)) {
-      const twins = segments.allOf(version).map((it) => endpoint.pathWith(it));
-      const open = twins.find((path) => !patterns.some((it) => path.search(it) >= 0));
-      const partial = open && patterns.find((it) => twins.some((path) => path.search(it) >= 0));
-      if (partial) throw bypassed(String(partial), open);
-    }
-  }
-  const mounted = new Set(paths.map((it) => textOf(it).toLowerCase()));
-  for (const path of paths.filter((it) => typeof it === 'string').map(tidyPath)) {
+  refuseBypassedPatterns(
+    paths.filter((path) => typeof path !== 'string'),
+    table,
+    segments,
+  );
+  const mounted = new Set(paths.map((mount) => textOf(mount).toLowerCase()));
+  for (const path of paths.filter((mount) => typeof mount === 'string').map(tidyPath)) {
     for (const position of table.segmentPositions()) {
       const { segment = '', rest = '' } = takeSegment(path, position) ?? {};
       const version = segments.ownerOf(segment);
       const twins = version
-        ? segments.allOf(version).map((it) => insertSegment(rest, position, it))
+        ? segments.allOf(version).map((spelling) => insertSegment(rest, position, spelling))
         : [];
-      const open = twins.find((it) => !mounted.has(tidyPath(it).toLowerCase()));
+      const open = twins.find((twin) => !mounted.has(tidyPath(twin).toLowerCase()));
       if (open) throw bypassed(`'${path}'`, open);
     }
   }
@@ -117,6 +111,23 @@ export function bareExclusionWarnings(
   });
 }
 
+function refuseBypassedPatterns(
+  patterns: readonly RegExp[],
+  table: RouteTable,
+  segments: VersionSegments,
+): void {
+  if (patterns.length === 0) return;
+  for (const version of table.versions.filter(({ aliases }) => aliases.length > 0)) {
+    for (const { endpoint } of table.served(version)) {
+      const twins = segments.allOf(version).map((segment) => endpoint.pathWith(segment));
+      const open = twins.find((path) => !patterns.some((pattern) => path.search(pattern) >= 0));
+      if (!open) continue;
+      const partial = patterns.find((pattern) => twins.some((path) => path.search(pattern) >= 0));
+      if (partial) throw bypassed(String(partial), open);
+    }
+  }
+}
+
 function bypassed(mount: string, open: string): SetupError {
   return new SetupError(
     `app.use(${mount})`,
@@ -132,13 +143,16 @@ function mayCover(mount: MountPath, route: PathPattern): boolean {
 
 // Static files at `/assets` are not meant for a route `/:slug`, though it has that URL too.
 function isMeantFor(mount: MountPath, route: PathPattern, position: number): boolean {
-  const pattern = typeof mount === 'string' ? new PathPattern(tidyPath(mount)) : undefined;
-  const isText = (at: number): boolean =>
-    at >= position && !!pattern?.isStaticAt(at) && !!pattern.segments[at];
-  const texts = (pattern?.segments ?? []).map((_, at) => at).filter(isText);
-  const isSpelled = (at: number): boolean =>
-    route.segments[at]?.toLowerCase() === pattern?.segments[at]?.toLowerCase();
-  return (texts.length === 0 || texts.some(isSpelled)) && mayCover(mount, route);
+  if (!mayCover(mount, route)) return false;
+  if (typeof mount !== 'string') return true;
+  const pattern = new PathPattern(tidyPath(mount));
+  let hasText = false;
+  for (const [index, segment] of pattern.segments.entries()) {
+    if (index < position || !segment || !pattern.isStaticAt(index)) continue;
+    if (route.segments[index]?.toLowerCase() === segment.toLowerCase()) return true;
+    hasText = true;
+  }
+  return !hasText;
 }
 
 function textOf(mount: MountPath): string {

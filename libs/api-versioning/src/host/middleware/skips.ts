@@ -3,7 +3,8 @@ import type { Selection } from '../../routes/selection.js';
 
 /** Notes that something was left out for a request, and how to tell that a selection agrees. */
 export function noteSkip(exchange: Exchange, holdsFor: (selection: Selection) => boolean): void {
-  (exchange.skips ??= []).push(holdsFor);
+  exchange.skips ??= [];
+  exchange.skips.push(holdsFor);
 }
 
 /** The selection, or a failure if middleware that it needs was skipped on a forecast of another. */
