@@ -72,14 +72,10 @@ function inOwnSpelling(hook: SecurityHook, segments: VersionSegments): SecurityH
     if (url === exchange.originalUrl) return rejection;
     if (rejection) relyOn(exchange, forecast);
     const originalUrl = { value: url };
-    const raw =
-      'raw' in request
-        ? { raw: { value: Object.create(exchange.raw, { originalUrl }) as object } }
-        : {};
-    return hook(
-      Object.create(request, { originalUrl, ...raw } as PropertyDescriptorMap) as object,
-      response,
-    );
+    const overrides: PropertyDescriptorMap = { originalUrl };
+    if ('raw' in request)
+      overrides.raw = { value: Object.create(exchange.raw, { originalUrl }) as object };
+    return hook(Object.create(request, overrides) as object, response);
   };
 }
 

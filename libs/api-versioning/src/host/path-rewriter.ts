@@ -43,7 +43,7 @@ export class PathRewriter {
       const leadsToRoute =
         targets.length > 0 ||
         (method === 'OPTIONS' &&
-          this.methods.some((it) => this.targetsOf(it, bareUrl, position).length > 0));
+          this.methods.some((other) => this.targetsOf(other, bareUrl, position).length > 0));
       if (!leadsToRoute) continue;
       const whole = this.matcher.match(method, url, 'all');
       if (this.isTaken(whole, position, taken.segment)) continue;
@@ -67,10 +67,14 @@ export class PathRewriter {
     if (!selection?.registration.isVersioned) return sent;
     const { resolved, endpoint, registration } = selection;
     const isOpen = !endpoint && !exchange.rewrite;
-    const versions = isOpen ? this.table.versions : resolved ? [resolved.version] : [];
+    const decided = resolved ? [resolved.version] : [];
+    const versions = isOpen ? this.table.versions : decided;
     const bare = this.barePathOf(exchange);
     const position = registration.route.sample.prefixLength;
-    return [...versions.map((it) => insertSegment(bare, position, this.segments.of(it))), ...sent];
+    return [
+      ...versions.map((version) => insertSegment(bare, position, this.segments.of(version))),
+      ...sent,
+    ];
   }
 
   /** False only for a mount path that cannot match a URL by its version segment. */
@@ -79,7 +83,7 @@ export class PathRewriter {
     return this.positions.some((position) => {
       const part = parts[position] ?? '';
       return (
-        parts.slice(0, position + 1).some((it) => /[*{}()?+\\]/.test(it)) ||
+        parts.slice(0, position + 1).some((piece) => /[*{}()?+\\]/.test(piece)) ||
         part.includes(':') ||
         this.segments.textIn(part) !== undefined
       );
@@ -100,11 +104,13 @@ export class PathRewriter {
     return registrations.some(({ path }) => path.isStaticAt(position));
   }
 
-  // As Fastify would have it if the route were registered with its version.
+  // Ranks the two as Fastify would, if the route were registered with its version.
   private losesTo(rival: PathPattern, targets: readonly Registration[], segment: string): boolean {
     const version = this.segments.versionIn(segment);
     const [first] = targets;
-    const target = version ? targets.find((it) => it.versionedIn(version)) : undefined;
+    const target = version
+      ? targets.find((registration) => registration.versionedIn(version))
+      : undefined;
     const { sample } = (target ?? first)?.route ?? {};
     if (!sample) return true;
     if (!target && !rival.isOpenEnded) return true;

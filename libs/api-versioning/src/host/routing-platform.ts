@@ -26,9 +26,11 @@ export function sendLater(
   send: (body: unknown) => unknown,
   raw: ServerResponse,
 ): void {
-  // Fastify's reply can be awaited, and is not here.
+  // `send` gives Fastify's reply, which is a thenable and must not be waited for.
   body
-    .then((it) => void send(it))
+    .then((mapped) => {
+      send(mapped);
+    })
     .catch((error: unknown) => {
       createLogger().error(`Could not send a response: ${String(error)}`);
       raw.destroy();

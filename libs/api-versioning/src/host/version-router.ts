@@ -95,14 +95,11 @@ export class VersionRouter {
       ? new StrictPaths(segments, table, config.getGlobalPrefix(), matcher)
       : undefined;
     bridge.connect(dispatcher, strict);
-    new MiddlewareBinder(
-      table,
-      catalog,
-      negotiator,
-      strict,
-      everyPathOn(this.adapter),
-      bridge,
-    ).attach(modules, this.adapter, (it) => platform.adaptMiddleware(it, dispatcher));
+    const everyPath = everyPathOn(this.adapter);
+    const binder = new MiddlewareBinder(table, catalog, negotiator, strict, everyPath, bridge);
+    binder.attach(modules, this.adapter, (middleware) =>
+      platform.adaptMiddleware(middleware, dispatcher),
+    );
     const spellings = catalog.versions.flatMap((version) => segments?.allOf(version) ?? []);
     answerNotFoundUnder(this.adapter, spellings);
     collector.collect(this.adapter, () =>
@@ -122,16 +119,15 @@ export class VersionRouter {
     if (segments?.isStrict === false) refuseVersionedMounts(usedPaths, table, segments);
     const mounts = segments?.isStrict ? [...usedPaths, ...this.platform.mountPaths()] : [];
     if (segments) refuseBypassedMounts(mounts, table, segments);
-    return [
-      ...(disableRouteDiagnostics(config)
-        ? [
-            'routeConflictPolicy is ignored: it cannot tell versions apart. Two handlers with the same claim on a route stop the start-up instead.',
-          ]
-        : []),
-      ...(segments?.isStrict ? bareMountWarnings(mounts, table, segments) : []),
-      ...(segments?.isStrict === false ? prefixWarnings(config.getGlobalPrefix()) : []),
-      ...(this.adapter.getType() === 'fastify' ? unsafeReleaseWarnings() : []),
-    ];
+    const warnings: string[] = [];
+    if (disableRouteDiagnostics(config))
+      warnings.push(
+        'routeConflictPolicy is ignored: it cannot tell versions apart. Two handlers with the same claim on a route stop the start-up instead.',
+      );
+    if (segments?.isStrict) warnings.push(...bareMountWarnings(mounts, table, segments));
+    else if (segments) warnings.push(...prefixWarnings(config.getGlobalPrefix()));
+    if (this.adapter.getType() === 'fastify') warnings.push(...unsafeReleaseWarnings());
+    return warnings;
   }
 }
 

@@ -45,7 +45,7 @@ export class ExpressMatcher implements RouteMatcher {
 
   /** A branch and all below it. */
   branches(from = this.root): Branch[] {
-    return [from, ...[...from.children.values()].flatMap((it) => this.branches(it))];
+    return [from, ...[...from.children.values()].flatMap((child) => this.branches(child))];
   }
 
   /** The branch that has all layers which could match a path. */
@@ -89,7 +89,8 @@ export class ExpressMatcher implements RouteMatcher {
   urlOf({ raw, mountPath, entryUrl }: Exchange): string {
     const { url = '/', baseUrl = mountPath } = raw;
     if (baseUrl.length <= mountPath.length) return url;
-    const [cut, rest] = [baseUrl.slice(mountPath.length), pathOf(url)];
+    const cut = baseUrl.slice(mountPath.length);
+    const rest = pathOf(url);
     const whole = withPath(url, cut + rest);
     // Express puts a slash in place of an empty rest.
     return rest === '/' && whole !== entryUrl ? withPath(url, cut) : whole;

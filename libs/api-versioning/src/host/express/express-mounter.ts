@@ -49,8 +49,8 @@ export class ExpressMounter {
     this.receiveAt(app);
   }
 
-  // Ahead of every layer, even those of an Express app that existed before Nest did. And before
-  // Express swaps the prototypes of the request and response, after which adding to them is slow.
+  // A request is received ahead of every layer, even those of an Express app that existed before
+  // Nest did. Express has yet to swap its prototype then, after which adding to it is slow.
   private receiveAt(app: ExpressApp): void {
     const { dispatcher } = this;
     const handle = app.handle.bind(app);
@@ -60,7 +60,10 @@ export class ExpressMounter {
       dispatcher.prepareBody(exchange);
       if (!done || !exchange.rewrite) return handle(request, response, done);
       // An outer app must get back the URL that its own middleware saw.
-      return handle(request, response, (error) => ((request.url = exchange.sentUrl), done(error)));
+      return handle(request, response, (error) => {
+        request.url = exchange.sentUrl;
+        done(error);
+      });
     };
   }
 
@@ -79,7 +82,10 @@ export class ExpressMounter {
       // A router answers OPTIONS by itself when its stack runs out.
       if (!inner || request.method === 'OPTIONS') return next();
       const { url } = request;
-      return inner.handle(request, response, (error) => (offered.set(request, url), next(error)));
+      return inner.handle(request, response, (error) => {
+        offered.set(request, url);
+        next(error);
+      });
     });
   }
 
@@ -89,13 +95,20 @@ export class ExpressMounter {
     const narrow: Narrow = (matches) => matches.slice(Math.max(0, matches.indexOf(registration)));
 
     const serve = (exchange: Exchange, selection: Selection | undefined, next: Next): unknown => {
+      if (!selection) return next();
       // What a handler has passed on is no longer to be refused for its version.
-      if (!selection || (exchange.selection && !selection.endpoint && !selection.failure))
+      const isRefusal = !selection.endpoint && !selection.failure;
+      if (isRefusal && exchange.selection) return next();
+      if (selection.registration !== registration) {
+        dispatcher.defer(exchange, selection);
         return next();
-      if (selection.registration !== registration)
-        return (dispatcher.defer(exchange, selection), next());
+      }
       const undo = dispatcher.accept(exchange, selection);
-      return dispatcher.run(exchange, undo ? (error?: unknown) => (undo(), next(error)) : next);
+      if (!undo) return dispatcher.run(exchange, next);
+      return dispatcher.run(exchange, (error?: unknown) => {
+        undo();
+        next(error);
+      });
     };
 
     return (request: RawRequest, _response: ServerResponse, next: Next) => {

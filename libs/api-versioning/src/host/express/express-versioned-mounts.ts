@@ -81,7 +81,7 @@ export class ExpressVersionedMounts {
     });
   }
 
-  // `undefined` if the router's own will do.
+  // Gives the stack for one request, or `undefined` if the router's own will do.
   private stackFor(
     exchange: Exchange,
     stack: readonly Layer[],
@@ -101,7 +101,7 @@ export class ExpressVersionedMounts {
     noteSkip(exchange, (selection) => {
       const later = rewriter
         .versionedPathsOf(exchange, selection)
-        .filter((it) => !versioned.includes(it));
+        .filter((path) => !versioned.includes(path));
       const needed: Layer[] = [];
       if (later.length > 0 && exchange.url === exchange.entryUrl) review(later, needed);
       return needed.every((layer) => missed.includes(layer));
@@ -110,30 +110,38 @@ export class ExpressVersionedMounts {
     return stack.map((layer) => standIns[suspects.indexOf(layer)] ?? layer);
   }
 
-  // The layer itself, unless it or one inside it matches only with the version: those go in `missed`.
+  // Gives the layer itself, unless it or one inside it matches only with the version. Such a layer
+  // gets a stand-in, and is added to `missed`.
   private standIn(layer: Layer, exchange: Exchange, paths: Paths, missed: Layer[]): Layer {
     const { method } = exchange;
     const bare = restOf(layer, method, paths.bare);
     if (bare === undefined) {
-      const path = paths.versioned.find((it) => restOf(layer, method, it) !== undefined);
+      const path = paths.versioned.find(
+        (candidate) => restOf(layer, method, candidate) !== undefined,
+      );
       if (path === undefined) return layer;
       missed.push(layer);
-      return this.shown(path, layer, exchange);
+      return this.withUrlShown(path, layer, exchange);
     }
     const inner = this.nested.in(layer);
     if (!inner) return layer;
-    const versioned = paths.versioned.flatMap((it) => restOf(layer, method, it) ?? []);
+    const versioned = paths.versioned.flatMap((path) => restOf(layer, method, path) ?? []);
     const before = missed.length;
-    const stack = inner.stack.map((it) => this.standIn(it, exchange, { bare, versioned }, missed));
+    const stack = inner.stack.map((child) =>
+      this.standIn(child, exchange, { bare, versioned }, missed),
+    );
     if (missed.length === before) return layer;
     const router = routerWith(this.router, stack, inner);
     return withHandler(layer, (request, response, next) => router.handle(request, response, next));
   }
 
-  private shown(path: string, layer: Layer, exchange: Exchange): Layer {
+  private withUrlShown(path: string, layer: Layer, exchange: Exchange): Layer {
     return withHandler(this.everyPath, (request, response, next) => {
       const undo = exchange.showUrl(withPath(request.url ?? '/', path));
-      routerWith(this.router, [layer]).handle(request, response, (error) => (undo(), next(error)));
+      routerWith(this.router, [layer]).handle(request, response, (error) => {
+        undo();
+        next(error);
+      });
     });
   }
 }

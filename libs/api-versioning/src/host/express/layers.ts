@@ -28,11 +28,12 @@ export function layerOf(router: ExpressRouter, handler: ExpressHandler): Layer {
   return scratch.stack[0] as Layer;
 }
 
-// The part of a path that a layer matches.
+// Gives the part of a path that a layer matches.
 function matchOf(layer: Layer, path: string): string | undefined {
   try {
     const match = layer.match(path);
-    return match === true ? (layer.path ?? '') : match ? match.path : undefined;
+    if (!match) return undefined;
+    return match === true ? (layer.path ?? '') : match.path;
   } catch {
     // A parameter cannot be decoded, and Express answers that with 400.
     return undefined;
@@ -51,14 +52,16 @@ export function takesPath(layer: Layer, path: string): boolean {
 /** What a layer's handler is left with of a path; `undefined` if Express would not run it. */
 export function restOf(layer: Layer, method: string, path: string): string | undefined {
   const methods = layer.route?.methods;
-  const key = method.toLowerCase();
-  if (methods && !(methods._all ?? methods[key] ?? (key === 'head' && methods.get)))
-    return undefined;
+  if (methods && !takesMethod(methods, method.toLowerCase())) return undefined;
   const mount = matchOf(layer, path);
   if (mount === undefined) return undefined;
   if (methods) return path;
   const rest = path.slice(mount.length);
   return path.startsWith(mount) && /^(\/|$)/.test(rest) ? rest || '/' : undefined;
+}
+
+function takesMethod(methods: Record<string, boolean | undefined>, method: string): boolean {
+  return methods._all ?? methods[method] ?? (method === 'head' && !!methods.get);
 }
 
 /** Finds the routers inside an app's layers, those of the apps that it mounts included. */
@@ -70,14 +73,14 @@ export class NestedRouters {
     const use = app.use.bind(app);
     app.use = (...args) => {
       const result = use(...args);
-      const handlers = args.flat(Infinity).filter((it) => typeof it === 'function');
-      routerOf(app)
-        .stack.slice(-handlers.length)
-        .forEach((layer, at) => {
-          if (typeof [args[0]].flat(Infinity)[0] !== 'function') layer.rawPath ??= args[0];
-          const handler = handlers[at];
-          if (handler && isApp(handler)) this.apps.set(layer, handler);
-        });
+      const handlers = args.flat(Infinity).filter((argument) => typeof argument === 'function');
+      const hasPath = typeof [args[0]].flat(Infinity)[0] !== 'function';
+      const added = routerOf(app).stack.slice(-handlers.length);
+      for (const [index, layer] of added.entries()) {
+        if (hasPath) layer.rawPath ??= args[0];
+        const handler = handlers[index];
+        if (handler && isApp(handler)) this.apps.set(layer, handler);
+      }
       return result;
     };
   }

@@ -88,7 +88,8 @@ export class FastifyMatcher implements RouteMatcher {
   match(method: string, url: string, among: RouteScope): Matches {
     const registrations: Registration[] = [];
     const list: Probe = (routes) => {
-      for (const route of routes) for (const it of route.registrations) registrations.push(it);
+      for (const route of routes)
+        for (const registration of route.registrations) registrations.push(registration);
       return [];
     };
     const path = pathOf(url);
@@ -98,7 +99,8 @@ export class FastifyMatcher implements RouteMatcher {
 
   /** The parameters that a registration gets from a request. */
   paramsOf({ method, url, rewrite }: Exchange, registration: Registration): object | undefined {
-    const only: Probe = (routes) => routes.filter((it) => it.registrations.includes(registration));
+    const only: Probe = (routes) =>
+      routes.filter((route) => route.registrations.includes(registration));
     return this.find(method, pathOf(url), only, rewrite ? 'ours' : 'all')?.params;
   }
 
@@ -177,8 +179,10 @@ function patternOf(path: string, { params }: FoundRoute): PathPattern {
   const segments = path
     .split('/')
     .slice(0, depth)
-    .map((it) =>
-      it && values.some((value) => value && it.includes(value)) ? ':value' : it && 'text',
-    );
-  return new PathPattern([...segments, ...(rest === undefined ? [] : ['*'])].join('/'));
+    .map((segment): string => {
+      if (segment === '') return '';
+      return values.some((value) => value && segment.includes(value)) ? ':value' : 'text';
+    });
+  if (rest !== undefined) segments.push('*');
+  return new PathPattern(segments.join('/'));
 }

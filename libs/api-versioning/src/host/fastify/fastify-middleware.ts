@@ -11,7 +11,7 @@ import type { FastifyInstance } from './fastify-types.js';
 type Use = (...args: unknown[]) => unknown;
 
 /**
- * Watches all middleware that is mounted on Fastify, by whatever way. Under plain `fromPath()` the
+ * Watches all middleware that is mounted on Fastify, however that is done. Under plain `fromPath()` the
  * runner matches a URL without its version, so a mount such as `/:version/admin` gets a second one,
  * which runs it for the URL with the version.
  */
@@ -73,7 +73,8 @@ export class FastifyMiddleware {
       const rewriter = bridge.dispatcher?.rewriter;
       if (!exchange || !rewriter || exchange.deferred) return next();
       isSuspect ??=
-        !!mounting || paths.some((it) => typeof it !== 'string' || rewriter.mayMatchSegment(it));
+        !!mounting ||
+        paths.some((path) => typeof path !== 'string' || rewriter.mayMatchSegment(path));
       // Nest matches a second time, more exactly, and the bridge lets its middleware run only once.
       if (!isSuspect || (matched.has(request) && !mounting)) return next();
       const find = (selection?: Selection): { path: string; rest: string } | undefined =>
@@ -92,19 +93,19 @@ export class FastifyMiddleware {
       });
     };
     return {
-      bare: (request, response, next) => (
-        matched.add(request),
-        middleware(request, response, next)
-      ),
+      bare: (request, response, next) => {
+        matched.add(request);
+        return middleware(request, response, next);
+      },
       versioned,
     };
   }
 }
 
-// The runner's own grammar. It keeps its matching to itself.
+// The runner keeps its matching to itself, so a path is compiled again, in the runner's grammar.
 function patternOf(path: MountPath): RegExp {
   if (typeof path !== 'string') return path;
-  // That of Nest 10 has groups and modifiers. Without them and all after, no match is lost.
+  // Nest 10's grammar has groups and modifiers. Cutting the path at the first loses no match.
   const common = path.replace(/\/?[^/]*(?<!\\)([(?+]|\*(?!\w)).*/s, '');
   return pathToRegexp(common.replace(/^(?![/{*])/, '/').replace(/\/+$/, ''), { end: false }).regexp;
 }

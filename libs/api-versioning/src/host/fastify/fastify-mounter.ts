@@ -18,7 +18,8 @@ export function mountRoutes(
 ): FastifyRoute[] {
   const isMarked = registrations.some(({ options }) => options);
   let adding: { route: FastifyRoute; constraint: object } | undefined;
-  // Here, and not as metadata, since Nest 11 reads none for `@All()`. Fastify's HEAD routes pass too.
+  // A hook adds the constraint, since Nest 11 reads no metadata for `@All()`. It also sees the HEAD
+  // routes that Fastify adds.
   adapter.getInstance<FastifyInstance>().addHook('onRoute', (options) => {
     if (!adding) return;
     options.constraints = { ...adding.constraint, ...options.constraints };
@@ -30,13 +31,11 @@ export function mountRoutes(
     Number(route.registrations[0].route.method === 'ALL');
   // `@All()` gets the methods that Fastify knows by then.
   for (const route of routes.toSorted((a, b) => isAll(a) - isAll(b))) {
-    const [
-      {
-        path,
-        options,
-        route: { method },
-      },
-    ] = route.registrations;
+    const {
+      path,
+      options,
+      route: { method },
+    } = route.registrations[0];
     const handler = handlerFor(route);
     for (const [key, value] of [
       [NEST_METADATA.fastifyConfig, options?.config],
@@ -65,7 +64,7 @@ export function mayReroute(routes: readonly FastifyRoute[]): boolean {
     ({ segment, path }) => segment === 'none' || (segment !== 'any' && !path.isStaticAt(0)),
   );
   return routes.some(({ isFinal, registrations: [{ segment, path }] }) =>
-    segment === 'any' ? behindRefusals.some((it) => it.path.mayOverlap(path)) : !isFinal,
+    segment === 'any' ? behindRefusals.some((other) => other.path.mayOverlap(path)) : !isFinal,
   );
 }
 
@@ -77,12 +76,12 @@ export function routeOf(request: FastifyRequest): FastifyRoute | undefined {
 function routesOf(registrations: readonly Registration[]): FastifyRoute[] {
   // One of these takes a request that names no version, where the better match needs one.
   const neutrals = registrations.filter(
-    (it) => !it.segment && it.route.neutral && !it.path.isOpenEnded,
+    (candidate) => !candidate.segment && candidate.route.neutral && !candidate.path.isOpenEnded,
   );
-  const isFinal = (it: Registration): boolean =>
-    it.isComplete &&
-    !it.route.isHostBound &&
-    (!!it.route.neutral || !neutrals.some(({ path }) => path.mayOverlap(it.path)));
+  const isFinal = ({ isComplete, route, path }: Registration): boolean => {
+    if (!isComplete || route.isHostBound) return false;
+    return !!route.neutral || !neutrals.some((neutral) => neutral.path.mayOverlap(path));
+  };
   return [...groupBy(registrations, ({ route, path }) => `${route.method} ${path.text}`).values()]
     .flatMap((samePath) => [...groupBy(samePath, ({ options }) => options).values()])
     .map((group, rank) => ({ rank, registrations: group, isFinal: group.every(isFinal) }));
@@ -90,8 +89,8 @@ function routesOf(registrations: readonly Registration[]): FastifyRoute[] {
 
 function tooMany({ registrations: [{ route, path }] }: FastifyRoute, all: FastifyRoute[]): Error {
   const rivals = all.filter(
-    ({ registrations: [it] }) =>
-      it.path.shape === path.shape && servesMethod(it.route.method, route.method),
+    ({ registrations: [first] }) =>
+      first.path.shape === path.shape && servesMethod(first.route.method, route.method),
   );
   return new SetupError(
     `${route.method} ${path.text}`,

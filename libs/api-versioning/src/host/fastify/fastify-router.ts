@@ -49,18 +49,19 @@ export class FastifyRouter {
     addFirstHook(instance, (request, reply, done) => {
       const exchange = dispatcher.open(request.raw);
       dispatcher.receive(exchange, request, reply, reply.raw);
-      // Fastify keeps what this first gives, and its middleware runner is about to overwrite it.
+      // Reading this getter makes Fastify keep the URL, which its middleware runner is about to overwrite.
       if (dispatcher.rewriter) void request.originalUrl;
       done();
     });
     const reroutes = mayReroute(routes);
-    if (reroutes || this.hasOptions || dispatcher.rewriter || dispatcher.preparesBodies)
+    const hasRouteWork = reroutes || this.hasOptions;
+    if (hasRouteWork || dispatcher.rewriter || dispatcher.preparesBodies)
       instance.addHook('onRequest', (request, _reply, done) => this.afterMiddleware(request, done));
     if (reroutes)
-      instance.addHook(
-        'preValidation',
-        (request, _reply, done) => (this.bodies.restore(request), done()),
-      );
+      instance.addHook('preValidation', (request, _reply, done) => {
+        this.bodies.restore(request);
+        done();
+      });
   }
 
   private rewrite(raw: RawRequest): boolean {
@@ -73,7 +74,8 @@ export class FastifyRouter {
     const { dispatcher } = this;
     const exchange = dispatcher.open(raw);
     const { deferred } = exchange;
-    if (deferred) return routes.filter((it) => it.registrations.includes(deferred.registration));
+    if (deferred)
+      return routes.filter((route) => route.registrations.includes(deferred.registration));
     const [only] = routes;
     if (routes.length === 1 && only?.isFinal && isSureStart(exchange, only.registrations[0]))
       return routes;
@@ -81,14 +83,16 @@ export class FastifyRouter {
     let common: Selection | undefined;
     return routes.filter((route) => {
       const { registrations } = route;
-      const forecast = (): Selection | undefined =>
-        dispatcher.selector.forecast(exchange, narrowTo(route));
-      const selection = registrations[0].options?.constraints
-        ? forecast()
-        : (common ??= forecast());
+      // Routes without constraints all have the same forecast.
+      const isConstrained = !!registrations[0].options?.constraints;
+      let selection = isConstrained ? undefined : common;
+      selection ??= dispatcher.selector.forecast(exchange, narrowTo(route));
+      if (!isConstrained) common = selection;
       // Only later is the host name known that a trusted proxy has passed on.
       if (!selection)
-        return registrations.some((it) => it.route.isHostBound && it.segment !== 'any');
+        return registrations.some(
+          (registration) => registration.route.isHostBound && registration.segment !== 'any',
+        );
       return registrations.includes(selection.registration) && !yieldsToRival(exchange, selection);
     });
   }
@@ -136,7 +140,10 @@ export class FastifyRouter {
     const reply = exchange.response as FastifyReply;
     const isElsewhere =
       selection?.endpoint && !route.registrations.includes(selection.registration);
-    if (!selection || (isElsewhere && exchange.deferred)) return (reply.callNotFound(), false);
+    if (!selection || (isElsewhere && exchange.deferred)) {
+      reply.callNotFound();
+      return false;
+    }
     if (isElsewhere && !this.rename(exchange, route.registrations[0], selection.registration)) {
       this.dispatcher.defer(exchange, selection);
       this.bodies.keep(exchange.request as FastifyRequest);
@@ -198,10 +205,10 @@ function needsEarlySelection(
   return schema !== undefined || (!isFinal && exchange.matches.registrations.some(differs));
 }
 
-// Ahead of the hooks of Nest, the app and its plugins, any of which may answer the request.
+// The hook goes ahead of those of Nest, the app and its plugins, any of which may answer.
 function addFirstHook(instance: FastifyInstance, hook: FastifyHook): void {
   const key = Object.getOwnPropertySymbols(instance).find(
-    (it) => it.description === 'fastify.hooks',
+    (symbol) => symbol.description === 'fastify.hooks',
   );
   const hooks = key && (Reflect.get(instance, key) as { onRequest?: FastifyHook[] }).onRequest;
   if (hooks) hooks.unshift(hook);

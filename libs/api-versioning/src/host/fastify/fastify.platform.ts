@@ -37,10 +37,9 @@ export class FastifyPlatform implements RoutingPlatform {
   }
 
   optionsOf(handler: object): RouteOptions | undefined {
-    const { fastifyConfig, fastifySchema, fastifyConstraints } = NEST_METADATA;
-    const [config, schema, constraints] = [fastifyConfig, fastifySchema, fastifyConstraints].map(
-      (key) => this.shared(metadataOf<object>(key, handler)),
-    );
+    const config = this.shared(metadataOf<object>(NEST_METADATA.fastifyConfig, handler));
+    const schema = this.shared(metadataOf<object>(NEST_METADATA.fastifySchema, handler));
+    const constraints = this.shared(metadataOf<object>(NEST_METADATA.fastifyConstraints, handler));
     return this.shared((config ?? schema ?? constraints) && { config, schema, constraints });
   }
 
@@ -58,9 +57,8 @@ export class FastifyPlatform implements RoutingPlatform {
 
   bypassSchema(reply: FastifyReply): void {
     // With a serializer of its own, a reply gets neither a type nor a charset from Fastify.
-    const [type] = String((reply.getHeader('Content-Type') as string) ?? 'application/json').split(
-      ';',
-    );
+    const contentType = (reply.getHeader('Content-Type') as string) ?? 'application/json';
+    const [type] = String(contentType).split(';');
     reply.header('Content-Type', `${type}; charset=utf-8`);
     reply.serializer((body) => JSON.stringify(body));
   }
@@ -69,7 +67,9 @@ export class FastifyPlatform implements RoutingPlatform {
     const send = reply.send.bind(reply);
     reply.send = (body) => {
       const mapped = isSentAsJson(body) ? mapper(body, reply.statusCode) : body;
-      return mapped instanceof Promise ? (sendLater(mapped, send, reply.raw), reply) : send(mapped);
+      if (!(mapped instanceof Promise)) return send(mapped);
+      sendLater(mapped, send, reply.raw);
+      return reply;
     };
   }
 
@@ -79,7 +79,7 @@ export class FastifyPlatform implements RoutingPlatform {
 
   private shared<Value extends object>(value: Value | undefined): Value | undefined {
     if (!value) return undefined;
-    const twin = this.known.find((it) => isDeepStrictEqual(it, value)) as Value | undefined;
+    const twin = this.known.find((other) => isDeepStrictEqual(other, value)) as Value | undefined;
     if (!twin) this.known.push(value);
     return twin ?? value;
   }
@@ -103,12 +103,9 @@ function keepOriginalUrl(adapter: HttpAdapter): void {
 }
 
 function isSentAsJson(body: unknown): body is object {
-  return (
-    typeof body === 'object' &&
-    body !== null &&
-    !ArrayBuffer.isView(body) &&
-    typeof Reflect.get(body, 'pipe') !== 'function' &&
-    typeof Reflect.get(body, 'getReader') !== 'function' &&
-    !/Error|Response/.test(Object.prototype.toString.call(body))
-  );
+  if (typeof body !== 'object' || body === null || ArrayBuffer.isView(body)) return false;
+  const isStream =
+    typeof Reflect.get(body, 'pipe') === 'function' ||
+    typeof Reflect.get(body, 'getReader') === 'function';
+  return !isStream && !/Error|Response/.test(Object.prototype.toString.call(body));
 }

@@ -33,6 +33,8 @@ export function expectFindRoute(instance: FastifyInstance): void {
 }
 
 function isBefore(version: string, other: string): boolean {
-  const [a, b] = [parseVersionId(version), parseVersionId(other)];
-  return !!a && !!b && (compareVersionIds(a, b) ?? 0) < 0;
+  const installed = parseVersionId(version);
+  const wanted = parseVersionId(other);
+  if (!installed || !wanted) return false;
+  return (compareVersionIds(installed, wanted) ?? 0) < 0;
 }
