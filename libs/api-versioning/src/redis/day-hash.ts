@@ -10,28 +10,18 @@ import {
 const FIELD = 'field:';
 const LAST_DATE = 8.64e15;
 
+/** What tells the counts of one day apart. */
+type SeriesName = Pick<UsageCount, 'version' | 'method' | 'route' | 'client'>;
+
 /** What the names of a count's fields start with. A sum has nothing for what it is summed over. */
-export function prefixOf({
-  version,
-  method,
-  route,
-  client,
-}: Pick<UsageCount, 'version' | 'method' | 'route' | 'client'>): string {
+export function prefixOf({ version, method, route, client }: SeriesName): string {
   return `${JSON.stringify([version, method, route, client])}\n`;
 }
 
 /** A count as the write script takes it. Numbers go as text, which Lua would otherwise round. */
 export function rowOf(count: UsageCount): object {
-  const {
-    version,
-    method,
-    route,
-    client,
-    requests,
-    errors,
-    lastSeen,
-    deprecatedFields = {},
-  } = count;
+  const { version, method, route, client } = count;
+  const { requests, errors, lastSeen, deprecatedFields = {} } = count;
   const namesOf = (name: string): object => ({
     count: prefixOf({ version, method, route, client: name }),
     sum: prefixOf({ version, method: '', route: '', client: name }),
@@ -56,7 +46,7 @@ export function rowOf(count: UsageCount): object {
 }
 
 /** A client on a route in a version, with its count on the day that is being read. */
-interface Series extends Pick<UsageCount, 'version' | 'method' | 'route' | 'client'> {
+interface Series extends SeriesName {
   count?: UsageCount;
   /** The list that has that count. */
   list?: UsageCount[];
@@ -88,15 +78,16 @@ export class HashReader {
     if (this.meanings.size > MAX_KNOWN_FIELDS)
       for (const map of [this.meanings, this.series, this.texts]) map.clear();
     this.day = day;
-    return (this.counts = []);
+    this.counts = [];
+    return this.counts;
   }
 
   /** Takes names and values in turn. A field that comes twice does no harm. */
   add(entries: readonly string[]): void {
-    for (let at = 0; at < entries.length; at += 2) {
-      const value = Number(entries[at + 1]);
+    for (let index = 0; index < entries.length; index += 2) {
+      const value = Number(entries[index + 1]);
       if (!(value > 0 && value <= LAST_DATE)) continue;
-      const name = entries[at] as string;
+      const name = entries[index] as string;
       const meaning = this.meanings.get(name) ?? this.learn(name);
       if (!meaning) continue;
       const { series, measure } = meaning;
@@ -105,20 +96,24 @@ export class HashReader {
       if (measure === 'requests') count.requests = value;
       else if (measure === 'lastSeen') count.lastSeen = value;
       else if (measure === 'errors') count.errors = value;
-      else (count.deprecatedFields ??= {})[measure.slice(FIELD.length)] = value;
+      else {
+        count.deprecatedFields ??= {};
+        count.deprecatedFields[measure.slice(FIELD.length)] = value;
+      }
     }
   }
 
   private newCount(series: Series): UsageCount {
     series.count = emptyCount(this.day, series, series.client);
     series.count.lastSeen = this.day * DAY;
-    (series.list = this.counts).push(series.count);
+    series.list = this.counts;
+    this.counts.push(series.count);
     return series.count;
   }
 
   private learn(name: string): Meaning | null {
     const [subject = '', given = ''] = name.split('\n');
-    const measure = given.startsWith(FIELD) ? given : MEASURES.find((it) => it === given);
+    const measure = given.startsWith(FIELD) ? given : MEASURES.find((known) => known === given);
     const series = measure && (this.series.get(subject) ?? this.seriesOf(subject));
     const meaning = series ? { series, measure } : null;
     if (meaning) this.meanings.set(name, meaning);
@@ -128,10 +123,14 @@ export class HashReader {
   private seriesOf(subject: string): Series | undefined {
     try {
       const parts: unknown = JSON.parse(subject);
-      if (!Array.isArray(parts) || parts.length !== 4 || parts.some((it) => typeof it !== 'string'))
+      if (
+        !Array.isArray(parts) ||
+        parts.length !== 4 ||
+        parts.some((part) => typeof part !== 'string')
+      )
         return undefined;
-      const [version = '', method = '', route = '', client = ''] = (parts as string[]).map((it) =>
-        this.shared(it),
+      const [version = '', method = '', route = '', client = ''] = (parts as string[]).map((part) =>
+        this.shared(part),
       );
       const series = { version, method, route, client, count: undefined, list: undefined };
       this.series.set(subject, series);

@@ -27,7 +27,7 @@ export interface RedisCommands {
 
 type Entries = { field: string; value: string }[];
 
-// A millisecond or two of Redis's time.
+// Scanning this many fields takes Redis a millisecond or two.
 const COUNT = 1000;
 const SCAN_SCRIPT = `return redis.call('HSCAN', KEYS[1], ARGV[1], 'MATCH', ARGV[2], 'COUNT', ${COUNT})`;
 

@@ -90,11 +90,11 @@ export class RedisUsageStore implements UsageStore {
   ): Promise<UsageCount[]> {
     const hash = new HashReader();
     const counts = hash.begin(sum.day);
-    for (let at = 0; at < clients.length; at += CLIENTS_AT_ONCE) {
+    for (let start = 0; start < clients.length; start += CLIENTS_AT_ONCE) {
       const prefixes = clients
-        .slice(at, at + CLIENTS_AT_ONCE)
+        .slice(start, start + CLIENTS_AT_ONCE)
         .map((client) => prefixOf({ ...sum, client }));
-      const names = prefixes.flatMap((prefix) => MEASURES.map((it) => prefix + it));
+      const names = prefixes.flatMap((prefix) => MEASURES.map((measure) => prefix + measure));
       const values = (await this.redis.eval(FIELDS_SCRIPT, [this.keyOf(sum.day)], names)) as (
         string | null
       )[];
@@ -123,10 +123,11 @@ export class RedisUsageStore implements UsageStore {
     signal?: AbortSignal,
   ): Promise<UsageCount[]> {
     const hash = (signal && this.readers.get(signal)) ?? new HashReader();
-    // Put back afterwards, so that two reads at once never share one.
+    // The reader is taken out while in use, so that two reads at once never share one.
     if (signal) this.readers.delete(signal);
     const counts = hash.begin(day);
-    for (let next: Promise<HashPart> | undefined = this.redis.scan(key, '0', pattern); next;) {
+    let next: Promise<HashPart> | undefined = this.redis.scan(key, '0', pattern);
+    while (next) {
       const [cursor, entries]: HashPart = await next;
       signal?.throwIfAborted();
       // Redis finds the next part while this one is taken apart.

@@ -21,8 +21,9 @@ function textOf(name: unknown): string {
     !Number.isNaN(name) &&
     !isNativeError(name);
   const text = hasText && 'toString' in Object(name) ? (name as string).toString() : undefined;
-  if (typeof text === 'string' && !(typeof name === 'object' && text.startsWith('[object ')))
-    return text;
+  const isDefaultText =
+    typeof name === 'object' && typeof text === 'string' && text.startsWith('[object ');
+  if (typeof text === 'string' && !isDefaultText) return text;
   throw new TypeError(
     `It gave ${typeof name === 'object' ? 'an object' : `a ${typeof name}`} that has no text. Return its id.`,
   );

@@ -24,10 +24,13 @@ export class DayTally {
   /** The count to add to. A client that has none yet and gets no place counts with the others, so no call is lost. */
   countFor(subject: Subject, client: string, hasPlace: boolean): UsageCount {
     let byClient = this.bySubject.get(subject.key);
-    if (!byClient) this.bySubject.set(subject.key, (byClient = new Map<string, UsageCount>()));
+    if (!byClient) {
+      byClient = new Map();
+      this.bySubject.set(subject.key, byClient);
+    }
     const known = byClient.get(client);
     if (known) return known;
-    if (isNamedClient(client) && !hasPlace) return this.countFor(subject, OTHERS, false);
+    if (isNamedClient(client) && !hasPlace) return this.countFor(subject, OTHERS, hasPlace);
     const count = emptyCount(this.day, subject, client);
     byClient.set(client, count);
     this.counts.push(count);
@@ -48,7 +51,10 @@ export class ClientPlaces {
   /** Whether a client has a place. It is given one if there is room. */
   admits(version: string, client: string, isServed: boolean): boolean {
     let places = this.byVersion.get(version);
-    if (!places) this.byVersion.set(version, (places = { served: new Set(), refused: new Set() }));
+    if (!places) {
+      places = { served: new Set(), refused: new Set() };
+      this.byVersion.set(version, places);
+    }
     const { served, refused } = places;
     if (served.has(client)) return true;
     const own = isServed ? served : refused;

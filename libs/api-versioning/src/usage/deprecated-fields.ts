@@ -34,19 +34,23 @@ export class DeprecatedFields {
   /** Whether a type holds any, at any depth. */
   areWithin(type: TypeNode): boolean {
     let isWithin = this.withinType.get(type);
-    isWithin ??=
-      this.models.graph.of(type).models.filter((model) => this.declaredOn(model).length > 0)
-        .length > 0;
+    if (isWithin !== undefined) return isWithin;
+    isWithin = false;
+    // Every model is read, since that is what checks its decorators.
+    for (const model of this.models.graph.of(type).models) {
+      if (this.declaredOn(model).length > 0) isWithin = true;
+    }
     this.withinType.set(type, isWithin);
     return isWithin;
   }
 
   /** Adds the labels of those that an upgraded input holds. */
   collect(type: TypeNode, value: unknown, version: number, found: Set<string>, depth = 0): void {
-    if (typeof value !== 'object' || value === null || depth > MAX_DEPTH || !this.areWithin(type))
-      return;
-    const visit = (inner: TypeNode | undefined, item: unknown): unknown =>
-      inner && this.collect(inner, item, version, found, depth + 1);
+    if (typeof value !== 'object' || value === null) return;
+    if (depth > MAX_DEPTH || !this.areWithin(type)) return;
+    const visit = (inner: TypeNode | undefined, item: unknown): void => {
+      if (inner) this.collect(inner, item, version, found, depth + 1);
+    };
     if (type.kind === 'union') visit(this.models.matcher.optionOf(type, value, Infinity), value);
     else if ('item' in type) {
       for (const item of type.kind === 'map' ? Object.values(value) : [value].flat())

@@ -14,8 +14,8 @@ export class DeprecationLog {
 
   note(client: string, { method, route, version }: Subject, time: number): void {
     if (time - (this.logged.get(client) ?? -Infinity) < QUIET_TIME) return;
-    for (const [other, at] of this.logged) {
-      if (time - at < QUIET_TIME) break;
+    for (const [other, loggedAt] of this.logged) {
+      if (time - loggedAt < QUIET_TIME) break;
       this.logged.delete(other);
     }
     const name = this.logged.size < this.maxClients ? client : OTHERS;

@@ -14,13 +14,16 @@ export class HangUps {
   /** Call as a request comes in. */
   watch(exchange: Exchange): void {
     const response = exchange.rawResponse;
-    response.on('close', () => response.headersSent || this.wait(exchange, response));
+    response.on('close', () => {
+      if (!response.headersSent) this.wait(exchange, response);
+    });
   }
 
   /** Whether a call whose head is being written has yet to be counted. */
   claim(exchange: Exchange): boolean {
-    if (this.waiting.delete(exchange)) return (this.counted.add(exchange), true);
-    return !this.counted.has(exchange);
+    const wasWaiting = this.waiting.delete(exchange);
+    if (wasWaiting) this.counted.add(exchange);
+    return wasWaiting || !this.counted.has(exchange);
   }
 
   /** Counts those that still wait. */
@@ -36,6 +39,9 @@ export class HangUps {
     this.waiting.set(exchange, settle);
     setTimeout(settle, GRACE).unref();
     const end = response.end.bind(response) as (...args: unknown[]) => ServerResponse;
-    response.end = (...args: unknown[]) => (settle(), end(...args));
+    response.end = (...args: unknown[]) => {
+      settle();
+      return end(...args);
+    };
   }
 }

@@ -63,7 +63,8 @@ export class MemoryUsageStore implements DailyStore {
     this.add(packed.get(day)?.counts ?? []);
     packed.delete(day);
 
-    let size = [...packed.values()].reduce((sum, it) => sum + it.size, 0);
+    let size = 0;
+    for (const past of packed.values()) size += past.size;
     for (const old of [...packed.values()].sort((a, b) => a.day - b.day)) {
       if (old.day > day - this.retentionDays && size <= MAX_COUNTS) break;
       packed.delete(old.day);

@@ -21,24 +21,24 @@ export class PackedDay {
     this.cells = new Uint32Array(counts.length * COLUMNS);
     const routes = new Map<string, number[]>();
     const clients = new Map<string, number>();
-    for (const [at, count] of counts.entries()) {
+    for (const [index, count] of counts.entries()) {
       const { version, method, route, client } = count;
       const alike = routes.get(route) ?? [];
       let subject = alike.find(
-        (it) => this.subjects[it]?.version === version && this.subjects[it].method === method,
+        (id) => this.subjects[id]?.version === version && this.subjects[id].method === method,
       );
       if (subject === undefined) {
         subject = this.subjects.push(subjectOf(version, method, route)) - 1;
         routes.set(route, [...alike, subject]);
       }
       if (!clients.has(client)) clients.set(client, this.clients.push(client) - 1);
-      const start = at * COLUMNS;
+      const start = index * COLUMNS;
       this.cells[start] = subject;
       this.cells[start + 1] = clients.get(client) ?? 0;
       this.cells[start + 2] = count.requests;
       this.cells[start + 3] = count.errors;
       this.cells[start + 4] = Math.max(0, count.lastSeen - day * DAY);
-      if (count.deprecatedFields) this.fields.set(at, count.deprecatedFields);
+      if (count.deprecatedFields) this.fields.set(index, count.deprecatedFields);
     }
   }
 
@@ -46,8 +46,8 @@ export class PackedDay {
   get counts(): UsageCount[] {
     const { day, cells, subjects, clients, fields } = this;
     const counts: UsageCount[] = [];
-    for (let at = 0; at < this.size; at++) {
-      const start = at * COLUMNS;
+    for (let index = 0; index < this.size; index++) {
+      const start = index * COLUMNS;
       const { version, method, route } = subjects[cells[start] ?? 0] as Subject;
       counts.push({
         day,
@@ -58,7 +58,7 @@ export class PackedDay {
         requests: cells[start + 2] ?? 0,
         errors: cells[start + 3] ?? 0,
         lastSeen: day * DAY + (cells[start + 4] ?? 0),
-        deprecatedFields: fields.size > 0 ? fields.get(at) : undefined,
+        deprecatedFields: fields.size > 0 ? fields.get(index) : undefined,
       });
     }
     return counts;

@@ -91,26 +91,24 @@ export function startTelemetry(app: Observed, table: RouteTable): Telemetry | un
   };
 }
 
-function sunsetsOf(
-  { catalog, lifecycle }: Observed,
-  table: RouteTable,
-): { sunsetAt: number; labels: Record<string, string> }[] {
-  return catalog.versions.flatMap((version) => {
-    const { sunsetAt = Infinity } = version.schedule;
-    const ofEndpoints = table.routes.flatMap(({ byVersion }) => {
-      const endpoint = byVersion[version.index];
-      const own = endpoint && lifecycle.lifeOf(endpoint).scheduleIn(version.index)?.sunsetAt;
-      if (!endpoint || own === undefined || own >= sunsetAt) return [];
-      return [
-        {
-          sunsetAt: own,
-          labels: { version: version.name, method: endpoint.method, route: endpoint.path.text },
-        },
-      ];
-    });
-    return [
-      ...(sunsetAt < Infinity ? [{ sunsetAt, labels: { version: version.name } }] : []),
-      ...ofEndpoints,
-    ];
-  });
+interface Sunset {
+  sunsetAt: number;
+  labels: Record<string, string>;
+}
+
+function sunsetsOf({ catalog, lifecycle }: Observed, table: RouteTable): Sunset[] {
+  const sunsets: Sunset[] = [];
+  for (const { index, name: version, schedule } of catalog.versions) {
+    const { sunsetAt = Infinity } = schedule;
+    if (sunsetAt < Infinity) sunsets.push({ sunsetAt, labels: { version } });
+    for (const { byVersion } of table.routes) {
+      const endpoint = byVersion[index];
+      if (!endpoint) continue;
+      const own = lifecycle.lifeOf(endpoint).scheduleIn(index)?.sunsetAt;
+      if (own === undefined || own >= sunsetAt) continue;
+      const labels = { version, method: endpoint.method, route: endpoint.path.text };
+      sunsets.push({ sunsetAt: own, labels });
+    }
+  }
+  return sunsets;
 }

@@ -31,10 +31,10 @@ export class UsageBuffer {
   ) {}
 
   start(): void {
-    this.timer ??= setInterval(
-      () => void (this.sending ?? this.flush().catch(() => undefined)),
-      FLUSH_INTERVAL,
-    ).unref();
+    this.timer ??= setInterval(() => {
+      // `flush` has logged its failure.
+      if (!this.sending) this.flush().catch(() => undefined);
+    }, FLUSH_INTERVAL).unref();
   }
 
   stop(): void {
@@ -53,11 +53,12 @@ export class UsageBuffer {
     let tally = this.tallies.at(-1);
     if (tally?.day !== day) {
       this.earlierSize += tally?.counts.length ?? 0;
-      this.tallies.push((tally = new DayTally(day)));
+      tally = new DayTally(day);
+      this.tallies.push(tally);
     }
     if (this.places?.day !== day) this.places = { day, clients: new ClientPlaces(this.maxClients) };
     const size = this.earlierSize + tally.counts.length;
-    const isKnown = isServed && this.places.clients.admits(subject.version, client, true);
+    const isKnown = isServed && this.places.clients.admits(subject.version, client, isServed);
     return tally.countFor(subject, client, size < (isKnown ? 2 * MAX_BUFFERED : MAX_BUFFERED));
   }
 
@@ -85,17 +86,17 @@ export class UsageBuffer {
     await this.emptyOutbox();
     const { writer, maxClients } = this;
     for (const tally of this.tallies) {
-      // So that a client has its place before its errors are counted.
+      // Served calls go first, so that a client has its place before its errors are counted.
       const counts = [
         ...tally.counts.filter(wasServed),
-        ...tally.counts.filter((it) => !wasServed(it)),
+        ...tally.counts.filter((count) => !wasServed(count)),
       ];
-      for (let at = 0; at < counts.length; at += BATCH_SIZE) {
+      for (let start = 0; start < counts.length; start += BATCH_SIZE) {
         this.outbox.push({
           writer,
           maxClients,
           sequence: ++this.sequence,
-          counts: counts.slice(at, at + BATCH_SIZE),
+          counts: counts.slice(start, start + BATCH_SIZE),
         });
       }
     }
@@ -105,8 +106,8 @@ export class UsageBuffer {
   }
 
   private async emptyOutbox(): Promise<void> {
-    for (let batch; (batch = this.outbox[0]);) {
-      await this.store.write(batch);
+    while (this.outbox[0]) {
+      await this.store.write(this.outbox[0]);
       this.outbox.shift();
       // A store in memory would otherwise never give way.
       if (this.outbox.length > 0) await setImmediate();

@@ -23,7 +23,7 @@ export interface Reading {
 export const READ_TIMEOUT = 5000;
 const FLUSH_TIMEOUT = 2000;
 const WANTED_COUNTS = 20_000;
-const MAX_SPAN = 512;
+const MAX_PIECE_DAYS = 512;
 
 /** Reads a store in pieces, so that no read is large and the work can stop between two. */
 export class UsageReader {
@@ -56,9 +56,9 @@ export class UsageReader {
         const counts = await this.read(days, reading, version);
         hasAny ||= counts.stored.length > 0;
         for (const some of [counts.stored, counts.buffered])
-          await deadline.each(some, (count, at) => {
+          await deadline.each(some, (count, place) => {
             if (count.lastSeen >= since && count.version === (version ?? count.version))
-              totals.add(count, at);
+              totals.add(count, place);
           });
         return counts.stored.length;
       });
@@ -93,11 +93,13 @@ export class UsageReader {
         await visit({ from: day, to: day });
       return;
     }
-    // Two at first, since today may have only just begun.
-    for (let [last, span] = [to, 2]; last >= from && last > -Infinity;) {
-      const first = span > MAX_SPAN ? from : Math.max(from, last - span + 1);
+    // The first piece has two days, since today may have only just begun.
+    let length = 2;
+    let last = to;
+    while (last >= from && last > -Infinity) {
+      const first = length > MAX_PIECE_DAYS ? from : Math.max(from, last - length + 1);
       const size = await visit({ from: first, to: last });
-      span = Math.max(1, Math.floor(span * Math.min(20, WANTED_COUNTS / size)));
+      length = Math.max(1, Math.floor(length * Math.min(20, WANTED_COUNTS / size)));
       last = first - 1;
     }
   }
@@ -114,8 +116,8 @@ export class UsageReader {
     const buffered = failure ? this.buffer.pending.filter(isAsked) : [];
     if (isDailyStore(this.store)) return { stored: given, buffered };
     const stored: UsageCount[] = [];
-    await deadline.each(given, (it) => {
-      const count = checkedCount(it);
+    await deadline.each(given, (unchecked) => {
+      const count = checkedCount(unchecked);
       if (isAsked(count)) stored.push(count);
     });
     return { stored, buffered };

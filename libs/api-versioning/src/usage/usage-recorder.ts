@@ -85,7 +85,9 @@ export class UsageRecorder {
     // A promise, or a body to look through, waits until the response is on its way.
     const counted = Promise.resolve(name)
       .catch((error: unknown) => this.noteFailure(error, call))
-      .then((resolved) => void (this.identifying.delete(call) && this.countLate(call, resolved)));
+      .then((resolved) => {
+        if (this.identifying.delete(call)) this.countLate(call, resolved);
+      });
     this.identifying.set(call, { since: performance.now(), counted });
   }
 
@@ -98,7 +100,8 @@ export class UsageRecorder {
 
   /** The same once no request is left, with the calls that are not counted yet. */
   close(): Promise<void> {
-    return (this.lastDrain ??= this.drainForGood());
+    this.lastDrain ??= this.drainForGood();
+    return this.lastDrain;
   }
 
   private async drainForGood(): Promise<void> {
@@ -179,14 +182,20 @@ export class UsageRecorder {
     const sent = new Set<string>();
     this.fields.collect(types.body, Reflect.get(request, 'body'), index, sent);
     this.fields.collect(types.query, request.query, index, sent);
-    for (const label of sent)
-      (count.deprecatedFields ??= {})[label] = (count.deprecatedFields[label] ?? 0) + 1;
+    for (const label of sent) {
+      count.deprecatedFields ??= {};
+      count.deprecatedFields[label] = (count.deprecatedFields[label] ?? 0) + 1;
+    }
   }
 
   private subjectOf(endpoint: Endpoint, { index, name }: DeclaredVersion): Subject {
     let subjects = this.subjects.get(endpoint);
-    if (!subjects) this.subjects.set(endpoint, (subjects = []));
-    return (subjects[index] ??= subjectOf(name, endpoint.method, endpoint.path.text));
+    if (!subjects) {
+      subjects = [];
+      this.subjects.set(endpoint, subjects);
+    }
+    subjects[index] ??= subjectOf(name, endpoint.method, endpoint.path.text);
+    return subjects[index];
   }
 
   // A request that was turned away has no user, so that failure is expected.

@@ -32,7 +32,7 @@ interface Total extends UsageCount {
 /** Adds up counts by version, route and client, over all days. */
 export class RecordTotals {
   private readonly totals: Total[] = [];
-  // By texts that the counts have already, since making a key for each would cost more than all else.
+  // The keys are texts that the counts have already: making one for each would cost more than all else.
   private readonly byRoute = new Map<
     string,
     { version: string; method: string; byClient: Map<string, Total> }[]
@@ -42,9 +42,11 @@ export class RecordTotals {
   add(count: UsageCount, place: number): void {
     const { day, version, method, route, client } = count;
     const subjects = this.byRoute.get(route) ?? [];
-    let subject = subjects.find((it) => it.version === version && it.method === method);
-    if (!subject)
-      this.byRoute.set(route, [...subjects, (subject = { version, method, byClient: new Map() })]);
+    let subject = subjects.find((known) => known.version === version && known.method === method);
+    if (!subject) {
+      subject = { version, method, byClient: new Map() };
+      this.byRoute.set(route, [...subjects, subject]);
+    }
     let total = subject.byClient.get(client);
     if (!total) {
       const zero = { requests: 0, errors: 0, lastSeen: 0, deprecatedFields: undefined };
@@ -65,21 +67,13 @@ export class RecordTotals {
       (a, b) => b.requests - a.requests || a.firstDay - b.firstDay || a.firstPlace - b.firstPlace,
     );
     const records: UsageRecord[] = [];
-    await deadline.each(sorted, (it) => records.push(recordOf(it)));
+    await deadline.each(sorted, (total) => records.push(recordOf(total)));
     return records;
   }
 }
 
-function recordOf({
-  version,
-  method,
-  route,
-  client,
-  requests,
-  errors,
-  lastSeen,
-  deprecatedFields,
-}: UsageCount): UsageRecord {
+function recordOf(count: UsageCount): UsageRecord {
+  const { version, method, route, client, requests, errors, lastSeen, deprecatedFields } = count;
   return {
     version,
     method,

@@ -10,10 +10,10 @@ const FORMULA = /(^|[;\t\r\n])(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])/g;
 /** Records as CSV that is safe to open in a spreadsheet. The byte order mark tells Excel that it is UTF-8. */
 export async function csvOf(records: readonly UsageRecord[]): Promise<Buffer> {
   const pieces = [Buffer.from(`\ufeff${COLUMNS.join(',')}\r\n`)];
-  for (let at = 0; at < records.length; at += ROWS_AT_ONCE) {
+  for (let start = 0; start < records.length; start += ROWS_AT_ONCE) {
     const rows = records
-      .slice(at, at + ROWS_AT_ONCE)
-      .map((it) => `${COLUMNS.map((name) => cellOf(it[name])).join(',')}\r\n`);
+      .slice(start, start + ROWS_AT_ONCE)
+      .map((record) => `${COLUMNS.map((name) => cellOf(record[name])).join(',')}\r\n`);
     pieces.push(Buffer.from(rows.join('')));
     await setImmediate();
   }

@@ -96,8 +96,9 @@ function downloader(
 ): (name: string, response: Reply) => Promise<void> {
   const running = new Map<string, Promise<Buffer>>();
   return async (name, response) => {
-    const refuse = (status: number, text: string): void =>
-      void response.status(status).type('text/plain; charset=utf-8').send(text);
+    const refuse = (status: number, text: string): void => {
+      response.status(status).type('text/plain; charset=utf-8').send(text);
+    };
     const version = catalog.find(name)?.name;
     if (version === undefined) return refuse(404, 'There is no such version.');
     const since = (reader.today - SHOWN_DAYS + 1) * DAY;
@@ -129,7 +130,9 @@ function endingTest({ catalog, clock, lifecycle, router }: Shown): EndingTest {
   const isEnding = (state: string | undefined): boolean =>
     state === 'deprecated' || state === 'sunset';
   const versions = new Set(
-    catalog.versions.filter((it) => isEnding(stateOf(it, period.from))).map(({ name }) => name),
+    catalog.versions
+      .filter((version) => isEnding(stateOf(version, period.from)))
+      .map(({ name }) => name),
   );
   const byVersion = new Map(
     catalog.versions.map((version) => {
@@ -140,10 +143,9 @@ function endingTest({ catalog, clock, lifecycle, router }: Shown): EndingTest {
       return [version.name, groupBy(ending, ({ endpoint }) => endpoint.path.text)];
     }),
   );
-  return ({ version, method, route }) =>
-    versions.has(version) ||
-    !!byVersion
-      .get(version)
-      ?.get(route)
-      ?.some(({ endpoint }) => endpoint.method === method);
+  return ({ version, method, route }) => {
+    if (versions.has(version)) return true;
+    const ending = byVersion.get(version)?.get(route);
+    return !!ending?.some(({ endpoint }) => endpoint.method === method);
+  };
 }

@@ -15,7 +15,7 @@ function render(part: Part): string {
   if (typeof part === 'object') return part.map(render).join('');
   return part === false || part === undefined
     ? ''
-    : String(part).replace(/[&<>"']/g, (it) => `&#${it.charCodeAt(0)};`);
+    : String(part).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
 /** A time as a date in UTC. */

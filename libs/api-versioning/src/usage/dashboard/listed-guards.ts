@@ -22,13 +22,12 @@ export class ListedGuards implements CanActivate {
   async canActivate(context: ExecutionContext): Promise<boolean> {
     if (!this.guards) return false;
     for (const guardFor of this.guards) {
-      const result = await (await guardFor(context)).canActivate(context);
-      if (
-        !(isObservable(result)
-          ? await lastValueFrom(from(result), { defaultValue: false })
-          : result)
-      )
-        return false;
+      const guard = await guardFor(context);
+      const result = await guard.canActivate(context);
+      const isAllowed = isObservable(result)
+        ? await lastValueFrom(from(result), { defaultValue: false })
+        : result;
+      if (!isAllowed) return false;
     }
     return true;
   }

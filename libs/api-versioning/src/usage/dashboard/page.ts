@@ -26,7 +26,7 @@ export function lifecyclePage(data: PageData): string {
 <title>API lifecycle</title><style>${STYLES}</style></head>
 <body><main>
 <h1>API lifecycle</h1><p class="muted">Traffic of the last ${SHOWN_DAYS} days, as of ${minuteOf(now)} UTC.</p>
-${caveatsOf(traffic, now).map((it) => markup`<p class="sunset">${it}</p>`)}
+${caveatsOf(traffic, now).map((caveat) => markup`<p class="sunset">${caveat}</p>`)}
 <section><h2>Versions</h2>${timeline(versions, now, docsPath)}</section>
 ${traffic.days > 0 ? usageSections(data) : unread}
 </main></body></html>`.text;
@@ -42,7 +42,7 @@ function caveatsOf({ days, isBehind, countsFrom = -Infinity }: Traffic, now: num
       'The usage store takes no writes just now, so the latest calls to other instances are missing.',
     countsFrom > now - SHOWN_DAYS * DAY &&
       `These are the counts of one process, which has them from ${minuteOf(countsFrom)} UTC on.`,
-  ].filter((it) => it !== false);
+  ].filter((caveat) => caveat !== false);
 }
 
 function usageSections({ versions, now, traffic: { summary } }: PageData): Html {
@@ -52,9 +52,10 @@ function usageSections({ versions, now, traffic: { summary } }: PageData): Html 
   );
   const busiestFirst = (sums: readonly UsageCount[]): UsageCount[] =>
     sums.toSorted((a, b) => b.requests - a.requests);
-  const [clients, routes] = [busiestFirst(summary.clients.all), busiestFirst(summary.routes)];
+  const clients = busiestFirst(summary.clients.all);
+  const routes = busiestFirst(summary.routes);
   const called = versions.filter(({ name }) =>
-    summary.traffic.all.some((it) => it.version === name),
+    summary.traffic.all.some((sum) => sum.version === name),
   );
   const downloads =
     called.length > 0 &&
@@ -77,12 +78,12 @@ function usageSections({ versions, now, traffic: { summary } }: PageData): Html 
   return markup`<section><h2>Traffic share by version</h2>${trafficChart(summary.traffic.all, versions, days)}</section>
 <section><h2>Clients still on deprecated or sunset routes</h2>${table(
     ['Client', ...columns],
-    clients.slice(0, MAX_ROWS).map((it) => [it.client, ...numbers(it)]),
+    clients.slice(0, MAX_ROWS).map((sum) => [sum.client, ...numbers(sum)]),
     clients.length,
   )}${overflow}${downloads}</section>
 <section><h2>Deprecated or sunset routes still called</h2>${table(
     ['Route', ...columns],
-    routes.slice(0, MAX_ROWS).map((it) => [`${it.method} ${it.route}`, ...numbers(it)]),
+    routes.slice(0, MAX_ROWS).map((sum) => [`${sum.method} ${sum.route}`, ...numbers(sum)]),
     routes.length,
   )}</section>
 ${fields.length > 0 && markup`<section><h2>Deprecated fields still sent</h2>${table(['Client', 'Version', 'Field', 'Requests'], fields)}</section>`}`;

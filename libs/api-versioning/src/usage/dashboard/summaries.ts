@@ -35,9 +35,10 @@ export class Summaries {
 
   /** Views at the same time share one reading. It never fails: what could not be read is logged, and left out. */
   traffic(period: Period, endingTest: () => EndingTest): Promise<Traffic> {
-    return (this.running ??= this.read(period, endingTest()).finally(
-      () => (this.running = undefined),
-    ));
+    this.running ??= this.read(period, endingTest()).finally(() => {
+      this.running = undefined;
+    });
+    return this.running;
   }
 
   private async read(period: Period, isEnding: EndingTest): Promise<Traffic> {
@@ -47,7 +48,8 @@ export class Summaries {
     this.known = new Map([...this.known].filter(([day]) => day >= from && period === this.period));
     this.period = period;
     const summary = new Summary();
-    let [days, isBehind] = [0, false];
+    let days = 0;
+    let isBehind = false;
     try {
       await reader.within(TIMEOUT, (reading) => {
         isBehind = !!reading.failure;
@@ -76,7 +78,7 @@ export class Summaries {
     isEnding: EndingTest,
   ): Promise<{ summary: Summary; size: number }> {
     const earlier = this.known.get(days.to);
-    // Before the counts, so that a write in between shows next time.
+    // The revision is read before the counts, so that a write in between shows next time.
     const revision =
       isPast && !reading.failure
         ? await this.reader.revisionOf(days.to, earlier?.revision)
@@ -87,14 +89,14 @@ export class Summaries {
     if (reading.failure || !(await this.addSums(summary, days.to, reading, isEnding))) {
       const { stored, buffered } = await this.reader.read(days, reading);
       for (const counts of [stored, buffered])
-        await reading.deadline.each(counts, (it) => summary.add(it, isEnding));
+        await reading.deadline.each(counts, (count) => summary.add(count, isEnding));
       size = stored.length;
     }
     if (revision) this.known.set(days.to, { revision, summary });
     return { summary, size };
   }
 
-  // False if the store has none, so that every count has to be read.
+  // Gives false if the store has no sums, so that every count has to be read.
   private async addSums(
     summary: Summary,
     day: number,
@@ -105,16 +107,16 @@ export class Summaries {
     if (!isDailyStore(store)) return false;
     const sums = await store.sumsOf?.(day, deadline.signal).catch(() => undefined);
     if (!sums) return false;
-    await deadline.each(sums, (it) => summary.addSum(it, isEnding));
+    await deadline.each(sums, (sum) => summary.addSum(sum, isEnding));
     // Where only a route is deprecated, the sums do not tell who calls it.
-    for (const sum of sums.filter(
-      (it) => it.route !== '' && isEnding(it) && !isEnding({ ...it, route: '' }),
-    )) {
+    for (const sum of sums) {
+      const isRouteEnding = sum.route !== '' && isEnding(sum) && !isEnding({ ...sum, route: '' });
+      if (!isRouteEnding) continue;
       const clients = sums
-        .filter((it) => it.route === '' && it.version === sum.version)
-        .map((it) => it.client);
-      for (const it of (await store.callersOf?.(sum, clients, deadline.signal)) ?? [])
-        summary.clients.add(it.client, it);
+        .filter(({ route, version }) => route === '' && version === sum.version)
+        .map(({ client }) => client);
+      const callers = await store.callersOf?.(sum, clients, deadline.signal);
+      for (const count of callers ?? []) summary.clients.add(count.client, count);
     }
     return true;
   }

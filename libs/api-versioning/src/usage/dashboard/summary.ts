@@ -11,7 +11,10 @@ class Sums {
 
   add(key: unknown, count: UsageCount): void {
     let byKey = this.byVersion.get(count.version);
-    if (!byKey) this.byVersion.set(count.version, (byKey = new Map<unknown, UsageCount>()));
+    if (!byKey) {
+      byKey = new Map();
+      this.byVersion.set(count.version, byKey);
+    }
     let sum = byKey.get(key);
     if (!sum) {
       sum = emptyCount(count.day, count, count.client);
@@ -65,7 +68,10 @@ export class Summary {
 
   private addRoute(count: UsageCount): void {
     let sums = this.routesByMethod.get(count.method);
-    if (!sums) this.routesByMethod.set(count.method, (sums = new Sums()));
+    if (!sums) {
+      sums = new Sums();
+      this.routesByMethod.set(count.method, sums);
+    }
     sums.add(count.route, count);
   }
 }

@@ -11,7 +11,7 @@ export function timeline(
 ): Html {
   const dates = versions
     .flatMap(({ releasedAt, schedule }) => [releasedAt, schedule.deprecatedAt, schedule.sunsetAt])
-    .filter((it) => it !== undefined);
+    .filter((date) => date !== undefined);
   const start = Math.min(now - 30 * DAY, ...dates);
   const last = Math.max(now + 30 * DAY, ...dates);
   const end = last + (last - start) / 20;
