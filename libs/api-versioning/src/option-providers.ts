@@ -27,7 +27,8 @@ export function optionProviders({
 }: ApiVersioningAsyncOptions): Provider[] {
   const factoryClass = useClass ?? useExisting;
   if (useFactory && !factoryClass) return [optionsFrom(inject ?? [], useFactory)];
-  if (!factoryClass || useFactory || (useClass && useExisting)) {
+  const hasTwoClasses = useClass && useExisting;
+  if (!factoryClass || useFactory || hasTwoClasses) {
     throw new SetupError(
       'forRootAsync()',
       'give exactly one of useFactory, useClass and useExisting.',
@@ -53,7 +54,10 @@ function optionsFrom(
   create: FactoryProvider['useFactory'],
   indirect: readonly unknown[] = [],
 ): Provider {
-  const tokens = [...inject.map((it) => (isRecord(it) ? it.token : it)), ...indirect];
+  const tokens = [
+    ...inject.map((dependency) => (isRecord(dependency) ? dependency.token : dependency)),
+    ...indirect,
+  ];
   return {
     provide: OPTIONS,
     inject: [IS_BUILT, ModulesContainer, ...inject],

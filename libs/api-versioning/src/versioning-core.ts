@@ -85,19 +85,23 @@ export class VersioningCore {
     if (options.discovery !== undefined) expectText(options.discovery, 'discovery');
     if (options.admit !== undefined) expectFunction(Reflect.get(options, 'admit'), 'admit');
 
-    const catalog = (this.catalog = new VersionCatalog(options.versions));
-    const clock = (this.clock = new Clock(catalog, options.now));
+    this.catalog = new VersionCatalog(options.versions);
+    this.clock = new Clock(this.catalog, options.now);
+    const { catalog, clock } = this;
     enforcePolicy(options.policy ?? {}, catalog, clock.now());
-    const negotiator = (this.negotiator = new Negotiator(catalog, options));
-    const dialect = (this.dialect = parseDialect(options));
-    const lifecycle = (this.lifecycle = new Lifecycle(catalog, clock));
+    this.negotiator = new Negotiator(catalog, options);
+    this.dialect = parseDialect(options);
+    this.lifecycle = new Lifecycle(catalog, clock);
+    const { negotiator, dialect, lifecycle } = this;
     const admit = options.admit?.bind(options);
     const admission = new Admission(lifecycle, negotiator.beta, dialect, admit);
     this.admission = admission;
     const admissionVary = admit ? (options.pin?.vary ?? DEFAULT_CLIENT_VARY) : [];
     this.headers = new LifecycleHeaders(lifecycle, negotiator, dialect, admissionVary);
     this.headerWriter = new HeaderWriter(this.headers, lifecycle, admission, negotiator, clock);
-    const declared = options.versions.map((it) => (typeof it === 'string' ? [] : it.changes));
+    const declared = options.versions.map((entry) =>
+      typeof entry === 'string' ? [] : entry.changes,
+    );
     this.models = new ModelChanges(declared, tools);
     this.changes = this.models.changes;
     this.headerNames = new HeaderNames(this.changes);
@@ -162,6 +166,8 @@ export class VersioningCore {
     const endpoint = link.target?.byVersion[version.index];
     const plan = endpoint && this.plans(exchange.router.table).get(endpoint);
     const isOld = plan && version.index < plan.upgradesBefore;
-    return link.in(version, (it) => (isOld ? oldParameter(plan, models, version.index, it) : it));
+    return link.in(version, (parameter) =>
+      isOld ? oldParameter(plan, models, version.index, parameter) : parameter,
+    );
   }
 }

@@ -148,7 +148,9 @@ export class VersioningInstaller {
 
   private reviewTimeline(table: RouteTable): void {
     const { lifecycle, catalog, clock, negotiator, options } = this.core;
-    const deprecations = table.endpoints.flatMap((it) => lifecycle.lifeOf(it).deprecations);
+    const deprecations = table.endpoints.flatMap(
+      (endpoint) => lifecycle.lifeOf(endpoint).deprecations,
+    );
     for (const { place, schedule } of deprecations) {
       // A deprecation with no date proves no notice.
       const deprecatedAt = schedule.deprecatedAt || undefined;

@@ -31,8 +31,11 @@ export class ClientLink {
     const path = given.replace(/^[/\\\s]*/, '/');
     const prefix = globalPrefix.excludes(path) ? [] : this.prefixOf(globalPrefix.segments);
     this.bare =
-      prefix.map((it) => `/${it}`).join('') + (path === '/' && prefix.length > 0 ? '' : path);
-    [this.position, this.query, this.fragment] = [prefix.length, query, fragment];
+      prefix.map((segment) => `/${segment}`).join('') +
+      (path === '/' && prefix.length > 0 ? '' : path);
+    this.position = prefix.length;
+    this.query = query;
+    this.fragment = fragment;
     // A query alone is for the path of this request.
     if (given === '') {
       this.bare = barePathOf(exchange, selection.registration);
@@ -49,18 +52,17 @@ export class ClientLink {
     const path = isVersioned && isInPath ? this.pathIn(version) : this.bare;
 
     const sent = new URLSearchParams(/\?([^#]*)/.exec(exchange.url)?.[1]);
-    const [source] = negotiator
-      .locations('query')
-      .filter(({ name }) => isVersioned && sent.has(name));
-    // The others keep the spelling that they were given.
-    const parameters = this.query.split('&').flatMap((text) =>
-      [...new URLSearchParams(text)].flatMap(([name, value]) => {
-        if (name === source?.name) return [];
-        const [oldName, old] = older([name, value]);
-        if (oldName === name && old === value) return text;
-        return old === '' && value !== '' ? [] : pairOf(oldName, old);
-      }),
-    );
+    const source = negotiator.locations('query').find(({ name }) => isVersioned && sent.has(name));
+    const parameters: string[] = [];
+    for (const text of this.query.split('&')) {
+      for (const [name, value] of new URLSearchParams(text)) {
+        if (name === source?.name) continue;
+        const [oldName, oldValue] = older([name, value]);
+        // A parameter that has not changed keeps the spelling that it was given.
+        if (oldName === name && oldValue === value) parameters.push(text);
+        else if (oldValue !== '' || value === '') parameters.push(pairOf(oldName, oldValue));
+      }
+    }
     if (source) parameters.push(pairOf(source.name, version.name));
     const whole = (basePathOf(exchange) + path).replace(/^[/\\]+/, '/');
     return whole + (parameters.length > 0 ? `?${parameters.join('&')}` : '') + this.fragment;
@@ -72,7 +74,9 @@ export class ClientLink {
     const sent = barePathOf(this.exchange, registration)
       .split('/')
       .slice(1, route.sample.prefixLength + 1);
-    return segments.map((it, at) => (/[:*]/.test(it) ? (sent[at] ?? it) : it));
+    return segments.map((segment, index) =>
+      /[:*]/.test(segment) ? (sent[index] ?? segment) : segment,
+    );
   }
 
   private findTarget(): Route | undefined {

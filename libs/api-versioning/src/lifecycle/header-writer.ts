@@ -6,8 +6,8 @@ import type { Refusal } from '../negotiation/refusal.js';
 import type { SourceLocation } from '../negotiation/version-source.js';
 import type { Selection } from '../routes/selection.js';
 import type { Admission } from './admission.js';
-import { type HeaderSet, type LifecycleHeaders, linkTo, mergeList } from './lifecycle-headers.js';
 import type { Lifecycle } from './lifecycle.js';
+import { type HeaderSet, type LifecycleHeaders, linkTo, mergeList } from './lifecycle-headers.js';
 import { successorUrl, urlSourcesOf } from './successor-url.js';
 
 /** Writes the lifecycle headers into a response, merging with what the app and CORS set. */
@@ -77,17 +77,11 @@ export class HeaderWriter {
     // Caches may keep a 410 for good, and these two do not hold for good or for everyone.
     if (code !== 'version_brownout' && code !== 'version_closed') return;
     head.set('Cache-Control', 'cache-control', 'no-store');
-    const until = this.lifecycle.of(
-      selection.route,
-      selection.resolved?.version,
-      selection.period,
-    )?.brownoutUntil;
+    const { route, resolved, period } = selection;
+    const until = this.lifecycle.of(route, resolved?.version, period)?.brownoutUntil;
     if (until === undefined) return;
-    head.set(
-      'Retry-After',
-      'retry-after',
-      String(Math.max(1, Math.ceil((until - this.clock.now()) / 1000))),
-    );
+    const seconds = Math.max(1, Math.ceil((until - this.clock.now()) / 1000));
+    head.set('Retry-After', 'retry-after', String(seconds));
   }
 }
 

@@ -43,10 +43,16 @@ export class LifecycleHeaders {
   /** Without a version: for a neutral handler, or a request whose version is unknown. */
   of(route: Route, version: DeclaredVersion | undefined, period: Period): HeaderSet {
     let sets = this.sets.get(route);
-    if (!sets) this.sets.set(route, (sets = []));
+    if (!sets) {
+      sets = [];
+      this.sets.set(route, sets);
+    }
     const slot = version ? version.index + 1 : 0;
     const known = sets[slot];
-    return known?.period === period ? known : (sets[slot] = this.compute(route, version, period));
+    if (known?.period === period) return known;
+    const set = this.compute(route, version, period);
+    sets[slot] = set;
+    return set;
   }
 
   private compute(route: Route, version: DeclaredVersion | undefined, period: Period): HeaderSet {
@@ -72,6 +78,9 @@ export class LifecycleHeaders {
     const notices = [...this.notices(standing), ...header(names.nextVersion, next?.name)];
     const { deprecatedAt, sunsetAt, link } = standing?.schedule ?? {};
     const isAnnounced = deprecatedAt !== undefined || sunsetAt !== undefined;
+    const links = link ? [linkTo(link, 'deprecation')] : [];
+    if (isAnnounced && typeof successor === 'string')
+      links.push(linkTo(successor, 'successor-version'));
     const hasBeta = !!neutral?.beta || byVersion.some(({ beta }) => beta);
 
     return {
@@ -86,12 +95,7 @@ export class LifecycleHeaders {
         : notices,
       refused: [...lists, ...notices],
       vary: this.vary(route, hasBeta),
-      links: [
-        ...(link ? [linkTo(link, 'deprecation')] : []),
-        ...(isAnnounced && typeof successor === 'string'
-          ? [linkTo(successor, 'successor-version')]
-          : []),
-      ].join(', '),
+      links: links.join(', '),
       successor: isAnnounced && typeof successor === 'object' ? successor : undefined,
     };
   }
@@ -124,7 +128,8 @@ export class LifecycleHeaders {
 
   private vary({ isVersioned }: Route, hasBeta: boolean): HeaderSet['vary'] {
     const { sources, beta, clientVary } = this.negotiator;
-    const optIn = beta && (hasBeta || (beta.strict && isVersioned)) ? [beta.header] : [];
+    const readsOptIn = hasBeta || (beta?.strict && isVersioned);
+    const optIn = beta && readsOptIn ? [beta.header] : [];
     if (!isVersioned) return { named: optIn.join(), unnamed: optIn.join() };
     const named = [...sources.flatMap(({ vary }) => vary), ...optIn, ...this.admissionVary];
     return { named: mergeList('', named), unnamed: mergeList('', [...named, ...clientVary]) };
@@ -134,7 +139,7 @@ export class LifecycleHeaders {
 /** Adds names to a comma-separated header value, each once whatever its case. */
 export function mergeList(list: string, names: readonly string[]): string {
   const merged = new Map<string, string>();
-  for (const name of [...list.split(','), ...names].map((it) => it.trim())) {
+  for (const name of [...list.split(','), ...names].map((entry) => entry.trim())) {
     if (name && !merged.has(name.toLowerCase())) merged.set(name.toLowerCase(), name);
   }
   return [...merged.values()].join(', ');
@@ -142,8 +147,8 @@ export function mergeList(list: string, names: readonly string[]): string {
 
 /** One link. What could end its angle brackets, or a header cannot carry, is escaped. */
 export function linkTo(url: string, relation: string): string {
-  const escaped = url.replace(/[^\x21-\x7e]|[<>"\\]/gu, (it) =>
-    Buffer.from(it).toString('hex').toUpperCase().replace(/../g, '%$&'),
+  const escaped = url.replace(/[^\x21-\x7e]|[<>"\\]/gu, (character) =>
+    Buffer.from(character).toString('hex').toUpperCase().replace(/../g, '%$&'),
   );
   return `<${escaped}>; rel="${relation}"`;
 }

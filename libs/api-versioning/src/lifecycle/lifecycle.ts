@@ -9,8 +9,8 @@ import {
 } from '../catalog/schedule.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 import type { Endpoint } from '../routes/endpoint.js';
-import type { RouteTable } from '../routes/route-table.js';
 import type { Route } from '../routes/route.js';
+import type { RouteTable } from '../routes/route-table.js';
 import { EndpointLife } from './endpoint-life.js';
 
 /** Where a route stands in one version, or as a neutral route, during one period. */
@@ -55,15 +55,20 @@ export class Lifecycle {
   /** What an endpoint's decorators say. */
   lifeOf(endpoint: Endpoint): EndpointLife {
     let life = this.lives.get(endpoint);
-    if (!life) this.lives.set(endpoint, (life = new EndpointLife(endpoint, this.catalog)));
+    if (!life) {
+      life = new EndpointLife(endpoint, this.catalog);
+      this.lives.set(endpoint, life);
+    }
     return life;
   }
 
   /** Where a route stands in all versions. */
   ofRoute(route: Route, period: Period): RouteStanding {
     let standing = this.standings.get(route);
-    if (standing?.period !== period)
-      this.standings.set(route, (standing = this.assess(route, period)));
+    if (standing?.period !== period) {
+      standing = this.assess(route, period);
+      this.standings.set(route, standing);
+    }
     return standing;
   }
 

@@ -78,7 +78,9 @@ export function problemOf(
     latestVersion: supportedVersions.at(-1),
   };
   if (code === 'endpoint_not_in_version' || code === 'endpoint_sunset') {
-    const live = new Set([route, ...routes].flatMap((it) => lifecycle.ofRoute(it, period).live));
+    const live = new Set(
+      [route, ...routes].flatMap((match) => lifecycle.ofRoute(match, period).live),
+    );
     problem.availableIn = [...live].sort((a, b) => a.index - b.index).map(({ name }) => name);
   }
   if (status === 410) {

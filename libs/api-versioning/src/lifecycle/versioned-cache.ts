@@ -19,7 +19,7 @@ export function withVersionedCacheKey<Interceptor extends Type<object>>(
     override async trackBy(context: ExecutionContext): Promise<string | null | undefined> {
       const key = await super.trackBy(context);
       const version = exchangeOf(context.getArgByIndex(0))?.selection?.resolved?.version.name;
-      // In front, where no URL can imitate it.
+      // The version goes in front, where no URL can imitate it.
       return key && version ? `api-version=${version}:${key}` : key;
     }
   }
