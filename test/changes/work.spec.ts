@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { Change } from 'nestjs-api-versioning';
 import { z } from 'zod';
 import { ADAPTERS, boot, v } from '../support/app';
-import { NEST } from '../support/nest';
+import { itSince, NEST } from '../support/nest';
 import { countingCalls } from '../support/work';
 import { count, dto, object, oneOf, optional, strictPipe, text } from './dtos';
 import { bootWith, route } from './routes';
@@ -141,6 +141,32 @@ it.each(
       ),
     ),
   120_000,
+);
+
+itSince(12)(
+  'takes no more work than the schema does where several options hold the same key',
+  async () => {
+    const Leaf = z.object({ title: z.string() });
+    const Node = z.lazy(() =>
+      z.union([
+        Leaf,
+        z.object({ kind: z.literal('a'), next: Node }),
+        z.object({ kind: z.literal('b'), next: Node }),
+      ]),
+    );
+    const controller = route(() => 'taken', [Post()], [[Body({ schema: Node })]]);
+    const rename = Change.fieldRenamed(Leaf, { from: 'name', to: 'title' });
+    const api = await bootWith('express', controller, [rename], {
+      setUp: (app) => app.useGlobalPipes(new StandardSchemaValidationPipe()),
+    });
+    const nested = (depth) => (depth === 0 ? {} : { kind: 'other', next: nested(depth - 1) });
+    const post = async (depth) =>
+      expect((await api.post('/', nested(depth), v('1'))).status).toBe(400);
+    await post(2);
+    await countingCalls(async (callsOf) => {
+      expect(await callsOf(() => post(10))).toBeLessThan(2 * (await callsOf(() => post(5))));
+    });
+  },
 );
 
 it('refuses JSON text that nests in JSON text past the limit, as each level doubles its escapes', async () => {

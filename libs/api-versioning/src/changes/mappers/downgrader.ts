@@ -14,7 +14,7 @@ import {
   parsedJson,
   toPlain,
 } from '../values/plain.js';
-import type { FieldsOf } from '../values/sample-values.js';
+import { type FieldsOf, SampleValues } from '../values/sample-values.js';
 import { RangeCache } from '../values/version-range.js';
 import type { Downgrade, DowngradeContext, DowngradeOptions } from './downgrade-context.js';
 import { type CompileDowngrade, DowngradePassBuilder } from './downgrade-pass.js';

@@ -1,19 +1,19 @@
 import type { History } from '../history/history.js';
-import {
-  type Discriminator,
-  type Model,
-  modelsAt,
-  type TypeNode,
-  type Union,
-} from '../model/type-node.js';
+import { type Field, type Model, modelsAt, type TypeNode, type Union } from '../model/type-node.js';
 import type { Data } from '../values/plain.js';
 import { RangeCache, since } from '../values/version-range.js';
 
-/** What picks one option of a discriminated union, as some version spells it. */
-interface Tag {
-  readonly name: string;
-  readonly tag: string;
-  readonly option: TypeNode;
+/** A model with its fields in some version, in a form that is quick to go through. */
+interface Candidate {
+  readonly model: Model;
+  readonly fields: readonly (Pick<Field, 'values' | 'optional'> & { readonly name: string })[];
+}
+
+/** What tells the options of a union apart in some version. */
+interface Choices {
+  /** The options by the name of a discriminator, and then by its value as text. */
+  readonly byTag: ReadonlyMap<string, ReadonlyMap<string, TypeNode>>;
+  readonly candidates: readonly Candidate[];
 }
 
 /** How the keys of an object compare with the fields of a model. */
@@ -27,7 +27,7 @@ export interface Fit {
 
 /** Tells which model an object is, where its place in the payload does not. */
 export class Matcher {
-  private readonly tags = new RangeCache<Union, readonly Tag[]>();
+  private readonly choices = new RangeCache<Union, Choices>();
 
   constructor(private readonly history: History) {}
 
@@ -36,36 +36,31 @@ export class Matcher {
     const { options } = union;
     if (Array.isArray(value)) return options.find(({ kind }) => kind === 'list');
     const data = value as Data;
-    for (const { name, tag, option } of this.tagsOf(union, version)) {
+    const { byTag, candidates } = this.choices.of(union, since(version), '', () =>
+      this.choicesOf(union, version),
+    );
+    for (const [name, tagged] of byTag) {
       const sent = data[name] as string | object;
-      if (typeof sent === 'object' || String(sent) !== tag) continue;
-      return option.kind === 'union' ? this.optionOf(option, value, version) : option;
+      const option = typeof sent === 'object' ? undefined : tagged.get(String(sent));
+      if (option) return option.kind === 'union' ? this.optionOf(option, value, version) : option;
     }
-    const models = options.filter((option) => option.kind === 'model');
-    return this.closest(models, data, version) ?? options.find(({ kind }) => kind === 'map');
+    return closestOf(candidates, data) ?? options.find(({ kind }) => kind === 'map');
   }
 
   /** The model that shares the most with an object. An enum that rules a value out counts most. */
   closest(models: readonly Model[], data: Data, version: number): Model | undefined {
-    let best: Model | undefined;
-    let bestScore = -Infinity;
-    for (const model of models) {
-      let score = 0;
-      for (const [name, { values, optional }] of this.history.fieldsAt(model, version)) {
-        const value = data[name];
-        if (value === undefined) score -= optional ? 0 : 0.5;
-        else score += values && typeof value !== 'object' && !values.includes(value) ? -1000 : 1;
-      }
-      if (score > bestScore) [best, bestScore] = [model, score];
-    }
-    return best;
+    if (models.length < 2) return models[0];
+    return closestOf(
+      models.map((model) => this.candidateOf(model, version)),
+      data,
+    );
   }
 
   /**
    * Whether an object is plainly a model: most of its keys are the model's, or it has all those
    * required. One key of several is enough only for a whole body.
    */
-  resembles(model: Model, data: Data, version: number, isWhole: boolean): boolean {
+  resembles(model: Model, data: Data, version: number, { isWhole }: { isWhole: boolean }): boolean {
     const { shared, foreign, missing } = this.fit(model, data, version);
     const fields = this.history.fieldsAt(model, version);
     const required = [...fields.values()].filter(({ optional }) => !optional).length;
@@ -75,7 +70,8 @@ export class Matcher {
 
   /** How the keys of an object compare with the fields of a model in a version. */
   fit(model: Model, data: Data, version: number): Fit {
-    let [shared, missing] = [0, 0];
+    let shared = 0;
+    let missing = 0;
     for (const [name, { optional, property = name }] of this.history.fieldsAt(model, version)) {
       if (data[name] !== undefined || data[property] !== undefined) shared++;
       else if (!optional) missing++;
@@ -84,24 +80,53 @@ export class Matcher {
     return { shared, missing, foreign: Math.max(0, keys.length - shared) };
   }
 
-  private tagsOf(union: Union, version: number): readonly Tag[] {
-    return this.tags.of(union, since(version), '', () =>
-      union.discriminators.flatMap((discriminator) => this.olderTags(discriminator, version)),
-    );
-  }
-
-  private olderTags({ property, mapping }: Discriminator, version: number): Tag[] {
+  private choicesOf({ options, discriminators }: Union, version: number): Choices {
     const { history } = this;
-    const tags: Tag[] = [];
-    for (const [newest, option] of mapping) {
-      const models = modelsAt(option);
-      if (models.length === 0) tags.push({ name: property, tag: String(newest), option });
-      for (const model of models) {
-        const tag = history.olderValue(model, property, newest, version) as string | undefined;
-        const name = history.olderName(model, property, since(version));
-        if (tag !== undefined) tags.push({ name, tag: String(tag), option });
+    const byTag = new Map<string, Map<string, TypeNode>>();
+    const addTag = (name: string, tag: unknown, option: TypeNode): void => {
+      const tagged = byTag.get(name) ?? new Map<string, TypeNode>();
+      if (tag !== undefined && !tagged.has(String(tag as string)))
+        tagged.set(String(tag as string), option);
+      byTag.set(name, tagged);
+    };
+    for (const { property, mapping } of discriminators) {
+      for (const [tag, option] of mapping) {
+        const models = modelsAt(option);
+        if (models.length === 0) addTag(property, tag, option);
+        for (const model of models) {
+          const name = history.olderName(model, property, since(version));
+          addTag(name, history.olderValue(model, property, tag, version), option);
+        }
       }
     }
-    return tags;
+    const models = options.filter((option) => option.kind === 'model');
+    return { byTag, candidates: models.map((model) => this.candidateOf(model, version)) };
   }
+
+  private candidateOf(model: Model, version: number): Candidate {
+    const fields = [...this.history.fieldsAt(model, version)];
+    return {
+      model,
+      fields: fields.map(([name, { values, optional }]) => ({ name, values, optional })),
+    };
+  }
+}
+
+// Of those that are equally close the first is taken, as a schema takes the first that passes.
+function closestOf(candidates: readonly Candidate[], data: Data): Model | undefined {
+  let best: Model | undefined;
+  let bestScore = -Infinity;
+  for (const { model, fields } of candidates) {
+    let score = 0;
+    for (const { name, values, optional } of fields) {
+      const value = data[name];
+      if (value === undefined) score -= optional ? 0 : 0.5;
+      else if (values && typeof value !== 'object' && !values.includes(value)) score -= 1000;
+      else score += 1;
+    }
+    if (score <= bestScore) continue;
+    best = model;
+    bestScore = score;
+  }
+  return best;
 }

@@ -60,17 +60,33 @@ export function oldIssue(
     members[key] = old;
     message = message.replace(String(bound), String(old));
   }
-  if (Array.isArray(issue.errors))
-    members.errors = issue.errors.map((option: readonly Issue[]) =>
-      option.map((name) => oldIssue(name, errors, firstName, place)),
-    );
-
   // Valibot's steps are objects, and ArkType's issues are instances that work out their own members.
   const steps = issue.path ?? [];
   if (steps.length === path.length && steps.every(isContainer))
     members.path = steps.map((step, at) => ({ ...(step as object), key: path[at] }));
   const isPlain = Reflect.getPrototypeOf(Reflect.getPrototypeOf(issue) ?? {}) === null;
-  return { ...(isPlain && issue), ...members, message };
+  const old = { ...(isPlain && issue), ...members, message };
+  if (!Array.isArray(issue.errors)) return old;
+  // The options of nested unions share their issues, so the whole tree can be vast. Few apps read it.
+  return withLazyMember(old, 'errors', () =>
+    issue.errors?.map((option) => option.map((inner) => oldIssue(inner, errors, firstName, place))),
+  );
+}
+
+function withLazyMember<Target extends object>(
+  target: Target,
+  key: string,
+  make: () => unknown,
+): Target {
+  const open = { enumerable: true, configurable: true };
+  const set = (value: unknown): void => {
+    Object.defineProperty(target, key, { ...open, value, writable: true });
+  };
+  const get = (): unknown => {
+    set(make());
+    return Reflect.get(target, key);
+  };
+  return Object.defineProperty(target, key, { ...open, get, set });
 }
 
 /** What the upgrade has found, as zod would tell it. */
