@@ -157,11 +157,13 @@ export class Loader {
         `${subject} is needed by what ${depth} loads in a row gave. Do they form a circle?`,
       );
     const providers = await services.inject(inject);
-    const values: unknown = await load?.(objects.map(toPlain), ...providers);
+    const given: unknown = await load?.(objects.map(toPlain), ...providers);
+    // A list of promises is what `map` with an async function gives.
+    const values: unknown = Array.isArray(given) ? await Promise.all(given) : given;
     if (!Array.isArray(values) || values.length !== objects.length) {
-      const given = Array.isArray(values) ? `${values.length} values` : 'no list';
+      const count = Array.isArray(values) ? `${values.length} values` : 'no list';
       throw new Error(
-        `${subject} gave ${given} for ${objects.length} objects. It must give one value for each, in order.`,
+        `${subject} gave ${count} for ${objects.length} objects. It must give one value for each, in order.`,
       );
     }
     const type = this.listOf(schema);
