@@ -80,11 +80,43 @@ const RESHAPINGS = {
     [{ isShared: true }, { token: expect.any(String) }],
     [{ note: 'a' }, { note: 'a' }],
   ],
+  'values that only some contents of an absent field would change': [
+    { age: count, name: text, role: text },
+    { years: count, last: text, isAdmin: flag, kind: text },
+    ({ age, name, role }) => ({
+      years: age,
+      last: name?.split(' ')[5] ?? '',
+      isAdmin: role === 'admin',
+      kind: 'person',
+    }),
+    [{ age: 3 }, { years: 3 }],
+    [{ role: 'guest' }, { isAdmin: false }],
+    [{ name: 'Cher' }, [`${TOGETHER}: age, role`]],
+  ],
+  'a value that is compared with an absent text or number': [
+    { amount: count, currency: text, low: count, high: count },
+    { cents: count, most: count },
+    ({ amount, currency, low = 0, high = 0 }) => ({
+      cents: currency === 'JPY' ? amount : amount * 100,
+      most: Math.max(low, high),
+    }),
+    [{ amount: 5 }, [`${TOGETHER}: currency`]],
+    [{ low: 5000 }, [`${TOGETHER}: high`]],
+    [{ amount: 5, currency: 'EUR' }, { cents: 500 }],
+  ],
+  'a flag that counts only beside another': [
+    { active: flag, banned: flag },
+    { status: oneOf('on', 'off') },
+    ({ active, banned }) => ({ status: active && !banned ? 'on' : 'off' }),
+    [{ banned: false }, [`${TOGETHER}: active`]],
+    [{ banned: true }, { status: 'off' }],
+  ],
   'a function that takes no sample': [
     { code: text, size: text },
     { kind: text, label: text },
     ({ code, size, ...rest }) => {
-      if ([code, size].some((value) => /^\d/.test(value))) throw new Error('No digits.');
+      if (![code, size].every((value) => value === undefined || /^[ab]$/.test(value)))
+        throw new Error('Unknown size.');
       return { ...rest, kind: 'boxed', label: `${code} ${size}` };
     },
     [{ note: 'a' }, { note: 'a' }],

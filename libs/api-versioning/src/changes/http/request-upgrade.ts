@@ -13,7 +13,7 @@ import { isPartialClass } from '../readers/mapped-bases.js';
 import { OldErrors } from '../validation/old-errors.js';
 import { OldSchemas } from '../validation/old-schemas.js';
 import { renameError, type UnknownField, unknownFieldErrors } from '../values/input-error.js';
-import { classOf, type Data, filterKeys, mapValues, toPlain } from '../values/plain.js';
+import { copyOfInput, type Data, filterKeys, toPlain } from '../values/plain.js';
 import { expectShallow, runUp, UpgradeContext } from '../values/upgrade-context.js';
 import { since, type VersionRange } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
@@ -218,7 +218,7 @@ function handlerStages(
     return [
       (parts, _runs, services) => {
         const copy = toPlain({ ...parts, body: undefined }) as RequestParts;
-        copy.body = copyOfBody(parts.body);
+        copy.body = copyOfInput(parts.body);
         // A provider that fails is no fault of the client's.
         const made = inject
           ? callWith(services, inject, request, copy)
@@ -228,12 +228,6 @@ function handlerStages(
     ];
   });
   return [rename, ...functions];
-}
-
-// A body may be a buffer or hold files, which are no data to copy.
-function copyOfBody(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(copyOfBody);
-  return isRecord(value) && !classOf(value) ? mapValues(value, copyOfBody) : value;
 }
 
 // What is still under a new name here means nothing to the old version, and is dropped.

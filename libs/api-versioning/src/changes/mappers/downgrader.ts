@@ -51,7 +51,7 @@ export class Downgrader {
     const { models } = this.graph.of(type);
     return this.byInstance(options, (data, context, isRoot) => {
       const model = matcher.closest(models, data, version);
-      if (!model || !matcher.resembles(model, data, version, isRoot)) return undefined;
+      if (!model || !matcher.resembles(model, data, version, { isWhole: isRoot })) return undefined;
       const fields = this.history.fieldsAt(model, version);
       const wrapsModel = Object.entries(data).some(
         ([key, value]) =>
@@ -142,8 +142,10 @@ export class Downgrader {
         pass.add(step, fieldsOf);
         continue;
       }
-      if (step.kind === 'reshape') stages.push((data) => reshapeDown(step, data, fieldsOf));
-      else stages.push((data) => nestingDown(step, data));
+      if (step.kind === 'reshape') {
+        const samples = new SampleValues(step.change.down, fieldsOf);
+        stages.push((data) => reshapeDown(step, data, samples));
+      } else stages.push((data) => nestingDown(step, data));
       pass = new DowngradePassBuilder(compile, step.older, { version, copies: false });
     }
     if (stages.length === 0 || !pass.isIdle(older)) stages.push(pass.finish(older));

@@ -2,7 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import type { RemovedField } from '../history/step.js';
 import { isNullable } from '../model/nullable.js';
 import { oldValueReader } from '../values/old-value.js';
-import { type Data, filterKeys, toPlain } from '../values/plain.js';
+import { type Data, filterKeys, toPlain, withSettledFields } from '../values/plain.js';
 import { runUp, type UpgradeContext } from '../values/upgrade-context.js';
 
 /** The key that a removed field's value waits under for its `up`. A new field may have its name. */
@@ -33,7 +33,10 @@ export function upgradeRemovedFields(
         throw new Error(
           `The "up" of the removed ${models[0]?.name}.${field} must return the fields that it sets.`,
         );
-      result = { ...result, ...filterKeys(made, (_, value) => value !== undefined) };
+      result = {
+        ...result,
+        ...filterKeys(withSettledFields(made), (_, value) => value !== undefined),
+      };
     }
     return result;
   };

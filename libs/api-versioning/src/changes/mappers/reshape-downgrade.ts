@@ -1,15 +1,16 @@
 import { isRecord } from '../../support/is-record.js';
 import type { ReshapeStep } from '../history/step.js';
 import type { Field, Fields } from '../model/type-node.js';
-import { type Data, filterKeys, settled, toPlain } from '../values/plain.js';
-import type { FieldsOf } from '../values/sample-values.js';
-import { judgedResult } from './partial-call.js';
+import { type Data, filterKeys, settled, toPlain, withSettledFields } from '../values/plain.js';
+import type { SampleValues } from '../values/sample-values.js';
+import { PartialCall } from './partial-call.js';
 
 /** Takes one object of a response down through a `Change.modelReshaped`. */
-export function reshapeDown(step: ReshapeStep, data: Data, fieldsOf: FieldsOf): unknown {
+export function reshapeDown(step: ReshapeStep, data: Data, samples: SampleValues): unknown {
   const { change, extras, omitted } = step;
   const given = extras.length > 0 ? filterKeys(data, (key) => !extras.includes(key)) : data;
-  const result = downFromPart(step, given, fieldsOf) ?? toPlain(settled(change.down(given)));
+  const result =
+    downFromPart(step, given, samples) ?? toPlain(withSettledFields(settled(change.down(given))));
   if (result === undefined)
     throw new Error(
       `The "down" of Change.modelReshaped(${change.models[0]?.name}) returned nothing.`,
@@ -25,15 +26,15 @@ export function reshapeDown(step: ReshapeStep, data: Data, fieldsOf: FieldsOf): 
 function downFromPart(
   { change, whole }: ReshapeStep,
   given: Data,
-  fieldsOf: FieldsOf,
+  samples: SampleValues,
 ): Data | undefined {
   const absent = lackingFields(whole, given);
   if (absent.size === 0) return undefined;
   const call = (overrides: Data): Data =>
-    toPlain(settled(change.down(toPlain({ ...given, ...overrides })))) as Data;
-  return judgedResult({ call, present: new Map(), absent, fieldsOf }, ({ value, followsAbsent }) =>
-    followsAbsent ? undefined : value,
-  );
+    toPlain(withSettledFields(settled(change.down(toPlain({ ...given, ...overrides }))))) as Data;
+  const partial = new PartialCall({ call, absent, samples });
+  if (!partial.isTelling) return undefined;
+  return partial.judged(({ value, followsAbsent }) => (followsAbsent ? undefined : value));
 }
 
 // A store may leave a nullable field unset, so that alone does not make an object a part.

@@ -12,7 +12,15 @@ import type { ModelRegistry } from '../readers/model-registry.js';
 import type { Exemptions } from '../readers/zod-lenient.js';
 import { copyError, InputError, nest, renameError, withoutRules } from '../values/input-error.js';
 import { fromText, scalarSchemaOf } from '../values/old-value.js';
-import { type Data, filterKeys, isContainer, mapValues, toPlain } from '../values/plain.js';
+import {
+  type Data,
+  filterKeys,
+  isContainer,
+  mapValues,
+  toPlain,
+  withSettledFields,
+} from '../values/plain.js';
+import { SampleValues } from '../values/sample-values.js';
 import { runUp, type UpgradeContext } from '../values/upgrade-context.js';
 import { madeIn, since } from '../values/version-range.js';
 import type { ClientField } from './client-names.js';
@@ -48,7 +56,8 @@ export class ReshapeUpgrade {
   private readonly described: Fields;
   /** Those that the app's pipe alone checks: their class has moved on since, or holds this very model. */
   private readonly early: ReadonlySet<string>;
-  /** Set where `from` is a schema. */
+  private readonly samples: SampleValues;
+  /** It is set where `from` is a schema. */
   private readonly readBySchema?: ReturnType<typeof fromSchemaReader>;
 
   constructor(
@@ -80,6 +89,7 @@ export class ReshapeUpgrade {
         .filter(([, { type }]) => graph.isChanged(type, since(version)) || holdsItself(type))
         .map(([name]) => name),
     );
+    this.samples = new SampleValues(change.up, (nested) => history.fieldsAt(nested, version));
     const { schema } = schemaFactsOf(change.from) ?? {};
     const exemptionsOf = (name: string): Exemptions => ({
       mayBeAbsent: isPartialUpdate,
@@ -115,13 +125,15 @@ export class ReshapeUpgrade {
   }
 
   private upFromPart(sent: Data, context: UpgradeContext): Data {
-    const { step, parts } = this;
-    this.checked(sent, context);
+    const old = this.checked(sent, context);
+    // An object of scalars needs no new copy, since `up` is given one of its own.
+    const isFlat =
+      !Object.values(old.instance).some(isContainer) && !Object.values(sent).some(isContainer);
     const update: PartialUpdate = {
-      step,
+      step: this.step,
       sent,
-      call: (overrides) => this.up(this.read(sent, context), context, overrides),
-      fieldsOf: (model) => parts.history.fieldsAt(model, step.version),
+      call: (overrides) => this.up(isFlat ? old : this.read(sent, context), context, overrides),
+      samples: this.samples,
       clientNameOf: (name) => this.options.clientFieldOf(name).name,
     };
     return upgradePartialUpdate(update, context);
@@ -131,7 +143,7 @@ export class ReshapeUpgrade {
     const { change } = this.step;
     const old = this.argumentOf(sent, instance, overrides);
     const names = new Map(Object.keys(sent).map((name) => [old[name], name]));
-    const made = runUp(context.path, change.up, old);
+    const made = withSettledFields(runUp(context.path, change.up, old));
     if (!isRecord(made))
       throw new Error(
         `The "up" of Change.modelReshaped(${change.models[0]?.name}) must return an object.`,

@@ -1,4 +1,5 @@
 import { isBoxedPrimitive } from 'node:util/types';
+import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import type { Class } from '../declaration/change-data.js';
 
@@ -57,6 +58,20 @@ export function copyOf(value: unknown): unknown {
   const copy = { ...value };
   for (const key in copy) if (typeof copy[key] === 'object') copy[key] = copyOf(copy[key]);
   return copy;
+}
+
+/** A deep copy of the plain objects and lists in a value. It shares what is no data, like a file or a date. */
+export function copyOfInput(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyOfInput);
+  return isRecord(value) && !classOf(value) ? mapValues(value, copyOfInput) : value;
+}
+
+/** Refuses a result that has a promise in a field, as `settled` refuses one that is a promise. */
+export function withSettledFields<Result>(result: Result): Result {
+  if (!isRecord(result)) return result;
+  const promises = Object.values(result).filter((value) => value instanceof Promise);
+  if (promises.length > 0) void settled(Promise.all(promises));
+  return result;
 }
 
 function asJsonScalar(value: unknown): unknown {
