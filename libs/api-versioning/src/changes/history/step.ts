@@ -83,7 +83,7 @@ export type Step = FieldStep | NestingStep | ReshapeStep;
 
 /** A holder and all within it. */
 export function holdersIn(holders: readonly Holder[]): Holder[] {
-  return holders.flatMap((it) => [it, ...holdersIn(it.holders)]);
+  return holders.flatMap((holder) => [holder, ...holdersIn(holder.holders)]);
 }
 
 /** The fields that a removed field's function names in its source, and never gets. */

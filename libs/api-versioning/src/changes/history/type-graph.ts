@@ -28,8 +28,10 @@ export class TypeGraph {
 
   of(type: TypeNode): Contents {
     if ('item' in type) return this.of(type.item);
-    let contents = this.contents.get(type);
-    if (!contents) this.contents.set(type, (contents = this.explore(type)));
+    const known = this.contents.get(type);
+    if (known) return known;
+    const contents = this.explore(type);
+    this.contents.set(type, contents);
     return contents;
   }
 
@@ -55,30 +57,28 @@ export class TypeGraph {
   }
 
   private explore(root: TypeNode): Contents {
-    const seen = this.walk([root], false);
-    const models = [...seen].filter((type) => type.kind === 'model');
+    const held = this.typesWithin([root], { followsNames: false });
+    const types = [...held];
+    const models = types.filter((type) => type.kind === 'model');
     // A text that names the fields of a model changes with it, but holds none.
-    const named = [...seen].some(({ kind }) => kind === 'fieldNames')
-      ? this.walk(seen, true)
-      : seen;
-    return {
-      models,
-      versions: [
-        ...new Set(
-          [...named].flatMap((type) =>
-            type.kind === 'model' ? this.history.stepsOf(type).map(({ version }) => version) : [],
-          ),
-        ),
-      ],
-      isOpen:
-        [...seen].some(({ kind }) => kind === 'unknown') ||
-        models.some((model) => model.fields.size === 0 || this.isPolymorphic(model)),
-    };
+    const namesFields = types.some(({ kind }) => kind === 'fieldNames');
+    const versions = new Set<number>();
+    for (const type of namesFields ? this.typesWithin(held, { followsNames: true }) : held) {
+      if (type.kind !== 'model') continue;
+      for (const { version } of this.history.stepsOf(type)) versions.add(version);
+    }
+    const isOpen =
+      types.some(({ kind }) => kind === 'unknown') ||
+      models.some((model) => model.fields.size === 0 || this.isPolymorphic(model));
+    return { models, versions: [...versions], isOpen };
   }
 
-  private walk(roots: Iterable<TypeNode>, followsNames: boolean): Set<TypeNode> {
+  private typesWithin(
+    roots: Iterable<TypeNode>,
+    { followsNames }: { followsNames: boolean },
+  ): Set<TypeNode> {
     const seen = new Set(roots);
-    // A set's iterator also visits what is added on the way.
+    // A set's iterator also visits what is added meanwhile.
     for (const type of seen) {
       for (const child of this.childrenOf(type)) seen.add(child);
       if (followsNames && type.kind === 'fieldNames') seen.add(type.of);

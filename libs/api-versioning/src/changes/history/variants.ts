@@ -9,13 +9,9 @@ export class Variants {
 
   of(base: Model, name: string, version: number, fields: Fields): Model {
     const known = this.byBase.get(base) ?? [];
-    const twin = known.find(
-      (it) =>
-        it.variant?.name === name &&
-        it.variant.version === version &&
-        it.fields.size === fields.size &&
-        [...fields].every(([key, { type }]) => it.fields.get(key)?.type === type),
-    );
+    const isOfSameMove = ({ variant }: Model): boolean =>
+      variant?.name === name && variant.version === version;
+    const twin = known.find((model) => isOfSameMove(model) && haveSameTypes(fields, model.fields));
     if (twin) return twin;
     const generation = (base.variant?.generation ?? 0) + 1;
     const model: Model = {
@@ -27,4 +23,10 @@ export class Variants {
     this.byBase.set(base, [...known, model]);
     return model;
   }
+}
+
+function haveSameTypes(one: Fields, other: Fields): boolean {
+  return (
+    one.size === other.size && [...one].every(([name, { type }]) => other.get(name)?.type === type)
+  );
 }

@@ -12,26 +12,33 @@ export const enumValueAdded: ValueKind<Change> = {
         missingValue(change.value, field, label) ?? missingValue(change.fallback, field, label);
       if (problem) refuse(change, problem);
     }
-    // A fallback that is itself new in this version gives way to its own.
-    const fallbackOf = ({ fallback }: Change, left: number): unknown => {
-      const next = changes.find(({ value }) => value === fallback);
-      return next && left > 0 ? fallbackOf(next, left - 1) : fallback;
-    };
     const fallbacks = new Map<unknown, unknown>(
-      changes.map((it) => [it.value, fallbackOf(it, changes.length)]),
+      changes.map((change) => [change.value, oldFallbackOf(change, changes)]),
     );
+    const isOld = (value: unknown): boolean => !fallbacks.has(value);
     const down = mappingDown(fallbacks);
     const valuesOf = (values: readonly unknown[]): unknown[] => [
-      ...new Set([...values.filter((it) => !fallbacks.has(it)), ...values.map(down)]),
+      ...new Set([...values.filter(isOld), ...values.map(down)]),
     ];
     return {
-      older: { ...field, values: field.values?.filter((it) => !fallbacks.has(it)) },
+      older: { ...field, values: field.values?.filter(isOld) },
       olderSchema: (schema, context) => withValues(schema, valuesOf, context),
       down,
       up: mappingUp(new Map(changes.map(({ value }) => [value, REFUSED]))),
       olderValue: (value) =>
-        changes.some((it) => String(it.value) === String(value)) ? undefined : value,
+        changes.some((change) => String(change.value) === String(value)) ? undefined : value,
     };
   },
   showsIn: ({ value }, { values }) => values?.includes(value),
 };
+
+// A fallback that is itself new in this version gives way to its own. The count ends a circle of them.
+function oldFallbackOf(change: Change, changes: readonly Change[]): unknown {
+  let { fallback } = change;
+  for (let left = changes.length; left > 0; left--) {
+    const next = changes.find(({ value }) => value === fallback);
+    if (!next) break;
+    fallback = next.fallback;
+  }
+  return fallback;
+}

@@ -12,12 +12,13 @@ export const enumValueRenamed: ValueKind<ChangeOf<'enumValueRenamed'>> = {
     };
     for (const change of changes) {
       const { from, to } = change;
-      const isTaken =
-        (field.values?.includes(from) && !changes.some((it) => it.to === from)) ||
-        changes.some((it) => it.from === from && it.to !== to);
-      const problem = isTaken
-        ? `${show(from)} would mean two values of ${label}. Delete it from the enum, or declare it with Change.enumValueAdded.`
-        : missingValue(to, field, label);
+      const isStillInEnum =
+        field.values?.includes(from) && !changes.some((other) => other.to === from);
+      const isRenamedTwice = changes.some((other) => other.from === from && other.to !== to);
+      const problem =
+        isStillInEnum || isRenamedTwice
+          ? `${show(from)} would mean two values of ${label}. Delete it from the enum, or declare it with Change.enumValueAdded.`
+          : missingValue(to, field, label);
       if (problem) refuse(change, problem);
     }
     // Of several that became one, old responses hold the one that kept its name, or else the first.
@@ -25,7 +26,7 @@ export const enumValueRenamed: ValueKind<ChangeOf<'enumValueRenamed'>> = {
       new Map(changes.map(({ to }) => [to, formerOf(to).includes(to) ? to : formerOf(to)[0]])),
     );
     const valuesOf = (values: readonly unknown[]): unknown[] => [
-      ...new Set(values.flatMap((it) => [down(it), ...formerOf(it)])),
+      ...new Set(values.flatMap((value) => [down(value), ...formerOf(value)])),
     ];
     return {
       older: { ...field, values: field.values && valuesOf(field.values) },

@@ -28,9 +28,9 @@ export function mappingDown(older: ValueMap): NonNullable<Alteration['down']> {
 
 /** Maps a request's value, or each of a list. It goes by their text, as a pipe may convert them. */
 export function mappingUp(newer: ValueMap): Upgrade {
-  const byText = new Map([...newer].map(([value, it]) => [String(value), it]));
+  const byText = new Map([...newer].map(([old, value]) => [String(old), value]));
   const upgrade: Upgrade = (sent, context) => {
-    if (Array.isArray(sent)) return sent.map((it) => upgrade(it, context));
+    if (Array.isArray(sent)) return sent.map((item) => upgrade(item, context));
     if (typeof sent !== 'string' && typeof sent !== 'number') return sent;
     const mapped = byText.get(String(sent)) ?? sent;
     if (mapped === REFUSED) throw context.error('isEnum', `must not be ${sent}`);
@@ -51,7 +51,7 @@ export function withValues(
   const result: JsonSchema = named ? { ...named, ...own } : { ...schema };
   result.items &&= withValues(result.items, valuesOf, context);
   for (const key of ['oneOf', 'anyOf'] as const)
-    result[key] &&= result[key].map((it) => withValues(it, valuesOf, context));
+    result[key] &&= result[key].map((option) => withValues(option, valuesOf, context));
   if (result.enum) {
     result.enum = valuesOf(result.enum);
     if (result.enum.includes(null) && !schema.enum?.includes(null)) result.nullable = true;

@@ -13,11 +13,12 @@ export const fieldConverted: ValueKind<Change> = {
   alter(changes, { optional, isFile, isNullable, origin }, { registry }) {
     const [{ schema }] = changes;
     const downs = changes.map(({ down }) => down).reverse();
-    const down = (value: unknown): unknown =>
-      downs.reduce(
-        (it, convert) => (isAbsent(it) ? it : toPlain(settled(convert(copyOf(it))))),
-        value,
-      );
+    const down = (newer: unknown): unknown => {
+      let value = newer;
+      for (const convert of downs)
+        if (!isAbsent(value)) value = toPlain(settled(convert(copyOf(value))));
+      return value;
+    };
     return {
       older: { ...registry.fieldOf(schema), optional, isFile, isNullable, origin },
       olderSchema: (newer) => replacedBy(schema, newer),
