@@ -1,5 +1,5 @@
 import type { ChangeOf } from '../declaration/change-data.js';
-import type { Fields } from '../model/type-node.js';
+import type { Field, Fields } from '../model/type-node.js';
 import type { Derivation } from '../readers/base-finder.js';
 import { kindOf } from './alterations/value-kinds.js';
 import { type AppliedChange, newNameOf } from './field-step.js';
@@ -31,20 +31,25 @@ export function isOnOldSide(
   if (change.kind === 'fieldRemoved') return false;
   if (change.kind === 'fieldRenamed') return from.has(change.to) && !from.has(change.from);
   const name = newNameOf(change.field, newer, siblings);
-  const [field, old] = [newer.get(name), from.get(name)];
+  const field = newer.get(name);
+  const old = from.get(name);
   if (!old) return false;
-  const rename = siblings.find((it) => it.change.kind === 'fieldRenamed' && it.change.to === name);
+
+  // The other changes to a renamed field go where the rename goes.
+  const rename = siblings.find(
+    (sibling) => sibling.change.kind === 'fieldRenamed' && sibling.change.to === name,
+  );
   if (rename) return isOnOldSide(rename, siblings, newer, reshape);
   if (change.kind === 'fieldAdded' || !field) return true;
-  const conversion = siblings
-    .map((it) => it.change)
-    .find((it) => it.kind === 'fieldConverted' && it.field === change.field);
-  if (conversion?.kind !== 'fieldConverted')
-    return (
-      kindOf(change).showsIn?.(change, old) ?? (isFromDerived || change.kind !== 'enumValueAdded')
-    );
-  const oldType: unknown = conversion.schema.type === 'integer' ? 'number' : conversion.schema.type;
-  return old.scalar === field.scalar && (isFromDerived || old.scalar !== oldType);
+
+  // The other changes to a converted field go where the conversion goes, and its type tells where.
+  for (const { change: sibling } of siblings) {
+    if (sibling.kind !== 'fieldConverted' || sibling.field !== change.field) continue;
+    const oldType: unknown = sibling.schema.type === 'integer' ? 'number' : sibling.schema.type;
+    return old.scalar === field.scalar && (isFromDerived || old.scalar !== oldType);
+  }
+  const showsInOld = kindOf(change).showsIn?.(change, old);
+  return showsInOld ?? (isFromDerived || change.kind !== 'enumValueAdded');
 }
 
 /**
@@ -60,45 +65,53 @@ export function reshapeSteps(
 ): ReshapeStep[] {
   const steps: ReshapeStep[] = [];
   const touched = new Set<string>();
-  for (const { change, from, derivation, ofBase } of inChainOrder(reshapes, start)) {
+  for (const reshape of inChainOrder(reshapes, start)) {
+    const { from, ofBase } = reshape;
     const newer = steps.at(-1)?.older ?? start;
     const own = differenceOf(from, start).filter((name) => !removed.includes(name));
-    const isApart = own.every((name) => !touched.has(name));
+    const isChained = own.some((name) => touched.has(name));
     for (const name of own) touched.add(name);
-    const whole =
-      ofBase ??
-      new Map(
-        [...(isApart ? start : newer)].filter(
-          ([name]) => from.has(name) || !removed.includes(name),
-        ),
-      );
 
-    const extras = [...newer].filter(([name]) => !whole.has(name));
-    const omitted = [...whole.keys()].filter((name) => !newer.has(name));
-    const reshaped = [...whole.keys()].filter((name) => !from.has(name));
-    // A class that leaves out all that was reshaped has none of what it was made from.
-    if (reshaped.length > 0 && reshaped.every((name) => omitted.includes(name))) continue;
-    const kept = [...from]
-      .filter(([name]) => !omitted.includes(name))
-      .map(
-        ([name, field]) =>
-          [name, derivation.partial ? { ...field, optional: true } : field] as const,
-      );
-    const older = new Map([...kept, ...extras]);
-    steps.push({
-      kind: 'reshape',
-      version,
-      change,
-      newer,
-      older,
-      from,
-      whole,
-      extras: extras.map(([name]) => name),
-      omitted,
-      isIncomplete: reshaped.some((name) => omitted.includes(name)),
-    });
+    const given = new Map(isChained ? newer : start);
+    for (const name of removed) if (!from.has(name)) given.delete(name);
+    const step = buildReshapeStep(reshape, version, newer, ofBase ?? given);
+    if (step) steps.push(step);
   }
   return steps;
+}
+
+// The model has the fields `newer`, and the functions of the change expect the fields `whole`.
+function buildReshapeStep(
+  { change, from, derivation }: AppliedReshape,
+  version: number,
+  newer: Fields,
+  whole: Fields,
+): ReshapeStep | undefined {
+  const extras = namesMissingIn(whole, newer);
+  const omitted = namesMissingIn(newer, whole);
+  const reshaped = namesMissingIn(from, whole);
+  const isIncomplete = reshaped.some((name) => omitted.includes(name));
+  // A class that leaves out all that was reshaped has none of what it was made from.
+  if (isIncomplete && reshaped.every((name) => omitted.includes(name))) return undefined;
+
+  const older = new Map<string, Field>();
+  for (const [name, field] of from) {
+    if (omitted.includes(name)) continue;
+    older.set(name, derivation.partial ? { ...field, optional: true } : field);
+  }
+  for (const name of extras) older.set(name, newer.get(name) as Field);
+  return {
+    kind: 'reshape',
+    version,
+    change,
+    newer,
+    older,
+    from,
+    whole,
+    extras,
+    omitted,
+    isIncomplete,
+  };
 }
 
 /** The reshapings in the order in which a response goes through them. */
@@ -108,5 +121,9 @@ export function inChainOrder(reshapes: readonly AppliedReshape[], start: Fields)
 }
 
 function differenceOf(one: Fields, other: Fields): string[] {
-  return [...one.keys(), ...other.keys()].filter((name) => one.has(name) !== other.has(name));
+  return [...namesMissingIn(other, one), ...namesMissingIn(one, other)];
+}
+
+function namesMissingIn(fields: Fields, wanted: Fields): string[] {
+  return [...wanted.keys()].filter((name) => !fields.has(name));
 }
