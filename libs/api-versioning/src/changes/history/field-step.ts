@@ -5,7 +5,7 @@ import type { Declared } from '../declaration/change-list.js';
 import type { Field, Fields } from '../model/type-node.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import type { Alteration } from './alterations/alteration.js';
-import { kindOf, VALUE_KINDS, type ValueChange } from './alterations/value-kinds.js';
+import { isValueChange, kindOf, VALUE_KINDS, type ValueChange } from './alterations/value-kinds.js';
 import type { FieldStep, RemovedField } from './step.js';
 
 /** A change to one field. */
@@ -19,98 +19,116 @@ export interface AppliedChange<Change = FieldChange> extends Declared<Change> {
   readonly base: Class;
 }
 
-/** Works out, and checks, what one version's field changes do to a model. */
-export function fieldStep(
-  modelName: string,
-  version: number,
-  newer: Fields,
-  changes: readonly AppliedChange[],
-  registry: ModelRegistry,
-  sourceOf: (change: AppliedChange) => Pick<RemovedField, 'source' | 'unavailable'>,
-): Omit<FieldStep, 'whole'> | undefined {
-  const renamed = new Map<string, string>();
-  const added: ChangeOf<'fieldAdded'>[] = [];
-  const removed: RemovedField[] = [];
-  const ofValues: (AppliedChange<ValueChange> & { name: string })[] = [];
-  const claimed = new Set<string>();
-  const current = new Map(newer);
+/** What is known of the object that a removed field's `value` is computed from. */
+export type ValueSource = Pick<RemovedField, 'source' | 'unavailable'>;
 
+/** The model that a field step is built for, as the steps before have left it. */
+interface StepStart extends Pick<FieldStep, 'version' | 'newer' | 'whole'> {
+  readonly modelName: string;
+  readonly registry: ModelRegistry;
+  readonly sourceOf: (removal: AppliedChange) => ValueSource;
+}
+
+/** One version's changes by what they do. Each names its field as the newer side does. */
+interface SortedChanges {
+  readonly renamed: Map<string, string>;
+  readonly added: ChangeOf<'fieldAdded'>[];
+  readonly removed: RemovedField[];
+  readonly ofValues: (AppliedChange<ValueChange> & { readonly name: string })[];
+}
+
+/** Works out, and checks, what one version's field changes do to a model. It gives no step if they do nothing. */
+export function buildFieldStep(
+  changes: readonly AppliedChange[],
+  start: StepStart,
+): FieldStep | undefined {
+  const { modelName, version, newer, whole, registry } = start;
+  const sorted = sortChanges(changes, start);
+  const { renamed, added, removed, ofValues } = sorted;
+  if (renamed.size + added.length + removed.length + ofValues.length === 0) return undefined;
+
+  const withOldValues = new Map(newer);
+  const altered: FieldStep['altered'][number][] = [];
+  for (const [name, own] of groupBy(ofValues, ({ name }) => name)) {
+    const field = newer.get(name) as Field;
+    const alterations = alterationsOf(`${modelName}.${name}`, field, own, registry);
+    withOldValues.set(name, alterations[0]?.older as Field);
+    for (const alteration of alterations) altered.push({ ...alteration, field: name });
+  }
+  const older = olderFieldsOf(withOldValues, sorted, start);
+  return { kind: 'fields', version, newer, older, renamed, added, removed, altered, whole };
+}
+
+function sortChanges(changes: readonly AppliedChange[], start: StepStart): SortedChanges {
+  const { modelName, newer } = start;
+  const sorted: SortedChanges = { renamed: new Map(), added: [], removed: [], ofValues: [] };
+  const { renamed, added, removed, ofValues } = sorted;
+
+  // A base and its subclass may both declare a change, so one that is repeated is passed over.
   for (const applied of changes) {
-    const { change, place, isDirect } = applied;
+    const { change } = applied;
     if (change.kind === 'fieldRemoved') {
-      // A base and its subclass may both declare it.
       if (!removed.some(({ field }) => field === change.field))
-        removed.push({ ...change, change, ...sourceOf(applied) });
+        removed.push({ ...change, change, ...start.sourceOf(applied) });
       continue;
     }
     const name =
       change.kind === 'fieldRenamed' ? change.to : newNameOf(change.field, newer, changes);
-    if (!current.has(name)) {
-      const isSwapped = change.kind === 'fieldRenamed' && newer.has(change.from);
-      const hint = isSwapped
-        ? ' If the two are swapped: "from" is the old name, and "to" the new.'
-        : '';
-      if (isDirect) throw new SetupError(place, noSuchField(modelName, name, newer) + hint);
+    if (!newer.has(name)) {
+      if (applied.isDirect) throw missingFieldError(applied, name, start);
       continue;
     }
-    if (change.kind === 'fieldRenamed' || change.kind === 'fieldAdded') {
-      const isRepeat =
-        change.kind === 'fieldAdded'
-          ? added.some((it) => it.field === name)
-          : renamed.get(name) === change.from;
-      if (isRepeat) continue;
-      if (claimed.has(name))
-        throw new SetupError(
-          place,
-          `${modelName}.${name} is already added or renamed in this version. Remove one change.`,
-        );
-      claimed.add(name);
-      if (change.kind === 'fieldAdded') added.push({ ...change, field: name });
-      else renamed.set(name, change.from);
+    if (isValueChange(change)) {
+      ofValues.push({ ...applied, change, name });
       continue;
     }
-    ofValues.push({ ...applied, change, name });
+    const isAdded = added.some(({ field }) => field === name);
+    const isRepeat = change.kind === 'fieldAdded' ? isAdded : renamed.get(name) === change.from;
+    if (isRepeat) continue;
+    if (isAdded || renamed.has(name))
+      throw new SetupError(
+        applied.place,
+        `${modelName}.${name} is already added or renamed in this version. Remove one change.`,
+      );
+    if (change.kind === 'fieldAdded') added.push({ ...change, field: name });
+    else renamed.set(name, change.from);
   }
-
-  const altered = [...groupBy(ofValues, ({ name }) => name)].flatMap(([name, own]) => {
-    const alterations = alterationsOf(
-      `${modelName}.${name}`,
-      current.get(name) as Field,
-      own,
-      registry,
-    );
-    current.set(name, alterations[0]?.older as Field);
-    return alterations.map((it) => ({ ...it, field: name }));
-  });
-  const entries = [
-    ...[...current]
-      .filter(([name]) => !added.some(({ field }) => field === name))
-      .map(([name, field]) => [renamed.get(name) ?? name, field] as const),
-    ...removed.map(({ field, schema }) => [field, registry.fieldOf(schema)] as const),
-  ];
-  const twice = entries.find(
-    ([name], at) => entries.findIndex(([other]) => other === name) < at,
-  )?.[0];
-  if (twice !== undefined) {
-    throw new SetupError(
-      `versions[${version}].changes`,
-      `${modelName} would have two fields named "${twice}" before this version. Delete the field from the class, or declare it with Change.fieldAdded.`,
-    );
-  }
-  if (claimed.size + removed.length + altered.length === 0) return undefined;
-  return {
-    kind: 'fields',
-    version,
-    newer,
-    older: new Map(entries),
-    renamed,
-    added,
-    removed,
-    altered,
-  };
+  return sorted;
 }
 
-// One field's, in the order in which a request goes through them.
+function missingFieldError(
+  { change, place }: AppliedChange,
+  name: string,
+  { modelName, newer }: StepStart,
+): SetupError {
+  const isSwapped = change.kind === 'fieldRenamed' && newer.has(change.from);
+  const hint = isSwapped
+    ? ' If the two are swapped: "from" is the old name, and "to" the new.'
+    : '';
+  return new SetupError(place, noSuchField(modelName, name, newer) + hint);
+}
+
+function olderFieldsOf(
+  fields: Fields,
+  { renamed, added, removed }: SortedChanges,
+  { modelName, version, registry }: StepStart,
+): Fields {
+  const older = new Map<string, Field>();
+  const put = (name: string, field: Field): void => {
+    if (older.has(name))
+      throw new SetupError(
+        `versions[${version}].changes`,
+        `${modelName} would have two fields named "${name}" before this version. Delete the field from the class, or declare it with Change.fieldAdded.`,
+      );
+    older.set(name, field);
+  };
+  for (const [name, field] of fields)
+    if (!added.some((change) => change.field === name)) put(renamed.get(name) ?? name, field);
+  for (const { field, schema } of removed) put(field, registry.fieldOf(schema));
+  return older;
+}
+
+// The alterations of one field come in the order in which a request goes through them.
 function alterationsOf(
   label: string,
   newer: Field,
@@ -118,7 +136,7 @@ function alterationsOf(
   registry: ModelRegistry,
 ): Alteration[] {
   const refuse = (change: ValueChange, problem: string): void => {
-    const culprit = applied.find((it) => it.change === change && it.isDirect);
+    const culprit = applied.find((own) => own.change === change && own.isDirect);
     if (culprit) throw new SetupError(culprit.place, problem);
   };
   const byKind = groupBy(
@@ -129,7 +147,7 @@ function alterationsOf(
   for (const kind of VALUE_KINDS) {
     const changes = byKind.get(kind);
     if (!changes) continue;
-    const isDirect = applied.some((it) => it.isDirect && it.change.kind === kind);
+    const isDirect = applied.some((own) => own.isDirect && own.change.kind === kind);
     const field = alterations[0]?.older ?? newer;
     alterations.unshift(
       kindOf(changes[0]).alter(changes, field, { registry, isDirect, label, refuse }),
@@ -138,13 +156,12 @@ function alterationsOf(
   return alterations;
 }
 
-/** A field that the same version renames may be named by either spelling. */
+/** The newer name of a field. A change may use either name of a field that its own version renames. */
 export function newNameOf(name: string, fields: Fields, changes: readonly AppliedChange[]): string {
   if (fields.has(name)) return name;
-  const rename = changes
-    .map(({ change }) => change)
-    .find((it) => it.kind === 'fieldRenamed' && it.from === name);
-  return rename?.kind === 'fieldRenamed' ? rename.to : name;
+  for (const { change } of changes)
+    if (change.kind === 'fieldRenamed' && change.from === name) return change.to;
+  return name;
 }
 
 /** The start-up's complaint of a name that a model lacks. */

@@ -32,13 +32,43 @@ interface MovePath {
   readonly name: string;
 }
 
-const NOTHING = lazyModel([], () => new Map());
+/** The moves that go through one nested object. */
+interface Branch extends Pick<Holder, 'key' | 'leaves'> {
+  /** The first of them, which a message names. */
+  readonly move: AppliedMove;
+  /** Those that go on into an object within it. */
+  readonly deeper: readonly MovePath[];
+}
+
+/** An object that moves go through: the model itself, or one that is nested in it. */
+interface Owner {
+  readonly name: string;
+  readonly fields: Fields;
+}
+
+/** An object that fields are taken out of. */
+interface Container extends Owner {
+  /** The version's changes to it. */
+  readonly changes: readonly AppliedChange<ModelChange>[];
+  /** The fields that lead from the model to it. */
+  readonly around: readonly Field[];
+}
+
+/** An object's fields after half a move, and the objects in it that this has changed. */
+interface Rearranged {
+  readonly fields: Map<string, Field>;
+  readonly holders: Holder[];
+}
+
+const EMPTY_MODEL = lazyModel([], () => new Map());
 
 /**
- * One version's moves in one model. Going down, `hoist` takes the nested fields out, the version's
- * field step renames them, and `sink` puts them where they were.
+ * One version's moves in one model. They are undone in three steps. For a move from `home.town` to
+ * `address.city`, `flatten` makes a field named `address.city`, the version's field step renames
+ * that to `home.town`, and `nest` puts it into `home`.
  */
 export class Moves {
+  /** The version's changes to the values of moved fields, which name the nested classes. */
   private readonly inherited: AppliedChange[] = [];
 
   constructor(
@@ -50,49 +80,51 @@ export class Moves {
     private readonly nested: NestedModels,
   ) {}
 
-  hoist(newer: Fields): NestingStep | undefined {
-    const movePaths = this.moves
+  /** The step that takes the moved fields out of the objects that the newer version has them in. */
+  flatten(newer: Fields): NestingStep | undefined {
+    const paths = this.moves
       .map((move) => ({ move, path: move.change.to.split('.'), name: move.change.to }))
-      .filter((it) => it.path.length > 1 && this.leadsToField(it, newer));
-    if (movePaths.length === 0) return undefined;
+      .filter((movePath) => movePath.path.length > 1 && this.leadsToField(movePath, newer));
+    if (paths.length === 0) return undefined;
     const flat = new Map<string, Field>();
-    const { fields, holders } = this.takeOut(this.modelName, newer, movePaths, flat, this.siblings);
-    return this.step('older', newer, new Map([...fields, ...flat]), holders, movePaths);
+    const model = { name: this.modelName, fields: newer, changes: this.siblings, around: [] };
+    const { fields, holders } = this.takeOut(model, paths, flat);
+    return this.buildStep('older', newer, new Map([...fields, ...flat]), holders, paths);
   }
 
-  /** The changes of the field step that lies between the two. */
-  between(hoist: NestingStep | undefined): AppliedChange[] {
-    const gone = hoist?.holders.filter(({ isGone }) => isGone).map(({ key }) => key) ?? [];
-    return [
-      ...this.siblings.filter(
-        ({ change }) => change.kind !== 'fieldAdded' || !gone.includes(change.field),
-      ),
-      ...this.moves.map((it) => ({
-        ...it,
-        change: { ...it.change, kind: 'fieldRenamed' as const },
-      })),
-      ...this.inherited,
-    ];
+  /** The changes of the field step in the middle, where each move is a rename. */
+  flatChanges(flattening: NestingStep | undefined): AppliedChange[] {
+    const gone = flattening?.holders.filter(({ isGone }) => isGone).map(({ key }) => key) ?? [];
+    const siblings = this.siblings.filter(
+      ({ change }) => change.kind !== 'fieldAdded' || !gone.includes(change.field),
+    );
+    const renames = this.moves.map((move) => ({
+      ...move,
+      change: { ...move.change, kind: 'fieldRenamed' as const },
+    }));
+    return [...siblings, ...renames, ...this.inherited];
   }
 
-  sink(step: FieldStep | undefined): NestingStep | undefined {
-    if (!step) return undefined;
-    const { older: flat, renamed } = step;
-    const movePaths = this.moves
-      .filter(({ change }) => renamed.get(change.to) === change.from && change.from.includes('.'))
-      .map((move) => {
-        const [root = '', ...rest] = move.change.from.split('.');
-        const oldRoot = flat.has(root) ? undefined : renamed.get(root);
-        const path = [oldRoot?.includes('.') ? root : (oldRoot ?? root), ...rest];
-        return { move, path, name: move.change.from };
-      });
-    if (movePaths.length === 0) return undefined;
-    const rest = new Map([...flat].filter(([name]) => !movePaths.some((it) => it.name === name)));
-    const { fields, holders } = this.putIn(this.modelName, rest, movePaths, flat);
-    return this.step('newer', flat, fields, holders, movePaths);
+  /** The step that puts the moved fields into the objects that the older version has them in. */
+  nest({ older: flat, renamed }: FieldStep): NestingStep | undefined {
+    const paths: MovePath[] = [];
+    const staying = new Map(flat);
+    for (const move of this.moves) {
+      const { from, to } = move.change;
+      if (renamed.get(to) !== from || !from.includes('.')) continue;
+      // A move may call the outermost object by the name that this version gave it.
+      const [root = '', ...rest] = from.split('.');
+      const oldRoot = renamed.get(root) ?? root;
+      const keepsName = flat.has(root) || oldRoot.includes('.');
+      paths.push({ move, path: [keepsName ? root : oldRoot, ...rest], name: from });
+      staying.delete(from);
+    }
+    if (paths.length === 0) return undefined;
+    const { fields, holders } = this.putIn({ name: this.modelName, fields: staying }, paths, flat);
+    return this.buildStep('newer', flat, fields, holders, paths);
   }
 
-  private step(
+  private buildStep(
     flatSide: NestingStep['flatSide'],
     newer: Fields,
     older: Fields,
@@ -105,70 +137,77 @@ export class Moves {
 
   // A derived class may well lack the field.
   private leadsToField({ move, path }: MovePath, newer: Fields): boolean {
-    let [label, fields] = [this.modelName, newer];
-    for (const [at, key] of path.entries()) {
+    let label = this.modelName;
+    let fields = newer;
+    for (const [index, key] of path.entries()) {
       const field = fields.get(key);
+      if (field && index === path.length - 1) return true;
       const model = objectModelOf(field?.type);
-      if (field && at === path.length - 1) return true;
       if (!model && !move.isDirect) return false;
       if (!model)
         throw new SetupError(
           move.place,
           field ? notAnObject(`${label}.${key}`) : noSuchField(label, key, fields),
         );
-      [label, fields] = [`${label}.${key}`, this.nested.fieldsOf(model)];
+      label = `${label}.${key}`;
+      fields = this.nested.fieldsOf(model);
     }
     return false;
   }
 
+  // The fields that are taken out, at any depth, are put into `flat`.
   private takeOut(
-    owner: string,
-    newer: Fields,
-    movePaths: readonly MovePath[],
+    owner: Container,
+    paths: readonly MovePath[],
     flat: Map<string, Field>,
-    changes: readonly AppliedChange<ModelChange>[],
-    around: readonly Field[] = [],
-  ): { fields: Map<string, Field>; holders: Holder[] } {
-    const fields = new Map(newer);
-    const holders = branchesOf(movePaths).map(({ key, leaves, deeper }): Holder => {
-      const field = newer.get(key) as Field;
+  ): Rearranged {
+    const fields = new Map(owner.fields);
+    const holders: Holder[] = [];
+    for (const { key, leaves, deeper } of branchesOf(paths)) {
+      const field = owner.fields.get(key) as Field;
       const nested = objectModelOf(field.type) as Model;
-      const [name, own, outer] = [
-        nameOf(owner, key),
-        this.nested.changesOf(nested),
-        [...around, field],
-      ];
-      const inner = this.takeOut(name, this.nested.fieldsOf(nested), deeper, flat, own, outer);
+      const name = variantNameOf(owner, key);
+      const changes = this.nested.changesOf(nested);
+      const around = [...owner.around, field];
+      const container = { name, fields: this.nested.fieldsOf(nested), changes, around };
+      const inner = this.takeOut(container, deeper, flat);
       for (const leaf of leaves) {
-        flat.set(leaf.name, hoisted(inner.fields.get(leaf.key) as Field, outer));
+        flat.set(leaf.name, flatField(inner.fields.get(leaf.key) as Field, around));
         inner.fields.delete(leaf.key);
-        this.inherit(own, leaf);
+        this.inheritValueChanges(changes, leaf);
       }
+
       const rest = this.nested.variantOf(nested, name, inner.fields);
-      const added = additionIn(changes, key);
-      const wasEmpty =
-        [...inner.fields].every(
-          ([it, left]) => additionIn(own, it) ?? this.nested.isInternal(nested, left),
-        ) && !own.some(({ change }) => change.kind === 'fieldRemoved');
-      const isGone = !!added || wasEmpty || (around.length === 0 && this.isOldName(key));
+      const addition = additionIn(owner.changes, key);
+      const wasEmpty = this.wasEmpty(nested, inner.fields, changes);
+      const hasTakenName = owner.around.length === 0 && this.isOldName(key);
+      const isGone = !!addition || wasEmpty || hasTakenName;
       if (isGone) fields.delete(key);
       else fields.set(key, { ...field, type: rest });
-      return {
+      holders.push({
         key,
         field,
         nested,
         rest,
         isGone,
-        default: added?.default,
+        default: addition?.default,
         leaves,
         holders: inner.holders,
-      };
-    });
+      });
+    }
     return { fields, holders };
   }
 
-  // What this version did to a field's value in its new place, it did on the way there.
-  private inherit(
+  // An object had nothing to show if all that is left in it is new or internal, and it lost nothing.
+  private wasEmpty(model: Model, left: Fields, changes: Container['changes']): boolean {
+    if (changes.some(({ change }) => change.kind === 'fieldRemoved')) return false;
+    return [...left].every(
+      ([name, field]) => !!additionIn(changes, name) || this.nested.isInternal(model, field),
+    );
+  }
+
+  // A change of this version to a field's value in its new place is undone along with the move.
+  private inheritValueChanges(
     changes: readonly AppliedChange<ModelChange>[],
     leaf: Holder['leaves'][number],
   ): void {
@@ -181,7 +220,7 @@ export class Moves {
         });
   }
 
-  // As when `state` became `state.name`: what had the name before was not this object.
+  // Another field had this name before, as when `state` became `state.name`.
   private isOldName(key: string): boolean {
     const renames = [...this.moves, ...this.siblings].flatMap(({ change }) =>
       change.kind === 'fieldMoved' || change.kind === 'fieldRenamed' ? [change] : [],
@@ -189,55 +228,51 @@ export class Moves {
     return renames.some(({ from }) => from === key) && !renames.some(({ to }) => to === key);
   }
 
-  private putIn(
-    owner: string,
-    newer: Fields,
-    movePaths: readonly MovePath[],
-    flat: Fields,
-  ): { fields: Map<string, Field>; holders: Holder[] } {
-    const fields = new Map(newer);
-    const holders = branchesOf(movePaths).map(({ key, leaves, deeper, move }): Holder => {
-      const present = newer.get(key);
-      const rest = present ? objectModelOf(present.type) : NOTHING;
-      if (!rest) throw new SetupError(move.place, notAnObject(`${owner}.${key}`));
-      const name = nameOf(owner, key);
-      const inner = this.putIn(name, this.nested.fieldsOf(rest), deeper, flat);
+  private putIn(owner: Owner, paths: readonly MovePath[], flat: Fields): Rearranged {
+    const fields = new Map(owner.fields);
+    const holders: Holder[] = [];
+    for (const { key, leaves, deeper, move } of branchesOf(paths)) {
+      const present = owner.fields.get(key);
+      const rest = present ? objectModelOf(present.type) : EMPTY_MODEL;
+      if (!rest) throw new SetupError(move.place, notAnObject(`${owner.name}.${key}`));
+      const name = variantNameOf(owner, key);
+      const inner = this.putIn({ name, fields: this.nested.fieldsOf(rest) }, deeper, flat);
       for (const leaf of leaves) inner.fields.set(leaf.key, flat.get(leaf.name) as Field);
+
       const nested = this.nested.variantOf(rest, name, inner.fields);
-      const optional = [...inner.fields.values()].every((it) => it.optional);
+      const optional = [...inner.fields.values()].every((field) => field.optional);
       const field = { optional, ...present, type: nested };
       fields.set(key, field);
-      return { key, field, nested, rest, isGone: !present, leaves, holders: inner.holders };
-    });
+      holders.push({ key, field, nested, rest, isGone: !present, leaves, holders: inner.holders });
+    }
     return { fields, holders };
   }
 }
 
-// The objects that routes go through first, each with the routes that end in it and those that go on.
-function branchesOf(
-  movePaths: readonly MovePath[],
-): { key: string; leaves: Holder['leaves']; deeper: MovePath[]; move: AppliedMove }[] {
-  return [...groupBy(movePaths, ({ path }) => path[0] ?? '')].map(([key, group]) => ({
-    key,
-    move: group[0].move,
-    leaves: [
-      ...groupBy(
-        group.filter(({ path }) => path.length === 2),
-        ({ name }) => name,
-      ),
-    ].map(([name, [{ path }]]) => ({ key: path[1] ?? '', name })),
-    deeper: group.flatMap((it) => (it.path.length > 2 ? { ...it, path: it.path.slice(1) } : [])),
-  }));
+// The paths `a.x` and `a.b.y` make one branch `a`, with the leaf `x` and the deeper path `b.y`.
+function branchesOf(paths: readonly MovePath[]): Branch[] {
+  const branches: Branch[] = [];
+  for (const [key, group] of groupBy(paths, ({ path }) => path[0] ?? '')) {
+    const leaves: { key: string; name: string }[] = [];
+    const deeper: MovePath[] = [];
+    for (const { move, path, name } of group) {
+      if (path.length > 2) deeper.push({ move, path: path.slice(1), name });
+      else if (!leaves.some((leaf) => leaf.name === name))
+        leaves.push({ key: path[1] ?? '', name });
+    }
+    branches.push({ key, move: group[0].move, leaves, deeper });
+  }
+  return branches;
 }
 
-// It is absent or null whenever an object around it is.
-function hoisted(field: Field, around: readonly Field[]): Field {
+// A field that is taken out is absent or null whenever an object around it is.
+function flatField(field: Field, around: readonly Field[]): Field {
   const all = [field, ...around];
   return {
     ...field,
     property: undefined,
-    optional: all.some((it) => it.optional),
-    isNullable: all.some((it) => it.isNullable),
+    optional: all.some(({ optional }) => optional),
+    isNullable: all.some(({ isNullable }) => isNullable),
   };
 }
 
@@ -245,13 +280,14 @@ function additionIn(
   changes: readonly AppliedChange<ModelChange>[],
   key: string,
 ): ChangeOf<'fieldAdded'> | undefined {
-  return changes.flatMap(({ change }) =>
-    change.kind === 'fieldAdded' && change.field === key ? [change] : [],
-  )[0];
+  for (const { change } of changes)
+    if (change.kind === 'fieldAdded' && change.field === key) return change;
+  return undefined;
 }
 
-function nameOf(owner: string, key: string): string {
-  return `${owner}_${key}`.replace(/[^\p{L}\d]+(.?)/gu, (_, first: string) => first.toUpperCase());
+// The object at `home_address` in `User` is named `UserHomeAddress`.
+function variantNameOf({ name }: Owner, key: string): string {
+  return `${name}_${key}`.replace(/[^\p{L}\d]+(.?)/gu, (_, first: string) => first.toUpperCase());
 }
 
 function notAnObject(label: string): string {
