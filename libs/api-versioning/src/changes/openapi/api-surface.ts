@@ -21,7 +21,7 @@ export class ApiSurface {
     private readonly isVisible: (field: Field) => boolean = () => true,
   ) {
     const seen = new Set(roots);
-    // A set's iterator also visits what is added on the way.
+    // A set's iterator also visits what is added meanwhile.
     for (const type of seen) {
       if (type.kind === 'model') this.add(type);
       for (const child of this.childrenOf(type)) seen.add(child);

@@ -23,7 +23,7 @@ export function undoNestingStep(
 ): JsonSchema {
   const own = propertiesOf(schema);
   if (step.flatSide === 'older') {
-    for (const [name, it] of takeOut(own, step.holders, nested)) own.set(name, it);
+    for (const [name, property] of takeOut(own, step.holders, nested)) own.set(name, property);
   } else {
     const flat = new Map(own);
     for (const name of step.paths.keys()) own.delete(name);
@@ -32,6 +32,7 @@ export function undoNestingStep(
   return withProperties(schema, own);
 }
 
+// The moved fields leave the objects in `own`, and are given back under their flat names.
 function takeOut(own: Properties, holders: readonly Holder[], nested: NestedSchemas): Properties {
   const flat: Properties = new Map();
   for (const holder of holders) {
@@ -56,7 +57,7 @@ function takeOut(own: Properties, holders: readonly Holder[], nested: NestedSche
     }
     if (holder.isGone) own.delete(holder.key);
     else
-      outer.schema = pointing(
+      outer.schema = withRef(
         outer.schema,
         nested.define(holder.rest, withoutExamples(object, inner)),
       );
@@ -82,18 +83,18 @@ function putIn(
     if (!outer && inner.size === 0) continue;
     const $ref = nested.define(holder.nested, withoutExamples(object, inner));
     own.set(holder.key, {
-      schema: outer ? pointing(outer.schema, $ref) : { $ref },
-      isRequired: outer?.isRequired ?? [...inner.values()].some((it) => it.isRequired),
+      schema: outer ? withRef(outer.schema, $ref) : { $ref },
+      isRequired: outer?.isRequired ?? [...inner.values()].some(({ isRequired }) => isRequired),
     });
   }
 }
 
 // What is said of the field stays, and what is said of its object goes.
-function pointing(schema: JsonSchema, $ref: string): JsonSchema {
+function withRef(schema: JsonSchema, $ref: string): JsonSchema {
   const { description, readOnly, writeOnly, deprecated } = schema;
   const kept = { description, readOnly, writeOnly, deprecated };
-  const nothing = (schema.oneOf ?? schema.anyOf)?.find(isOnlyNull);
-  if (nothing) return { ...kept, anyOf: [{ $ref }, nothing] };
+  const nullOption = (schema.oneOf ?? schema.anyOf)?.find(isOnlyNull);
+  if (nullOption) return { ...kept, anyOf: [{ $ref }, nullOption] };
   const own = Object.values(kept).some(Boolean) ? withKeywords({ $ref }, kept) : { $ref };
   return isNullable(schema) ? { type: 'object', ...withNull(own) } : own;
 }
@@ -111,8 +112,8 @@ function withProperties(schema: JsonSchema, properties: Properties): JsonSchema 
   const all = [...properties];
   return withFields(
     schema,
-    all.map(([name, it]) => [name, it.schema] as const),
-    all.filter(([, it]) => it.isRequired).map(([name]) => name),
+    all.map(([name, property]) => [name, property.schema] as const),
+    all.filter(([, { isRequired }]) => isRequired).map(([name]) => name),
   );
 }
 

@@ -38,6 +38,9 @@ export type PathItems = Record<string, Record<string, Operation>>;
 /** Named schemas. */
 export type Schemas = Record<string, JsonSchema>;
 
+/** The property that tells the options of a schema apart, and the schema of each of its values. */
+export type SchemaDiscriminator = NonNullable<JsonSchema['discriminator']>;
+
 /** An OpenAPI document. */
 export interface Document {
   info: { version: string; description?: string };
@@ -62,15 +65,15 @@ export function isJsonType(type: string): boolean {
 export function methodsOf(item: PathItems[string]): [method: string, operation: Operation][] {
   const additional = item.additionalOperations as Record<string, Operation> | undefined;
   return Object.entries({ ...item, ...additional }).filter(
-    ([, it]) => typeof it === 'object' && 'responses' in it,
+    ([, member]) => typeof member === 'object' && 'responses' in member,
   );
 }
 
 /** Where a path keeps the operation of a method, as `methodsOf` spells it. */
 export function holderOf(item: PathItems[string], method: string): Record<string, Operation> {
-  return method === method.toLowerCase()
-    ? item
-    : ((item.additionalOperations ??= {} as Operation) as Record<string, Operation>);
+  if (method === method.toLowerCase()) return item;
+  item.additionalOperations ??= {} as Operation;
+  return item.additionalOperations as Record<string, Operation>;
 }
 
 /** The operations of a document's paths and webhooks. */
@@ -80,7 +83,7 @@ export function operationsOf({
 }: Pick<Document, 'paths' | 'webhooks'>): Operation[] {
   return [...Object.values(paths), ...Object.values(webhooks ?? {})]
     .flatMap(methodsOf)
-    .map(([, it]) => it);
+    .map(([, operation]) => operation);
 }
 
 /** Parameters as the fields of one object, which is what a query's class describes. */

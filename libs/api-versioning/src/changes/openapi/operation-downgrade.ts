@@ -25,43 +25,58 @@ export class OperationDowngrade {
     private readonly inRequests: SchemaDowngrade,
   ) {}
 
+  /** The operation as the version has it. The one that is given stays as it is. */
   operation(newest: Operation): Operation {
-    const { plan, models, version: target } = this;
+    const { types } = this.plan;
     let operation = this.schemas.inline(newest);
-    const typeOf = (status: string): TypeNode =>
-      plan.types.responses.get(status) ?? plan.types.responseFor(Number(status) || 200);
-    this.downgradeBody(operation.requestBody?.content, plan.types.body, this.inRequests);
-    for (const [status, { content }] of Object.entries(operation.responses))
-      this.downgradeBody(content, typeOf(status), this.schemas);
-    operation.parameters &&= operation.parameters.map((it) => this.withOldNames(it));
-    const versions = new Set([
-      ...plan.changes.map((it) => it.version),
-      ...models.graph.of(plan.types.query).versions,
-    ]);
-    for (const version of [...versions].filter((it) => it > target).sort((a, b) => b - a)) {
-      const own = plan.changes.filter((it) => it.version === version).map(({ change }) => change);
-      for (const change of own.toReversed()) {
-        if (change.kind === 'responseWrapped') this.unwrap(operation, change.key, version);
-        if (change.kind !== 'endpoint' || !change.document) continue;
-        const result = settled(change.document(operation));
-        if (isRecord(result)) operation = structuredClone(result) as Operation;
-      }
-      const renames = own.filter((change) => change.kind === 'parameterRenamed');
-      operation.parameters &&= this.undoQueryModel(
-        operation.parameters.map((it) => withOldName(it, renames)),
-        version,
+    this.downgradeBody(operation.requestBody?.content, types.body, this.inRequests);
+    for (const [status, { content }] of Object.entries(operation.responses)) {
+      const type = types.responses.get(status) ?? types.responseFor(Number(status) || 200);
+      this.downgradeBody(content, type, this.schemas);
+    }
+    operation.parameters &&= operation.parameters.map((parameter) => this.withOldNames(parameter));
+    for (const version of this.laterVersions()) operation = this.undoVersion(operation, version);
+
+    for (const parameter of operation.parameters ?? []) {
+      if (parameter.in !== 'query' || !parameter.schema) continue;
+      parameter.schema = this.inRequests.placed(
+        parameter.schema,
+        this.typeOf(parameter, this.version),
       );
     }
-    const { query } = plan.types;
-    const fields = query.kind === 'model' ? models.history.fieldsAt(query, target) : undefined;
-    for (const it of operation.parameters ?? [])
-      if (it.in === 'query')
-        it.schema &&= this.inRequests.placed(it.schema, fields?.get(it.name ?? '')?.type);
     // The oldest of the later changes gives the shape that this version sees.
-    const errors = models.changes.all.find(
-      ({ change, version }) => version > target && change.kind === 'errors',
-    )?.change;
-    if (errors?.kind === 'errors') setErrorSchema(operation, errors.schema);
+    const errors = this.models.changes
+      .ofKind('errors')
+      .find(({ version }) => version > this.version);
+    if (errors) setErrorSchema(operation, errors.change.schema);
+    return operation;
+  }
+
+  // These are the later versions that change the endpoint itself or its query, newest first.
+  private laterVersions(): number[] {
+    const versions = new Set([
+      ...this.plan.changes.map(({ version }) => version),
+      ...this.models.graph.of(this.plan.types.query).versions,
+    ]);
+    return [...versions].filter((version) => version > this.version).sort((a, b) => b - a);
+  }
+
+  private undoVersion(newer: Operation, version: number): Operation {
+    const changes = this.plan.changes
+      .filter((declared) => declared.version === version)
+      .map(({ change }) => change);
+    let operation = newer;
+    for (const change of changes.toReversed()) {
+      if (change.kind === 'responseWrapped') this.unwrap(operation, change.key, version);
+      if (change.kind !== 'endpoint' || !change.document) continue;
+      const result = settled(change.document(operation));
+      if (isRecord(result)) operation = structuredClone(result) as Operation;
+    }
+    const renames = changes.filter((change) => change.kind === 'parameterRenamed');
+    operation.parameters &&= this.undoQueryModel(
+      operation.parameters.map((parameter) => withOldName(parameter, renames)),
+      version,
+    );
     return operation;
   }
 
@@ -70,20 +85,28 @@ export class OperationDowngrade {
     type: TypeNode,
     schemas: SchemaDowngrade,
   ): void {
-    for (const [mediaType, body] of Object.entries(content ?? {})) {
-      // A schema that stands in place has its examples taken down with it.
-      const isInPlace = !!body.schema?.properties && modelsAt(type).some(standInOf);
-      const given =
-        body.schema && (isInPlace ? body.schema : this.schemas.withOldExamples(body.schema, type));
-      const schema = given && schemas.placed(given, type);
-      if (content) content[mediaType] = { ...this.schemas.withOldExamples(body, type), schema };
+    if (!content) return;
+    for (const [mediaType, body] of Object.entries(content)) {
+      let { schema } = body;
+      if (schema) {
+        // A schema that stands in place has its examples taken down with it.
+        const isInPlace = !!schema.properties && modelsAt(type).some(standInOf);
+        if (!isInPlace) schema = this.schemas.withOldExamples(schema, type);
+        schema = schemas.placed(schema, type);
+      }
+      content[mediaType] = { ...this.schemas.withOldExamples(body, type), schema };
     }
   }
 
-  private withOldNames(parameter: Parameter): Parameter {
+  // Only a parameter that is a field of the query's model has a type.
+  private typeOf(parameter: Parameter, version: number): TypeNode | undefined {
     const { query } = this.plan.types;
-    const fields = query.kind === 'model' ? this.models.history.fieldsAt(query, NEWEST) : undefined;
-    const type = parameter.in === 'query' ? fields?.get(parameter.name ?? '')?.type : undefined;
+    if (parameter.in !== 'query' || query.kind !== 'model') return undefined;
+    return this.models.history.fieldsAt(query, version).get(parameter.name ?? '')?.type;
+  }
+
+  private withOldNames(parameter: Parameter): Parameter {
+    const type = this.typeOf(parameter, NEWEST);
     if (type?.kind !== 'fieldNames') return parameter;
     const schema = parameter.schema && this.schemas.withOldNames(parameter.schema, type);
     return { ...this.schemas.withOldExamples(parameter, type), schema };
@@ -93,28 +116,26 @@ export class OperationDowngrade {
   private unwrap({ responses }: Operation, key: string, version: number): void {
     for (const [status, { content = {} }] of Object.entries(responses)) {
       if (!status.startsWith('2')) continue;
+      const model = objectModelOf(this.plan.types.responses.get(status) ?? this.plan.types.success);
       for (const [mediaType, { schema = {} }] of Object.entries(content)) {
-        const model = objectModelOf(
-          this.plan.types.responses.get(status) ?? this.plan.types.success,
-        );
-        const inner = this.envelopeOf(schema, model, key, version);
+        const inner = this.wrappedSchemaOf(schema, model, key, version);
         if (inner) content[mediaType] = { schema: inner };
       }
     }
   }
 
-  private envelopeOf(
+  private wrappedSchemaOf(
     schema: JsonSchema,
     model: Model | undefined,
     key: string,
     version: number,
   ): JsonSchema | undefined {
     const { history } = this.models;
-    // One that stands in place is in the old version's shape already.
-    if (model && schema.properties && standInOf(model))
-      return schema.properties[
-        history.olderName(model, key, { older: this.version, newer: version })
-      ];
+    // An envelope that stands in place is in the old version's shape already.
+    if (model && schema.properties && standInOf(model)) {
+      const oldKey = history.olderName(model, key, { older: this.version, newer: version });
+      return schema.properties[oldKey];
+    }
     const inner = this.schemas.objectIn(schema, undefined, version).properties?.[key];
     const type = model && schema.$ref ? history.fieldsAt(model, version).get(key)?.type : undefined;
     return inner && this.schemas.placed(inner, type);
@@ -127,14 +148,19 @@ export class OperationDowngrade {
     if (query.kind !== 'model' || history.stepsIn(query, madeIn(version)).length === 0)
       return parameters;
     const fields = history.fieldsAt(query, version);
-    const own = parameters.filter((it) => it.in === 'query' && fields.has(it.name ?? ''));
+    const own = parameters.filter(
+      (parameter) => parameter.in === 'query' && fields.has(parameter.name ?? ''),
+    );
     const whole = objectOfParameters(own);
     const { properties = {}, required = [] } = this.inRequests.undo(whole, query, madeIn(version));
     const byOldName = new Map(
-      own.map((it) => [history.olderName(query, it.name ?? '', madeIn(version)), it]),
+      own.map((parameter) => [
+        history.olderName(query, parameter.name ?? '', madeIn(version)),
+        parameter,
+      ]),
     );
     return [
-      ...parameters.filter((it) => !own.includes(it)),
+      ...parameters.filter((parameter) => !own.includes(parameter)),
       ...Object.entries(properties).map(([name, schema]) => {
         const newer = byOldName.get(name);
         const example = newer?.schema === schema ? newer.example : undefined;
@@ -150,15 +176,15 @@ function withOldName(
 ): Parameter {
   const fold = (name = ''): string => (parameter.in === 'header' ? name.toLowerCase() : name);
   const rename = renames.find(
-    (it) => it.in === parameter.in && fold(it.to) === fold(parameter.name),
+    (change) => change.in === parameter.in && fold(change.to) === fold(parameter.name),
   );
   return rename ? { ...parameter, name: rename.from } : parameter;
 }
 
 function setErrorSchema({ responses }: Operation, schema: JsonSchema | undefined): void {
   for (const [status, response] of Object.entries(responses)) {
-    if (/^[45]/.test(status) && (response.content ?? schema) && !response.$ref) {
+    if (!/^[45]/.test(status) || response.$ref) continue;
+    if (response.content ?? schema)
       response.content = { 'application/json': { schema: schema ?? {} } };
-    }
   }
 }

@@ -19,8 +19,11 @@ export function downgradeOperations(
   classes: ReadonlyMap<string, Class>,
 ): { operations: Operation[]; schemas: Schemas } {
   const bound = new Map<string, TypeNode>();
-  const inResponses = new SchemaDowngrade(models, version, sources.response, classes, false, bound);
-  const inRequests = new SchemaDowngrade(models, version, sources.request, classes, true, bound);
+  const inResponses = new SchemaDowngrade(models, version, sources.response, classes, { bound });
+  const inRequests = new SchemaDowngrade(models, version, sources.request, classes, {
+    isRequest: true,
+    bound,
+  });
   const operations = newest.map(({ operation, plan }) =>
     plan
       ? new OperationDowngrade(plan, models, version, inResponses, inRequests).operation(operation)
@@ -28,15 +31,17 @@ export function downgradeOperations(
   );
   const mayDiffer =
     sources.request !== sources.response ||
-    models.changes.ofKind('fieldRemoved').some((it) => it.version > version);
+    models.changes.ofKind('fieldRemoved').some((removal) => removal.version > version);
   const outputs = reachedSchemas(
-    operations.map((it) => (mayDiffer ? { ...it, requestBody: undefined } : it)),
+    operations.map((operation) =>
+      mayDiffer ? { ...operation, requestBody: undefined } : operation,
+    ),
     (name) => inResponses.named(name) ?? inRequests.named(name),
   );
   if (!mayDiffer) return { operations, schemas: outputs };
 
   const inputs = reachedSchemas(
-    operations.map((it) => it.requestBody),
+    operations.map((operation) => operation.requestBody),
     (name) => inRequests.named(name),
   );
   const names = inputNames(inputs, outputs);
@@ -56,17 +61,16 @@ function inputNames(inputs: Schemas, outputs: Schemas): Map<string, string> {
   const names = new Map<string, string>();
   const shared = Object.keys(inputs).filter((name) => name in outputs);
   // A new name changes the schemas that refer to it, which then differ in turn.
-  for (let known = -1; known < names.size;) {
-    known = names.size;
+  let hasNewName = true;
+  while (hasNewName) {
+    hasNewName = false;
     for (const name of shared) {
-      if (
-        names.has(name) ||
-        jsonWithRenamedRefs(inputs[name], names) === JSON.stringify(outputs[name])
-      )
-        continue;
+      if (names.has(name)) continue;
+      if (jsonWithRenamedRefs(inputs[name], names) === JSON.stringify(outputs[name])) continue;
       let free = name + INPUT_SUFFIX;
       while (free in inputs || free in outputs) free += '_';
       names.set(name, free);
+      hasNewName = true;
     }
   }
   return names;

@@ -26,25 +26,28 @@ export function withPlacedModels(
   given: TypeNode | undefined,
   visitor: PlaceVisitor,
 ): JsonSchema {
-  if (!given || !isRecord(schema) || given.kind === 'scalar' || given.kind === 'unknown')
-    return schema;
+  if (!given || !isRecord(schema)) return schema;
+  if (given.kind === 'scalar' || given.kind === 'unknown') return schema;
   const type = given.kind === 'oneOrList' && !schema.items ? given.item : given;
   const name = schemaNameOf(schema.$ref);
-  if (name !== undefined) return (visitor.bind(name, type), schema);
+  if (name !== undefined) {
+    visitor.bind(name, type);
+    return schema;
+  }
 
   const result = { ...schema };
   for (const key of ['allOf', 'oneOf', 'anyOf'] as const) {
     const parts = schema[key];
     if (!Array.isArray(parts)) continue;
-    const isOnly = parts.filter((it) => !isOnlyNull(it)).length === 1;
-    result[key] = parts.map((it) =>
-      withPlacedModels(it, isOnly ? type : typeOfPart(it, type, visitor), visitor),
+    const isOnly = parts.filter((part) => !isOnlyNull(part)).length === 1;
+    result[key] = parts.map((part) =>
+      withPlacedModels(part, isOnly ? type : typeOfPart(part, type, visitor), visitor),
     );
   }
   const item = 'item' in type ? type.item : type;
   if (Array.isArray(schema.prefixItems))
-    result.prefixItems = schema.prefixItems.map((it: JsonSchema) =>
-      withPlacedModels(it, typeOfPart(it, item, visitor), visitor),
+    result.prefixItems = schema.prefixItems.map((part: JsonSchema) =>
+      withPlacedModels(part, typeOfPart(part, item, visitor), visitor),
     );
   if (schema.items) result.items = withPlacedModels(schema.items, item, visitor);
   if (type.kind === 'map' && isRecord(schema.additionalProperties))
@@ -55,48 +58,52 @@ export function withPlacedModels(
     : withPlacedFields(result, type.fields, visitor);
 }
 
-/** The same for each property of an object. */
+/** Does what `withPlacedModels` does for each property of an object. */
 export function withPlacedFields(
   schema: JsonSchema,
   fields: Fields,
   visitor: PlaceVisitor,
 ): JsonSchema {
   if (!schema.properties) return schema;
-  const properties = mapValues(schema.properties, (it, name) =>
-    withPlacedModels(it as JsonSchema, fields.get(name)?.type, visitor),
+  const properties = mapValues(schema.properties, (property, name) =>
+    withPlacedModels(property as JsonSchema, fields.get(name)?.type, visitor),
   );
   return { ...schema, properties: properties as Schemas };
 }
 
-// Which option of a union, or which side of an intersection, one part describes.
+// The result is the option of a union, or the side of an intersection, that one part describes.
 function typeOfPart(part: JsonSchema, type: TypeNode, visitor: PlaceVisitor): TypeNode | undefined {
   const schema = visitor.find(schemaNameOf(part.$ref) ?? '') ?? part;
-  const sides =
-    type.kind === 'model' && type.classes.length > 1 && type.classes.every(schemaFactsOf);
-  if (type.kind !== 'union' && !sides) return type;
-  const options =
-    type.kind === 'union'
-      ? type.options
-      : modelsAt(type).flatMap(({ classes }) => classes.map((it) => visitor.modelOf(it)));
-  if (schema.oneOf ?? schema.anyOf ?? schema.allOf) return type;
-  if (!schema.properties) {
-    const kind = schema.items ? 'list' : isRecord(schema.additionalProperties) && 'map';
-    return options.find((option) => option.kind === kind);
-  }
+  const options = optionsOf(type, visitor);
+  const hasParts = schema.oneOf ?? schema.anyOf ?? schema.allOf;
+  if (!options || hasParts) return type;
+
   const { properties } = schema;
-  const likeness = ({ fields }: Model): number =>
-    Object.entries(properties).reduce((sum, [name, it]) => {
-      const values = fields.get(name)?.values;
-      const listed = it.enum ?? ('const' in it ? [it.const] : []);
-      return (
-        sum +
-        (fields.has(name) &&
-        listed.every((value) => value === null || (values?.includes(value) ?? true))
-          ? 2
-          : -2)
-      );
-    }, -fields.size);
-  return options
-    .flatMap((it) => ('item' in it ? [] : modelsAt(it)))
-    .sort((a, b) => likeness(b) - likeness(a))[0];
+  if (properties) {
+    const models = options.flatMap((option) => ('item' in option ? [] : modelsAt(option)));
+    return models.sort((a, b) => similarity(b, properties) - similarity(a, properties))[0];
+  }
+  if (schema.items) return options.find(({ kind }) => kind === 'list');
+  if (isRecord(schema.additionalProperties)) return options.find(({ kind }) => kind === 'map');
+  return undefined;
+}
+
+function optionsOf(type: TypeNode, visitor: PlaceVisitor): readonly TypeNode[] | undefined {
+  if (type.kind === 'union') return type.options;
+  const isIntersection =
+    type.kind === 'model' && type.classes.length > 1 && type.classes.every(schemaFactsOf);
+  return isIntersection ? type.classes.map((side) => visitor.modelOf(side)) : undefined;
+}
+
+// A property that fits a field counts for the model. Any other, and each field, counts against it.
+function similarity({ fields }: Model, properties: Schemas): number {
+  let score = -fields.size;
+  for (const [name, property] of Object.entries(properties)) {
+    const field = fields.get(name);
+    const listed = property.enum ?? ('const' in property ? [property.const] : []);
+    const isAllowed = (value: unknown): boolean =>
+      value === null || (field?.values?.includes(value) ?? true);
+    score += field && listed.every(isAllowed) ? 2 : -2;
+  }
+  return score;
 }

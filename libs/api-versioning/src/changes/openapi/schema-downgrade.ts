@@ -2,6 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../declaration/change-data.js';
 import type { SchemaContext } from '../history/alterations/alteration.js';
 import { withValues } from '../history/alterations/enum-values.js';
+import type { Step } from '../history/step.js';
 import { FieldNameTranslator } from '../mappers/field-name-translator.js';
 import type { ModelChanges } from '../model-changes.js';
 import { withFields } from '../model/field-schema.js';
@@ -15,7 +16,7 @@ import type { Side } from '../readers/schema-part.js';
 import { mapValues } from '../values/plain.js';
 import { NEWEST, since, type VersionRange } from '../values/version-range.js';
 import { undoNestingStep } from './nesting-schema.js';
-import type { Schemas } from './openapi-types.js';
+import type { SchemaDiscriminator, Schemas } from './openapi-types.js';
 import { type PlaceVisitor, withPlacedFields, withPlacedModels } from './placed-models.js';
 import { undoFieldStep, undoReshapeStep } from './schema-step.js';
 
@@ -28,6 +29,13 @@ export interface SchemaSource {
   readonly isContract?: boolean;
 }
 
+interface SchemaOptions {
+  /** Whether the schemas are for requests, in which a removed field is never needed. */
+  readonly isRequest?: boolean;
+  /** The types that names have been found to stand for. Requests and responses may share it. */
+  readonly bound?: Map<string, TypeNode>;
+}
+
 /** Takes the schemas of some endpoints down to one version. */
 export class SchemaDowngrade {
   /** What the `from` classes of reshaped models brought with them. */
@@ -35,6 +43,7 @@ export class SchemaDowngrade {
   /** The schemas of the objects that moves have changed, each in the version of its move. */
   private readonly variants = new Map<Model, JsonSchema>();
   private readonly variantsByName = new Map<string, Model>();
+  private readonly bound: Map<string, TypeNode>;
   private readonly context: SchemaContext;
   private readonly visitor: PlaceVisitor;
 
@@ -44,15 +53,15 @@ export class SchemaDowngrade {
     private readonly source: SchemaSource,
     /** The endpoints' own classes, which a name means before any other. */
     private readonly near: ReadonlyMap<string, Class>,
-    /** Whether the schemas are for requests, in which a removed field is never needed. */
-    isRequest = false,
-    /** The types that names have been found to stand for. Requests and responses may share it. */
-    private readonly bound = new Map<string, TypeNode>(),
+    { isRequest = false, bound = new Map<string, TypeNode>() }: SchemaOptions = {},
   ) {
+    this.bound = bound;
     this.visitor = {
       find: (name) => this.newest(name),
       modelOf: (type) => models.registry.modelOf(type),
-      bind: (name, type) => void (bound.has(name) || bound.set(name, type)),
+      bind: (name, type) => {
+        if (!bound.has(name)) bound.set(name, type);
+      },
       inPlace: (schema, model) => this.whole(schema, model),
     };
     this.context = {
@@ -86,19 +95,17 @@ export class SchemaDowngrade {
     if (model?.variant) return this.undo(this.variants.get(model) ?? {}, model, since(version));
     const name = schemaNameOf(schema.$ref);
     if (name !== undefined) {
-      const [newest = {}, own = model] = [this.newest(name), this.modelNamed(name)];
-      return own ? this.undo(this.withOldValues(newest, own), own, since(version)) : newest;
+      const newest = this.newest(name) ?? {};
+      const named = this.modelNamed(name) ?? model;
+      return named ? this.undoOwnFields(newest, named, version) : newest;
     }
-    const options = (schema.oneOf ?? schema.anyOf)?.filter((it) => !isOnlyNull(it));
+    const options = (schema.oneOf ?? schema.anyOf)?.filter((option) => !isOnlyNull(option));
     const parts = schema.allOf ?? (options?.length === 1 ? options : []);
     if (parts.length === 0)
-      return model && standInOf(model)
-        ? this.undo(this.withOldValues(schema, model), model, since(version))
-        : schema;
-    const objects = [
-      ...parts.map((it) => this.objectIn(it, parts.length === 1 ? model : undefined, version)),
-      schema,
-    ];
+      return model && standInOf(model) ? this.undoOwnFields(schema, model, version) : schema;
+
+    const modelOfPart = parts.length === 1 ? model : undefined;
+    const objects = [...parts.map((part) => this.objectIn(part, modelOfPart, version)), schema];
     return withFields(
       objects[0] ?? {},
       objects.flatMap(({ properties = {} }) => Object.entries(properties)),
@@ -112,69 +119,43 @@ export class SchemaDowngrade {
       return schema;
     const names = new FieldNameTranslator(this.models.history, type.of, since(this.version));
     const valuesOf = (values: readonly unknown[]): unknown[] =>
-      values.map((it) => names.down(it)).filter((it) => it !== undefined);
+      values.map((value) => names.down(value)).filter((value) => value !== undefined);
     return withValues(schema, valuesOf, this.context);
   }
 
   /** A model's schema, from one version down to another. */
   undo(schema: JsonSchema, model: Model, range: VersionRange): JsonSchema {
     const steps = this.models.history.stepsIn(model, range);
-    const result = steps.reduce((current, step) => {
-      if (step.kind === 'fields') return undoFieldStep(current, step, this.context);
-      if (step.kind === 'nesting')
-        return undoNestingStep(current, step, {
-          objectOf: (it, nested) => this.objectIn(it, nested, step.version),
-          define: (variant, it) => this.define(variant, it),
-        });
-      const { from } = step.change;
-      const schemas = this.source.ofClass(from, this.context.isRequest ? 'input' : 'output');
-      Object.assign(this.brought, schemas);
-      const fromSchema = this.undo(
-        schemas[schemaNameOfClass(from)] ?? {},
-        this.models.registry.modelOf(from),
-        since(step.version),
-      );
-      return undoReshapeStep(current, step, fromSchema);
-    }, schema);
-    if (steps.length === 0 || !model.classes.some(isPartialClass)) return result;
+    let older = schema;
+    for (const step of steps) older = this.undoStep(older, step);
+    if (steps.length === 0 || !model.classes.some(isPartialClass)) return older;
+
+    // A partial class requires only what it still requires, and the objects that those fields were in.
     const stillRequired = (schema.required ?? []).map((name) =>
       this.models.history.olderName(model, name, range),
     );
-    const required = result.required?.filter((name) =>
-      stillRequired.some((it) => it === name || it.startsWith(`${name}.`)),
+    const required = older.required?.filter((name) =>
+      stillRequired.some((path) => path === name || path.startsWith(`${name}.`)),
     );
-    return { ...result, required: required?.length ? required : undefined };
+    return { ...older, required: required?.length ? required : undefined };
   }
 
   /** Follows the renames of named models where a schema repeats their fields: in a discriminator or an `allOf`. */
   inline<Value>(value: Value): Value {
-    if (Array.isArray(value)) return value.map((it: unknown) => this.inline(it)) as Value;
+    if (Array.isArray(value)) return value.map((item: unknown) => this.inline(item)) as Value;
     if (!isRecord(value)) return value;
-    const schema = mapValues(value, (it) => this.inline(it)) as JsonSchema;
-    const parts = [schema.allOf, schema.oneOf, schema.anyOf].find((it) => Array.isArray(it)) ?? [];
-    const model = parts.map((it) => this.modelNamed(schemaNameOf(it?.$ref))).find(Boolean);
+    const schema = mapValues(value, (member) => this.inline(member)) as JsonSchema;
+    const parts =
+      [schema.allOf, schema.oneOf, schema.anyOf].find((list) => Array.isArray(list)) ?? [];
+    const model = parts.map((part) => this.modelNamed(schemaNameOf(part?.$ref))).find(Boolean);
     if (!model) return schema as Value;
-    const { history } = this.models;
-    const oldName = (name: string): string => history.olderName(model, name, since(this.version));
-    const isThere = (name: string): boolean =>
-      !model.fields.has(name) || history.fieldsAt(model, this.version).has(oldName(name));
-    if (schema.discriminator) {
-      const { propertyName } = schema.discriminator;
-      const mapping = this.oldMapping(schema.discriminator, parts);
-      schema.discriminator = {
-        ...schema.discriminator,
-        propertyName: oldName(propertyName),
-        mapping,
-      };
-    }
-    for (const part of schema.allOf ? [schema, ...schema.allOf] : []) {
-      part.properties &&= Object.fromEntries(
-        Object.entries(part.properties)
-          .filter(([name]) => isThere(name))
-          .map(([name, it]) => [oldName(name), it]),
-      );
-      if (Array.isArray(part.required)) part.required = part.required.filter(isThere).map(oldName);
-    }
+
+    schema.discriminator &&= {
+      ...schema.discriminator,
+      propertyName: this.oldNameOf(model, schema.discriminator.propertyName),
+      mapping: this.oldMapping(schema.discriminator, parts),
+    };
+    if (schema.allOf) for (const part of [schema, ...schema.allOf]) this.renameFields(part, model);
     return schema as Value;
   }
 
@@ -187,24 +168,62 @@ export class SchemaDowngrade {
     const down = (value: unknown): unknown => this.models.downgrade(type, value, this.version);
     const { example, examples } = holder;
     try {
-      const named =
-        isRecord(examples) &&
-        mapValues(examples, (it) => (isRecord(it) ? { ...it, value: down(it.value) } : it));
-      return {
-        ...holder,
-        example: down(example),
-        examples: Array.isArray(examples) ? examples.map(down) : named || undefined,
-      };
+      const older = { ...holder, example: down(example) };
+      if (Array.isArray(examples)) return { ...older, examples: examples.map(down) };
+      if (!isRecord(examples)) return { ...older, examples: undefined };
+      const downNamed = (named: unknown): unknown =>
+        isRecord(named) ? { ...named, value: down(named.value) } : named;
+      return { ...older, examples: mapValues(examples, downNamed) };
     } catch {
       // An example may leave out what a function needs; none is better than a wrong one.
       return { ...holder, example: undefined, examples: undefined };
     }
   }
 
-  // The model's own steps first, since a move needs the objects in it as its own version has them.
+  private undoOwnFields(newest: JsonSchema, model: Model, version: number): JsonSchema {
+    return this.undo(this.withOldValues(newest, model), model, since(version));
+  }
+
+  private undoStep(schema: JsonSchema, step: Step): JsonSchema {
+    if (step.kind === 'fields') return undoFieldStep(schema, step, this.context);
+    if (step.kind === 'nesting')
+      return undoNestingStep(schema, step, {
+        objectOf: (field, nested) => this.objectIn(field, nested, step.version),
+        define: (variant, object) => this.define(variant, object),
+      });
+    const { from } = step.change;
+    const schemas = this.source.ofClass(from, this.context.isRequest ? 'input' : 'output');
+    Object.assign(this.brought, schemas);
+    const fromSchema = this.undo(
+      schemas[schemaNameOfClass(from)] ?? {},
+      this.models.registry.modelOf(from),
+      since(step.version),
+    );
+    return undoReshapeStep(schema, step, fromSchema);
+  }
+
+  // The part is changed in place. It loses the fields of the model that the version lacks.
+  private renameFields(part: JsonSchema, model: Model): void {
+    const oldName = (name: string): string => this.oldNameOf(model, name);
+    const isThere = (name: string): boolean =>
+      !model.fields.has(name) ||
+      this.models.history.fieldsAt(model, this.version).has(oldName(name));
+    part.properties &&= Object.fromEntries(
+      Object.entries(part.properties)
+        .filter(([name]) => isThere(name))
+        .map(([name, property]) => [oldName(name), property]),
+    );
+    if (Array.isArray(part.required)) part.required = part.required.filter(isThere).map(oldName);
+  }
+
+  private oldNameOf(model: Model, name: string): string {
+    return this.models.history.olderName(model, name, since(this.version));
+  }
+
+  // The model's own steps come first, since a move needs the objects in it as its own version has them.
   private whole(newest: JsonSchema, model: Model): JsonSchema {
-    const current = this.withOldValues(this.withOldExamples(newest, model), model);
-    return this.withOldFields(this.undo(current, model, since(this.version)), model);
+    const older = this.undoOwnFields(this.withOldExamples(newest, model), model, this.version);
+    return this.withOldFields(older, model);
   }
 
   private withOldFields(schema: JsonSchema, model: Model): JsonSchema {
@@ -218,11 +237,11 @@ export class SchemaDowngrade {
   private withOldValues(schema: JsonSchema, model: Model): JsonSchema {
     if (!schema.properties) return schema;
     const fields = this.models.history.fieldsAt(model, NEWEST);
-    const properties = mapValues(schema.properties, (it, name) => {
+    const properties = mapValues(schema.properties, (property, name) => {
       const type = fields.get(name)?.type;
       return type?.kind === 'fieldNames'
-        ? this.withOldNames(it as JsonSchema, type)
-        : this.withOldExamples(it as JsonSchema, type);
+        ? this.withOldNames(property as JsonSchema, type)
+        : this.withOldExamples(property as JsonSchema, type);
     }) as Schemas;
     return { ...schema, properties };
   }
@@ -239,24 +258,28 @@ export class SchemaDowngrade {
   }
 
   private oldMapping(
-    { propertyName, mapping }: NonNullable<JsonSchema['discriminator']>,
+    { propertyName, mapping }: SchemaDiscriminator,
     options: readonly JsonSchema[],
   ): Record<string, string> | undefined {
     // With no mapping, the names of the schemas are the values.
     const newest = mapping
       ? Object.entries(mapping)
       : options.flatMap(({ $ref }) => ($ref ? [[schemaNameOf($ref) ?? '', $ref] as const] : []));
-    const older = newest.flatMap(([tag, target]) => {
+    const older: [tag: string, target: string][] = [];
+    for (const [tag, target] of newest) {
       const model = this.modelNamed(schemaNameOf(target) ?? target);
-      const value =
-        model?.fields.get(propertyName)?.values?.find((it) => String(it) === tag) ?? tag;
-      const old = model
-        ? (this.models.history.olderValue(model, propertyName, value, this.version) as
-            string | undefined)
-        : tag;
-      return old === undefined ? [] : [[String(old), target] as const];
-    });
-    return String(older) === String(newest) ? mapping : Object.fromEntries(older);
+      const oldTag = model ? this.oldTagOf(model, propertyName, tag) : tag;
+      if (oldTag !== undefined) older.push([String(oldTag), target]);
+    }
+    const isUnchanged = String(older) === String(newest);
+    return isUnchanged ? mapping : Object.fromEntries(older);
+  }
+
+  // The keys of a mapping are texts, even where the enum has numbers.
+  private oldTagOf(model: Model, field: string, tag: string): string | number | undefined {
+    const value = model.fields.get(field)?.values?.find((known) => String(known) === tag) ?? tag;
+    return this.models.history.olderValue(model, field, value, this.version) as
+      string | number | undefined;
   }
 
   private newest(name: string): JsonSchema | undefined {
@@ -266,8 +289,9 @@ export class SchemaDowngrade {
   private modelNamed(name: string | undefined): Model | undefined {
     if (name === undefined) return undefined;
     const { registry } = this.models;
-    const [own, bound] = [this.near.get(name), this.bound.get(name)];
+    const own = this.near.get(name);
     if (own) return registry.modelOf(own);
+    const bound = this.bound.get(name);
     if (bound && modelsAt(bound).some(standInOf)) return bound.kind === 'model' ? bound : undefined;
     const type = registry.classNamed(name, []);
     return type && registry.modelOf(type);

@@ -1,5 +1,5 @@
 import { type JsonSchema, SCHEMA_REF, schemaNameOf } from '../model/json-schema.js';
-import type { Schemas } from './openapi-types.js';
+import type { SchemaDiscriminator, Schemas } from './openapi-types.js';
 
 /** The schemas that a value reaches, through `$ref` and discriminator mappings. */
 export function reachedSchemas(
@@ -12,14 +12,15 @@ export function reachedSchemas(
     if (typeof item === 'object')
       for (const key in item) visit((item as Record<string, unknown>)[key]);
     // A discriminator may name a schema without a reference.
-    const { propertyName, mapping } = (item ?? {}) as Partial<
-      NonNullable<JsonSchema['discriminator']>
-    >;
-    if (typeof propertyName === 'string')
-      for (const it of Object.values(mapping ?? {})) if (!it.includes('/')) visit(SCHEMA_REF + it);
+    const { propertyName, mapping } = (item ?? {}) as Partial<SchemaDiscriminator>;
+    if (typeof propertyName === 'string') {
+      for (const target of Object.values(mapping ?? {}))
+        if (!target.includes('/')) visit(SCHEMA_REF + target);
+    }
     const name = schemaNameOf(item);
-    const schema = name === undefined || reached.has(name) ? undefined : find(name);
-    if (name === undefined || !schema) return;
+    if (name === undefined || reached.has(name)) return;
+    const schema = find(name);
+    if (!schema) return;
     reached.set(name, schema);
     pending.push(schema);
   };

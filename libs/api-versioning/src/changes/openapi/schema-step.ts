@@ -20,21 +20,22 @@ export function undoFieldStep(
     if (current) properties.set(alteration.field, alteration.olderSchema(current, context));
   }
   const isRequired = (name: string): boolean =>
-    properties.has(name) && !step.altered.some((it) => it.field === name && it.wasOptional);
+    properties.has(name) &&
+    !step.altered.some(({ field, wasOptional }) => field === name && wasOptional);
   for (const { field } of step.added) properties.delete(field);
   const oldName = (name: string): string => step.renamed.get(name) ?? name;
-  const removed = step.removed.filter((it) =>
-    context.isRequest ? it.required === true : isAlwaysSent(it),
+  const requiredRemoved = step.removed.filter((removed) =>
+    context.isRequest ? removed.required === true : isAlwaysSent(removed),
   );
   return withFields(
     schema,
     [
-      ...[...properties].map(([name, it]) => [oldName(name), it] as const),
+      ...[...properties].map(([name, property]) => [oldName(name), property] as const),
       ...step.removed.map(({ field, schema }) => [field, schema] as const),
     ],
     [
       ...(schema.required ?? []).filter(isRequired).map(oldName),
-      ...removed.map(({ field }) => field),
+      ...requiredRemoved.map(({ field }) => field),
     ],
   );
 }
@@ -60,8 +61,6 @@ export function undoReshapeStep(
 }
 
 function isAlwaysSent(removed: RemovedField): boolean {
-  return (
-    unavailableReadsOf(removed).length === 0 &&
-    (removed.required ?? (removed.value !== undefined || !!removed.load))
-  );
+  if (unavailableReadsOf(removed).length > 0) return false;
+  return removed.required ?? (removed.value !== undefined || !!removed.load);
 }

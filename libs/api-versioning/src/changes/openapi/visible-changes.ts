@@ -37,8 +37,10 @@ export class VisibleChanges {
     plans: ReadonlyMap<Endpoint, EndpointPlan>,
     private readonly view: View,
   ) {
-    for (const [endpoint, plan] of plans)
-      (view.shows(endpoint) ? this.shown : this.leftOut).push(plan);
+    for (const [endpoint, plan] of plans) {
+      if (view.shows(endpoint)) this.shown.push(plan);
+      else this.leftOut.push(plan);
+    }
     const declared = ({ types }: EndpointPlan): TypeNode[] => types.roots;
     const withExtraModels = ({ types }: EndpointPlan): TypeNode[] => [
       ...types.roots,
@@ -89,7 +91,7 @@ export class VisibleChanges {
     return summarize(change);
   }
 
-  // A base that belongs to the routes that are left out goes by the names of its visible heirs.
+  // A base that belongs to the routes that are left out goes by the names of its visible subclasses.
   private classesToName(declared: Declared<ModelChange>, type: Class): Class[] {
     const changed = this.shownModels.classesChangedBy(declared, type);
     if (changed.includes(type)) return [type];
@@ -98,7 +100,7 @@ export class VisibleChanges {
     return changed.length > 0 || isUndeclared ? [type] : [];
   }
 
-  // A header that no endpoint declares is read by a guard or by middleware, and so may concern all.
+  // A header that no endpoint declares is read by a guard or by middleware, and so may apply to all.
   private isHeaderLeftOut(change: ChangeOf<'headerRenamed'>, version: number): boolean {
     const name = this.newestNameOf(change, version);
     const declares = ({ types }: EndpointPlan): boolean =>
