@@ -1,9 +1,11 @@
+import type { Step } from '../history/step.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf } from '../model/stand-in.js';
-import type { Field, Model } from '../model/type-node.js';
+import type { Field, Model, TypeNode } from '../model/type-node.js';
 import { initialValues } from '../readers/class-fields.js';
+import { since } from '../values/version-range.js';
 
 /** Something that can give an old client a wrong shape, and how to find it on an endpoint. */
 export interface Check {
@@ -27,6 +29,17 @@ export interface OldRoute {
   readonly isFreeForm: boolean;
 }
 
+/** The steps that a route's oldest version goes through, for each model that some types can hold. */
+export function stepsIn(
+  roots: readonly TypeNode[],
+  { oldest }: OldRoute,
+  { graph, history }: ModelChanges,
+): { model: Model; step: Step }[] {
+  return graph
+    .modelsIn(roots)
+    .flatMap((model) => history.stepsIn(model, since(oldest)).map((step) => ({ model, step })));
+}
+
 /** What a message calls a field. */
 export function labelOf({ classes }: Model, name: string, { registry }: ModelChanges): string {
   const owner = classes.findLast((type) => registry.modelOf(type).fields.has(name)) ?? classes[0];
@@ -38,7 +51,7 @@ export function hasInitialValue(
   { classes }: Model,
   { property = '', hasDefault, origin }: Field,
 ): boolean {
-  // An old client's absent field is kept from zod's default. It is from no other.
+  // Only zod can be kept from putting its default into a field that an old client leaves out.
   if (classes.some(schemaFactsOf)) return !origin && !!hasDefault?.();
   return classes.some((type) => initialValues(type)[property] !== undefined);
 }

@@ -11,23 +11,25 @@ import { HIDDEN_MODELS } from './hidden-models.js';
 import { UNLINKED_SCHEMAS } from './unlinked-schemas.js';
 import { UNSAFE_CHANGES } from './unsafe-changes.js';
 
-/** One warning: a concern, and all places that it has. */
+/** A problem, and all the places that have it. */
 interface Finding extends Pick<Check, 'message' | 'mayHideModels'> {
   readonly places: readonly string[];
-  /** Whether it rests on a likeness, which never stops an app. */
+  /** Whether it rests on a mere similarity, which never stops an app. */
   readonly isDoubt?: boolean;
 }
 
-/** A line of the start-up's account. */
+/** A line that the start-up logs. */
 export interface Warning {
   readonly text: string;
   /** Whether `strictChanges` stops the start-up for it. */
   readonly isStrict: boolean;
 }
 
+const CHECKS = [...HIDDEN_MODELS, ...UNLINKED_SCHEMAS, ...UNSAFE_CHANGES];
+
 const MAX_HANDLERS_OF_A_PROPERTY = 5;
 
-/** Every way in which an old client could get a wrong shape, in one line for each kind. */
+/** Finds all that could give an old client a wrong shape, and gives one line for each kind. */
 export function diagnoseChanges(
   plans: readonly EndpointPlan[],
   models: ModelChanges,
@@ -35,30 +37,11 @@ export function diagnoseChanges(
 ): Warning[] {
   if (models.changes.all.length === 0) return [];
   const routes = plans.flatMap((plan) => oldRouteOf(plan, models) ?? []);
-  const orphans = orphansOf(models);
-  const isTied = (type: Class): boolean =>
-    !!models.baseFinder.unlinked
-      .get(type)
-      ?.some((rival) =>
-        [...models.baseFinder.of(rival).keys()].some((base) => models.changed.has(base)),
-      );
+
+  const ofUnlinkedClasses = checkUnlinkedClasses(models);
   const findings: Finding[] = [
-    ...[...HIDDEN_MODELS, ...UNLINKED_SCHEMAS, ...UNSAFE_CHANGES].map((check) => ({
-      ...check,
-      places: placesOf(check, routes, models),
-    })),
-    {
-      message:
-        'These classes keep no link to their base, so its changes miss them. List them beside it, as in Change.fieldAdded([Base, Derived], …)',
-      mayHideModels: true,
-      places: orphans.filter((type) => !isTied(type)).map(({ name }) => name),
-    },
-    {
-      message:
-        'These classes keep no link to their base, and its name may mean a changed class or another, so changes miss them. Give the two different names, or list these beside the changed one, as in Change.fieldAdded([Base, Derived], …)',
-      isDoubt: true,
-      places: orphans.filter(isTied).map(({ name }) => name),
-    },
+    ...CHECKS.map((check) => ({ ...check, places: placesOf(check, routes, models) })),
+    ...ofUnlinkedClasses,
     {
       message: 'Changes name these handlers, but no module lists their controllers',
       places: isPartial ? [] : absentHandlersOf(plans, models),
@@ -70,10 +53,14 @@ export function diagnoseChanges(
         .filter(({ version, change }) => version === 0 && change.kind !== 'behavior')
         .map(({ place }) => place),
     },
-  ].filter(({ places }) => places.length > 0);
+  ];
+  const found = findings.filter(({ places }) => places.length > 0);
+  return toWarnings(found, isPartial ? [] : unreachedOf(plans, models));
+}
 
-  // A model that no route is seen to reach is most likely behind one of the unknown types.
-  const unreached = isPartial ? '' : unreachedOf(plans, models).join(', ');
+// A model that no route is seen to reach is most likely behind one of the unknown types.
+function toWarnings(findings: readonly Finding[], unreachedModels: readonly string[]): Warning[] {
+  const unreached = unreachedModels.join(', ');
   const suspect = unreached ? findings.findLast(({ mayHideModels }) => mayHideModels) : undefined;
   const warnings = findings.map((finding) => {
     const hint =
@@ -91,11 +78,10 @@ export function diagnoseChanges(
 function oldRouteOf(plan: EndpointPlan, { changes, history }: ModelChanges): OldRoute | undefined {
   const { types } = plan;
   const { claim, controller, methodName } = types.endpoint;
-  const last = changes.all.at(-1)?.version ?? 0;
-  const oldest = Array.from({ length: last }, (_, index) => index).find((index) =>
-    covers(claim, index),
-  );
-  if (oldest === undefined) return undefined;
+  const lastChanged = changes.all.at(-1)?.version ?? 0;
+  let oldest = 0;
+  while (oldest < lastChanged && !covers(claim, oldest)) oldest++;
+  if (oldest === lastChanged) return undefined;
   return {
     plan,
     types,
@@ -106,40 +92,68 @@ function oldRouteOf(plan: EndpointPlan, { changes, history }: ModelChanges): Old
 }
 
 function placesOf(check: Check, routes: readonly OldRoute[], models: ModelChanges): string[] {
-  const found = routes.flatMap((route) => {
+  const found: { subject: string; handler: string }[] = [];
+  for (const route of routes) {
     const result = check.find(route, models);
-    const subjects = result === true ? [''] : result || [];
-    return subjects.map((subject) => ({ subject, handler: route.types.endpoint.label }));
-  });
+    const handler = route.types.endpoint.label;
+    if (result === true) found.push({ subject: '', handler });
+    else if (result) for (const subject of result) found.push({ subject, handler });
+  }
   return [...groupBy(found, ({ subject }) => subject)].flatMap(([subject, group]) => {
     const handlers = [...new Set(group.map(({ handler }) => handler))];
-    if (!subject) return handlers;
-    const more = handlers.length - MAX_HANDLERS_OF_A_PROPERTY;
-    return `${subject} (in ${handlers.slice(0, MAX_HANDLERS_OF_A_PROPERTY).join(', ')}${more > 0 ? ` and ${more} more` : ''})`;
+    return subject ? `${subject} (in ${shortListOf(handlers)})` : handlers;
   });
+}
+
+function shortListOf(handlers: readonly string[]): string {
+  const list = handlers.slice(0, MAX_HANDLERS_OF_A_PROPERTY).join(', ');
+  const more = handlers.length - MAX_HANDLERS_OF_A_PROPERTY;
+  return more > 0 ? `${list} and ${more} more` : list;
 }
 
 function absentHandlersOf(plans: readonly EndpointPlan[], { changes }: ModelChanges): string[] {
-  const planned = new Set(plans.flatMap((it) => it.changes));
-  const absent = changes.ofHandlers.filter((it) => !planned.has(it));
+  const planned = new Set(plans.flatMap((plan) => plan.changes));
+  const absent = changes.ofHandlers.filter((declared) => !planned.has(declared));
   return [...new Set(absent.map(({ change }) => `${change.controller.name}.${change.handler}`))];
 }
 
-function orphansOf({ registry, baseFinder, changed, history }: ModelChanges): Class[] {
-  const changedFields = new Set(
-    [...changed]
-      .flatMap((type) => history.stepsOf(registry.modelOf(type)))
-      .flatMap(({ newer, older }) =>
-        [...newer].filter(([name, it]) => older.get(name) !== it).map(([name]) => name),
-      ),
-  );
+function checkUnlinkedClasses(models: ModelChanges): Finding[] {
+  const { baseFinder, changed } = models;
+  const inheritsChanges = (type: Class): boolean =>
+    [...baseFinder.of(type).keys()].some((base) => changed.has(base));
+  const isAmbiguous = (type: Class): boolean =>
+    !!baseFinder.unlinked.get(type)?.some(inheritsChanges);
+  const unlinked = unlinkedClassesOf(models);
+  return [
+    {
+      message:
+        'These classes keep no link to their base, so its changes miss them. List them beside it, as in Change.fieldAdded([Base, Derived], …)',
+      mayHideModels: true,
+      places: unlinked.filter((type) => !isAmbiguous(type)).map(({ name }) => name),
+    },
+    {
+      message:
+        'These classes keep no link to their base, and its name may mean a changed class or another, so changes miss them. Give the two different names, or list these beside the changed one, as in Change.fieldAdded([Base, Derived], …)',
+      isDoubt: true,
+      places: unlinked.filter(isAmbiguous).map(({ name }) => name),
+    },
+  ];
+}
+
+// A class whose base is unknown matters only if its fields suggest that the base has changed.
+function unlinkedClassesOf({ registry, baseFinder, changed, history }: ModelChanges): Class[] {
+  const changedFields = new Set<string>();
+  for (const type of changed) {
+    for (const { newer, older } of history.stepsOf(registry.modelOf(type)))
+      for (const [name, field] of newer) if (older.get(name) !== field) changedFields.add(name);
+  }
   const isPartOf = (model: Model, type: Class): boolean =>
     [...model.fields.keys()].every((name) => registry.modelOf(type).fields.has(name));
-  const mayHaveOne = (model: Model): boolean =>
+  const mayHaveChangedBase = (model: Model): boolean =>
     [...model.fields.keys()].some((name) => changedFields.has(name)) ||
     (model.fields.size > 0 && [...changed].some((type) => isPartOf(model, type)));
   return [...baseFinder.unlinked.keys()].filter(
-    (type) => !changed.has(type) && mayHaveOne(registry.modelOf(type)),
+    (type) => !changed.has(type) && mayHaveChangedBase(registry.modelOf(type)),
   );
 }
 
@@ -159,12 +173,7 @@ function unreachedOf(
       for (const type of baseFinder.of(change.from).keys()) reached.add(type);
   // An instance of a subclass may stand in for the declared class.
   const isReached = (type: Class): boolean =>
-    reached.has(type) || ancestry(type).some((it) => declared.has(it));
-  return [
-    ...new Set(
-      all
-        .filter(({ models }) => !models.some(isReached))
-        .flatMap(({ models }) => models.map(({ name }) => name)),
-    ),
-  ];
+    reached.has(type) || ancestry(type).some((ancestor) => declared.has(ancestor));
+  const unreached = all.filter(({ models }) => !models.some(isReached));
+  return [...new Set(unreached.flatMap(({ models }) => models.map(({ name }) => name)))];
 }

@@ -3,7 +3,14 @@ import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf } from '../model/stand-in.js';
-import { innermost, type Model, SCALAR, type TypeNode, UNKNOWN } from '../model/type-node.js';
+import {
+  type Field,
+  innermost,
+  type Model,
+  SCALAR,
+  type TypeNode,
+  UNKNOWN,
+} from '../model/type-node.js';
 import { since } from '../values/version-range.js';
 import { type Check, labelOf, type OldRoute } from './check.js';
 
@@ -15,10 +22,12 @@ export const HIDDEN_MODELS: readonly Check[] = [
     message:
       'These handlers write through a bare @Res(), so old clients get the newest shape. Use @Res({ passthrough: true }), or ApiVersioningService.downgrade() and @FreeForm()',
     mayHideModels: true,
-    find: ({ types, plan, oldest, precedesChanges, isFreeForm }) =>
-      types.writesOwnResponse &&
-      (plan.changesResponseIn(oldest) ||
-        (precedesChanges && !isFreeForm && (plan.holdsModels || !declaresSuccess(types)))),
+    find({ types, plan, oldest, precedesChanges, isFreeForm }) {
+      if (!types.writesOwnResponse) return false;
+      if (plan.changesResponseIn(oldest)) return true;
+      const maySendModels = plan.holdsModels || !declaresSuccess(types);
+      return precedesChanges && !isFreeForm && maySendModels;
+    },
   },
   undeclared(
     'These handlers have an unknown response type, so only class instances in their responses are migrated. Declare it with @ApiOkResponse({ type }), or say with @FreeForm() that it holds no model',
@@ -57,12 +66,9 @@ export const HIDDEN_MODELS: readonly Check[] = [
       precedesChanges &&
       graph
         .modelsIn(types.roots)
-        .filter(({ fields }) => fields.size === 0)
-        .flatMap(({ classes }) =>
-          classes
-            .filter((type) => !hasFreeForm(type) && !classes.some(schemaFactsOf))
-            .map(({ name }) => name),
-        ),
+        .filter(({ fields, classes }) => fields.size === 0 && !classes.some(schemaFactsOf))
+        .flatMap(({ classes }) => classes.filter((type) => !hasFreeForm(type)))
+        .map(({ name }) => name),
   },
   {
     message:
@@ -121,38 +127,39 @@ function changedKeysOf(
     model.fields.has(key) &&
     !history.ofField(model, [key], since(oldest)).addition &&
     history.fieldsAt(model, oldest).get(key) !== model.fields.get(key);
-  return inputs.flatMap(({ source, key, type }) =>
-    source === 'body' &&
-    key &&
-    type === SCALAR &&
-    [...changed].some((it) => isChanged(registry.modelOf(it), key))
-      ? [key]
-      : [],
-  );
+  const keys: string[] = [];
+  for (const { source, key, type } of inputs) {
+    if (source !== 'body' || !key || type !== SCALAR) continue;
+    if ([...changed].some((owner) => isChanged(registry.modelOf(owner), key))) keys.push(key);
+  }
+  return keys;
 }
 
-function unknownProperties(
-  { types, isFreeForm: isRouteFree }: OldRoute,
-  models: ModelChanges,
-): string[] {
+function unknownProperties({ types, isFreeForm }: OldRoute, models: ModelChanges): string[] {
   const { graph, baseFinder, classFields } = models;
-  const within = (roots: readonly TypeNode[], areResponses: boolean): string[] =>
-    graph.modelsIn(roots).flatMap((model) =>
-      [...model.fields]
-        .filter(([name, { type, property, isFile }]) => {
-          if (!isUnknown(type) || isFile) return false;
-          // A keyed parameter, or a property of an inline schema.
-          if (property === undefined) return !isRouteFree;
-          const classes = model.classes.flatMap((it) => [...baseFinder.of(it).keys()]);
-          return (
-            !classes.some((it) => hasFreeForm(it, property) || hasFreeForm(it, name)) &&
-            !(areResponses && model.classes.some((it) => classFields.isExcluded(it, property)))
-          );
-        })
-        .map(([name]) => labelOf(model, name, models)),
-    );
-  return [
-    ...within([types.body, types.query], false),
-    ...within(types.writesOwnResponse ? [] : types.outputs, true),
-  ];
+  const isUnexplained = (
+    model: Model,
+    name: string,
+    { type, property, isFile }: Field,
+  ): boolean => {
+    if (!isUnknown(type) || isFile) return false;
+    // A keyed parameter, or a property of an inline schema, has no class to carry `@FreeForm()`.
+    if (property === undefined) return !isFreeForm;
+    const bases = model.classes.flatMap((own) => [...baseFinder.of(own).keys()]);
+    return !bases.some((base) => hasFreeForm(base, property) || hasFreeForm(base, name));
+  };
+  const isExcluded = ({ classes }: Model, { property }: Field): boolean =>
+    property !== undefined && classes.some((type) => classFields.isExcluded(type, property));
+
+  const labels: string[] = [];
+  for (const model of graph.modelsIn([types.body, types.query])) {
+    for (const [name, field] of model.fields)
+      if (isUnexplained(model, name, field)) labels.push(labelOf(model, name, models));
+  }
+  for (const model of graph.modelsIn(types.writesOwnResponse ? [] : types.outputs)) {
+    for (const [name, field] of model.fields)
+      if (isUnexplained(model, name, field) && !isExcluded(model, field))
+        labels.push(labelOf(model, name, models));
+  }
+  return labels;
 }

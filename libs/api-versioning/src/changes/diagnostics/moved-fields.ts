@@ -3,7 +3,7 @@ import type { ModelChanges } from '../model-changes.js';
 import type { Model, TypeNode } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import { since } from '../values/version-range.js';
-import { hasInitialValue, labelOf, type OldRoute } from './check.js';
+import { hasInitialValue, labelOf, type OldRoute, stepsIn } from './check.js';
 
 /** An object that fields of old requests move into. */
 interface Destination extends Holder {
@@ -11,19 +11,14 @@ interface Destination extends Holder {
   readonly version: number;
 }
 
-/** Whether a field that is new in its class gets its value from a move. */
+/** Whether a field that a version added to its class gets its value from a move. */
 export function isMovedIn(
-  model: Model,
-  name: string,
-  version: number,
-  roots: readonly TypeNode[],
-  route: OldRoute,
-  models: ModelChanges,
+  { model, name, version }: { model: Model; name: string; version: number },
+  destinations: readonly Destination[],
 ): boolean {
-  return destinationsIn(roots, route, models).some(
-    (it) =>
-      it.nested === model && it.version === version && it.leaves.some(({ key }) => key === name),
-  );
+  return destinations
+    .filter((destination) => destination.nested === model && destination.version === version)
+    .some(({ leaves }) => leaves.some(({ key }) => key === name));
 }
 
 /** The required fields of new objects that neither a move nor a default fills. */
@@ -34,30 +29,29 @@ export function unfilledFieldsIn(
 ): string[] {
   return destinationsIn(roots, route, models)
     .filter(({ isGone, owner }) => isGone && !owner.classes.some(isPartialClass))
-    .flatMap((it) =>
-      otherRequiredFieldsOf(it, route, models)
-        .filter((name) => !(name in Object(it.default)))
-        .map((name) => labelOf(it.nested, name, models)),
+    .flatMap((destination) =>
+      otherRequiredFieldsOf(destination, route, models)
+        .filter((name) => !(name in Object(destination.default)))
+        .map((name) => labelOf(destination.nested, name, models)),
     );
 }
 
 /** The objects of a partial update that must be sent whole, though an old client sends their fields one by one. */
 export function wholeObjectsOfUpdate(route: OldRoute, models: ModelChanges): string[] {
   const { body, endpoint } = route.types;
-  return destinationsIn([body], route, models)
-    .filter(
-      ({ owner }) =>
-        (endpoint.method === 'PATCH' && owner === body) || owner.classes.some(isPartialClass),
-    )
-    .filter((it) => {
-      const fields = models.history.fieldsAt(it.nested, it.version);
-      const required = it.leaves.filter(({ key }) => fields.get(key)?.optional === false);
-      return (
-        (required.length > 0 && (it.leaves.length > 1 || !it.isGone)) ||
-        otherRequiredFieldsOf(it, route, models).length > 0
-      );
-    })
-    .map(({ owner, key }) => labelOf(owner, key, models));
+  const labels: string[] = [];
+  for (const destination of destinationsIn([body], route, models)) {
+    const { owner, key, nested, version, leaves, isGone } = destination;
+    const isPatchBody = endpoint.method === 'PATCH' && owner === body;
+    if (!isPatchBody && !owner.classes.some(isPartialClass)) continue;
+    const fields = models.history.fieldsAt(nested, version);
+    const requiresMoved = leaves.some((leaf) => fields.get(leaf.key)?.optional === false);
+    // A new object with a single moved field is sent with that field, or not at all.
+    const mayLackMoved = requiresMoved && (leaves.length > 1 || !isGone);
+    if (mayLackMoved || otherRequiredFieldsOf(destination, route, models).length > 0)
+      labels.push(labelOf(owner, key, models));
+  }
+  return labels;
 }
 
 // A field that was added since has a warning of its own.
@@ -66,30 +60,27 @@ function otherRequiredFieldsOf(
   { oldest }: OldRoute,
   { history }: ModelChanges,
 ): string[] {
-  return [...rest.fields]
-    .filter(([, field]) => !field.optional && !field.isReadOnly && !hasInitialValue(rest, field))
-    .map(([name]) => name)
-    .filter((name) => !holders.some(({ key }) => key === name))
-    .filter((name) => {
-      const { addition, alterations } = history.ofField(rest, [name], since(oldest));
-      return !addition && !alterations.some((it) => it.default);
-    });
+  const names: string[] = [];
+  for (const [name, field] of rest.fields) {
+    if (field.optional || field.isReadOnly || hasInitialValue(rest, field)) continue;
+    if (holders.some(({ key }) => key === name)) continue;
+    const { addition, alterations } = history.ofField(rest, [name], since(oldest));
+    if (!addition && !alterations.some((alteration) => alteration.default)) names.push(name);
+  }
+  return names;
 }
 
-function destinationsIn(
+/** The objects within some types that fields of a route's old requests move into. */
+export function destinationsIn(
   roots: readonly TypeNode[],
-  { oldest }: OldRoute,
-  { graph, history }: ModelChanges,
+  route: OldRoute,
+  models: ModelChanges,
 ): Destination[] {
-  return graph
-    .modelsIn(roots)
-    .flatMap((owner) =>
-      history
-        .stepsIn(owner, since(oldest))
-        .flatMap((step) =>
-          step.kind === 'nesting' && step.flatSide === 'older'
-            ? holdersIn(step.holders).map((it) => ({ ...it, owner, version: step.version }))
-            : [],
-        ),
-    );
+  const destinations: Destination[] = [];
+  for (const { model, step } of stepsIn(roots, route, models)) {
+    if (step.kind !== 'nesting' || step.flatSide !== 'older') continue;
+    for (const holder of holdersIn(step.holders))
+      destinations.push({ ...holder, owner: model, version: step.version });
+  }
+  return destinations;
 }

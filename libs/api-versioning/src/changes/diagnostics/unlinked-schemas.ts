@@ -2,7 +2,7 @@ import type { Class } from '../declaration/change-data.js';
 import { exemptionsIn } from '../history/field-history.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
-import { type Model, SCALAR } from '../model/type-node.js';
+import { type Field, type Model, SCALAR } from '../model/type-node.js';
 import { isZod, rootOf, type ZodNode } from '../readers/zod-internals.js';
 import { since } from '../values/version-range.js';
 import { type Check, labelOf, type OldRoute } from './check.js';
@@ -14,16 +14,18 @@ export const UNLINKED_SCHEMAS: readonly Check[] = [
       'These schemas have a changed field of another, but keep no link to it, so its changes miss them. List them beside it, as in Change.fieldAdded([Base, Derived], …), or give the handler @FreeForm() if they are unrelated',
     mayHideModels: true,
     find: (route, models) =>
-      !route.isFreeForm &&
-      lookalikesIn(route, models).flatMap((it) => (schemaFactsOf(it)?.schema ? [it.name] : [])),
+      lookalikesIn(route, models)
+        .filter((type) => schemaFactsOf(type)?.schema)
+        .map(({ name }) => name),
   },
   {
     message:
       'These objects look like a changed schema, but their vendor does not tell which schema stands inside another, so changes miss them. Describe them with zod or a class, or use Change.endpoint and @FreeForm()',
     mayHideModels: true,
     find: (route, models) =>
-      !route.isFreeForm &&
-      lookalikesIn(route, models).flatMap((it) => (schemaFactsOf(it)?.schema ? [] : [it.name])),
+      lookalikesIn(route, models)
+        .filter((type) => !schemaFactsOf(type)?.schema)
+        .map(({ name }) => name),
   },
   {
     message:
@@ -33,20 +35,7 @@ export const UNLINKED_SCHEMAS: readonly Check[] = [
       models.graph
         .modelsIn(types.outputs)
         .flatMap((model) => standInOf(model) ?? [])
-        .filter((type) =>
-          models.changes.ofKind('fieldRemoved').some(({ change, version }) => {
-            const derivations = change.models
-              .map((it) => models.baseFinder.of(type).get(it))
-              .filter(Boolean);
-            const isShown = change.value !== undefined || !!change.load;
-            return (
-              version > oldest &&
-              isShown &&
-              derivations.length > 0 &&
-              derivations.every((it) => it?.mayBePicked)
-            );
-          }),
-        )
+        .filter((type) => mayLackRemovedField(type, oldest, models))
         .map(({ name }) => name),
   },
   {
@@ -63,64 +52,89 @@ export const UNLINKED_SCHEMAS: readonly Check[] = [
   {
     message:
       'These fields have rules that old requests are to skip, which only zod and class-validator can be made to do, so such requests get 400. Loosen the schema, and check the rule in the handler',
-    find: ({ types: { body, query, endpoint }, oldest }, models) =>
-      models.graph
-        .modelsIn([body, query])
-        .filter((model) => model.classes.some((it) => isOfOtherVendor(it)))
-        .flatMap((model) =>
-          [...model.fields]
-            .filter(([name, { optional }]) => {
-              const fieldHistory = models.history.ofField(model, [name], since(oldest));
-              const { mayBeAbsent, skippedRules } = exemptionsIn(fieldHistory, {
-                isPartialUpdate: endpoint.method === 'PATCH',
-                method: endpoint.method,
-              });
-              return skippedRules.length > 0 || (mayBeAbsent && !optional);
-            })
-            .map(([name]) => labelOf(model, name, models)),
-        ),
+    find: fieldsWithUnskippableRules,
   },
 ];
+
+function mayLackRemovedField(
+  type: Class,
+  oldest: number,
+  { changes, baseFinder }: ModelChanges,
+): boolean {
+  return changes.ofKind('fieldRemoved').some(({ change, version }) => {
+    const isShown = change.value !== undefined || !!change.load;
+    if (version <= oldest || !isShown) return false;
+    const derivations = change.models.flatMap((base) => baseFinder.of(type).get(base) ?? []);
+    return derivations.length > 0 && derivations.every(({ mayBePicked }) => mayBePicked);
+  });
+}
+
+function fieldsWithUnskippableRules({ types, oldest }: OldRoute, models: ModelChanges): string[] {
+  const { method } = types.endpoint;
+  const request = { isPartialUpdate: method === 'PATCH', method };
+  const labels: string[] = [];
+  for (const model of models.graph.modelsIn([types.body, types.query])) {
+    if (!model.classes.some(isOfOtherVendor)) continue;
+    for (const [name, { optional }] of model.fields) {
+      const fieldHistory = models.history.ofField(model, [name], since(oldest));
+      const { mayBeAbsent, skippedRules } = exemptionsIn(fieldHistory, request);
+      if (skippedRules.length > 0 || (mayBeAbsent && !optional))
+        labels.push(labelOf(model, name, models));
+    }
+  }
+  return labels;
+}
 
 function isOfOtherVendor(type: Class): boolean {
   const facts = schemaFactsOf(type);
   return !!facts && !(facts.schema && isZod(facts.schema));
 }
 
-// The route's schemas that have what has changed in another, and are not known to come from that.
-function lookalikesIn(
-  { types, oldest }: OldRoute,
-  { graph, registry, baseFinder, history, changed }: ModelChanges,
-): Class[] {
-  const isAlike = (own: Model, type: Class, base: Class): boolean => {
-    const model = registry.modelOf(base);
-    const older = history.fieldsAt(model, oldest);
-    const derivation = baseFinder.of(type).get(base);
-    if (older === model.fields || (derivation && !derivation.mayBeSibling)) return false;
-    const isChanged = (name: string): boolean => older.get(name) !== model.fields.get(name);
-    // A field that is listed beside it has the change already.
-    const isMissed = (name: string): boolean =>
-      isChanged(name) && history.fieldsAt(own, oldest).get(name) === own.fields.get(name);
-    const common = [...own.fields.keys()].filter((name) => model.fields.has(name));
-    const isBorrowed = (name: string): boolean => {
-      const [one, other] = [own, model].map(({ fields }) => fields.get(name)?.origin);
-      return !!one && !!other && rootOf(one as ZodNode) === rootOf(other as ZodNode);
-    };
+// These are the route's schemas that have what has changed in another, and are not known to come from that.
+function lookalikesIn({ types, oldest, isFreeForm }: OldRoute, models: ModelChanges): Class[] {
+  const bases = [...models.changed].filter(schemaFactsOf);
+  if (isFreeForm || bases.length === 0) return [];
+  const lookalikes: Class[] = [];
+  for (const model of models.graph.modelsIn(types.roots)) {
+    const type = model.variant ? undefined : standInOf(model);
+    if (type && bases.some((base) => looksLike({ model, type }, base, oldest, models)))
+      lookalikes.push(type);
+  }
+  return lookalikes;
+}
+
+function looksLike(
+  { model, type }: { model: Model; type: Class },
+  base: Class,
+  oldest: number,
+  { registry, baseFinder, history }: ModelChanges,
+): boolean {
+  const baseModel = registry.modelOf(base);
+  const derivation = baseFinder.of(type).get(base);
+  if (history.fieldsAt(baseModel, oldest) === baseModel.fields) return false;
+  if (derivation && !derivation.mayBeSibling) return false;
+
+  const isChangedIn = (owner: Model, name: string): boolean =>
+    history.fieldsAt(owner, oldest).get(name) !== owner.fields.get(name);
+  const common = [...model.fields.keys()].filter((name) => baseModel.fields.has(name));
+  // A schema that is listed beside its base has the change already.
+  const missed = common.filter((name) => isChangedIn(baseModel, name) && !isChangedIn(model, name));
+  const hasAllNames = common.length === baseModel.fields.size;
+
+  if (!isOfOtherVendor(type)) {
     // With all the names of its base, a sibling may as well be an extension that replaces some.
-    const mayReplace = !!derivation && common.length === model.fields.size;
-    if (!isOfOtherVendor(type))
-      return common.some((name) => (mayReplace || isBorrowed(name)) && isMissed(name));
-    const isWhole = common.length === model.fields.size && history.stepsOf(own).length === 0;
-    return (
-      isOfOtherVendor(base) &&
-      (isWhole || (common.length * 2 > own.fields.size && common.some(isMissed)))
+    if (derivation && hasAllNames) return missed.length > 0;
+    return missed.some((name) =>
+      haveSameOrigin(model.fields.get(name), baseModel.fields.get(name)),
     );
-  };
-  const bases = [...changed].filter(schemaFactsOf);
-  return types.roots
-    .flatMap((type) => (bases.length > 0 ? graph.of(type).models : []))
-    .flatMap((model) => {
-      const type = model.variant ? undefined : standInOf(model);
-      return type && bases.some((base) => isAlike(model, type, base)) ? [type] : [];
-    });
+  }
+  // Other vendors do not tell where a field comes from, so the names have to do.
+  if (!isOfOtherVendor(base)) return false;
+  if (hasAllNames && history.stepsOf(model).length === 0) return true;
+  return common.length * 2 > model.fields.size && missed.length > 0;
+}
+
+function haveSameOrigin(one: Field | undefined, other: Field | undefined): boolean {
+  if (!one?.origin || !other?.origin) return false;
+  return rootOf(one.origin as ZodNode) === rootOf(other.origin as ZodNode);
 }

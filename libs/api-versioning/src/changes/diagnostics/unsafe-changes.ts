@@ -1,12 +1,24 @@
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { ChangeOf } from '../declaration/change-data.js';
-import { type FieldStep, unavailableReadsOf } from '../history/step.js';
+import { unavailableReadsOf } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
 import { type Field, innermost, type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
-import { since } from '../values/version-range.js';
-import { type Check, hasInitialValue, labelOf, type OldRoute } from './check.js';
-import { isMovedIn, unfilledFieldsIn, wholeObjectsOfUpdate } from './moved-fields.js';
+import { type Check, hasInitialValue, labelOf, type OldRoute, stepsIn } from './check.js';
+import {
+  destinationsIn,
+  isMovedIn,
+  unfilledFieldsIn,
+  wholeObjectsOfUpdate,
+} from './moved-fields.js';
+
+/** A field that was added after a route's oldest version. */
+interface Addition {
+  readonly model: Model;
+  readonly change: ChangeOf<'fieldAdded'>;
+  readonly field: Field;
+  readonly label: string;
+}
 
 /** The changes that, as they are declared, lose a write, refuse one, or leave a document wrong. */
 export const UNSAFE_CHANGES: readonly Check[] = [
@@ -33,15 +45,10 @@ export const UNSAFE_CHANGES: readonly Check[] = [
   {
     message:
       'These classes have only a part of what Change.modelReshaped works on, so its functions cannot give their old shape. Leave out all of those fields, or none',
-    find: ({ types, oldest }, { graph, history }) =>
-      graph
-        .modelsIn(types.roots)
-        .filter((model) =>
-          history
-            .stepsIn(model, since(oldest))
-            .some((it) => it.kind === 'reshape' && it.isIncomplete),
-        )
-        .flatMap(({ classes }) => classes.map(({ name }) => name)),
+    find: (route, models) =>
+      stepsIn(route.types.roots, route, models)
+        .filter(({ step }) => step.kind === 'reshape' && step.isIncomplete)
+        .flatMap(({ model }) => model.classes.map(({ name }) => name)),
   },
   {
     message:
@@ -60,92 +67,92 @@ export const UNSAFE_CHANGES: readonly Check[] = [
   {
     message:
       'These objects have required fields beside those that moved into them, so an old partial update that sends only some gets 400. Give the update a partial class for the object, and merge it into the stored one',
-    find: (route, models) => wholeObjectsOfUpdate(route, models),
+    find: wholeObjectsOfUpdate,
   },
   {
     message:
       'These removed fields are computed from a field that the class never shows, so old responses lack them. Show that field, or give the class a Change.fieldRemoved of its own',
-    find: (route, models) =>
-      stepsIn(route.types.writesOwnResponse ? [] : route.types.outputs, route, models).flatMap(
-        ({ model, step }) =>
-          step.removed.flatMap((it) =>
-            unavailableReadsOf(it).map(
-              (name) => `${labelOf(model, it.field, models)} from ${name}`,
-            ),
-          ),
-      ),
+    find: uncomputableFieldsOf,
   },
   {
     message:
       'These file fields are renamed, but an upload is read before it can be upgraded, so the old name is refused. Keep the old name, or give the old version a handler of its own',
-    find(route, models) {
-      const takesFiles = route.types.parameters.some(({ source }) => source === 'file');
-      const isFile = (field?: Field): boolean =>
-        !!field && (!!field.isFile || (takesFiles && innermost(field.type) === UNKNOWN));
-      return stepsIn([route.types.body], route, models).flatMap(({ model, step }) =>
-        [...step.renamed.keys()]
-          .filter((name) => isFile(step.newer.get(name)))
-          .map((name) => labelOf(model, name, models)),
-      );
-    },
+    find: renamedFilesOf,
   },
   {
     message:
       'These handlers have a Change.endpoint with no "document", so old documents show the newest shape. Write one; (operation) => operation says that nothing differs',
-    find: ({ plan: { changes }, types }) => {
-      const own = changes.flatMap(({ change, version }) =>
-        change.kind === 'endpoint' ? [{ ...change, version }] : [],
-      );
-      const declaresErrors = [...types.responses.keys()].some((status) => !status.startsWith('2'));
-      return own.some(
-        ({ request, response, error, version }) =>
-          (request ?? response ?? (declaresErrors && error)) &&
-          !own.some((it) => it.version === version && it.document),
-      );
-    },
+    find: hasUndocumentedChange,
   },
   {
     message:
       'These handlers have a @RouteSchema, which Fastify applies to old shapes too. Let it take every version, or remove it',
-    find: ({ plan, types, oldest, precedesChanges }) =>
-      (plan.upgradesBefore > oldest ||
-        plan.responseChanges.length > 0 ||
-        (precedesChanges && plan.holdsModels && !types.writesOwnResponse)) &&
-      !!metadataOf(NEST_METADATA.fastifySchema, types.endpoint.callback),
+    find({ plan, types, oldest, precedesChanges }) {
+      if (!metadataOf(NEST_METADATA.fastifySchema, types.endpoint.callback)) return false;
+      const downgradesModels = precedesChanges && plan.holdsModels && !types.writesOwnResponse;
+      return plan.upgradesBefore > oldest || plan.responseChanges.length > 0 || downgradesModels;
+    },
   },
 ];
 
-function stepsIn(
-  roots: readonly TypeNode[],
-  { oldest }: OldRoute,
-  { graph, history }: ModelChanges,
-): { model: Model; step: FieldStep }[] {
-  return graph
-    .modelsIn(roots)
-    .flatMap((model) =>
-      history
-        .stepsIn(model, since(oldest))
-        .flatMap((step) => (step.kind === 'fields' ? [{ model, step }] : [])),
-    );
-}
-
-// Those that a client of the newest version writes, in objects that are sent whole.
+// These are the later fields that a client of the newest version writes, in objects that are sent whole.
 function additionsIn(
   roots: readonly TypeNode[],
   route: OldRoute,
   models: ModelChanges,
-): { model: Model; change: ChangeOf<'fieldAdded'>; field: Field; label: string }[] {
-  return stepsIn(roots, route, models).flatMap(({ model, step }) =>
-    step.added.flatMap((change) => {
-      const field = step.newer.get(change.field);
-      const isWritten =
-        field?.property !== undefined &&
-        !field.isReadOnly &&
-        !model.classes.some(isPartialClass) &&
-        !isMovedIn(model, change.field, step.version, roots, route, models);
-      return isWritten
-        ? [{ model, change, field, label: labelOf(model, change.field, models) }]
-        : [];
-    }),
-  );
+): Addition[] {
+  const destinations = destinationsIn(roots, route, models);
+  const additions: Addition[] = [];
+  for (const { model, step } of stepsIn(roots, route, models)) {
+    if (step.kind !== 'fields' || model.classes.some(isPartialClass)) continue;
+    for (const change of step.added) {
+      const name = change.field;
+      const field = step.newer.get(name);
+      if (field?.property === undefined || field.isReadOnly) continue;
+      if (isMovedIn({ model, name, version: step.version }, destinations)) continue;
+      additions.push({ model, change, field, label: labelOf(model, name, models) });
+    }
+  }
+  return additions;
+}
+
+function uncomputableFieldsOf(route: OldRoute, models: ModelChanges): string[] {
+  if (route.types.writesOwnResponse) return [];
+  const labels: string[] = [];
+  for (const { model, step } of stepsIn(route.types.outputs, route, models)) {
+    if (step.kind !== 'fields') continue;
+    for (const removed of step.removed)
+      for (const name of unavailableReadsOf(removed))
+        labels.push(`${labelOf(model, removed.field, models)} from ${name}`);
+  }
+  return labels;
+}
+
+function renamedFilesOf(route: OldRoute, models: ModelChanges): string[] {
+  const takesFiles = route.types.parameters.some(({ source }) => source === 'file');
+  const isFile = (field: Field): boolean =>
+    !!field.isFile || (takesFiles && innermost(field.type) === UNKNOWN);
+  const labels: string[] = [];
+  for (const { model, step } of stepsIn([route.types.body], route, models)) {
+    if (step.kind !== 'fields') continue;
+    for (const name of step.renamed.keys()) {
+      const field = step.newer.get(name);
+      if (field && isFile(field)) labels.push(labelOf(model, name, models));
+    }
+  }
+  return labels;
+}
+
+// One `document` serves all the changes that its version makes to the endpoint.
+function hasUndocumentedChange({ plan, types }: OldRoute): boolean {
+  const declaresErrors = [...types.responses.keys()].some((status) => !status.startsWith('2'));
+  const changed = new Set<number>();
+  const documented = new Set<number>();
+  for (const { change, version } of plan.changes) {
+    if (change.kind !== 'endpoint') continue;
+    const changesErrors = declaresErrors && change.error;
+    if (change.request ?? change.response ?? changesErrors) changed.add(version);
+    if (change.document) documented.add(version);
+  }
+  return [...changed].some((version) => !documented.has(version));
 }
