@@ -84,15 +84,12 @@ export function discard({ input }: FetchCall): void {
     .catch(() => undefined);
 }
 
-// Not by `instanceof`, which misses one from another frame.
+// `instanceof` would miss a request from another frame.
 function requestIn(input: FetchCall['input']): Request | undefined {
   return typeof input === 'object' && input !== null && 'headers' in input ? input : undefined;
 }
 
 function isStream(body: unknown): boolean {
-  return (
-    typeof body === 'object' &&
-    body !== null &&
-    ('getReader' in body || Symbol.asyncIterator in body || 'next' in body)
-  );
+  if (typeof body !== 'object' || body === null) return false;
+  return 'getReader' in body || Symbol.asyncIterator in body || 'next' in body;
 }

@@ -12,14 +12,19 @@ export async function peekJson(response: Response): Promise<unknown> {
       .clone()
       .json()
       .catch(() => undefined);
-  // That waits for the other copy of the body, and so is not awaited.
-  const stop = (): void => void reader.cancel().catch(() => undefined);
+  // Cancelling waits for the other copy of the body, and so is not awaited.
+  const stop = (): void => {
+    reader.cancel().catch(() => undefined);
+  };
   const timer = setTimeout(stop, MAX_WAIT);
   try {
     const decoder = new TextDecoder();
     let text = '';
-    for (let part; text.length <= MAX_LENGTH && !(part = await reader.read()).done;)
-      text += decoder.decode(part.value, { stream: true });
+    while (text.length <= MAX_LENGTH) {
+      const { done, value } = await reader.read();
+      if (done) break;
+      text += decoder.decode(value, { stream: true });
+    }
     return JSON.parse(text);
   } catch {
     return undefined;

@@ -46,7 +46,7 @@ export function createVersionedFetch(options: VersionedFetchOptions): typeof fet
     // An app may put this function in the place of the global one.
     const response = await (fetch === versionedFetch ? earlierFetch : fetch)(input, init);
     const refusal = await refusalIn(response, asked);
-    // An abort during that look has used up the body, whose reader would get another error.
+    // An abort while the body was peeked at has used it up, so its reader would get another error.
     if (response.status >= 400) signalOf(call)?.throwIfAborted?.();
     if (!refusal || refusal instanceof SunsetVersionError) report(response, method, asked);
     if (refusal) throw refusal;
