@@ -33,7 +33,7 @@ export class ApiDocument {
     }
     this.root = value;
     checkSize(value, name);
-    checkStructure(value, name, (ref, place) => this.check(ref, place));
+    checkStructure(value, name, (ref, place) => this.checkRef(ref, place));
   }
 
   /** What `createDocuments` says of the version; empty in other documents. */
@@ -93,23 +93,21 @@ export class ApiDocument {
     return object;
   }
 
-  private check(ref: string, place: string): unknown {
+  private checkRef(ref: string, place: string): unknown {
     const chain = new Set<string>();
-    for (
-      let link: unknown = ref;
-      typeof link === 'string';
-      link = objectOf(this.target(link)).$ref
-    ) {
-      const at = `${this.name}: ${place}`;
+    const where = `${this.name}: ${place}`;
+    let link: unknown = ref;
+    while (typeof link === 'string') {
       if (!link.startsWith('#'))
         throw new ContractError(
-          at,
+          where,
           `$ref "${link}" points outside the document, and is never fetched. Only a file can refer to others, and those must be local and exist.`,
         );
-      if (chain.has(link)) throw new ContractError(at, `$ref "${ref}" leads back to itself.`);
+      if (chain.has(link)) throw new ContractError(where, `$ref "${ref}" leads back to itself.`);
       if ((this.target(link) ?? undefined) === undefined)
-        throw new ContractError(at, `$ref "${link}" points to nothing.`);
+        throw new ContractError(where, `$ref "${link}" points to nothing.`);
       chain.add(link);
+      link = objectOf(this.target(link)).$ref;
     }
     return this.target(ref);
   }
@@ -120,7 +118,7 @@ export function timeOf(value: unknown): number {
   return Date.parse(textOf(value) ?? '');
 }
 
-// A JSON merge patch (RFC 7386).
+// Applies a JSON merge patch (RFC 7386).
 function patched(target: unknown, patch: unknown): unknown {
   if (!isJson(patch)) return patch;
   const members = new Map(Object.entries(objectOf(target)));

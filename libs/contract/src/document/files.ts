@@ -19,17 +19,20 @@ export function onPath<Result>(path: string, operation: () => Result): Result {
 
 /** The bytes of a file. */
 export function readBytes(path: string): Buffer {
-  const bytes = onPath(path, () => (expectSize(statSync(path).size, path), readFileSync(path)));
+  const bytes = onPath(path, () => {
+    expectSize(statSync(path).size, path);
+    return readFileSync(path);
+  });
   expectSize(bytes.length, path);
   return bytes;
 }
 
 /** The paths of the documents in a folder. */
 export function documentPathsIn(folder: string): string[] {
-  const files = onPath(folder, () => readdirSync(folder)).filter((it) =>
-    /^[^.].*\.(jsonc?|ya?ml)$/i.test(it),
+  const files = onPath(folder, () => readdirSync(folder)).filter((file) =>
+    /^[^.].*\.(jsonc?|ya?ml)$/i.test(file),
   );
-  return files.map((it) => join(folder, it));
+  return files.map((file) => join(folder, file));
 }
 
 /** Reads a folder with one whole document for each version. */

@@ -26,6 +26,22 @@ export function membersOf(value: unknown): [string, unknown][] {
   return Object.entries(objectOf(value)).filter(([key]) => !key.startsWith('x-'));
 }
 
+/** The values that a schema lists, in its `const` or its `enum`. */
+export function constantsOf(schema: Json): unknown[] | undefined {
+  if ('const' in schema) return [schema.const];
+  return Array.isArray(schema.enum) ? schema.enum : undefined;
+}
+
+/** The types that a schema's `type` names, which is one or a list. */
+export function typeListOf(type: unknown): unknown[] {
+  return Array.isArray(type) ? type : [type];
+}
+
+/** A key as a part of a JSON pointer: `/books` gives `~1books`. */
+export function pointerToken(key: string): string {
+  return key.replaceAll('~', '~0').replaceAll('/', '~1');
+}
+
 /** JSON with the keys of every object sorted, so that equal values give equal text. */
 export function canonicalJson(value: unknown, indent = 0): string {
   if (typeof value !== 'object') return JSON.stringify(value);

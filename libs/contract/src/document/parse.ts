@@ -57,12 +57,15 @@ function parseLenientJson(text: string, name: string): unknown {
   );
 }
 
-function decode(bytes: Uint8Array, name: string): string {
-  const [first, second] = bytes;
+function encodingOf([first, second]: Uint8Array): string {
   // A document starts with ASCII, so with no mark a zero byte gives UTF-16 away.
-  const isLittle = (first === 0xff && second === 0xfe) || second === 0;
-  const isBig = (first === 0xfe && second === 0xff) || first === 0;
-  const encoding = isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8';
+  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
+  return 'utf-8';
+}
+
+function decode(bytes: Uint8Array, name: string): string {
+  const encoding = encodingOf(bytes);
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {

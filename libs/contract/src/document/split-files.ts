@@ -3,7 +3,7 @@ import { dirname, relative, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { $RefParser } from '@apidevtools/json-schema-ref-parser';
 import { readBytes } from './files.js';
-import { isJson, type Json } from './json.js';
+import { isJson, type Json, pointerToken } from './json.js';
 import { expectSize, parseBytes } from './parse.js';
 import { checkSize } from './structure.js';
 
@@ -19,17 +19,38 @@ export async function withLocalFiles(
 ): Promise<{ root: unknown; parts: string[] }> {
   if (!isJson(root) || !refersOutside(root, path)) return { root, parts: [] };
   const own = resolve(path);
+  const files = await readReferencedFiles(root, path);
+  const keyOf = (file: string): string => relative(dirname(own), file).replaceAll('\\', '/');
+  for (const [file, value] of files) {
+    forEachRef(value, (holder, ref) => {
+      const [address = '', pointer = ''] = ref.split('#');
+      const target = address ? localPathOf(address, file) : file;
+      if (!target || !files.has(target)) return;
+      const token = pointerToken(keyOf(target)).replaceAll('%', '%25');
+      holder.$ref = target === own ? `#${pointer}` : `#/${FILES}/${token}${pointer}`;
+    });
+  }
+  files.delete(own);
+  const contents = Object.fromEntries([...files].map(([file, value]) => [keyOf(file), value]));
+  return { root: { ...root, [FILES]: contents }, parts: [...files.keys()] };
+}
+
+// Gives the document and every local file that its references lead to, by absolute path.
+async function readReferencedFiles(root: Json, path: string): Promise<Map<string, unknown>> {
+  const own = resolve(path);
   const files = new Map<string, unknown>([[own, root]]);
   let size = 0;
   let failure: Error | undefined;
   const read = ({ url }: { url: string }): object => {
     const file = localPathOf(url, own);
     // What is left out here is reported with its place once the document is checked.
-    if (!file || failure || !existsSync(file) || !statSync(file).isFile()) return {};
+    if (!file || failure) return {};
+    if (!existsSync(file) || !statSync(file).isFile()) return {};
     try {
       const name = relative('.', file);
       const bytes = readBytes(name);
-      expectSize((size += bytes.length), path);
+      size += bytes.length;
+      expectSize(size, path);
       const value = files.get(file) ?? parseBytes(bytes, name);
       checkSize(Object(value) as object, name);
       files.set(file, value);
@@ -51,34 +72,15 @@ export async function withLocalFiles(
     },
   });
   if (failure) throw failure;
-
-  const keyOf = (file: string): string => relative(dirname(own), file).replaceAll('\\', '/');
-  for (const [file, value] of files) {
-    forEachRef(value, (holder, ref) => {
-      const [address = '', pointer = ''] = ref.split('#');
-      const target = address ? localPathOf(address, file) : file;
-      if (!target || !files.has(target)) return;
-      const token = keyOf(target)
-        .replaceAll('~', '~0')
-        .replaceAll('/', '~1')
-        .replaceAll('%', '%25');
-      holder.$ref = target === own ? `#${pointer}` : `#/${FILES}/${token}${pointer}`;
-    });
-  }
-  files.delete(own);
-  return {
-    root: {
-      ...root,
-      [FILES]: Object.fromEntries([...files].map(([file, it]) => [keyOf(file), it])),
-    },
-    parts: [...files.keys()],
-  };
+  return files;
 }
 
 function refersOutside(root: object, name: string): boolean {
   checkSize(root, name);
   let isFound = false;
-  forEachRef(root, (_, ref) => (isFound ||= !ref.startsWith('#')));
+  forEachRef(root, (_, ref) => {
+    if (!ref.startsWith('#')) isFound = true;
+  });
   return isFound;
 }
 

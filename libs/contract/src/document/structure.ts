@@ -1,5 +1,5 @@
 import { ContractError } from '../contract-error.js';
-import { isJson } from './json.js';
+import { isJson, pointerToken } from './json.js';
 
 /** The HTTP methods that a path item may hold. */
 export const METHODS = [
@@ -37,7 +37,7 @@ const GRAMMAR: Record<string, Record<string, string>> = {
     mediaTypes: '{media}',
   },
   pathItem: {
-    ...Object.fromEntries(METHODS.map((it) => [it, 'operation'])),
+    ...Object.fromEntries(METHODS.map((method) => [method, 'operation'])),
     additionalOperations: '{operation}',
     parameters: '[parameter]',
   },
@@ -66,12 +66,14 @@ const GRAMMAR: Record<string, Record<string, string>> = {
         'propertyNames',
         'unevaluatedItems',
         'unevaluatedProperties',
-      ].map((it) => [it, 'schema']),
+      ].map((keyword) => [keyword, 'schema']),
     ),
-    ...Object.fromEntries(['allOf', 'oneOf', 'anyOf', 'prefixItems'].map((it) => [it, '[schema]'])),
     ...Object.fromEntries(
-      ['properties', 'patternProperties', 'dependentSchemas', '$defs'].map((it) => [
-        it,
+      ['allOf', 'oneOf', 'anyOf', 'prefixItems'].map((keyword) => [keyword, '[schema]']),
+    ),
+    ...Object.fromEntries(
+      ['properties', 'patternProperties', 'dependentSchemas', '$defs'].map((keyword) => [
+        keyword,
         '{schema}',
       ]),
     ),
@@ -89,11 +91,11 @@ export function checkSize(document: object, name: string): void {
     if (depth > MAX_DEPTH)
       throw new ContractError(name, `it nests deeper than ${MAX_DEPTH} levels, or holds itself.`);
     let size = sizes.get(value);
-    if (size === undefined)
-      sizes.set(
-        value,
-        (size = Object.values(value).reduce<number>((sum, it) => sum + sizeOf(it, depth + 1), 1)),
-      );
+    if (size === undefined) {
+      size = 1;
+      for (const child of Object.values(value)) size += sizeOf(child, depth + 1);
+      sizes.set(value, size);
+    }
     if (size > MAX_VALUES)
       throw new ContractError(
         name,
@@ -112,14 +114,13 @@ export function checkStructure(
 ): void {
   const seen = new Set<object>();
   const pending: [value: unknown, kind: string, pointer: string][] = [[document, 'document', '#']];
-  for (let next; (next = pending.pop());) {
+  for (let next = pending.pop(); next; next = pending.pop()) {
     const [value, kind, pointer] = next;
     // YAML leaves an empty member null, and 3.1 has `true` and `false` for schemas.
-    if (value === null || value === undefined || (kind === 'schema' && typeof value === 'boolean'))
-      continue;
-    const isList =
-      kind.startsWith('[') ||
-      (kind === 'schema' && pointer.endsWith('/items') && Array.isArray(value));
+    if (value === null || value === undefined) continue;
+    if (kind === 'schema' && typeof value === 'boolean') continue;
+    const isTuple = kind === 'schema' && pointer.endsWith('/items') && Array.isArray(value);
+    const isList = kind.startsWith('[') || isTuple;
     if (isList ? !Array.isArray(value) : !isJson(value)) {
       throw new ContractError(
         `${name}: ${pointer}`,
@@ -145,11 +146,7 @@ export function checkStructure(
       const childKind = isCollection ? kind.replace(/[[\]{}]/g, '') : kindOfMember(kind, key);
       const isExtension = key.startsWith('x-') && EXTENSIBLE_MAPS.includes(kind);
       if (childKind && !isExtension)
-        pending.push([
-          child,
-          childKind,
-          `${pointer}/${key.replaceAll('~', '~0').replaceAll('/', '~1')}`,
-        ]);
+        pending.push([child, childKind, `${pointer}/${pointerToken(key)}`]);
     }
   }
 }

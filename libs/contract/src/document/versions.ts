@@ -1,6 +1,6 @@
 import { ContractError } from '../contract-error.js';
 import { ApiDocument } from './api-document.js';
-import { isJson } from './json.js';
+import { objectOf } from './json.js';
 
 /** Documents by version, oldest first. */
 export type Versions = ReadonlyMap<string, ApiDocument>;
@@ -10,18 +10,8 @@ export type DocumentsByVersion = ReadonlyMap<string, object> | Readonly<Record<s
 
 /** Checks documents that a program gave. */
 export function versionsOf(documents: unknown, name: string): Versions {
-  const isMap =
-    typeof (documents as Partial<Map<string, object>> | undefined)?.entries === 'function';
-  const entries = isMap
-    ? [...(documents as Map<string, object>)]
-    : isJson(documents)
-      ? Object.entries(documents)
-      : [];
-  if (
-    entries.length === 0 ||
-    Array.isArray(documents) ||
-    entries.some(([key]) => key === 'openapi')
-  ) {
+  const entries = entriesOf(documents);
+  if (entries.length === 0 || entries.some(([key]) => key === 'openapi')) {
     throw new ContractError(
       name,
       'expected the documents by version, as VersionedSwaggerModule.createDocuments() returns them.',
@@ -33,6 +23,12 @@ export function versionsOf(documents: unknown, name: string): Versions {
       new ApiDocument(document, `${name}, version ${version}`),
     ]),
   );
+}
+
+function entriesOf(documents: unknown): [string, unknown][] {
+  if (Array.isArray(documents)) return [];
+  const map = documents as Map<string, object> | undefined;
+  return typeof map?.entries === 'function' ? [...map] : Object.entries(objectOf(documents));
 }
 
 /** Sorts documents from files: by their numbers and dates, and named versions as the app declared them. */
