@@ -1,6 +1,6 @@
 import { type Json, objectOf } from '../document/json.js';
 import type { DiffContext, Side, Site } from './diff-context.js';
-import { pairUp } from './operations.js';
+import { pairUp, type SideName } from './operations.js';
 
 interface Media {
   readonly type: string;
@@ -9,22 +9,20 @@ interface Media {
 
 /** Compares the bodies of a request or a response, by media type. */
 export function compareContent(context: DiffContext, site: Site, before: Json, after: Json): void {
-  const [old, now] = [mediaOf(before, context.before), mediaOf(after, context.after)];
-  const unmarked = ({ type }: Media, side: 0 | 1): string =>
-    (side === 0 ? context.before : context.after).marks.mediaType(type);
+  const old = mediaOf(before, context.before);
+  const now = mediaOf(after, context.after);
+  const unmarked = ({ type }: Media, side: SideName): string => context[side].marks.mediaType(type);
   const { pairs, removed, added } = pairUp(old, now, [({ type }) => type, unmarked]);
 
-  const lost = removed.filter((media) => {
+  for (const media of removed) {
     // What is sent must fall within a range that the other end takes.
     const wider = now.find(({ type }) =>
       site.flow === 'request' ? isWithin(media.type, type) : isWithin(type, media.type),
     );
     if (wider) pairs.push([media, wider]);
-    return !wider;
-  });
-  for (const { type } of lost)
-    context.reportAt(site, 'media-type-removed', `The media type ${type} is gone.`);
-  for (const { type } of added.filter((it) => !pairs.some(([, partner]) => partner === it))) {
+    else context.reportAt(site, 'media-type-removed', `The media type ${media.type} is gone.`);
+  }
+  for (const { type } of added.filter((media) => !pairs.some(([, partner]) => partner === media))) {
     context.reportAt(site, 'media-type-added', `The media type ${type} is new.`);
   }
   for (const [one, other] of pairs) {

@@ -37,7 +37,7 @@ export function withoutDetails<Change extends DetailedChange>(
   change: Change,
 ): Omit<Change, (typeof DETAILS)[number]> {
   const members = Object.entries(change).filter(
-    ([key, value]) => value !== undefined && !DETAILS.some((it) => it === key),
+    ([key, value]) => value !== undefined && !DETAILS.some((detail) => detail === key),
   );
   return Object.fromEntries(members) as Change;
 }

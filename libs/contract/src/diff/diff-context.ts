@@ -1,6 +1,6 @@
 import type { ApiDocument } from '../document/api-document.js';
 import type { Flow, FlowRule, Levels, RuleId } from '../rules.js';
-import { SchemaDiff } from '../schema/schema-diff.js';
+import { type PlacedFinding, SchemaDiff } from '../schema/schema-diff.js';
 import { SchemaGraph, type SchemaNode } from '../schema/schema-node.js';
 import type { DetailedChange } from './contract-change.js';
 import { endpointFix, fieldFix, wrappedFix } from './fixes.js';
@@ -13,7 +13,7 @@ export interface Side {
   readonly marks: VersionMarks;
 }
 
-/** A place in an operation, and the way that data flows there. */
+/** A place in an operation, and the direction in which data flows there. */
 export interface Site {
   readonly operation: string;
   /** The arguments that name its handler in a `Change`. */
@@ -44,7 +44,7 @@ export class DiffContext {
     const sideOf = (document: ApiDocument): Side => ({
       document,
       graph: new SchemaGraph(document),
-      marks: new VersionMarks(document, !this.isOneVersion),
+      marks: new VersionMarks(document, { isActive: !this.isOneVersion }),
     });
     this.before = sideOf(before);
     this.after = sideOf(after);
@@ -88,21 +88,25 @@ export class DiffContext {
 
   /** Compares two schemas. `subject` names them in messages. */
   compareSchemas(site: Site, subject: string, before: unknown, after: unknown): void {
-    const [old, now] = [this.before.graph.nodeOf([before]), this.after.graph.nodeOf([after])];
+    const old = this.before.graph.nodeOf([before]);
+    const now = this.after.graph.nodeOf([after]);
     const findings = this.schemas[site.flow].between(old, now);
     const isResponseBody = /^response 2\S+ body/.test(site.location);
     const key =
       this.givesAdvice && isResponseBody && findings.length > 0
         ? this.envelopeKey(old, now)
         : undefined;
+    const fixFor = (finding: PlacedFinding): string => {
+      if (key) return wrappedFix(site.handler, key);
+      return fieldFix(finding, site.flow) ?? endpointFix(site.handler, site.flow);
+    };
     for (const finding of findings) {
       const { rule, path, text, owner, field = site.field, schema, schemaAt } = finding;
       const location = path ? `${site.location}: ${path}` : site.location;
-      const message = `${finding.field === undefined ? subject : `The field "${finding.field}"`}${/(\[]|\*)$/.test(path) ? ', in its items,' : ''} ${text}.`;
-      const fix = this.givesAdvice
-        ? (key && wrappedFix(site.handler, key)) ||
-          (fieldFix(finding, site.flow) ?? endpointFix(site.handler, site.flow))
-        : undefined;
+      const named = finding.field === undefined ? subject : `The field "${finding.field}"`;
+      const isInItems = /(\[]|\*)$/.test(path);
+      const message = `${named}${isInItems ? ', in its items,' : ''} ${text}.`;
+      const fix = this.givesAdvice ? fixFor(finding) : undefined;
       this.report(`${site.flow}-${rule}`, site.operation, location, message, {
         fix,
         schema,
@@ -114,17 +118,17 @@ export class DiffContext {
     }
   }
 
-  // The new property that holds all of the old body.
+  // Finds the new property that holds all of the old body: `data`, where `Book` became `{ data: Book }`.
   private envelopeKey(before: SchemaNode, after: SchemaNode): string | undefined {
     const { fingerprints } = this.schemas.response;
     const nameOf = ({ name, shape }: SchemaNode): string | undefined =>
       shape.types?.has('array') ? shape.items.name && `${shape.items.name}[]` : name;
-    const isSame = (it: SchemaNode): boolean =>
-      fingerprints.of(it) === fingerprints.of(before) ||
-      (!!nameOf(it) && nameOf(it) === nameOf(before));
+    const isSame = (node: SchemaNode): boolean =>
+      fingerprints.of(node) === fingerprints.of(before) ||
+      (!!nameOf(node) && nameOf(node) === nameOf(before));
     if (isSame(after)) return undefined;
     return [...after.shape.properties].find(
-      ([name, it]) => !before.shape.properties.has(name) && isSame(it),
+      ([name, property]) => !before.shape.properties.has(name) && isSame(property),
     )?.[0];
   }
 }

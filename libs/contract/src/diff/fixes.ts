@@ -55,7 +55,8 @@ export function fieldFix(finding: PlacedFinding, flow: Flow): string | undefined
   // An object that is renamed takes its fields along.
   if (!moves || (finding.renamedTo && moves.every(({ from }) => from.includes('.')))) return fix;
   const moved = moves.map(
-    (it) => `Change.fieldMoved(${it.owner}, { from: ${quoted(it.from)}, to: ${quoted(it.to)} })`,
+    (move) =>
+      `Change.fieldMoved(${move.owner}, { from: ${quoted(move.from)}, to: ${quoted(move.to)} })`,
   );
   return eitherRename([moved.join(' and ')], fix, 'moved');
 }
@@ -67,13 +68,13 @@ function propertyFix(finding: PlacedFinding, owner: string, field: string): stri
     `Change.fieldRenamed(${owner}, { from: ${quoted(from)}, to: ${quoted(to)} })`;
   const removal = (more: string): string =>
     eitherRename(
-      candidates.map((it) => rename(field, it)),
+      candidates.map((candidate) => rename(field, candidate)),
       `Change.fieldRemoved(${target}, { schema, value${more} })`,
     );
   if (renamedTo !== undefined) return rename(field, renamedTo);
   if (rule === 'required-property-added')
     return eitherRename(
-      candidates.map((it) => rename(it, field)),
+      candidates.map((candidate) => rename(candidate, field)),
       `Change.fieldAdded(${target}, { default })`,
     );
   if (rule === 'required-property-removed') return removal('');
@@ -104,13 +105,15 @@ function enumFix(
   conversion: string,
 ): string {
   const added = values
-    .map((it) => `Change.enumValueAdded(${target}, { value: ${it}, fallback })`)
+    .map((value) => `Change.enumValueAdded(${target}, { value: ${value}, fallback })`)
     .join(' and ');
   const otherwise =
     rule === 'enum-value-added' ? added : `${conversion}, whose up makes every old value pass`;
   const isOneForOne = values.length === 1 && formerValues.length === 1;
   const renames = formerValues.map((from) => {
-    const to = isOneForOne ? values[0] : values.find((it) => lettersOf(it) === lettersOf(from));
+    const to = isOneForOne
+      ? values[0]
+      : values.find((value) => lettersOf(value) === lettersOf(from));
     return `Change.enumValueRenamed(${target}, { from: ${from}, to${to ? `: ${to}` : ''} })`;
   });
   return eitherRename(

@@ -32,13 +32,12 @@ export class OperationDiff {
     const { pairs, removed, added } = pairUp(list(context.before), list(context.after), [
       ({ label }) => label,
       ({ method, path }) => `${method} ${shape(path)}`,
-      ({ method, path }, side) =>
-        `${method} ${shape((side === 0 ? context.before : context.after).marks.path(path))}`,
+      ({ method, path }, side) => `${method} ${shape(context[side].marks.path(path))}`,
     ]);
     for (const { label } of removed)
       context.report(`${kind}-removed`, label, '', `The ${kind} is gone.`);
     for (const [before, after] of pairs) {
-      this.compareLife(before, after);
+      this.compareLifecycle(before, after);
       if (kind === 'operation') this.compareSecurity(before, after);
       this.compareEnhancers(before, after);
       this.compareMessages(before, after, flow);
@@ -48,7 +47,7 @@ export class OperationDiff {
       context.report(`${kind}-added`, label, '', `The ${kind} is new.`);
   }
 
-  private compareLife(
+  private compareLifecycle(
     { definition: before }: Operation,
     { definition: after, label }: Operation,
   ): void {
@@ -85,7 +84,7 @@ export class OperationDiff {
     const old = requirementsOf(context.before.document, before.definition, context.after.document);
     const now = requirementsOf(context.after.document, after.definition, context.before.document);
     const needed = now.map(describeRequirement).join(', or ');
-    for (const lost of unmet(old, now, true)) {
+    for (const lost of unmet(old, now, { comparesFlows: true })) {
       context.report(
         'security-tightened',
         after.label,
@@ -93,7 +92,7 @@ export class OperationDiff {
         `A client with ${describeRequirement(lost)} is no longer let in as before. It needs ${needed}.`,
       );
     }
-    for (const gained of unmet(now, old, false)) {
+    for (const gained of unmet(now, old, { comparesFlows: false })) {
       context.report(
         'security-loosened',
         after.label,

@@ -28,8 +28,8 @@ export function operationsIn(
     return all.flatMap(([name, definition]) => {
       if (!isJson(definition)) return [];
       const method = name.toUpperCase();
-      const parameters = [...listOf(item.parameters), ...listOf(definition.parameters)].map((it) =>
-        document.resolve(it),
+      const parameters = [...listOf(item.parameters), ...listOf(definition.parameters)].map(
+        (parameter) => document.resolve(parameter),
       );
       return [{ label: labelOf(method, path), method, path, definition, parameters }];
     });
@@ -46,18 +46,21 @@ export function unnamed(path: string): string {
   return path.replace(/\{[^{}]*\}/g, '{}');
 }
 
+/** Which of the two documents something is in. */
+export type SideName = 'before' | 'after';
+
 /** Pairs the items of two lists by each key in turn, the most exact first. */
 export function pairUp<Item>(
   before: readonly Item[],
   after: readonly Item[],
-  keys: readonly ((item: Item, side: 0 | 1) => string)[],
+  keys: readonly ((item: Item, side: SideName) => string)[],
 ): { pairs: [Item, Item][]; removed: Item[]; added: Item[] } {
   const partners = new Map<Item, Item>();
   const free = new Set(after);
   for (const keyOf of keys) {
-    const byKey = new Map([...free].reverse().map((item) => [keyOf(item, 1), item]));
+    const byKey = new Map([...free].reverse().map((item) => [keyOf(item, 'after'), item]));
     for (const item of before) {
-      const partner = partners.has(item) ? undefined : byKey.get(keyOf(item, 0));
+      const partner = partners.has(item) ? undefined : byKey.get(keyOf(item, 'before'));
       if (partner !== undefined && free.delete(partner)) partners.set(item, partner);
     }
   }

@@ -23,41 +23,32 @@ export function styleOf(parameter: Json, values: SchemaNode): string {
 
 /** Whether a schema of another type takes the text of every value of a schema. */
 export function takesAsText(taker: SchemaNode, sent: SchemaNode, parameter: Json): boolean {
-  const [own, theirs] = [taker.shape, sent.shape];
+  const own = taker.shape;
+  const theirs = sent.shape;
   if (isOnly(taker, ['array'])) {
     const isPlain = own.bounds.size + own.others.size === 0 && !own.uniqueItems;
     if (isOnly(sent, ['array'])) return isPlain && takesAsText(own.items, theirs.items, parameter);
     // `?tag=a` is a list of one.
-    return (
-      isPlain &&
-      isOnly(sent, SCALARS) &&
-      parameter.in === 'query' &&
-      (isAnyText(own.items) || own.items.isAnything)
-    );
+    const isListOfOne = isOnly(sent, SCALARS) && parameter.in === 'query';
+    return isPlain && isListOfOne && (isAnyText(own.items) || own.items.isAnything);
   }
   if (!isOnly(taker, SCALARS) || !isOnly(sent, SCALARS) || !haveNoCommonType(own, theirs))
     return false;
   if (isAnyText(taker)) return true;
   const textsOf = (values: Iterable<string>): string[] =>
-    [...values].map((it) => String(JSON.parse(it)));
+    [...values].map((value) => String(JSON.parse(value)));
   const values = theirs.values ?? (isOnly(sent, ['boolean']) ? ['true', 'false'] : undefined);
-  return (
-    !!values &&
-    !!own.values &&
-    textsOf(values).every((it) => textsOf(own.values ?? []).includes(it))
-  );
+  if (!values || !own.values) return false;
+  const taken = textsOf(own.values);
+  return textsOf(values).every((text) => taken.includes(text));
 }
 
 function isAnyText(node: SchemaNode): boolean {
   const { values, format, bounds, patterns, validators, others } = node.shape;
-  return (
-    isOnly(node, ['string']) &&
-    !values &&
-    !format &&
-    bounds.size + patterns.length + validators.length + others.size === 0
-  );
+  if (!isOnly(node, ['string']) || values || format) return false;
+  return bounds.size + patterns.length + validators.length + others.size === 0;
 }
 
 function isOnly({ isUnion, shape: { types } }: SchemaNode, allowed: readonly string[]): boolean {
-  return !isUnion && !!types?.size && [...types].every((it) => allowed.includes(it));
+  return !isUnion && !!types?.size && [...types].every((type) => allowed.includes(type));
 }

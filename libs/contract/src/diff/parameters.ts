@@ -1,4 +1,5 @@
 import { type Json, objectOf, textOf } from '../document/json.js';
+import type { Fingerprints } from '../schema/fingerprints.js';
 import { candidatesFor, findRenames, type Member } from '../schema/renames.js';
 import type { SchemaNode } from '../schema/schema-node.js';
 import { schemaOfMedia } from './content.js';
@@ -24,8 +25,8 @@ export function parametersOf({ path, parameters }: Operation, { marks }: Side): 
   const implied = placeholders.map((name) => ({ name, in: 'path', schema: { type: 'string' } }));
   return new Map(
     [...implied, ...parameters]
-      .filter((it) => !marks.isVersionParameter(it))
-      .map((it) => [keyOf(it), it]),
+      .filter((parameter) => !marks.isVersionParameter(parameter))
+      .map((parameter) => [keyOf(parameter), parameter]),
   );
 }
 
@@ -35,9 +36,9 @@ export function headersOf({ headers }: Json, { document }: Side): Parameters {
     ([name]) => name.toLowerCase() !== 'content-type',
   );
   return new Map(
-    entries.map(([name, it]) => [
+    entries.map(([name, header]) => [
       name.toLowerCase(),
-      { ...document.resolve(it), name, in: 'header' },
+      { ...document.resolve(header), name, in: 'header' },
     ]),
   );
 }
@@ -50,30 +51,24 @@ export function compareParameters(
   after: Parameters,
 ): void {
   const { fingerprints } = context.schemas[base.flow];
-  const only = (these: Parameters, others: Parameters, side: Side): Member[] =>
-    [...these]
-      .filter(([key]) => !others.has(key))
-      .map(([key, it]) => ({
-        key,
-        name: textOf(it.name) ?? '',
-        place: textOf(it.in),
-        structure: fingerprints.of(nodeOf(it, side)),
-      }));
-  const [gone, come] = [only(before, after, context.before), only(after, before, context.after)];
-  const renames = findRenames(gone, come);
+  const removed = membersOnlyIn(before, after, context.before, fingerprints);
+  const added = membersOnlyIn(after, before, context.after, fingerprints);
+  const renames = findRenames(removed, added);
   const newKeys = new Set([...renames.values()].map(({ key }) => key));
-  const fresh = come.filter(({ key }) => !newKeys.has(key));
+  const fresh = added.filter(({ key }) => !newKeys.has(key));
 
   for (const key of new Set([...before.keys(), ...after.keys()])) {
-    const [old, now] = [before.get(key), after.get(key)];
-    const [place = '', name = ''] = [textOf((old ?? now)?.in), textOf((old ?? now)?.name)];
+    const old = before.get(key);
+    const now = after.get(key);
+    const place = textOf((old ?? now)?.in) ?? '';
+    const name = textOf((old ?? now)?.name) ?? '';
     const kind = place === 'header' ? 'header' : `${place} parameter`;
     const site = { ...base, location: `${base.location} ${kind} ${name}`, field: name };
     const subject = `The ${kind} "${name}"`;
     const newName = renames.get(key)?.name;
     const isOfResponse = base.location.startsWith('response');
-    const isRenamable =
-      isOfResponse || (base.location === 'request' && (place === 'query' || place === 'header'));
+    const isQueryOrHeader = place === 'query' || place === 'header';
+    const isRenamable = isOfResponse || (base.location === 'request' && isQueryOrHeader);
     const renameFix = (to: string): string =>
       isOfResponse ? headerFix(name, to) : parameterFix(site.handler, place, name, to);
 
@@ -87,9 +82,9 @@ export function compareParameters(
         fix,
       );
     } else if (old) {
-      const candidates = gone
-        .filter((it) => it.key === key && isRenamable)
-        .flatMap((it) => candidatesFor(it, fresh));
+      const candidates = removed
+        .filter((member) => member.key === key && isRenamable)
+        .flatMap((member) => candidatesFor(member, fresh));
       const fix = eitherRename(candidates.map(renameFix), endpointFix(site.handler, site.flow));
       context.reportAt(
         site,
@@ -102,6 +97,22 @@ export function compareParameters(
       context.reportAt(site, 'required-parameter-added', `${subject} is new, and required.`);
     else context.reportAt(site, 'optional-parameter-added', `${subject} is new.`);
   }
+}
+
+function membersOnlyIn(
+  these: Parameters,
+  others: Parameters,
+  side: Side,
+  fingerprints: Fingerprints,
+): Member[] {
+  return [...these]
+    .filter(([key]) => !others.has(key))
+    .map(([key, parameter]) => ({
+      key,
+      name: textOf(parameter.name) ?? '',
+      place: textOf(parameter.in),
+      structure: fingerprints.of(nodeOf(parameter, side)),
+    }));
 }
 
 function compareParameter(
@@ -117,7 +128,8 @@ function compareParameter(
     context.reportAt(site, 'parameter-became-optional', `${subject} became optional.`);
   if (after.deprecated === true && before.deprecated !== true)
     context.reportAt(site, 'parameter-deprecated', `${subject} is deprecated.`);
-  const [old, now] = [nodeOf(before, context.before), nodeOf(after, context.after)];
+  const old = nodeOf(before, context.before);
+  const now = nodeOf(after, context.after);
   // What matters is how the sender's values are written.
   const sent = site.flow === 'request' ? old : now;
   if (styleOf(before, sent) !== styleOf(after, sent)) {
@@ -137,10 +149,8 @@ function compareParameter(
     );
   }
   const isText = !before.content && !after.content;
-  const [isWider, isNarrower] = [
-    isText && takesAsText(now, old, after),
-    isText && takesAsText(old, now, before),
-  ];
+  const isWider = isText && takesAsText(now, old, after);
+  const isNarrower = isText && takesAsText(old, now, before);
   if (isWider && isNarrower) return;
   if (site.flow === 'request' ? isWider : isNarrower)
     return context.reportAt(

@@ -10,25 +10,26 @@ export function compareResponses(
   before: Json,
   after: Json,
 ): void {
-  const byStatus = ({ responses }: Json, { document }: Side): Map<string, Json> =>
-    new Map(
-      membersOf(responses).flatMap(([status, it]) => {
-        const response = withoutRefusals(document.resolve(it));
-        return response ? [[status === 'default' ? status : status.toUpperCase(), response]] : [];
-      }),
-    );
-  const [old, now] = [byStatus(before, context.before), byStatus(after, context.after)];
+  const old = responsesByStatus(before, context.before);
+  const now = responsesByStatus(after, context.after);
   const pairs = [...new Set([...old.keys(), ...now.keys()])].map((status) => ({
     status,
-    one: keyFor(status, old),
-    other: keyFor(status, now),
+    oldKey: keyFor(status, old),
+    newKey: keyFor(status, now),
   }));
+  // A range or a `default` is neither gone nor new while it stands for a status of the other side.
+  const standsForAnother = (key: string, side: 'oldKey' | 'newKey'): boolean =>
+    pairs.some((pair) => {
+      if (pair.status === key || !pair.oldKey || !pair.newKey) return false;
+      return pair[side] === key && (key !== 'default' || isSuccess(pair.status));
+    });
 
-  for (const { status, one, other } of pairs) {
+  for (const { status, oldKey, newKey } of pairs) {
     const site = { ...base, location: `${base.location} ${status}` };
     const kind = isSuccess(status) ? 'success' : 'error';
-    if (one && other) {
-      const [from, to] = [objectOf(old.get(one)), objectOf(now.get(other))];
+    if (oldKey && newKey) {
+      const from = objectOf(old.get(oldKey));
+      const to = objectOf(now.get(newKey));
       compareParameters(
         context,
         site,
@@ -36,32 +37,33 @@ export function compareResponses(
         headersOf(to, context.after),
       );
       // An error that `default` left without a body was no promise of having none.
-      if (one === other || kind === 'success' || (from.content && to.content))
+      const haveBodies = from.content && to.content;
+      if (oldKey === newKey || kind === 'success' || haveBodies)
         compareContent(context, { ...site, location: `${site.location} body` }, from, to);
-    } else if (
-      !pairs.some(
-        (it) =>
-          it.status !== status &&
-          it.one &&
-          it.other &&
-          (one ? it.one : it.other) === status &&
-          (status !== 'default' || isSuccess(it.status)),
-      )
-    ) {
+    } else if (!standsForAnother(status, oldKey ? 'oldKey' : 'newKey')) {
       context.reportAt(
         site,
-        `${kind}-status-${one ? 'removed' : 'added'}`,
-        `The status ${status} is ${one ? 'gone' : 'new'}.`,
+        `${kind}-status-${oldKey ? 'removed' : 'added'}`,
+        `The status ${status} is ${oldKey ? 'gone' : 'new'}.`,
       );
     }
   }
 }
 
+function responsesByStatus({ responses }: Json, { document }: Side): Map<string, Json> {
+  const byStatus = new Map<string, Json>();
+  for (const [status, given] of membersOf(responses)) {
+    const response = withoutRefusals(document.resolve(given));
+    if (response) byStatus.set(status === 'default' ? status : status.toUpperCase(), response);
+  }
+  return byStatus;
+}
+
 // A range stands for its statuses, and `default` for the errors, or for all where it stands with no success.
 function keyFor(status: string, responses: ReadonlyMap<string, Json>): string | undefined {
   const takesDefault = !isSuccess(status) || ![...responses.keys()].some(isSuccess);
-  return [status, `${status[0]}XX`, ...(takesDefault ? ['default'] : [])].find((it) =>
-    responses.has(it),
+  return [status, `${status[0]}XX`, ...(takesDefault ? ['default'] : [])].find((key) =>
+    responses.has(key),
   );
 }
 
@@ -76,6 +78,9 @@ function withoutRefusals(response: Json): Json | undefined {
   const isRefusal = (body: unknown): boolean =>
     objectOf(objectOf(body).schema).$ref === '#/components/schemas/ApiVersionProblem';
   const bodies = Object.entries(objectOf(response.content));
-  if (!bodies.some(([, it]) => isRefusal(it))) return response;
-  return { ...response, content: Object.fromEntries(bodies.filter(([, it]) => !isRefusal(it))) };
+  if (!bodies.some(([, body]) => isRefusal(body))) return response;
+  return {
+    ...response,
+    content: Object.fromEntries(bodies.filter(([, body]) => !isRefusal(body))),
+  };
 }

@@ -1,7 +1,7 @@
 import type { ApiDocument } from '../document/api-document.js';
 import { canonicalJson, type Json, listOf, objectOf, textOf } from '../document/json.js';
 
-/** One way to be let in: all of these schemes, each with its scopes. */
+/** One set of credentials that lets a client in: all of these schemes, each with its scopes. */
 export type Requirement = readonly {
   name: string;
   kind: string;
@@ -9,7 +9,7 @@ export type Requirement = readonly {
   scopes: string[];
 }[];
 
-/** The ways to be let in to an operation. An open one has one way, which asks nothing. */
+/** The requirements of an operation, any of which will do. An open operation has one, which asks nothing. */
 export function requirementsOf(
   document: ApiDocument,
   operation: Json,
@@ -21,14 +21,10 @@ export function requirementsOf(
   const requirements = listOf(operation.security ?? document.root.security).map((requirement) =>
     Object.entries(objectOf(requirement)).map(([name, scopes]) => {
       const scheme = document.resolve(schemes[name]);
-      const flows = Object.entries(objectOf(scheme.flows)).map(([flow, it]) =>
-        canonicalJson([
-          flow,
-          objectOf(it).authorizationUrl,
-          objectOf(it).tokenUrl,
-          objectOf(it).deviceAuthorizationUrl,
-        ]),
-      );
+      const flows = Object.entries(objectOf(scheme.flows)).map(([flow, urls]) => {
+        const { authorizationUrl, tokenUrl, deviceAuthorizationUrl } = objectOf(urls);
+        return canonicalJson([flow, authorizationUrl, tokenUrl, deviceAuthorizationUrl]);
+      });
       // A name that both documents have was not renamed, so it tells two schemes of one kind apart.
       const kind = kindOf(name, scheme) + (Object.hasOwn(schemesOf(other), name) ? name : '');
       return { name, kind, flows, scopes: listOf(scopes).map(String) };
@@ -37,19 +33,19 @@ export function requirementsOf(
   return requirements.length > 0 ? requirements : [[]];
 }
 
-/** The ways in `held` that meet none of those `asked`. */
+/** The requirements in `held` that meet none of those `asked`. */
 export function unmet(
   held: readonly Requirement[],
   asked: readonly Requirement[],
-  keepsFlows: boolean,
+  { comparesFlows }: { comparesFlows: boolean },
 ): Requirement[] {
   const meets = (credentials: Requirement, requirement: Requirement): boolean =>
     requirement.every((scheme) =>
       credentials.some(
         ({ kind, scopes, flows }) =>
           kind === scheme.kind &&
-          scheme.scopes.every((it) => scopes.includes(it)) &&
-          (!keepsFlows || flows.every((it) => scheme.flows.includes(it))),
+          scheme.scopes.every((scope) => scopes.includes(scope)) &&
+          (!comparesFlows || flows.every((flow) => scheme.flows.includes(flow))),
       ),
     );
   return held.filter(
@@ -57,7 +53,7 @@ export function unmet(
   );
 }
 
-/** A way in, for a message. */
+/** A requirement in words, for a message. */
 export function describeRequirement(requirement: Requirement): string {
   return (
     requirement
@@ -66,7 +62,7 @@ export function describeRequirement(requirement: Requirement): string {
   );
 }
 
-// By what a client sends, not by the scheme's name.
+// A scheme is known by what a client sends, not by its name.
 function kindOf(name: string, scheme: Json): string {
   if (scheme.type === undefined) return name;
   const key = scheme.in === 'header' ? textOf(scheme.name)?.toLowerCase() : scheme.name;

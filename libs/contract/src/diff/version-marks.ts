@@ -1,26 +1,30 @@
 import type { ApiDocument } from '../document/api-document.js';
-import { type Json, listOf, textOf } from '../document/json.js';
+import { constantsOf, type Json, listOf, textOf } from '../document/json.js';
 
 /** Recognises where a document names its own version, which is no change from one version to the next. */
 export class VersionMarks {
   private readonly version: string;
 
+  /** Within one version a changed prefix or parameter is a real break, so nothing is recognised. */
+  private readonly isActive: boolean;
+
   constructor(
     private readonly document: ApiDocument,
-    /** Within one version a changed prefix or parameter is a real break, so nothing is recognised. */
-    private readonly isActive: boolean,
+    { isActive }: { isActive: boolean },
   ) {
+    this.isActive = isActive;
     this.version = bare(document.version ?? '');
   }
 
   /** A path without the version's segment. */
   path(path: string): string {
+    if (!this.isActive) return path;
     const segments = path.split('/');
     const own = textOf(this.document.versioning.pathSegment);
-    const at = segments.findIndex(
-      (it) => this.isActive && (own ? it === own : /^v|^\d{4}-/i.test(it) && this.names(it)),
-    );
-    return at < 0 ? path : segments.toSpliced(at, 1).join('/');
+    const isVersion = (segment: string): boolean =>
+      own ? segment === own : /^v|^\d{4}-/i.test(segment) && this.names(segment);
+    const index = segments.findIndex(isVersion);
+    return index < 0 ? path : segments.toSpliced(index, 1).join('/');
   }
 
   /** A media type without the version. */
@@ -38,24 +42,17 @@ export class VersionMarks {
   /** Whether a parameter can only be the version. */
   isVersionParameter(parameter: Json): boolean {
     const schema = this.document.resolve(parameter.schema);
-    const values =
-      'const' in schema
-        ? [schema.const]
-        : Array.isArray(schema.enum)
-          ? listOf(schema.enum)
-          : [schema.default];
+    const values = constantsOf(schema) ?? [schema.default];
     // Beside a media type that names the version, it is there for generated clients alone.
     const isBesideMediaType = this.document.versioning.mediaType !== undefined;
     if (isBesideMediaType && parameter.name === 'Accept') return true;
+    if (!this.isActive && !isBesideMediaType) return false;
     const isNamedSo =
       /version/i.test(textOf(parameter.name) ?? '') ||
-      listOf(this.document.versioning.sources).some((it) => (it as Json).name === parameter.name);
-    return (
-      (this.isActive || isBesideMediaType) &&
-      isNamedSo &&
-      values.length === 1 &&
-      this.names(textOf(values[0]) ?? '')
-    );
+      listOf(this.document.versioning.sources).some(
+        (source) => (source as Json).name === parameter.name,
+      );
+    return isNamedSo && values.length === 1 && this.names(textOf(values[0]) ?? '');
   }
 
   // `v2` names 2, 2.0.0 and 2.4.1 alike.
