@@ -12,14 +12,15 @@ export class Fingerprints {
     if (depth === 0) return -1;
     const known = this.byNode.get(node) ?? [];
     this.byNode.set(node, known);
-    return (known[depth] ??= this.number(node, depth));
+    known[depth] ??= this.number(node, depth);
+    return known[depth];
   }
 
   private number(node: SchemaNode, depth: number): number {
-    const inner = (it: SchemaNode | string | false): unknown =>
-      typeof it === 'object' ? this.of(it, depth - 1) : it;
+    const inner = (child: SchemaNode | string | false): unknown =>
+      typeof child === 'object' ? this.of(child, depth - 1) : child;
     const entries = (map: ReadonlyMap<string, SchemaNode | string>): unknown[] =>
-      [...map].map(([name, it]) => `${name}:${String(inner(it))}`).sort();
+      [...map].map(([name, value]) => `${name}:${String(inner(value))}`).sort();
     const { types, values, bounds, required, properties, others, additional, items, ...rest } =
       node.shape;
     const text = JSON.stringify([

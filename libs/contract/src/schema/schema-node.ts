@@ -1,5 +1,5 @@
 import type { ApiDocument } from '../document/api-document.js';
-import { isJson, type Json, listOf, objectOf } from '../document/json.js';
+import { constantsOf, isJson, type Json, listOf, objectOf, typeListOf } from '../document/json.js';
 import { ASSERTIONS, type Shape, shapeOf } from './shape.js';
 
 /** One thing that a value must satisfy: some keywords, or a choice. */
@@ -32,10 +32,11 @@ export class SchemaNode {
 
   /** Its own keywords, without its choices. */
   get shape(): Shape<SchemaNode> {
-    return (this.cachedShape ??= shapeOf(
+    this.cachedShape ??= shapeOf(
       this.atoms.flatMap(({ keywords }) => (keywords ? [keywords] : [])),
       this.graph,
-    ));
+    );
+    return this.cachedShape;
   }
 
   /** Whether it takes every value. */
@@ -49,16 +50,20 @@ export class SchemaNode {
 
   /** What it may be, each with no choice left and one type. `null` when they are too many. */
   get variants(): readonly SchemaNode[] | null {
-    if (this.cachedVariants !== undefined) return this.cachedVariants;
+    if (this.cachedVariants === undefined) this.cachedVariants = this.expandChoices();
+    return this.cachedVariants;
+  }
+
+  private expandChoices(): SchemaNode[] | null {
     const done = new Set<SchemaNode>();
     const pending: SchemaNode[] = [this];
-    for (let node; (node = pending.shift());) {
+    for (let node = pending.shift(); node; node = pending.shift()) {
       const options = node.options();
       if (options) pending.push(...options);
       else done.add(node);
-      if (pending.length + done.size > MAX_VARIANTS) return (this.cachedVariants = null);
+      if (pending.length + done.size > MAX_VARIANTS) return null;
     }
-    return (this.cachedVariants = [...done].filter(({ shape }) => shape.types?.size !== 0));
+    return [...done].filter(({ shape }) => shape.types?.size !== 0);
   }
 
   private options(): SchemaNode[] | undefined {
@@ -105,7 +110,7 @@ export class SchemaGraph {
     // A class that extends a parent which lists it as a variant has made the parent's choice.
     const isMade = (atom: Atom): boolean =>
       decided.includes(atom) ||
-      !!atom.variants?.some((it) => seen.has(this.follow(it)) && inherited.length === 0);
+      !!atom.variants?.some((variant) => seen.has(this.follow(variant)) && inherited.length === 0);
     const atoms = [...found].filter((atom) => !isMade(atom));
     const ids = (list: readonly Atom[]): string =>
       list
@@ -114,11 +119,10 @@ export class SchemaGraph {
         .join();
     const key = `${ids(atoms)}/${atoms.some(({ variants }) => variants) ? ids(decided) : ''}`;
     let node = this.nodes.get(key);
-    if (!node)
-      this.nodes.set(
-        key,
-        (node = new SchemaNode(this.nodes.size, name, partCount, atoms, decided, this)),
-      );
+    if (!node) {
+      node = new SchemaNode(this.nodes.size, name, partCount, atoms, decided, this);
+      this.nodes.set(key, node);
+    }
     return node;
   }
 
@@ -147,10 +151,10 @@ export class SchemaGraph {
       atoms.push({ id: this.atomCount++, keywords: schema });
     for (const options of [listOf(schema.oneOf), listOf(schema.anyOf)]) {
       // `oneOf: [X, null]` is a nullable X, and a choice among constants is an enum.
-      const variants = options.filter((it) => !isOnlyNull(this.document.resolve(it)));
+      const variants = options.filter((option) => !isOnlyNull(this.document.resolve(option)));
       if (variants.length < options.length)
         more.push(variants.length > 0 ? NULLABLE : this.ofType('null'));
-      const constants = variants.map((it) => constantsOf(this.document.resolve(it)));
+      const constants = variants.map((variant) => constantsOf(this.document.resolve(variant)));
       if (variants.length < 2) more.push(...variants);
       else if (constants.every(Boolean)) more.push({ enum: constants.flat() });
       else atoms.push({ id: this.atomCount++, variants });
@@ -161,15 +165,10 @@ export class SchemaGraph {
   }
 }
 
-function constantsOf(schema: Json): unknown[] | undefined {
-  if ('const' in schema) return [schema.const];
-  return Array.isArray(schema.enum) ? schema.enum : undefined;
-}
-
 function isOnlyNull(schema: Json): boolean {
+  const constants = constantsOf(schema);
+  if (constants) return constants.length > 0 && constants.every((value) => value === null);
+  const types = 'type' in schema ? typeListOf(schema.type) : [];
   // YAML reads an unquoted `type: null` as null itself.
-  const values =
-    constantsOf(schema) ??
-    ('type' in schema ? [schema.type].flat().map((it) => (it === 'null' ? null : it)) : []);
-  return values.length > 0 && values.every((it) => it === null);
+  return types.length > 0 && types.every((type) => type === null || type === 'null');
 }

@@ -1,4 +1,12 @@
-import { canonicalJson, type Json, listOf, objectOf, textOf } from '../document/json.js';
+import {
+  canonicalJson,
+  constantsOf,
+  type Json,
+  listOf,
+  objectOf,
+  textOf,
+  typeListOf,
+} from '../document/json.js';
 
 /** A limit from one side, signed so that a greater value is the tighter. */
 export interface Bound {
@@ -29,7 +37,8 @@ export interface Shape<Node = unknown> {
   readonly discriminator?: {
     readonly property: string;
     readonly tags: readonly string[];
-    /** The names of the schemas that the tags are for. */ readonly mapped: readonly string[];
+    /** The names of the schemas that the tags are for. */
+    readonly mapped: readonly string[];
     readonly targets: readonly Node[];
   };
   readonly readOnly: boolean;
@@ -88,52 +97,39 @@ export const ASSERTIONS: ReadonlySet<string> = new Set([
   ...OTHER_VALUES,
 ]);
 
+interface Graph<Node> {
+  nodeOf(schemas: readonly unknown[]): Node;
+}
+
 /** Merges schemas that all hold. */
-export function shapeOf<Node>(
-  schemas: readonly Json[],
-  graph: { nodeOf(schemas: readonly unknown[]): Node },
-): Shape<Node> {
-  const all = (keyword: string): unknown[] =>
-    schemas.map((it) => it[keyword]).filter((it) => it !== undefined && it !== null);
+export function shapeOf<Node>(schemas: readonly Json[], graph: Graph<Node>): Shape<Node> {
+  const all = (keyword: string): unknown[] => valuesOf(schemas, keyword);
   const isSet = (keyword: string): boolean => all(keyword).includes(true);
 
-  const enums = schemas.flatMap((it) =>
-    'const' in it ? [[it.const]] : Array.isArray(it.enum) ? [it.enum as unknown[]] : [],
-  );
-  const typeLists = all('type').map((type) => [type].flat().map(String));
+  const enums = schemas.map(constantsOf).filter((list) => list !== undefined);
+  const typeLists = all('type').map((type) => typeListOf(type).map(String));
   const values = intersection(enums.map((list) => possibleValues(list, typesOf(typeLists))));
   const allowsNull =
     typeLists.length > 0
-      ? typeLists.every((it) => it.includes('null'))
-      : enums.length > 0 && enums.every((it) => it.includes(null));
+      ? typeLists.every((list) => list.includes('null'))
+      : enums.length > 0 && enums.every((list) => list.includes(null));
 
   const properties = new Map<string, unknown[]>();
-  for (const [name, schema] of all('properties').flatMap((it) => Object.entries(objectOf(it)))) {
+  for (const [name, schema] of all('properties').flatMap((declared) =>
+    Object.entries(objectOf(declared)),
+  )) {
     properties.set(name, [...(properties.get(name) ?? []), schema]);
   }
   const additional = [...all('additionalProperties'), ...all('unevaluatedProperties')];
-  const items = all('items').filter((it) => !Array.isArray(it));
-  const implied =
-    properties.size > 0 || additional.length > 0
-      ? ['object']
-      : items.length > 0
-        ? ['array']
-        : undefined;
-  const discriminator = objectOf(all('discriminator')[0]);
-  const property = textOf(discriminator.propertyName);
-  const mapping: Json = {
-    ...objectOf(discriminator.mapping),
-    ...(discriminator.defaultMapping !== undefined && {
-      '(any other)': discriminator.defaultMapping,
-    }),
-  };
-  const conditionals = schemas.filter((it) => it.if !== undefined);
+  const items = all('items').filter((schema) => !Array.isArray(schema));
+  // A schema with no `type` has the one that its other keywords imply.
+  if (typeLists.length === 0) {
+    if (properties.size > 0 || additional.length > 0) typeLists.push(['object']);
+    else if (items.length > 0) typeLists.push(['array']);
+  }
 
   return {
-    types:
-      values && values.size > 0
-        ? typesOfValues(values)
-        : typesOf(typeLists.length > 0 ? typeLists : implied ? [implied] : []),
+    types: values && values.size > 0 ? typesOfValues(values) : typesOf(typeLists),
     nullable: isSet('nullable') || allowsNull,
     values,
     format: textOf(all('format')[0]),
@@ -144,54 +140,79 @@ export function shapeOf<Node>(
     uniqueItems: isSet('uniqueItems'),
     patterns: [...new Set(all('pattern').map(String))].sort(),
     validators: all('x-validators').flatMap(listOf).map(String).sort(),
-    default: all('default').map((it) => canonicalJson(it))[0],
+    default: all('default').map((value) => canonicalJson(value))[0],
     properties: new Map([...properties].map(([name, parts]) => [name, graph.nodeOf(parts)])),
     required: new Set(all('required').flatMap(listOf).map(String)),
     additional: !additional.includes(false) && graph.nodeOf(additional),
     items: graph.nodeOf(items),
-    discriminator: property
-      ? {
-          property,
-          tags: Object.keys(mapping),
-          targets: Object.values(mapping).map((it) =>
-            graph.nodeOf([{ $ref: String(it).replace(/^(?!#)/, '#/components/schemas/') }]),
-          ),
-          mapped: Object.values(mapping).map((it) => String(it).split('/').at(-1) ?? ''),
-        }
-      : undefined,
+    discriminator: discriminatorOf(objectOf(all('discriminator')[0]), graph),
     readOnly: isSet('readOnly'),
     writeOnly: isSet('writeOnly'),
     deprecated: isSet('deprecated'),
-    others: new Map<string, Node | string>([
-      // Several of one keyword are told apart by their text.
-      ...SUBSCHEMAS.flatMap((key) =>
-        all(key).map(
-          (it, _, { length }) =>
-            [length > 1 ? `${key}/${canonicalJson(it)}` : key, graph.nodeOf([it])] as const,
-        ),
-      ),
-      ...conditionals.flatMap((schema) =>
-        ['if', 'then', 'else']
-          .filter((key) => schema[key] !== undefined)
-          .map(
-            (key) => [`${key}/${canonicalJson(schema.if)}`, graph.nodeOf([schema[key]])] as const,
-          ),
-      ),
-      ...all('dependentRequired')
-        .flatMap((it) => Object.entries(objectOf(it)))
-        .flatMap(([name, needed]) =>
-          listOf(needed).map(
-            (it) => [`dependentRequired/${name}/${String(it)}`, String(it)] as const,
-          ),
-        ),
-      ...SUBSCHEMA_SETS.flatMap((key) =>
-        [...all(key), ...(key === 'prefixItems' ? all('items').filter(Array.isArray) : [])]
-          .flatMap((set) => Object.entries(set as object))
-          .map(([name, it]) => [`${key}/${name}`, graph.nodeOf([it])] as const),
-      ),
-      ...OTHER_VALUES.flatMap((key) => all(key).map((it) => [key, canonicalJson(it)] as const)),
-    ]),
+    others: otherKeywordsOf(schemas, graph),
   };
+}
+
+// Gives what each of the schemas has for a keyword.
+function valuesOf(schemas: readonly Json[], keyword: string): unknown[] {
+  return schemas
+    .map((schema) => schema[keyword])
+    .filter((value) => value !== undefined && value !== null);
+}
+
+function discriminatorOf<Node>(
+  { propertyName, mapping, defaultMapping }: Json,
+  graph: Graph<Node>,
+): Shape<Node>['discriminator'] {
+  const property = textOf(propertyName);
+  if (!property) return undefined;
+  const byTag = { ...objectOf(mapping) };
+  if (defaultMapping !== undefined) byTag['(any other)'] = defaultMapping;
+  const refs = Object.values(byTag).map(String);
+  return {
+    property,
+    tags: Object.keys(byTag),
+    targets: refs.map((ref) =>
+      graph.nodeOf([{ $ref: ref.replace(/^(?!#)/, '#/components/schemas/') }]),
+    ),
+    mapped: refs.map((ref) => ref.split('/').at(-1) ?? ''),
+  };
+}
+
+function otherKeywordsOf<Node>(
+  schemas: readonly Json[],
+  graph: Graph<Node>,
+): Shape<Node>['others'] {
+  const others = new Map<string, Node | string>();
+  for (const keyword of SUBSCHEMAS) {
+    const subschemas = valuesOf(schemas, keyword);
+    for (const schema of subschemas) {
+      // Several of one keyword are told apart by their text.
+      const key = subschemas.length > 1 ? `${keyword}/${canonicalJson(schema)}` : keyword;
+      others.set(key, graph.nodeOf([schema]));
+    }
+  }
+  for (const schema of schemas) {
+    if (schema.if === undefined) continue;
+    for (const keyword of ['if', 'then', 'else'])
+      if (schema[keyword] !== undefined)
+        others.set(`${keyword}/${canonicalJson(schema.if)}`, graph.nodeOf([schema[keyword]]));
+  }
+  for (const dependencies of valuesOf(schemas, 'dependentRequired')) {
+    for (const [name, needed] of Object.entries(objectOf(dependencies)))
+      for (const other of listOf(needed).map(String))
+        others.set(`dependentRequired/${name}/${other}`, other);
+  }
+  for (const keyword of SUBSCHEMA_SETS) {
+    const tuples =
+      keyword === 'prefixItems' ? valuesOf(schemas, 'items').filter(Array.isArray) : [];
+    for (const set of [...valuesOf(schemas, keyword), ...tuples])
+      for (const [name, schema] of Object.entries(set as object))
+        others.set(`${keyword}/${name}`, graph.nodeOf([schema]));
+  }
+  for (const keyword of OTHER_VALUES)
+    for (const value of valuesOf(schemas, keyword)) others.set(keyword, canonicalJson(value));
+  return others;
 }
 
 /** Whether a set of types takes in a type. Every integer is a number. */
@@ -207,7 +228,7 @@ export function compareBounds(one: Bound | undefined, other: Bound | undefined):
 
 function intersection([first, ...rest]: readonly (readonly string[])[]): Set<string> | undefined {
   const others = rest.map((list) => new Set(list));
-  return first && new Set(first.filter((it) => others.every((set) => set.has(it))));
+  return first && new Set(first.filter((value) => others.every((set) => set.has(value))));
 }
 
 function typesOf(lists: readonly string[][]): Set<string> | undefined {
@@ -221,11 +242,12 @@ function typesOf(lists: readonly string[][]): Set<string> | undefined {
 
 // An enum says all there is to say of its type.
 function typesOfValues(values: ReadonlySet<string>): Set<string> {
-  return typesOf([[...values].map((it) => typeOfValue(JSON.parse(it)))]) ?? new Set();
+  return typesOf([[...values].map((value) => typeOfValue(JSON.parse(value)))]) ?? new Set();
 }
 
 function typeOfValue(value: unknown): string {
-  return Array.isArray(value) ? 'array' : Number.isInteger(value) ? 'integer' : typeof value;
+  if (Array.isArray(value)) return 'array';
+  return Number.isInteger(value) ? 'integer' : typeof value;
 }
 
 // If the type rules out every value, it is the type that the document got wrong.
@@ -233,15 +255,15 @@ function possibleValues(
   list: readonly unknown[],
   types: ReadonlySet<string> | undefined,
 ): string[] {
-  const values = list.filter((it) => it !== null);
-  const typed = values.filter((it) => allowsType(types, typeOfValue(it)));
-  return (typed.length > 0 ? typed : values).map((it) => canonicalJson(it));
+  const values = list.filter((value) => value !== null);
+  const typed = values.filter((value) => allowsType(types, typeOfValue(value)));
+  return (typed.length > 0 ? typed : values).map((value) => canonicalJson(value));
 }
 
 function boundsOf(schemas: readonly Json[]): Map<string, Bound> {
   const bounds = new Map<string, Bound>();
   const isInteger = schemas.some(
-    ({ type }) => [type].flat().includes('integer') && ![type].flat().includes('number'),
+    ({ type }) => typeListOf(type).includes('integer') && !typeListOf(type).includes('number'),
   );
   for (const schema of schemas) {
     for (const [keyword, [type, sign]] of Object.entries(BOUNDS)) {
@@ -251,12 +273,10 @@ function boundsOf(schemas: readonly Json[]): Map<string, Bound> {
         [exclusive, true],
       ];
       for (const [value, isExclusive] of stated) {
-        // No length is below zero, so that minimum says nothing.
-        if (
-          typeof value !== 'number' ||
-          (type !== 'number' && sign > 0 && value <= (keyword === 'minContains' ? 1 : 0))
-        )
-          continue;
+        if (typeof value !== 'number') continue;
+        // No length is below zero, and `contains` asks for one item anyway, so such a minimum says nothing.
+        const isMinimumCount = type !== 'number' && sign > 0;
+        if (isMinimumCount && value <= (keyword === 'minContains' ? 1 : 0)) continue;
         const bound =
           isInteger && isExclusive
             ? { tightness: Math.floor(value * sign) + 1, exclusive: false }
