@@ -15,14 +15,15 @@ const MAX_PATHS = 1000;
 export function movesBetween(before: SchemaNode, after: SchemaNode): Move[] {
   const { name: owner } = after;
   if (!owner) return [];
-  const [gone, come] = [pathsOnlyIn(before, after), pathsOnlyIn(after, before)];
+  const removed = pathsOnlyIn(before, after);
+  const added = pathsOnlyIn(after, before);
   const nameOf = (path: readonly string[]): string => lettersOf(path.at(-1) ?? '');
-  return gone.flatMap((from) => {
+  return removed.flatMap((from) => {
     // `city` may become `address.city`, and `address_city` too.
-    const [to, rival] = come.filter(
-      (it) =>
-        String(it.slice(0, -1)) !== String(from.slice(0, -1)) &&
-        (nameOf(it) === nameOf(from) || lettersOf(it.join('.')) === lettersOf(from.join('.'))),
+    const [to, rival] = added.filter(
+      (path) =>
+        String(path.slice(0, -1)) !== String(from.slice(0, -1)) &&
+        (nameOf(path) === nameOf(from) || lettersOf(path.join('.')) === lettersOf(from.join('.'))),
     );
     const isInMoved = from.length > 1 && to?.at(-2) === from.at(-2);
     return to && !rival && !isInMoved ? [{ owner, from: from.join('.'), to: to.join('.') }] : [];

@@ -19,19 +19,21 @@ export function compareObjects(
     property: string | undefined,
     text: string,
     more: Partial<Finding> = {},
-  ): unknown => result.findings.push({ rule, property, text, ...more });
-  const [old, now] = [sentProperties(before, flow), sentProperties(after, flow)];
+  ): void => {
+    result.findings.push({ rule, property, text, ...more });
+  };
+  const old = sentProperties(before, flow);
+  const now = sentProperties(after, flow);
   const only = (these: Map<string, SchemaNode>, others: Map<string, SchemaNode>): Member[] =>
     [...these]
       .filter(([name]) => !others.has(name))
       .map(([name, node]) => ({ key: name, name, structure: fingerprints.of(node) }));
-  const [gone, come] = [only(old, now), only(now, old)];
-  const renames = findRenames(gone, come);
+  const removed = only(old, now);
+  const added = only(now, old);
+  const renames = findRenames(removed, added);
   const renamed = new Set(renames.values());
-  const [lost, fresh] = [
-    gone.filter(({ key }) => !renames.has(key)),
-    come.filter((it) => !renamed.has(it)),
-  ];
+  const lost = removed.filter(({ key }) => !renames.has(key));
+  const fresh = added.filter((member) => !renamed.has(member));
 
   for (const [name, node] of old) {
     const renamedTo = renames.get(name)?.name;
@@ -67,14 +69,10 @@ export function compareObjects(
     else note('optional-property-added', name, 'is new');
   }
   for (const name of new Set([...before.required, ...after.required])) {
-    if (before.required.has(name) === after.required.has(name)) continue;
+    const isOnBothSides = old.has(name) && now.has(name);
     const isUndeclared = !before.properties.has(name) && !after.properties.has(name);
-    if (!isUndeclared && !(old.has(name) && now.has(name))) continue;
-    if (!after.required.has(name)) note('property-became-optional', name, 'became optional');
-    // Among declared properties, a name with no schema is most often a slip of the document's.
-    else if (isUndeclared && after.properties.size > 0)
-      note('undeclared-property-required', name, 'became required, but is not declared');
-    else note('property-became-required', name, 'became required');
+    if (isOnBothSides || isUndeclared)
+      result.findings.push(...requiredFindings(name, before, after));
   }
 
   if (before.additional && after.additional)
@@ -84,6 +82,18 @@ export function compareObjects(
   else if (after.additional)
     note('additional-properties-allowed', undefined, 'now allows other properties');
   return result;
+}
+
+function requiredFindings(property: string, before: Shape, after: Shape): Finding[] {
+  const isRequired = after.required.has(property);
+  if (before.required.has(property) === isRequired) return [];
+  if (!isRequired) return [{ rule: 'property-became-optional', property, text: 'became optional' }];
+  // Among declared properties, a name with no schema is most often a slip of the document's.
+  if (after.properties.size > 0 && !after.properties.has(property)) {
+    const text = 'became required, but is not declared';
+    return [{ rule: 'undeclared-property-required', property, text }];
+  }
+  return [{ rule: 'property-became-required', property, text: 'became required' }];
 }
 
 /** Compares how the variants of a union are told apart. */
@@ -104,23 +114,24 @@ export function discriminatorFindings(
   }
   if (!before?.tags.length || !after?.tags.length) return [];
   const valuesOf = (tags: readonly string[]): Set<string> =>
-    new Set(tags.map((it) => JSON.stringify(it)));
-  return enumFindings(valuesOf(before.tags), valuesOf(after.tags)).map((it) => ({
-    ...it,
+    new Set(tags.map((tag) => JSON.stringify(tag)));
+  return enumFindings(valuesOf(before.tags), valuesOf(after.tags)).map((finding) => ({
+    ...finding,
     property: after.property,
   }));
 }
 
 /** Pairs the schemas that a discriminator maps one value to. They need not be among any variants. */
 export function mappedLinks(before: SchemaNode, after: SchemaNode): Link[] {
-  const [old, now] = [before.shape.discriminator, after.shape.discriminator];
+  const old = before.shape.discriminator;
+  const now = after.shape.discriminator;
   // A subclass has its parent's mapping, but is none of its siblings.
   if (!old || !now || old.targets.includes(before)) return [];
-  return old.tags.flatMap((tag, at) => {
-    const [one, other] = [old.targets[at], now.targets[now.tags.indexOf(tag)]];
-    return one && other && !one.isAnything && !other.isAnything
-      ? [{ step: '', before: one, after: other }]
-      : [];
+  return old.tags.flatMap((tag, index) => {
+    const one = old.targets[index];
+    const other = now.targets[now.tags.indexOf(tag)];
+    if (!one || !other) return [];
+    return !one.isAnything && !other.isAnything ? [{ step: '', before: one, after: other }] : [];
   });
 }
 

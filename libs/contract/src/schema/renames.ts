@@ -34,18 +34,18 @@ export function findRenames(
     .flatMap((from) => added.map((to) => ({ from, to, evidence: evidenceOf(from, to) })))
     .filter(({ evidence }) => evidence > 0);
   const sure = pairs.filter((pair) =>
-    pairs.every(
-      (it) =>
-        it === pair || (it.from !== pair.from && it.to !== pair.to) || it.evidence < pair.evidence,
-    ),
+    pairs.every((other) => {
+      const isRival = other !== pair && (other.from === pair.from || other.to === pair.to);
+      return !isRival || other.evidence < pair.evidence;
+    }),
   );
   return new Map(sure.map(({ from, to }) => [from.key, to]));
 }
 
 /** The names that a member may have on the other side, the likeliest first. */
 export function candidatesFor(member: Member, others: readonly Member[]): string[] {
-  const rank = (it: Member): number =>
-    evidenceOf(member, it) * 2 + Number(it.structure === member.structure);
+  const rank = (other: Member): number =>
+    evidenceOf(member, other) * 2 + Number(other.structure === member.structure);
   return others
     .slice(0, 100)
     .filter(({ place }) => place === member.place)
@@ -60,13 +60,14 @@ export function lettersOf(name: string): string {
 
 function evidenceOf(one: Member, other: Member): number {
   if (one.place !== other.place) return 0;
-  const [a, b] = [lettersOf(one.name), lettersOf(other.name)];
+  const a = lettersOf(one.name);
+  const b = lettersOf(other.name);
   if (a === b) return 3;
   if (one.structure !== other.structure) return 0;
   const [fewer = [], more = []] = [wordsOf(one.name), wordsOf(other.name)].sort(
     (x, y) => x.length - y.length,
   );
-  // `name` in `fullName`, but not the `id` in `ownerId`.
+  // `name` is within `fullName`, but `id` is too short to count in `ownerId`.
   const isWithin = fewer.join('').length > 2 && fewer.every((word) => more.includes(word));
   if (isWithin || isOneEditApart(a, b)) return 2;
   return Number(SYNONYMS.some((words) => words.includes(a) && words.includes(b)));
@@ -81,14 +82,13 @@ function wordsOf(name: string): string[] {
   );
 }
 
-// As `color` and `colour`. Another number, as in `line1` and `line2`, is another thing.
+// `color` and `colour` are one edit apart. Another number, as in `line1` and `line2`, is another thing.
 function isOneEditApart(a: string, b: string): boolean {
-  let at = 0;
-  while (at < a.length && a[at] === b[at]) at++;
-  if (/\d/.test((a[at] ?? '') + (b[at] ?? ''))) return false;
-  return [
-    [1, 1],
-    [1, 0],
-    [0, 1],
-  ].some(([x = 0, y = 0]) => a.slice(at + x) === b.slice(at + y));
+  let index = 0;
+  while (index < a.length && a[index] === b[index]) index++;
+  if (/\d/.test((a[index] ?? '') + (b[index] ?? ''))) return false;
+  const isReplaced = a.slice(index + 1) === b.slice(index + 1);
+  return (
+    isReplaced || a.slice(index + 1) === b.slice(index) || a.slice(index) === b.slice(index + 1)
+  );
 }

@@ -7,7 +7,7 @@ import { compareObjects, discriminatorFindings, mappedLinks } from './object-rul
 import type { SchemaNode } from './schema-node.js';
 import { compareUnions } from './union-rules.js';
 import {
-  bothConcern,
+  agreeOnType,
   haveNoCommonType,
   nullFindings,
   typeFindings,
@@ -29,20 +29,20 @@ interface Place {
   readonly outer?: Place;
 }
 
-/** A finding, with the way to it. */
+/** A finding, with the path to it. */
 export interface PlacedFinding extends Finding, Omit<Place, 'holder' | 'outer'> {
   /** The moves that it may be a part of. */
   readonly moves?: readonly Move[];
 }
 
-/** Two schemas and how they differ. Each pair is compared once, however many operations reach it. */
+/** Two schemas and how they differ. Each pair is compared once, however many operations use it. */
 interface Pair {
   readonly before: SchemaNode;
   readonly after: SchemaNode;
   readonly findings: readonly Finding[];
   readonly links: Comparison['links'];
   children?: readonly { step: string; pair: Pair }[];
-  /** Whether a finding is known to be, or not to be, within reach. */
+  /** Whether it and all that it holds are known to have no finding. */
   isClean?: boolean;
   placed?: readonly PlacedFinding[];
   moves?: readonly Move[];
@@ -62,18 +62,17 @@ export class SchemaDiff {
     private readonly judged = new Set<string>(),
   ) {}
 
-  /** Every difference within reach, each once, by its shortest path. */
+  /** Every difference in two schemas and in what they hold, each once, by its shortest path. */
   between(before: SchemaNode, after: SchemaNode): readonly PlacedFinding[] {
-    const root = this.pairOf(before, after, false);
+    const root = this.pairOf(before, after, { isVariant: false });
     if (root.placed) return root.placed;
     const placed: PlacedFinding[] = [];
     // A map's iterator visits what is added on the way, which makes this breadth first.
     const places = new Map<Pair, Place>([[root, { path: '' }]]);
     for (const [pair, place] of places) {
       const owner = pair.after.name;
-      const [schema, schemaAt] = owner
-        ? [owner, place.path.length]
-        : [place.schema, place.schemaAt];
+      const schema = owner || place.schema;
+      const schemaAt = owner ? place.path.length : place.schemaAt;
       const placeOf = (step: string): Place => {
         const isProperty = step.startsWith('.') && step !== '.*';
         const path = extend(place.path, step);
@@ -106,22 +105,32 @@ export class SchemaDiff {
     }
     if (placed.length === 0) for (const pair of places.keys()) pair.isClean = true;
     // Variants that extend one parent each find its changes.
-    const distinct = new Map(placed.map((it) => [`${it.rule} ${it.path} ${it.text}`, it]));
-    return (root.placed = [...distinct.values()]);
+    const distinct = new Map(
+      placed.map((finding) => [`${finding.rule} ${finding.path} ${finding.text}`, finding]),
+    );
+    root.placed = [...distinct.values()];
+    return root.placed;
   }
 
   private childrenOf(pair: Pair): NonNullable<Pair['children']> {
-    return (pair.children ??= pair.links.map(({ step, before, after }) => ({
+    pair.children ??= pair.links.map(({ step, before, after }) => ({
       step,
-      pair: this.pairOf(before, after, step === ''),
-    })));
+      pair: this.pairOf(before, after, { isVariant: step === '' }),
+    }));
+    return pair.children;
   }
 
-  private pairOf(before: SchemaNode, after: SchemaNode, isVariant: boolean): Pair {
+  private pairOf(
+    before: SchemaNode,
+    after: SchemaNode,
+    { isVariant }: { isVariant: boolean },
+  ): Pair {
     const key = `${before.id} ${after.id} ${isVariant}`;
     let pair = this.pairs.get(key);
-    if (!pair)
-      this.pairs.set(key, (pair = { before, after, ...this.compare(before, after, isVariant) }));
+    if (!pair) {
+      pair = { before, after, ...this.compare(before, after, isVariant) };
+      this.pairs.set(key, pair);
+    }
     return pair;
   }
 
@@ -144,7 +153,8 @@ export class SchemaDiff {
     afterNode: SchemaNode,
     isVariant: boolean,
   ): Comparison {
-    const [before, after] = [beforeNode.shape, afterNode.shape];
+    const before = beforeNode.shape;
+    const after = afterNode.shape;
     const findings = typeFindings(before, after);
     if (haveNoCommonType(before, after)) return { findings, links: [] };
     // A union speaks for its variants, and a schema with no type has always allowed null.
@@ -152,20 +162,17 @@ export class SchemaDiff {
       findings.push(...nullFindings(before.nullable, after.nullable));
     findings.push(...valueFindings(before, after));
 
-    const objects = bothConcern(before, after, 'object')
+    const objects = agreeOnType(before, after, 'object')
       ? compareObjects(before, after, this.flow, this.fingerprints)
       : { findings: [], links: [] };
     findings.push(...objects.findings);
-    const items = bothConcern(before, after, 'array')
+    const items = agreeOnType(before, after, 'array')
       ? [{ step: '[]', before: before.items, after: after.items }]
       : [];
 
     findings.push(...constraintFindings(before, after, (one, other) => this.judge(one, other)));
-    if (
-      findings.length === 0 &&
-      beforeNode.partCount > 1 &&
-      afterNode.partCount > beforeNode.partCount
-    ) {
+    const hasMoreParts = beforeNode.partCount > 1 && afterNode.partCount > beforeNode.partCount;
+    if (findings.length === 0 && hasMoreParts) {
       findings.push({
         rule: 'all-of-extended',
         text: 'has to satisfy one more schema in its allOf',
@@ -189,15 +196,14 @@ export class SchemaDiff {
     return direction;
   }
 
-  // Only to choose among variants, so it looks a few levels deep and not into further unions.
+  // This only serves to choose among variants, so it looks a few levels deep and not into further unions.
   private harm(before: SchemaNode, after: SchemaNode, depth: number): number {
     if (depth === 0 || this.fingerprints.of(before) === this.fingerprints.of(after)) return 0;
     if (before.isUnion || after.isUnion) return 0.5;
-    const { findings, links } = this.pairOf(before, after, depth === HARM_DEPTH);
-    const own = findings.filter(
-      ({ rule }) => this.levels[`${this.flow}-${rule}`] !== 'safe',
-    ).length;
-    return links.reduce((sum, link) => sum + this.harm(link.before, link.after, depth - 1), own);
+    const { findings, links } = this.pairOf(before, after, { isVariant: depth === HARM_DEPTH });
+    let harm = findings.filter(({ rule }) => this.levels[`${this.flow}-${rule}`] !== 'safe').length;
+    for (const link of links) harm += this.harm(link.before, link.after, depth - 1);
+    return harm;
   }
 }
 
@@ -205,18 +211,16 @@ function extend(path: string, step: string): string {
   return path === '' ? step.replace(/^\./, '') : path + step;
 }
 
-// Those of the outermost object that has any through this place.
+// Gives the moves through a place, as the object around its holder has them, or else as its holder does.
 function movesAt({ holder, field, outer }: Place): Move[] | undefined {
   if (!holder) return undefined;
-  const holders = [
-    ...(outer?.holder ? [{ pair: outer.holder, path: `${outer.field}.${field}` }] : []),
-    { pair: holder, path: field },
-  ];
-  return holders
-    .map(({ pair, path }) =>
-      (pair.moves ??= movesBetween(pair.before, pair.after)).filter(({ from, to }) =>
-        [from, to].some((it) => `${it}.`.startsWith(`${path}.`)),
-      ),
-    )
-    .find((moves) => moves.length > 0);
+  const outerMoves = outer?.holder && movesThrough(outer.holder, `${outer.field}.${field}`);
+  return outerMoves ?? movesThrough(holder, `${field}`);
+}
+
+function movesThrough(pair: Pair, path: string): Move[] | undefined {
+  pair.moves ??= movesBetween(pair.before, pair.after);
+  const isUnder = (end: string): boolean => `${end}.`.startsWith(`${path}.`);
+  const moves = pair.moves.filter(({ from, to }) => isUnder(from) || isUnder(to));
+  return moves.length > 0 ? moves : undefined;
 }

@@ -15,7 +15,8 @@ export function compareUnions(
   fingerprints: Fingerprints,
   harm: Harm,
 ): Comparison {
-  const [old, now] = [before.variants, after.variants];
+  const old = before.variants;
+  const now = after.variants;
   if (!old || !now) {
     const text = 'has too many variants to be compared';
     return { findings: [{ rule: 'schema-not-comparable', text }], links: [] };
@@ -28,7 +29,8 @@ export function compareUnions(
   };
 
   const isRequest = flow === 'request';
-  const [sent, taken] = isRequest ? [old, now] : [now, old];
+  const sent = isRequest ? old : now;
+  const taken = isRequest ? now : old;
   const inOrder = (one: SchemaNode, other: SchemaNode): [SchemaNode, SchemaNode] =>
     isRequest ? [one, other] : [other, one];
   const free = new Set(taken);
@@ -36,7 +38,8 @@ export function compareUnions(
     const [from, to] = inOrder(one, other);
     result.links.push({ step: '', before: from, after: to });
     free.delete(other);
-    const [oldTag, newTag] = [impliedTag(before, from), impliedTag(after, to)];
+    const oldTag = impliedTag(before, from);
+    const newTag = impliedTag(after, to);
     if (oldTag && newTag && oldTag !== newTag)
       result.findings.push({
         rule: 'type-changed',
@@ -44,42 +47,36 @@ export function compareUnions(
         text: `has "${newTag}" in place of "${oldTag}"`,
       });
   };
-  const unmatched = (rule: 'variant-added' | 'variant-removed', node: SchemaNode): unknown =>
+  const unmatched = (rule: 'variant-added' | 'variant-removed', node: SchemaNode): void => {
     result.findings.push({
       rule,
       text: `can ${rule === 'variant-added' ? 'now' : 'no longer'} be ${describe(node)}`,
     });
+  };
 
-  const changed = sent.filter((variant) => {
-    const twins = [...free].filter((it) => fingerprints.of(it) === fingerprints.of(variant));
+  const changed: SchemaNode[] = [];
+  for (const variant of sent) {
+    const twins = [...free].filter((other) => fingerprints.of(other) === fingerprints.of(variant));
     const twin = twins.find(({ name }) => name === variant.name) ?? twins[0];
     if (twin) link(variant, twin);
-    return !twin;
-  });
-  const mayPair = (one: SchemaNode, other: SchemaNode): boolean =>
-    !haveNoCommonType(one.shape, other.shape) && !haveOtherTags(one, other);
+    else changed.push(variant);
+  }
   // A variant goes to its own successor, though a smaller one would take it too and hide its change.
   const left = new Set(changed);
-  const successors = changed
-    .flatMap((one) =>
-      [...free]
-        .filter((it) => mayPair(one, it))
-        .map((other) => ({ one, other, score: likeness(one, other) })),
-    )
-    .filter(({ score }) => score >= 0.5)
-    .sort((a, b) => b.score - a.score);
-  for (const { one, other } of successors)
-    if (free.has(other) && left.delete(one)) link(one, other);
+  for (const { one, other } of likelySuccessors(changed, [...free])) {
+    if (!free.has(other) || !left.has(one)) continue;
+    left.delete(one);
+    link(one, other);
+  }
 
   for (const variant of left) {
     const candidates = taken
-      .filter((it) => mayPair(it, variant))
+      .filter((other) => mayPair(other, variant))
       .map((node) => ({ node, harm: harm(...inOrder(variant, node)) }))
-      .filter(
-        ({ node, harm }) =>
-          (harm === 0 && (free.has(node) || !isTagged(before, after))) ||
-          (free.has(node) && shareProperties(node, variant)),
-      )
+      .filter(({ node, harm }) => {
+        if (free.has(node)) return harm === 0 || shareProperties(node, variant);
+        return harm === 0 && !isTagged(before, after);
+      })
       .sort((a, b) => a.harm - b.harm || Number(free.has(b.node)) - Number(free.has(a.node)));
     if (candidates[0]) link(variant, candidates[0].node);
     else unmatched(isRequest ? 'variant-removed' : 'variant-added', variant);
@@ -88,14 +85,33 @@ export function compareUnions(
   return result;
 }
 
-// The share of their properties that two objects have in common, and 1 more for having one name.
+function mayPair(one: SchemaNode, other: SchemaNode): boolean {
+  return !haveNoCommonType(one.shape, other.shape) && !haveOtherTags(one, other);
+}
+
+// Gives the pairs of variants that are much alike, the most alike first.
+function likelySuccessors(
+  sent: readonly SchemaNode[],
+  taken: readonly SchemaNode[],
+): { one: SchemaNode; other: SchemaNode }[] {
+  const pairs = [];
+  for (const one of sent) {
+    for (const other of taken) {
+      const score = mayPair(one, other) ? likeness(one, other) : 0;
+      if (score >= 0.5) pairs.push({ one, other, score });
+    }
+  }
+  return pairs.sort((a, b) => b.score - a.score);
+}
+
+// Gives the share of their properties that two objects have in common, and 1 more for having one name.
 function likeness(one: SchemaNode, other: SchemaNode): number {
-  const [mine, theirs] = [one.shape.properties, other.shape.properties];
-  const shared = [...mine.keys()].filter((it) => theirs.has(it)).length;
-  return (
-    shared &&
-    shared / (mine.size + theirs.size - shared) + Number(!!one.name && one.name === other.name)
-  );
+  const mine = one.shape.properties;
+  const theirs = other.shape.properties;
+  const shared = [...mine.keys()].filter((name) => theirs.has(name)).length;
+  if (shared === 0) return 0;
+  const haveOneName = !!one.name && one.name === other.name;
+  return shared / (mine.size + theirs.size - shared) + Number(haveOneName);
 }
 
 // With no mapping and no listed values, a discriminator's value is the name of the schema.
@@ -116,7 +132,7 @@ function isTagged(...unions: SchemaNode[]): boolean {
 function haveOtherTags({ shape: one }: SchemaNode, { shape: other }: SchemaNode): boolean {
   return [...one.properties].some(([name, { shape }]) => {
     const theirs = other.properties.get(name)?.shape.values;
-    return shape.values && theirs && ![...shape.values].some((it) => theirs.has(it));
+    return shape.values && theirs && ![...shape.values].some((value) => theirs.has(value));
   });
 }
 
@@ -124,7 +140,7 @@ function shareProperties({ shape: one }: SchemaNode, { shape: other }: SchemaNod
   return (
     one.properties.size === 0 ||
     other.properties.size === 0 ||
-    [...one.properties.keys()].some((it) => other.properties.has(it))
+    [...one.properties.keys()].some((name) => other.properties.has(name))
   );
 }
 

@@ -1,3 +1,4 @@
+import type { Direction } from './constraint-rules.js';
 import { type Finding, listed } from './finding.js';
 import { lettersOf } from './renames.js';
 import { allowsType, type Bound, BOUNDS, compareBounds, type Shape } from './shape.js';
@@ -21,30 +22,37 @@ const RULES_OF_FORMATS: Record<string, string[]> = {
 
 /** Whether no value but `null` can have both shapes' types. */
 export function haveNoCommonType({ types: one }: Shape, { types: other }: Shape): boolean {
-  if (!one || !other || one.size === 0 || other.size === 0) return false;
+  if (!one?.size || !other?.size) return false;
   return (
-    ![...one].some((it) => allowsType(other, it)) && ![...other].some((it) => allowsType(one, it))
+    ![...one].some((type) => allowsType(other, type)) &&
+    ![...other].some((type) => allowsType(one, type))
   );
 }
 
 /** Whether keywords about a type can be compared: not where only one side has that type. */
-export function bothConcern(before: Shape, after: Shape, type: string): boolean {
-  const concerns = ({ types }: Shape): boolean =>
+export function agreeOnType(before: Shape, after: Shape, type: string): boolean {
+  const allows = ({ types }: Shape): boolean =>
     allowsType(types, type === 'number' ? 'integer' : type);
-  return concerns(before) === concerns(after);
+  return allows(before) === allows(after);
 }
 
 /** Compares the types. */
 export function typeFindings(before: Shape, after: Shape): Finding[] {
   const covers = (wide: Shape, narrow: Shape): boolean =>
-    narrow.types ? [...narrow.types].every((it) => allowsType(wide.types, it)) : !wide.types;
-  const [widens, narrows] = [covers(after, before), covers(before, after)];
+    narrow.types ? [...narrow.types].every((type) => allowsType(wide.types, type)) : !wide.types;
+  const widens = covers(after, before);
+  const narrows = covers(before, after);
   const name = ({ types }: Shape): string => (types ? [...types].join(' or ') || 'nothing' : 'any');
-  const rule = widens ? 'type-widened' : narrows ? 'type-narrowed' : 'type-changed';
+  if (widens && narrows) return [];
   // The enum rules speak for two enums of related types.
-  const isSaid =
-    (widens && narrows) || (before.values && after.values && !haveNoCommonType(before, after));
-  return isSaid ? [] : [{ rule, text: `changed type from ${name(before)} to ${name(after)}` }];
+  if (before.values && after.values && !haveNoCommonType(before, after)) return [];
+  const rule = `type-${describeDirection({ widens, narrows })}` as const;
+  return [{ rule, text: `changed type from ${name(before)} to ${name(after)}` }];
+}
+
+function describeDirection({ widens, narrows }: Direction): 'widened' | 'narrowed' | 'changed' {
+  if (widens) return 'widened';
+  return narrows ? 'narrowed' : 'changed';
 }
 
 /** Compares whether `null` is allowed. */
@@ -65,7 +73,7 @@ export function valueFindings(before: Shape, after: Shape): Finding[] {
     ...formatFindings(before, after),
     ...boundFindings(before, after),
   ];
-  if (bothConcern(before, after, 'string')) findings.push(...patternFindings(before, after));
+  if (agreeOnType(before, after, 'string')) findings.push(...patternFindings(before, after));
   if (before.default !== after.default && before.default !== undefined) {
     findings.push({
       rule: 'default-changed',
@@ -84,14 +92,12 @@ export function enumFindings(before: Shape['values'], after: Shape['values']): F
       : [];
   if (!after)
     return [{ rule: 'enum-removed', text: `is no longer limited to ${listed([...before])}` }];
-  const added = [...after].filter((it) => !before.has(it));
-  const removed = [...before].filter((it) => !after.has(it));
+  const added = [...after].filter((value) => !before.has(value));
+  const removed = [...before].filter((value) => !after.has(value));
   const spellings = new Set(added.map(lettersOf));
   const isReplaced =
-    added.length > 0 &&
-    removed.length > 0 &&
-    (removed.length === before.size || removed.some((it) => spellings.has(lettersOf(it))));
-  if (isReplaced)
+    removed.length === before.size || removed.some((value) => spellings.has(lettersOf(value)));
+  if (added.length > 0 && removed.length > 0 && isReplaced)
     return [
       {
         rule: 'type-changed',
@@ -119,16 +125,14 @@ export function enumFindings(before: Shape['values'], after: Shape['values']): F
 }
 
 function validatorFindings({ validators: before }: Shape, { validators: after }: Shape): Finding[] {
-  const [added, removed] = [
-    after.filter((it) => !before.includes(it)),
-    before.filter((it) => !after.includes(it)),
-  ];
+  const added = after.filter((validator) => !before.includes(validator));
+  const removed = before.filter((validator) => !after.includes(validator));
   if (added.length > 0)
     return [
       {
         rule: 'validator-added',
         text: `must now pass ${listed(added)}`,
-        rules: added.flatMap((it) => /^\w+(?=\()/.exec(it) ?? []),
+        rules: added.flatMap((validator) => /^\w+(?=\()/.exec(validator) ?? []),
       },
     ];
   return removed.length > 0
@@ -143,50 +147,61 @@ function formatOf({ format, bounds, values }: Shape): string | undefined {
   if (!limit) return format;
   const extremes = values
     ? [...values].map(Number)
-    : ['minimum', 'maximum'].map((it) => bounds.get(it)?.tightness ?? Infinity);
-  return extremes.every((it) => Math.abs(it) < limit) ? undefined : format;
+    : ['minimum', 'maximum'].map((keyword) => bounds.get(keyword)?.tightness ?? Infinity);
+  return extremes.every((extreme) => Math.abs(extreme) < limit) ? undefined : format;
 }
 
 function formatFindings(one: Shape, other: Shape): Finding[] {
   // Each is judged by what the other side's values are, too.
-  const [before, after] = [
-    formatOf({ ...other, format: one.format }),
-    formatOf({ ...one, format: other.format }),
-  ];
+  const before = formatOf({ ...other, format: one.format });
+  const after = formatOf({ ...one, format: other.format });
   if (one.format === other.format || before === after) return [];
   const widens = !after || WIDER_FORMATS[before ?? ''] === after;
   const narrows = !before || WIDER_FORMATS[after ?? ''] === before;
-  const rule = widens ? 'format-widened' : narrows ? 'format-narrowed' : 'format-changed';
+  const rule = `format-${describeDirection({ widens, narrows })}` as const;
   const rules = narrows ? RULES_OF_FORMATS[after ?? ''] : undefined;
   return [{ rule, text: `changed format from ${before ?? 'none'} to ${after ?? 'none'}`, rules }];
 }
 
 function boundFindings(before: Shape, after: Shape): Finding[] {
   const findings: Finding[] = [];
-  const note = (isTighter: boolean, keyword: string, from: unknown, to: unknown): unknown =>
+  const note = (
+    how: 'tightened' | 'loosened',
+    keyword: string,
+    from: unknown,
+    to: unknown,
+  ): void => {
     findings.push({
-      rule: isTighter ? 'bound-tightened' : 'bound-loosened',
+      rule: `bound-${how}`,
       text: `changed ${keyword} from ${String(from)} to ${String(to)}`,
-      rules: isTighter ? [RULES_OF_KEYWORDS[keyword] ?? keyword] : undefined,
+      rules: how === 'tightened' ? [RULES_OF_KEYWORDS[keyword] ?? keyword] : undefined,
     });
+  };
 
   for (const [keyword, [type, sign]] of Object.entries(BOUNDS)) {
-    const [old, now] = [before.bounds.get(keyword), after.bounds.get(keyword)];
+    const old = before.bounds.get(keyword);
+    const now = after.bounds.get(keyword);
     const difference = compareBounds(now, old);
-    const show = (it?: Bound): string =>
-      it ? `${it.tightness * sign + 0}${it.exclusive ? ' (exclusive)' : ''}` : 'none';
-    if (difference !== 0 && bothConcern(before, after, type))
-      note(difference > 0, keyword, show(old), show(now));
+    const show = (bound?: Bound): string =>
+      bound ? `${bound.tightness * sign + 0}${bound.exclusive ? ' (exclusive)' : ''}` : 'none';
+    if (difference !== 0 && agreeOnType(before, after, type))
+      note(difference > 0 ? 'tightened' : 'loosened', keyword, show(old), show(now));
   }
   if (before.uniqueItems !== after.uniqueItems)
-    note(after.uniqueItems, 'uniqueItems', before.uniqueItems, after.uniqueItems);
+    note(
+      after.uniqueItems ? 'tightened' : 'loosened',
+      'uniqueItems',
+      before.uniqueItems,
+      after.uniqueItems,
+    );
 
   // From multiples of 2 to multiples of 3 is both tighter and looser.
-  const [old, now] = [before.multipleOf, after.multipleOf];
+  const old = before.multipleOf;
+  const now = after.multipleOf;
   const divides = (step?: number, other?: number): boolean =>
     !step || (!!other && Math.abs(other / step - Math.round(other / step)) < 1e-9);
-  if (!divides(now, old)) note(true, 'multipleOf', old ?? 'none', now ?? 'none');
-  if (!divides(old, now)) note(false, 'multipleOf', old ?? 'none', now ?? 'none');
+  if (!divides(now, old)) note('tightened', 'multipleOf', old ?? 'none', now ?? 'none');
+  if (!divides(old, now)) note('loosened', 'multipleOf', old ?? 'none', now ?? 'none');
   return findings;
 }
 
@@ -194,8 +209,8 @@ function patternFindings(
   { patterns: before, format: oldFormat }: Shape,
   { patterns: after, format }: Shape,
 ): Finding[] {
-  const added = after.filter((it) => !before.includes(it));
-  const removed = before.filter((it) => !after.includes(it));
+  const added = after.filter((pattern) => !before.includes(pattern));
+  const removed = before.filter((pattern) => !after.includes(pattern));
   if (added.length === 0)
     return removed.length > 0
       ? [{ rule: 'pattern-removed', text: `need no longer match ${listed(removed)}` }]
