@@ -11,7 +11,7 @@ import { listOf, objectOf, textOf } from './document/json.js';
 import { type DocumentsByVersion, type Versions, versionsOf } from './document/versions.js';
 import { type DiffOptions, levelsWith, type RuleId } from './rules.js';
 
-// Between versions this is disputed. Within one, some client counts on it.
+// Between versions, removing what is optional only warns. Within one, some client counts on it.
 const WITHIN_A_VERSION: DiffOptions['rules'] = {
   'request-optional-property-removed': 'breaking',
   'response-optional-property-removed': 'breaking',
@@ -85,48 +85,53 @@ export function check(
     operation = '',
   ): VersionChange => ({ version, rule, level: levels[rule], operation, location: '', message });
 
-  const ofSaved = [...saved].flatMap(([version, before]) => {
-    const after = current.get(version);
-    if (!isReleased(before)) return [];
-    if (!after) {
-      const sunset = textOf(before.versioning.sunsetAt);
-      if (timeOf(sunset) <= now)
-        return [
-          change(version, 'version-retired', `The version is gone, after its sunset at ${sunset}.`),
-        ];
-      const promise = sunset
-        ? `its sunset is not until ${sunset}`
-        : 'its snapshot announces no sunset';
-      return [change(version, 'version-removed', `The version is gone, but ${promise}.`)];
-    }
-    const beta = labelsWhere(before, (it) => it['x-beta'] === true);
-    const sunset = labelsWhere(before, (it) => timeOf(it['x-sunset']) <= now);
+  const compareVersion = (
+    version: string,
+    before: ApiDocument,
+    after: ApiDocument,
+  ): VersionChange[] => {
+    const beta = labelsWhere(before, (operation) => operation['x-beta'] === true);
+    const sunset = labelsWhere(before, (operation) => timeOf(operation['x-sunset']) <= now);
     return diff(before, after, options)
       .filter(({ operation }) => !beta.has(unnamed(operation)))
-      .map((it) =>
-        it.rule === 'operation-removed' && sunset.has(unnamed(it.operation))
-          ? change(
-              version,
-              'operation-retired',
-              'The operation is gone, after its sunset.',
-              it.operation,
-            )
-          : { version, ...it },
-      );
-  });
-  const unsaved = [...current].filter(
-    ([version, document]) => isReleased(document) && !isReleased(saved.get(version)),
-  );
-  return [
-    ...ofSaved,
-    ...unsaved.map(([version]) =>
-      change(
+      .map((found) => {
+        const { rule, operation } = found;
+        if (rule !== 'operation-removed' || !sunset.has(unnamed(operation)))
+          return { version, ...found };
+        return change(
+          version,
+          'operation-retired',
+          'The operation is gone, after its sunset.',
+          operation,
+        );
+      });
+  };
+  const describeRemoval = (version: string, before: ApiDocument): VersionChange => {
+    const sunset = textOf(before.versioning.sunsetAt);
+    if (timeOf(sunset) <= now)
+      return change(
         version,
-        'version-not-saved',
-        'The version is released, and no snapshot guards it. Save it with "api-versioning snapshot", once nothing is broken.',
-      ),
-    ),
-  ];
+        'version-retired',
+        `The version is gone, after its sunset at ${sunset}.`,
+      );
+    const promise = sunset
+      ? `its sunset is not until ${sunset}`
+      : 'its snapshot announces no sunset';
+    return change(version, 'version-removed', `The version is gone, but ${promise}.`);
+  };
+
+  const changes = [...saved].flatMap(([version, before]) => {
+    if (!isReleased(before)) return [];
+    const after = current.get(version);
+    return after ? compareVersion(version, before, after) : [describeRemoval(version, before)];
+  });
+  for (const [version, document] of current) {
+    if (!isReleased(document) || isReleased(saved.get(version))) continue;
+    const message =
+      'The version is released, and no snapshot guards it. Save it with "api-versioning snapshot", once nothing is broken.';
+    changes.push(change(version, 'version-not-saved', message));
+  }
+  return changes;
 }
 
 function isReleased(document: ApiDocument | undefined): boolean {

@@ -130,7 +130,7 @@ export function isHarmful(rule: FlowRule, flow: Flow): boolean {
   return FLOW_RULES[rule][flow === 'request' ? 0 : 1] !== S;
 }
 
-/** The other way. */
+/** The opposite flow. */
 export function reverse(flow: Flow): Flow {
   return flow === 'request' ? 'response' : 'request';
 }

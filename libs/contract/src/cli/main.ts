@@ -31,7 +31,7 @@ function ownVersion(): string {
 process.on('uncaughtException', fail);
 const hasColor = process.stdout.isTTY && process.stdout.hasColors();
 createProgram(
-  (output, isFound) => exit(process.stdout, `${output}\n`, isFound ? 1 : 0),
+  (output, { isFound } = {}) => exit(process.stdout, `${output}\n`, isFound ? 1 : 0),
   hasColor,
   ownVersion(),
 )

@@ -14,7 +14,7 @@ import { expectFileNames, snapshot } from '../snapshot.js';
 import { isFolder, loadDocument, loadFolder, loadVersions } from './sources.js';
 
 /** Takes a command's output, and whether it found what it looks for. */
-export type Finish = (output: string, isFound?: boolean) => void;
+export type Finish = (output: string, outcome?: { isFound?: boolean }) => void;
 
 interface Flags {
   from: string;
@@ -61,10 +61,9 @@ const rule = (): Option =>
 /** The `api-versioning` command. */
 export function createProgram(finish: Finish, hasColor: boolean, version: string): Command {
   const report = (changes: readonly Reported[], flags: Flags, notes?: string[]): void =>
-    finish(
-      reportChanges(changes, { ...flags, hasColor, notes }),
-      changes.some(({ level }) => level === 'breaking' || level === flags.failOn),
-    );
+    finish(reportChanges(changes, { ...flags, hasColor, notes }), {
+      isFound: changes.some(({ level }) => level === 'breaking' || level === flags.failOn),
+    });
 
   const program = new Command('api-versioning')
     .description(
@@ -74,11 +73,11 @@ export function createProgram(finish: Finish, hasColor: boolean, version: string
     .exitOverride()
     .showHelpAfterError('Add --help for the usage.')
     .addHelpText('afterAll', EPILOGUE);
-  const command = (name: string, description: string, ...options: Option[]): Command =>
-    options.reduce(
-      (it, option) => it.addOption(option),
-      program.command(name).description(description),
-    );
+  const command = (name: string, description: string, ...options: Option[]): Command => {
+    const added = program.command(name).description(description);
+    for (const option of options) added.addOption(option);
+    return added;
+  };
 
   command('diff', 'compare two documents', format(), failOn(), rule(), all())
     .argument(
@@ -99,34 +98,7 @@ export function createProgram(finish: Finish, hasColor: boolean, version: string
     force,
     rule(),
     timeout(),
-  ).action(async (flags: Flags) => {
-    const current = await loadVersions(flags.from, flags.timeout);
-    expectFileNames(current);
-    const isFirst = !isFolder(flags.dir) || documentPathsIn(flags.dir).length === 0;
-    const saved: Versions = flags.force || isFirst ? new Map() : await loadFolder(flags.dir);
-    const [loss] = lossesOf(current, saved);
-    if (loss)
-      return finish(
-        `${printable(loss)}\n\nNothing was saved. To save without them, add --force.`,
-        true,
-      );
-    // The snapshot of a version that is gone is not written over, so it does not stand in the way.
-    const broken = check(current, saved, { rules: flags.rule }).filter(
-      ({ level, version }) => level === 'breaking' && current.has(version),
-    );
-    if (broken.length > 0) {
-      const found = reportChanges(broken, { format: 'text', hasColor });
-      return finish(
-        `${found}\n\nNothing was saved. If old clients are meant to break, add --force.`,
-        true,
-      );
-    }
-    finish(
-      snapshot(current, flags.dir)
-        .map((path) => `Saved ${path}`)
-        .join('\n'),
-    );
-  });
+  ).action((flags: Flags) => saveSnapshots(flags, finish, hasColor));
 
   command(
     'check',
@@ -172,9 +144,31 @@ export function createProgram(finish: Finish, hasColor: boolean, version: string
       flags.warnDays,
       Date.now(),
     );
-    finish(text, isNear);
+    finish(text, { isFound: isNear });
   });
   return program;
+}
+
+async function saveSnapshots(flags: Flags, finish: Finish, hasColor: boolean): Promise<void> {
+  const current = await loadVersions(flags.from, flags.timeout);
+  expectFileNames(current);
+  const isFirst = !isFolder(flags.dir) || documentPathsIn(flags.dir).length === 0;
+  const saved: Versions = flags.force || isFirst ? new Map() : await loadFolder(flags.dir);
+  const refuse = (reason: string, advice: string): void =>
+    finish(`${reason}\n\nNothing was saved. ${advice}`, { isFound: true });
+
+  const [loss] = lossesOf(current, saved);
+  if (loss) return refuse(printable(loss), 'To save without them, add --force.');
+  // The snapshot of a version that is gone is not written over, so it does not stand in the way.
+  const broken = check(current, saved, { rules: flags.rule }).filter(
+    ({ level, version }) => level === 'breaking' && current.has(version),
+  );
+  if (broken.length > 0) {
+    const found = reportChanges(broken, { format: 'text', hasColor });
+    return refuse(found, 'If old clients are meant to break, add --force.');
+  }
+  const paths = snapshot(current, flags.dir);
+  finish(paths.map((path) => `Saved ${path}`).join('\n'));
 }
 
 // Two folders are two sets of snapshots, such as those of two branches.
@@ -183,11 +177,11 @@ async function compare(before: string, after: string, { rule: rules }: Flags): P
     throw new ContractError('standard input', 'it can be only one of the two.');
   if (!isFolder(before) && !isFolder(after))
     return diff(await loadDocument(before), await loadDocument(after), { rules });
-  const file = [before, after].find((it) => !isFolder(it));
+  const file = [before, after].find((source) => !isFolder(source));
   if (file)
     throw new ContractError(file, 'it is not a folder. Give two documents, or two folders.');
   return check(await loadFolder(after), await loadFolder(before), { rules }).filter(
-    (it) => it.rule !== 'version-not-saved',
+    (change) => change.rule !== 'version-not-saved',
   );
 }
 

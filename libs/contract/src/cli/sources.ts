@@ -22,7 +22,7 @@ export function isFolder(source: string): boolean {
 
 /** One document, from a file, a URL, or standard input for `-`. */
 export async function loadDocument(source: string): Promise<ApiDocument> {
-  if (isUrl(source)) return new ApiDocument(await download(source), shown(source));
+  if (isUrl(source)) return new ApiDocument(await download(source), withoutCredentials(source));
   const name = source === '-' ? STANDARD_INPUT : source;
   const value = parseBytes(
     source === '-' ? await collect(process.stdin, name) : readBytes(source),
@@ -36,7 +36,7 @@ export async function loadFolder(folder: string): Promise<Versions> {
   const files = [];
   for (const path of documentPathsIn(folder))
     files.push({ path, ...(await withLocalFiles(parseBytes(readBytes(path), path), path)) });
-  const parts = new Set(files.flatMap((it) => it.parts));
+  const parts = new Set(files.flatMap((file) => file.parts));
   const wholes = files.filter(
     ({ path, root }) => objectOf(root).paths ?? !parts.has(resolve(path)),
   );
@@ -62,7 +62,7 @@ export async function loadVersions(
   );
 }
 
-// One document, or an object of them by version.
+// The input holds one document, or an object of them by version.
 async function loadFromInput(): Promise<Versions> {
   const value = parseBytes(await collect(process.stdin, STANDARD_INPUT), STANDARD_INPUT);
   if (!('openapi' in objectOf(value))) return versionsOf(value, STANDARD_INPUT);
@@ -75,7 +75,7 @@ async function loadFromApp(docsUrl: string): Promise<Versions> {
   const names = listOf(objectOf(await download(`${base}/versions.json`)).versions).map(String);
   if (names.length === 0)
     throw new ContractError(
-      shown(base),
+      withoutCredentials(base),
       'it lists no versions. Give the path of VersionedSwaggerModule.setup().',
     );
   const versions = new Map<string, ApiDocument>();
@@ -118,7 +118,7 @@ async function loadFromModule(path: string, timeoutSeconds: number): Promise<unk
 }
 
 async function download(address: string): Promise<unknown> {
-  const name = shown(address);
+  const name = withoutCredentials(address);
   let bytes;
   try {
     const { username, password } = new URL(address);
@@ -147,13 +147,14 @@ async function collect(stream: AsyncIterable<Uint8Array>, name: string): Promise
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of stream) {
-    expectSize((size += chunk.length), name);
+    size += chunk.length;
+    expectSize(size, name);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
 }
 
-// Without the password, which would end up in a CI log.
-function shown(address: string): string {
+// A password in a message would end up in a CI log.
+function withoutCredentials(address: string): string {
   return address.replace(/^(https?:\/\/)[^/]*@/i, '$1');
 }

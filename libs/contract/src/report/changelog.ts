@@ -12,8 +12,8 @@ import { counted, dateOf, markdownCode, markdownProse, markdownText } from './te
 /** A migration guide in Markdown: what each version changed from the one before, newest first. */
 export function changelog(versions: Versions, options: DiffOptions): string {
   const entries = [...versions];
-  const sections = entries.map(([version, document], at) => {
-    const [previousName, previous] = entries[at - 1] ?? [];
+  const sections = entries.map(([version, document], index) => {
+    const [previousName, previous] = entries[index - 1] ?? [];
     const differences = previous ? diff(previous, document, options) : [];
     const intro = [
       datesOf(document),
@@ -59,13 +59,13 @@ function listsOf(document: ApiDocument, differences: readonly DetailedChange[]):
 
   const { declaredChanges } = document;
   const causeOf = (difference: DetailedChange): Json | undefined => {
-    const causes = declaredChanges.filter((it) => explains(it, difference));
+    const causes = declaredChanges.filter((declared) => explains(declared, difference));
     return causes.find(({ models }) => listOf(models).includes(difference.owner)) ?? causes[0];
   };
-  const causes = new Map([...left].map((it) => [it, causeOf(it)]));
+  const causes = new Map([...left].map((difference) => [difference, causeOf(difference)]));
 
   for (const declared of declaredChanges) {
-    const effects = [...left].filter((it) => causes.get(it) === declared);
+    const effects = [...left].filter((difference) => causes.get(difference) === declared);
     for (const effect of effects) left.delete(effect);
     const isBreaking =
       declared.kind !== 'fieldAdded' || effects.some(({ level }) => level !== 'safe');
@@ -80,11 +80,13 @@ function listsOf(document: ApiDocument, differences: readonly DetailedChange[]):
   const deprecations = [...left].filter(({ rule }) => rule.endsWith('-deprecated'));
   const others = [...left].filter(({ rule }) => !rule.endsWith('-deprecated'));
   const breaking = others.filter(({ level }) => level !== 'safe');
-  // What breaks one way is safe the other, and is said once.
+  // What breaks a request is safe in a response, or the reverse, and is said once.
   const said = new Set(breaking.map(schemaPlaceOf).filter(Boolean));
   lists.Breaking.push(...bulletsOf(breaking));
   lists.New.push(
-    ...bulletsOf(others.filter((it) => it.level === 'safe' && !said.has(schemaPlaceOf(it)))),
+    ...bulletsOf(
+      others.filter((change) => change.level === 'safe' && !said.has(schemaPlaceOf(change))),
+    ),
   );
   lists.Deprecated.push(
     ...endpointEnds(document).map(
@@ -99,17 +101,17 @@ function listsOf(document: ApiDocument, differences: readonly DetailedChange[]):
 }
 
 function explains(declared: Json, { owner, field, operation, location }: DetailedChange): boolean {
-  const isInOperation = listOf(declared.operations).some((it) =>
-    isSameRoute(String(it), operation),
+  const isInOperation = listOf(declared.operations).some((route) =>
+    isSameRoute(String(route), operation),
   );
   const names = declared.field ? [declared.field] : [declared.from, declared.to];
   const parts =
-    declared.kind === 'fieldMoved' ? names.flatMap((it) => String(it).split('.')) : names;
+    declared.kind === 'fieldMoved' ? names.flatMap((name) => String(name).split('.')) : names;
   const isField = field !== undefined && parts.includes(field);
   if (declared.kind === 'headerRenamed')
     return (
       / header /.test(location) &&
-      names.some((it) => String(it).toLowerCase() === field?.toLowerCase())
+      names.some((name) => String(name).toLowerCase() === field?.toLowerCase())
     );
   if (declared.kind === 'responseWrapped')
     return isInOperation && /^response 2\S+ body/.test(location);
@@ -122,17 +124,15 @@ function explains(declared: Json, { owner, field, operation, location }: Detaile
 
 // A change names its route as Nest does, without prefix or version.
 function isSameRoute(route: string, operation: string): boolean {
-  const [[method, path = ''], [otherMethod, otherPath = '']] = [
-    route.split(' '),
-    operation.split(' '),
-  ];
+  const [method, path = ''] = route.split(' ');
+  const [otherMethod, otherPath = ''] = operation.split(' ');
   return (
     method === otherMethod &&
     unnamed(otherPath).endsWith(path.replace(/:\w+/g, '{}').replace(/\/$/, ''))
   );
 }
 
-// One line for each thing that has changed: by its schema, or by the few places where it shows.
+// Gives one line for each thing that has changed: by its schema, or by the few places where it shows.
 function bulletsOf(changes: readonly DetailedChange[]): string[] {
   const bullets = new Map<
     string,

@@ -39,12 +39,12 @@ export function reportChanges(
     const own = causes.filter(({ first }) => first.level === level);
     if (own.length === 0 || (level === 'safe' && !all)) return [];
     if (format === 'markdown')
-      return [`## ${title}`, own.map((it) => markdownItem(it, all)).join('\n')];
+      return [`## ${title}`, own.map((cause) => markdownItem(cause, all)).join('\n')];
     const label = hasColor ? `\u001b[${color}m${level}\u001b[0m` : level;
-    return own.map((it) => textItem(it, label, all));
+    return own.map((cause) => textItem(cause, label, all));
   });
   const shown = notes.map(
-    (it) => `Note: ${(format === 'markdown' ? markdownText : printable)(it)}`,
+    (note) => `Note: ${(format === 'markdown' ? markdownText : printable)(note)}`,
   );
   return [...sections, ...shown, changes.length === 0 ? 'No changes.' : summary(causes, all)].join(
     '\n\n',
@@ -91,12 +91,10 @@ function textItem(cause: Cause, label: string, all: boolean): string {
   ]
     .filter(Boolean)
     .join(', ');
-  const where = all
-    ? listed.map((it) => `In ${it}`)
-    : listed.length > 0
-      ? [`In ${listed.join(', ')}${more}`]
-      : [];
-  const lines = [`${message} [${rule}]`, ...where, ...(fix ? [`Mend it with ${fix}`] : [])];
+  const lines = [`${message} [${rule}]`];
+  if (all) lines.push(...listed.map((name) => `In ${name}`));
+  else if (listed.length > 0) lines.push(`In ${listed.join(', ')}${more}`);
+  if (fix) lines.push(`Mend it with ${fix}`);
   return [`${label}  ${printable(head)}`, ...lines.map((line) => `  ${printable(line)}`)].join(
     '\n',
   );
@@ -123,7 +121,7 @@ function summary(causes: readonly Cause[], all: boolean): string {
     causes.filter(({ first }) => first.level === level).length;
   const hint = count('safe') > 0 && !all ? ' Add --all to list the safe ones.' : '';
   const totals = `${count('breaking')} breaking, ${counted(count('warning'), 'warning')}, ${count('safe')} safe.${hint}`;
-  const changes = causes.flatMap((it) => it.changes);
+  const changes = causes.flatMap((cause) => cause.changes);
   const broken = changes.filter(({ level, version }) => level === 'breaking' && version);
   if (broken.length === 0) return totals;
   const versions = [...new Set(broken.map(({ version }) => version))].join(', ');

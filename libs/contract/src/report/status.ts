@@ -35,36 +35,28 @@ export function status(
       );
   };
   for (const [version, document] of versions) {
-    const { beta, releasedAt, deprecatedAt, sunsetAt } = document.versioning;
-    // From the dates, since a snapshot's own word may be stale.
-    const state =
-      timeOf(sunsetAt) <= now
-        ? 'sunset'
-        : timeOf(deprecatedAt) <= now
-          ? 'deprecated'
-          : beta === true
-            ? 'beta'
-            : 'stable';
-    rows.push([
-      printable(version),
-      state,
-      ...[releasedAt, deprecatedAt, sunsetAt]
-        .map(timeOf)
-        .map((it) => (Number.isNaN(it) ? '-' : dateOf(it))),
-    ]);
+    const { releasedAt, deprecatedAt, sunsetAt } = document.versioning;
+    const times = [releasedAt, deprecatedAt, sunsetAt].map(timeOf);
+    const dates = times.map((time) => (Number.isNaN(time) ? '-' : dateOf(time)));
+    rows.push([printable(version), stateAt(now, document), ...dates]);
     warnIfNear(`Version ${version}`, timeOf(sunsetAt));
     for (const { label, sunset } of endpointEnds(document))
       warnIfNear(`${label} in version ${version}`, sunset);
   }
-  const width = (column: number): number =>
-    Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  const table = rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(width(column)))
-      .join('  ')
-      .trimEnd(),
-  );
   const verdict =
     warnings.length > 0 ? warnings : [`No sunset within ${counted(warnDays, 'day')}.`];
-  return { text: [...table, '', ...verdict].join('\n'), isNear: warnings.length > 0 };
+  return { text: [...tableOf(rows), '', ...verdict].join('\n'), isNear: warnings.length > 0 };
+}
+
+// The state comes from the dates, since a snapshot's own word may be stale.
+function stateAt(now: number, { versioning }: ApiDocument): string {
+  if (timeOf(versioning.sunsetAt) <= now) return 'sunset';
+  if (timeOf(versioning.deprecatedAt) <= now) return 'deprecated';
+  return versioning.beta === true ? 'beta' : 'stable';
+}
+
+function tableOf(rows: readonly string[][]): string[] {
+  const pad = (cell: string, column: number): string =>
+    cell.padEnd(Math.max(...rows.map((row) => row[column]?.length ?? 0)));
+  return rows.map((row) => row.map(pad).join('  ').trimEnd());
 }

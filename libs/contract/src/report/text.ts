@@ -11,7 +11,8 @@ export function markdownText(text: string): string {
 /** A document's text as a Markdown code span. */
 export function markdownCode(text: string): string {
   const longest = Math.max(0, ...(text.match(/`+/g) ?? []).map((run) => run.length));
-  const [fence, pad] = ['`'.repeat(longest + 1), longest > 0 ? ' ' : ''];
+  const fence = '`'.repeat(longest + 1);
+  const pad = longest > 0 ? ' ' : '';
   return fence + pad + printable(text) + pad + fence;
 }
 
@@ -19,7 +20,7 @@ export function markdownCode(text: string): string {
 export function markdownProse(text: string): string {
   return text
     .split(/`([^`]+)`/)
-    .map((part, at) => (at % 2 === 1 ? markdownCode(part) : markdownText(part)))
+    .map((part, index) => (index % 2 === 1 ? markdownCode(part) : markdownText(part)))
     .join('');
 }
 
