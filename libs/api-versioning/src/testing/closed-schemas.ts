@@ -33,9 +33,10 @@ export class ClosedSchemas {
     for (const key of VALUES) if (key in schema) schema[key] = this.ofValue(schema[key]);
     // Variants that are alike are no fault of a response.
     if (oneOf) schema.anyOf = oneOf;
-    for (const key of PARTS) schema[key] &&= schema[key].map((it) => this.ofPart(it) as JsonSchema);
+    for (const key of PARTS)
+      schema[key] &&= schema[key].map((part) => this.ofPart(part) as JsonSchema);
     const { properties = {}, required } = schema;
-    schema.properties &&= mapValues(properties, (it) => this.ofValue(it)) as Schemas;
+    schema.properties &&= mapValues(properties, (property) => this.ofValue(property)) as Schemas;
     schema.required = Array.isArray(required)
       ? required.filter((name) => !properties[name]?.writeOnly)
       : undefined;
@@ -52,7 +53,7 @@ export class ClosedSchemas {
     if (!isRecord(schema) || seen.has(schema)) return false;
     seen.add(schema);
     const { $ref, properties = {}, allOf = [], anyOf, oneOf } = schema as JsonSchema;
-    const declares = (it: unknown): boolean => this.declaresKeys(it, seen);
+    const declares = (part: unknown): boolean => this.declaresKeys(part, seen);
     const objects = (anyOf ?? oneOf ?? []).filter(
       ({ type }) => type === undefined || type === 'object',
     );

@@ -31,6 +31,15 @@ export function watchResponses(
   config: ApplicationConfig,
   see: (seen: Seen) => void,
 ): void {
+  watchSentResponses(core, config, see);
+  watchOlderVersions(core, see);
+}
+
+function watchSentResponses(
+  core: VersioningCore,
+  config: ApplicationConfig,
+  see: (seen: Seen) => void,
+): void {
   guardFirst(config, {
     canActivate(context) {
       const exchange = exchangeIn(context);
@@ -48,15 +57,17 @@ export function watchResponses(
       return true;
     },
   });
+}
 
-  // Outside the migration's own, so that it is given the newest shape.
+function watchOlderVersions(core: VersioningCore, see: (seen: Seen) => void): void {
+  // This wraps the migration's own interception, so that it is given the newest shape.
   interceptReplies(core.router.adapter, (send) => (given, body, statusCode) => {
     const reply = given as Reply & { req?: unknown; request?: unknown };
     const exchange = exchangeOf(reply.req ?? reply.request);
-    const { endpoint, resolved, route, period } = exchange?.selection ?? {};
     const status = statusCode ?? reply.statusCode;
-    if (!exchange || !endpoint || !resolved || !route || !period || status >= 300)
-      return send(reply, body, statusCode);
+    if (!exchange?.selection || status >= 300) return send(reply, body, statusCode);
+    const { endpoint, resolved, route, period } = exchange.selection;
+    if (!endpoint || !resolved) return send(reply, body, statusCode);
     const older = core.lifecycle
       .ofRoute(route, period)
       .live.filter(
@@ -80,7 +91,7 @@ export function watchResponses(
           }),
       );
     });
-    const waiting = seeing.filter((it) => it instanceof Promise);
+    const waiting = seeing.filter((result) => result instanceof Promise);
     return andThen(waiting.length > 0 ? Promise.all(waiting) : undefined, () =>
       send(reply, body, statusCode),
     );

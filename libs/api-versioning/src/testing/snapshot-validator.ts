@@ -63,27 +63,33 @@ export class SnapshotValidator {
       text
         .replace(PARAMETER, '{}')
         .replace(/\{(\/?)\{\}\}|\{\}\?|\*/g, (_, slash = '') => `${slash}{}`);
-    const forms = [[path.text, prefixLength] as const, [localPath, 0] as const].flatMap(
-      ([text, at]) => (segment ? [insertSegment(text, at, segment), text] : [text]),
-    );
-    return forms
-      .map(shapeOf)
-      .map((shape) =>
-        this.operations.find((it) => it.method === method && unnamed(it.path) === shape),
-      )
-      .find(Boolean);
+    const paths = segment
+      ? [
+          insertSegment(path.text, prefixLength, segment),
+          path.text,
+          insertSegment(localPath, 0, segment),
+          localPath,
+        ]
+      : [path.text, localPath];
+    for (const shape of paths.map(shapeOf)) {
+      const found = this.operations.find(
+        (saved) => saved.method === method && unnamed(saved.path) === shape,
+      );
+      if (found) return found;
+    }
+    return undefined;
   }
 
   /** What is wrong with a response. `body` is `undefined` unless it is JSON or plain text. */
   problemsOf({ definition }: SavedOperation, status: number, body: unknown): string[] {
     const responses = Object(definition.responses) as Record<string, unknown>;
     const isError = status >= 400;
-    const hasSuccess = Object.keys(responses).some((it) => it.startsWith('2'));
+    const hasSuccess = Object.keys(responses).some((code) => code.startsWith('2'));
     const key = [
       String(status),
       `${Math.floor(status / 100)}XX`,
       ...(isError || !hasSuccess ? ['default'] : []),
-    ].find((it) => it in responses);
+    ].find((candidate) => candidate in responses);
     if (!key) return status < 300 ? [`the status ${status} is not in the snapshot`] : [];
     const { content = {}, description = '' } = this.document.resolve(responses[key]) as Response;
     // The app's own errors may share a status with the refusals, which say nothing of them.
@@ -97,7 +103,7 @@ export class SnapshotValidator {
     const isText = typeof body === 'string';
     return isText
       ? problems.filter(
-          (it) => Object.keys(content).length === 1 && /must be (object|array)/.test(it),
+          (problem) => Object.keys(content).length === 1 && /must be (object|array)/.test(problem),
         )
       : problems;
   }
@@ -106,12 +112,13 @@ export class SnapshotValidator {
     let validate = this.compiled.get(schema);
     if (validate) return validate;
     const closed = this.schemas.ofValue(schema);
-    for (let ref; (ref = this.unregistered.pop());)
+    for (let ref = this.unregistered.pop(); ref; ref = this.unregistered.pop())
       this.ajv.addSchema(
         toPlain(this.schemas.ofPart(this.document.target(ref))) as object,
         this.addresses.get(ref),
       );
-    this.compiled.set(schema, (validate = this.ajv.compile(toPlain(closed) as object)));
+    validate = this.ajv.compile(toPlain(closed) as object);
+    this.compiled.set(schema, validate);
     return validate;
   }
 }
@@ -121,13 +128,13 @@ function describe(errors: readonly ErrorObject[]): string[] {
   // Where a part of an object fails, Ajv also counts that part's keys as unknown.
   const isEcho = (error: ErrorObject): boolean =>
     isUnknownKey(error) &&
-    errors.some((it) =>
-      it.instancePath !== error.instancePath
-        ? it.instancePath.startsWith(`${error.instancePath}/`)
-        : !isUnknownKey(it),
+    errors.some((other) =>
+      other.instancePath !== error.instancePath
+        ? other.instancePath.startsWith(`${error.instancePath}/`)
+        : !isUnknownKey(other),
     );
   const lines = errors
-    .filter((it) => it.keyword !== 'if' && !isEcho(it))
+    .filter((error) => error.keyword !== 'if' && !isEcho(error))
     .map(({ instancePath, params, message }) => {
       const key = (params.unevaluatedProperty ?? params.additionalProperty) as string | undefined;
       const path = `body${instancePath.replace(/\/\d+/g, '[]').replaceAll('/', '.')}`;

@@ -36,9 +36,9 @@ export function verifyContracts(
   if (core.router.isInstalled)
     throw new SetupError('verifyContracts()', 'call it before app.init() or app.listen().');
   const snapshots = new Map(
-    [...readFolder(options.dir ?? 'contracts')].map(([name, it]) => [
+    [...readFolder(options.dir ?? 'contracts')].map(([name, document]) => [
       core.catalog.find(name),
-      new SnapshotValidator(it),
+      new SnapshotValidator(document),
     ]),
   );
   const problems = new Set<string>();
@@ -48,8 +48,9 @@ export function verifyContracts(
     const snapshot = snapshots.get(version);
     const operation = snapshot?.operationOf(endpoint, method);
     if (!snapshot || !operation) return;
-    const note = (problem: string): unknown =>
+    const note = (problem: string): void => {
       problems.add(`version ${version.name}, ${operation.label}: ${problem}`);
+    };
     try {
       const { status, body } = response();
       if (status < 400) exercised.add(operation);
@@ -68,10 +69,10 @@ export function verifyContracts(
     },
     unexercised: () =>
       core.catalog.versions
-        .filter((it) => stateOf(it, core.clock.now()) !== 'sunset')
+        .filter((version) => stateOf(version, core.clock.now()) !== 'sunset')
         .flatMap((version) =>
           (snapshots.get(version)?.operations ?? [])
-            .filter((it) => !exercised.has(it))
+            .filter((operation) => !exercised.has(operation))
             .map(({ label }) => `version ${version.name}, ${label}`),
         ),
   };
