@@ -15,8 +15,8 @@ import { isRecord } from '../../support/is-record.js';
 import type { ServedEndpoint } from '../scan-batches.js';
 
 /**
- * A version's contract: its document with what the app enforces. It also holds the way back to the
- * plain document, as a JSON merge patch, for comparing it with a snapshot that has no such facts.
+ * A version's contract: its document with what the app enforces. It also holds the JSON merge patch
+ * that gives the plain document, for comparing it with a snapshot that has no such facts.
  */
 export function contractOf(
   enforced: Document,
@@ -38,18 +38,21 @@ export function unprotectedOf(
 ): Record<string, string[]> {
   const isUndeclared = (type: TypeNode): boolean =>
     innermost(type) === UNKNOWN || modelsAt(type).some(({ fields }) => fields.size === 0);
+  const lacksResponseType = ({ outputs, responses, success, endpoint }: EndpointTypes): boolean => {
+    if (responses.size > 0)
+      return (
+        outputs.slice(1).every(isUndeclared) || (isUndeclared(success) && !responses.has('default'))
+      );
+    if (isUndeclared(success)) return true;
+    if (success === SCALAR) return false;
+    return (
+      !pluginMetadataOf(endpoint.controller)[endpoint.methodName] && !serializerSchemaOf(endpoint)
+    );
+  };
   const where = (test: (types: EndpointTypes) => boolean): Endpoint[] =>
     served.filter(({ types }) => test(types)).map(({ endpoint }) => endpoint);
   const reasons = {
-    'have no declared response type': where(({ outputs, responses, success, endpoint }) =>
-      responses.size > 0
-        ? outputs.slice(1).every(isUndeclared) ||
-          (isUndeclared(success) && !responses.has('default'))
-        : isUndeclared(success) ||
-          (success !== SCALAR &&
-            !pluginMetadataOf(endpoint.controller)[endpoint.methodName] &&
-            !serializerSchemaOf(endpoint)),
-    ),
+    'have no declared response type': where(lacksResponseType),
     'take a body or a query of no declared type': where(({ body, query }) =>
       [body, query].some(isUndeclared),
     ),
@@ -62,7 +65,7 @@ export function unprotectedOf(
   );
 }
 
-// `undefined` where they are equal.
+// Gives the JSON merge patch that turns `given` into `wanted`, or `undefined` if they are equal.
 function patchTo(wanted: unknown, given: unknown): unknown {
   if (!isRecord(wanted) || !isRecord(given))
     return isDeepStrictEqual(wanted, given) ? undefined : (wanted ?? null);

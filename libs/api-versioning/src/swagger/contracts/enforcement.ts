@@ -65,21 +65,30 @@ export class Enforcement {
   /** Adds the Standard Schemas that a handler's input and value go through, where no decorator documents them. */
   addSchemas(operation: Operation, { endpoint, parameters }: EndpointTypes): void {
     const schemaOf = (given: unknown, side: Side, part: string): JsonSchema | undefined => {
-      const schema = standardSchemaOf([given].flat()[0]);
+      const schema = standardSchemaOf(Array.isArray(given) ? given[0] : given);
       const found = schema && this.standard.of(schema, side, `${endpoint.label}.${part}`);
       if (!found) return undefined;
       const { own, others } = found;
       Object.assign(this.applied, others);
       return Array.isArray(given) ? { type: 'array', items: own } : own;
     };
-    const [body, query] = ['body', 'query'].map((source) =>
-      schemaOf(parameters.find((it) => it.source === source && !it.key)?.schema, 'input', source),
-    );
+    const inputOf = (source: string): JsonSchema | undefined => {
+      const whole = parameters.find((parameter) => parameter.source === source && !parameter.key);
+      return schemaOf(whole?.schema, 'input', source);
+    };
+    const body = inputOf('body');
+    const query = inputOf('query');
     if (body && !operation.requestBody)
       operation.requestBody = { required: true, content: { 'application/json': { schema: body } } };
     for (const [name, schema] of Object.entries(query?.properties ?? {})) {
-      if (operation.parameters?.some((it) => it.in === 'query' && it.name === name)) continue;
-      (operation.parameters ??= []).push({
+      if (
+        operation.parameters?.some(
+          (parameter) => parameter.in === 'query' && parameter.name === name,
+        )
+      )
+        continue;
+      operation.parameters ??= [];
+      operation.parameters.push({
         name,
         in: 'query',
         required: !!query?.required?.includes(name),
@@ -96,18 +105,16 @@ export class Enforcement {
 
   /** Has the query parameters say what their class enforces. */
   addToQuery(operation: Operation, { query }: EndpointTypes): void {
-    const own = (operation.parameters ?? []).filter((it) => it.in === 'query');
-    const documented = objectOfParameters(own);
+    const own = (operation.parameters ?? []).filter((parameter) => parameter.in === 'query');
+    let enforced = objectOfParameters(own);
     const classes = query.kind === 'model' ? query.classes : [];
     if (classes.length === 0) return;
-    const { properties = {}, required = [] } = classes.reduce(
-      (it, type) => this.validated(it, type, true),
-      documented,
-    );
+    for (const type of classes) enforced = this.validated(enforced, type, { isQuery: true });
+    const { properties = {}, required = [] } = enforced;
     operation.parameters = [
-      ...(operation.parameters ?? []).filter((it) => it.in !== 'query'),
+      ...(operation.parameters ?? []).filter((parameter) => parameter.in !== 'query'),
       ...Object.entries(properties).map(([name, schema]) => {
-        const parameter = own.find((it) => it.name === name);
+        const parameter = own.find((parameter) => parameter.name === name);
         return {
           ...parameter,
           name,
@@ -129,15 +136,17 @@ export class Enforcement {
     const setsStatus =
       types.parameters.some(({ source }) => source === 'response') ||
       !!metadataOf(NEST_METADATA.redirect, endpoint.callback) ||
-      !!plan?.responseChanges.some((it) => it.change.kind === 'endpoint' && it.version > version);
+      !!plan?.responseChanges.some(
+        (step) => step.change.kind === 'endpoint' && step.version > version,
+      );
     if (setsStatus || types.isEventStream) return;
     const status = String(
       metadataOf<number>(NEST_METADATA.httpCode, endpoint.callback) ??
         (endpoint.method === 'POST' ? 201 : 200),
     );
     const { responses } = operation;
-    const documented = Object.keys(responses).filter((it) => /^2\d\d$/.test(it));
-    const bodies = [status, ...documented].flatMap((it) => responses[it] ?? []);
+    const documented = Object.keys(responses).filter((code) => /^2\d\d$/.test(code));
+    const bodies = [status, ...documented].flatMap((code) => responses[code] ?? []);
     const real = bodies.find(({ content }) => content) ?? bodies[0];
     for (const stale of documented) delete responses[stale];
     responses[status] =
@@ -157,13 +166,14 @@ export class Enforcement {
     );
   }
 
-  private validated(given: JsonSchema, type: Class, isQuery = false): JsonSchema {
+  private validated(given: JsonSchema, type: Class, { isQuery = false } = {}): JsonSchema {
     const { registry, classFields, tools } = this.models;
     const { fields } = registry.modelOf(type);
     const schema = withWireNames(given, fields);
     const properties = { ...schema.properties };
     const required = new Set(schema.required);
-    const [initial, defaults] = [initialValues(type), fixedValuesOf(type)];
+    const initial = initialValues(type);
+    const defaults = fixedValuesOf(type);
     const facts = classFields.of(type);
     const ruled = new Set<string>();
     for (const [name, { property = name, type: inner }] of fields) {
@@ -176,8 +186,8 @@ export class Enforcement {
         (documented.type === 'object' && !documented.properties && !documented.allOf);
       let own = withRules((isVague ? schemaOfType(inner) : undefined) ?? documented ?? {}, rules);
       const { typeRule, isTransformed } = facts.get(property) ?? {};
-      if (isQuery && !typeRule && !isTransformed && !this.pipe.convertsImplicitly)
-        own = unconverted(own, rules);
+      const isConverted = typeRule || isTransformed || this.pipe.convertsImplicitly;
+      if (isQuery && !isConverted) own = unconverted(own, rules);
       properties[name] = {
         ...own,
         default: defaults[property] ?? own.default,
@@ -207,30 +217,28 @@ function withWireNames(schema: JsonSchema, fields: Fields): JsonSchema {
   const names = new Map(
     [...fields]
       .filter(([name, { property = name }]) => name !== property && !fields.has(property))
-      .map(([name, it]) => [it.property, name]),
+      .map(([name, field]) => [field.property, name]),
   );
   if (names.size === 0) return schema;
   const properties = Object.entries(schema.properties ?? {}).map(
-    ([name, it]) => [names.get(name) ?? name, it] as const,
+    ([name, property]) => [names.get(name) ?? name, property] as const,
   );
   return {
     ...schema,
     properties: Object.fromEntries(properties),
-    required: schema.required?.map((it) => names.get(it) ?? it),
+    required: schema.required?.map((name) => names.get(name) ?? name),
   };
 }
 
-// The initial values that are neither random nor a time, and so can stand in a snapshot.
+// Gives the initial values that are neither random nor a time, and so can stand in a snapshot.
 function fixedValuesOf(type: Class): Data {
   const again = initialValues(type);
-  return filterKeys(
-    initialValues(type),
-    (key, it) =>
-      it === again[key] &&
-      (typeof it === 'boolean' ||
-        (typeof it === 'number' && it < 1e9) ||
-        (typeof it === 'string' && !/\d{4}/.test(it))),
-  );
+  return filterKeys(initialValues(type), (key, value) => {
+    if (value !== again[key]) return false;
+    if (typeof value === 'number') return value < 1e9;
+    if (typeof value === 'string') return !/\d{4}/.test(value);
+    return typeof value === 'boolean';
+  });
 }
 
 function schemaOfType(type: TypeNode): JsonSchema | undefined {
