@@ -46,8 +46,8 @@ export function markDeprecatedParameters(
 ): void {
   if (query.kind !== 'model') return;
   const marks = marksOf(query, version, parts);
-  operation.parameters &&= operation.parameters.map((it) =>
-    it.in === 'query' ? { ...it, ...marks.get(it.name) } : it,
+  operation.parameters &&= operation.parameters.map((parameter) =>
+    parameter.in === 'query' ? { ...parameter, ...marks.get(parameter.name) } : parameter,
   );
 }
 

@@ -19,7 +19,7 @@ type Render = (request: HttpRequest, reply: Reply, version: string) => Promise<s
 
 /** The pages and documents under the docs path. Their links are relative, to work behind a proxy. */
 export class DocsRoutes {
-  /** The way from a page to the docs path: from `/docs`, from `/docs/2`, from `/docs/2/`. */
+  /** The relative link from a page to the docs path: from `/docs`, from `/docs/2`, from `/docs/2/`. */
   private readonly bases: readonly string[];
 
   constructor(
@@ -39,12 +39,8 @@ export class DocsRoutes {
       (request, _reply, version) =>
         this.page(depth + Number(pathOf(request.url).endsWith('/')), version);
     const needsSlashRoute = !this.core.router.platform.ignoresTrailingSlash;
-    for (const suffix of new Set([
-      this.path ? '' : '/',
-      needsSlashRoute || !this.path ? '/' : '',
-    ])) {
-      this.serve(this.path + suffix, 'text/html', page(0));
-    }
+    if (this.path) this.serve(this.path, 'text/html', page(0));
+    if (needsSlashRoute || !this.path) this.serve(`${this.path}/`, 'text/html', page(0));
     this.serve(`${this.path}/index.html`, 'text/html', page(1));
     this.serve(`${this.path}/swagger-ui-init.js`, 'application/javascript', ({ url }) =>
       this.script(url),
@@ -54,7 +50,7 @@ export class DocsRoutes {
   }
 
   /** `isRaw` says that the app wants the format served for its own sake, and not only for the UI. */
-  serveDocuments(format: 'json' | 'yaml', prefix: string, isRaw: boolean): void {
+  serveDocuments(format: 'json' | 'yaml', prefix: string, { isRaw }: { isRaw: boolean }): void {
     const { options, documents } = this;
     const render: Render = async (request, reply, version) => {
       const text = documents.json(version);
@@ -101,7 +97,7 @@ export class DocsRoutes {
         this.send(request, reply, version.name, type, render),
       );
       return [version.name, ...version.aliases]
-        .flatMap((it) => [it, versionSegment('v', it)])
+        .flatMap((name) => [name, versionSegment('v', name)])
         .map((spelling) => [spelling, handler] as const);
     });
     this.core.router.platform.serveEach(`${this.path}/`, suffix, new Map(handlers));

@@ -40,21 +40,24 @@ export class DocumentSet {
     private readonly period: Period,
     versions: readonly DeclaredVersion[],
   ) {
-    const table = (this.table = core.routes());
-    // First, since it learns all classes before any is traced to its base.
+    const table = core.routes();
+    this.table = table;
+    // Planning comes first, since it learns all classes before the base of any is looked for.
     core.plans(table);
     this.scanner = new EndpointScan(app, config, options, core.models.registry);
     this.base = this.scanner.base();
     const modules = includedModules(app, options);
     const rank = ({ method, hosts }: Endpoint): number => Number(method === 'ALL') + hosts.length;
     this.endpoints = table.endpoints
-      .filter((it) => modules.has(it.module) && !isExcludedFromSwagger(it))
+      .filter((endpoint) => modules.has(endpoint.module) && !isExcludedFromSwagger(endpoint))
       .sort((a, b) => rank(a) - rank(b));
     this.routes = new Map(
-      table.routes.flatMap((route) => route.endpoints.map((it) => [it, route] as const)),
+      table.routes.flatMap((route) =>
+        route.endpoints.map((endpoint) => [endpoint, route] as const),
+      ),
     );
     const versionsOf = (endpoint: Endpoint): number[] =>
-      versions.filter((it) => this.routeIn(it, endpoint)).map(({ index }) => index);
+      versions.filter((version) => this.routeIn(version, endpoint)).map(({ index }) => index);
     this.ids = new OperationIds(this.endpoints, versionsOf, options.operationIdFactory);
   }
 
@@ -69,7 +72,9 @@ export class DocumentSet {
       this.scanner.standard,
     );
     const hidden = this.table.endpoints.filter(
-      (it) => isExcludedFromSwagger(it) && this.routes.get(it)?.byVersion[version.index] === it,
+      (endpoint) =>
+        isExcludedFromSwagger(endpoint) &&
+        this.routes.get(endpoint)?.byVersion[version.index] === endpoint,
     );
     const own = this.servedIn(version).filter(
       ({ endpoint }) => endpoint.module.metatype !== ApiVersioningModule,
@@ -106,9 +111,12 @@ export class DocumentSet {
     // `@ApiExtraModels` on any controller makes a name known to all; the version's own come first.
     const known = [...scans.map(({ schemas }) => schemas), this.base.components.schemas];
     const source: SchemaSource = {
-      named: (name) =>
-        known.find((it) => name in it)?.[name] ??
-        (this.allSchemas ??= scanner.scan(this.endpoints).schemas)[name],
+      named: (name) => {
+        const schema = known.find((schemas) => name in schemas)?.[name];
+        if (schema) return schema;
+        this.allSchemas ??= scanner.scan(this.endpoints).schemas;
+        return this.allSchemas[name];
+      },
       ofClass: (type, side) => scanner.schemasOf(type, side),
     };
     const draft = new VersionDocument(
@@ -118,7 +126,7 @@ export class DocumentSet {
       this.table,
       this.base,
       source,
-      !!this.options.ignoreGlobalPrefix,
+      this.options,
       enforcement,
     );
     for (const scan of scans) draft.addBatch(scan, linked);
@@ -133,7 +141,7 @@ export class DocumentSet {
   private servedIn(version: DeclaredVersion): ServedEndpoint[] {
     const { core } = this;
     const plans = core.plans(this.table);
-    const isOld = core.changes.all.some((it) => it.version > version.index);
+    const isOld = core.changes.all.some((change) => change.version > version.index);
     return this.endpoints.flatMap((endpoint): ServedEndpoint[] => {
       const route = this.routeIn(version, endpoint);
       if (!route) return [];
@@ -164,22 +172,24 @@ export class DocumentSet {
   }
 }
 
-// `@ApiProperty({ link })` makes one for each response that has a type.
 function mayHaveLinks({ controller, callback }: Endpoint): boolean {
-  const hasLinkedProperty = (type: unknown): boolean =>
-    typeof type === 'function' &&
-    (
-      metadataOf<string[]>(SWAGGER_METADATA.propertyNames, Object(type.prototype) as object) ?? []
-    ).some(
-      (name) =>
-        'link' in
-        Object(metadataOf(SWAGGER_METADATA.property, type.prototype as object, name.slice(1))),
+  return [controller, callback].some((target) => {
+    const responses = metadataOf<Record<string, { type?: unknown }>>(
+      SWAGGER_METADATA.responses,
+      target,
     );
-  return [controller, callback]
-    .flatMap((it) =>
-      Object.values(
-        metadataOf<Record<string, { type?: unknown }>>(SWAGGER_METADATA.responses, it) ?? {},
-      ),
-    )
-    .some((it) => 'links' in it || hasLinkedProperty(it.type));
+    return Object.values(responses ?? {}).some(
+      (response) => 'links' in response || hasLinkedProperty(response.type),
+    );
+  });
+}
+
+// `@ApiProperty({ link })` makes a link for each response that has the class as its type.
+function hasLinkedProperty(type: unknown): boolean {
+  if (typeof type !== 'function') return false;
+  const prototype = Object(type.prototype) as object;
+  const names = metadataOf<string[]>(SWAGGER_METADATA.propertyNames, prototype) ?? [];
+  return names.some(
+    (name) => 'link' in Object(metadataOf(SWAGGER_METADATA.property, prototype, name.slice(1))),
+  );
 }

@@ -64,11 +64,10 @@ export class EndpointScan {
     const found = schema && this.standard.of(schema, side, type.name);
     if (found) return { ...found.others, [type.name]: found.own };
     let schemas = this.byClass.get(type);
-    if (!schemas)
-      this.byClass.set(
-        type,
-        (schemas = this.document([], { extraModels: [type] }).components.schemas),
-      );
+    if (!schemas) {
+      schemas = this.document([], { extraModels: [type] }).components.schemas;
+      this.byClass.set(type, schemas);
+    }
     return schemas;
   }
 
@@ -129,12 +128,12 @@ export class EndpointScan {
       this.config,
       options,
     );
-    // As JSON, so that nothing is shared with the decorators' metadata.
+    // The copy goes through JSON, so that nothing is shared with the decorators' metadata.
     const copy = JSON.parse(JSON.stringify(document)) as Document;
     const dtos = new Map(
       [...this.registry.known, ...near]
-        .map((it) => [schemaNameOfClass(it), it] as const)
-        .filter(([, it]) => !schemaFactsOf(it)),
+        .map((type) => [schemaNameOfClass(type), type] as const)
+        .filter(([, type]) => !schemaFactsOf(type)),
     );
     const names = this.standard.replaceClasses(copy.components.schemas, (name) => dtos.get(name));
     return withRenamedRefs(copy, names);
@@ -150,14 +149,14 @@ export class EndpointScan {
     for (const name of this.methods.getAllMethodNames(controller.prototype as object)) {
       Object.defineProperty(prototype, name, { value: undefined, configurable: true });
       // A handler with two paths may be replaced on only one of them, so each has a stand-in of its own.
-      for (const [at, endpoint] of (byMethod.get(name) ?? []).entries()) {
+      for (const [index, endpoint] of (byMethod.get(name) ?? []).entries()) {
         const value = standInFor(endpoint.callback, () => undefined, endpoint.methodPath);
         const extensions = {
           ...metadataOf<object>(SWAGGER_METADATA.extension, value),
           [ORIGIN]: places.get(endpoint),
         };
         Reflect.defineMetadata(SWAGGER_METADATA.extension, extensions, value);
-        Object.defineProperty(prototype, at === 0 ? name : `${name} ${at}`, { value });
+        Object.defineProperty(prototype, index === 0 ? name : `${name} ${index}`, { value });
       }
     }
     const hasPaths = Array.isArray(metadataOf(NEST_METADATA.path, controller));

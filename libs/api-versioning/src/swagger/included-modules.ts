@@ -17,7 +17,10 @@ export function includedModules(
   for (const module of modules)
     Object.defineProperty(module, 'controllers', {
       configurable: true,
-      get: () => (included.add(module), new Map()),
+      get: () => {
+        included.add(module);
+        return new Map();
+      },
     });
   try {
     SwaggerModule.createDocument(app, new DocumentBuilder().build(), { include, deepScanRoutes });

@@ -14,27 +14,27 @@ export function versionNotice(
 ): string | undefined {
   const { name, schedule, index } = version;
   const state = stateOf(version, from);
-  const life = lifeOf(`Version ${name}`, state, schedule);
+  const life = describeSchedule(`Version ${name}`, state, schedule);
   if (!life)
     return state === 'beta'
       ? `**Version ${name} is in beta**, and may change without notice.`
       : undefined;
 
-  const later = released.filter((it) => it.index > index);
+  const later = released.filter((other) => other.index > index);
   const successor =
     catalog.successorIn(schedule, 'successor') ??
-    later.find((it) => stateOf(it, from) === 'stable') ??
+    later.find((other) => stateOf(other, from) === 'stable') ??
     later[0];
   const passed =
     typeof successor === 'object' ? catalog.versions.slice(index + 1, successor.index + 1) : [];
-  const changes = passed.flatMap((it) => [
-    ...(it.description ? [it.description] : []),
-    ...visible.of(it).map(({ description }) => description),
+  const changes = passed.flatMap((next) => [
+    ...(next.description ? [next.description] : []),
+    ...visible.of(next).map(({ description }) => description),
   ]);
   const next = typeof successor === 'object' ? successor.name : successor;
   const notice = [life, ...adviceOf(schedule.link, next)].join(' ');
   return changes.length > 0
-    ? `${notice}\n\nWhat changes in version ${next}:\n\n${changes.map((it) => `- ${it}`).join('\n')}`
+    ? `${notice}\n\nWhat changes in version ${next}:\n\n${changes.map((change) => `- ${change}`).join('\n')}`
     : notice;
 }
 
@@ -46,20 +46,14 @@ export function operationNotice(
   const own = (key: 'link' | 'successor' | 'sunsetAt'): boolean =>
     schedule[key] !== version?.schedule[key];
   if (state !== 'deprecated' && !own('sunsetAt')) return undefined;
-  const life = lifeOf('This operation', state, schedule);
-  return (
-    life &&
-    [
-      life,
-      ...adviceOf(
-        own('link') ? schedule.link : undefined,
-        own('successor') ? schedule.successor : undefined,
-      ),
-    ].join(' ')
-  );
+  const life = describeSchedule('This operation', state, schedule);
+  if (!life) return undefined;
+  const link = own('link') ? schedule.link : undefined;
+  const successor = own('successor') ? schedule.successor : undefined;
+  return [life, ...adviceOf(link, successor)].join(' ');
 }
 
-function lifeOf(
+function describeSchedule(
   subject: string,
   state: VersionState,
   { deprecatedAt, sunsetAt }: Schedule,
@@ -82,7 +76,9 @@ function adviceOf(link: string | undefined, successor: string | undefined): stri
 }
 
 function linkTo(url: string): string {
-  return `[${url.replace(/[[\]\\*_]/g, '\\$&')}](${url.replace(/[()<> ]/g, (it) => `%${it.charCodeAt(0).toString(16)}`)})`;
+  const text = url.replace(/[[\]\\*_]/g, '\\$&');
+  const target = url.replace(/[()<> ]/g, (character) => `%${character.charCodeAt(0).toString(16)}`);
+  return `[${text}](${target})`;
 }
 
 function dateOf(time: number): string {

@@ -72,7 +72,8 @@ export class LiveDocuments {
       ({ version }) => stateOf(version, period.from) !== 'sunset',
     );
     const keys = new Map(live.map(({ version, key }) => [version.name, key]));
-    return (this.cached = { period, documents, keys, texts: new Map() });
+    this.cached = { period, documents, keys, texts: new Map() };
+    return this.cached;
   }
 
   private versionsOf(documents: Documents): { version: DeclaredVersion; key: string }[] {

@@ -29,7 +29,8 @@ export function addDeprecationMeta({ responses }: Operation, schemas: Schemas): 
     make: (old?: JsonSchema) => JsonSchema,
   ): JsonSchema => {
     const schema = resolve(given);
-    if (schema.type !== undefined && ![schema.type].flat().includes('object')) return given;
+    const types = Array.isArray(schema.type) ? schema.type : [schema.type];
+    if (schema.type !== undefined && !types.includes('object')) return given;
     const properties = { ...schema.properties, [name]: make(schema.properties?.[name]) };
     return { ...schema, properties };
   };

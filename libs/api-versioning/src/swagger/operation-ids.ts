@@ -24,7 +24,9 @@ export class OperationIds {
     const versioned = new Set(
       endpoints.filter(({ claim }) => claimsVersions(claim)).map(({ label }) => label),
     );
-    this.neutral = new Set(endpoints.map(({ label }) => label).filter((it) => !versioned.has(it)));
+    this.neutral = new Set(
+      endpoints.map(({ label }) => label).filter((label) => !versioned.has(label)),
+    );
   }
 
   /** The app's `operationIdFactory`, given the version as Nest would. It is asked once for each id. */
@@ -49,27 +51,34 @@ export class OperationIds {
     const suffixes = new Map<Endpoint, string>();
     for (const rivals of groupBy(this.endpoints, wanted).values()) {
       if (rivals.length === 1) continue;
-      // By version, the numbers that are taken, and the lowest that is not.
-      const taken = new Map<number, { numbers: Set<number>; free: number }>();
-      const served = rivals
-        .map((endpoint) => ({ endpoint, versions: this.versionsOf(endpoint) }))
-        .filter(({ versions }) => versions.length > 0);
-      for (const { endpoint, versions } of served.sort(
-        (a, b) => (a.versions[0] ?? 0) - (b.versions[0] ?? 0),
-      )) {
-        const slots = versions.map(
-          (it) => taken.get(it) ?? { numbers: new Set<number>(), free: 1 },
-        );
-        let number = Math.max(...slots.map(({ free }) => free));
-        while (slots.some(({ numbers }) => numbers.has(number))) number++;
-        for (const [at, slot] of slots.entries()) {
-          taken.set(versions[at] as number, slot);
-          slot.numbers.add(number);
-          while (slot.numbers.has(slot.free)) slot.free++;
-        }
+      for (const [endpoint, number] of this.numberRivals(rivals))
         if (number > 1) suffixes.set(endpoint, `_${number}`);
-      }
     }
     return suffixes;
+  }
+
+  // Gives each endpoint the lowest number that is free in all of its versions, the oldest endpoint first.
+  private numberRivals(rivals: readonly Endpoint[]): Map<Endpoint, number> {
+    const served = rivals
+      .map((endpoint) => ({ endpoint, versions: this.versionsOf(endpoint) }))
+      .filter(({ versions }) => versions.length > 0)
+      .sort((a, b) => (a.versions[0] ?? 0) - (b.versions[0] ?? 0));
+    const byVersion = new Map<number, { taken: Set<number>; lowestFree: number }>();
+    const numbers = new Map<Endpoint, number>();
+    for (const { endpoint, versions } of served) {
+      const slots = versions.map((version) => {
+        const slot = byVersion.get(version) ?? { taken: new Set<number>(), lowestFree: 1 };
+        byVersion.set(version, slot);
+        return slot;
+      });
+      let number = Math.max(...slots.map(({ lowestFree }) => lowestFree));
+      while (slots.some(({ taken }) => taken.has(number))) number++;
+      for (const slot of slots) {
+        slot.taken.add(number);
+        while (slot.taken.has(slot.lowestFree)) slot.lowestFree++;
+      }
+      numbers.set(endpoint, number);
+    }
+    return numbers;
   }
 }

@@ -11,7 +11,7 @@ import { REFUSAL_RESPONSE } from './refusal-docs.js';
 /** Drops the schemas, tags and refusals that no operation reaches, and the links that reach none. */
 export function prune(document: Document): Document {
   const operations = operationsOf(document);
-  const responses = operations.flatMap((it) => Object.values(it.responses));
+  const responses = operations.flatMap((operation) => Object.values(operation.responses));
   dropDanglingLinks(responses, new Set(operations.map(({ operationId }) => operationId)));
   dropUnusedRefusals(document, new Set(responses.map(({ $ref }) => $ref)));
   const { schemas, ...components } = document.components;
@@ -24,7 +24,8 @@ export function prune(document: Document): Document {
   );
   const used = new Set(operations.flatMap(({ tags = [] }) => tags));
   // A set's iterator also visits what is added on the way.
-  for (const name of used) used.add(document.tags?.find((it) => it.name === name)?.parent ?? name);
+  for (const name of used)
+    used.add(document.tags?.find((tag) => tag.name === name)?.parent ?? name);
   if (document.tags) document.tags = document.tags.filter(({ name }) => used.has(name));
   return document;
 }

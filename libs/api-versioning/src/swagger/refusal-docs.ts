@@ -43,7 +43,9 @@ export class RefusalDocs {
   ) {
     this.mediaType = core.dialect.formatError ? 'application/json' : PROBLEM_TYPE;
     this.ofMistakes = this.mistakes();
-    const ended = core.catalog.versions.findLast((it) => stateOf(it, period.from) === 'sunset');
+    const ended = core.catalog.versions.findLast(
+      (other) => stateOf(other, period.from) === 'sunset',
+    );
     this.ofEndedVersion = ended && sunsetRefusal(ended, ended, period.from);
   }
 
@@ -90,18 +92,18 @@ export class RefusalDocs {
   private mistakes(): Refusal[] {
     const { core, version } = this;
     const { reader } = core.negotiator;
-    const other = core.catalog.versions.find((it) => it !== version);
+    const other = core.catalog.versions.find((other) => other !== version);
     const statuses = this.openSources.flatMap(refusalStatusesOf);
     if (statuses.length === 0) return [];
     return [
       ...[...new Set(statuses)].map((status) =>
         ['999', 'unknown', 'none']
-          .map((it) => reader.read(it, status))
-          .find((it) => it instanceof Refusal),
+          .map((text) => reader.read(text, status))
+          .find((result) => result instanceof Refusal),
       ),
       reader.read('1..2', 400),
       other && ambiguous(version, other),
-    ].filter((it) => it instanceof Refusal);
+    ].filter((refusal) => refusal instanceof Refusal);
   }
 
   private refusalsOf({ route, isVersioned }: ServedEndpoint, standing: Standing): Refusal[] {
@@ -115,29 +117,29 @@ export class RefusalDocs {
       : undefined;
     const resolved = version && { version, origin: 'header' as const, named: true, status: 400 };
     const brownout = brownouts.find(({ to }) => to > period.from);
-    return [
-      standing.beta && negotiator.beta?.check({}, resolved, true),
-      ...(isVersioned ? this.ofMistakes : []),
-      isChosen &&
-        options.defaultVersion === undefined &&
-        !route.neutral &&
-        negotiator.versionRequired(period),
-      lacking && notInVersion(lacking, this.openSources[0]?.status ?? 400),
-      (standing.beta || (isVersioned && this.hasBetas)) && negotiator.beta?.unreadable(),
-      sunsetAt !== undefined && sunsetRefusal(standing, version, sunsetAt),
-      isChosen && this.ofEndedVersion,
-      brownout && brownoutRefusal(brownout.to, version),
-      version && options.admit !== undefined && closedRefusal(version),
-    ].filter((it) => it instanceof Refusal);
+    const needsVersion = isChosen && options.defaultVersion === undefined && !route.neutral;
+    const readsBetaHeader = standing.beta || (isVersioned && this.hasBetas);
+
+    const refusals: (Refusal | undefined)[] = [];
+    if (standing.beta) refusals.push(negotiator.beta?.check({}, resolved, true));
+    if (isVersioned) refusals.push(...this.ofMistakes);
+    if (needsVersion) refusals.push(negotiator.versionRequired(period));
+    if (lacking) refusals.push(notInVersion(lacking, this.openSources[0]?.status ?? 400));
+    if (readsBetaHeader) refusals.push(negotiator.beta?.unreadable());
+    if (sunsetAt !== undefined) refusals.push(sunsetRefusal(standing, version, sunsetAt));
+    if (isChosen) refusals.push(this.ofEndedVersion);
+    if (brownout) refusals.push(brownoutRefusal(brownout.to, version));
+    if (version && options.admit !== undefined) refusals.push(closedRefusal(version));
+    return refusals.filter((refusal) => refusal instanceof Refusal);
   }
 
-  // One response for each status, with the first of its refusals as the example.
+  // Makes one response for each status, with the first of its refusals as the example.
   private describe(
     refusals: readonly Refusal[],
     { route, isVersioned }: ServedEndpoint,
     { schedule }: Standing,
   ): [number, string][] {
-    const { core, responses } = this;
+    const { core } = this;
     const sent = refusals.map((refusal) => {
       const time =
         refusal.code.endsWith('_sunset') && refusal !== this.ofEndedVersion
@@ -165,15 +167,18 @@ export class RefusalDocs {
           [this.mediaType]: { schema: { $ref: SCHEMA_REF + SCHEMA_NAME }, example: group[0].body },
         },
       };
-      let name = `${REFUSAL_RESPONSE}${status}`;
-      for (
-        let count = 2;
-        name in responses && !isDeepStrictEqual(responses[name], response);
-        count++
-      )
-        name = `${REFUSAL_RESPONSE}${status}_${count}`;
-      responses[name] = response;
-      return [status, name];
+      return [status, this.share(status, response)];
     });
+  }
+
+  // Gives the name of the shared response, which is numbered if another has taken the plain one.
+  private share(status: number, response: Response): string {
+    const { responses } = this;
+    const isTaken = (name: string): boolean =>
+      name in responses && !isDeepStrictEqual(responses[name], response);
+    let name = `${REFUSAL_RESPONSE}${status}`;
+    for (let count = 2; isTaken(name); count++) name = `${REFUSAL_RESPONSE}${status}_${count}`;
+    responses[name] = response;
+    return name;
   }
 }

@@ -64,8 +64,8 @@ function sampleProblems({ sources, beta }: Negotiator, version: string): ApiVers
 
 // `formatError` declares no type, so its shape is read off what it returns.
 function schemaOfSamples(samples: unknown[]): JsonSchema {
-  const values = samples.filter((it) => it !== undefined && it !== null);
-  const types = new Set(values.map((it) => (Array.isArray(it) ? 'array' : typeof it)));
+  const values = samples.filter((sample) => sample !== undefined && sample !== null);
+  const types = new Set(values.map((value) => (Array.isArray(value) ? 'array' : typeof value)));
   const [type] = types;
   if (types.size !== 1 || samples.includes(null)) return {};
   if (type === 'array') return { type, items: schemaOfSamples(values.flat()) };
@@ -73,7 +73,7 @@ function schemaOfSamples(samples: unknown[]): JsonSchema {
   const records = values.filter(isRecord);
   const keys = new Set(records.flatMap((record) => Object.keys(record)));
   const properties = [...keys].map(
-    (key) => [key, schemaOfSamples(records.map((it) => it[key]))] as const,
+    (key) => [key, schemaOfSamples(records.map((record) => record[key]))] as const,
   );
   return { type, properties: Object.fromEntries(properties) };
 }

@@ -6,12 +6,15 @@ export function renameHeaders(
   inRequests: OldNames,
   inResponses: OldNames,
 ): void {
-  operation.parameters &&= operation.parameters.map((it) => withOldName(it, inRequests));
-  for (const response of inResponses.size > 0 ? Object.values(operation.responses) : []) {
+  operation.parameters &&= operation.parameters.map((parameter) =>
+    withOldName(parameter, inRequests),
+  );
+  if (inResponses.size === 0) return;
+  for (const response of Object.values(operation.responses)) {
     response.headers &&= Object.fromEntries(
-      Object.entries(response.headers).map(([name, it]) => [
+      Object.entries(response.headers).map(([name, header]) => [
         inResponses.get(name.toLowerCase()) ?? name,
-        it,
+        header,
       ]),
     );
   }

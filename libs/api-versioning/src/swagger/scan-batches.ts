@@ -40,16 +40,18 @@ export function batchesOf(endpoints: readonly ServedEndpoint[], { graph }: Model
       `ALL ${path.text}`,
       method === 'ALL' ? `any ${path.text}` : `${method} ${path.text}`,
     ];
-    const classes = served.types.classes(graph).filter((it) => !schemaFactsOf(it));
+    const classes = served.types.classes(graph).filter((type) => !schemaFactsOf(type));
     let batch = batches.find(
-      (it) =>
-        !rivals.some((route) => it.routes.has(route)) &&
-        classes.every((type) => it.own.has(type) || !it.classes.has(schemaNameOfClass(type))),
+      (candidate) =>
+        !rivals.some((route) => candidate.routes.has(route)) &&
+        classes.every(
+          (type) => candidate.own.has(type) || !candidate.classes.has(schemaNameOfClass(type)),
+        ),
     );
-    if (!batch)
-      batches.push(
-        (batch = { endpoints: [], classes: new Map(), routes: new Set(), own: new Set() }),
-      );
+    if (!batch) {
+      batch = { endpoints: [], classes: new Map(), routes: new Set(), own: new Set() };
+      batches.push(batch);
+    }
     batch.endpoints.push(served);
     for (const route of routes) batch.routes.add(route);
     for (const type of classes) {

@@ -15,11 +15,13 @@ export class SchemaPool {
       return Object.hasOwn(this.schemas, key) && JSON.stringify(this.schemas[key]) !== textOf(name);
     };
     // A new name changes the schemas that refer to it, which may then collide in turn.
-    for (let found; (found = Object.keys(schemas).filter(collides)).length > 0;) {
-      for (const name of found) {
+    let colliding = Object.keys(schemas).filter(collides);
+    while (colliding.length > 0) {
+      for (const name of colliding) {
         attempts.set(name, (attempts.get(name) ?? 1) + 1);
         names.set(name, `${name}_${attempts.get(name)}`);
       }
+      colliding = Object.keys(schemas).filter(collides);
     }
 
     for (const [name, schema] of Object.entries(schemas))

@@ -76,6 +76,10 @@ export class SourceDocs {
   /** Adds the version to a versioned operation. */
   addVersion(operation: Operation): void {
     for (const parameter of this.parameters) setParameter(operation, parameter);
+    this.addMediaType(operation);
+  }
+
+  private addMediaType(operation: Operation): void {
     const { primary, mediaType } = this;
     if (primary?.type !== 'media-type' || !mediaType) return;
     const versioned = (content: Content, rename: (type: string) => string): Content =>

@@ -46,16 +46,21 @@ export class StandardSchemas {
     );
     if (!json) return undefined;
     const prefix = name.replace(/[^\w.-]/g, '');
-    // As nestjs-zod names them.
-    const nameOf = (key: string): string =>
-      key.startsWith('__') ? prefix + key : side === 'output' ? `${key}_Output` : key;
+    // These are the names that nestjs-zod gives.
+    const nameOf = (key: string): string => {
+      if (key.startsWith('__')) return prefix + key;
+      return side === 'output' ? `${key}_Output` : key;
+    };
     const text = JSON.stringify(json, (key, value: unknown) => {
       if (key !== '$ref' || typeof value !== 'string') return value;
       return SCHEMA_REF + nameOf(value === '#' ? '__self' : (value.split('/').at(-1) ?? ''));
     });
     const { $defs, definitions = $defs, ...root } = JSON.parse(text) as JsonSchema;
     const others = Object.fromEntries(
-      Object.entries((definitions ?? {}) as Schemas).map(([key, it]) => [nameOf(key), it]),
+      Object.entries((definitions ?? {}) as Schemas).map(([key, definition]) => [
+        nameOf(key),
+        definition,
+      ]),
     );
     const id = schemaNameOf(root.$ref);
     const own = others[id ?? ''] ?? filterKeys(root, (key) => key !== '$schema');
@@ -94,15 +99,15 @@ export class StandardSchemas {
       if (!found) continue;
       Object.assign(schemas, found.others);
       const { properties = {}, required = [] } = found.own;
-      operation.parameters &&= operation.parameters.map((it) => {
-        const own = it.in === source ? properties[it.name ?? ''] : undefined;
-        if (!own) return it;
+      operation.parameters &&= operation.parameters.map((parameter) => {
+        const own = parameter.in === source ? properties[parameter.name ?? ''] : undefined;
+        if (!own) return parameter;
         const style = own.type === 'object' && source === 'query' ? 'deepObject' : undefined;
-        const kept = filterKeys(it, (member) => PARAMETER_MEMBERS.includes(member));
+        const kept = filterKeys(parameter, (member) => PARAMETER_MEMBERS.includes(member));
         return {
           style,
           ...kept,
-          required: source === 'path' || required.includes(it.name ?? ''),
+          required: source === 'path' || required.includes(parameter.name ?? ''),
           schema: own,
         };
       });

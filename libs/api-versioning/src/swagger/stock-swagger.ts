@@ -70,10 +70,10 @@ export class StockSwagger {
 
   private async render(path: string): Promise<string> {
     let sent = '';
-    await this.handlers.get(path)?.(
-      {},
-      { type: () => undefined, send: (text: string) => (sent = text) },
-    );
+    const send = (text: string): void => {
+      sent = text;
+    };
+    await this.handlers.get(path)?.({}, { type: () => undefined, send });
     return sent;
   }
 }

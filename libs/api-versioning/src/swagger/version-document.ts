@@ -55,7 +55,7 @@ export class VersionDocument {
     base: Document,
     /** For a schema that an endpoint refers to by name alone. */
     private readonly shared: SchemaSource,
-    private readonly ignoresGlobalPrefix: boolean,
+    private readonly options: { ignoreGlobalPrefix?: boolean },
     /** Set for a contract. */
     private readonly enforcement?: Enforcement,
   ) {
@@ -63,7 +63,8 @@ export class VersionDocument {
     this.declaredWebhooks = base.webhooks;
     this.sources = new SourceDocs(core.negotiator, version);
     const hasBetas =
-      !!period.newestBeta || table.endpoints.some((it) => core.lifecycle.lifeOf(it).beta);
+      !!period.newestBeta ||
+      table.endpoints.some((endpoint) => core.lifecycle.lifeOf(endpoint).beta);
     this.refusals = new RefusalDocs(core, version, period, hasBetas);
     this.headers = describeHeaders(core.dialect);
     const refsTo = (names: string[]): object =>
@@ -84,14 +85,15 @@ export class VersionDocument {
     // A neutral endpoint speaks the newest shapes in every version.
     for (const group of groupBy(batch.endpoints, ({ plan }) => !!plan).values()) {
       const scanned = group.flatMap((served) =>
-        (batch.operations.get(served.endpoint) ?? []).map((it) => ({ ...it, served })),
+        (batch.operations.get(served.endpoint) ?? []).map((found) => ({ ...found, served })),
       );
       const { operations, schemas } = this.inThisVersion(scanned, source, batch.classes);
       markDeprecatedProperties(schemas, batch.classes, version.index, core);
-      for (const [at, { served, method }] of scanned.entries()) {
-        const operation = operations[at] as Operation;
+      for (const [index, { served, method }] of scanned.entries()) {
+        const operation = operations[index] as Operation;
         copyLinks(
-          linked?.operations.get(served.endpoint)?.find((it) => it.method === method)?.operation,
+          linked?.operations.get(served.endpoint)?.find((other) => other.method === method)
+            ?.operation,
           operation,
         );
         this.enforcement?.addToOperation(operation, served, version.index);
@@ -100,10 +102,10 @@ export class VersionDocument {
           addDeprecationMeta(operation, schemas);
       }
       const pooled = this.pool.add(operations, schemas);
-      for (const [at, { served, ...place }] of scanned.entries())
+      for (const [index, { served, ...place }] of scanned.entries())
         this.operations.set(served, [
           ...(this.operations.get(served) ?? []),
-          { ...place, operation: pooled[at] as Operation },
+          { ...place, operation: pooled[index] as Operation },
         ]);
     }
   }
@@ -114,21 +116,10 @@ export class VersionDocument {
     idSuffixes: ReadonlyMap<Endpoint, string>,
   ): Document {
     const { core, document, version, period, sources } = this;
-    const ids = new Set<string>();
-    for (const served of endpoints) {
-      for (const scanned of this.operations.get(served) ?? []) {
-        if (!this.put(scanned, served) || scanned.operation.operationId === undefined) continue;
-        const wanted = scanned.operation.operationId + (idSuffixes.get(served.endpoint) ?? '');
-        let id = wanted;
-        for (let count = 2; ids.has(id); count++) id = `${wanted}_${count}`;
-        ids.add((scanned.operation.operationId = id));
-      }
-    }
-
+    this.putOperations(endpoints, idSuffixes);
     this.moveLinks();
     const changes = this.changesVisibleIn(endpoints);
     renameSecurityHeaders(document, core.headerNames.in('request', version.index));
-    const { schemas: declared, ...components } = document.components;
     const notice = versionNotice(version, period, core.catalog, changes);
     document.info.version = version.name;
     if (version.description ?? notice)
@@ -136,19 +127,7 @@ export class VersionDocument {
         .filter(Boolean)
         .join('\n\n');
     document.servers = [...sources.servers, ...(document.servers ?? [])];
-    const source = {
-      ...this.shared,
-      named: (name: string) => declared[name] ?? this.shared.named(name),
-    };
-    const older = new SchemaDowngrade(core.models, version.index, source, new Map());
-    const others = reachedSchemas([this.declaredWebhooks, components], (name) => older.named(name));
-    const { schemas, responses } = this.refusals.components();
-    document.components = {
-      ...components,
-      schemas: { ...others, ...this.pool.schemas, ...schemas },
-      headers: { ...components.headers, ...this.headers },
-      responses: (responses ?? components.responses) && { ...components.responses, ...responses },
-    };
+    document.components = this.components();
     document['x-api-versioning'] = {
       ...describeVersion(version, period.from),
       order: version.index,
@@ -163,7 +142,44 @@ export class VersionDocument {
     return JSON.parse(JSON.stringify(prune(document))) as Document;
   }
 
-  // Call while the security schemes still have their newest names.
+  private putOperations(
+    endpoints: readonly ServedEndpoint[],
+    idSuffixes: ReadonlyMap<Endpoint, string>,
+  ): void {
+    const ids = new Set<string>();
+    for (const served of endpoints) {
+      for (const scanned of this.operations.get(served) ?? []) {
+        const { operation } = scanned;
+        const isPut = this.put(scanned, served);
+        if (!isPut || operation.operationId === undefined) continue;
+        const wanted = operation.operationId + (idSuffixes.get(served.endpoint) ?? '');
+        let id = wanted;
+        for (let count = 2; ids.has(id); count++) id = `${wanted}_${count}`;
+        operation.operationId = id;
+        ids.add(id);
+      }
+    }
+  }
+
+  // Joins what the app declared, in this version's shapes, with what the operations refer to.
+  private components(): Document['components'] {
+    const { schemas: declared, ...components } = this.document.components;
+    const source = {
+      ...this.shared,
+      named: (name: string) => declared[name] ?? this.shared.named(name),
+    };
+    const older = new SchemaDowngrade(this.core.models, this.version.index, source, new Map());
+    const others = reachedSchemas([this.declaredWebhooks, components], (name) => older.named(name));
+    const { schemas, responses } = this.refusals.components();
+    return {
+      ...components,
+      schemas: { ...others, ...this.pool.schemas, ...schemas },
+      headers: { ...components.headers, ...this.headers },
+      responses: (responses ?? components.responses) && { ...components.responses, ...responses },
+    };
+  }
+
+  // This has to run while the security schemes still have their newest names.
   private changesVisibleIn(endpoints: readonly ServedEndpoint[]): VisibleChanges {
     const { core } = this;
     const versioned = endpoints.filter(
@@ -211,15 +227,18 @@ export class VersionDocument {
     served: ServedEndpoint,
   ): boolean {
     const { endpoint, isVersioned } = served;
-    const items = (this.document[section] ??= {});
+    this.document[section] ??= {};
+    const items = this.document[section];
     let name = path;
     if (section === 'paths' && isVersioned)
-      name = this.sources.path(path, this.ignoresGlobalPrefix ? 0 : endpoint.prefixLength);
-    // As Swagger names the webhooks of two controllers that have one method name.
+      name = this.sources.path(path, this.options.ignoreGlobalPrefix ? 0 : endpoint.prefixLength);
+    // This is how Swagger names the webhooks of two controllers that have one method name.
     if (section === 'webhooks' && path === endpoint.methodName && items[path])
       name = `${endpoint.controller.name}_${path}`;
     if (section === 'paths' && name !== path) this.movedPaths.set(pointerTo(path), pointerTo(name));
-    const holder = holderOf((items[name] ??= {}), method);
+    const item = items[name] ?? {};
+    items[name] = item;
+    const holder = holderOf(item, method);
     if (holder[method] && section === 'paths') return false;
     if (section === 'paths') this.annotate(operation, served);
     holder[method] = operation;
@@ -228,14 +247,14 @@ export class VersionDocument {
 
   // A link may name its target by the path, which now has the version in it.
   private moveLinks(): void {
-    const responses =
-      this.movedPaths.size > 0
-        ? operationsOf(this.document).flatMap((it) => Object.values(it.responses))
-        : [];
+    if (this.movedPaths.size === 0) return;
+    const responses = operationsOf(this.document).flatMap((operation) =>
+      Object.values(operation.responses),
+    );
     for (const link of responses.flatMap(({ links = {} }) => Object.values(links)))
       link.operationRef &&= link.operationRef.replace(
         /^#\/paths\/[^/]+/,
-        (it) => this.movedPaths.get(it) ?? it,
+        (pointer) => this.movedPaths.get(pointer) ?? pointer,
       );
   }
 
@@ -263,8 +282,9 @@ export class VersionDocument {
 }
 
 function copyLinks(from: Operation | undefined, to: Operation): void {
-  for (const [status, response] of from ? Object.entries(to.responses) : []) {
-    const links = from?.responses[status]?.links;
+  if (!from) return;
+  for (const [status, response] of Object.entries(to.responses)) {
+    const links = from.responses[status]?.links;
     if (links) response.links = links;
   }
 }

@@ -73,7 +73,7 @@ export class VersionedSwaggerModule {
     // Swagger UI fetches the JSON documents.
     if (ui) formats.add('json');
     for (const format of formats)
-      routes.serveDocuments(format, tidyPath(prefix), rawFormats.includes(format));
+      routes.serveDocuments(format, tidyPath(prefix), { isRaw: rawFormats.includes(format) });
     if (formats.has('json')) routes.serveIndex();
     if (!ui) return;
     core.docsPath ??= fullPath;
@@ -92,15 +92,19 @@ function documentsOf(
   // A mistake in a decorator is told now. The dates of the decorators cut the period too.
   core.routes();
   const period = core.clock.period();
-  const versions = core.catalog.versions.filter((it) => stateOf(it, period.from) !== 'sunset');
-  const given = [{ ...config }, { ...options }] as const;
+  const versions = core.catalog.versions.filter(
+    (version) => stateOf(version, period.from) !== 'sunset',
+  );
+  // The documents are built later, when the app may have changed these objects.
+  const ownConfig = { ...config };
+  const ownOptions = { ...options };
   let set: DocumentSet | undefined;
   const documents = new DocumentMap(
     versions.map(({ name }) => name),
-    (name) =>
-      (set ??= new DocumentSet(app, core, ...given, period, versions))[method](
-        core.catalog.require(name, 'the documents'),
-      ),
+    (name) => {
+      set ??= new DocumentSet(app, core, ownConfig, ownOptions, period, versions);
+      return set[method](core.catalog.require(name, 'the documents'));
+    },
   );
   return documents as unknown as Map<string, OpenAPIObject>;
 }
