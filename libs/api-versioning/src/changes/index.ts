@@ -28,6 +28,7 @@ export {
   type TypeNode,
   UNKNOWN,
 } from './model/type-node.js';
+export { schemaOfRule } from './model/validation-rules.js';
 export {
   type Content,
   type Document,

@@ -4,6 +4,7 @@ import { groupBy } from '../../support/group-by.js';
 import type { Class, ModelType } from '../declaration/change-data.js';
 import { fieldNamesOn } from '../declaration/field-names.decorator.js';
 import { ancestry } from '../model/ancestry.js';
+import { scalarOfRule } from '../model/validation-rules.js';
 import {
   type ClassTools,
   ruleNamesOf,
@@ -28,17 +29,6 @@ export interface PropertyFacts {
   namesOf?: () => ModelType;
 }
 
-// The rules of class-validator that only a scalar can pass.
-const SCALAR_RULES: readonly [type: string, names: RegExp][] = [
-  ['number', /^(is(Int|Number|Positive|Negative|DivisibleBy)|min|max)$/],
-  ['boolean', /^isBoolean$/],
-  [
-    'string',
-    /^(is(\w*String|Email|Url|Uuid|Date|Iso8601|MongoId|Length|PhoneNumber)|m..Length|matches)$/i,
-  ],
-  ['enum', /^is(Enum|In)$/],
-];
-
 /** Reads the properties of classes from whatever an app has declared. */
 export class ClassFields {
   private rules?: Map<Class, ValidationRule[]>;
@@ -47,58 +37,26 @@ export class ClassFields {
 
   /** The rules of class-validator, by the class that holds them. */
   get rulesByClass(): ReadonlyMap<Class, ValidationRule[]> {
-    return (this.rules ??= groupBy(validationRules(this.tools), ({ target }) => target));
+    this.rules ??= groupBy(validationRules(this.tools), ({ target }) => target);
+    return this.rules;
   }
 
   /** The rules that hold for a property. A class's own replace those of the same kind that it inherits. */
   rulesOf(type: Class, property: string): ValidationRule[] {
-    return ancestry(type).reduce<ValidationRule[]>((own, level) => {
-      const rules = (this.rulesByClass.get(level) ?? []).filter(
-        ({ propertyName }) => propertyName === property,
-      );
-      return [...own, ...rules.filter((rule) => !own.some((it) => it.type === rule.type))];
-    }, []);
+    const rules: ValidationRule[] = [];
+    for (const level of ancestry(type)) {
+      const replaced = new Set(rules.map((rule) => rule.type));
+      for (const rule of this.rulesByClass.get(level) ?? [])
+        if (rule.propertyName === property && !replaced.has(rule.type)) rules.push(rule);
+    }
+    return rules;
   }
 
-  /** By property name; a subclass's word wins. */
+  /** The facts of a class's properties, by name. What a subclass declares wins. */
   of(type: Class): Map<string, PropertyFacts> {
     const properties = new Map<string, PropertyFacts>();
-    const note = (name: string, facts: PropertyFacts): unknown =>
-      properties.set(name, { ...properties.get(name), ...facts });
-    const storage = this.tools.transformerStorage;
-    for (const level of ancestry(type).reverse()) {
-      const prototype = level.prototype as object;
-      const plugin = pluginMetadataOf(level);
-      const decorated = decoratedPropertiesOf(level);
-      for (const name of new Set([...Object.keys(plugin), ...decorated])) {
-        const own = Reflect.getOwnMetadata(SWAGGER_METADATA.property, prototype, name) as
-          object | undefined;
-        if (own ?? plugin[name]) note(name, { swagger: { ...plugin[name], ...own } });
-      }
-      for (const rule of this.rulesByClass.get(level) ?? []) {
-        const { propertyName, type: kind, name = '' } = rule;
-        const earlier = properties.get(propertyName)?.rules ?? [];
-        note(propertyName, { rules: [...new Set([...earlier, ...ruleNamesOf(rule, this.tools)])] });
-        const [validatedAs] = SCALAR_RULES.find(([, names]) => names.test(name)) ?? [];
-        note(propertyName, kind === 'conditionalValidation' ? { isOptional: true } : {});
-        if (validatedAs) note(propertyName, { validatedAs });
-      }
-      for (const { property } of deprecatedPropertiesOf(level)) note(property, {});
-      for (const { name, model } of fieldNamesOn(level)) note(name, { namesOf: model });
-      for (const [name, typeRule] of storage?.types.get(level) ?? [])
-        if (name !== undefined) note(name, { typeRule });
-      for (const [name, { options }] of storage?.exposed.get(level) ?? []) {
-        if (name !== undefined) note(name, { exposedAs: options?.name });
-      }
-    }
-    for (const [name, facts] of properties) {
-      facts.isTransformed = ancestry(type).some((level) =>
-        storage?.transforms
-          .get(level)
-          ?.get(name)
-          ?.some(({ options }) => !options?.toPlainOnly),
-      );
-    }
+    for (const level of ancestry(type).reverse()) this.addOwnFacts(level, properties);
+    for (const [name, facts] of properties) facts.isTransformed = this.isTransformed(type, name);
     return properties;
   }
 
@@ -110,6 +68,43 @@ export class ClassFields {
   /** The properties that have an `@Exclude()` of their own. */
   excludedOf(type: Class): string[] {
     return this.tools.transformerStorage?.excludedOf(type) ?? [];
+  }
+
+  private addOwnFacts(level: Class, properties: Map<string, PropertyFacts>): void {
+    const note = (name: string, facts: PropertyFacts): void => {
+      properties.set(name, { ...properties.get(name), ...facts });
+    };
+    const plugin = pluginMetadataOf(level);
+    for (const name of new Set([...Object.keys(plugin), ...decoratedPropertiesOf(level)])) {
+      const own = Reflect.getOwnMetadata(
+        SWAGGER_METADATA.property,
+        level.prototype as object,
+        name,
+      ) as object | undefined;
+      if (own ?? plugin[name]) note(name, { swagger: { ...plugin[name], ...own } });
+    }
+    for (const rule of this.rulesByClass.get(level) ?? []) {
+      const { propertyName, name = '' } = rule;
+      const earlier = properties.get(propertyName)?.rules ?? [];
+      note(propertyName, { rules: [...new Set([...earlier, ...ruleNamesOf(rule, this.tools)])] });
+      if (rule.type === 'conditionalValidation') note(propertyName, { isOptional: true });
+      const validatedAs = scalarOfRule(name);
+      if (validatedAs) note(propertyName, { validatedAs });
+    }
+    for (const { property } of deprecatedPropertiesOf(level)) note(property, {});
+    for (const { name, model } of fieldNamesOn(level)) note(name, { namesOf: model });
+    const storage = this.tools.transformerStorage;
+    for (const [name, typeRule] of storage?.types.get(level) ?? [])
+      if (name !== undefined) note(name, { typeRule });
+    for (const [name, { options }] of storage?.exposed.get(level) ?? [])
+      if (name !== undefined) note(name, { exposedAs: options?.name });
+  }
+
+  private isTransformed(type: Class, property: string): boolean {
+    const transforms = this.tools.transformerStorage?.transforms;
+    return ancestry(type)
+      .flatMap((level) => transforms?.get(level)?.get(property) ?? [])
+      .some(({ options }) => !options?.toPlainOnly);
   }
 }
 

@@ -1,4 +1,6 @@
-// The little of zod 4 that is read here, so that zod is no dependency.
+import { namesOfZodCheck } from '../model/validation-rules.js';
+
+// These types spell out the little of zod 4 that is read here, so that zod is no dependency.
 
 /** A schema or a check of zod's. */
 export interface ZodNode {
@@ -47,35 +49,20 @@ export function isZod(schema: object): schema is ZodNode {
   return '_zod' in schema;
 }
 
-// class-validator's names, and zod's own.
-const RULE_NAMES: Record<string, readonly string[]> = {
-  min_length: ['min', 'minLength', 'arrayMinSize', 'isNotEmpty', 'nonempty'],
-  max_length: ['max', 'maxLength', 'arrayMaxSize'],
-  length_equals: ['length', 'isLength', 'minLength', 'maxLength'],
-  greater_than: ['min', 'gt', 'gte', 'positive', 'isPositive'],
-  less_than: ['max', 'lt', 'lte', 'negative', 'isNegative'],
-  multiple_of: ['multipleOf', 'isDivisibleBy'],
-  number_format: ['int', 'isInt'],
-  regex: ['regex', 'matches'],
-  datetime: ['datetime', 'isDateString', 'isIso8601'],
-  enum: ['enum', 'isEnum', 'isIn'],
-  custom: ['refine'],
-};
-
-/** A node's checks, each with the names that `Change.rulesTightened` may give it. `z.email()` is its own. */
+/** A node's checks, each with the names that `Change.rulesTightened` may give it. `z.email()` is its own check. */
 export function rulesOf(node: ZodNode): Map<ZodNode, readonly string[]> {
-  const namesOf = ({ _zod: { def } }: ZodNode): readonly string[] => {
-    const kind = def.check === 'string_format' ? (def.format ?? '') : (def.check ?? def.type);
-    if (def.check !== 'string_format') return RULE_NAMES[kind] ?? [];
-    return RULE_NAMES[kind] ?? [kind, `is${kind.replace(/^./, (it) => it.toUpperCase())}`];
-  };
-  const isOfOtherType = (name: string): boolean =>
-    (node._zod.def.type === 'array' ? /^m..Length$/ : /^array/).test(name);
-  return new Map(
-    [node, ...(node._zod.def.checks ?? [])].map((it) => [
-      it,
-      namesOf(it).filter((name) => !isOfOtherType(name)),
-    ]),
+  const { type, checks = [] } = node._zod.def;
+  // zod has one check for the length of text and of a list, where class-validator has two rules.
+  const fitsType = (name: string): boolean =>
+    type === 'array' ? name !== 'minLength' && name !== 'maxLength' : !name.startsWith('array');
+  return new Map([node, ...checks].map((check) => [check, namesOf(check).filter(fitsType)]));
+}
+
+function namesOf(node: ZodNode): readonly string[] {
+  const { type, check, format = '' } = node._zod.def;
+  if (check !== 'string_format') return namesOfZodCheck(check ?? type) ?? [];
+  return (
+    namesOfZodCheck(format) ?? [format, `is${format.charAt(0).toUpperCase()}${format.slice(1)}`]
   );
 }
 
@@ -87,7 +74,7 @@ export function isMappedZod(node: ZodNode): boolean {
 
 /** Whether each field of an object is wrapped as `partial` wraps it. */
 export function isAllOptional({ _zod: { def } }: ZodNode): boolean {
-  return Object.values(def.shape ?? {}).every((it) => it._zod.def.type === 'optional');
+  return Object.values(def.shape ?? {}).every((field) => field._zod.def.type === 'optional');
 }
 
 /** What a schema was made of by `describe`, `meta` and checks, at the start of them all. */

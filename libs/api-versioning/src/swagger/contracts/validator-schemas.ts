@@ -1,33 +1,7 @@
 import { inspect } from 'node:util';
-import type { JsonSchema, ValidationRule } from '../../changes/index.js';
+import { type JsonSchema, schemaOfRule, type ValidationRule } from '../../changes/index.js';
 
-type Constraints = readonly unknown[];
-
-const valuesOf = ([entity, listed]: Constraints): unknown[] =>
-  Array.isArray(listed) ? listed : Object.values(Object(entity) as object);
-
-// The rules of class-validator that a schema can say. The direction of a change to these can be told.
-const KEYWORDS: Record<string, (constraints: Constraints) => JsonSchema | undefined> = {
-  isString: () => ({ type: 'string' }),
-  isInt: () => ({ type: 'integer' }),
-  isBoolean: () => ({ type: 'boolean' }),
-  isArray: () => ({ type: 'array' }),
-  isNumber: ([options]) =>
-    Object.keys(Object(options) as object).length === 0 ? { type: 'number' } : undefined,
-  min: ([minimum]) => ({ minimum }),
-  max: ([maximum]) => ({ maximum }),
-  minLength: ([minLength]) => ({ minLength }),
-  maxLength: ([maxLength]) => ({ maxLength }),
-  isLength: ([minLength, maxLength]) => ({ minLength, maxLength }),
-  isNotEmpty: () => ({ minLength: 1 }),
-  arrayMinSize: ([minItems]) => ({ minItems }),
-  arrayMaxSize: ([maxItems]) => ({ maxItems }),
-  arrayNotEmpty: () => ({ minItems: 1 }),
-  isIn: ([values]) => ({ enum: [values].flat() }),
-  isEnum: (constraints) => ({ enum: valuesOf(constraints) }),
-  isDefined: () => ({}),
-};
-
+// These types of rule demand nothing of a value themselves.
 const NO_DEMAND = [
   'conditionalValidation',
   'whitelistValidation',
@@ -59,58 +33,55 @@ export function unconverted(schema: JsonSchema, rules: readonly ValidationRule[]
 
 /** A property's schema with its rules in it. Those that no keyword can say are listed in `x-validators`. */
 export function withRules(schema: JsonSchema, rules: readonly ValidationRule[]): JsonSchema {
-  return rules
-    .filter(({ type }) => !NO_DEMAND.includes(type))
-    .reduce(
-      (it, rule) =>
-        rule.each ? { ...it, items: withRule(it.items ?? {}, rule) } : withRule(it, rule),
-      schema,
-    );
+  let result = schema;
+  for (const rule of rules) {
+    if (NO_DEMAND.includes(rule.type)) continue;
+    result = rule.each
+      ? { ...result, items: withRule(result.items ?? {}, rule) }
+      : withRule(result, rule);
+  }
+  return result;
 }
 
 function withRule(schema: JsonSchema, rule: ValidationRule): JsonSchema {
   const constraints = [rule.constraints ?? []].flat() as unknown[];
   const name =
     rule.name ?? (rule.constraintCls as { name?: string } | undefined)?.name ?? rule.type;
-  const keywords =
-    isAlwaysRun(rule) && Object.hasOwn(KEYWORDS, name) ? KEYWORDS[name]?.(constraints) : undefined;
+  const keywords = isAlwaysRun(rule) ? schemaOfRule(name, constraints) : undefined;
   if (keywords) return narrowed(schema, keywords);
   const given = constraints
-    .filter((it) => it !== undefined && inspect(it) !== '{}')
-    .map((it) => inspect(it, { sorted: true, breakLength: Infinity, depth: 4 }));
-  const text = `${name}(${given.join(', ')})${isAlwaysRun(rule) ? '' : ` in ${rule.groups?.join(', ')}`}`;
-  return withValidator(schema, text);
+    .filter((constraint) => constraint !== undefined && inspect(constraint) !== '{}')
+    .map((constraint) => inspect(constraint, { sorted: true, breakLength: Infinity, depth: 4 }));
+  const groups = isAlwaysRun(rule) ? '' : ` in ${rule.groups?.join(', ')}`;
+  return withValidator(schema, `${name}(${given.join(', ')})${groups}`);
 }
 
 function withValidator(schema: JsonSchema, text: string): JsonSchema {
-  return {
-    ...schema,
-    'x-validators': [
-      ...new Set([...((schema['x-validators'] as string[] | undefined) ?? []), text]),
-    ].sort(),
-  };
+  const earlier = (schema['x-validators'] as string[] | undefined) ?? [];
+  return { ...schema, 'x-validators': [...new Set([...earlier, text])].sort() };
 }
 
 function narrowed(schema: JsonSchema, keywords: JsonSchema): JsonSchema {
   const result = { ...schema };
-  for (const [keyword, value] of Object.entries(keywords).filter(([, it]) => it !== undefined)) {
-    const own = schema[keyword];
-    if (keyword === 'enum' && schema.enum)
-      result.enum = schema.enum.filter((it) => it === null || keywords.enum?.includes(it));
-    else if (keyword === 'type')
-      result.type =
-        schema.type === 'integer' && value === 'number'
-          ? 'integer'
-          : [schema.type].flat().includes('null')
-            ? [value as string, 'null']
-            : (value as string);
-    else
-      result[keyword] =
-        typeof own === 'number'
-          ? Math[keyword.startsWith('min') ? 'max' : 'min'](own, value as number)
-          : value;
+  for (const [keyword, value] of Object.entries(keywords)) {
+    if (value !== undefined) result[keyword] = stricterValue(schema, keyword, value);
   }
   return result;
+}
+
+// Where both the schema and a rule give a keyword, a value has to pass both.
+function stricterValue(schema: JsonSchema, keyword: string, value: unknown): unknown {
+  if (keyword === 'enum' && schema.enum)
+    return schema.enum.filter((member) => member === null || (value as unknown[]).includes(member));
+  if (keyword === 'type') {
+    if (schema.type === 'integer' && value === 'number') return 'integer';
+    return [schema.type].flat().includes('null') ? [value, 'null'] : value;
+  }
+  const bound = schema[keyword];
+  if (typeof bound !== 'number') return value;
+  return keyword.startsWith('min')
+    ? Math.max(bound, value as number)
+    : Math.min(bound, value as number);
 }
 
 function isAlwaysRun({ groups, always }: ValidationRule): boolean {

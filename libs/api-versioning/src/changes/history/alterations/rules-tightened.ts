@@ -1,45 +1,32 @@
 import type { ChangeOf } from '../../declaration/change-data.js';
 import { replacedBy } from '../../model/field-schema.js';
 import type { JsonSchema } from '../../model/json-schema.js';
+import { keywordsOfRule } from '../../model/validation-rules.js';
 import { oldValueReader, scalarSchemaOf } from '../../values/old-value.js';
 import { filterKeys } from '../../values/plain.js';
 import type { ValueKind } from './alteration.js';
-
-// The keywords of a schema that each rule stands for, by the names of class-validator and of zod.
-const KEYWORDS: readonly [rules: RegExp, keywords: string[]][] = [
-  [/^(min|gte?|(isP|p)ositive)$/, ['minimum', 'exclusiveMinimum']],
-  [/^(max|lte?|(isN|n)egative)$/, ['maximum', 'exclusiveMaximum']],
-  [/^(min|minLength|(isL|l)ength|isNotEmpty|nonempty)$/, ['minLength']],
-  [/^(max|maxLength|(isL|l)ength)$/, ['maxLength']],
-  [/^(min|length|nonempty|arrayMinSize|arrayNotEmpty)$/, ['minItems']],
-  [/^(max|length|arrayMaxSize)$/, ['maxItems']],
-  [/^arrayUnique$/, ['uniqueItems']],
-  [/^(multipleOf|isDivisibleBy)$/, ['multipleOf']],
-  [/^(matches|regex)$/, ['pattern']],
-  [/^(isIn|isEnum|enum)$/, ['enum']],
-  [/^(is)?(email|url|uuid|date|dateString|datetime|iso8601|ip(v\d)?)$/i, ['format', 'pattern']],
-];
 
 /** A field has rules that old requests are not held to. They are held to its old schema instead. */
 export const rulesTightened: ValueKind<ChangeOf<'rulesTightened'>> = {
   alter(changes, field, { label, refuse }) {
     const { rules: known = [] } = field;
     for (const change of known.length > 0 ? changes : []) {
-      const unknown = change.rules.find((it) => !known.includes(it));
+      const unknown = change.rules.find((rule) => !known.includes(rule));
       if (unknown)
         refuse(change, `${label} has no rule "${unknown}". It has: ${known.join(', ')}.`);
     }
-    const rules = changes.flatMap((it) => it.rules);
-    const schema = changes.find((it) => it.schema)?.schema;
+    const rules = changes.flatMap((change) => change.rules);
+    const schema = changes.find((change) => change.schema)?.schema;
     // A skipped `@IsEmail()` may be all that kept an object out.
     const read = oldValueReader(schema ?? scalarSchemaOf(field), { checksBounds: true });
+    // A `@Transform` may take any type, so only a given schema says what old clients sent.
+    const isChecked = !!schema || !field.isTransformed;
     return {
       older: { ...field, values: (schema?.enum as unknown[] | undefined) ?? field.values },
       olderSchema: (newer) =>
-        schema ? withOldSchema(newer, schema, rules) : without(newer, rules),
+        schema ? withOldSchema(newer, schema, rules) : withoutRules(newer, rules),
       up(sent, context) {
-        if (sent !== undefined && sent !== null && (schema ?? !field.isTransformed))
-          read(sent, context);
+        if (isChecked && sent !== undefined && sent !== null) read(sent, context);
         return sent;
       },
       skippedRules: rules,
@@ -49,26 +36,25 @@ export const rulesTightened: ValueKind<ChangeOf<'rulesTightened'>> = {
 
 // The rules that are not skipped still hold, and a contract still lists them.
 function withOldSchema(newer: JsonSchema, old: JsonSchema, rules: readonly string[]): JsonSchema {
-  const { default: initial, 'x-validators': validators } = without(newer, rules);
+  const { default: initial, 'x-validators': validators } = withoutRules(newer, rules);
   return { default: initial, 'x-validators': validators, ...replacedBy(old, newer) };
 }
 
-function without(schema: JsonSchema, rules: readonly string[]): JsonSchema {
-  const keywordsOf = (rule: string): string[] =>
-    KEYWORDS.flatMap(([names, keywords]) => (names.test(rule) ? keywords : [])).filter(
-      (it) => it in schema,
-    );
-  const gone = rules.flatMap(keywordsOf);
+function withoutRules(schema: JsonSchema, rules: readonly string[]): JsonSchema {
+  const gone = rules.flatMap(keywordsOfRule);
   const result: JsonSchema = filterKeys(schema, (key) => !gone.includes(key));
+  // A validator is written as a call, like `isDivisibleBy(5)`.
   const validators = (schema['x-validators'] as string[] | undefined)?.filter(
-    (it) => !rules.includes(it.replace(/\(.*/s, '')),
+    (call) => !rules.includes(call.split('(', 1)[0] ?? call),
   );
   result['x-validators'] = validators?.length ? validators : undefined;
-  if (rules.some((it) => /^(isInt|int)$/.test(it)) && result.type === 'integer')
-    result.type = 'number';
-  result.items &&= without(
-    result.items,
-    rules.filter((it) => keywordsOf(it).length === 0),
-  );
+  const skipsInteger = rules.includes('isInt') || rules.includes('int');
+  if (skipsInteger && result.type === 'integer') result.type = 'number';
+  if (result.items) {
+    // A rule that the list has no keyword for is a rule of its items.
+    const isOfItems = (rule: string): boolean =>
+      !keywordsOfRule(rule).some((keyword) => keyword in schema);
+    result.items = withoutRules(result.items, rules.filter(isOfItems));
+  }
   return result;
 }
