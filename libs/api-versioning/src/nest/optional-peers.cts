@@ -15,3 +15,13 @@ export function loadOptional(
     throw error;
   }
 }
+
+/** Loads the file in which class-transformer keeps its decorators. A bundle may give a second, empty copy. */
+export function loadTransformerStorage(): unknown {
+  try {
+    return require('class-transformer/cjs/storage');
+  } catch {
+    // The file is not public, so a release may move it or hide it.
+    return undefined;
+  }
+}

@@ -1,3 +1,4 @@
+import { loadTransformerStorage } from '../../nest/optional-peers.cjs';
 import { SetupError } from '../../support/setup-error.js';
 import type { Class } from '../declaration/change-data.js';
 import { ancestry } from '../model/ancestry.js';
@@ -20,7 +21,7 @@ export type TransformerDecorators = Record<
   () => PropertyDecorator
 >;
 
-/** By class and property. That of a class itself is under `undefined`. */
+/** Decorators by class and property. The decorator of a class itself is under `undefined`. */
 type Decorations<Value> = Map<Class, Map<string | undefined, Value>>;
 
 /** What the decorators of class-transformer have recorded. */
@@ -31,10 +32,13 @@ export class TransformerStorage {
   private readonly excluded: Decorations<Decoration>;
 
   constructor({ Type, Transform, Expose, Exclude }: TransformerDecorators) {
-    this.types = rulesOf(Type());
-    this.transforms = rulesOf(Transform());
-    this.exposed = rulesOf(Expose());
-    this.excluded = rulesOf(Exclude());
+    const file = loadTransformerStorage() as
+      { defaultMetadataStorage?: Record<string, unknown> } | undefined;
+    const imported = file?.defaultMetadataStorage;
+    this.types = liveMapOf(Type(), imported?._typeMetadatas);
+    this.transforms = liveMapOf(Transform(), imported?._transformMetadatas);
+    this.exposed = liveMapOf(Expose(), imported?._exposeMetadatas);
+    this.excluded = liveMapOf(Exclude(), imported?._excludeMetadatas);
   }
 
   /** The properties that have an `@Exclude()` of their own. */
@@ -44,16 +48,12 @@ export class TransformerStorage {
 
   /** Whether a serializer writes a property only when it is given some group. */
   isInGroups(type: Class, property: string): boolean {
-    return !!ancestry(type)
-      .map((it) => this.exposed.get(it)?.get(property))
-      .find(Boolean)?.options?.groups?.length;
+    return !!nearest(this.exposed, type, property)?.options?.groups?.length;
   }
 
   /** Whether a transforming pipe drops a property from a request. */
   isIgnored(type: Class, property: string): boolean {
-    const rule = ancestry(type)
-      .map((it) => this.excluded.get(it)?.get(property))
-      .find(Boolean);
+    const rule = nearest(this.excluded, type, property);
     return !!rule && (!rule.options?.toPlainOnly || !!rule.options.toClassOnly);
   }
 
@@ -68,33 +68,57 @@ export class TransformerStorage {
   }
 }
 
-function outgoing(rules: Decorations<Decoration>, type: Class): string[] {
+// A subclass's decorator replaces the one that it inherits.
+function nearest(
+  decorations: Decorations<Decoration>,
+  type: Class,
+  property: string,
+): Decoration | undefined {
   return ancestry(type)
-    .flatMap((level) => [...(rules.get(level) ?? [])])
-    .flatMap(([name, { options }]) =>
-      name !== undefined && (!options?.toClassOnly || options.toPlainOnly) ? [name] : [],
-    );
+    .map((level) => decorations.get(level)?.get(property))
+    .find(Boolean);
 }
 
-// The package does not export its maps, and an import of the file that has them may get a second,
-// empty copy in a bundle. So a class is decorated, and the map that is asked for it is the one.
-function rulesOf<Value>(decorate: PropertyDecorator): Decorations<Value> {
-  class Probe {}
-  const has = Reflect.get(Map.prototype, 'has');
-  const asked: Decorations<Value>[] = [];
-  Map.prototype.has = function (this: Decorations<Value>, key: unknown): boolean {
-    if (key === Probe) asked.push(this);
-    return has.call(this, key);
-  };
-  try {
-    decorate(Probe.prototype, 'property');
-  } finally {
-    Map.prototype.has = has;
+// Gives the properties whose decorator applies when an instance is serialized.
+function outgoing(decorations: Decorations<Decoration>, type: Class): string[] {
+  const names: string[] = [];
+  for (const level of ancestry(type)) {
+    for (const [name, { options }] of decorations.get(level) ?? []) {
+      if (name !== undefined && (!options?.toClassOnly || options.toPlainOnly)) names.push(name);
+    }
   }
-  const rules = asked.find((it) => it.delete(Probe));
-  if (rules) return rules;
+  return names;
+}
+
+// Finds the map that a decorator writes to, by decorating a probe and seeing which map then has it.
+function liveMapOf<Value>(decorate: PropertyDecorator, imported: unknown): Decorations<Value> {
+  class Probe {}
+  const decorateProbe = (): void => decorate(Probe.prototype, 'property');
+  decorateProbe();
+  if (imported instanceof Map && imported.delete(Probe)) return imported as Decorations<Value>;
+
+  // A bundle may hold the package twice, and then the imported map is not the one in use.
+  for (const map of mapsAskedFor(Probe, decorateProbe)) {
+    if (map.delete(Probe)) return map as Decorations<Value>;
+  }
   throw new SetupError(
     'class-transformer',
     'this release keeps its decorators in a way that is not known here. Use 0.5.',
   );
+}
+
+// Gives the maps whose `has` is called with a key during some synchronous work.
+function mapsAskedFor(wanted: unknown, work: () => void): Map<unknown, unknown>[] {
+  const has = Reflect.get(Map.prototype, 'has');
+  const asked: Map<unknown, unknown>[] = [];
+  Map.prototype.has = function (this: Map<unknown, unknown>, key: unknown): boolean {
+    if (key === wanted) asked.push(this);
+    return has.call(this, key);
+  };
+  try {
+    work();
+  } finally {
+    Map.prototype.has = has;
+  }
+  return asked;
 }
