@@ -2,16 +2,20 @@ import { isRecord } from '../../support/is-record.js';
 import type { StandardSchema } from '../../support/standard-schema.js';
 import type { JsonSchema } from '../model/json-schema.js';
 import { isNullable, isOnlyNull } from '../model/nullable.js';
+import { isScalarName, type JsonShape, jsonShapeOf, typeofName } from './json-shape.js';
 import type { SchemaPart, SchemaPartReader, Side } from './schema-part.js';
 
 type Convert = (options: { target: string; libraryOptions: object }) => JsonSchema;
 
-// How zod, Valibot and ArkType are each told not to throw on a date.
+// These options tell zod, Valibot and ArkType, in that order, not to throw on a date.
 const LENIENT = {
   unrepresentable: 'any',
   errorMode: 'ignore',
   fallback: ({ base }: { base: unknown }): unknown => base,
 };
+
+// References may lead in a circle.
+const MAX_WRAPPERS = 20;
 
 /** A schema's JSON Schema; `undefined` if its vendor cannot give one. */
 export function jsonSchemaOf(
@@ -32,54 +36,75 @@ export function jsonSchemaOf(
 
 /** Reads the schemas of any vendor, by their JSON Schema. That tells nothing of which schema a part is. */
 export function jsonParts(root: JsonSchema): SchemaPartReader {
-  const read = (node: object, depth = 0): SchemaPart => {
-    const schema = node as JsonSchema;
-    const { $ref, allOf, oneOf = schema.anyOf, items, properties, additionalProperties } = schema;
-    const options = (oneOf ?? allOf)?.filter((it) => !isOnlyNull(it));
-    const only = $ref ? resolve(root, $ref) : options?.length === 1 ? options[0] : undefined;
-    const own = { isNullable: isNullable(schema), hasDefault: schema.default !== undefined };
-    if (only && depth < 20) {
-      const inner = read(only, depth + 1);
-      return {
-        ...inner,
-        isNullable: own.isNullable || inner.isNullable,
-        hasDefault: own.hasDefault || inner.hasDefault,
-      };
-    }
-    const listed = options?.map((it) => it.const);
-    const values =
-      schema.enum ??
-      ('const' in schema ? [schema.const] : listed?.includes(undefined) ? undefined : listed);
-    if (values) return { ...own, kind: 'scalar', values, scalar: typeof values[0] };
-    if (options) return { ...own, kind: oneOf ? 'union' : 'intersection', options };
-    if (isRecord(items)) return { ...own, kind: 'list', item: items, values: items.enum };
-    if (properties && Object.keys(properties).length > 0) {
-      const fields = new Map(
-        Object.entries(properties).map(([name, it]) => [
-          name,
-          { node: Object(it) as object, optional: !schema.required?.includes(name) },
-        ]),
-      );
-      return {
-        ...own,
-        kind: 'object',
-        node,
-        fields: () => fields,
-        isStrict: additionalProperties === false,
-      };
-    }
-    if (isRecord(additionalProperties)) return { ...own, kind: 'map', item: additionalProperties };
-    const [type] = [schema.type].flat().map((it) => (it === 'integer' ? 'number' : it));
-    const isScalar = type === 'string' || type === 'number' || type === 'boolean';
-    return isScalar ? { ...own, kind: 'scalar', scalar: type } : { ...own, kind: 'anything' };
+  return (node) => readPart(node as JsonSchema, root, 0);
+}
+
+function readPart(schema: JsonSchema, root: JsonSchema, depth: number): SchemaPart {
+  const shape = ownShapeOf(schema);
+  const own = { isNullable: isNullable(schema), hasDefault: schema.default !== undefined };
+  const wrapped = schema.$ref ? resolve(root, schema.$ref) : onlyOptionOf(shape);
+  if (!wrapped || depth >= MAX_WRAPPERS) return { ...own, ...partOfShape(schema, shape) };
+  const inner = readPart(wrapped, root, depth + 1);
+  return {
+    ...inner,
+    isNullable: own.isNullable || inner.isNullable,
+    hasDefault: own.hasDefault || inner.hasDefault,
   };
-  return (node) => read(node);
+}
+
+// A vendor also writes keywords that name no field: the `items` of a tuple, the empty `properties`
+// of a record, and an option for `null`. They are left out, as is what stands beside the options.
+function ownShapeOf(schema: JsonSchema): JsonShape {
+  const { allOf, oneOf = schema.anyOf, items, properties, additionalProperties } = schema;
+  const options = (oneOf ?? allOf)?.filter((option) => !isOnlyNull(option));
+  if (options) return jsonShapeOf(oneOf ? { oneOf: options } : { allOf: options });
+  return jsonShapeOf({
+    items: isRecord(items) ? items : undefined,
+    properties: Object.keys(properties ?? {}).length > 0 ? properties : undefined,
+    required: schema.required,
+    additionalProperties,
+  });
+}
+
+function onlyOptionOf(shape: JsonShape): JsonSchema | undefined {
+  return 'options' in shape && shape.options.length === 1 ? shape.options[0] : undefined;
+}
+
+function partOfShape(schema: JsonSchema, shape: JsonShape): SchemaPart {
+  const values = listedValuesOf(schema, shape);
+  if (values) return { kind: 'scalar', values, scalar: typeof values[0] };
+  switch (shape.kind) {
+    case 'union':
+    case 'intersection':
+    case 'map':
+      return shape;
+    case 'list':
+      return { ...shape, values: shape.item.enum };
+    case 'object':
+      return {
+        kind: 'object',
+        node: schema,
+        fields: () => shape.fields,
+        isStrict: schema.additionalProperties === false,
+      };
+    default: {
+      const scalar = typeofName(Array.isArray(schema.type) ? schema.type[0] : schema.type);
+      return isScalarName(scalar) ? { kind: 'scalar', scalar } : { kind: 'anything' };
+    }
+  }
+}
+
+// An enum is written as `enum`, as one `const`, or as options that each have a `const`.
+function listedValuesOf(schema: JsonSchema, shape: JsonShape): unknown[] | undefined {
+  if (schema.enum) return schema.enum;
+  if ('const' in schema) return [schema.const];
+  if (!('options' in shape)) return undefined;
+  const constants = shape.options.map((option) => option.const);
+  return constants.includes(undefined) ? undefined : constants;
 }
 
 function resolve(root: JsonSchema, ref: string): JsonSchema | undefined {
-  const found = ref
-    .split('/')
-    .slice(1)
-    .reduce<unknown>((it, key) => (isRecord(it) ? it[key] : undefined), root);
+  let found: unknown = root;
+  for (const key of ref.split('/').slice(1)) found = isRecord(found) ? found[key] : undefined;
   return isRecord(found) ? found : undefined;
 }

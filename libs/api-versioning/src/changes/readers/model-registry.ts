@@ -28,8 +28,10 @@ import {
   type PropertyFacts,
   schemaNameOfClass,
 } from './class-fields.js';
+import { isScalarName, jsonShapeOf, typeofName } from './json-shape.js';
 import type { Side } from './schema-part.js';
 import { SchemaReader } from './schema-reader.js';
+import type { TypeRule } from './transformer-storage.js';
 
 const SCALAR_CLASSES = [
   'String',
@@ -77,8 +79,8 @@ export class ModelRegistry {
   }
 
   modelOf(type: Class): Model {
-    let model = this.models.get(type);
-    if (!model) this.models.set(type, (model = this.newModel(type)));
+    const model = this.models.get(type) ?? this.newModel(type);
+    this.models.set(type, model);
     return model;
   }
 
@@ -91,7 +93,7 @@ export class ModelRegistry {
   ofOptions(options: Record<string, unknown>, near: readonly Class[] = [], side?: Side): TypeNode {
     const { standardSchema } = options;
     const ofSchema = standardSchema ? this.ofType(standardSchema, side) : undefined;
-    const type = this.pairs.of(this.ofSingle(options, near, side), ofSchema);
+    const type = this.pairs.of(this.ofDeclared(options, near, side), ofSchema);
     const isList = options.isArray && type.kind !== 'list';
     return isList ? { kind: 'list', item: type } : type;
   }
@@ -99,7 +101,7 @@ export class ModelRegistry {
   /** The field that an old schema describes. */
   fieldOf(schema: JsonSchema): Field {
     const type = this.ofOptions(schema);
-    const scalar = schema.type === 'integer' ? 'number' : schema.type;
+    const scalar = typeofName(schema.type);
     return {
       type: type === UNKNOWN ? FREE_FORM : type,
       optional: true,
@@ -126,8 +128,7 @@ export class ModelRegistry {
     // The plugin writes an object literal's type as the options of each of its properties.
     if (isRecord(type)) return this.ofOptions({ properties: type });
     if (typeof type !== 'function') return UNKNOWN;
-    const isThunk = !type.prototype || type.name === 'type';
-    if (isThunk) return this.ofType((type as () => unknown)(), side);
+    if (isThunk(type)) return this.ofType((type as () => unknown)(), side);
     if (type.name === 'Array' || type.name === 'Set') return { kind: 'list', item: UNKNOWN };
     if (SCALAR_CLASSES.includes(type.name)) return SCALAR;
     if (OPAQUE_CLASSES.includes(type.name)) return UNKNOWN;
@@ -139,60 +140,68 @@ export class ModelRegistry {
     const ofSchema = objectModelOf(this.schemas.typeOf(type));
     if (!ofSchema) return lazyModel([type], () => this.fieldsOf(type));
     const marks = ancestry(type).flatMap(fieldNamesOn);
-    return lazyModel([type, ...ofSchema.classes], () =>
-      withTypes(
-        ofSchema.fields,
-        new Map(marks.map(({ name, model }) => [name, this.namesOf(model)])),
-      ),
-    );
+    return lazyModel([type, ...ofSchema.classes], () => {
+      const marked = new Map(marks.map(({ name, model }) => [name, this.namesOf(model)]));
+      return withTypes(ofSchema.fields, marked);
+    });
   }
 
-  private ofSingle(
+  // A decorator's options hold a schema under one of three keys, or else they are one themselves.
+  private ofDeclared(
     options: Record<string, unknown>,
     near: readonly Class[],
     side?: Side,
   ): TypeNode {
-    const { $ref, allOf, oneOf, anyOf, items, properties, additionalProperties } =
-      options as JsonSchema;
-    const read = (inner: JsonSchema): TypeNode => this.ofOptions(inner, near);
     const schema = options.schema ?? options.itemSchema;
-    if (isRecord(schema)) return read(schema);
-    if (isRecord(options.content)) {
-      const bodies = Object.entries(options.content);
-      const [, body] = bodies.find(([type]) => /json|event-stream|form/.test(type)) ?? [];
-      return isRecord(body) ? read(body) : SCALAR;
-    }
-    if ($ref) return this.ofType(this.classNamed(schemaNameOf($ref), near));
-    if (allOf) return mergedTypes([...allOf, ...(properties ? [{ properties }] : [])].map(read));
-    if (oneOf ?? anyOf) return this.ofOneOf(options, near);
-    if (items) return { kind: 'list', item: read(items) };
-    if (properties) {
-      const required: unknown[] = [options.required].flat();
-      const fieldOf = ([name, schema]: [string, JsonSchema]): [string, Field] => [
-        name,
-        {
-          type: read(Object(schema) as JsonSchema),
-          optional: !required.includes(name),
-          isNullable: isNullable(Object(schema) as JsonSchema),
-        },
-      ];
-      return lazyModel([], () => new Map(Object.entries(properties).map(fieldOf)));
-    }
-    const isAnything =
-      isRecord(additionalProperties) && Object.keys(additionalProperties).length === 0;
-    if (additionalProperties === true || isAnything) return FREE_FORM;
-    if (isRecord(additionalProperties)) return { kind: 'map', item: read(additionalProperties) };
-    return options.enum ? SCALAR : this.ofType(options.type, side);
+    if (isRecord(schema)) return this.ofOptions(schema, near);
+    if (!isRecord(options.content)) return this.ofJsonSchema(options, near, side);
+    const bodies = Object.entries(options.content);
+    const body = bodies.find(([mediaType]) => /json|event-stream|form/.test(mediaType))?.[1];
+    return isRecord(body) ? this.ofOptions(body, near) : SCALAR;
   }
 
-  private ofOneOf({ oneOf, anyOf, discriminator }: JsonSchema, near: readonly Class[]): Union {
-    const schemas = oneOf ?? anyOf ?? [];
+  private ofJsonSchema(schema: JsonSchema, near: readonly Class[], side?: Side): TypeNode {
+    const read = (inner: JsonSchema): TypeNode => this.ofOptions(inner, near);
+    const shape = jsonShapeOf(schema);
+    switch (shape.kind) {
+      case 'reference':
+        return this.ofType(this.classNamed(schemaNameOf(shape.ref), near));
+      case 'intersection':
+        return mergedTypes(shape.options.map(read));
+      case 'union':
+        return this.ofUnion(shape.options, schema.discriminator, near);
+      case 'list':
+        return { kind: 'list', item: read(shape.item) };
+      case 'map':
+        return Object.keys(shape.item).length === 0
+          ? FREE_FORM
+          : { kind: 'map', item: read(shape.item) };
+      case 'object':
+        return lazyModel([], () => {
+          const fields = new Map<string, Field>();
+          for (const [name, { node, optional }] of shape.fields)
+            fields.set(name, { type: read(node), optional, isNullable: isNullable(node) });
+          return fields;
+        });
+      case 'leaf':
+        if (schema.additionalProperties === true) return FREE_FORM;
+        return schema.enum ? SCALAR : this.ofType(schema.type, side);
+    }
+  }
+
+  private ofUnion(
+    schemas: readonly JsonSchema[],
+    discriminator: JsonSchema['discriminator'],
+    near: readonly Class[],
+  ): Union {
     const options = schemas.map((schema) => this.ofOptions(schema, near));
     if (!discriminator) return unionOf(options);
-    const mapping = new Map<unknown, TypeNode>(
-      schemas.map(({ $ref }, at) => [schemaNameOf($ref), options[at] ?? UNKNOWN]),
-    );
-    mapping.delete(undefined);
+    // The name of a schema selects it, unless the discriminator's own mapping says otherwise.
+    const mapping = new Map<unknown, TypeNode>();
+    for (const [index, option] of options.entries()) {
+      const name = schemaNameOf(schemas[index]?.$ref);
+      if (name !== undefined) mapping.set(name, option);
+    }
     for (const [value, target] of Object.entries(discriminator.mapping ?? {})) {
       mapping.set(value, this.ofType(this.classNamed(schemaNameOf(target) ?? target, near)));
     }
@@ -201,74 +210,75 @@ export class ModelRegistry {
 
   private fieldsOf(type: Class): Fields {
     const properties = this.classFields.of(type);
-    for (const name of this.changed.has(type) ? Object.keys(initialValues(type)) : []) {
-      if (!properties.has(name)) properties.set(name, { isOptional: true });
+    if (this.changed.has(type)) {
+      for (const name of Object.keys(initialValues(type)))
+        if (!properties.has(name)) properties.set(name, { isOptional: true });
     }
     const isDocumented = [...properties.values()].some(({ swagger }) => swagger);
-    return new Map(
-      [...properties].map(([property, facts]) => {
-        const { swagger = {}, exposedAs, isOptional = false, namesOf } = facts;
-        const name = typeof swagger.name === 'string' ? swagger.name : (exposedAs ?? property);
-        const field = {
-          property,
-          type: namesOf ? this.namesOf(namesOf) : this.ofProperty(type, property, facts),
-          optional: isOptional || swagger.required === false,
-          isPromised: !!facts.swagger && swagger.required !== false,
-          isHidden: hasHideProperty(type, property) || (isDocumented && !facts.swagger),
-          isNullable: isNullable(swagger),
-          hasDefault: () => (swagger.default ?? initialValues(type)[property]) !== undefined,
-          rules: facts.rules,
-          values: enumOf(swagger),
-          scalar: scalarOf(type, property, facts),
-          isTransformed: facts.isTransformed,
-          isFile: [swagger, swagger.items].some(
-            (it) => isRecord(it) && (it.format === 'binary' || it.type === 'file'),
-          ),
-          isReadOnly: swagger.readOnly === true,
-        };
-        return [name, field];
-      }),
-    );
+    const fields = new Map<string, Field>();
+    for (const [property, facts] of properties) {
+      const { swagger = {}, exposedAs, isOptional = false, namesOf } = facts;
+      const name = typeof swagger.name === 'string' ? swagger.name : (exposedAs ?? property);
+      fields.set(name, {
+        property,
+        type: namesOf ? this.namesOf(namesOf) : this.ofProperty(type, property, facts),
+        optional: isOptional || swagger.required === false,
+        isPromised: !!facts.swagger && swagger.required !== false,
+        isHidden: hasHideProperty(type, property) || (isDocumented && !facts.swagger),
+        isNullable: isNullable(swagger),
+        hasDefault: () => (swagger.default ?? initialValues(type)[property]) !== undefined,
+        rules: facts.rules,
+        values: enumOf(swagger),
+        scalar: scalarOf(type, property, facts),
+        isTransformed: facts.isTransformed,
+        isFile: isFileSchema(swagger) || isFileSchema(swagger.items),
+        isReadOnly: swagger.readOnly === true,
+      });
+    }
+    return fields;
   }
 
-  private ofProperty(
-    owner: Class,
-    property: string,
-    { swagger, typeRule, validatedAs }: PropertyFacts,
-  ): TypeNode {
+  // Swagger is asked first, then `@Type`, and then the type that TypeScript emits.
+  private ofProperty(owner: Class, property: string, facts: PropertyFacts): TypeNode {
+    const { swagger, typeRule, validatedAs } = facts;
     const designType = designTypeOf(owner, property, typeRule);
     const documented = swagger ? this.ofOptions(swagger, extraModelsOf(owner)) : UNKNOWN;
-    const subTypes = typeRule?.options?.discriminator;
-    const target = (typeRule && transformTarget(typeRule)) ?? designType;
-    const isModel =
-      typeof target === 'function' &&
-      !!target.prototype &&
-      this.classFields.of(target as Class).size > 0;
-    if (documented === SCALAR && isModel) {
-      const model = this.ofType(target);
-      return { kind: 'jsonText', item: { kind: 'oneOrList', item: model } };
-    }
-    if (innermost(documented).kind !== 'unknown' && !subTypes) {
+    const target = transformTarget(typeRule) ?? designType;
+    // A model that is documented as text is sent as JSON within that text.
+    if (documented === SCALAR && this.hasFields(target))
+      return { kind: 'jsonText', item: { kind: 'oneOrList', item: this.ofType(target) } };
+    if (innermost(documented).kind !== 'unknown' && !typeRule?.options?.discriminator) {
       const isUndocumentedList = designType === Array && documented.kind !== 'list';
       return isUndocumentedList ? { kind: 'list', item: documented } : documented;
     }
-    if (!typeRule) {
-      const declared = documented === UNKNOWN ? this.ofType(designType) : documented;
-      return validatedAs && innermost(declared) === UNKNOWN ? SCALAR : declared;
-    }
-
-    let item = transformTarget(typeRule) === Object ? FREE_FORM : this.ofType(target);
-    if (subTypes) {
-      const mapping = new Map(
-        subTypes.subTypes.map(({ name, value }) => [name, this.ofType(value)]),
-      );
-      item = unionOf([...mapping.values()], { property: subTypes.property, mapping });
-    }
-    if (designType === Map || documented.kind === 'map') return { kind: 'map', item };
-    const isList = designType === Array || designType === Set || documented.kind === 'list';
-    if (isList) return item.kind === 'list' ? item : { kind: 'list', item };
-    return designType === Object || !designType ? { kind: 'oneOrList', item } : item;
+    if (typeRule) return inContainer(this.ofTypeRule(typeRule, target), designType, documented);
+    const declared = documented === UNKNOWN ? this.ofType(designType) : documented;
+    return validatedAs && innermost(declared) === UNKNOWN ? SCALAR : declared;
   }
+
+  private hasFields(type: unknown): boolean {
+    return (
+      typeof type === 'function' && !!type.prototype && this.classFields.of(type as Class).size > 0
+    );
+  }
+
+  private ofTypeRule(typeRule: TypeRule, target: unknown): TypeNode {
+    // The target is read even beside subtypes, since that makes it known by name.
+    const type = transformTarget(typeRule) === Object ? FREE_FORM : this.ofType(target);
+    const discriminator = typeRule.options?.discriminator;
+    if (!discriminator) return type;
+    const { property, subTypes } = discriminator;
+    const mapping = new Map(subTypes.map(({ name, value }) => [name, this.ofType(value)]));
+    return unionOf([...mapping.values()], { property, mapping });
+  }
+}
+
+// `@Type` names only the item. The other declarations say whether a list or a map holds it.
+function inContainer(item: TypeNode, designType: unknown, documented: TypeNode): TypeNode {
+  if (designType === Map || documented.kind === 'map') return { kind: 'map', item };
+  const isList = designType === Array || designType === Set || documented.kind === 'list';
+  if (isList) return item.kind === 'list' ? item : { kind: 'list', item };
+  return designType === Object || !designType ? { kind: 'oneOrList', item } : item;
 }
 
 /** The `@ApiExtraModels` of a class or a method. */
@@ -288,37 +298,41 @@ function hasHideProperty(type: Class, property: string): boolean {
 }
 
 // A function that chooses by the object being transformed has nothing to say ahead of time.
-function transformTarget({ typeFunction }: NonNullable<PropertyFacts['typeRule']>): unknown {
+function transformTarget(typeRule: TypeRule | undefined): unknown {
+  const typeFunction = typeRule?.typeFunction;
   return typeFunction?.length === 0 ? typeFunction() : undefined;
 }
 
-function designTypeOf(
-  owner: Class,
-  property: string,
-  typeRule: PropertyFacts['typeRule'],
-): unknown {
+function designTypeOf(owner: Class, property: string, typeRule: TypeRule | undefined): unknown {
   return typeRule?.reflectedType ?? metadataOf('design:type', owner.prototype as object, property);
+}
+
+// In `type: () => Book`, the function has the name of its key, and a prototype if it is compiled to ES5.
+function isThunk(type: { name: string; prototype?: unknown }): boolean {
+  return !type.prototype || type.name === 'type';
 }
 
 function scalarOf(owner: Class, property: string, facts: PropertyFacts): string | undefined {
   const { swagger = {}, typeRule, validatedAs } = facts;
-  const nameOf = (type: unknown): unknown => {
-    if (Array.isArray(type)) return nameOf(type[0]);
-    if (typeof type !== 'function') return type === 'integer' ? 'number' : type;
-    return !type.prototype || type.name === 'type'
-      ? nameOf((type as () => unknown)())
-      : type.name.toLowerCase();
-  };
   const declared = [
     swagger.type,
     (swagger.items as JsonSchema | undefined)?.type,
-    typeRule && transformTarget(typeRule),
+    transformTarget(typeRule),
     designTypeOf(owner, property, typeRule),
     validatedAs,
   ];
-  return declared
-    .map(nameOf)
-    .find((it): it is string => ['string', 'number', 'boolean'].includes(it as string));
+  return declared.map(typeNameOf).find(isScalarName);
+}
+
+// `Number`, `[Number]`, `() => Number` and `'integer'` all give `'number'`.
+function typeNameOf(type: unknown): unknown {
+  if (Array.isArray(type)) return typeNameOf(type[0]);
+  if (typeof type !== 'function') return typeofName(type);
+  return isThunk(type) ? typeNameOf((type as () => unknown)()) : type.name.toLowerCase();
+}
+
+function isFileSchema(schema: unknown): boolean {
+  return isRecord(schema) && (schema.format === 'binary' || schema.type === 'file');
 }
 
 function enumOf({ enum: declared, items }: Record<string, unknown>): unknown[] | undefined {

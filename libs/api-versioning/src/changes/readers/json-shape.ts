@@ -1,0 +1,51 @@
+import { isRecord } from '../../support/is-record.js';
+import type { JsonSchema } from '../model/json-schema.js';
+
+/** What the keywords of one level of a JSON Schema say that a value is made of. */
+export type JsonShape =
+  | { readonly kind: 'reference'; readonly ref: string }
+  | { readonly kind: 'union' | 'intersection'; readonly options: readonly JsonSchema[] }
+  | { readonly kind: 'list' | 'map'; readonly item: JsonSchema }
+  | { readonly kind: 'object'; readonly fields: ReadonlyMap<string, JsonField> }
+  /** A leaf holds no other schema, so only its `type` and its `enum` are left to read. */
+  | { readonly kind: 'leaf' };
+
+/** One of an object's `properties`. */
+export interface JsonField {
+  readonly node: JsonSchema;
+  readonly optional: boolean;
+}
+
+/** Reads one level of a schema, from Swagger's decorators or a vendor. The first keyword below decides. */
+export function jsonShapeOf(schema: JsonSchema): JsonShape {
+  const { $ref, allOf, items, properties, additionalProperties } = schema;
+  const options = schema.oneOf ?? schema.anyOf;
+  if ($ref) return { kind: 'reference', ref: $ref };
+  if (allOf)
+    return { kind: 'intersection', options: properties ? [...allOf, { properties }] : allOf };
+  if (options) return { kind: 'union', options };
+  if (items) return { kind: 'list', item: items };
+  if (properties) {
+    // In the options of `@ApiProperty`, `required` may be a boolean.
+    const required: unknown[] = [schema.required].flat();
+    const fields = new Map<string, JsonField>();
+    for (const [name, property] of Object.entries(properties))
+      fields.set(name, {
+        node: Object(property) as JsonSchema,
+        optional: !required.includes(name),
+      });
+    return { kind: 'object', fields };
+  }
+  if (isRecord(additionalProperties)) return { kind: 'map', item: additionalProperties };
+  return { kind: 'leaf' };
+}
+
+/** The name that `typeof` gives to the values of a schema's type: `integer` becomes `number`. */
+export function typeofName(type: unknown): unknown {
+  return type === 'integer' ? 'number' : type;
+}
+
+/** Whether `typeof` gives this name to a scalar of JSON. */
+export function isScalarName(name: unknown): name is string {
+  return name === 'string' || name === 'number' || name === 'boolean';
+}
