@@ -1,7 +1,7 @@
 import type { Class } from '../declaration/change-data.js';
 import { ancestry } from '../model/ancestry.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
-import type { Fields } from '../model/type-node.js';
+import type { Field, Fields } from '../model/type-node.js';
 import type { ClassFields } from './class-fields.js';
 import { isPartialClass, MAPPED_TYPE_WORDS, MappedBases, mappedTypeOf } from './mapped-bases.js';
 import type { ModelRegistry } from './model-registry.js';
@@ -9,7 +9,7 @@ import { basesOfSchema, type SchemaDerivation, type SchemaModel } from './schema
 
 /** How a class comes from a base. */
 export interface Derivation extends SchemaDerivation {
-  /** Through `PartialType`: any field may be absent. */
+  /** It comes through `PartialType`, so any field may be absent. */
   readonly partial: boolean;
 }
 
@@ -29,23 +29,15 @@ export class BaseFinder {
 
   /** The class itself and all its bases. */
   of(type: Class): ReadonlyMap<Class, Derivation> {
-    let bases = this.bases.get(type);
-    if (bases) return bases;
-    this.bases.set(type, (bases = new Map<Class, Derivation>()));
+    const known = this.bases.get(type);
+    if (known) return known;
+    // The map is stored before it is filled, since the search may come back to this class.
+    const bases = new Map<Class, Derivation>();
+    this.bases.set(type, bases);
     for (const level of ancestry(type)) {
       bases.set(level, { partial: false, picked: false });
       for (const [base, derivation] of this.ofSchema(level)) bases.set(base, derivation);
-      if (!mappedTypeOf(level)) continue;
-      const { bases: sources, rivals } = this.mappedBases.of(level);
-      if (!this.mappedBases.cover(sources, level)) this.unlinked.set(type, rivals);
-      const mappers = MAPPED_TYPE_WORDS.exec(level.name)?.[0] ?? '';
-      for (const { base: source, isPicked } of sources) {
-        for (const [base, { partial, picked }] of this.of(source))
-          bases.set(base, {
-            partial: partial || mappers.includes('Partial'),
-            picked: picked || isPicked || mappers.includes('Pick'),
-          });
-      }
+      if (mappedTypeOf(level)) this.addMappedBases(type, level, bases);
     }
     return bases;
   }
@@ -55,40 +47,53 @@ export class BaseFinder {
    * @nestjs/mapped-types copy validators, but not what Swagger knows of a field.
    */
   unseenFieldsOf(type: Class): Fields {
-    const isLossy = (base: Class): boolean => !!mappedTypeOf(base)?.endsWith('ClassType');
     const bases = [...this.of(type)];
-    if (!bases.some(([base]) => isLossy(base))) return new Map();
-    const isUncertain = bases.some(([base]) => /^(Pick|Omit)/.test(mappedTypeOf(base) ?? ''));
-    const isCopied = (base: Class, property: string | undefined): boolean =>
-      ancestry(base).some((level) =>
-        this.classFields.rulesByClass.get(level)?.some((it) => it.propertyName === property),
-      );
+    const mappers = bases.map(([base]) => mappedTypeOf(base) ?? '');
+    const unseen = new Map<string, Field>();
+    // That package's classes are named like `PickClassType`, and Swagger's like `PickTypeClass`.
+    if (!mappers.some((mapper) => mapper.endsWith('ClassType'))) return unseen;
+    const isUncertain = mappers.some((mapper) => /^(Pick|Omit)/.test(mapper));
     const own = this.registry.modelOf(type).fields;
-    return new Map(
-      bases.flatMap(([base, { partial }]) =>
-        [...this.registry.modelOf(base).fields]
-          .filter(
-            ([name, { property }]) => !own.has(name) && !(isUncertain && isCopied(base, property)),
-          )
-          .map(
-            ([name, field]) =>
-              [
-                name,
-                { ...field, optional: field.optional || partial || isUncertain, isUncertain },
-              ] as const,
-          ),
-      ),
-    );
+    for (const [base, { partial }] of bases) {
+      for (const [name, field] of this.registry.modelOf(base).fields) {
+        if (own.has(name)) continue;
+        // A field with a validator would show if it had been kept.
+        if (isUncertain && this.hasValidator(base, field)) continue;
+        const optional = field.optional || partial || isUncertain;
+        unseen.set(name, { ...field, optional, isUncertain });
+      }
+    }
+    return unseen;
   }
 
+  private hasValidator(type: Class, { property }: Field): boolean {
+    return property !== undefined && this.classFields.rulesOf(type, property).length > 0;
+  }
+
+  // Adds what a mapped class, which `type` is or extends, was made from, and the bases of that.
+  private addMappedBases(type: Class, mapped: Class, bases: Map<Class, Derivation>): void {
+    const { bases: sources, rivals } = this.mappedBases.of(mapped);
+    if (!this.mappedBases.cover(sources, mapped)) this.unlinked.set(type, rivals);
+    const mappers = MAPPED_TYPE_WORDS.exec(mapped.name)?.[0] ?? '';
+    for (const source of sources) {
+      for (const [base, { partial, picked }] of this.of(source.base)) {
+        bases.set(base, {
+          partial: partial || mappers.includes('Partial'),
+          picked: picked || source.isPicked || mappers.includes('Pick'),
+        });
+      }
+    }
+  }
+
+  // Gives the changed schemas that a schema is derived from. A class has the bases of its schema.
   private ofSchema(type: Class): [Class, Derivation][] {
     const { registry } = this;
     const standIn = standInOf(registry.modelOf(type));
     if (!standIn) return [];
     if (standIn !== type) return [...this.of(standIn)];
-    const schemaModelOf = (it: Class): SchemaModel => ({
-      type: it,
-      fields: registry.modelOf(it).fields,
+    const schemaModelOf = (schema: Class): SchemaModel => ({
+      type: schema,
+      fields: registry.modelOf(schema).fields,
     });
     const changed = [...registry.changed].filter(schemaFactsOf).map(schemaModelOf);
     return basesOfSchema(schemaModelOf(type), changed).map(([base, derivation]) => [

@@ -58,7 +58,7 @@ export class MappedBases {
     return { bases, rivals };
   }
 
-  /** Whether some bases account for all fields of a mapped class. */
+  /** Whether some bases together have all the fields of a mapped class. */
   cover(bases: readonly MappedBase[], mapped: Class): boolean {
     const covered = new Set(bases.flatMap(({ base }) => this.namesOf(base)));
     return bases.length > 0 && this.namesOf(mapped).every((name) => covered.has(name));
@@ -93,13 +93,15 @@ export class MappedBases {
     return mentions;
   }
 
-  // Whether the mapped class is just what the mappers in its name would make of the base.
+  // A mention fits if the mapped class is just what the mappers in its name would make of the base.
   private fits(mapped: Class, { base, start, end, isPicked }: Mention): boolean {
-    const [before, after] = [mapped.name.slice(0, start), mapped.name.slice(end)];
+    const before = mapped.name.slice(0, start);
+    const after = mapped.name.slice(end);
     const own = this.namesOf(mapped);
     const inherited = this.namesOf(base);
     if (mapped.name.replace(MAPPED_TYPE_WORDS, '').startsWith('Intersection')) {
-      if (/^[a-z\d]/.test(after) || !inherited.some((name) => own.includes(name))) return false;
+      const endsWithinWord = /^[a-z\d]/.test(after);
+      if (endsWithinWord || !inherited.some((name) => own.includes(name))) return false;
     } else {
       const isWholeName = after === '' && before.replace(MAPPED_TYPE_WORDS, '') === '';
       if (!isWholeName || !own.every((name) => inherited.includes(name))) return false;
@@ -141,13 +143,13 @@ export class MappedBases {
   private hasPickedRules(mapped: Class, base: Class): boolean {
     const ruled = (type: Class): string[] => this.rulesOf(type).map((rule) => rule.propertyName);
     const inherited = new Set(ruled(mapped).filter((name) => ruled(base).includes(name)));
-    return [...this.classFields.rulesByClass.keys()].some(
-      (type) =>
-        mappedTypeOf(type)?.startsWith('Pick') &&
-        this.sharesRules(type, base) &&
-        new Set(ruled(type)).size === inherited.size &&
-        ruled(type).every((name) => inherited.has(name)),
-    );
+    for (const type of this.classFields.rulesByClass.keys()) {
+      if (!mappedTypeOf(type)?.startsWith('Pick') || !this.sharesRules(type, base)) continue;
+      const picked = new Set(ruled(type));
+      if (picked.size === inherited.size && [...picked].every((name) => inherited.has(name)))
+        return true;
+    }
+    return false;
   }
 
   // A mapper copies the rules of each field that it keeps.
@@ -194,7 +196,7 @@ export function isPartialClass(type: Class): boolean {
   );
 }
 
-// The fields whose names a text starts with, one after another, as `id` and `title` in `IdTitleShelf`.
+// Gives the fields whose names a text starts with, one after another, as `id` and `title` in `IdTitleShelf`.
 function keysAt(text: string, names: readonly string[]): string[] {
   const readings = names
     .filter((name) => name !== '' && text.startsWith(wordOf(name)))
@@ -206,7 +208,7 @@ function wordOf(name: string): string {
   return name.charAt(0).toUpperCase() + name.slice(1).replace(/[^\w$]/g, '_');
 }
 
-// What a rule and its copies have in common. A class of the app's own may serve many rules.
+// A mark is an object that a rule and its copies have in common. A class of the app's own may serve many rules.
 function markOf({ constraints, constraintCls }: ValidationRule): object | undefined {
   const isBuiltIn = (constraintCls as Class | undefined)?.name === 'CustomConstraint';
   return (isBuiltIn ? constraintCls : constraints) ?? undefined;

@@ -2,17 +2,10 @@ import type { Class } from '../declaration/change-data.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import type { Fields } from '../model/type-node.js';
 
-/** A schema, as far as its descent goes. */
+/** An object schema: the class that stands in for it, and its fields. */
 export interface SchemaModel {
   readonly type: Class;
   readonly fields: Fields;
-}
-
-// The names under which two schemas have the very same field.
-function sharedBy(one: SchemaModel, other: SchemaModel): string[] {
-  return [...one.fields]
-    .filter(([name, { origin }]) => origin && other.fields.get(name)?.origin === origin)
-    .map(([name]) => name);
 }
 
 /** How a schema comes from a base, as far as that can be told. */
@@ -34,36 +27,83 @@ export function basesOfSchema(
   own: SchemaModel,
   candidates: readonly SchemaModel[],
 ): [Class, SchemaDerivation][] {
-  const shares = candidates
+  const overlaps = candidates
     .filter(({ type }) => type !== own.type)
-    .map((base) => ({ base, shared: sharedBy(own, base) }));
-  const most = Math.max(0, ...shares.map(({ shared }) => shared.length));
-  return shares.flatMap(({ base, shared }) => {
-    const derivation = derivationOf(own, base, shared, shared.length === most);
-    return derivation ? [[base.type, derivation]] : [];
-  });
+    .map((base) => overlapOf(own, base));
+  const mostShared = Math.max(0, ...overlaps.map(({ shared }) => shared.length));
+  const bases: [Class, SchemaDerivation][] = [];
+  for (const overlap of overlaps) {
+    const derivation = derivationOf(overlap, mostShared);
+    if (derivation) bases.push([overlap.base, derivation]);
+  }
+  return bases;
 }
 
-function derivationOf(
-  own: SchemaModel,
-  base: SchemaModel,
-  shared: readonly string[],
-  isClosest: boolean,
-): SchemaDerivation | undefined {
-  const [isMapped, isBaseMapped] = [own, base].map(({ type }) => schemaFactsOf(type)?.isMapped);
-  if (shared.length === 0 || (isBaseMapped && !isMapped)) return undefined;
-  const [names, baseNames] = [[...own.fields.keys()], [...base.fields.keys()]];
-  const [hasAll, isPart] = [shared.length === baseNames.length, shared.length === names.length];
-  // Two extensions of one schema have their first fields in common.
-  const mayBeSibling = !hasAll && !isPart && shared.every((name, at) => baseNames[at] === name);
-  const isExtended =
-    baseNames.every((name, at) => names[at] === name) && shared.length * 2 >= baseNames.length;
-  if (isExtended || (hasAll && !isBaseMapped)) return { picked: mayBeSibling, mayBeSibling };
-  // What has all of a mapped schema's fields, in another order, is what that was made from.
-  if (!isMapped || (!isPart && (hasAll || !isClosest))) return undefined;
+/** A schema beside one that may be its base. */
+interface Overlap {
+  readonly base: Class;
+  readonly names: readonly string[];
+  readonly baseNames: readonly string[];
+  /** The names under which both have the very same field object. */
+  readonly shared: readonly string[];
+  /** Whether the schema comes from `pick`, `omit` or `partial`. */
+  readonly isMapped?: boolean;
+  readonly isBaseMapped?: boolean;
+}
 
-  const kept = names.filter((name) => base.fields.has(name));
-  const isInOrder = String(baseNames.filter((name) => kept.includes(name))) === String(kept);
-  const picked = !isInOrder || mayBeSibling || kept.length * 2 <= baseNames.length;
-  return { picked, mayBeSibling, mayBePicked: !picked && baseNames.length - kept.length > 1 };
+function overlapOf(own: SchemaModel, base: SchemaModel): Overlap {
+  const shared: string[] = [];
+  for (const [name, { origin }] of own.fields) {
+    if (origin && base.fields.get(name)?.origin === origin) shared.push(name);
+  }
+  return {
+    base: base.type,
+    names: [...own.fields.keys()],
+    baseNames: [...base.fields.keys()],
+    shared,
+    isMapped: schemaFactsOf(own.type)?.isMapped,
+    isBaseMapped: schemaFactsOf(base.type)?.isMapped,
+  };
+}
+
+function derivationOf(overlap: Overlap, mostShared: number): SchemaDerivation | undefined {
+  const { names, baseNames, shared, isMapped, isBaseMapped } = overlap;
+  if (shared.length === 0) return undefined;
+  // The mark is handed on, so a schema without it cannot come from one that has it.
+  if (isBaseMapped && !isMapped) return undefined;
+
+  const hasAllOfBase = shared.length === baseNames.length;
+  const hasOnlyOfBase = shared.length === names.length;
+  // Two extensions of one schema have their first fields in common, and each has more.
+  const mayBeSibling = !hasAllOfBase && !hasOnlyOfBase && startsWith(baseNames, shared);
+  // `extend` keeps the base's names in front, though it may replace some of their fields.
+  const isExtended = startsWith(names, baseNames) && shared.length * 2 >= baseNames.length;
+  if (isExtended || (hasAllOfBase && !isBaseMapped)) return { picked: mayBeSibling, mayBeSibling };
+
+  if (!isMapped) return undefined;
+  if (!hasOnlyOfBase) {
+    // A schema with all of a mapped schema's fields, in another order, is what that was made from.
+    if (hasAllOfBase) return undefined;
+    // A schema with fields of its own is taken to come only from the closest candidates.
+    if (shared.length < mostShared) return undefined;
+  }
+  return pickOrOmit(overlap, { mayBeSibling });
+}
+
+// `omit` keeps the base's order and is taken to keep most fields. Only `pick` can change the order.
+function pickOrOmit(
+  { names, baseNames }: Overlap,
+  { mayBeSibling }: { mayBeSibling: boolean },
+): SchemaDerivation {
+  const kept = names.filter((name) => baseNames.includes(name));
+  const keptInBaseOrder = baseNames.filter((name) => kept.includes(name));
+  const isReordered = !startsWith(kept, keptInBaseOrder);
+  const keepsMost = kept.length * 2 > baseNames.length;
+  const picked = isReordered || mayBeSibling || !keepsMost;
+  const lacksSeveral = baseNames.length - kept.length > 1;
+  return { picked, mayBeSibling, mayBePicked: !picked && lacksSeveral };
+}
+
+function startsWith(names: readonly string[], first: readonly string[]): boolean {
+  return first.every((name, index) => names[index] === name);
 }
