@@ -54,7 +54,7 @@ function describe(change: ApiChange, subject: string): string {
     case 'defaultChanged':
       return `${subject}: the default of \`${change.field}\` is no longer \`${JSON.stringify(change.from)}\`.`;
     case 'rulesTightened':
-      return `${subject}: \`${change.field}\` must now pass ${change.rules.map((it) => `\`${it}\``).join(', ')}.`;
+      return `${subject}: \`${change.field}\` must now pass ${change.rules.map((rule) => `\`${rule}\``).join(', ')}.`;
     case 'modelReshaped':
       return `${subject} has a new shape.`;
     case 'parameterRenamed':

@@ -5,11 +5,8 @@ import type { Class } from '../declaration/change-data.js';
 export function expectClassNames(changed: ReadonlySet<Class>): void {
   class KeptName {}
   const isKept = KeptName.name.startsWith('KeptName') && KeptName.toString().includes('KeptName');
-  if (
-    changed.size === 0 ||
-    (isKept && ![...changed].some(({ name }) => /^[a-z_$][\w$]?$/.test(name)))
-  )
-    return;
+  const hasShortName = [...changed].some(({ name }) => /^[a-z_$][\w$]?$/.test(name));
+  if (changed.size === 0 || (isKept && !hasShortName)) return;
   throw new SetupError(
     'the bundle',
     "its class names are minified, so changes could miss a class. Keep them: esbuild's keepNames with a target of es2022 or later, or terser's keep_classnames.",

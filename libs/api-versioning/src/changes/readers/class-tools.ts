@@ -34,10 +34,13 @@ export interface ClassTools {
   readonly transformerStorage?: TransformerStorage;
 }
 
-/** Those that the app has. They are loaded on first use, which an app with no changes may never make. */
+/** Gives the tools that the app has. They are loaded on first use, which an app with no changes may never make. */
 export function classTools(): ClassTools {
   let loaded: ClassTools | undefined;
-  const tools = (): ClassTools => (loaded ??= loadClassTools());
+  const tools = (): ClassTools => {
+    loaded ??= loadClassTools();
+    return loaded;
+  };
   return {
     get validator() {
       return tools().validator;
@@ -75,5 +78,5 @@ export function ruleNamesOf(
   if (!constraintCls) return [];
   if (name) return [name];
   const constraints = validator?.getMetadataStorage().getTargetValidatorConstraints(constraintCls);
-  return (constraints ?? []).map((it) => it.name || type);
+  return (constraints ?? []).map((constraint) => constraint.name || type);
 }

@@ -35,6 +35,8 @@ interface Reading {
 }
 
 const MAX_OBJECTS = 2000;
+const MAX_NESTING = 50;
+// The name of a schema that has none lists its first keys, as in `{ id, title }`.
 const UNNAMED = '{';
 
 /** Reads Standard Schemas into the same types as classes. It never throws for a schema that it cannot read. */
@@ -84,9 +86,9 @@ export class SchemaReader {
       return this.typeAt(schema, {
         ...start,
         read: zodPart,
-        schemaAt: (it) => it as StandardSchema,
+        schemaAt: (node) => node as StandardSchema,
       });
-    // One model serves both ways, so it is that of the input.
+    // One model serves both sides, so it is that of the input.
     if (side === 'output') return this.typeOf(schema);
     const root = jsonSchemaOf(schema, side);
     if (!root) return undefined;
@@ -99,7 +101,7 @@ export class SchemaReader {
 
   private typeAt(node: object, reading: Reading, part = partAt(node, reading)): TypeNode {
     if (part.kind === 'object') return this.modelOf(part, reading);
-    if (reading.open.has(node) || reading.open.size > 50) return FREE_FORM;
+    if (reading.open.has(node) || reading.open.size > MAX_NESTING) return FREE_FORM;
     reading.open.add(node);
     const type = this.typeOfPart(part, reading);
     reading.open.delete(node);
@@ -108,22 +110,21 @@ export class SchemaReader {
 
   private typeOfPart(part: SchemaPart, reading: Reading): TypeNode {
     if ('item' in part) return { kind: part.kind, item: this.typeAt(part.item, reading) };
-    if (!('options' in part))
-      return part.kind === 'scalar' ? SCALAR : part.kind === 'anything' ? FREE_FORM : UNKNOWN;
-    const options = part.options.map((it) => this.typeAt(it, reading));
+    if (part.kind === 'scalar') return SCALAR;
+    if (part.kind === 'anything') return FREE_FORM;
+    if (!('options' in part)) return UNKNOWN;
+    const options = part.options.map((option) => this.typeAt(option, reading));
     if (part.kind === 'intersection') return mergedTypes(options);
-    if (options.every((it) => it === SCALAR)) return SCALAR;
-    const { discriminator } = part;
-    return unionOf(
-      options,
-      discriminator === undefined ? undefined : byValuesOf(discriminator, options),
-    );
+    if (options.every((option) => option === SCALAR)) return SCALAR;
+    if (part.discriminator === undefined) return unionOf(options);
+    return unionOf(options, discriminatorOf(part.discriminator, options));
   }
 
   private modelOf(part: SchemaPart & { kind: 'object' }, reading: Reading): TypeNode {
     const known = this.models.get(part.node);
     if (known) return known;
-    if (reading.objectsLeft-- <= 0) return UNKNOWN;
+    if (reading.objectsLeft === 0) return UNKNOWN;
+    reading.objectsLeft -= 1;
     const schema = reading.schemaAt(part.node);
     const isMapped = schema && isZod(schema) ? isMappedZod(schema) : undefined;
     const standIn = standInFor(part.id ?? nameByKeys(part.node), {
@@ -141,35 +142,22 @@ export class SchemaReader {
 
   private fieldsOf(part: SchemaPart & { kind: 'object' }, reading: Reading): Fields {
     const fields = new Map<string, Field>();
-    for (const [name, { node, optional }] of orElse<ReturnType<typeof part.fields>>(
-      part.fields,
-      new Map(),
-    )) {
+    const declared = orElse<ReturnType<typeof part.fields>>(part.fields, new Map());
+    for (const [name, { node, optional }] of declared) {
       const own = partAt(node, reading);
-      const type = this.typeAt(node, reading, own);
-      const {
-        values,
-        scalar,
-        isNullable,
-        isTransformed,
-        isFile,
-        rules,
-        origin,
-        hasDefault = false,
-      } = own;
       fields.set(name, {
-        type,
+        type: this.typeAt(node, reading, own),
         optional,
-        values,
-        scalar,
-        isNullable,
-        isTransformed,
-        isFile,
-        rules,
-        origin,
+        values: own.values,
+        scalar: own.scalar,
+        isNullable: own.isNullable,
+        isTransformed: own.isTransformed,
+        isFile: own.isFile,
+        rules: own.rules,
+        origin: own.origin,
         property: name,
         isPromised: !optional,
-        hasDefault: () => hasDefault,
+        hasDefault: () => own.hasDefault ?? false,
       });
     }
     return fields;
@@ -177,7 +165,7 @@ export class SchemaReader {
 }
 
 // The mapping is read on first use, since an option may hold the union.
-function byValuesOf(property: string, options: readonly TypeNode[]): Discriminator {
+function discriminatorOf(property: string, options: readonly TypeNode[]): Discriminator {
   let mapping: Map<unknown, TypeNode> | undefined;
   const read = (): Map<unknown, TypeNode> => {
     const byTag = new Map<unknown, TypeNode[]>();
@@ -189,7 +177,8 @@ function byValuesOf(property: string, options: readonly TypeNode[]): Discriminat
   return {
     property,
     get mapping() {
-      return (mapping ??= read());
+      mapping ??= read();
+      return mapping;
     },
   };
 }

@@ -8,12 +8,19 @@ export interface Exemptions {
   readonly skippedRules?: readonly string[];
 }
 
-/** `isMerged` says whether the object lies in one that is merged into what is stored. */
+/** `isPartialUpdate` says whether the object lies in one that is merged into what is stored. */
 export type ExemptionsOf = (
   object: ZodNode,
   key: string,
   isPartialUpdate: boolean,
 ) => Exemptions & { readonly isPartialUpdate: boolean };
+
+/** Where a node stands in the schema. */
+interface Position {
+  readonly isPartialUpdate: boolean;
+  /** No object and no list lies around it. */
+  readonly isRoot?: boolean;
+}
 
 type Run = ZodNode['_zod']['run'];
 
@@ -26,39 +33,41 @@ export function lenient(
   exemptionsOf: ExemptionsOf,
   isRootPartialUpdate: boolean,
 ): ZodNode {
-  const copies = [new Map<ZodNode, ZodNode>(), new Map<ZodNode, ZodNode>()];
-  const copy = (node: ZodNode, isPartialUpdate: boolean, isRoot = false): ZodNode => {
-    const known = copies[Number(isPartialUpdate)];
-    const { def } = node._zod;
+  const wholeCopies = new Map<ZodNode, ZodNode>();
+  const partialCopies = new Map<ZodNode, ZodNode>();
+  const copy = (node: ZodNode, { isPartialUpdate, isRoot = false }: Position): ZodNode => {
+    const copies = isPartialUpdate ? partialCopies : wholeCopies;
+    const known = copies.get(node);
+    if (known) return known;
+    const { shape, type } = node._zod.def;
     // The items of a nested list replace the stored ones.
-    const inner = (it: ZodNode): ZodNode =>
-      copy(it, isPartialUpdate && (isRoot || def.type !== 'array'), isRoot && def.type !== 'array');
-    const made =
-      known?.get(node) ??
-      (def.shape
-        ? withMembers(node, { shape: shapeOf(node, isPartialUpdate) })
-        : withInner(node, inner));
-    known?.set(node, made);
+    const within =
+      type === 'array'
+        ? { isPartialUpdate: isPartialUpdate && isRoot }
+        : { isPartialUpdate, isRoot };
+    const made = shape
+      ? withMembers(node, { shape: shapeOf(node, { isPartialUpdate }) })
+      : withInner(node, (inner) => copy(inner, within));
+    copies.set(node, made);
     return made;
   };
   // Each field is copied on first use, since an object may hold itself.
-  const shapeOf = (object: ZodNode, isInPartialUpdate: boolean): object => {
+  const shapeOf = (object: ZodNode, position: Position): object => {
     const shape = {};
     const given = object._zod.def.shape ?? {};
     for (const key of Object.keys(given)) {
       let field: ZodNode | undefined;
       const get = (): ZodNode => {
-        const exemptions = exemptionsOf(object, key, isInPartialUpdate);
-        return (field ??= spared(
-          copy(given[key] as ZodNode, exemptions.isPartialUpdate),
-          exemptions,
-        ));
+        const exemptions = exemptionsOf(object, key, position.isPartialUpdate);
+        const { isPartialUpdate } = exemptions;
+        field ??= spared(copy(given[key] as ZodNode, { isPartialUpdate }), exemptions);
+        return field;
       };
       Object.defineProperty(shape, key, { get, enumerable: true, configurable: true });
     }
     return shape;
   };
-  return copy(root, isRootPartialUpdate, true);
+  return copy(root, { isPartialUpdate: isRootPartialUpdate, isRoot: true });
 }
 
 function spared(
@@ -76,21 +85,22 @@ function withoutRules(field: ZodNode, rules: readonly string[]): ZodNode {
   const { shape, type } = field._zod.def;
   // A rule that a list has is not that of its items.
   const own = type === 'array' ? [...rulesOf(field).values()].flat() : [];
-  const inner = rules.filter((it) => !own.includes(it));
-  const node = shape || type === 'lazy' ? field : withInner(field, (it) => withoutRules(it, inner));
+  const inner = rules.filter((rule) => !own.includes(rule));
+  const node =
+    shape || type === 'lazy' ? field : withInner(field, (part) => withoutRules(part, inner));
   const skipped = [...rulesOf(node)]
-    .filter(([, names]) => names.some((it) => rules.includes(it)))
+    .filter(([, names]) => names.some((name) => rules.includes(name)))
     .map(([check]) => check);
   if (skipped.length === 0) return node;
   const { checks = [] } = node._zod.def;
-  const checked = withMembers(node, { checks: checks.filter((it) => !skipped.includes(it)) });
+  const checked = withMembers(node, { checks: checks.filter((check) => !skipped.includes(check)) });
   if (!skipped.includes(node)) return checked;
   // The schema is its own rule, as `z.email()` and an enum are. Its type still holds.
   const forgive = (payload: ZodPayload): ZodPayload => {
-    const isOfType = ['string', 'number'].includes(typeof payload.value);
+    if (typeof payload.value !== 'string' && typeof payload.value !== 'number') return payload;
     payload.issues = payload.issues.filter(
       ({ inst, code, expected }) =>
-        inst !== checked || !isOfType || (code === 'invalid_type' && expected !== 'int'),
+        inst !== checked || (code === 'invalid_type' && expected !== 'int'),
     );
     return payload;
   };
@@ -120,14 +130,15 @@ function withInner(node: ZodNode, map: (inner: ZodNode) => ZodNode): ZodNode {
     'in',
     'out',
   ] satisfies (keyof ZodDefinition)[];
-  const members = keys.flatMap((key) => {
+  const members: Record<string, unknown> = {};
+  for (const key of keys) {
     const inner = def[key];
-    return inner ? [[key, '_zod' in inner ? map(inner) : inner.map((it) => map(it))] as const] : [];
-  });
-  return members.length > 0 ? withMembers(node, Object.fromEntries(members)) : node;
+    if (inner) members[key] = '_zod' in inner ? map(inner) : inner.map((part) => map(part));
+  }
+  return Object.keys(members).length > 0 ? withMembers(node, members) : node;
 }
 
-// By descriptors, since a default is a getter that makes a new value each time.
+// The members are copied by their descriptors, since a default is a getter that makes a new value each time.
 function withMembers({ _zod: { def, constr } }: ZodNode, members: object): ZodNode {
   const descriptors = {
     ...Object.getOwnPropertyDescriptors(def),

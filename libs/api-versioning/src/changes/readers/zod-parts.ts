@@ -1,7 +1,9 @@
+import { isScalarName } from './json-shape.js';
 import type { SchemaPart, Side } from './schema-part.js';
 import { rulesOf, type ZodNode } from './zod-internals.js';
 
 const ANYTHING = ['any', 'unknown', 'custom'];
+const PLAIN_TYPES = ['string', 'number', 'boolean', 'enum', 'literal'];
 const HOLDERS = ['object', 'list', 'map', 'union', 'intersection'];
 
 /** Reads one level of a zod schema from its definition, which unlike JSON Schema keeps each part's identity. */
@@ -15,7 +17,7 @@ export function zodPart(given: object, side: Side): SchemaPart {
     ...part,
     rules: [...new Set([...rules, ...(part.rules ?? [])])],
     isNullable: def.type === 'nullable' || part.isNullable,
-    hasDefault: /^(de|pre)fault$/.test(def.type) || part.hasDefault,
+    hasDefault: ['default', 'prefault'].includes(def.type) || part.hasDefault,
     // `partial()` and `required()` wrap the fields that they are given.
     origin: def.type.endsWith('optional') ? part.origin : node,
   };
@@ -23,60 +25,58 @@ export function zodPart(given: object, side: Side): SchemaPart {
 
 function ownPart(node: ZodNode, side: Side): SchemaPart {
   const { def, values } = node._zod;
-  const { type, shape, catchall, options, left, right } = def;
-  if (type === 'object') {
-    const fields = (): Map<string, { node: object; optional: boolean }> =>
-      new Map(
-        Object.entries(shape ?? {}).map(([name, it]) => [
-          name,
-          { node: it, optional: it._zod.optin !== undefined },
-        ]),
-      );
-    const isMap =
-      catchall && catchall._zod.def.type !== 'never' && Object.keys(shape ?? {}).length === 0;
-    if (isMap) return { kind: 'map', item: catchall };
-    return {
-      kind: 'object',
-      node,
-      fields,
-      isStrict: catchall?._zod.def.type === 'never',
-      id: node.meta?.()?.id,
-      rest: catchall,
-    };
-  }
-  if (def.element ?? def.valueType) {
-    const item = (def.element ?? def.valueType) as ZodNode;
+  const { type, options, left, right } = def;
+  if (type === 'object') return objectPart(node);
+  const item = def.element ?? def.valueType;
+  if (item) {
     const { values: listed, scalar, rules } = scalarIn(item, side);
     return { kind: /record|map/.test(type) ? 'map' : 'list', item, values: listed, scalar, rules };
   }
   if (def.items)
-    return { kind: 'list', item: unionOf([...def.items, ...(def.rest ? [def.rest] : [])]) };
-  if (options) {
-    const others = options.filter((it) => !/^(null|undefined)$/.test(it._zod.def.type));
-    const isNullable = options.some((it) => it._zod.def.type === 'null');
-    if (others.length === 1) return { ...zodPart(others[0] as ZodNode, side), isNullable };
-    return {
-      kind: 'union',
-      options: others,
-      discriminator: def.discriminator,
-      values: valuesOf(values),
-      isNullable,
-    };
-  }
+    return { kind: 'list', item: zodUnionOf(def.rest ? [...def.items, def.rest] : def.items) };
+  if (options) return unionPart(node, options, side);
   if (left && right) return { kind: 'intersection', options: [left, right] };
   if (def.in && def.out) return { ...pipePart(def.in, def.out, side), isTransformed: true };
   if (type === 'transform') return { kind: 'unknown' };
   if (ANYTHING.includes(type)) return { kind: 'anything' };
   const listed = valuesOf(values);
-  const scalar = [type, typeof listed?.[0]].find((it) =>
-    ['string', 'number', 'boolean'].includes(it),
-  );
+  const scalar = [type, typeof listed?.[0]].find(isScalarName);
   return { kind: 'scalar', scalar, values: listed, isFile: type === 'file' };
+}
+
+function objectPart(node: ZodNode): SchemaPart {
+  const { shape = {}, catchall } = node._zod.def;
+  const isStrict = catchall?._zod.def.type === 'never';
+  if (catchall && !isStrict && Object.keys(shape).length === 0)
+    return { kind: 'map', item: catchall };
+  const fields = (): Map<string, { node: object; optional: boolean }> =>
+    new Map(
+      Object.entries(shape).map(([name, field]) => [
+        name,
+        { node: field, optional: field._zod.optin !== undefined },
+      ]),
+    );
+  return { kind: 'object', node, fields, isStrict, id: node.meta?.()?.id, rest: catchall };
+}
+
+function unionPart(node: ZodNode, options: readonly ZodNode[], side: Side): SchemaPart {
+  const { def, values } = node._zod;
+  const others = options.filter((option) => !['null', 'undefined'].includes(option._zod.def.type));
+  const isNullable = options.some((option) => option._zod.def.type === 'null');
+  if (others.length === 1) return { ...zodPart(others[0] as ZodNode, side), isNullable };
+  return {
+    kind: 'union',
+    options: others,
+    discriminator: def.discriminator,
+    values: valuesOf(values),
+    isNullable,
+  };
 }
 
 // What a function makes is not declared, unless a schema follows it.
 function pipePart(first: ZodNode, last: ZodNode, side: Side): SchemaPart {
-  const [taken, given] = [zodPart(first, side), zodPart(last, side)];
+  const taken = zodPart(first, side);
+  const given = zodPart(last, side);
   if (side === 'output')
     return given.kind === 'unknown' && taken.kind === 'scalar' ? { kind: 'scalar' } : given;
   if (taken.scalar === 'string' && taken.kind === 'scalar' && HOLDERS.includes(given.kind))
@@ -88,15 +88,14 @@ function pipePart(first: ZodNode, last: ZodNode, side: Side): SchemaPart {
 
 // A list may hold itself, so only a plain item is looked into.
 function scalarIn(item: ZodNode, side: Side): Partial<SchemaPart> {
-  return /^(string|number|boolean|enum|literal)$/.test(item._zod.def.type)
-    ? zodPart(item, side)
-    : {};
+  return PLAIN_TYPES.includes(item._zod.def.type) ? zodPart(item, side) : {};
 }
 
 function valuesOf(values: ReadonlySet<unknown> | undefined): unknown[] | undefined {
-  return values && [...values].filter((it) => it !== undefined && it !== null);
+  return values && [...values].filter((value) => value !== undefined && value !== null);
 }
 
-function unionOf(options: readonly ZodNode[]): object {
+// The items of a tuple are read as if they were the options of a union.
+function zodUnionOf(options: readonly ZodNode[]): object {
   return { _zod: { def: { type: 'union', options } } };
 }
