@@ -12,6 +12,7 @@ import type { Class } from '../declaration/change-data.js';
 import { fieldNamesOn } from '../declaration/field-names.decorator.js';
 import { ancestry } from '../model/ancestry.js';
 import {
+  type Field,
   innermost,
   lazyModel,
   type Model,
@@ -25,6 +26,13 @@ import { extraModelsOf, type ModelRegistry } from '../readers/model-registry.js'
 
 type Options = Record<string, unknown>;
 
+/** What `@ApiBody` or `@ApiQuery` declare: the whole, and single parameters by name. */
+interface DocumentedInputs {
+  readonly whole?: TypeNode;
+  readonly named: ReadonlyMap<string, TypeNode>;
+}
+
+const EVENT_FIELDS = ['data', 'id', 'type', 'retry'];
 const SCALAR_PIPE = /^Parse(Int|Float|Bool|UUID|Enum|Date)Pipe$/;
 
 /** A `@Body()` or `@Query()` parameter. */
@@ -59,32 +67,17 @@ export class EndpointTypes {
     this.near = [...extraModelsOf(callback), ...extraModelsOf(controller)];
     this.parameters = parametersOf(controller, methodName);
     this.isEventStream = !!metadataOf(NEST_METADATA.sse, callback);
-    this.inputs = [...this.inputsFrom('body'), ...this.withFieldNames(this.inputsFrom('query'))];
-    this.body = wholeOf(this.inputs.filter(({ source }) => source === 'body'));
-    this.declaresBody = this.inputs.some(({ source }) => source === 'body');
-    this.query = wholeOf(this.inputs.filter(({ source }) => source === 'query'));
+    const bodyInputs = this.inputsFrom('body');
+    const queryInputs = this.withFieldNames(this.inputsFrom('query'));
+    this.inputs = [...bodyInputs, ...queryInputs];
+    this.body = wholeOf(bodyInputs);
+    this.declaresBody = bodyInputs.length > 0;
+    this.query = wholeOf(queryInputs);
 
     const schema = serializerSchemaOf(endpoint);
     const serialized = schema ? registry.ofType(schema, 'output') : undefined;
-    const declared = (target: object): Record<string, Options> =>
-      metadataOf(SWAGGER_METADATA.responses, target) ?? {};
-    for (const [status, options] of Object.entries({
-      ...declared(controller),
-      ...declared(callback),
-    })) {
-      const hasBody = options.type ?? options.schema ?? options.content ?? options.standardSchema;
-      if (!hasBody) continue;
-      const type = registry.ofOptions(options, this.near, 'output');
-      this.responses.set(
-        status,
-        this.dataOf(status.startsWith('2') ? registry.pairs.of(type, serialized) : type),
-      );
-    }
-    const successes = [...this.responses]
-      .filter(([status]) => status.startsWith('2'))
-      .map(([, type]) => type);
-    const candidates = [...successes, registry.pairs.of(this.undecoratedResponse(), serialized)];
-    this.success = candidates.find((it) => innermost(it) !== UNKNOWN) ?? candidates[0] ?? UNKNOWN;
+    this.readResponses(serialized);
+    this.success = this.successType(serialized);
   }
 
   /** Whether the handler writes its own response, so that Nest never sees it. */
@@ -132,111 +125,154 @@ export class EndpointTypes {
     return status < 400 ? this.success : UNKNOWN;
   }
 
-  private inputsFrom(source: Input['source']): Input[] {
-    const read = (options: Options): TypeNode => this.registry.ofOptions(options, this.near);
-    const documented = this.documentedParameters.filter((it) => it.in === source);
-    const named = new Map(
-      documented.flatMap((it) =>
-        source === 'query' && it.name ? [[it.name as string, read(it)] as const] : [],
-      ),
-    );
-    const [whole] = documented.filter((it) => source === 'body' || !it.name).map(read);
-    const inputs: Input[] = this.parameters
-      .filter((it) => it.source === source)
-      .map(({ key, designType, pipes, schema }) => {
-        const listed = pipes.map(itemClassOf).find(Boolean);
-        const own = this.registry.ofType(listed ? [listed] : designType);
-        const checked = schema ? this.registry.ofType(schema) : UNKNOWN;
-        const documented =
-          key === undefined && whole?.kind === 'model' && own.kind !== 'model' ? whole : own;
-        if (checked !== UNKNOWN)
-          return { source, key, type: this.registry.pairs.of(documented, checked) };
-        if (innermost(own) !== UNKNOWN && own !== SCALAR) return { source, key, type: own };
-        // `@ApiBody` with no type of its own is given `String`.
-        if (key === undefined) return { source, type: whole && whole !== SCALAR ? whole : own };
-        const isParsed = pipes.some((it) =>
-          SCALAR_PIPE.test(typeof it === 'function' ? it.name : (it as object).constructor.name),
-        );
-        const inWhole = whole?.kind === 'model' ? whole.fields.get(key)?.type : undefined;
-        return { source, key, type: inWhole ?? named.get(key) ?? (isParsed ? SCALAR : own) };
-      });
-    const isRead = (key: string | undefined): boolean => inputs.some((it) => it.key === key);
-    return [
-      ...inputs,
-      ...(whole && !isRead(undefined) ? [{ source, type: whole }] : []),
-      ...[...named]
-        .filter(([key, type]) => !isRead(key) && modelsAt(type).length > 0)
-        .map(([key, type]) => ({ source, key, type })),
-    ];
+  private readResponses(serialized: TypeNode | undefined): void {
+    const { controller, callback } = this.endpoint;
+    const declared = { ...responsesOn(controller), ...responsesOn(callback) };
+    for (const [status, options] of Object.entries(declared)) {
+      const hasBody = options.type ?? options.schema ?? options.content ?? options.standardSchema;
+      if (!hasBody) continue;
+      let type = this.registry.ofOptions(options, this.near, 'output');
+      if (status.startsWith('2')) type = this.registry.pairs.of(type, serialized);
+      this.responses.set(status, this.dataOf(type));
+    }
   }
 
+  private successType(serialized: TypeNode | undefined): TypeNode {
+    const candidates = [...this.responses]
+      .filter(([status]) => status.startsWith('2'))
+      .map(([, type]) => type);
+    candidates.push(this.registry.pairs.of(this.undecoratedResponse(), serialized));
+    return candidates.find((type) => innermost(type) !== UNKNOWN) ?? candidates[0] ?? UNKNOWN;
+  }
+
+  // The handler's parameters come first, and then what only Swagger's decorators declare.
+  private inputsFrom(source: Input['source']): Input[] {
+    const documented = this.documentedInputs(source);
+    const inputs: Input[] = [];
+    for (const parameter of this.parameters) {
+      if (parameter.source === source)
+        inputs.push({
+          source,
+          key: parameter.key,
+          type: this.typeOfParameter(parameter, documented),
+        });
+    }
+    const taken = new Set(inputs.map(({ key }) => key));
+    if (documented.whole && !taken.has(undefined)) inputs.push({ source, type: documented.whole });
+    for (const [key, type] of documented.named) {
+      if (!taken.has(key) && modelsAt(type).length > 0) inputs.push({ source, key, type });
+    }
+    return inputs;
+  }
+
+  private documentedInputs(source: Input['source']): DocumentedInputs {
+    const read = (options: Options): TypeNode => this.registry.ofOptions(options, this.near);
+    const isNamed = (options: Options): boolean => source === 'query' && !!options.name;
+    const documented = this.documentedParameters.filter((options) => options.in === source);
+    const named = new Map<string, TypeNode>();
+    for (const options of documented.filter(isNamed))
+      named.set(options.name as string, read(options));
+    const wholes = documented.filter((options) => !isNamed(options)).map(read);
+    return { named, whole: wholes[0] };
+  }
+
+  private typeOfParameter(
+    { key, designType, pipes, schema }: HandlerParameter,
+    { whole, named }: DocumentedInputs,
+  ): TypeNode {
+    const itemClass = pipes.map(itemClassOf).find(Boolean);
+    const own = this.registry.ofType(itemClass ? [itemClass] : designType);
+    const ofSchema = schema ? this.registry.ofType(schema) : UNKNOWN;
+    if (ofSchema !== UNKNOWN) {
+      const isOnlyDocumented = key === undefined && whole?.kind === 'model' && own.kind !== 'model';
+      return this.registry.pairs.of(isOnlyDocumented ? whole : own, ofSchema);
+    }
+    if (innermost(own) !== UNKNOWN && own !== SCALAR) return own;
+    // `@ApiBody` with no type of its own is given `String`.
+    if (key === undefined) return whole && whole !== SCALAR ? whole : own;
+    const undocumented = pipes.some(isScalarPipe) ? SCALAR : own;
+    const inWhole = whole?.kind === 'model' ? whole.fields.get(key)?.type : undefined;
+    return inWhole ?? named.get(key) ?? undocumented;
+  }
+
+  // A handler's `@FieldNames` replaces the type of a query parameter, on its own or in a DTO.
   private withFieldNames(inputs: readonly Input[]): Input[] {
-    const marked = new Map(
-      fieldNamesOn(this.endpoint.callback).map(({ name, model }) => [
-        name,
-        this.registry.namesOf(model),
-      ]),
-    );
-    const overlaid = (type: TypeNode): TypeNode =>
+    const marked = new Map<string, TypeNode>();
+    for (const { name, model } of fieldNamesOn(this.endpoint.callback))
+      marked.set(name, this.registry.namesOf(model));
+    const withMarks = (type: TypeNode): TypeNode =>
       type.kind === 'model' && marked.size > 0
         ? lazyModel(type.classes, () => withTypes(type.fields, marked))
         : type;
-    return [
-      ...inputs.flatMap((it) =>
-        it.key === undefined ? { ...it, type: overlaid(it.type) } : marked.has(it.key) ? [] : it,
-      ),
-      ...[...marked].map(([key, type]) => ({ source: 'query' as const, key, type })),
-    ];
+    const result: Input[] = [];
+    for (const input of inputs) {
+      if (input.key === undefined) result.push({ ...input, type: withMarks(input.type) });
+      else if (!marked.has(input.key)) result.push(input);
+    }
+    for (const [key, type] of marked) result.push({ source: 'query', key, type });
+    return result;
   }
 
   private undecoratedResponse(): TypeNode {
-    const { controller, methodName, callback } = this.endpoint;
+    const { controller, methodName } = this.endpoint;
     const plugin = ancestry(controller)
-      .map((it) => pluginMetadataOf(it)[methodName])
+      .map((level) => pluginMetadataOf(level)[methodName])
       .find(Boolean);
     if (plugin?.type) return this.dataOf(this.registry.ofOptions(plugin));
-    const headers =
-      metadataOf<{ name: string; value: unknown }[]>(NEST_METADATA.headers, callback) ?? [];
-    const hasNoJson =
-      this.endpoint.method === 'HEAD' ||
-      metadataOf(NEST_METADATA.httpCode, callback) === 204 ||
-      204 in (metadataOf<object>(SWAGGER_METADATA.responses, callback) ?? {}) ||
-      headers.some(
-        ({ name, value }) =>
-          /^content-type$/i.test(name) && typeof value === 'string' && !/json/i.test(value),
-      ) ||
-      [NEST_METADATA.redirect, NEST_METADATA.render].some((key) => metadataOf(key, callback));
     const returned = this.registry.ofType(
       metadataOf('design:returntype', controller.prototype as object, methodName),
     );
-    return hasNoJson && innermost(returned) === UNKNOWN ? SCALAR : returned;
+    return innermost(returned) === UNKNOWN && sendsNoJson(this.endpoint) ? SCALAR : returned;
   }
 
   // An event stream's type may be that of its data, or of the whole event.
   private dataOf(type: TypeNode): TypeNode {
     if (!this.isEventStream || type.kind !== 'model') return type;
-    const isEvent = [...type.fields.keys()].every((it) =>
-      ['data', 'id', 'type', 'retry'].includes(it),
-    );
+    const isEvent = [...type.fields.keys()].every((name) => EVENT_FIELDS.includes(name));
     const data = isEvent ? type.fields.get('data')?.type : undefined;
     return data && data !== SCALAR ? data : type;
   }
 }
 
-// The `items` of a `ParseArrayPipe`.
+function responsesOn(target: object): Record<string, Options> {
+  return metadataOf(SWAGGER_METADATA.responses, target) ?? {};
+}
+
+function sendsNoJson({ method, callback }: Endpoint): boolean {
+  if (method === 'HEAD') return true;
+  if (metadataOf(NEST_METADATA.httpCode, callback) === 204 || 204 in responsesOn(callback))
+    return true;
+  if (metadataOf(NEST_METADATA.redirect, callback) || metadataOf(NEST_METADATA.render, callback))
+    return true;
+  const headers =
+    metadataOf<{ name: string; value: unknown }[]>(NEST_METADATA.headers, callback) ?? [];
+  return headers.some(
+    ({ name, value }) =>
+      /^content-type$/i.test(name) && typeof value === 'string' && !/json/i.test(value),
+  );
+}
+
+function isScalarPipe(pipe: unknown): boolean {
+  return SCALAR_PIPE.test(
+    typeof pipe === 'function' ? pipe.name : (pipe as object).constructor.name,
+  );
+}
+
+// A `ParseArrayPipe` has the class of its items in its options.
 function itemClassOf(pipe: unknown): unknown {
   return isRecord(pipe) && isRecord(pipe.options) ? pipe.options.items : undefined;
 }
 
+// Joins the parameters of one source into one type: `@Body('book')` becomes the field `book`.
 function wholeOf(inputs: readonly Input[]): TypeNode {
   const wholes = inputs.filter(({ key }) => key === undefined).map(({ type }) => type);
-  const models = wholes.filter((it) => it.kind === 'model');
-  const keyed = inputs.flatMap(({ key, type }) =>
-    key === undefined ? [] : [[key, { type, optional: true }] as const],
-  );
-  if (models.length + keyed.length === 0) return wholes[0] ?? SCALAR;
-  const [only] = models;
-  if (models.length === 1 && only && keyed.every(([key]) => only.fields.has(key))) return only;
+  const models = wholes.filter((type) => type.kind === 'model');
+  const keyed = new Map<string, Field>();
+  for (const { key, type } of inputs)
+    if (key !== undefined) keyed.set(key, { type, optional: true });
+  if (models.length + keyed.size === 0) return wholes[0] ?? SCALAR;
+  const only = models.length === 1 ? models[0] : undefined;
+  if (only && [...keyed.keys()].every((key) => only.fields.has(key))) return only;
   return lazyModel(
     models.flatMap(({ classes }) => classes),
     () => new Map([...keyed, ...models.flatMap(({ fields }) => [...fields])]),
