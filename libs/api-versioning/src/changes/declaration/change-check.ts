@@ -14,10 +14,11 @@ import type { ApiChange } from './change-data.js';
 type Expectation = (value: unknown, place: string) => void;
 
 const anything: Expectation = () => undefined;
-const optional =
-  (check: Expectation): Expectation =>
-  (value, place) =>
-    value === undefined ? undefined : check(value, place);
+function optional(check: Expectation): Expectation {
+  return (value, place) => {
+    if (value !== undefined) check(value, place);
+  };
+}
 const given: Expectation = (value, place) => {
   if (value === undefined) throw new SetupError(place, 'it is required.');
 };
@@ -25,17 +26,19 @@ const aClass: Expectation = (value, place) => {
   if (typeof value === 'function' && value.prototype) return;
   throw new SetupError(place, `expected a class; got ${show(value)}. Is there a circular import?`);
 };
-const model: Expectation = (value, place) =>
-  isStandardSchema(value) ? undefined : aClass(value, place);
+const model: Expectation = (value, place) => {
+  if (!isStandardSchema(value)) aClass(value, place);
+};
 const models: Expectation = (value, place) => {
-  const classes = value as unknown[];
-  for (const it of classes.length > 0 ? classes : [undefined]) model(it, place);
+  const listed = value as unknown[];
+  if (listed.length === 0) model(undefined, place);
+  for (const entry of listed) model(entry, place);
 };
 const schema: Expectation = (value, place) => {
-  if (
-    !isRecord(value) ||
-    (isStandardSchema(value) && Object.keys(value).some((it) => /^(~|_|def$)/.test(it)))
-  )
+  // The JSON Schema that zod gives is a Standard Schema too, but it shows none of a vendor's keys.
+  const isOfVendor =
+    isStandardSchema(value) && Object.keys(value).some((key) => /^(~|_|def$)/.test(key));
+  if (!isRecord(value) || isOfVendor)
     throw new SetupError(place, "expected an OpenAPI schema, like { type: 'number' }.");
 };
 const field: Expectation = (value, place) => {
@@ -62,7 +65,7 @@ const rules: Expectation = (value, place) => {
 };
 const inject = optional((value, place) => {
   if (!Array.isArray(value)) throw new SetupError(place, 'expected a list of providers.');
-  if (value.some((it) => !it))
+  if (value.some((provider) => !provider))
     throw new SetupError(place, 'one of them is undefined. Is there a circular import?');
 });
 
@@ -77,7 +80,7 @@ const MEMBERS: Record<ApiChange['kind'], Record<string, Expectation>> = {
     models,
     field,
     default: anything,
-    onPut: (it, at) => expectOneOf(it, ['omit', 'default'], at),
+    onPut: (value, place) => expectOneOf(value, ['omit', 'default'], place),
   },
   fieldRemoved: {
     models,
@@ -87,7 +90,7 @@ const MEMBERS: Record<ApiChange['kind'], Record<string, Expectation>> = {
     load: optional(expectFunction),
     inject,
     up: optional(up),
-    required: (it, at) => expectOneOf(it, [true, false], at),
+    required: (value, place) => expectOneOf(value, [true, false], place),
   },
   fieldConverted: { models, field, schema, up, down },
   enumValueAdded: { models, field, value: given, fallback: given },
@@ -99,7 +102,7 @@ const MEMBERS: Record<ApiChange['kind'], Record<string, Expectation>> = {
   modelReshaped: { models, from: model, up, down },
   parameterRenamed: {
     ...ofHandler,
-    in: (it, at) => expectOneOf(it ?? null, ['query', 'header'], at),
+    in: (value, place) => expectOneOf(value ?? null, ['query', 'header'], place),
     from: field,
     to: field,
   },
@@ -113,7 +116,7 @@ const MEMBERS: Record<ApiChange['kind'], Record<string, Expectation>> = {
   },
   responseWrapped: { ...ofHandler, key: field },
   headerRenamed: {
-    in: (it, at) => expectOneOf(it ?? null, ['request', 'response'], at),
+    in: (value, place) => expectOneOf(value ?? null, ['request', 'response'], place),
     from: expectToken,
     to: expectToken,
   },

@@ -27,11 +27,11 @@ export class ChangeList {
         const place = `versions[${version}].changes[${index}]`;
         checkChange(change, place);
         if (!('models' in change)) return { change, version, place };
-        const models = [...new Set(change.models.map((it) => classOf(it, place)))];
-        const from = change.kind === 'modelReshaped' && {
-          from: classOf(change.from, `${place}.from`),
-        };
-        return { change: { ...change, models, ...from } as ApiChange, version, place };
+        const models = [...new Set(change.models.map((model) => classOf(model, place)))];
+        const withClasses = { ...change, models };
+        if (withClasses.kind === 'modelReshaped')
+          withClasses.from = classOf(withClasses.from, `${place}.from`);
+        return { change: withClasses, version, place };
       });
     });
     for (const { change, version, place } of this.ofKind('behavior')) {
@@ -43,19 +43,23 @@ export class ChangeList {
 
   /** The changes of some kinds. */
   ofKind<Kind extends ApiChange['kind']>(...kinds: Kind[]): Declared<ChangeOf<Kind>>[] {
-    return this.all.filter((it): it is Declared<ChangeOf<Kind>> =>
-      kinds.includes(it.change.kind as Kind),
+    return this.all.filter((declared): declared is Declared<ChangeOf<Kind>> =>
+      kinds.includes(declared.change.kind as Kind),
     );
   }
 
   /** The changes that name a model. */
   get ofModels(): Declared<ModelChange>[] {
-    return this.all.filter((it): it is Declared<ModelChange> => 'models' in it.change);
+    return this.all.filter(
+      (declared): declared is Declared<ModelChange> => 'models' in declared.change,
+    );
   }
 
   /** The changes that name a handler. */
   get ofHandlers(): Declared<HandlerChange>[] {
-    return this.all.filter((it): it is Declared<HandlerChange> => 'handler' in it.change);
+    return this.all.filter(
+      (declared): declared is Declared<HandlerChange> => 'handler' in declared.change,
+    );
   }
 
   /** The index of the first version with a behaviour. */

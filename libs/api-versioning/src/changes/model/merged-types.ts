@@ -38,14 +38,16 @@ export class TypePairs {
     // A serializer's schema is that of each item.
     if (ofClass.kind === 'list' && ofSchema.kind === 'model')
       return { ...ofClass, item: this.of(ofClass.item, ofSchema) };
-    const [one, other] = [objectModelOf(ofClass), objectModelOf(ofSchema)];
+    const one = objectModelOf(ofClass);
+    const other = objectModelOf(ofSchema);
     if (!one || !other) return one && ofSchema.kind === 'unknown' ? ofClass : ofSchema;
-    if (other.classes.every((it) => one.classes.includes(it))) return one;
+    if (other.classes.every((type) => one.classes.includes(type))) return one;
     const pairs = this.models.get(one) ?? new WeakMap<Model, Model>();
     const model =
       pairs.get(other) ??
       lazyModel([...new Set([...one.classes, ...other.classes])], () => this.fieldsOf(one, other));
-    this.models.set(one, pairs.set(other, model));
+    pairs.set(other, model);
+    this.models.set(one, pairs);
     return model;
   }
 
@@ -53,10 +55,10 @@ export class TypePairs {
     const fields = new Map(one.fields);
     for (const [name, field] of other.fields) {
       const own = fields.get(name)?.type;
-      fields.set(name, {
-        ...field,
-        type: own?.kind === 'fieldNames' ? own : own ? this.of(own, field.type) : field.type,
-      });
+      let { type } = field;
+      // Only the class can have a `@FieldNames`, so its mark stays.
+      if (own) type = own.kind === 'fieldNames' ? own : this.of(own, type);
+      fields.set(name, { ...field, type });
     }
     return fields;
   }

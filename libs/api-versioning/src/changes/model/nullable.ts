@@ -18,11 +18,11 @@ export function withNull(schema: JsonSchema): JsonSchema {
 /** A schema that does not take `null`. */
 export function withoutNull(schema: JsonSchema): JsonSchema {
   const result: JsonSchema = { ...schema, nullable: undefined };
-  const types = [schema.type ?? []].flat().filter((it) => it !== 'null');
+  const types = [schema.type ?? []].flat().filter((type) => type !== 'null');
   result.type = types.length > 1 ? types : types[0];
-  result.enum &&= result.enum.filter((it) => it !== null);
+  result.enum &&= result.enum.filter((value) => value !== null);
   for (const key of ['oneOf', 'anyOf'] as const)
-    result[key] &&= result[key].filter((it) => !isOnlyNull(it));
+    result[key] &&= result[key].filter((option) => !isOnlyNull(option));
   for (const key of ['default', 'example']) if (result[key] === null) delete result[key];
   return result;
 }

@@ -99,7 +99,8 @@ export function lazyModel(classes: readonly Class[], read: () => Fields): Model 
     kind: 'model',
     classes,
     get fields() {
-      return (fields ??= read());
+      fields ??= read();
+      return fields;
     },
   };
 }
@@ -120,8 +121,8 @@ export function modelsAt(type: TypeNode): Model[] {
 export function objectModelOf(type: TypeNode | undefined): Model | undefined {
   if (type?.kind === 'oneOrList') return objectModelOf(type.item);
   if (type?.kind !== 'union') return type?.kind === 'model' ? type : undefined;
-  // `Book | null`.
-  const options = type.options.filter((it) => it !== SCALAR);
+  // A union such as `Book | null` is still one object.
+  const options = type.options.filter((option) => option !== SCALAR);
   return options.length === 1 ? objectModelOf(options[0]) : undefined;
 }
 
