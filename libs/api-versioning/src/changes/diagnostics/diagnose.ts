@@ -6,6 +6,7 @@ import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
 import { ancestry } from '../model/ancestry.js';
 import type { Model } from '../model/type-node.js';
+import { mappedTypeOf } from '../readers/mapped-bases.js';
 import type { Check, OldRoute } from './check.js';
 import { HIDDEN_MODELS } from './hidden-models.js';
 import { UNLINKED_SCHEMAS } from './unlinked-schemas.js';
@@ -118,30 +119,40 @@ function absentHandlersOf(plans: readonly EndpointPlan[], { changes }: ModelChan
 }
 
 function checkUnlinkedClasses(models: ModelChanges): Finding[] {
-  const { baseFinder, changed } = models;
-  const inheritsChanges = (type: Class): boolean =>
-    [...baseFinder.of(type).keys()].some((base) => changed.has(base));
-  const isAmbiguous = (type: Class): boolean =>
-    !!baseFinder.unlinked.get(type)?.some(inheritsChanges);
-  const unlinked = unlinkedClassesOf(models);
+  const { baseFinder, changed, registry, classFields } = models;
+  const changedNames = new Set([...changed].map(({ name }) => name));
+  // Two classes of one name are easily mistaken for each other, in an import too.
+  const isNamesake = (base: Class): boolean =>
+    changedNames.has(base.name) && !changed.has(base) && !classFields.rulesByClass.has(base);
+  const isMadeFromNamesake = (type: Class): boolean =>
+    ancestry(type).some(mappedTypeOf) && [...baseFinder.of(type).keys()].slice(1).some(isNamesake);
+  const namesOf = (classes: readonly Class[]): string[] =>
+    withChangedFields(classes, models).map(({ name }) => name);
+  const ofNamesakes = [...registry.known].filter(isMadeFromNamesake);
+  const unlinked = [...baseFinder.unlinked].filter(
+    (type) => !mappedTypeOf(type) || registry.known.has(type),
+  );
   return [
     {
       message:
         'These classes keep no link to their base, so its changes miss them. List them beside it, as in Change.fieldAdded([Base, Derived], …)',
       mayHideModels: true,
-      places: unlinked.filter((type) => !isAmbiguous(type)).map(({ name }) => name),
+      places: namesOf(unlinked),
     },
     {
       message:
-        'These classes keep no link to their base, and its name may mean a changed class or another, so changes miss them. Give the two different names, or list these beside the changed one, as in Change.fieldAdded([Base, Derived], …)',
+        'These classes are made from a class that has the name of a changed one but is another, so changes miss them. Give the two different names, or list these beside the changed one, as in Change.fieldAdded([Base, Derived], …)',
       isDoubt: true,
-      places: unlinked.filter(isAmbiguous).map(({ name }) => name),
+      places: namesOf(ofNamesakes),
     },
   ];
 }
 
 // A class whose base is unknown matters only if its fields suggest that the base has changed.
-function unlinkedClassesOf({ registry, baseFinder, changed, history }: ModelChanges): Class[] {
+function withChangedFields(
+  classes: readonly Class[],
+  { registry, changed, history }: ModelChanges,
+): Class[] {
   const changedFields = new Set<string>();
   for (const type of changed) {
     for (const { newer, older } of history.stepsOf(registry.modelOf(type)))
@@ -152,9 +163,7 @@ function unlinkedClassesOf({ registry, baseFinder, changed, history }: ModelChan
   const mayHaveChangedBase = (model: Model): boolean =>
     [...model.fields.keys()].some((name) => changedFields.has(name)) ||
     (model.fields.size > 0 && [...changed].some((type) => isPartOf(model, type)));
-  return [...baseFinder.unlinked.keys()].filter(
-    (type) => !changed.has(type) && mayHaveChangedBase(registry.modelOf(type)),
-  );
+  return classes.filter((type) => !changed.has(type) && mayHaveChangedBase(registry.modelOf(type)));
 }
 
 function unreachedOf(

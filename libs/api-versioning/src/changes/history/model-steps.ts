@@ -153,7 +153,7 @@ export class ModelSteps {
     return changes;
   }
 
-  // A sibling of a schema may have fields of its own under that one's names.
+  // A sibling of a schema, or another part of an intersection, may have a field of its own under the base's name.
   private isOfAnotherField({
     change,
     base,
@@ -161,8 +161,10 @@ export class ModelSteps {
     isDirect,
     version,
   }: DerivedChange): boolean {
-    if (isDirect || !derivation.mayBeSibling || change.kind === 'modelReshaped') return false;
+    if (isDirect || change.kind === 'modelReshaped') return false;
     const [name = ''] = 'field' in change ? [change.field] : change.to.split('.');
+    if (derivation.foreign?.has(this.fields.get(name)?.property ?? name)) return true;
+    if (!derivation.mayBeSibling) return false;
     const origin = this.fieldsOfClass(base, version).get(name)?.origin;
     return !!origin && this.fields.get(name)?.origin !== origin;
   }

@@ -3,7 +3,7 @@ import { ancestry } from '../model/ancestry.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import type { Field, Fields } from '../model/type-node.js';
 import type { ClassFields } from './class-fields.js';
-import { isPartialClass, MAPPED_TYPE_WORDS, MappedBases, mappedTypeOf } from './mapped-bases.js';
+import { isPartialClass, MappedBases, mappedTypeOf } from './mapped-bases.js';
 import type { ModelRegistry } from './model-registry.js';
 import { basesOfSchema, type SchemaDerivation, type SchemaModel } from './schema-bases.js';
 
@@ -11,14 +11,16 @@ import { basesOfSchema, type SchemaDerivation, type SchemaModel } from './schema
 export interface Derivation extends SchemaDerivation {
   /** It comes through `PartialType`, so any field may be absent. */
   readonly partial: boolean;
+  /** The properties that other parts of an intersection have brought, even if the base has one of that name. */
+  readonly foreign?: ReadonlySet<string>;
 }
 
 /** Finds the classes that a class is derived from: by `extends`, by a mapper, or as a schema. */
 export class BaseFinder {
   private readonly bases = new WeakMap<Class, Map<Class, Derivation>>();
   private readonly mappedBases: MappedBases;
-  /** Classes that extend a mapped class whose base could not be found, each with what its name may mean. */
-  readonly unlinked = new Map<Class, readonly Class[]>();
+  /** The classes that come from a mapped class whose sources could not all be found. */
+  readonly unlinked = new Set<Class>();
 
   constructor(
     private readonly registry: ModelRegistry,
@@ -72,16 +74,25 @@ export class BaseFinder {
 
   // Adds what a mapped class, which `type` is or extends, was made from, and the bases of that.
   private addMappedBases(type: Class, mapped: Class, bases: Map<Class, Derivation>): void {
-    const { bases: sources, rivals } = this.mappedBases.of(mapped);
-    if (!this.mappedBases.cover(sources, mapped)) this.unlinked.set(type, rivals);
-    const mappers = MAPPED_TYPE_WORDS.exec(mapped.name)?.[0] ?? '';
+    const { sources, isComplete } = this.mappedBases.of(mapped);
+    if (!isComplete) this.unlinked.add(type);
+    const kind = mappedTypeOf(mapped) ?? '';
+    const properties = [...this.classFields.of(mapped).keys()];
     for (const source of sources) {
-      for (const [base, { partial, picked }] of this.of(source.base)) {
+      const own = this.classFields.of(source);
+      const ofOthers = sources.length > 1 ? properties.filter((name) => !own.has(name)) : [];
+      for (const [base, { partial, picked, foreign = [] }] of this.of(source)) {
+        // Two parts of an intersection may come from one base.
+        const other = bases.get(base);
+        const isForeign = (name: string): boolean => !other || !!other.foreign?.has(name);
         bases.set(base, {
-          partial: partial || mappers.includes('Partial'),
-          picked: picked || source.isPicked || mappers.includes('Pick'),
+          partial: partial || kind.includes('Partial'),
+          picked: (picked || kind.startsWith('Pick')) && (other?.picked ?? true),
+          foreign: new Set([...foreign, ...ofOthers].filter(isForeign)),
         });
       }
+      // A source that has no name of its own is named by what extends it.
+      if (mappedTypeOf(source) && this.unlinked.has(source)) this.unlinked.add(type);
     }
   }
 
