@@ -129,7 +129,7 @@ export class VersioningInstaller {
   }
 
   private reviewChanges(plans: readonly EndpointPlan[]): void {
-    const warnings = diagnoseChanges(plans, this.core.models, this.core.isPartial);
+    const warnings = diagnoseChanges(plans, this.core.models, this.core);
     const strict = warnings.filter(({ isStrict }) => isStrict).map(({ text }) => text);
     if (this.core.options.strictChanges && strict.length > 0)
       throw new SetupError(

@@ -45,10 +45,10 @@ export function interceptorsAround(handler: Handler, config: ApplicationConfig):
   return [
     ...config.getGlobalInterceptors(),
     ...config.getGlobalRequestInterceptors().map(({ metatype }) => Object(metatype) as object),
-    ...[handler.controller, ...functionsOf(handler)].flatMap((enhancer) =>
-      enhancersOf(NEST_METADATA.interceptors, enhancer),
+    ...[handler.controller, ...functionsOf(handler)].flatMap((target) =>
+      enhancersOf(NEST_METADATA.interceptors, target),
     ),
-  ].filter((target) => !isOurs(target));
+  ].filter((enhancer) => !isOurs(enhancer));
 }
 
 /**
@@ -69,8 +69,8 @@ export function interceptCaches(
   config: ApplicationConfig,
   interceptor: NestInterceptor,
 ): void {
-  const lists = [handler.controller, ...functionsOf(handler)].map((enhancer) =>
-    enhancersOf(NEST_METADATA.interceptors, enhancer),
+  const lists = [handler.controller, ...functionsOf(handler)].map((target) =>
+    enhancersOf(NEST_METADATA.interceptors, target),
   );
   for (const list of [config.getGlobalInterceptors() as object[], ...lists]) {
     const at = list.findLastIndex(isCache);
@@ -125,7 +125,9 @@ function enhancersOf(key: string, target: object): object[] {
 }
 
 function hasOurs(key: string, target: object): boolean {
-  return enhancersOf(key, target).some((member) => typeof member === 'object' && OURS in member);
+  return enhancersOf(key, target).some(
+    (enhancer) => typeof enhancer === 'object' && OURS in enhancer,
+  );
 }
 
 function append(key: string, target: object, enhancer: object): void {

@@ -24,7 +24,7 @@ export interface GlobalValidation {
 
 /** Reads them from the first such pipe. */
 export function globalValidationOf(pipes: readonly unknown[]): GlobalValidation {
-  const pipe = pipes.find((undefined) => isRecord(undefined) && undefined.validatorOptions) as
+  const pipe = pipes.find((given) => isRecord(given) && given.validatorOptions) as
     (ValidationPipe & { transformOptions?: { enableImplicitConversion?: boolean } }) | undefined;
   return {
     ...pipe?.validatorOptions,

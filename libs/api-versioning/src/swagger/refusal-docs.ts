@@ -56,7 +56,8 @@ export class RefusalDocs {
     const kind = [refusals.map(({ code }) => code), sunsetAt, link, successor].join();
     if (!this.byKind.has(kind)) this.byKind.set(kind, this.describe(refusals, served, standing));
     for (const [status, name] of this.byKind.get(kind) ?? []) {
-      const response = (responses[status] ??= { $ref: `#/components/responses/${name}` });
+      responses[status] ??= { $ref: `#/components/responses/${name}` };
+      const response = responses[status];
       if (response.$ref) continue;
       const own = response.content?.[this.mediaType];
       const ours = this.responses[name]?.content?.[this.mediaType] ?? {};

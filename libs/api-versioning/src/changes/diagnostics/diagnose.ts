@@ -4,8 +4,7 @@ import type { Class } from '../declaration/change-data.js';
 import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
-import { ancestry } from '../model/ancestry.js';
-import type { Model } from '../model/type-node.js';
+import { ancestry, type Model } from '../model/type-node.js';
 import { mappedTypeOf } from '../readers/mapped-bases.js';
 import type { Check, OldRoute } from './check.js';
 import { HIDDEN_MODELS } from './hidden-models.js';
@@ -34,7 +33,7 @@ const MAX_HANDLERS_OF_A_PROPERTY = 5;
 export function diagnoseChanges(
   plans: readonly EndpointPlan[],
   models: ModelChanges,
-  isPartial: boolean,
+  { isPartial }: { isPartial: boolean },
 ): Warning[] {
   if (models.changes.all.length === 0) return [];
   const routes = plans.flatMap((plan) => oldRouteOf(plan, models) ?? []);

@@ -1,6 +1,5 @@
 import type { Class } from '../declaration/change-data.js';
-import { ancestry } from '../model/ancestry.js';
-import type { Field, Model, TypeNode } from '../model/type-node.js';
+import { ancestry, type Field, type Model, type TypeNode } from '../model/type-node.js';
 import { includes, NEWEST, type VersionRange } from '../values/version-range.js';
 import type { History } from './history.js';
 

@@ -10,8 +10,8 @@ import type { Endpoint } from '../../routes/endpoint.js';
 import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../declaration/change-data.js';
 import { fieldNamesOn } from '../declaration/field-names.decorator.js';
-import { ancestry } from '../model/ancestry.js';
 import {
+  ancestry,
   type Field,
   innermost,
   lazyModel,

@@ -211,10 +211,10 @@ export class Downgrader {
   private bySubclass(declared: Model, options: DowngradeOptions): Downgrade {
     const map: Downgrade = (value, context) => {
       if (typeof value !== 'object' || value === null) return value;
-      if (Array.isArray(value)) return value.map((own) => map(own, context));
+      if (Array.isArray(value)) return value.map((element) => map(element, context));
       const actual = this.modelOfInstance(value, context);
-      const isSubclass = actual?.classes.some((newer) =>
-        declared.classes.some((base) => newer.prototype instanceof base),
+      const isSubclass = actual?.classes.some((own) =>
+        declared.classes.some((base) => own.prototype instanceof base),
       );
       return actual && isSubclass
         ? this.mapAs(actual, value, context, options)

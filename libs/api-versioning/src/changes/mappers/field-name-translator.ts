@@ -49,9 +49,9 @@ export class FieldNameTranslator {
   private newerNames(name: string): string[] {
     const path = name.split('.');
     if (path.length > MAX_PATH_LENGTH) return [];
-    return followUp(this.history, this.model, path, this.range).flatMap((item) => {
-      const back = this.historyOf(item);
-      return !back.isGone && startsWith(back.path, path) ? [item.join('.')] : [];
+    return followUp(this.history, this.model, path, this.range).flatMap((newer) => {
+      const back = this.historyOf(newer);
+      return !back.isGone && startsWith(back.path, path) ? [newer.join('.')] : [];
     });
   }
 
@@ -65,12 +65,12 @@ function renamed(value: unknown, rename: Rename): unknown {
   // As in `?sort[title]=desc`.
   if (isRecord(value))
     return Object.fromEntries(
-      Object.entries(value).flatMap(([key, older]) => rename(key).map((name) => [name, older])),
+      Object.entries(value).flatMap(([key, item]) => rename(key).map((name) => [name, item])),
     );
   if (typeof value !== 'string') return value;
   const terms = value.split(',').flatMap((term) => {
     const [, before = '', name, after = ''] = TERM.exec(term) ?? [];
-    return name === undefined ? [term] : rename(name).map((change) => before + change + after);
+    return name === undefined ? [term] : rename(name).map((other) => before + other + after);
   });
   return terms.length > 0 ? terms.join(',') : undefined;
 }

@@ -10,13 +10,13 @@ import { type Data, settled } from '../values/plain.js';
 export function fromSchemaReader(
   schema: StandardSchema,
   exemptionsOf: (key: string) => Exemptions,
-  isPartialUpdate: boolean,
+  { isPartialUpdate }: { isPartialUpdate: boolean },
 ): (sent: Data) => { instance: Data; errors: FieldError[] } {
   const checked = isZod(schema)
     ? (lenient(
         schema,
         (object, key) => ({ isPartialUpdate, ...(object === schema && exemptionsOf(key)) }),
-        isPartialUpdate,
+        { isPartialUpdate },
       ) as unknown as StandardSchema)
     : schema;
   return (sent) => {

@@ -83,10 +83,10 @@ export class Matcher {
   private choicesOf({ options, discriminators }: Union, version: number): Choices {
     const { history } = this;
     const byTag = new Map<string, Map<string, TypeNode>>();
-    const addTag = (name: string, tag: unknown, option: TypeNode): void => {
+    const addTag = (name: string, given: unknown, option: TypeNode): void => {
+      const tag = given as string | number | undefined;
       const tagged = byTag.get(name) ?? new Map<string, TypeNode>();
-      if (tag !== undefined && !tagged.has(String(tag as string)))
-        tagged.set(String(tag as string), option);
+      if (tag !== undefined && !tagged.has(String(tag))) tagged.set(String(tag), option);
       byTag.set(name, tagged);
     };
     for (const { property, mapping } of discriminators) {

@@ -96,7 +96,7 @@ export class ReshapeUpgrade {
       isUnchecked: !this.described.has(name) || this.early.has(name),
       skippedRules: clientFieldOf(name).skippedRules,
     });
-    this.readBySchema = schema && fromSchemaReader(schema, exemptionsOf, isPartialUpdate);
+    this.readBySchema = schema && fromSchemaReader(schema, exemptionsOf, options);
   }
 
   apply(source: Data, context: UpgradeContext): Data {
@@ -168,7 +168,7 @@ export class ReshapeUpgrade {
       .stepsIn(model, madeIn(version))
       .flatMap((step) => (step.kind === 'fields' ? step.added : []))
       .filter(
-        (value) => value.default !== undefined && !(method === 'PUT' && value.onPut === 'omit'),
+        (change) => change.default !== undefined && !(method === 'PUT' && change.onPut === 'omit'),
       );
     if (defaults.length === 0 || type?.kind === 'map') return value;
     const fill = (item: unknown): unknown => {

@@ -135,3 +135,9 @@ export function withTypes(fields: Fields, types: ReadonlyMap<string, TypeNode>):
     }),
   );
 }
+
+/** A class and those that it extends. */
+export function ancestry(type: Class): Class[] {
+  const parent = Reflect.getPrototypeOf(type) as Class | null;
+  return [type, ...(parent?.prototype ? ancestry(parent) : [])];
+}

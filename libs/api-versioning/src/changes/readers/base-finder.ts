@@ -1,7 +1,6 @@
 import type { Class } from '../declaration/change-data.js';
-import { ancestry } from '../model/ancestry.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
-import type { Field, Fields } from '../model/type-node.js';
+import { ancestry, type Field, type Fields } from '../model/type-node.js';
 import type { ClassFields } from './class-fields.js';
 import { isPartialClass, MappedBases, mappedTypeOf } from './mapped-bases.js';
 import type { ModelRegistry } from './model-registry.js';

@@ -3,7 +3,7 @@ import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../nest/metad
 import { groupBy } from '../../support/group-by.js';
 import type { Class, ModelType } from '../declaration/change-data.js';
 import { fieldNamesOn } from '../declaration/field-names.decorator.js';
-import { ancestry } from '../model/ancestry.js';
+import { ancestry } from '../model/type-node.js';
 import { scalarOfRule } from '../model/validation-rules.js';
 import {
   type ClassTools,

@@ -1,6 +1,7 @@
 // class-validator and class-transformer are optional peers; this is all that is used of them.
 import { loadOptional } from '../../nest/optional-peers.cjs';
 import type { FieldError } from '../../support/field-error.js';
+import { SetupError } from '../../support/setup-error.js';
 import type { Class } from '../declaration/change-data.js';
 import { type TransformerDecorators, TransformerStorage } from './transformer-storage.js';
 
@@ -79,4 +80,16 @@ export function ruleNamesOf(
   if (name) return [name];
   const constraints = validator?.getMetadataStorage().getTargetValidatorConstraints(constraintCls);
   return (constraints ?? []).map((constraint) => constraint.name || type);
+}
+
+/** Stops the start-up in a bundle whose class names are minified. Names link a class to a `$ref` and to its base. */
+export function expectClassNames(changed: ReadonlySet<Class>): void {
+  class KeptName {}
+  const isKept = KeptName.name.startsWith('KeptName') && KeptName.toString().includes('KeptName');
+  const hasShortName = [...changed].some(({ name }) => /^[a-z_$][\w$]?$/.test(name));
+  if (changed.size === 0 || (isKept && !hasShortName)) return;
+  throw new SetupError(
+    'the bundle',
+    "its class names are minified, so changes could miss a class. Keep them: esbuild's keepNames with a target of es2022 or later, or terser's keep_classnames.",
+  );
 }

@@ -1,6 +1,6 @@
 import type { Class } from '../declaration/change-data.js';
-import { ancestry } from '../model/ancestry.js';
 import { schemaFactsOf } from '../model/stand-in.js';
+import { ancestry } from '../model/type-node.js';
 import { classOf } from '../values/plain.js';
 import type { ClassFields } from './class-fields.js';
 import type { ModelRegistry } from './model-registry.js';

@@ -3,11 +3,11 @@ import { isRecord } from '../../support/is-record.js';
 import { isStandardSchema } from '../../support/standard-schema.js';
 import type { Class, ModelType } from '../declaration/change-data.js';
 import { fieldNamesOn, namedModel } from '../declaration/field-names.decorator.js';
-import { ancestry } from '../model/ancestry.js';
 import { type JsonSchema, schemaNameOf } from '../model/json-schema.js';
 import { mergedTypes, TypePairs } from '../model/merged-types.js';
 import { isNullable } from '../model/nullable.js';
 import {
+  ancestry,
   type Field,
   type Fields,
   FREE_FORM,

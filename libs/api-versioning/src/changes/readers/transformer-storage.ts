@@ -1,7 +1,7 @@
 import { loadTransformerStorage } from '../../nest/optional-peers.cjs';
 import { SetupError } from '../../support/setup-error.js';
 import type { Class } from '../declaration/change-data.js';
-import { ancestry } from '../model/ancestry.js';
+import { ancestry } from '../model/type-node.js';
 
 /** One `@Type`. */
 export interface TypeRule {

@@ -28,11 +28,7 @@ type Run = ZodNode['_zod']['run'];
  * A copy of a zod schema that spares an old client some rules. Dropping their issues afterwards would
  * not do: after an issue zod gives no value, and skips the transforms and refinements that follow.
  */
-export function lenient(
-  root: ZodNode,
-  exemptionsOf: ExemptionsOf,
-  isRootPartialUpdate: boolean,
-): ZodNode {
+export function lenient(root: ZodNode, exemptionsOf: ExemptionsOf, position: Position): ZodNode {
   const wholeCopies = new Map<ZodNode, ZodNode>();
   const partialCopies = new Map<ZodNode, ZodNode>();
   const copy = (node: ZodNode, { isPartialUpdate, isRoot = false }: Position): ZodNode => {
@@ -67,7 +63,7 @@ export function lenient(
     }
     return shape;
   };
-  return copy(root, { isPartialUpdate: isRootPartialUpdate, isRoot: true });
+  return copy(root, { ...position, isRoot: true });
 }
 
 function spared(

@@ -38,7 +38,8 @@ export function oldIssue(
   for (const key of ['values', 'options'] as const) {
     const values = issue[key];
     if (!Array.isArray(values)) continue;
-    const old = (members[key] = olderValues(values));
+    const old = olderValues(values);
+    members[key] = old;
     for (const [quote, separator] of [
       ['"', '|'],
       ["'", ' | '],

@@ -69,7 +69,9 @@ export class OldSchemas {
     };
     const known =
       this.lenient.get(schema) ??
-      (lenient(schema, exemptionsOf, this.method === 'PATCH') as unknown as StandardSchema);
+      (lenient(schema, exemptionsOf, {
+        isPartialUpdate: this.method === 'PATCH',
+      }) as unknown as StandardSchema);
     this.lenient.set(schema, known);
     return known;
   }

@@ -41,7 +41,7 @@ export function toPlain(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return asJsonScalar(value);
   const data = serializable(value);
   if (typeof data !== 'object' || data === null) return asJsonScalar(data);
-  if (Array.isArray(data)) return data.map((target) => toPlain(target) ?? null);
+  if (Array.isArray(data)) return data.map((item) => toPlain(item) ?? null);
   if (isBoxedPrimitive(data)) return data.valueOf();
   const result: Data = {};
   for (const key of Object.keys(data)) {
