@@ -114,6 +114,15 @@ export default defineConfig(
     rules: { 'imports/no-circle': 'error' },
   },
   {
+    files: ['libs/**/*.{ts,cts}'],
+    rules: {
+      'id-denylist': ['error', 'it'],
+      'no-multi-assign': 'error',
+      'no-nested-ternary': 'error',
+      'no-sequences': ['error', { allowInParentheses: false }],
+    },
+  },
+  {
     files: [`${library}/**/*.ts`],
     rules: {
       'imports/layers': ['error', `${import.meta.dirname}/${library}`, layers],

@@ -47,6 +47,12 @@ it.each([
     /'@nestjs\/common' import is restricted/,
   ],
   [
+    'a comma operator',
+    'libs/client/src/http-date.ts',
+    'export const later = (date: Date): Date => (date.setTime(0), date);',
+    /no-sequences/,
+  ],
+  [
     'a circle, even of types',
     'libs/contract/src/schema/shape.ts',
     "export type { SchemaNode } from './schema-node.js';",
