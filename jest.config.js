@@ -11,6 +11,9 @@ const SHORT_SELECTION = [
   'usage/(counting|telemetry)',
 ];
 
+// The folders of changes/ that need neither Nest nor a server.
+const PURE_FOLDERS = ['model', 'values', 'history', 'mappers'];
+
 export default {
   roots: ['<rootDir>/test'],
   testRegex:
@@ -27,6 +30,12 @@ export default {
       ]
     : [],
   testTimeout: 30_000,
+  // These hold only with `--coverage`. The provider has to stay Babel's, since a test takes V8's counts.
+  collectCoverageFrom: PURE_FOLDERS.map(
+    (name) => `libs/api-versioning/src/changes/${name}/**/*.ts`,
+  ),
+  coverageReporters: ['text', 'html'],
+  coverageThreshold: { global: { branches: 93 } },
   // Nest 12 is ESM only, and Jest cannot require ESM on Node 20: everything becomes CommonJS.
   transformIgnorePatterns: ['/node_modules/(playwright-core|typescript)/', '/test/nest/'],
   transform: {
