@@ -473,6 +473,28 @@ describe('a moved field', () => {
     expect(users.refusalOf({ address: 1 })).toEqual(['address must be an object']);
   });
 
+  it('can be null in older versions if its object can', async () => {
+    const User = userWith(nullable(object(Address)));
+    const users = await migrating(
+      User,
+      [Change.fieldRequired(User, 'city', { default: 'Bern' })],
+      [moved(User, 'city', 'address.city')],
+    );
+    expect(users.up([{ city: null }, {}])).toStrictEqual([
+      { address: null },
+      { address: { city: 'Bern' } },
+    ]);
+  });
+
+  it("lets a fault of the app's own functions through", async () => {
+    const User = userWith(object(Address));
+    const users = await migrating(User, [
+      moved(User, 'city', 'address.city'),
+      Change.fieldRemoved(User, 'old', { schema: STRING, up: () => 'text' }),
+    ]);
+    expect(() => users.up({ old: 'a' })).toThrow('must return the fields that it sets');
+  });
+
   it('is in its new place for the functions of its version', async () => {
     const User = userWith(object(Address));
     const users = await migrating(User, [

@@ -1,5 +1,5 @@
 import { ApiExtraModels, getSchemaPath } from '@nestjs/swagger';
-import { Exclude, Expose } from 'class-transformer';
+import { Exclude, Expose, Type } from 'class-transformer';
 import { Change } from 'nestjs-api-versioning';
 import { count, dto, field, listOf, more, object, oneOf, optional, text } from '../fields';
 import { migrating, serviceWith } from './service';
@@ -132,6 +132,19 @@ describe('an option of a union', () => {
     );
   });
 
+  it('may be named by the discriminator alone', async () => {
+    const discriminator = { propertyName: 'kind', mapping: { dog: getSchemaPath(Dog) } };
+    const holders = await holding(
+      field({ oneOf: [ref(Cat)], discriminator }),
+      [Change.fieldRenamed(Dog, { from: 'dogSize', to: 'size' })],
+      [Cat, Dog],
+    );
+    holders.expectBothWays(
+      { value: { kind: 'dog', dogSize: 1 } },
+      { value: { kind: 'dog', size: 1 } },
+    );
+  });
+
   it('is told by its class first', async () => {
     expect((await pets({})).down({ value: instance(Dog, { size: 1 }) })).toStrictEqual({
       value: { dogSize: 1 },
@@ -153,6 +166,36 @@ describe('an option of a union', () => {
 
   it('is no list unless the union has one', async () => {
     expect((await pets({})).refusalOf({ value: [] })).toEqual(['value must be an object']);
+  });
+});
+
+describe('a model in JSON text', () => {
+  const jsonText = (model) =>
+    field(
+      { type: String },
+      Type(() => model),
+    );
+
+  it('is migrated, and stays text', async () => {
+    const holders = await holding(jsonText(Book));
+    holders.expectBothWays({ value: '{"name":"a"}' }, { value: '{"title":"a"}' });
+    holders.expectBothWays({ value: '[{"name":"a"}]' }, { value: '[{"title":"a"}]' });
+    holders.expectBothWays({ value: { name: 'a' } }, { value: { title: 'a' } });
+    holders.expectBothWays({ value: '{no JSON' }, { value: '{no JSON' });
+  });
+
+  it('may lie in four texts, and no more', async () => {
+    class Filter {}
+    dto('Filter', { title: text, not: jsonText(Filter) }, Filter);
+    const filters = await migrating(Filter, [
+      Change.fieldRenamed(Filter, { from: 'name', to: 'title' }),
+    ]);
+    const nested = (depth, core) =>
+      depth === 0 ? core : { not: JSON.stringify(nested(depth - 1, core)) };
+    expect(filters.up(nested(4, { name: 'a' }))).toStrictEqual(nested(4, { title: 'a' }));
+    expect(filters.refusalOf(nested(5, {}))).toEqual([
+      'not.not.not.not.not must not nest JSON text deeper than 4 levels',
+    ]);
   });
 });
 

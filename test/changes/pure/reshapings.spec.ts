@@ -269,6 +269,13 @@ describe('a change in the version of a reshaping', () => {
   it.each([
     ['a derived class', derived, 'integer', 1, 100],
     ['a class with the old type', plain({ id: text }), 'string', '1', '1'],
+    [
+      'a derived class with the old type',
+      () => dto('Derived', { id: text }, derived()),
+      'string',
+      '1',
+      '1',
+    ],
     ['a class with the new type', plain({ id: count }), 'string', '1', 100],
     ['a class that may have either', plain({ id: count }), 'integer', 1, 1],
   ])('gives up the value that %s declares', async (_, from, type, sent, given) => {
@@ -286,6 +293,16 @@ describe('a change in the version of a reshaping', () => {
       Change.fieldAdded(User, 'id', { default: 1 }),
     ]);
     users.expectBothWays({ name: 'Ann Lee' }, NEW);
+  });
+
+  it('gives up the new value of a field that the from class has under its new name', async () => {
+    const up = ({ id }) => ({ id, first: id });
+    const users = await migrating(User, [
+      reshaped(User, OldUser, up),
+      renamed(User, 'key', 'id'),
+      scaled(User, 'integer'),
+    ]);
+    expect(users.up({ key: 1, name: '' })).toStrictEqual({ id: 100, first: 100 });
   });
 
   it('removes a field around the functions', async () => {
@@ -398,6 +415,7 @@ describe('a partial class that is reshaped', () => {
     ['an object', optional(object(OldUser)), (value) => value?.name ?? '', OLD, 'Ann Lee'],
   ])('gets what up makes of %s only if that is sent', async (_, declared, make, value, made) => {
     const updates = await updating({ value: declared, other: text }, (old) => make(old.value));
+    expect(updates.up({ other: 'x' })).toStrictEqual({});
     expect(updates.up([{ id: 1 }, {}, { value }])).toStrictEqual([{ id: 1 }, {}, { made }]);
   });
 

@@ -3,7 +3,7 @@ import { PartialType } from '@nestjs/swagger';
 import { Transform } from 'class-transformer';
 import { IsEmail } from 'class-validator';
 import { Change } from 'nestjs-api-versioning';
-import { count, dto, field, more, nullable, oneOf, optional, text, texts } from '../fields';
+import { count, dto, field, more, nullable, object, oneOf, optional, text, texts } from '../fields';
 import { migrating, serviceWith } from './service';
 
 describe('a converted field', () => {
@@ -184,6 +184,24 @@ describe('a default', () => {
       { retries: 0, limit: 0, priority: '' },
       { retries: 0, limit: 0, priority: '' },
     );
+  });
+
+  it('stands in for null in a field that became nullable only later', async () => {
+    const Task = dto('Task', { limit: nullable(count) });
+    const tasks = await migrating(
+      Task,
+      [Change.fieldRequired(Task, 'limit', { default: 9 })],
+      [Change.fieldNullable(Task, 'limit', { fallback: 0 })],
+    );
+    expect(tasks.up({ limit: null })).toStrictEqual({ limit: 9 });
+  });
+
+  it('stands in for an absent object whose model has changed', async () => {
+    const Queue = dto('Queue', { job: object(Job) });
+    const queues = await migrating(Queue, changes(), [
+      Change.fieldRequired(Queue, 'job', { default: { retries: 1 } }),
+    ]);
+    expect(queues.up({})).toStrictEqual({ job: { retries: 1 } });
   });
 
   it('is not given to a partial class', async () => {
