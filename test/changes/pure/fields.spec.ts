@@ -226,6 +226,15 @@ describe('a removed field', () => {
       ]);
     });
 
+    it.each([
+      { type: ['string', 'null'] },
+      { oneOf: [STRING, { type: 'null' }] },
+      { anyOf: [STRING, { enum: [null] }] },
+    ])('gives it null for the schema %j', async (schema) => {
+      const books = await migrating(Book, [removed({ schema, up: (old) => ({ note: `${old}` }) })]);
+      expect(books.up({ old: null })).toStrictEqual({ note: 'null' });
+    });
+
     it('runs only the up of the field that is sent, which may set nothing', async () => {
       const books = await migrating(Book, [
         removed({ up: () => undefined }),

@@ -29,6 +29,16 @@ describe('a model', () => {
       (book) => [[book]],
     ],
     ['a map', MAP, (book) => ({ name: book, title: book })],
+    [
+      'an allOf that adds a description',
+      field({ allOf: [{ description: 'Books.' }, { type: 'array', items: ref(Book) }] }),
+      (book) => [book],
+    ],
+    [
+      'an allOf whose later part says less',
+      field({ allOf: [{ properties: { best: ref(Book) } }, { properties: { best: {} } }] }),
+      (book) => ({ best: book }),
+    ],
     ['an allOf', field({ allOf: [ref(Book)] }), (book) => book],
   ])('is migrated in %s', async (_, declared, wrap) => {
     const holders = await holding(declared);

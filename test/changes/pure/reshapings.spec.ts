@@ -206,6 +206,22 @@ describe('the from class', () => {
     });
   });
 
+  it('may be a Standard Schema, whose issues are told at their paths', async () => {
+    const validate = ({ id, home }) => {
+      if (id === undefined) return { issues: [{ message: 'lacks an id' }] };
+      return home
+        ? { issues: [{ message: 'city is too far', path: ['home', 'city'] }] }
+        : { value: { id: Number(id) } };
+    };
+    const schemaOf = () => ({ type: 'object', properties: { id: {}, home: {} } });
+    const jsonSchema = { input: schemaOf, output: schemaOf };
+    const from = { '~standard': { version: 1, vendor: 'own', validate, jsonSchema } };
+    const users = await migrating(User, [reshaped(User, from)]);
+    expect(users.up({ id: '1' })).toStrictEqual({ id: 1 });
+    expect(users.refusalOf({})).toEqual(['lacks an id']);
+    expect(users.refusalOf({ id: 1, home: {} })).toEqual(['home.city is too far']);
+  });
+
   it('checks a nested object, unless the class of that has changed since', async () => {
     const Home = dto('Home', { city: text });
     const Old = dto('Old', { home: object(Home) });
