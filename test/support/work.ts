@@ -1,5 +1,8 @@
 import { Session } from 'node:inspector/promises';
 
+// With `--coverage`, each statement calls such a function.
+const COVERAGE_COUNTER = /^cov_/;
+
 /** Counts the calls of the library's functions during some work. Unlike time, that is the same in each run. */
 export async function countingCalls(use) {
   const session = new Session();
@@ -11,6 +14,7 @@ export async function countingCalls(use) {
     return result
       .filter(({ url }) => url.includes('/libs/api-versioning/src/'))
       .flatMap(({ functions }) => functions)
+      .filter(({ functionName }) => !COVERAGE_COUNTER.test(functionName))
       .reduce((sum, { ranges }) => sum + ranges[0].count, 0);
   };
   const callsOf = async (work) => {
