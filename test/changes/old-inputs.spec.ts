@@ -90,16 +90,15 @@ it.each([
   expect((await documentsOf(api))[1].components.schemas.Form.properties.value).toEqual(old);
 });
 
-it.each([
-  [{ type: 'string', nullable: true, default: null, example: null }, { type: 'string' }],
-  [
-    { type: 'string', oneOf: [{ maxLength: 5 }, { enum: [null] }] },
-    { type: 'string', oneOf: [{ maxLength: 5 }] },
-  ],
-])('an old document has no null in the field %j, which became nullable', async (newest, old) => {
-  const Form = dto('Form', { value: field(newest) });
-  const api = await bootEcho('express', Form, [
-    Change.fieldNullable(Form, 'value', { fallback: '' }),
-  ]);
-  expect((await documentsOf(api))[1].components.schemas.Form.properties.value).toEqual(old);
+it('an old document has no null in a field that became nullable', async () => {
+  const Form = dto('Form', {
+    plain: field({ type: 'string', nullable: true, default: null, example: null }),
+    union: field({ type: 'string', oneOf: [{ maxLength: 5 }, { enum: [null] }] }),
+  });
+  const changes = ['plain', 'union'].map((name) =>
+    Change.fieldNullable(Form, name, { fallback: '' }),
+  );
+  const api = await bootEcho('express', Form, changes);
+  const { plain, union } = (await documentsOf(api))[1].components.schemas.Form.properties;
+  expect([plain, union.oneOf]).toEqual([{ type: 'string' }, [{ maxLength: 5 }]]);
 });
