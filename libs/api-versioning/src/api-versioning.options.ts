@@ -29,6 +29,11 @@ export interface ApiVersioningOptions extends NegotiationOptions, DialectOptions
   policy?: PolicyOptions;
   /** Stops the start-up on what it would warn of about changes. Default: `false`. */
   strictChanges?: boolean;
+  /**
+   * For an app whose interceptor or pipe respells keys: `'snake_case'`, or a function from a property
+   * to its key. Changes and documents then have each field under that key. Default: off.
+   */
+  wireNames?: 'snake_case' | ((property: string) => string);
   /** The path of the discovery routes, under the global prefix. Default: off. */
   discovery?: string;
   /** Makes `ApiVersioningService.current()` work anywhere in a request. Default: `false`. */
@@ -51,6 +56,7 @@ export const OPTION_KEYS = [
   ...DIALECT_KEYS,
   'policy',
   'strictChanges',
+  'wireNames',
   'discovery',
   'context',
   'usage',

@@ -14,6 +14,7 @@ import {
   planEndpoints,
   serialized,
   type Services,
+  WireNames,
 } from './changes/index.js';
 import type { VersionRouter } from './host/version-router.js';
 import type { Exchange } from './http/exchange.js';
@@ -102,7 +103,7 @@ export class VersioningCore {
     const declared = options.versions.map((entry) =>
       typeof entry === 'string' ? [] : entry.changes,
     );
-    this.models = new ModelChanges(declared, tools);
+    this.models = new ModelChanges(declared, tools, new WireNames(options.wireNames));
     this.changes = this.models.changes;
     this.headerNames = new HeaderNames(this.changes);
     this.deprecatedFields = new DeprecatedFields(this.models, catalog);
@@ -136,7 +137,10 @@ export class VersioningCore {
   servicesFor(request: object | undefined, options?: SerializerOptions): Services {
     return {
       inject: this.providers.injectorFor(request),
-      serialize: (value, type) => serialized(value, type, this.models, this.serializers, options),
+      serialize: (value, type) => {
+        const data = serialized(value, type, this.models, this.serializers, options);
+        return this.models.respeller.toKeys(data, type, value);
+      },
     };
   }
 

@@ -29,6 +29,7 @@ export {
   UNKNOWN,
 } from './model/type-node.js';
 export { schemaOfRule } from './model/validation-rules.js';
+export { keyIn, WireNames } from './model/wire-names.js';
 export {
   type Content,
   type Document,

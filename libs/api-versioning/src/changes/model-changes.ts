@@ -8,12 +8,15 @@ import { DowngradeContext } from './mappers/downgrade-context.js';
 import { Downgrader } from './mappers/downgrader.js';
 import { Loader } from './mappers/loader.js';
 import { Matcher } from './mappers/matcher.js';
+
+import { Respeller } from './mappers/respeller.js';
 import type { Services } from './mappers/services.js';
 import { TypeSearch } from './mappers/type-search.js';
 import { shapeError, Upgrader } from './mappers/upgrader.js';
 import { ValueFollower } from './mappers/value-follower.js';
 import { schemaFactsOf } from './model/stand-in.js';
 import type { TypeNode } from './model/type-node.js';
+import type { WireNames } from './model/wire-names.js';
 import { BaseFinder } from './readers/base-finder.js';
 import { ClassFields } from './readers/class-fields.js';
 import { type ClassTools, expectClassNames } from './readers/class-tools.js';
@@ -34,8 +37,10 @@ export class ModelChanges {
   readonly history: History;
   readonly graph: TypeGraph;
   readonly matcher: Matcher;
+  readonly respeller: Respeller;
   readonly search: TypeSearch;
   readonly follower: ValueFollower;
+
   readonly downgrader: Downgrader;
   readonly upgrader: Upgrader;
   readonly loader: Loader;
@@ -43,9 +48,10 @@ export class ModelChanges {
   constructor(
     byVersion: readonly (readonly ApiChange[] | undefined)[],
     readonly tools: ClassTools,
+    wireNames: WireNames,
   ) {
     this.classFields = new ClassFields(tools);
-    this.registry = new ModelRegistry(this.classFields);
+    this.registry = new ModelRegistry(this.classFields, wireNames);
     this.changes = new ChangeList(byVersion, (model, place) =>
       this.registry.noteChanged(model, place),
     );
@@ -53,9 +59,11 @@ export class ModelChanges {
     this.baseFinder = new BaseFinder(this.registry, this.classFields);
     this.history = new History(this.changes, this.registry, this.baseFinder, this.classFields);
     this.graph = new TypeGraph(this.history, this.changed);
-    this.matcher = new Matcher(this.history);
+    this.matcher = new Matcher(this.history, wireNames);
+    this.respeller = new Respeller(this.registry, this.matcher);
     this.search = new TypeSearch(this.matcher);
     this.follower = new ValueFollower(this.registry, this.search);
+
     this.downgrader = new Downgrader(this.registry, this.history, this.graph, this.matcher);
     this.upgrader = new Upgrader(this);
     this.loader = new Loader(this);

@@ -56,9 +56,11 @@ export class DeprecatedFields {
       for (const item of type.kind === 'map' ? Object.values(value) : [value].flat())
         visit(type.item, item);
     } else if (type.kind === 'model' && isRecord(value)) {
+      // The app's interceptor may have respelled the request by now.
+      const data = this.models.registry.wireNames.withKeys(value);
       for (const { name, label } of this.of(type, version))
-        if (Object.hasOwn(value, name)) found.add(label);
-      for (const [name, field] of type.fields) visit(field.type, value[name]);
+        if (Object.hasOwn(data, name)) found.add(label);
+      for (const [name, field] of type.fields) visit(field.type, data[name]);
     }
   }
 

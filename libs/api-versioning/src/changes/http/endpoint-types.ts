@@ -22,6 +22,7 @@ import {
   UNKNOWN,
   withTypes,
 } from '../model/type-node.js';
+import { keyIn, type WireNames } from '../model/wire-names.js';
 import { extraModelsOf, type ModelRegistry } from '../readers/model-registry.js';
 
 type Options = Record<string, unknown>;
@@ -70,9 +71,9 @@ export class EndpointTypes {
     const bodyInputs = this.inputsFrom('body');
     const queryInputs = this.withFieldNames(this.inputsFrom('query'));
     this.inputs = [...bodyInputs, ...queryInputs];
-    this.body = wholeOf(bodyInputs);
+    this.body = wholeOf(bodyInputs, registry.wireNames);
     this.declaresBody = bodyInputs.length > 0;
-    this.query = wholeOf(queryInputs);
+    this.query = wholeOf(queryInputs, registry.wireNames);
 
     const schema = serializerSchemaOf(endpoint);
     const serialized = schema ? registry.ofType(schema, 'output') : undefined;
@@ -191,7 +192,8 @@ export class EndpointTypes {
     // `@ApiBody` with no type of its own is given `String`.
     if (key === undefined) return whole && whole !== SCALAR ? whole : own;
     const undocumented = pipes.some(isScalarPipe) ? SCALAR : own;
-    const inWhole = whole?.kind === 'model' ? whole.fields.get(key)?.type : undefined;
+    const inWhole =
+      whole?.kind === 'model' ? whole.fields.get(keyIn(whole.fields, key) ?? key)?.type : undefined;
     return inWhole ?? named.get(key) ?? undocumented;
   }
 
@@ -264,15 +266,18 @@ function itemClassOf(pipe: unknown): unknown {
 }
 
 // Joins the parameters of one source into one type: `@Body('book')` becomes the field `book`.
-function wholeOf(inputs: readonly Input[]): TypeNode {
+function wholeOf(inputs: readonly Input[], wireNames: WireNames): TypeNode {
   const wholes = inputs.filter(({ key }) => key === undefined).map(({ type }) => type);
   const models = wholes.filter((type) => type.kind === 'model');
   const keyed = new Map<string, Field>();
-  for (const { key, type } of inputs)
-    if (key !== undefined) keyed.set(key, { type, optional: true });
+  for (const { key, type } of inputs) {
+    if (key === undefined) continue;
+    // The parameter is documented under its own name, but an interceptor also hands it the respelled key.
+    for (const name of [key, wireNames.keyOf(key)]) keyed.set(name, { type, optional: true });
+  }
   if (models.length + keyed.size === 0) return wholes[0] ?? SCALAR;
   const only = models.length === 1 ? models[0] : undefined;
-  if (only && [...keyed.keys()].every((key) => only.fields.has(key))) return only;
+  if (only && [...keyed.keys()].every((key) => keyIn(only.fields, key))) return only;
   return lazyModel(
     models.flatMap(({ classes }) => classes),
     () => new Map([...keyed, ...models.flatMap(({ fields }) => [...fields])]),

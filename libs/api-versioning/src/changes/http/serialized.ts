@@ -5,7 +5,8 @@ import type { StandardResult } from '../../support/standard-schema.js';
 import type { Class } from '../declaration/change-data.js';
 import type { Matcher } from '../mappers/matcher.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
-import { ancestry, modelsAt, type TypeNode } from '../model/type-node.js';
+import { ancestry, type Field, modelsAt, type TypeNode } from '../model/type-node.js';
+import { keyIn } from '../model/wire-names.js';
 import type { ClassTools } from '../readers/class-tools.js';
 import { classOf, filterKeys, isContainer, mapValues } from '../values/plain.js';
 import { NEWEST } from '../values/version-range.js';
@@ -47,8 +48,10 @@ function parsed(value: unknown, type: TypeNode, matcher: Matcher): unknown {
     : (only?.['~standard'].validate(value) as StandardResult | undefined);
   if (result instanceof Promise) result.catch(() => undefined);
   else if (result && !result.issues) return result.value;
-  const declared = filterKeys(data, (key) => type.fields.has(key));
-  return mapValues(declared, (element, key) => inner(element, type.fields.get(key)?.type));
+  const fieldOf = (property: string): Field | undefined =>
+    type.fields.get(keyIn(type.fields, property) ?? property);
+  const declared = filterKeys(data, (property) => !!fieldOf(property));
+  return mapValues(declared, (element, property) => inner(element, fieldOf(property)?.type));
 }
 
 function byDecorators(value: unknown, tools: ClassTools, serializers: Serializers): unknown {

@@ -1,5 +1,6 @@
 import type { History } from '../history/history.js';
 import { type Field, type Model, modelsAt, type TypeNode, type Union } from '../model/type-node.js';
+import { keyIn, type WireNames } from '../model/wire-names.js';
 import type { Data } from '../values/plain.js';
 import { RangeCache, since } from '../values/version-range.js';
 
@@ -29,13 +30,16 @@ export interface Fit {
 export class Matcher {
   private readonly choices = new RangeCache<Union, Choices>();
 
-  constructor(private readonly history: History) {}
+  constructor(
+    private readonly history: History,
+    private readonly wireNames: WireNames,
+  ) {}
 
   /** The option of a union that a value is, in the shape of a version. */
   optionOf(union: Union, value: object, version: number): TypeNode | undefined {
     const { options } = union;
     if (Array.isArray(value)) return options.find(({ kind }) => kind === 'list');
-    const data = value as Data;
+    const data = this.wireNames.withKeys(value as Data);
     const { byTag, candidates } = this.choices.of(union, since(version), '', () =>
       this.choicesOf(union, version),
     );
@@ -52,7 +56,7 @@ export class Matcher {
     if (models.length < 2) return models[0];
     return closestOf(
       models.map((model) => this.candidateOf(model, version)),
-      data,
+      this.wireNames.withKeys(data),
     );
   }
 
@@ -94,8 +98,9 @@ export class Matcher {
         const models = modelsAt(option);
         if (models.length === 0) addTag(property, tag, option);
         for (const model of models) {
-          const name = history.olderName(model, property, since(version));
-          addTag(name, history.olderValue(model, property, tag, version), option);
+          const key = keyIn(model.fields, property) ?? this.wireNames.keyOf(property);
+          const name = history.olderName(model, key, since(version));
+          addTag(name, history.olderValue(model, key, tag, version), option);
         }
       }
     }

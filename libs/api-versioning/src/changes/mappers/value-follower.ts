@@ -49,7 +49,7 @@ export class ValueFollower {
       return isEnvelope || search.mark(type, body, context);
     }
 
-    const found = findValue(own, parts);
+    const found = findValue(own, parts, this.registry.wireNames);
     if (!found) return this.markTakenApart({ type, own }, body, parts, context);
     this.noteClasses(found.value, own, context);
     if (this.declaresEnvelope(type, body, found)) {
@@ -70,8 +70,11 @@ export class ValueFollower {
     const type = classOf(returned);
     const model = type && !Array.isArray(sent) ? this.registry.modelOf(type) : undefined;
     if (model) context.models.set(sent, model);
-    for (const key of Object.keys(sent))
-      this.noteClasses(sent[key], returned[model?.fields.get(key)?.property ?? key], context);
+    const own = this.registry.wireNames.withKeys(returned);
+    for (const key of Object.keys(sent)) {
+      const property = model?.fields.get(key)?.property;
+      this.noteClasses(sent[key], property === undefined ? own[key] : returned[property], context);
+    }
   }
 
   // A team may declare the envelope that its interceptor adds, rather than what the handler returns.
@@ -96,7 +99,7 @@ export class ValueFollower {
 
   // The result says whether any piece was found.
   private markPieces(typed: Typed, parts: readonly BodyPart[], context: DowngradeContext): boolean {
-    const whole = findValue(typed.own, parts);
+    const whole = findValue(typed.own, parts, this.registry.wireNames);
     if (whole) {
       context.declared.set(whole.value, typed.type);
       return true;
@@ -117,7 +120,7 @@ export class ValueFollower {
 
     // A serializer has copied them, and an interceptor has made a map of the list.
     const [first] = items;
-    const copy = first && findValue(first, parts)?.value;
+    const copy = first && findValue(first, parts, this.registry.wireNames)?.value;
     if (copy && copy !== first) {
       const siblings = parts
         .map(({ value }) => Object.values(value))
@@ -138,7 +141,7 @@ export class ValueFollower {
     if (type.kind !== 'model' || Array.isArray(own)) return false;
     const outside = parts.filter(({ value }) => value !== kept);
     const markField = ({ type: fieldType }: Field, piece: Data): boolean => {
-      const found = findValue(piece, outside)?.value;
+      const found = findValue(piece, outside, this.registry.wireNames)?.value;
       if (found && this.markWrappedItems(fieldType, found, piece, context)) return true;
       // What `@Exclude()` has left out is not to be found in some other object that is like it.
       const isSure = found === piece || !kept || Array.isArray(piece);
@@ -185,7 +188,7 @@ export class ValueFollower {
     const first: unknown = sent[0];
     const ownFirst: unknown = own[0];
     if (!isRecord(first) || !isRecord(ownFirst) || own.includes(first)) return false;
-    const key = findValue(ownFirst, partsOf(first))?.topKey;
+    const key = findValue(ownFirst, partsOf(first), this.registry.wireNames)?.topKey;
     if (key === undefined) return false;
 
     const itemType = 'item' in type ? type.item : type;

@@ -66,7 +66,7 @@ export interface Field {
   readonly origin?: object;
   /** The names of its validation rules. */
   readonly rules?: readonly string[];
-  /** The class's property, which differs from the name on the wire under `@Expose({ name })`. */
+  /** The class's property, which differs from the name on the wire under `@Expose({ name })` or `wireNames`. */
   readonly property?: string;
   /** Its declared enum. */
   readonly values?: readonly unknown[];
@@ -130,7 +130,7 @@ export function objectModelOf(type: TypeNode | undefined): Model | undefined {
 export function withTypes(fields: Fields, types: ReadonlyMap<string, TypeNode>): Fields {
   return new Map(
     [...fields].map(([name, field]) => {
-      const type = types.get(name);
+      const type = types.get(name) ?? types.get(field.property ?? name);
       return [name, type ? { ...field, type } : field];
     }),
   );

@@ -22,6 +22,7 @@ import {
   withTypes,
 } from '../model/type-node.js';
 import { unionOf } from '../model/union-of.js';
+import type { WireNames } from '../model/wire-names.js';
 import {
   type ClassFields,
   initialValues,
@@ -54,12 +55,17 @@ export class ModelRegistry {
   /** The classes that changes name. Their fields need no decorator if an instance has them. */
   readonly changed = new Set<Class>();
   readonly pairs = new TypePairs();
-  private readonly schemas = new SchemaReader((standIn, model) => {
-    this.models.set(standIn, model);
-    this.known.add(standIn);
-  });
+  private readonly schemas: SchemaReader;
 
-  constructor(private readonly classFields: ClassFields) {}
+  constructor(
+    private readonly classFields: ClassFields,
+    readonly wireNames: WireNames,
+  ) {
+    this.schemas = new SchemaReader(wireNames, (standIn, model) => {
+      this.models.set(standIn, model);
+      this.known.add(standIn);
+    });
+  }
 
   /** Notes what a change names, and gives the class for it. Call before any fields are read. */
   noteChanged(model: ModelType, place: string): Class {
@@ -99,8 +105,8 @@ export class ModelRegistry {
   }
 
   /** The field that an old schema describes. */
-  fieldOf(schema: JsonSchema): Field {
-    const type = this.ofOptions(schema);
+  fieldOf(schema: JsonSchema, near: readonly Class[] = []): Field {
+    const type = this.ofOptions(schema, near);
     const scalar = typeofName(schema.type);
     return {
       type: type === UNKNOWN ? FREE_FORM : type,
@@ -179,8 +185,11 @@ export class ModelRegistry {
       case 'object':
         return lazyModel([], () => {
           const fields = new Map<string, Field>();
-          for (const [name, { node, optional }] of shape.fields)
-            fields.set(name, { type: read(node), optional, isNullable: isNullable(node) });
+          for (const [name, { node, optional }] of shape.fields) {
+            const key = this.wireNames.keyOfField(name);
+            const property = key === name ? undefined : name;
+            fields.set(key, { property, type: read(node), optional, isNullable: isNullable(node) });
+          }
           return fields;
         });
       case 'leaf':
@@ -218,7 +227,8 @@ export class ModelRegistry {
     const fields = new Map<string, Field>();
     for (const [property, facts] of properties) {
       const { swagger = {}, exposedAs, isOptional = false, namesOf } = facts;
-      const name = typeof swagger.name === 'string' ? swagger.name : (exposedAs ?? property);
+      const explicit = typeof swagger.name === 'string' ? swagger.name : exposedAs;
+      const name = explicit ?? this.wireNames.keyOfField(property, { owner: type, fields });
       fields.set(name, {
         property,
         type: namesOf ? this.namesOf(namesOf) : this.ofProperty(type, property, facts),

@@ -17,6 +17,7 @@ import {
   UNKNOWN,
 } from '../model/type-node.js';
 import { oneOrUnionOf, unionOf } from '../model/union-of.js';
+import { keyIn, type WireNames } from '../model/wire-names.js';
 import { jsonParts, jsonSchemaOf } from './json-parts.js';
 import type { SchemaPart, SchemaPartReader, Side } from './schema-part.js';
 import { isAllOptional, isMappedZod, isZod, type ZodNode } from './zod-internals.js';
@@ -48,7 +49,10 @@ export class SchemaReader {
   private readonly models = new WeakMap<object, Model>();
 
   /** `onModel` is told of each object, with the class that stands in for it. */
-  constructor(private readonly onModel: (standIn: Class, model: Model) => void) {}
+  constructor(
+    private readonly wireNames: WireNames,
+    private readonly onModel: (standIn: Class, model: Model) => void,
+  ) {}
 
   /** The type of a schema, or of a class that stands for one; `undefined` for all else, and if it cannot be read. */
   typeOf(given: unknown, side: Side = 'input'): TypeNode | undefined {
@@ -134,18 +138,18 @@ export class SchemaReader {
       rest: () => (part.rest ? this.typeAt(part.rest, reading) : SCALAR),
       isPartial: () => !!isMapped && isAllOptional(part.node as ZodNode),
     });
-    const model: Model = lazyModel([standIn], () => this.fieldsOf(part, reading));
+    const model: Model = lazyModel([standIn], () => this.fieldsOf(standIn, part, reading));
     this.models.set(part.node, model);
     this.onModel(standIn, model);
     return model;
   }
 
-  private fieldsOf(part: SchemaPart & { kind: 'object' }, reading: Reading): Fields {
+  private fieldsOf(owner: Class, part: SchemaPart & { kind: 'object' }, reading: Reading): Fields {
     const fields = new Map<string, Field>();
     const declared = orElse<ReturnType<typeof part.fields>>(part.fields, new Map());
     for (const [name, { node, optional }] of declared) {
       const own = partAt(node, reading);
-      fields.set(name, {
+      fields.set(this.wireNames.keyOfField(name, { owner, fields }), {
         type: this.typeAt(node, reading, own),
         optional,
         values: own.values,
@@ -170,7 +174,7 @@ function discriminatorOf(property: string, options: readonly TypeNode[]): Discri
   const read = (): Map<unknown, TypeNode> => {
     const byTag = new Map<unknown, TypeNode[]>();
     for (const model of options.flatMap(modelsAt))
-      for (const tag of model.fields.get(property)?.values ?? [])
+      for (const tag of model.fields.get(keyIn(model.fields, property) ?? property)?.values ?? [])
         byTag.set(tag, [...(byTag.get(tag) ?? []), model]);
     return new Map([...byTag].map(([tag, models]) => [tag, oneOrUnionOf(models)]));
   };
