@@ -44,7 +44,7 @@ export class DocumentSet {
     this.table = table;
     // Planning comes first, since it learns all classes before the base of any is looked for.
     core.plans(table);
-    this.scanner = new EndpointScan(app, config, options, core.models.registry);
+    this.scanner = new EndpointScan(app, config, options, core.models);
     this.base = this.scanner.base();
     const modules = includedModules(app, options);
     const rank = ({ method, hosts }: Endpoint): number => Number(method === 'ALL') + hosts.length;

@@ -5,7 +5,7 @@ import {
   type Class,
   type Document,
   methodsOf,
-  type ModelRegistry,
+  type ModelChanges,
   type Operation,
   schemaFactsOf,
   schemaNameOfClass,
@@ -18,6 +18,7 @@ import { metadataOf, NEST_METADATA, SWAGGER_METADATA } from '../nest/metadata.js
 import { withoutVersioning } from '../nest/route-registration.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import { groupBy } from '../support/group-by.js';
+import { DocumentSpelling } from './document-spelling.js';
 import { StandardSchemas } from './standard-schemas.js';
 
 /** An operation as @nestjs/swagger writes it. */
@@ -48,24 +49,30 @@ export class EndpointScan {
     private readonly app: INestApplication,
     private readonly config: Omit<OpenAPIObject, 'paths'>,
     private readonly options: SwaggerDocumentOptions,
-    private readonly registry: ModelRegistry,
+    private readonly models: ModelChanges,
   ) {
     this.standard = new StandardSchemas(config.openapi ?? '3.0');
   }
 
   /** The document without operations, with the `extraModels`. */
   base(): Document {
-    return this.document([], { extraModels: this.options.extraModels });
+    const { extraModels = [] } = this.options;
+    const document = this.document([], { extraModels });
+    const spelling = new DocumentSpelling(this.models, extraModels as unknown as Class[]);
+    document.components.schemas = spelling.schemas(document.components.schemas);
+    return document;
   }
 
   /** The schema of a class, and those that it refers to. */
   schemasOf(type: Class, side: Side): Schemas {
     const { schema } = schemaFactsOf(type) ?? {};
     const found = schema && this.standard.of(schema, side, type.name);
-    if (found) return { ...found.others, [type.name]: found.own };
+    if (found)
+      return new DocumentSpelling(this.models).schemas({ ...found.others, [type.name]: found.own });
     let schemas = this.byClass.get(type);
     if (!schemas) {
-      schemas = this.document([], { extraModels: [type] }).components.schemas;
+      const { components } = this.document([], { extraModels: [type] });
+      schemas = new DocumentSpelling(this.models, [type]).schemas(components.schemas);
       this.byClass.set(type, schemas);
     }
     return schemas;
@@ -87,12 +94,15 @@ export class EndpointScan {
     );
     const operations = groupBy(scanned, ({ operation }) => endpoints[operation[ORIGIN] as number]);
     for (const { operation } of scanned) operation[ORIGIN] = undefined;
+    const spelling = new DocumentSpelling(this.models, near);
     for (const [endpoint, own] of operations) {
       const parameters = endpoint ? parametersOf(endpoint.controller, endpoint.methodName) : [];
-      for (const { operation } of own)
+      for (const { operation } of own) {
         this.standard.replaceParameters(operation, parameters, schemas);
+        if (endpoint) spelling.operation(operation, endpoint);
+      }
     }
-    return { operations, schemas };
+    return { operations, schemas: spelling.schemas(schemas) };
   }
 
   private document(
@@ -131,7 +141,7 @@ export class EndpointScan {
     // The copy goes through JSON, so that nothing is shared with the decorators' metadata.
     const copy = JSON.parse(JSON.stringify(document)) as Document;
     const dtos = new Map(
-      [...this.registry.known, ...near]
+      [...this.models.registry.known, ...near]
         .map((type) => [schemaNameOfClass(type), type] as const)
         .filter(([, type]) => !schemaFactsOf(type)),
     );

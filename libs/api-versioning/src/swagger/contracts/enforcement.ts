@@ -21,6 +21,7 @@ import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { serializerSchemaOf } from '../../nest/serializers.js';
 import type { GlobalValidation } from '../../nest/validation-pipe.js';
 import { standardSchemaOf } from '../../support/standard-schema.js';
+import { DocumentSpelling } from '../document-spelling.js';
 import type { ServedEndpoint } from '../scan-batches.js';
 import type { StandardSchemas } from '../standard-schemas.js';
 import { isDemanded, takesNull, unconverted, withRules } from './validator-schemas.js';
@@ -29,13 +30,16 @@ import { isDemanded, takesNull, unconverted, withRules } from './validator-schem
 export class Enforcement {
   /** The Standard Schemas that pipes and serializers apply, and that Swagger knows nothing of. */
   private readonly applied: Schemas = {};
+  private readonly spelling: DocumentSpelling;
 
   constructor(
     private readonly models: ModelChanges,
     private readonly enhancersOf: (handler: Handler) => string[],
     private readonly pipe: GlobalValidation,
     private readonly standard: StandardSchemas,
-  ) {}
+  ) {
+    this.spelling = new DocumentSpelling(models);
+  }
 
   /** The schemas of a source as responses have them, or as requests must. */
   sourceFor(
@@ -68,8 +72,8 @@ export class Enforcement {
       const schema = standardSchemaOf(Array.isArray(given) ? given[0] : given);
       const found = schema && this.standard.of(schema, side, `${endpoint.label}.${part}`);
       if (!found) return undefined;
-      const { own, others } = found;
-      Object.assign(this.applied, others);
+      const own = this.spelling.schema(found.own);
+      Object.assign(this.applied, this.spelling.schemas(found.others));
       return Array.isArray(given) ? { type: 'array', items: own } : own;
     };
     const inputOf = (source: string): JsonSchema | undefined => {
