@@ -250,6 +250,34 @@ describe.each(ADAPTERS)('wireNames on %s', (adapter) => {
     ]).toEqual([oldest, [oldest]]);
     expect(service.downgrade(Cart, cart, '3')).toEqual((await api.get('/', v(3))).body);
   });
+
+  it.each([
+    ['beside other fields', { id: 1, totalPrice: 950 }],
+    ['with no other field', { totalPrice: 950 }],
+  ])('without the option, logs once a changed field that is respelled, %s', async (_, value) => {
+    class Bill {
+      @ApiPropertyOptional() id?: number;
+      @ApiPropertyOptional() totalPrice?: number;
+    }
+    const boot = (...interceptors) =>
+      bootWith(
+        adapter,
+        answering(value, { type: Bill }),
+        [cents(Bill, 'totalPrice')],
+        behind(...interceptors),
+      );
+    const warningsBehind = async (interceptor) => {
+      const api = await boot(interceptor);
+      await Promise.all([api.get('/', v(1)), api.get('/', v(1))]);
+      return warningsOf(api);
+    };
+    expect(await warningsBehind(mapping((bill) => ({ ...bill, total_price: 1 })))).toEqual([]);
+    expect(await warningsBehind(respelling())).toEqual([
+      expect.stringMatching(
+        /Route.handle sent "total_price" where changes expect "totalPrice".*wireNames/,
+      ),
+    ]);
+  });
 });
 
 describe('wireNames in documents', () => {

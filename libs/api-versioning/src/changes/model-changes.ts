@@ -8,7 +8,7 @@ import { DowngradeContext } from './mappers/downgrade-context.js';
 import { Downgrader } from './mappers/downgrader.js';
 import { Loader } from './mappers/loader.js';
 import { Matcher } from './mappers/matcher.js';
-
+import { OtherSpellings } from './mappers/other-spellings.js';
 import { Respeller } from './mappers/respeller.js';
 import type { Services } from './mappers/services.js';
 import { TypeSearch } from './mappers/type-search.js';
@@ -40,7 +40,7 @@ export class ModelChanges {
   readonly respeller: Respeller;
   readonly search: TypeSearch;
   readonly follower: ValueFollower;
-
+  readonly spellings: OtherSpellings;
   readonly downgrader: Downgrader;
   readonly upgrader: Upgrader;
   readonly loader: Loader;
@@ -63,8 +63,14 @@ export class ModelChanges {
     this.respeller = new Respeller(this.registry, this.matcher);
     this.search = new TypeSearch(this.matcher);
     this.follower = new ValueFollower(this.registry, this.search);
-
-    this.downgrader = new Downgrader(this.registry, this.history, this.graph, this.matcher);
+    this.spellings = new OtherSpellings(this.history, this.graph);
+    this.downgrader = new Downgrader(
+      this.registry,
+      this.history,
+      this.graph,
+      this.matcher,
+      this.spellings,
+    );
     this.upgrader = new Upgrader(this);
     this.loader = new Loader(this);
   }

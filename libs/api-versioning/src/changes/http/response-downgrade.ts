@@ -4,6 +4,7 @@ import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import type { ResponseParts } from '../declaration/change-data.js';
 import { DowngradeContext, type DowngradeOptions } from '../mappers/downgrade-context.js';
+import type { OtherSpelling } from '../mappers/other-spellings.js';
 import { callWith, type Services } from '../mappers/services.js';
 import type { Returned } from '../mappers/value-follower.js';
 import type { ModelChanges } from '../model-changes.js';
@@ -12,6 +13,9 @@ import { isContainer } from '../values/plain.js';
 import { since, type VersionRange } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import { unwrapped } from './wrapped-response.js';
+
+// The fix is one for the whole app, so each app is told once.
+const toldOfSpelling = new WeakSet<ModelChanges>();
 
 /** Takes the responses of one endpoint down to older versions. */
 export class ResponseDowngrade {
@@ -120,9 +124,12 @@ export class ResponseDowngrade {
     follower.noteClasses(data, body, context);
     if (!follower.mark(type, data, returned?.value === body ? { value: data } : returned, context))
       this.warnOfRivals();
-    return andThen(loader.downgrade(type, data, context, options, services), (older) =>
-      older === data ? body : older,
-    );
+    if (context.declared.size === 0 && !toldOfSpelling.has(this.models))
+      context.otherSpelling = this.models.spellings.findIn(data, type);
+    return andThen(loader.downgrade(type, data, context, options, services), (older) => {
+      if (context.otherSpelling) this.warnOfSpelling(context.otherSpelling);
+      return older === data ? body : older;
+    });
   }
 
   // After one of the endpoint's own changes, which may have moved the models around.
@@ -141,6 +148,14 @@ export class ResponseDowngrade {
     if (!loader.hasLoads(range)) return downgrader.search(type, options)(body, context);
     const known = downgrader.search(type, { ...options, older: range.newer })(body, context);
     return loader.downgrade(type, known, context, options, services);
+  }
+
+  private warnOfSpelling({ key, field }: OtherSpelling): void {
+    if (toldOfSpelling.has(this.models)) return;
+    toldOfSpelling.add(this.models);
+    createLogger().warn(
+      `${this.plan.types.endpoint.label} sent "${key}" where changes expect "${field}", so they miss that field. If the app respells its keys, say how with the option wireNames.`,
+    );
   }
 
   private warnOfRivals(): void {

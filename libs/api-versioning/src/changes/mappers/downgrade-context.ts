@@ -1,5 +1,6 @@
 import type { Model, TypeNode } from '../model/type-node.js';
 import type { VersionRange } from '../values/version-range.js';
+import type { OtherSpelling } from './other-spellings.js';
 
 /** What is known of the objects of one response. */
 export class DowngradeContext {
@@ -13,6 +14,8 @@ export class DowngradeContext {
   met?: [Model, Record<string, unknown>][];
   /** Whether fields that have to be loaded are left out. */
   skipsLoads = false;
+  /** Set once an object has had a changed field only in another spelling. */
+  otherSpelling?: OtherSpelling;
 
   /** Whether to note every object's model, because a function is about to move them around. */
   readonly notesAll: boolean;

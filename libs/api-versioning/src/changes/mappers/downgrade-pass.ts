@@ -101,8 +101,14 @@ export class DowngradePassBuilder {
     for (const [name, plan] of this.plans) plan.type = older.get(name)?.type ?? plan.type;
   }
 
-  /** The pass, which leaves all that the object holds in the shape of a version. */
-  finish(version: number): (data: Data, context: DowngradeContext) => Data {
+  /**
+   * The pass, which leaves all that the object holds in the shape of a version. It notes a key that is
+   * among the other `spellings` of the changed fields.
+   */
+  finish(
+    version: number,
+    spellings?: ReadonlyMap<string, string>,
+  ): (data: Data, context: DowngradeContext) => Data {
     const { byKey, computed } = this.rulesFor(version);
     const rules = new KeyRules(byKey);
     const { lastKeys, lastRules } = rules;
@@ -124,6 +130,8 @@ export class DowngradePassBuilder {
         const value = data[key];
         if (value === undefined) continue;
         if (!rule) {
+          const field = spellings?.get(key);
+          if (field !== undefined && !(field in data)) context.otherSpelling = { key, field };
           const mapped = undeclared ? undeclared(value, context) : value;
           if (mapped !== undefined) put(result, key, mapped);
           continue;

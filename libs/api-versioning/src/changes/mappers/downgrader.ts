@@ -15,12 +15,13 @@ import {
   toPlain,
 } from '../values/plain.js';
 import { type FieldsOf, SampleValues } from '../values/sample-values.js';
-import { RangeCache } from '../values/version-range.js';
+import { NEWEST, RangeCache } from '../values/version-range.js';
 import type { Downgrade, DowngradeContext, DowngradeOptions } from './downgrade-context.js';
 import { type CompileDowngrade, DowngradePassBuilder } from './downgrade-pass.js';
 import { FieldNameTranslator } from './field-name-translator.js';
 import type { Matcher } from './matcher.js';
 import { nestingDown } from './nesting.js';
+import type { OtherSpellings } from './other-spellings.js';
 import { reshapeDown } from './reshape-downgrade.js';
 
 type DowngradeStage = (data: Data, context: DowngradeContext) => unknown;
@@ -35,6 +36,7 @@ export class Downgrader {
     private readonly history: History,
     private readonly graph: TypeGraph,
     private readonly matcher: Matcher,
+    private readonly spellings: OtherSpellings,
   ) {}
 
   /** The mapper of a type; `undefined` if there is nothing to do. */
@@ -127,6 +129,12 @@ export class Downgrader {
     const { history, compile } = this;
     const { newer, older, copies } = options;
     const stages: DowngradeStage[] = [];
+    // Only the first pass is given the object as the app has sent it.
+    const finish = (version: number): DowngradeStage =>
+      pass.finish(
+        version,
+        stages.length === 0 && newer === NEWEST ? this.spellings.of(model) : undefined,
+      );
     let pass = new DowngradePassBuilder(compile, history.fieldsAt(model, newer), {
       version: newer,
       copies,
@@ -134,7 +142,7 @@ export class Downgrader {
     for (const step of history.stepsIn(model, options)) {
       const { version } = step;
       if (needsWhole(step) && !pass.isIdle(version)) {
-        stages.push(pass.finish(version));
+        stages.push(finish(version));
         pass = new DowngradePassBuilder(compile, step.newer, { version, copies: false });
       }
       const fieldsOf: FieldsOf = (nested) => history.fieldsAt(nested, version);
@@ -148,7 +156,7 @@ export class Downgrader {
       } else stages.push((data) => nestingDown(step, data));
       pass = new DowngradePassBuilder(compile, step.older, { version, copies: false });
     }
-    if (stages.length === 0 || !pass.isIdle(older)) stages.push(pass.finish(older));
+    if (stages.length === 0 || !pass.isIdle(older)) stages.push(finish(older));
     return stages;
   }
 
