@@ -117,8 +117,8 @@ describe.each(ADAPTERS)('a moved field, on %s,', (adapter) => {
     ]);
     expect(await messagesFor({ responses: 5 })).toEqual(['responses must be an object']);
     expect(await messagesFor({ responses: { guests: 1, other: 1 }, guests: 2 })).toEqual([
-      'responses.property other should not exist',
       'property guests should not exist',
+      'responses.property other should not exist',
     ]);
   });
 

@@ -35,7 +35,9 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     const api = await bootEcho(adapter, Order, [
       Change.enumValueRenamed(Order, 'status', { from: 'new', to: 'draft' }),
     ]);
-    expect(await messagesOf(api, { status: 'draft' })).toEqual(['status must not be draft']);
+    expect(await messagesOf(api, { status: 'draft' })).toEqual([
+      'status must be one of the following values: new, paid',
+    ]);
     expect(await messagesOf(api, { status: 'x' })).toEqual([
       'status must be one of the following values: new, paid',
     ]);

@@ -298,7 +298,7 @@ describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
       'strict.0: Unrecognized key: "format"',
     ]);
     expect(await api.messagesFor({ loose: 5, strict: [] })).toEqual([
-      'loose: loose must be an object',
+      'loose: Invalid input: expected object, received number',
     ]);
   });
 
@@ -368,7 +368,7 @@ describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
     expect((await api.get('/?size=5&sort=name', v('1'))).body).toEqual({ limit: 5, sort: 'title' });
     expect(style.messages((await api.get('/?size=a&sort=x', v('1'))).body)).toEqual([
       expect.stringMatching(/^size: /),
-      'sort: Invalid option: expected one of "name"',
+      'sort: Invalid input: expected "name"',
     ]);
     const { parameters } = (await documentsOf(api))[1].paths['/'].get;
     expect(

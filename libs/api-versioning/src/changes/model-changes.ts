@@ -12,7 +12,7 @@ import { OtherSpellings } from './mappers/other-spellings.js';
 import { Respeller } from './mappers/respeller.js';
 import type { Services } from './mappers/services.js';
 import { TypeSearch } from './mappers/type-search.js';
-import { shapeError, Upgrader } from './mappers/upgrader.js';
+import { Upgrader } from './mappers/upgrader.js';
 import { ValueFollower } from './mappers/value-follower.js';
 import { schemaFactsOf } from './model/stand-in.js';
 import type { TypeNode } from './model/type-node.js';
@@ -23,7 +23,7 @@ import { type ClassTools, expectClassNames } from './readers/class-tools.js';
 import { ModelRegistry } from './readers/model-registry.js';
 import { InputError, messagesOf } from './values/input-error.js';
 import { isContainer, toPlain } from './values/plain.js';
-import { expectShallow, UpgradeContext } from './values/upgrade-context.js';
+import { errorsOf, expectShallow, UpgradeContext } from './values/upgrade-context.js';
 import { since } from './values/version-range.js';
 
 /** The changes to an app's models, ready to be applied. It knows nothing of HTTP. */
@@ -118,21 +118,28 @@ export class ModelChanges {
 
   /** A plain copy of an old value, or of a list of them, in the newest shape. */
   upgrade(type: TypeNode, value: unknown, version: number): unknown {
+    const context = new UpgradeContext({});
+    const upgrade = this.upgrader.compile(type, {
+      ...since(version),
+      client: version,
+      isPartialUpdate: false,
+    });
+    let result: unknown;
     try {
       expectShallow(value);
-      const context = new UpgradeContext({});
-      const upgrade = this.upgrader.compile(type, {
-        ...since(version),
-        client: version,
-        isPartialUpdate: false,
-      });
       const data = toPlain(value);
       if (!upgrade) return data;
-      if (data === null) throw shapeError(type, context);
-      if (!Array.isArray(data) || type.kind === 'list') return upgrade(data, context);
-      return data.map((item, index) => context.under(index, item, upgrade));
+      if (data === null) context.noteMisshapen(type);
+      const isBatch = Array.isArray(data) && type.kind !== 'list';
+      result = isBatch
+        ? data.map((item, index) => context.under(index, item, upgrade))
+        : upgrade(data, context);
     } catch (error) {
-      throw error instanceof InputError ? new BadRequestException(messagesOf(error.errors)) : error;
+      if (!(error instanceof InputError)) throw error;
+      context.noteRefused(error);
     }
+    const errors = errorsOf(context.findings);
+    if (errors.length > 0) throw new BadRequestException(messagesOf(errors));
+    return result;
   }
 }

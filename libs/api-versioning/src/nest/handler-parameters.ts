@@ -59,3 +59,8 @@ export function parametersOf(controller: Type<object>, method: string): HandlerP
     factory,
   }));
 }
+
+/** Where a parameter comes from, by Nest's number for its decorator. */
+export function sourceOfParameter(type: unknown): HandlerParameter['source'] {
+  return PARAMETER_SOURCES[Number(type)] ?? 'other';
+}

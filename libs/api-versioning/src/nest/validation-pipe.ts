@@ -1,142 +1,139 @@
+import { ParseArrayPipe, type Type, ValidationPipe } from '@nestjs/common';
+import type { Eventually } from '../support/eventually.js';
 import type { FieldError } from '../support/field-error.js';
 import { isRecord } from '../support/is-record.js';
+import { isStandardSchema } from '../support/standard-schema.js';
+import type { InputCheck, Pipe, PipeMetadata } from './input-check.js';
 
 /** What matters here of class-validator's options. */
 interface ValidatorOptions {
+  whitelist?: boolean;
+  forbidNonWhitelisted?: boolean;
   stopAtFirstError?: boolean;
-  validationError?: { target?: boolean; value?: boolean };
+  validationError?: { value?: boolean };
 }
 
-/** `ValidationPipe`, or a subclass of it. */
-export interface ValidationPipe {
-  transform: (value: unknown, metadata: unknown) => unknown;
-  exceptionFactory: (errors: FieldError[]) => unknown;
-  validate: (object: object, options?: ValidatorOptions) => FieldError[] | Promise<FieldError[]>;
-  validatorOptions?: { whitelist?: boolean; forbidNonWhitelisted?: boolean };
+/** What a `ValidationPipe` has, though not in public. */
+interface ValidatingPipe extends Pipe {
+  validate(object: object, options?: ValidatorOptions): Eventually<FieldError[]>;
+  readonly validatorOptions: ValidatorOptions;
+  readonly transformOptions?: { enableImplicitConversion?: boolean };
 }
 
-/** The options of an app's global `ValidationPipe` that decide what it takes. */
+/** The options of a `ValidationPipe` that decide what it takes. */
 export interface GlobalValidation {
   readonly whitelist?: boolean;
   readonly forbidNonWhitelisted?: boolean;
   readonly convertsImplicitly?: boolean;
 }
 
-/** Reads them from the first such pipe. */
+/** Reads them from the first such pipe, with its other options for class-validator. */
 export function globalValidationOf(pipes: readonly unknown[]): GlobalValidation {
-  const pipe = pipes.find((given) => isRecord(given) && given.validatorOptions) as
-    (ValidationPipe & { transformOptions?: { enableImplicitConversion?: boolean } }) | undefined;
+  const pipe = pipes.map(validationPipeIn).find(Boolean);
   return {
     ...pipe?.validatorOptions,
     convertsImplicitly: pipe?.transformOptions?.enableImplicitConversion,
   };
 }
 
-/** What a pipe must know of an upgraded value. */
-export interface UpgradedInput {
-  /** Puts errors into the client's names. */
-  readonly translate: (errors: FieldError[]) => FieldError[];
-  /** Takes out the errors that do not hold for the client. */
-  readonly waive?: (errors: FieldError[]) => FieldError[];
-  readonly unknownFields: readonly FieldError[];
-}
-
-const PIPE_STATE = Symbol.for('api-versioning:pipe');
-
-/** What a pipe is told of requests. It holds nothing of any app, so apps may share the pipe. */
-export interface PipeState {
-  readonly inputs: WeakMap<object, UpgradedInput>;
-  readonly createException: ValidationPipe['exceptionFactory'];
-}
-
-/** The state of a pipe, if it is a `ValidationPipe`. The first call patches the pipe. */
-export function validationStateOf(given: unknown): PipeState | undefined {
-  // A `ParseArrayPipe` hands each item to one of its own.
+/** A pipe itself if it is a `ValidationPipe`, or the one that a `ParseArrayPipe` hands its items to. */
+export function validationPipeIn(given: unknown): ValidatingPipe | undefined {
   const pipe = (isRecord(given) && given.validationPipe) || given;
-  if (
-    !isRecord(pipe) ||
-    !('validatorOptions' in pipe) ||
-    typeof pipe.exceptionFactory !== 'function'
-  )
-    return undefined;
-  return (
-    (Reflect.get(pipe, PIPE_STATE) as PipeState | undefined) ??
-    teach(pipe as unknown as ValidationPipe)
-  );
+  return isRecord(pipe) && pipe.validatorOptions ? (pipe as unknown as ValidatingPipe) : undefined;
 }
 
-function teach(pipe: ValidationPipe): PipeState {
-  const { transform } = pipe;
-  const createException = pipe.exceptionFactory.bind(pipe);
-  const state: PipeState = { inputs: new WeakMap(), createException };
-  const errorsBehind = new WeakMap<object, FieldError[]>();
+const CHECK = Symbol.for('api-versioning:input check');
 
-  pipe.exceptionFactory = (errors) => {
-    const remember = (exception: unknown): unknown => {
-      errorsBehind.set(Object(exception) as object, errors);
-      return exception;
-    };
-    try {
-      const exception = createException(errors);
-      return exception instanceof Promise ? exception.then(remember) : remember(exception);
-    } catch (thrown) {
-      throw remember(thrown);
-    }
+/** Calls a pipe so that Nest's own `transform` finds the check, whatever a subclass does around that. */
+export function transformWithCheck(
+  pipe: Pipe,
+  value: unknown,
+  metadata: PipeMetadata,
+  check: InputCheck,
+): unknown {
+  const { schema } = metadata;
+  const own = {
+    ...metadata,
+    [CHECK]: check,
+    schema: isStandardSchema(schema) ? check.olderSchema(schema) : schema,
   };
-
-  const transformUpgraded = async (
-    value: unknown,
-    metadata: unknown,
-    input: UpgradedInput,
-  ): Promise<unknown> => {
-    const { whitelist, forbidNonWhitelisted } = pipe.validatorOptions ?? {};
-    const errors = whitelist && forbidNonWhitelisted ? [...input.unknownFields] : [];
-    try {
-      // A stand-in for this call, since the pipe itself serves other requests meanwhile.
-      const { waive } = input;
-      const lenient: unknown =
-        waive &&
-        Object.create(pipe, {
-          validate: { value: lenientValidate(pipe, waive) },
-        });
-      const result = await transform.call(lenient ?? pipe, value, metadata);
-      if (errors.length === 0) return result;
-    } catch (exception) {
-      const own = errorsBehind.get(Object(exception) as object);
-      if (!own) throw exception;
-      errors.push(...input.translate(own));
-    }
-    throw await createException(errors);
-  };
-
-  pipe.transform = (value, metadata) => {
-    const input = state.inputs.get(value as object);
-    return input
-      ? transformUpgraded(value, metadata, input)
-      : transform.call(pipe, value, metadata);
-  };
-  Reflect.defineProperty(pipe, PIPE_STATE, { value: state });
-  return state;
+  if (!validationPipeIn(pipe)) return pipe.transform(value, own);
+  // A subclass may pass on other metadata. No other request can run until the call returns.
+  Reflect.set(pipe, CHECK, check);
+  try {
+    return pipe.transform(value, own);
+  } finally {
+    Reflect.set(pipe, CHECK, undefined);
+  }
 }
 
-// What is waived depends on the values, and must not hide the next rule, whatever the pipe's options.
-function lenientValidate(
-  pipe: ValidationPipe,
-  waive: NonNullable<UpgradedInput['waive']>,
-): ValidationPipe['validate'] {
-  return async (object, options = {}) => {
-    const { target = true, value = true } = options.validationError ?? {};
-    const telling = { ...options, validationError: { target: true, value: true } };
-    const found = await pipe.validate(object, telling);
-    let errors = waive(found);
-    if (options.stopAtFirstError && found.length > 0 && errors.length === 0)
-      errors = waive(await pipe.validate(object, { ...telling, stopAtFirstError: false }));
-    const strip = (error: FieldError): void => {
-      if (!target) delete error.target;
-      if (!value) delete error.value;
-      error.children?.forEach(strip);
-    };
-    errors.forEach(strip);
-    return errors;
+/** Lets Nest's pipes heed a check. A call that has none goes on as before. */
+export function teachValidationPipes(): void {
+  teach<ValidatingPipe>(ValidationPipe, (pipe, check) => ({
+    validate: (object, options = {}) => validateFor(check, pipe, object, options),
+  }));
+  teach<Pipe & { validationPipe: Pipe }>(ParseArrayPipe, ({ validationPipe }, check) => {
+    let index = 0;
+    const transform: Pipe['transform'] = (item, metadata) =>
+      transformWithCheck(validationPipe, item, metadata, check.ofItem(index++));
+    return { validationPipe: { transform } };
+  });
+}
+
+// The pipe serves other requests meanwhile, so Nest's code is given a view of it with other members.
+function teach<Taught extends Pipe>(
+  { prototype }: Type,
+  membersOf: (pipe: Taught, check: InputCheck) => Partial<Taught>,
+): void {
+  const transform = Reflect.get(prototype as object, 'transform') as Pipe['transform'];
+  (prototype as Pipe).transform = function (this: Taught, value, metadata) {
+    const check = (Reflect.get(Object(metadata), CHECK) ?? Reflect.get(this, CHECK)) as
+      InputCheck | undefined;
+    if (!check) return transform.call(this, value, metadata);
+    const members = membersOf(this, check);
+    const view = new Proxy(this, {
+      get(pipe, key): unknown {
+        if (Object.hasOwn(members, key)) return Reflect.get(members, key);
+        const member: unknown = Reflect.get(pipe, key);
+        // A method of a subclass may use `#private` members, which only the pipe itself has.
+        const isMethod = typeof member === 'function' && key !== 'expectedType';
+        return isMethod ? member.bind(pipe) : member;
+      },
+    });
+    return transform.call(view, value, metadata);
   };
+}
+
+async function validateFor(
+  check: InputCheck,
+  pipe: ValidatingPipe,
+  object: object,
+  options: ValidatorOptions,
+): Promise<FieldError[]> {
+  // What is exempted depends on the values, whether or not the app wants to see them.
+  const telling = { ...options, validationError: { ...options.validationError, value: true } };
+  const found = await pipe.validate(object, telling);
+  let held = check.withoutExempted(found, object);
+  // An exempted rule must not hide the next one.
+  if (options.stopAtFirstError && held !== found && found.length > 0) {
+    const all = await pipe.validate(object, { ...telling, stopAtFirstError: false });
+    held = check.withoutExempted(all, object).map(withFirstRuleOnly);
+  }
+  const refusesUnknown = !!options.whitelist && !!options.forbidNonWhitelisted;
+  const errors = check.olderErrors(held, object, { refusesUnknown });
+  if (options.validationError?.value === false) errors.forEach(deleteValues);
+  return errors;
+}
+
+function withFirstRuleOnly(error: FieldError): FieldError {
+  const [first] = Object.entries(error.constraints ?? {});
+  if (first)
+    return Object.assign(error, { constraints: Object.fromEntries([first]), children: [] });
+  error.children?.forEach(withFirstRuleOnly);
+  return error;
+}
+
+function deleteValues(error: FieldError): void {
+  delete error.value;
+  error.children?.forEach(deleteValues);
 }

@@ -41,16 +41,28 @@ export function olderValueIn({ alterations }: FieldHistory, newer: unknown): unk
 }
 
 /** What an old request is spared of the rules of a field. */
+export interface FieldExemptions {
+  readonly mayBeAbsent: boolean;
+  readonly skippedRules: readonly string[];
+  /** The defaults that changes give it, which are no client's fault. */
+  readonly defaults: readonly unknown[];
+}
+
+/** The exemptions of a field in one kind of request. */
 export function exemptionsIn(
   { addition, alterations }: FieldHistory,
   { isPartialUpdate, method }: { isPartialUpdate: boolean; method: string | undefined },
-): { mayBeAbsent: boolean; skippedRules: string[] } {
+): FieldExemptions {
   const skippedRules = alterations.flatMap((alteration) => alteration.skippedRules ?? []);
+  const defaults = alterations.flatMap((alteration) =>
+    alteration.default ? [alteration.default.value] : [],
+  );
+  if (addition?.default !== undefined) defaults.push(addition.default);
   // A field may be absent where its stored value is to stay.
   if (!isPartialUpdate)
-    return { mayBeAbsent: method === 'PUT' && addition?.onPut === 'omit', skippedRules };
+    return { mayBeAbsent: method === 'PUT' && addition?.onPut === 'omit', skippedRules, defaults };
   const hadNoNeed = alterations.some((alteration) => alteration.wasOptional ?? alteration.default);
-  return { mayBeAbsent: !!addition || hadNoNeed, skippedRules };
+  return { mayBeAbsent: !!addition || hadNoNeed, skippedRules, defaults };
 }
 
 /**
@@ -186,7 +198,10 @@ function toNestedPath({ paths }: NestingStep, [name = '', ...rest]: FieldPath): 
 
 /** Whether a path begins with another. */
 export function startsWith(path: FieldPath, start: FieldPath): boolean {
-  return start.every((name, index) => path[index] === name);
+  // The paths of one input mostly differ at their ends.
+  for (let index = start.length - 1; index >= 0; index--)
+    if (path[index] !== start[index]) return false;
+  return true;
 }
 
 function modelIn(type: TypeNode | undefined): Model | undefined {

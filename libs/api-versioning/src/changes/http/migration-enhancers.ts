@@ -3,7 +3,7 @@ import type { Observable } from 'rxjs';
 import { concatMap, map, tap } from 'rxjs/operators';
 import { exchangeIn } from '../../http/exchange.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
-import { andThen, type Eventually } from '../../support/eventually.js';
+import { andThen } from '../../support/eventually.js';
 import { type Migration, migrationOf } from './migration.js';
 
 function migrationIn(context: ExecutionContext): Migration | undefined {
@@ -19,32 +19,19 @@ export const BEGINNING_GUARD: CanActivate = {
   },
 };
 
-/** Ends the upgrade, and throws what it found on a route with no interceptor. It goes after all other guards. */
-export function lastGuard(): CanActivate {
-  return {
-    canActivate(context) {
-      const migration = migrationIn(context);
-      if (!migration) return true;
-      const done = andThen(migration.afterGuards(), () =>
-        migration.endpoint.isIntercepted ? undefined : migration.beforePipes(),
-      );
-      return andThen(done, () => true);
-    },
-  };
-}
+/** Calls the functions that have `inject`. It goes after all other guards. */
+export const LAST_GUARD: CanActivate = {
+  canActivate: (context) => andThen(migrationIn(context)?.afterGuards(), () => true),
+};
 
-/** Throws what the upgrade found, and notes the handler's own value. It goes inside all others. */
-export function handlerInterceptor(): NestInterceptor {
-  return {
-    intercept(context, next): Eventually<Observable<unknown>> {
-      const migration = migrationIn(context);
-      if (!migration?.endpoint.isIntercepted) return next.handle();
-      return andThen(migration.beforePipes(), () =>
-        next.handle().pipe(map((value) => migration.noteReturned(value))),
-      );
-    },
-  };
-}
+/** Notes the handler's own value. It goes inside all other interceptors. */
+export const HANDLER_INTERCEPTOR: NestInterceptor = {
+  intercept(context, next): Observable<unknown> {
+    const migration = migrationIn(context);
+    if (!migration?.endpoint.isIntercepted) return next.handle();
+    return next.handle().pipe(map((value) => migration.noteReturned(value)));
+  },
+};
 
 /** Takes what a cache answers with for the handler's own value. */
 export function cacheInterceptor(): NestInterceptor {

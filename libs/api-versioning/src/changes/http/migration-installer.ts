@@ -10,7 +10,9 @@ import {
   interceptOutermost,
 } from '../../nest/enhancers.js';
 import { type HttpAdapter, interceptReplies } from '../../nest/http-adapter.js';
+import { declaredPipesOf, interceptPipes, setAroundPipes } from '../../nest/route-pipes.js';
 import { type SerializerOptions, serializerOptionsOf } from '../../nest/serializers.js';
+import { globalValidationOf } from '../../nest/validation-pipe.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import { andThen, attempt } from '../../support/eventually.js';
 import type { Services } from '../mappers/services.js';
@@ -30,12 +32,11 @@ import {
   BEGINNING_GUARD,
   cacheInterceptor,
   EVENT_INTERCEPTOR,
-  handlerInterceptor,
-  lastGuard,
+  HANDLER_INTERCEPTOR,
+  LAST_GUARD,
 } from './migration-enhancers.js';
 import { RequestUpgrade } from './request-upgrade.js';
 import { ResponseDowngrade } from './response-downgrade.js';
-import { ValidationPipes } from './validation-pipes.js';
 import { expectEnvelope } from './wrapped-response.js';
 
 /** Hooks migration into Nest's pipeline, only at the places that the app's changes need. */
@@ -60,11 +61,11 @@ export class MigrationInstaller {
       const migration = this.prepare(plan, config);
       byEndpoint.set(types.endpoint, migration);
       if (migration.isIntercepted) {
-        interceptInnermost(types.endpoint, handlerInterceptor());
+        interceptInnermost(types.endpoint, HANDLER_INTERCEPTOR);
         interceptCaches(types.endpoint, config, cacheInterceptor());
       }
-      if (injects || (upgradesBefore > 0 && !migration.isIntercepted))
-        guardLast(types.endpoint, lastGuard());
+      if (injects) guardLast(types.endpoint, LAST_GUARD);
+      if (upgradesBefore > 0) interceptPipes();
     }
     if (byEndpoint.size === 0) return;
     guardFirst(config, BEGINNING_GUARD);
@@ -118,6 +119,8 @@ export class MigrationInstaller {
   begin(exchange: Exchange): void {
     const { endpoint, resolved } = exchange.selection ?? {};
     const prepared = this.byEndpoint.get(endpoint);
+    // A handler may have passed the request on with `next()`.
+    if (exchange.migration) setAroundPipes(exchange.request, undefined);
     exchange.migration = undefined;
     this.tags.unmarkPreconditions(exchange.raw.headers, exchange.method);
     if (!prepared || !resolved) return;
@@ -149,20 +152,20 @@ export class MigrationInstaller {
     if (!hasInterceptors) expectEnvelope(plan, models.history);
     const isStream =
       types.isEventStream || endpoint.callback.constructor.name === 'AsyncGeneratorFunction';
-    const hasWork = upgradesBefore > 0 || (downgradesBefore > 0 && holdsModels);
+    const hasWork = downgradesBefore > 0 && holdsModels;
 
-    const pipes = upgradesBefore > 0 ? new ValidationPipes(types, config) : undefined;
+    const validation =
+      upgradesBefore > 0 ? globalValidationOf(declaredPipesOf(endpoint, config)) : {};
     const upgrades = new RangeCache<EndpointPlan, RequestUpgrade>();
     return {
       plan,
-      pipes,
       upgradeOf(version, method) {
-        if (!pipes || version >= upgradesBefore) return undefined;
+        if (version >= upgradesBefore) return undefined;
         return upgrades.of(
           plan,
           since(version),
           method,
-          () => new RequestUpgrade(plan, models, pipes, version, method),
+          () => new RequestUpgrade(plan, models, { client: version, method, validation }),
         );
       },
       responses: new ResponseDowngrade(plan, models),

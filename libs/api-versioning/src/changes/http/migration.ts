@@ -2,6 +2,7 @@ import { InternalServerErrorException, StreamableFile } from '@nestjs/common';
 import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import { type Exchange, exchangeOf } from '../../http/exchange.js';
 import { createLogger } from '../../nest/logger.js';
+import { type RoutePipes, setAroundPipes } from '../../nest/route-pipes.js';
 import type { SerializerOptions } from '../../nest/serializers.js';
 import { andThen, attempt, type Eventually } from '../../support/eventually.js';
 import { isRecord } from '../../support/is-record.js';
@@ -9,7 +10,6 @@ import type { ResponseParts } from '../declaration/change-data.js';
 import type { Services } from '../mappers/services.js';
 import type { Returned } from '../mappers/value-follower.js';
 import { innermost, modelsAt } from '../model/type-node.js';
-import { InputError } from '../values/input-error.js';
 import { copyOf, type Data, isContainer, parsedJson } from '../values/plain.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import type { EntityTags } from './entity-tags.js';
@@ -22,7 +22,7 @@ import {
 } from './json-lines.js';
 import type { RequestUpgrade } from './request-upgrade.js';
 import type { ResponseDowngrade } from './response-downgrade.js';
-import type { ValidationPipes } from './validation-pipes.js';
+import type { UpgradedRequest } from './upgraded-request.js';
 
 /** What Express's response and Fastify's reply have in common. */
 export interface Reply {
@@ -37,8 +37,7 @@ export interface Reply {
 /** What migrates the requests of one endpoint. The installer puts it together at start-up. */
 export interface EndpointMigration {
   readonly plan: EndpointPlan;
-  /** It is missing if no request has to be upgraded. */
-  readonly pipes?: ValidationPipes;
+
   /** What rewrites a version's requests into the newest shape, if they need that. */
   readonly upgradeOf: (version: number, method: string) => RequestUpgrade | undefined;
   readonly responses: ResponseDowngrade;
@@ -46,7 +45,7 @@ export interface EndpointMigration {
   readonly serializerOptions?: SerializerOptions;
   /**
    * Whether an interceptor of ours has to stand next to the handler. That costs every version, so a
-   * route that has no other does with a guard, and takes the body for the handler's own value.
+   * route that has no other does without, and takes the body for the handler's own value.
    */
   readonly isIntercepted: boolean;
 }
@@ -61,11 +60,11 @@ export class Migration {
   /** What an async generator has given, and the response has yet to send. */
   private readonly yields: unknown[] = [];
   private isGenerated = false;
-  private failure?: { error: unknown };
+
   private restoreValidators?: () => void;
-  /** Takes back the upgrade that the guards were shown. */
-  private restoreRequest?: () => void;
+  private upgraded?: UpgradedRequest;
   private hasPassedGuards = false;
+  private readonly requestUpgrade?: RequestUpgrade;
 
   constructor(
     private readonly exchange: Exchange,
@@ -75,6 +74,7 @@ export class Migration {
     private readonly services: Services,
   ) {
     this.version = client.index;
+    this.requestUpgrade = endpoint.upgradeOf(client.index, exchange.method);
   }
 
   /** The app's services, unless a guard has refused the request or is yet to let it in. */
@@ -87,30 +87,17 @@ export class Migration {
     const { raw, method } = this.exchange;
     if (raw.headers['if-none-match'] !== undefined && this.differs)
       this.restoreValidators = this.tags.narrowValidators(raw.headers, method, this.client);
+    if (!this.requestUpgrade) return;
     if (!this.isMultipart) void this.upgrade();
+    setAroundPipes(this.exchange.request, (pipes) => this.runPipes(pipes));
   }
 
   /** Upgrades again, with the functions that had to wait. */
   afterGuards(): Eventually<void> {
     this.hasPassedGuards = true;
-    if (this.isMultipart || !this.endpoint.upgradeOf(this.version, this.exchange.method)?.injects)
-      return;
-    this.restoreRequest?.();
+    if (this.isMultipart || !this.requestUpgrade?.injects) return;
+    this.upgraded?.restore();
     return this.upgrade(this.services);
-  }
-
-  /** Throws what the upgrade found, now that the guards have had their say. */
-  beforePipes(): Eventually<void> {
-    // An interceptor has only just parsed it.
-    return andThen(this.isMultipart ? this.upgrade(this.services) : undefined, () => {
-      if (!this.failure) return undefined;
-      const { error } = this.failure;
-      const exception =
-        error instanceof InputError ? this.endpoint.pipes?.exceptionFor(error.errors) : error;
-      return Promise.resolve(exception).then((thrown) => {
-        throw thrown;
-      });
-    });
   }
 
   /** Notes the handler's own value, before any interceptor, and gives what is to go on in its place. */
@@ -233,20 +220,16 @@ export class Migration {
   }
 
   private upgrade(services?: Services): Eventually<void> {
-    const { exchange, endpoint, version } = this;
-    this.failure = undefined;
-    return attempt(
-      () =>
-        andThen(
-          endpoint.upgradeOf(version, exchange.method)?.run(exchange, services),
-          (restore) => {
-            this.restoreRequest = restore;
-          },
-        ),
-      (error) => {
-        this.failure = { error };
-      },
-    );
+    return andThen(this.requestUpgrade?.run(this.exchange, services), (upgraded) => {
+      this.upgraded = upgraded;
+    });
+  }
+
+  private runPipes(pipes: RoutePipes): Eventually<void> {
+    this.hasPassedGuards = true;
+    // An interceptor has only just parsed a multipart form.
+    const upgrading = this.isMultipart ? this.upgrade(this.services) : undefined;
+    return andThen(upgrading, () => this.upgraded?.runPipes(pipes));
   }
 
   private guarded(downgrade: () => Eventually<unknown>): Eventually<unknown> {

@@ -1,52 +1,68 @@
 import type { Exchange } from '../../http/exchange.js';
 import { replaceQuery } from '../../http/replace-query.js';
-import type { UpgradedInput } from '../../nest/validation-pipe.js';
-import { andThen, type Eventually } from '../../support/eventually.js';
+import { andThen, attempt, type Eventually } from '../../support/eventually.js';
 import { groupBy } from '../../support/group-by.js';
-import { isRecord } from '../../support/is-record.js';
+import {
+  type StandardResult,
+  type StandardSchema,
+  standardSchemaOf,
+} from '../../support/standard-schema.js';
 import type { HandlerChange, RequestParts } from '../declaration/change-data.js';
 import { callWith, type Services } from '../mappers/services.js';
-import { shapeError } from '../mappers/upgrader.js';
 import type { ModelChanges } from '../model-changes.js';
 import { type Model, objectModelOf } from '../model/type-node.js';
-import { isPartialClass } from '../readers/mapped-bases.js';
-import { OldErrors } from '../validation/old-errors.js';
-import { OldSchemas } from '../validation/old-schemas.js';
-import { renameError, type UnknownField, unknownFieldErrors } from '../values/input-error.js';
+import { OldInput } from '../validation/old-input.js';
 import { copyOfInput, type Data, filterKeys, toPlain } from '../values/plain.js';
-import { expectShallow, runUp, UpgradeContext } from '../values/upgrade-context.js';
+import {
+  expectShallow,
+  runUp,
+  UpgradeContext,
+  type ValidationOptions,
+} from '../values/upgrade-context.js';
 import { since, type VersionRange } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
-import type { Input } from './endpoint-types.js';
+import type { EndpointTypes, Input } from './endpoint-types.js';
 import { QueryNames } from './query-names.js';
-import type { ValidationPipes } from './validation-pipes.js';
+import { UpgradedRequest } from './upgraded-request.js';
 
-type Runs = Record<Input['source'], UpgradeContext>;
+/** The upgrades of one request's body and query, while they are under way. */
+type Contexts = Record<Input['source'], UpgradeContext>;
 
 type RequestStage = (
   parts: RequestParts,
-  runs: Runs,
+  contexts: Contexts,
   services?: Services,
 ) => Eventually<RequestParts>;
 
-/** Rewrites the requests of one old version to one endpoint. Nothing is written unless all of it works. */
+const FORM = /^\s*(application\/x-www-form-urlencoded|multipart\/)/i;
+
+/** Whose requests are upgraded. */
+interface RequestUpgradeOptions {
+  /** The index of the client's version. */
+  readonly client: number;
+  readonly method: string;
+  readonly validation: ValidationOptions;
+}
+
+/** Rewrites the requests of one old version to one endpoint. */
 export class RequestUpgrade {
   /** Whether it calls a function with `inject`, which has to wait for the guards. */
   readonly injects: boolean;
   private readonly stages: RequestStage[] = [];
   private readonly queryNames: QueryNames;
   private readonly touchesQuery: boolean;
-  private readonly schemas: Record<Input['source'], OldSchemas>;
-  /** Whether a rule may have to be skipped. */
-  private readonly mayExempt: boolean;
+  private readonly inputs: Record<Input['source'], OldInput>;
+  /** One that the endpoint checks its input with, if any does. */
+  private readonly schema?: StandardSchema;
+  /** Whether the app's pipe takes a missing body for an empty object, as `ValidationPipe` does. */
+  private readonly takesNoBody: boolean;
 
   constructor(
     private readonly plan: EndpointPlan,
     private readonly models: ModelChanges,
-    private readonly pipes: ValidationPipes,
-    private readonly client: number,
-    private readonly method: string,
+    private readonly options: RequestUpgradeOptions,
   ) {
+    const { client, method } = options;
     const { types } = plan;
     const changes = plan.requestChanges.filter(({ version }) => version > client);
     this.injects = changes.some(({ change }) => change.kind === 'endpoint' && change.inject);
@@ -69,27 +85,45 @@ export class RequestUpgrade {
 
     this.queryNames = new QueryNames(plan, models, client);
     this.touchesQuery = changes.length > 0 || models.graph.isChanged(types.query, since(client));
-    this.mayExempt = models.graph
-      .modelsIn([types.body, types.query])
-      .some((model) => this.hasExemptions(model));
-    const schemasFor = (own?: string): OldSchemas =>
-      new OldSchemas(models, client, own, this.mayExempt);
-    this.schemas = { body: schemasFor(method), query: schemasFor() };
+    const olderKey = (name: string): string => this.queryNames.beforeRenames(name);
+    this.inputs = {
+      body: new OldInput(models, { type: types.body, version: client, method }),
+      query: new OldInput(models, { type: types.query, version: client, olderKey }),
+    };
+    this.schema = schemaOf(types, 'body') ?? schemaOf(types, 'query');
+    this.takesNoBody = types.body.kind === 'model' && takesUndefined(schemaOf(types, 'body'));
   }
 
-  /** Without services, the functions with `inject` are skipped. The result puts the request back. */
-  run(exchange: Exchange, services?: Services): Eventually<() => void> {
-    const { method, touchesQuery } = this;
+  /** Without services, the functions with `inject` are skipped. If the upgrade cannot go on, the request stays as it is. */
+  run(exchange: Exchange, services?: Services): Eventually<UpgradedRequest> {
+    const { method, validation } = this.options;
+    const isText = FORM.test(exchange.headers['content-type'] ?? '');
+    const contexts = {
+      body: new UpgradeContext({ method, isText, validation }),
+      query: new UpgradeContext({ isQuery: true, validation }),
+    };
+    const outcome = { inputs: this.inputs, contexts, schema: this.schema };
+    return attempt(
+      () =>
+        andThen(
+          this.rewrite(exchange, contexts, services),
+          (restore) => new UpgradedRequest({ ...outcome, restore }),
+        ),
+      (error) => new UpgradedRequest({ ...outcome, failure: { error } }),
+    );
+  }
+
+  // The result puts the request back.
+  private rewrite(
+    exchange: Exchange,
+    contexts: Contexts,
+    services: Services | undefined,
+  ): Eventually<() => void> {
     const request = exchange.request as unknown as RequestParts;
     const { headers, params } = request;
-    const isForm = /^[^;]*form/i.test(exchange.headers['content-type'] ?? '');
-    const runs = {
-      body: new UpgradeContext({ method, isText: isForm }),
-      query: new UpgradeContext({ isQuery: true }),
-    };
     const sent = {
       body: request.body as unknown,
-      query: touchesQuery ? request.query : {},
+      query: this.touchesQuery ? request.query : {},
       headers,
       params,
     };
@@ -97,33 +131,17 @@ export class RequestUpgrade {
     expectShallow(sent.body);
     let parts: Eventually<RequestParts> = { ...sent, query: old };
     for (const stage of this.stages)
-      parts = andThen(parts, (earlier) => stage(earlier, runs, services));
+      parts = andThen(parts, (earlier) => stage(earlier, contexts, services));
 
     return andThen(parts, (made) => {
-      const upgraded = { ...made, query: { ...made.query, ...newest } };
       const restoreHeaders =
         made.headers === headers ? undefined : replaceHeaders(exchange.raw.headers, made.headers);
-      this.write(request, upgraded);
-      for (const input of this.pipes.isEmpty ? [] : this.plan.types.inputs)
-        this.announce(input, upgraded[input.source], runs[input.source]);
+      this.write(request, { ...made, query: { ...made.query, ...newest } });
       return () => {
         restoreHeaders?.();
         this.write(request, sent);
       };
     });
-  }
-
-  private hasExemptions(model: Model): boolean {
-    const { method, client } = this;
-    // In an update, a field may be absent so that its stored value stays.
-    const isUpdate = method === 'PATCH' || method === 'PUT' || model.classes.some(isPartialClass);
-    for (const step of this.models.history.stepsIn(model, since(client))) {
-      if (step.kind !== 'fields') continue;
-      if (step.altered.some(({ skippedRules }) => skippedRules)) return true;
-      const hasDefault = step.altered.some((alteration) => alteration.default);
-      if (isUpdate && (hasDefault || step.added.length > 0)) return true;
-    }
-    return false;
   }
 
   private write(request: RequestParts, { body, query, params }: RequestParts): void {
@@ -138,59 +156,43 @@ export class RequestUpgrade {
   ): RequestStage {
     const { upgrader } = this.models;
     const { types } = this.plan;
-    const { client, method } = this;
+    const { client, method } = this.options;
     const ofQuery = upgrader.compile(types.query, { ...range, client, isPartialUpdate: false });
     const options = { ...range, client, isPartialUpdate: method === 'PATCH' };
     const ofBody = hasOldStructure
       ? upgrader.search(types.body, options)
       : upgrader.compile(types.body, options);
-    return ({ headers, params, query, body }, runs) => {
-      if (ofBody && body === null && !hasOldStructure) throw shapeError(types.body, runs.body);
-      return {
-        headers,
-        params,
-        query: ofQuery ? (ofQuery(query, runs.query) as Data) : query,
-        body: ofBody && !ArrayBuffer.isView(body) ? ofBody(body, runs.body) : (body as unknown),
-      };
+    const upgradeBody = (body: unknown, context: UpgradeContext): unknown => {
+      if (!ofBody || ArrayBuffer.isView(body)) return body;
+      if (hasOldStructure || (body !== undefined && body !== null)) return ofBody(body, context);
+      if (body === null) context.noteMisshapen(types.body);
+      // No body is an empty one, and so gets the defaults.
+      const defaults = this.takesNoBody ? (ofBody({}, context) as Data) : {};
+      return Object.keys(defaults).length > 0 ? defaults : body;
     };
-  }
-
-  private announce({ source, key, type }: Input, whole: unknown, run: UpgradeContext): void {
-    const { history, matcher } = this.models;
-    const context = { history, matcher, version: this.client };
-    const method = source === 'body' ? this.method : undefined;
-    const oldName = (name: string): string =>
-      source === 'query' && key === undefined ? this.queryNames.beforeRenames(name) : name;
-    const inputOf = (value: unknown, unknown: readonly UnknownField[]): UpgradedInput => {
-      const errors = (): OldErrors => new OldErrors(context, type, value, method);
-      return {
-        translate: (found) =>
-          errors()
-            .translated(found)
-            .map((error) => renameError(error, oldName(error.property))),
-        waive: this.mayExempt ? (found) => errors().withoutExempted(found) : undefined,
-        unknownFields: unknownFieldErrors(unknown),
-      };
-    };
-
-    const unknownFields = key === undefined ? run.unknownFields : under(run.unknownFields, key);
-    const value = key === undefined ? whole : isRecord(whole) && whole[key];
-    const adapt = this.schemas[source].adapterFor({
-      errorsOf: (checked) => new OldErrors(context, type, checked, method),
-      unknownFields,
-      firstName: oldName,
+    return ({ headers, params, query, body }, contexts) => ({
+      headers,
+      params,
+      query: ofQuery ? (ofQuery(query, contexts.query) as Data) : query,
+      body: upgradeBody(body, contexts.body),
     });
-    this.pipes.announce(value, inputOf(value, unknownFields), adapt);
-    if (!Array.isArray(value)) return;
-    for (const [index, item] of value.entries())
-      this.pipes.announce(item, inputOf(item, under(unknownFields, String(index))));
   }
 }
 
-function under(fields: readonly UnknownField[], name: string): UnknownField[] {
-  return fields
-    .filter(({ path }) => path.length > 1 && path[0] === name)
-    .map(({ path, model }) => ({ path: path.slice(1), model }));
+function schemaOf(
+  { parameters }: EndpointTypes,
+  source: Input['source'],
+): StandardSchema | undefined {
+  const own = parameters.filter((parameter) => parameter.source === source);
+  return own.map(({ schema, designType }) => standardSchemaOf(schema ?? designType)).find(Boolean);
+}
+
+function takesUndefined(schema: StandardSchema | undefined): boolean {
+  const result = schema?.['~standard'].validate(undefined) as
+    Eventually<StandardResult> | undefined;
+  if (!(result instanceof Promise)) return !result?.issues;
+  result.catch(() => undefined);
+  return false;
 }
 
 // One version's changes to the handler: its renames all at once, and then its functions.
@@ -203,12 +205,12 @@ function handlerStages(
   const inHeaders = renames
     .filter((rename) => rename.in === 'header')
     .map(({ from, to }) => ({ from: from.toLowerCase(), to: to.toLowerCase() }));
-  const rename: RequestStage = ({ body, query, headers, params }, runs) => ({
+  const rename: RequestStage = ({ body, query, headers, params }, contexts) => ({
     params,
     body: body as unknown,
     query:
       inQuery.length > 0
-        ? renamed(query, inQuery, (name) => runs.query.noteUnknown(name, ofQuery))
+        ? renamed(query, inQuery, (name) => contexts.query.noteUnknown(name, ofQuery))
         : query,
     headers: inHeaders.length > 0 ? renamed(headers, inHeaders) : headers,
   });
@@ -216,7 +218,9 @@ function handlerStages(
     if (change.kind !== 'endpoint' || !change.request) return [];
     const { request, inject } = change;
     return [
-      (parts, _runs, services) => {
+      (parts, contexts, services) => {
+        contexts.body.expectNothingRefused();
+        contexts.query.expectNothingRefused();
         const copy = toPlain({ ...parts, body: undefined }) as RequestParts;
         copy.body = copyOfInput(parts.body);
         // A provider that fails is no fault of the client's.

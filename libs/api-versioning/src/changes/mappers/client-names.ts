@@ -1,7 +1,6 @@
 import { startsWith } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import type { Holder, Step } from '../history/step.js';
-import { InputError, leavesOf, treeOf } from '../values/input-error.js';
 import type { Data } from '../values/plain.js';
 import type { UpgradeContext } from '../values/upgrade-context.js';
 
@@ -54,23 +53,25 @@ export function movedErrorPaths(
   return paths;
 }
 
-/** A stage whose errors are at the paths that the client sent. */
+/** A stage whose findings are at the paths that the client sent. */
 export function withErrorsMoved(
   stage: (data: Data, context: UpgradeContext) => Data,
   moves: readonly MovedErrorPath[],
 ): typeof stage {
   return (data, context) => {
     const depth = context.path.length;
+    const sentPath = (path: readonly string[]): readonly string[] => {
+      const move = moves.find(({ reported }) => startsWith(path.slice(depth), reported));
+      return move ? path.toSpliced(depth, move.reported.length, ...move.sent) : path;
+    };
+    const earlier = context.findings.length;
     try {
       return stage(data, context);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      const leaves = leavesOf(error.errors).map((leaf) => {
-        const move = moves.find(({ reported }) => startsWith(leaf.path.slice(depth), reported));
-        if (!move) return leaf;
-        return { ...leaf, path: leaf.path.toSpliced(depth, move.reported.length, ...move.sent) };
-      });
-      throw new InputError(treeOf(leaves));
+    } finally {
+      for (const finding of context.findings.slice(earlier)) {
+        finding.path = sentPath(finding.path);
+        finding.errors = finding.errors.map((leaf) => ({ ...leaf, path: sentPath(leaf.path) }));
+      }
     }
   };
 }

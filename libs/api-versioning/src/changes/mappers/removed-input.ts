@@ -20,13 +20,15 @@ export function upgradeRemovedFields(
   );
   return (data, context) => {
     if (!taken.some(({ key }) => key in data)) return data;
+    context.expectNothingRefused();
     let result = filterKeys(data, (name) => !taken.some(({ key }) => key === name));
     for (const { field, key, up, models, read, schema } of taken) {
       const sent = data[key];
       if (sent === undefined || (sent === null && !isNullable(schema))) continue;
-      const made = context.under(clientNameOf(field), sent, () => {
+      let made: unknown;
+      context.under(clientNameOf(field), sent, () => {
         const old = sent === null ? sent : read(sent, context);
-        return runUp(context.path, (value) => up(value, toPlain(result)), old);
+        made = runUp(context.path, (value) => up(value, toPlain(result)), old);
       });
       if (made === undefined) continue;
       if (!isRecord(made))

@@ -8,6 +8,7 @@ import { schemaFactsOf } from '../model/stand-in.js';
 import { type Fields, innermost, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
 import { initialValues } from '../readers/class-fields.js';
 import type { ClassTools } from '../readers/class-tools.js';
+import { isPartialClass } from '../readers/mapped-bases.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import type { Exemptions } from '../readers/zod-lenient.js';
 import { copyError, InputError, nest, renameError, withoutRules } from '../values/input-error.js';
@@ -101,6 +102,7 @@ export class ReshapeUpgrade {
 
   apply(source: Data, context: UpgradeContext): Data {
     const { extras, omitted, older, newer } = this.step;
+    context.expectNothingRefused();
     const isUnknown = (key: string): boolean =>
       !older.has(key) && (older.size > extras.length || newer.has(key));
     for (const key of Object.keys(source).filter(isUnknown))
@@ -119,7 +121,7 @@ export class ReshapeUpgrade {
 
   private checked(sent: Data, context: UpgradeContext): OldObject {
     const old = this.read(sent, context);
-    const errors = old.errors ?? this.validate(old.instance);
+    const errors = old.errors ?? this.validate(old.instance, context);
     if (errors.length > 0) throw new InputError(nest(errors, context.path));
     return old;
   }
@@ -191,7 +193,10 @@ export class ReshapeUpgrade {
       return fromText(value, scalarSchemaOf(field));
     });
     if (!readBySchema)
-      return { sent, instance: runUp(context.path, (data) => this.instanceOf(data), typed) };
+      return {
+        sent,
+        instance: runUp(context.path, (data) => this.instanceOf(data, context), typed),
+      };
     const { instance, errors } = runUp(context.path, readBySchema, typed);
     const named = errors.map((error) =>
       renameError(error, this.options.clientFieldOf(error.property).name),
@@ -199,10 +204,11 @@ export class ReshapeUpgrade {
     return { sent, instance, errors: named };
   }
 
-  private instanceOf(typed: Data): Data {
+  private instanceOf(typed: Data, { validation }: UpgradeContext): Data {
     const { from } = this.step.change;
     const { transformer } = this.parts.tools;
-    if (transformer) return transformer.plainToInstance(from, typed) as Data;
+    const options = { enableImplicitConversion: validation.convertsImplicitly };
+    if (transformer) return transformer.plainToInstance(from, typed, options) as Data;
     return Object.assign(
       Object.create(from.prototype as object) as Data,
       initialValues(from),
@@ -210,9 +216,14 @@ export class ReshapeUpgrade {
     );
   }
 
-  private validate(instance: Data): FieldError[] {
+  private validate(instance: Data, { validation }: UpgradeContext): FieldError[] {
+    const { isPartialUpdate, model } = this.options;
     const options = {
-      skipUndefinedProperties: this.options.isPartialUpdate,
+      stopAtFirstError: validation.stopAtFirstError,
+      skipNullProperties: validation.skipNullProperties,
+      skipUndefinedProperties: isPartialUpdate || validation.skipUndefinedProperties,
+      // `PartialType` lets each field be `null` too.
+      skipMissingProperties: model.classes.some(isPartialClass) || validation.skipMissingProperties,
       forbidUnknownValues: false,
       validationError: { target: false },
     };

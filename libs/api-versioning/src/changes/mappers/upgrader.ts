@@ -2,8 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import type { Holder } from '../history/step.js';
 import type { Fields, Model, TypeNode, Union } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
-import type { InputError } from '../values/input-error.js';
-import { type Data, mapValues, parsedJson } from '../values/plain.js';
+import { type Data, isContainer, mapValues, parsedJson } from '../values/plain.js';
 import { expectShallow, type Upgrade, type UpgradeContext } from '../values/upgrade-context.js';
 import { RangeCache, type VersionRange } from '../values/version-range.js';
 import {
@@ -84,11 +83,13 @@ export class Upgrader {
     return (value, context) => {
       if (value === null || value === undefined) return value;
       if (typeof value === 'object') return upgrade(value, context);
-      const mayBeJson = typeof value === 'string' && (isJsonText || context.isText);
-      const parsed = mayBeJson ? parsedJson(value) : undefined;
-      if (parsed) return upgradeText(parsed, upgrade, context);
-      if (isJsonText || type.kind === 'union') return value;
-      throw shapeError(type, context);
+      // A text among the options of a union is just a text, unless all values are.
+      if (type.kind === 'union' && !context.isText) return value;
+      // The app may parse any other, and must not find a later field in it.
+      const parsed = typeof value === 'string' ? parsedJson(value) : undefined;
+      const isExpected = isJsonText || type.kind === 'union' || (parsed && context.isText);
+      if (!isExpected) context.noteMisshapen(type);
+      return parsed ? upgradeText(parsed, upgrade, context) : value;
     };
   }
 
@@ -103,13 +104,10 @@ export class Upgrader {
     // The items of a nested list replace the stored ones.
     const wholeItem = this.compile(type.item, { ...options, isPartialUpdate: false }) ?? unchanged;
     return (value, context) => {
-      if (Array.isArray(value)) {
-        if (type.kind === 'map') throw shapeError(type, context);
-        const upgrade = context.path.length === 0 ? item : wholeItem;
-        return value.map((element, index) => context.under(index, element, upgrade));
-      }
-      if (type.kind === 'list') throw shapeError(type, context);
-      if (type.kind === 'oneOrList') return item(value, context);
+      const isList = Array.isArray(value);
+      if (type.kind === (isList ? 'map' : 'list')) context.noteMisshapen(type);
+      if (isList) return upgradeEach(value, context.path.length === 0 ? item : wholeItem, context);
+      if (type.kind !== 'map') return item(value, context);
       return mapValues(value as Data, (element, key) => context.under(key, element, item));
     };
   }
@@ -118,7 +116,8 @@ export class Upgrader {
     // They are compiled on first use, since a model may hold itself.
     let stages: UpgradeStage[] | undefined;
     return (value, context) => {
-      if (Array.isArray(value)) throw shapeError(model, context);
+      if (Array.isArray(value))
+        return upgradeStrayList(model, value, this.compile(model, options), context);
       stages ??= this.stagesOf(model, options);
       let data = value as Data;
       for (const stage of stages) data = stage(data, context);
@@ -130,7 +129,8 @@ export class Upgrader {
     const upgrades = new Map<TypeNode, Upgrade | undefined>();
     return (value, context) => {
       const option = this.parts.matcher.optionOf(union, value as object, options.older);
-      if (!option && Array.isArray(value)) throw shapeError(union, context);
+      if (!option && Array.isArray(value))
+        return upgradeStrayList(union, value, this.compile(union, options), context);
       if (!option) return value;
       if (!upgrades.has(option)) upgrades.set(option, this.compile(option, options));
       const upgrade = upgrades.get(option) ?? unchanged;
@@ -200,6 +200,23 @@ export class Upgrader {
   }
 }
 
+function upgradeEach(list: unknown[], upgrade: Upgrade, context: UpgradeContext): unknown[] {
+  return list.map((item, index) => context.under(index, item, upgrade));
+}
+
+// class-transformer takes a list in the place of an object, so its items must not keep a later field.
+function upgradeStrayList(
+  type: TypeNode,
+  list: unknown[],
+  upgrade: Upgrade | undefined,
+  context: UpgradeContext,
+): unknown[] {
+  context.noteMisshapen(type);
+  return list.map((item, index) =>
+    upgrade && isContainer(item) ? context.under(index, item, upgrade) : item,
+  );
+}
+
 function unchanged(value: unknown): unknown {
   return value;
 }
@@ -212,15 +229,10 @@ function upgradeText(parsed: object, upgrade: Upgrade, context: UpgradeContext):
     throw context.error('maxDepth', `must not nest JSON text deeper than ${MAX_TEXT_DEPTH} levels`);
   context.isText = false;
   context.textDepth++;
-  const result = upgrade(parsed, context);
-  context.textDepth--;
-  context.isText = isText;
-  return JSON.stringify(result);
-}
-
-/** The error for a value that is not the object or the list that its type asks for. */
-export function shapeError({ kind }: TypeNode, context: UpgradeContext): InputError {
-  return kind === 'list'
-    ? context.error('isArray', 'must be an array')
-    : context.error('isObject', 'must be an object');
+  try {
+    return JSON.stringify(upgrade(parsed, context));
+  } finally {
+    context.textDepth--;
+    context.isText = isText;
+  }
 }

@@ -17,6 +17,7 @@ export interface ValidationRule {
   always?: boolean;
   constraints?: unknown;
   constraintCls?: unknown;
+  message?: string | ((facts: object) => unknown);
 }
 
 /** What is installed of the two. */
@@ -25,7 +26,9 @@ export interface ClassTools {
     validateSync(object: object, options: object): FieldError[];
     getMetadataStorage(): {
       validationMetadatas: Map<Class, ValidationRule[]> | ValidationRule[];
-      getTargetValidatorConstraints(target: unknown): { name: string }[];
+      getTargetValidatorConstraints(
+        target: unknown,
+      ): { name: string; instance?: { defaultMessage?(facts: object): unknown } }[];
     };
   };
   readonly transformer?: {

@@ -1,3 +1,5 @@
+import { andThen } from '../../support/eventually.js';
+import { isSameJson } from '../values/plain.js';
 import { rulesOf, type ZodDefinition, type ZodNode, type ZodPayload } from './zod-internals.js';
 
 /** What an old client is spared of one field. */
@@ -6,6 +8,8 @@ export interface Exemptions {
   readonly mayBeAbsent?: boolean;
   readonly isUnchecked?: boolean;
   readonly skippedRules?: readonly string[];
+  /** The values that a change gives it, which are taken whatever its rules say. */
+  readonly defaults?: readonly unknown[];
 }
 
 /** `isPartialUpdate` says whether the object lies in one that is merged into what is stored. */
@@ -68,13 +72,26 @@ export function lenient(root: ZodNode, exemptionsOf: ExemptionsOf, position: Pos
 
 function spared(
   field: ZodNode,
-  { mayBeAbsent, isUnchecked, skippedRules = [] }: Exemptions,
+  { mayBeAbsent, isUnchecked, skippedRules = [], defaults = [] }: Exemptions,
 ): ZodNode {
-  const held = skippedRules.length > 0 ? withoutRules(field, skippedRules) : field;
+  let held = skippedRules.length > 0 ? withoutRules(field, skippedRules) : field;
+  if (defaults.length > 0) held = taking(defaults, held);
   if (!mayBeAbsent && !isUnchecked) return held;
   const run: Run = (payload, context) =>
     isUnchecked || payload.value === undefined ? payload : held._zod.run(payload, context);
   return withInternals(held, { run, optin: 'optional', optout: 'optional' });
+}
+
+function taking(values: readonly unknown[], field: ZodNode): ZodNode {
+  const run: Run = (payload, context) => {
+    const { value } = payload;
+    const result = field._zod.run(payload, context);
+    if (!values.some((taken) => isSameJson(taken, value))) return result;
+    return andThen(result, (checked) =>
+      checked.issues.length > 0 ? { value, issues: [] } : checked,
+    );
+  };
+  return withInternals(field, { run });
 }
 
 function withoutRules(field: ZodNode, rules: readonly string[]): ZodNode {

@@ -1,7 +1,7 @@
 import type { FieldHistory } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import type { Matcher } from '../mappers/matcher.js';
-import type { Field, Model, TypeNode, Union } from '../model/type-node.js';
+import { type Field, type Model, SCALAR, type TypeNode, type Union } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import { isContainer } from '../values/plain.js';
 import { NEWEST, since } from '../values/version-range.js';
@@ -12,6 +12,8 @@ export interface InputContext {
   readonly matcher: Matcher;
   /** The index of the client's version. */
   readonly version: number;
+  /** The client's name for a key of the input itself, where its handler has renamed that. */
+  readonly olderKey?: (name: string) => string;
 }
 
 /** A model, and a path in it that a move goes through. */
@@ -31,6 +33,7 @@ interface PlaceFacts {
   readonly value: unknown;
   readonly path: readonly string[];
   readonly isPartialUpdate: boolean;
+  readonly model?: Model;
   readonly field?: Field;
   readonly fieldHistory?: FieldHistory;
   readonly moved?: MovedPath;
@@ -48,29 +51,49 @@ export class InputPlace {
   /** Missing where the type has no such field. */
   readonly field?: Field;
   readonly fieldHistory?: FieldHistory;
+  /** The model that has the field. */
+  readonly model?: Model;
   private children?: Map<string, InputPlace>;
 
   constructor(
     private readonly context: InputContext,
     private readonly facts: PlaceFacts,
+    /** The object that has it. */
+    readonly holder?: unknown,
   ) {
     this.path = facts.path;
     this.isPartialUpdate = facts.isPartialUpdate;
     this.field = facts.field;
+    this.model = facts.model;
     this.fieldHistory = facts.fieldHistory;
   }
 
-  /** The place under a key. `value` is what stands here, where the pipe tells that. */
-  child(key: string, value = this.facts.value): InputPlace {
+  /** What stands here. */
+  get value(): unknown {
+    return this.facts.value;
+  }
+
+  /** The place under a key. */
+  child(key: string): InputPlace {
     let child = this.children?.get(key);
     if (!child) {
-      child = new InputPlace(this.context, this.factsUnder(key, this.facts.type, value));
-      (this.children ??= new Map()).set(key, child);
+      const facts = this.factsUnder(key, this.facts.type, this.value);
+      const { olderKey } = this.context;
+      const path =
+        olderKey && this.path.length === 0
+          ? facts.path.with(0, olderKey(facts.path[0] ?? ''))
+          : facts.path;
+      child = new InputPlace(this.context, { ...facts, path }, this.value);
+      this.children ??= new Map();
+      this.children.set(key, child);
     }
     return child;
   }
 
   private factsUnder(key: string, type: TypeNode | undefined, value: unknown): PlaceFacts {
+    // class-validator goes into a list that stands in the place of an object.
+    if (type?.kind === 'model' && Array.isArray(value) && isIndex(key))
+      return this.factsUnder(key, { kind: 'list', item: type }, value);
     if (type?.kind === 'union')
       return this.factsUnder(key, this.optionWith(key, type, value), value);
     const found = type?.kind === 'model' && this.fieldOf(type, key);
@@ -82,11 +105,10 @@ export class InputPlace {
     if (type.kind === 'map') return { ...untyped, type: type.item };
     if (type.kind === 'jsonText' || !isIndex(key)) return this.factsUnder(key, type.item, value);
     // The items of a nested list replace the stored ones.
-    return {
-      ...untyped,
-      type: type.item,
-      isPartialUpdate: isPartialUpdate && this.path.length === 0,
-    };
+    const isItemPartial = isPartialUpdate && this.path.length === 0;
+    // A scalar in a list has the values of the list's field.
+    const ofField = type.item === SCALAR && { field: this.field, fieldHistory: this.fieldHistory };
+    return { ...untyped, ...ofField, type: type.item, isPartialUpdate: isItemPartial };
   }
 
   private factsOfField(
@@ -101,13 +123,14 @@ export class InputPlace {
     const fieldHistory = history.ofField(moved.owner, moved.names, since(version));
     const path = [...moved.start];
     // A field that has kept its name is spelled as the pipe spells it.
-    for (const [at, older] of fieldHistory.path.entries())
-      path.push(older === moved.names[at] ? (moved.keys[at] ?? older) : older);
+    for (const [index, older] of fieldHistory.path.entries())
+      path.push(older === moved.names[index] ? (moved.keys[index] ?? older) : older);
     return {
       type: field.type,
       value: valueUnder(value, name) ?? valueUnder(value, key),
       path,
       isPartialUpdate: this.isPartialUpdate || model.classes.some(isPartialClass),
+      model,
       field,
       fieldHistory,
       moved: fieldHistory.holdsMoved ? moved : undefined,
@@ -136,6 +159,7 @@ export class InputPlace {
 }
 
 function valueUnder(value: unknown, key: string): unknown {
+  if (value instanceof Map) return value.get(key);
   return isContainer(value) ? value[key] : undefined;
 }
 

@@ -1,77 +1,111 @@
-import type { FieldError } from '../../support/field-error.js';
+import { groupBy } from '../../support/group-by.js';
 import { keysOf, type StandardIssue } from '../../support/standard-schema.js';
-import { leavesOf } from '../values/input-error.js';
-import { isContainer } from '../values/plain.js';
-import type { OldErrors } from './old-errors.js';
+import type { PlacedError } from '../values/input-error.js';
+import { classOf, isContainer } from '../values/plain.js';
+import type { InputContext, InputPlace } from './input-place.js';
+import { OldValues } from './old-values.js';
 
 /** An issue, with what zod adds to some. */
 interface Issue extends StandardIssue {
+  readonly code?: string;
+  readonly origin?: string;
+  readonly keys?: readonly string[];
   readonly values?: readonly unknown[];
   readonly options?: readonly unknown[];
   readonly minimum?: unknown;
   readonly maximum?: unknown;
-  /** For a union, those of each option, with paths from there. */
+  /** A union has those of each option, with paths from there. */
   readonly errors?: readonly (readonly Issue[])[];
+}
+
+/** Where an issue is, given the place that its path starts from. */
+export function placeOfIssue(issue: StandardIssue, start: InputPlace): InputPlace {
+  let place = start;
+  for (const key of keysOf(issue)) place = place.child(String(key));
+  return place;
 }
 
 /** An issue with a value in the newest shape, as the client's version has to see it. */
 export function oldIssue(
   issue: Issue,
-  errors: OldErrors,
-  firstName: (name: string) => string,
-  parent = errors.root,
+  context: InputContext,
+  start: InputPlace,
+  place: InputPlace,
 ): StandardIssue {
   const keys = keysOf(issue);
-  let place = parent;
-  for (const key of keys) place = place.child(String(key));
-  const { olderValue, olderValues } = errors.oldValuesAt(place);
-  const path: PropertyKey[] = place.path.slice(parent.path.length);
+  const path: PropertyKey[] = place.path.slice(start.path.length);
   // An index stays a number.
-  for (const [at, key] of keys.entries()) if (path[at] === String(key)) path[at] = key;
-  if (parent === errors.root && typeof path[0] === 'string') path[0] = firstName(path[0]);
-  const members: Record<string, unknown> = { path };
-  let message = issue.message.replaceAll(
-    `"${String(keys.at(-1))}"`,
-    () => `"${String(path.at(-1))}"`,
-  );
+  for (const [index, key] of keys.entries()) if (path[index] === String(key)) path[index] = key;
 
+  // ArkType's issues are instances that work out their own members, and Valibot's steps are objects.
+  const old: Record<string, unknown> & { message: string } = {
+    ...(!classOf(issue) && issue),
+    path,
+    message: issue.message,
+  };
+  const steps = issue.path ?? [];
+  if (steps.length === path.length && steps.every(isContainer))
+    old.path = steps.map((step, index) => ({ ...(step as object), key: path[index] }));
+  if (keys.at(-1) !== path.at(-1))
+    old.message = old.message.replaceAll(
+      `"${String(keys.at(-1))}"`,
+      () => `"${String(path.at(-1))}"`,
+    );
+  const values = new OldValues(context, place);
+  if (values.differ) setOldValues(old, issue, values);
+
+  const { errors } = issue;
+  if (!Array.isArray(errors) || errors.length === 0) return old;
+  // The options of nested unions share their issues, so the whole tree can be vast. Few apps read it.
+  const inOption = (inner: Issue): StandardIssue =>
+    oldIssue(inner, context, place, placeOfIssue(inner, place));
+  return withLazyMember(old, 'errors', () => errors.map((option: Issue[]) => option.map(inOption)));
+}
+
+function setOldValues(
+  old: Record<string, unknown> & { message: string },
+  issue: Issue,
+  values: OldValues,
+): void {
   for (const key of ['values', 'options'] as const) {
-    const values = issue[key];
-    if (!Array.isArray(values)) continue;
-    const old = olderValues(values);
-    members[key] = old;
-    for (const [quote, separator] of [
-      ['"', '|'],
-      ["'", ' | '],
-    ] as const) {
-      const listed = (all: readonly unknown[]): string =>
-        all
-          .map((inner) => (typeof inner === 'string' ? quote + inner + quote : String(inner)))
-          .join(separator);
-      message = message.replace(listed(values), () => listed(old));
-    }
+    const listed = issue[key];
+    if (!Array.isArray(listed)) continue;
+    const older = values.ofList(listed);
+    old[key] = older;
+    for (const write of [expectedOptions, quotedOptions, discriminatorOptions])
+      if (issue.message.includes(write(listed))) {
+        old.message = issue.message.replace(write(listed), () => write(older));
+        break;
+      }
   }
   for (const key of ['minimum', 'maximum'] as const) {
     const bound = issue[key];
-    const old =
-      typeof bound === 'number' && Reflect.get(issue, 'origin') === 'number'
-        ? olderValue(bound)
-        : undefined;
-    if (typeof old !== 'number') continue;
-    members[key] = old;
-    message = message.replace(String(bound), String(old));
+    const older = issue.origin === 'number' ? values.of(bound) : undefined;
+    if (typeof bound !== 'number' || typeof older !== 'number') continue;
+    old[key] = older;
+    // Only a number that stands alone is the bound, and not one in a code like `ERR-100`.
+    old.message = old.message.replace(/(?<=^|[\s<>=])-?\d+(\.\d+)?(?!\w|[-.]\w)/g, (text) =>
+      Number(text) === bound ? String(older) : text,
+    );
   }
-  // Valibot's steps are objects, and ArkType's issues are instances that work out their own members.
-  const steps = issue.path ?? [];
-  if (steps.length === path.length && steps.every(isContainer))
-    members.path = steps.map((step, at) => ({ ...(step as object), key: path[at] }));
-  const isPlain = Reflect.getPrototypeOf(Reflect.getPrototypeOf(issue) ?? {}) === null;
-  const old = { ...(isPlain && issue), ...members, message };
-  if (!Array.isArray(issue.errors)) return old;
-  // The options of nested unions share their issues, so the whole tree can be vast. Few apps read it.
-  return withLazyMember(old, 'errors', () =>
-    issue.errors?.map((option) => option.map((inner) => oldIssue(inner, errors, firstName, place))),
-  );
+}
+
+// These are the ways in which zod writes a list of values into a message.
+function expectedOptions(values: readonly unknown[]): string {
+  const lead = values.length === 1 ? 'Invalid input: expected' : 'Invalid option: expected one of';
+  return `${lead} ${quotedOptions(values)}`;
+}
+
+function quotedOptions(values: readonly unknown[]): string {
+  return values
+    .map((value) => (typeof value === 'string' ? `"${value}"` : String(value)))
+    .join('|');
+}
+
+function discriminatorOptions(values: readonly unknown[]): string {
+  return values
+    .map((value) => (typeof value === 'string' ? `'${value}'` : String(value)))
+    .join(' | ');
 }
 
 function withLazyMember<Target extends object>(
@@ -90,20 +124,59 @@ function withLazyMember<Target extends object>(
   return Object.defineProperty(target, key, { ...open, get, set });
 }
 
-/** What the upgrade has found, as zod would tell it. */
-export function issuesOf(errors: readonly FieldError[]): StandardIssue[] {
-  return leavesOf(errors).flatMap(({ path: names, error }) => {
-    const path = names.map((item) => (/^\d+$/.test(item) ? Number(item) : item));
-    return Object.entries(error.constraints ?? {}).map(([rule, message]): StandardIssue => {
-      const { property } = error;
-      const unknown = {
-        code: 'unrecognized_keys',
-        keys: [property],
-        path: path.slice(0, -1),
-        message: `Unrecognized key: "${property}"`,
-      };
-      const other = { code: 'custom', path, message };
-      return rule === 'whitelistValidation' ? unknown : other;
-    });
-  });
+/** What the upgrade has refused, as zod would tell it. */
+export function issueOf({ path, error }: PlacedError): Issue {
+  return {
+    code: 'custom',
+    path: withIndexes(path),
+    message: Object.values(error.constraints ?? {}).join('; '),
+  };
+}
+
+/** Issues with those that a strict schema has for unknown keys: one for each object, after its others. */
+export function withUnknownKeys(
+  given: readonly Issue[],
+  paths: readonly (readonly string[])[],
+): Issue[] {
+  if (paths.length === 0) return [...given];
+  const groups = groupBy(paths, (path) => pointerTo(path.slice(0, -1)));
+  const lastWithin = new Map<string, Issue>();
+  for (const issue of given) {
+    const pointer = pointerTo(keysOf(issue));
+    for (const object of groups.keys())
+      if (pointer.startsWith(object)) lastWithin.set(object, issue);
+  }
+
+  const issues = [...given];
+  for (const [object, group] of groups) {
+    const last = lastWithin.get(object);
+    const isJoined = last?.code === 'unrecognized_keys' && pointerTo(keysOf(last)) === object;
+    const keys = [
+      ...(isJoined ? (last.keys ?? []) : []),
+      ...group.map((path) => path.at(-1) ?? ''),
+    ];
+    const listed = keys.map((key) => `"${key}"`).join(', ');
+    const message = `Unrecognized key${keys.length > 1 ? 's' : ''}: ${listed}`;
+    const issue = {
+      code: 'unrecognized_keys',
+      keys,
+      path: withIndexes(group[0].slice(0, -1)),
+      message,
+    };
+    const index = last ? issues.indexOf(last) : -1;
+    if (index < 0) issues.push(issue);
+    else if (isJoined) issues[index] = issue;
+    else issues.splice(index + 1, 0, issue);
+  }
+  return issues;
+}
+
+function pointerTo(path: readonly PropertyKey[]): string {
+  return [...path.map(String), ''].join('\0');
+}
+
+function withIndexes(path: readonly string[]): PropertyKey[] {
+  const keys: PropertyKey[] = [];
+  for (const name of path) keys.push(/^\d+$/.test(name) ? Number(name) : name);
+  return keys;
 }

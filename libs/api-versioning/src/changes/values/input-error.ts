@@ -1,12 +1,15 @@
 import type { FieldError } from '../../support/field-error.js';
-import type { Model } from '../model/type-node.js';
 
 /** A place in a request, spelled as its client did. */
 export type InputPath = readonly (string | number)[];
 
-/** What is wrong with an old request, as class-validator would tell it. */
+/** What is wrong with a value of an old request, as class-validator would tell it. */
 export class InputError extends Error {
-  constructor(readonly errors: FieldError[]) {
+  constructor(
+    readonly errors: FieldError[],
+    /** It is set where the app's pipe can say the same in its own words, when it is given `value`. */
+    readonly forPipe?: { readonly value: unknown },
+  ) {
     super(messagesOf(errors).join('; '));
   }
 }
@@ -27,20 +30,6 @@ export function errorAt(
   const property = String(path.at(-1) ?? 'body');
   const error = { property, constraints: { [rule]: describe(property) }, children: [] };
   return nest([error], path.slice(0, -1));
-}
-
-/** A field of a later version that a client has sent. */
-export interface UnknownField {
-  readonly path: readonly string[];
-  /** The model of its object, where that is known. */
-  readonly model?: Model;
-}
-
-/** The errors that a strict `ValidationPipe` gives for fields that it does not know. */
-export function unknownFieldErrors(fields: readonly UnknownField[]): FieldError[] {
-  return fields.flatMap(({ path }) =>
-    errorAt(path, 'whitelistValidation', (name) => `property ${name} should not exist`),
-  );
 }
 
 /** An error that has something to say of its own, and where it is. */
@@ -139,14 +128,23 @@ export function messagesOf(errors: readonly FieldError[], prefix = ''): string[]
 export function renameError(error: FieldError, name: string): FieldError {
   const { property, constraints } = error;
   if (name === property) return error;
-  const word = new RegExp(`(?<![\\w$])${property.replace(/[^\w]/g, '\\$&')}(?![\\w$])`);
   const renamed = Object.entries(constraints ?? {}).map(
-    ([rule, message]) => [rule, message.replace(word, () => name)] as const,
+    ([rule, message]) => [rule, withSubject(message, property, name)] as const,
   );
   return copyError(error, {
     property: name,
     constraints: constraints && Object.fromEntries(renamed),
   });
+}
+
+/** A message that starts by naming a field, with another name there. A code like `title.empty` names none. */
+export function withSubject(message: string, name: string, newName: string): string {
+  for (const lead of ['each value in nested property ', 'each value in ', 'nested property ', '']) {
+    const start = lead + name;
+    const rest = String(message).slice(start.length);
+    if (String(message).startsWith(start) && /^( |'s )/.test(rest)) return lead + newName + rest;
+  }
+  return message;
 }
 
 /** A changed copy that is still a `ValidationError`. */

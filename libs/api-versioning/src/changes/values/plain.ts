@@ -124,3 +124,9 @@ export function settled<Value>(result: Value): Value {
 
 /** A fault of the app, not of the client. */
 export class AsyncChangeError extends Error {}
+
+/** Whether JSON would write two values alike. */
+export function isSameJson(one: unknown, other: unknown): boolean {
+  if (!isContainer(one) || !isContainer(other)) return one === other;
+  return JSON.stringify(one) === JSON.stringify(other);
+}

@@ -2,6 +2,7 @@ import { serializable } from '../../../support/serializable.js';
 import { show } from '../../../support/setup-error.js';
 import { type JsonSchema, schemaNameOf } from '../../model/json-schema.js';
 import type { Field } from '../../model/type-node.js';
+import { MAX_DEPTH } from '../../values/plain.js';
 import type { Upgrade } from '../../values/upgrade-context.js';
 import type { Alteration, SchemaContext } from './alteration.js';
 
@@ -10,6 +11,8 @@ export type ValueMap = ReadonlyMap<unknown, unknown>;
 
 /** What a request gets for a value that its version lacks. */
 export const REFUSED = Symbol('refused');
+
+const NO_NUMBER = -(2 ** 31);
 
 /** The start-up's complaint of a value that a field's enum lacks, if it does. */
 export function missingValue(value: unknown, { values }: Field, label: string): string | undefined {
@@ -29,14 +32,31 @@ export function mappingDown(older: ValueMap): NonNullable<Alteration['down']> {
 /** Maps a request's value, or each of a list. It goes by their text, as a pipe may convert them. */
 export function mappingUp(newer: ValueMap): Upgrade {
   const byText = new Map([...newer].map(([old, value]) => [String(old), value]));
+  const isRefused = (sent: unknown): boolean =>
+    isEnumValue(sent) && byText.get(String(sent)) === REFUSED;
   const upgrade: Upgrade = (sent, context) => {
     if (Array.isArray(sent)) return sent.map((item) => upgrade(item, context));
-    if (typeof sent !== 'string' && typeof sent !== 'number') return sent;
+    if (!isEnumValue(sent)) return sent;
     const mapped = byText.get(String(sent)) ?? sent;
-    if (mapped === REFUSED) throw context.error('isEnum', `must not be ${sent}`);
+    if (mapped === REFUSED) return valueOfNoEnum(sent);
     return context.isText && typeof mapped === 'number' ? String(mapped) : mapped;
   };
-  return upgrade;
+  return (sent, context) => {
+    const value = upgrade(sent, context);
+    const later: unknown = Array.isArray(sent) ? sent.flat(MAX_DEPTH).find(isRefused) : sent;
+    if (isRefused(later)) throw context.error('isEnum', `must not be ${String(later)}`, { value });
+    return value;
+  };
+}
+
+function isEnumValue(value: unknown): value is string | number {
+  return typeof value === 'string' || typeof value === 'number';
+}
+
+// The pipe is given this in place of a later value, so that it refuses that as the old app's did.
+function valueOfNoEnum(sent: string | number): string | number {
+  if (typeof sent === 'number') return NO_NUMBER;
+  return /^-?\d+$/.test(sent) ? String(NO_NUMBER) : '\ufffd'.repeat(sent.length);
 }
 
 /** A schema with its values replaced. A named enum may serve other fields, so this one gets a copy. */

@@ -1,0 +1,70 @@
+import { BadRequestException } from '@nestjs/common';
+import type { InputCheck } from '../../nest/input-check.js';
+import { type RoutePipes, throwThroughPipes } from '../../nest/route-pipes.js';
+import { andThen, type Eventually } from '../../support/eventually.js';
+import type { FieldError } from '../../support/field-error.js';
+import type { StandardSchema } from '../../support/standard-schema.js';
+import type { OldInput } from '../validation/old-input.js';
+import { issueOf } from '../validation/old-issues.js';
+import { ParameterCheck } from '../validation/parameter-check.js';
+import { withIssues } from '../validation/schema-with-issues.js';
+import { InputError, leavesOf, messagesOf } from '../values/input-error.js';
+import { errorsOf, type UpgradeContext } from '../values/upgrade-context.js';
+import type { Input } from './endpoint-types.js';
+
+/** What the upgrade of one request has come to. */
+export interface UpgradeOutcome {
+  readonly inputs: Record<Input['source'], OldInput>;
+  readonly contexts: Record<Input['source'], UpgradeContext>;
+  /** One that the endpoint checks its input with, if any does. */
+  readonly schema?: StandardSchema;
+  /** It puts the request back as it was sent. */
+  readonly restore?: () => void;
+  /** It is set if the upgrade could not go on, so that the request is still as it was sent. */
+  readonly failure?: { readonly error: unknown };
+}
+
+/** An old request after its upgrade. What is wrong with it is thrown by its pipes, so after the guards. */
+export class UpgradedRequest {
+  constructor(private readonly outcome: UpgradeOutcome) {}
+
+  /** Takes the upgrade back. */
+  restore(): void {
+    this.outcome.restore?.();
+  }
+
+  /** Runs the handler's pipes for an old client. It throws if the upgrade has refused anything, whatever they say. */
+  runPipes(pipes: RoutePipes): Eventually<void> {
+    const { inputs, contexts, failure } = this.outcome;
+    const findings = {
+      body: new Set(contexts.body.findings),
+      query: new Set(contexts.query.findings),
+    };
+    const errorsLeft = (): FieldError[] => errorsOf([...findings.query, ...findings.body]);
+    if (failure) {
+      if (!(failure.error instanceof InputError)) throw failure.error;
+      return this.refuse(pipes, [...errorsLeft(), ...failure.error.errors]);
+    }
+
+    const done = pipes.run((source, key) => {
+      if (source !== 'body' && source !== 'query') return undefined;
+      return new ParameterCheck(inputs[source], findings[source], key === undefined ? [] : [key]);
+    });
+    if (findings.body.size + findings.query.size === 0) return done;
+    return andThen(done, () => {
+      const errors = errorsLeft();
+      return errors.length > 0 ? this.refuse(pipes, errors) : undefined;
+    });
+  }
+
+  private async refuse(pipes: RoutePipes, errors: FieldError[]): Promise<never> {
+    const check: InputCheck = {
+      withoutExempted: (found) => found,
+      olderErrors: () => errors,
+      olderSchema: (schema) => withIssues(schema, () => leavesOf(errors).map(issueOf)),
+      ofItem: () => check,
+    };
+    await throwThroughPipes(pipes.all, check, this.outcome.schema);
+    throw new BadRequestException(messagesOf(errors));
+  }
+}

@@ -1,0 +1,127 @@
+import type { FieldError } from '../../support/field-error.js';
+import type { StandardSchema } from '../../support/standard-schema.js';
+import { exemptionsIn } from '../history/field-history.js';
+import type { History } from '../history/history.js';
+import type { TypeGraph } from '../history/type-graph.js';
+import type { Matcher } from '../mappers/matcher.js';
+import { type Model, modelsAt, type TypeNode } from '../model/type-node.js';
+import type { ClassFields } from '../readers/class-fields.js';
+import type { ClassTools } from '../readers/class-tools.js';
+import { isPartialClass } from '../readers/mapped-bases.js';
+import type { ModelRegistry } from '../readers/model-registry.js';
+import { isZod } from '../readers/zod-internals.js';
+import { type ExemptionsOf, lenient } from '../readers/zod-lenient.js';
+import { withoutRules } from '../values/input-error.js';
+import { isSameJson } from '../values/plain.js';
+import { since } from '../values/version-range.js';
+import { type InputContext, InputPlace } from './input-place.js';
+import { OldMessages } from './old-messages.js';
+
+/** The body or the query of one endpoint, in one old version. */
+export interface OldInputOptions {
+  readonly type: TypeNode;
+  /** The index of the client's version. */
+  readonly version: number;
+  /** The method of a body. A query has none, since it is merged into nothing. */
+  readonly method?: string;
+  /** The client's name for a key of the input itself, as far as `Change.parameterRenamed` goes. */
+  readonly olderKey?: (name: string) => string;
+}
+
+/** What is needed of the changes. */
+export interface OldInputParts {
+  readonly history: History;
+  readonly graph: TypeGraph;
+  readonly matcher: Matcher;
+  readonly registry: ModelRegistry;
+  readonly classFields: ClassFields;
+  readonly tools: ClassTools;
+}
+
+/** What the checks of one old version's body or query share. It is made once, and serves all requests. */
+export class OldInput {
+  readonly context: InputContext;
+  readonly messages: OldMessages;
+  /** Whether any rule may have to be skipped. */
+  readonly mayExempt: boolean;
+  private readonly lenientSchemas = new WeakMap<StandardSchema, StandardSchema>();
+
+  constructor(
+    private readonly parts: OldInputParts,
+    private readonly options: OldInputOptions,
+  ) {
+    const { history, graph, matcher, classFields, tools } = parts;
+    this.context = { history, matcher, version: options.version };
+    this.messages = new OldMessages(this.context, classFields, tools);
+    this.mayExempt = graph.of(options.type).models.some((model) => this.hasExemptions(model));
+  }
+
+  /** The place of a value that stands under some keys of the input. */
+  placeOf(value: unknown, keys: readonly string[]): InputPlace {
+    const { type, method, olderKey } = this.options;
+    let whole = value;
+    for (const key of keys.toReversed()) whole = { [key]: whole };
+    const context = { ...this.context, olderKey };
+    let place = new InputPlace(context, {
+      type,
+      value: whole,
+      path: [],
+      isPartialUpdate: method === 'PATCH',
+    });
+    for (const key of keys) place = place.child(key);
+    return place;
+  }
+
+  /** An error without the rules that the version skips; `undefined` if that leaves nothing. */
+  withoutExempted(
+    error: FieldError,
+    { fieldHistory, isPartialUpdate }: InputPlace,
+  ): FieldError | undefined {
+    if (!fieldHistory) return error;
+    const { method } = this.options;
+    const { mayBeAbsent, skippedRules, defaults } = exemptionsIn(fieldHistory, {
+      isPartialUpdate,
+      method,
+    });
+    if (mayBeAbsent && error.value === undefined) return undefined;
+    if (defaults.some((value) => isSameJson(value, error.value))) return undefined;
+    const held = withoutRules(error, skippedRules);
+    const isEmptied = held !== error && Object.keys(held?.constraints ?? {}).length === 0;
+    return isEmptied ? undefined : held;
+  }
+
+  /** A copy of a zod schema that has the exemptions built in. Any other schema stays as it is. */
+  lenientOf(schema: StandardSchema): StandardSchema {
+    if (!this.mayExempt || !isZod(schema)) return schema;
+    const known = this.lenientSchemas.get(schema);
+    if (known) return known;
+
+    const { history, registry } = this.parts;
+    const { version, method } = this.options;
+    const exemptionsOf: ExemptionsOf = (object, key, isInPartialUpdate) => {
+      const [model] = modelsAt(registry.ofType(object));
+      if (!model) return { isPartialUpdate: isInPartialUpdate };
+      const isPartialUpdate = isInPartialUpdate || (!!method && model.classes.some(isPartialClass));
+      const fieldHistory = history.ofField(model, [key], since(version));
+      return { isPartialUpdate, ...exemptionsIn(fieldHistory, { isPartialUpdate, method }) };
+    };
+    const copy = lenient(schema, exemptionsOf, {
+      isPartialUpdate: method === 'PATCH',
+    }) as unknown as StandardSchema;
+    this.lenientSchemas.set(schema, copy);
+    return copy;
+  }
+
+  private hasExemptions(model: Model): boolean {
+    const { method, version } = this.options;
+    // In an update, a later field may be absent so that its stored value stays.
+    const isUpdate = method === 'PATCH' || method === 'PUT' || model.classes.some(isPartialClass);
+    for (const step of this.parts.history.stepsIn(model, since(version))) {
+      if (step.kind !== 'fields') continue;
+      if (step.altered.some((alteration) => alteration.skippedRules ?? alteration.default))
+        return true;
+      if (step.added.some((change) => isUpdate || change.default !== undefined)) return true;
+    }
+    return false;
+  }
+}
