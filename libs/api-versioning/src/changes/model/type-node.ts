@@ -74,6 +74,8 @@ export interface Field {
   readonly scalar?: string;
   /** Whether it has a `@Transform`, which expects the value as a client sends it. */
   readonly isTransformed?: boolean;
+  /** Whether a pipe converts any scalar to its type, as under `@Type(() => Number)` or `z.coerce`. */
+  readonly isCoerced?: boolean;
   readonly isFile?: boolean;
   readonly isReadOnly?: boolean;
   /** Set where a mapped class keeps no record of whether it has this field of its base. */

@@ -46,6 +46,8 @@ const SCALAR_CLASSES = [
 ];
 const OPAQUE_CLASSES = ['Object', 'Function', 'Promise', 'Observable', 'Map'];
 
+const COERCING_TYPES: unknown[] = [String, Number, Boolean];
+
 /** Turns classes, schemas and the options of Swagger's decorators into types. */
 export class ModelRegistry {
   private readonly models = new WeakMap<Class, Model>();
@@ -241,6 +243,7 @@ export class ModelRegistry {
         values: enumOf(swagger),
         scalar: scalarOf(type, property, facts),
         isTransformed: facts.isTransformed,
+        isCoerced: !!facts.typeRule && COERCING_TYPES.includes(transformTarget(facts.typeRule)),
         isFile: isFileSchema(swagger) || isFileSchema(swagger.items),
         isReadOnly: swagger.readOnly === true,
       });

@@ -20,7 +20,10 @@ export type SchemaPart = (
   | { readonly kind: 'intersection'; readonly options: readonly object[] }
   | { readonly kind: 'scalar' | 'anything' | 'unknown' }
 ) &
-  Pick<Field, 'values' | 'scalar' | 'isNullable' | 'isTransformed' | 'isFile' | 'rules'> & {
+  Pick<
+    Field,
+    'values' | 'scalar' | 'isNullable' | 'isTransformed' | 'isCoerced' | 'isFile' | 'rules'
+  > & {
     readonly hasDefault?: boolean;
     /** Equal for the fields that schemas have from one another. */
     readonly origin?: object;

@@ -156,6 +156,7 @@ export class SchemaReader {
         scalar: own.scalar,
         isNullable: own.isNullable,
         isTransformed: own.isTransformed,
+        isCoerced: own.isCoerced,
         isFile: own.isFile,
         rules: own.rules,
         origin: own.origin,

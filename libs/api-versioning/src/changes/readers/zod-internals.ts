@@ -28,6 +28,7 @@ export interface ZodDefinition {
   readonly type: string;
   readonly check?: string;
   readonly format?: string;
+  readonly coerce?: boolean;
   readonly checks?: readonly ZodNode[];
   readonly shape?: Readonly<Record<string, ZodNode>>;
   readonly catchall?: ZodNode;

@@ -29,8 +29,15 @@ function ownPart(node: ZodNode, side: Side): SchemaPart {
   if (type === 'object') return objectPart(node);
   const item = def.element ?? def.valueType;
   if (item) {
-    const { values: listed, scalar, rules } = scalarIn(item, side);
-    return { kind: /record|map/.test(type) ? 'map' : 'list', item, values: listed, scalar, rules };
+    const { values: listed, scalar, rules, isCoerced } = scalarIn(item, side);
+    return {
+      kind: /record|map/.test(type) ? 'map' : 'list',
+      item,
+      values: listed,
+      scalar,
+      rules,
+      isCoerced,
+    };
   }
   if (def.items)
     return { kind: 'list', item: zodUnionOf(def.rest ? [...def.items, def.rest] : def.items) };
@@ -41,7 +48,7 @@ function ownPart(node: ZodNode, side: Side): SchemaPart {
   if (ANYTHING.includes(type)) return { kind: 'anything' };
   const listed = valuesOf(values);
   const scalar = [type, typeof listed?.[0]].find(isScalarName);
-  return { kind: 'scalar', scalar, values: listed, isFile: type === 'file' };
+  return { kind: 'scalar', scalar, values: listed, isFile: type === 'file', isCoerced: def.coerce };
 }
 
 function objectPart(node: ZodNode): SchemaPart {

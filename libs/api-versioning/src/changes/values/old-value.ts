@@ -16,16 +16,52 @@ const TYPE_TESTS: Record<string, (value: unknown) => boolean> = {
 /** Gives what a value has to be, if it is not that. */
 type Test = (value: unknown) => string | undefined;
 
+/** How a client's value is held to its old schema. */
+interface ReaderOptions {
+  readonly checksBounds?: boolean;
+  /** The field as the app's pipe is going to see it, if it is still there. */
+  readonly field?: Field;
+}
+
+const COERCIONS: Record<string, (value: unknown) => unknown> = {
+  string: String,
+  number: Number,
+  integer: Number,
+  boolean: Boolean,
+};
+
 /** Gives a copy of a client's value as its old schema types it, or throws what it must be. */
-export function oldValueReader(schema: JsonSchema, { checksBounds = false } = {}): Upgrade {
+export function oldValueReader(
+  schema: JsonSchema,
+  { checksBounds = false, field }: ReaderOptions = {},
+): Upgrade {
   const violationOf = testOf(schema, { checksBounds });
+  // The pipe's rules for the field say what is wrong, as long as they are rules for the same type.
+  const isSameType =
+    !!field &&
+    scalarOfSchema(schema) === field.scalar &&
+    !!schema.items === (field.type.kind === 'list');
   return (sent, context) => {
-    const copy = typeof sent === 'object' ? toPlain(sent) : sent;
-    const value = context.isText ? fromText(copy, schema) : copy;
+    let value = typeof sent === 'object' ? toPlain(sent) : sent;
+    if (context.isText) value = fromText(value, schema);
+    if (field?.isCoerced || context.validation.convertsImplicitly) value = coerced(value, schema);
+    else if (field?.isTransformed) value = fromText(value, schema);
     const expected = violationOf(value);
-    if (expected) throw context.error('isType', `must be ${expected}`);
-    return value;
+    if (!expected) return value;
+    throw context.error('isType', `must be ${expected}`, isSameType ? { value: sent } : undefined);
   };
+}
+
+// class-transformer and zod both convert with `Number`, `String` and `Boolean`.
+function coerced(value: unknown, schema: JsonSchema): unknown {
+  if (Array.isArray(value)) return value.map((item) => coerced(item, schema.items ?? {}));
+  const coerce = typeof value === 'object' ? undefined : COERCIONS[String(schema.type)];
+  return coerce ? coerce(value) : value;
+}
+
+function scalarOfSchema({ type, items }: JsonSchema): unknown {
+  if (items) return scalarOfSchema(items);
+  return type === 'integer' ? 'number' : type;
 }
 
 function testOf(schema: JsonSchema, options: { checksBounds: boolean }): Test {

@@ -1,5 +1,6 @@
 import type { ChangeOf } from '../../declaration/change-data.js';
 import { replacedBy } from '../../model/field-schema.js';
+import type { Field } from '../../model/type-node.js';
 import { chain } from '../../values/key-rules.js';
 import { oldValueReader } from '../../values/old-value.js';
 import { copyOf, settled, toPlain } from '../../values/plain.js';
@@ -10,7 +11,8 @@ type Change = ChangeOf<'fieldConverted'>;
 
 /** A field has another type, unit or format. Several conversions of one version run as listed. */
 export const fieldConverted: ValueKind<Change> = {
-  alter(changes, { optional, isFile, isNullable, origin }, { registry }) {
+  alter(changes, field, { registry }) {
+    const { optional, isFile, isNullable, isCoerced, isTransformed, origin } = field;
     const [{ schema }] = changes;
     const downs = changes.map(({ down }) => down).reverse();
     const down = (newer: unknown): unknown => {
@@ -20,10 +22,18 @@ export const fieldConverted: ValueKind<Change> = {
       return value;
     };
     return {
-      older: { ...registry.fieldOf(schema), optional, isFile, isNullable, origin },
+      older: {
+        ...registry.fieldOf(schema),
+        optional,
+        isFile,
+        isNullable,
+        isCoerced,
+        isTransformed,
+        origin,
+      },
       olderSchema: (newer) => replacedBy(schema, newer),
       down,
-      up: chain(changes.map(converting)),
+      up: chain(changes.map((change) => converting(change, field))),
       // The value need not be one that the function was written for.
       olderValue(value) {
         try {
@@ -36,9 +46,14 @@ export const fieldConverted: ValueKind<Change> = {
   },
 };
 
-function converting({ schema, up }: Change): Upgrade {
-  const read = oldValueReader(schema);
-  return (sent, context) => (isAbsent(sent) ? sent : runUp(context.path, up, read(sent, context)));
+function converting({ schema, up }: Change, field: Field): Upgrade {
+  const read = oldValueReader(schema, { field });
+  // A transform may take an empty text for nothing, and there is nothing to convert in that.
+  const passesEmpty = field.isTransformed && schema.type !== 'string';
+  return (sent, context) => {
+    if (isAbsent(sent) || (sent === '' && passesEmpty)) return sent;
+    return runUp(context.path, up, read(sent, context));
+  };
 }
 
 function isAbsent(value: unknown): boolean {

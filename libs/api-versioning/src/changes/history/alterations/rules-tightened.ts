@@ -18,7 +18,7 @@ export const rulesTightened: ValueKind<ChangeOf<'rulesTightened'>> = {
     const rules = changes.flatMap((change) => change.rules);
     const schema = changes.find((change) => change.schema)?.schema;
     // A skipped `@IsEmail()` may be all that kept an object out.
-    const read = oldValueReader(schema ?? scalarSchemaOf(field), { checksBounds: true });
+    const read = oldValueReader(schema ?? scalarSchemaOf(field), { checksBounds: true, field });
     // A `@Transform` may take any type, so only a given schema says what old clients sent.
     const isChecked = !!schema || !field.isTransformed;
     return {
@@ -26,7 +26,9 @@ export const rulesTightened: ValueKind<ChangeOf<'rulesTightened'>> = {
       olderSchema: (newer) =>
         schema ? withOldSchema(newer, schema, rules) : withoutRules(newer, rules),
       up(sent, context) {
-        if (isChecked && sent !== undefined && sent !== null) read(sent, context);
+        const isNothing =
+          sent === undefined || sent === null || (sent === '' && field.isTransformed);
+        if (isChecked && !isNothing) read(sent, context);
         return sent;
       },
       skippedRules: rules,
