@@ -6,6 +6,7 @@ import type { ReshapeStep } from '../history/step.js';
 import type { TypeGraph } from '../history/type-graph.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import { type Fields, innermost, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
+import { keyIn } from '../model/wire-names.js';
 import { initialValues } from '../readers/class-fields.js';
 import type { ClassTools } from '../readers/class-tools.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
@@ -27,6 +28,7 @@ import { madeIn, since } from '../values/version-range.js';
 import type { ClientField } from './client-names.js';
 import { fromSchemaReader } from './from-schema.js';
 import { type PartialUpdate, upgradePartialUpdate } from './partial-update.js';
+import type { Respeller } from './respeller.js';
 
 /** What the upgrade of a reshaped model reads. */
 export interface ReshapeParts {
@@ -34,6 +36,7 @@ export interface ReshapeParts {
   readonly history: History;
   readonly graph: TypeGraph;
   readonly tools: ClassTools;
+  readonly respeller: Respeller;
 }
 
 /** Whose objects are reshaped. */
@@ -92,11 +95,14 @@ export class ReshapeUpgrade {
     );
     this.samples = new SampleValues(change.up, (nested) => history.fieldsAt(nested, version));
     const { schema } = schemaFactsOf(change.from) ?? {};
-    const exemptionsOf = (name: string): Exemptions => ({
-      mayBeAbsent: isPartialUpdate,
-      isUnchecked: !this.described.has(name) || this.early.has(name),
-      skippedRules: clientFieldOf(name).skippedRules,
-    });
+    const exemptionsOf = (property: string): Exemptions => {
+      const name = this.keyOf(property);
+      return {
+        mayBeAbsent: isPartialUpdate,
+        isUnchecked: !this.described.has(name) || this.early.has(name),
+        skippedRules: clientFieldOf(name).skippedRules,
+      };
+    };
     this.readBySchema = schema && fromSchemaReader(schema, exemptionsOf, options);
   }
 
@@ -186,12 +192,14 @@ export class ReshapeUpgrade {
   private read(given: Data, context: UpgradeContext): OldObject {
     const { readBySchema } = this;
     const sent = toPlain(given) as Data;
-    const typed = mapValues(sent, (value, name) => {
+    const byKey = mapValues(sent, (value, name) => {
       if (this.early.has(name)) return outline(value);
       const field = this.described.get(name);
       if (!context.isText || !field?.scalar || field.isTransformed) return value;
       return fromText(value, scalarSchemaOf(field));
     });
+    const { registry, respeller } = this.parts;
+    const typed = respeller.toProperties(byKey, registry.modelOf(this.step.change.from)) as Data;
     if (!readBySchema)
       return {
         sent,
@@ -199,9 +207,13 @@ export class ReshapeUpgrade {
       };
     const { instance, errors } = runUp(context.path, readBySchema, typed);
     const named = errors.map((error) =>
-      renameError(error, this.options.clientFieldOf(error.property).name),
+      renameError(error, this.options.clientFieldOf(this.keyOf(error.property)).name),
     );
     return { sent, instance, errors: named };
+  }
+
+  private keyOf(property: string): string {
+    return keyIn(this.parts.registry.modelOf(this.step.change.from).fields, property) ?? property;
   }
 
   private instanceOf(typed: Data, { validation }: UpgradeContext): Data {
@@ -252,9 +264,11 @@ export class ReshapeUpgrade {
     );
     const writable = { writable: true, configurable: true };
     for (const [name, { property = name, type }] of this.described) {
-      const value = instance[property];
-      const isPartOfUpdate =
-        this.options.isPartialUpdate && (!(name in sent) || modelsAt(type).length > 0);
+      const holdsModels = modelsAt(type).length > 0;
+      const value = holdsModels
+        ? this.parts.respeller.toKeys(instance[property], type)
+        : instance[property];
+      const isPartOfUpdate = this.options.isPartialUpdate && (!(name in sent) || holdsModels);
       const staysAsSent = this.early.has(name) || isPartOfUpdate || name in overrides;
       if (value !== undefined && !staysAsSent)
         Object.defineProperty(old, name, { ...writable, value, enumerable: true });

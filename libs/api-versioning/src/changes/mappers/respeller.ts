@@ -1,4 +1,5 @@
 import { isBoxedPrimitive } from 'node:util/types';
+import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import type { Class } from '../declaration/change-data.js';
 import { hasFreeForm } from '../declaration/free-form.decorator.js';
@@ -14,6 +15,7 @@ import {
 import { keyIn } from '../model/wire-names.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import { classOf, type Data, isContainer, mapValues, put } from '../values/plain.js';
+import type { Upgrade } from '../values/upgrade-context.js';
 import { NEWEST } from '../values/version-range.js';
 import type { Matcher } from './matcher.js';
 
@@ -83,6 +85,26 @@ export class Respeller {
     return result;
   }
 
+  /**
+   * An upgrade that also takes a field under its property's name. An interceptor hands such a key on as
+   * it is, so the old app took `totalPrice` too. Where a client writes so, the app gets properties again.
+   */
+  takingProperties(upgrade: Upgrade, older: Fields, newest: Fields = NO_FIELDS): Upgrade {
+    const { wireNames } = this.registry;
+    if (!wireNames.areSet) return upgrade;
+    const keyOf = (name: string): string => {
+      const key = older.has(name) ? name : wireNames.keyOf(name);
+      return older.has(key) ? key : name;
+    };
+    const propertyOf = (key: string): string =>
+      newest.has(key) ? wireNames.propertyOf(key, newest.get(key)) : key;
+    return (value, context) => {
+      if (!isRecord(value) || Object.keys(value).every((name) => keyOf(name) === name))
+        return upgrade(value, context);
+      return mapKeys(upgrade(mapKeys(value, keyOf), context) as Data, propertyOf);
+    };
+  }
+
   // The result is what an object or a list is: one option of a union, or the class of an instance.
   private placeOf(data: Data, type: TypeNode, original: Data): TypeNode {
     if (type.kind === 'union')
@@ -104,4 +126,8 @@ function shapeOf(type: TypeNode): Shape {
   if (classes.some((owner) => hasFreeForm(owner))) return { fields, classes, rest: FREE_FORM };
   const standIn = standInOf(type);
   return { fields, classes, rest: (standIn && schemaFactsOf(standIn)?.rest()) ?? SCALAR };
+}
+
+function mapKeys(data: Data, map: (key: string) => string): Data {
+  return Object.fromEntries(Object.entries(data).map(([key, value]) => [map(key), value]));
 }

@@ -4,7 +4,7 @@ import type { Fields, Model, TypeNode, Union } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import { type Data, isContainer, mapValues, parsedJson } from '../values/plain.js';
 import { expectShallow, type Upgrade, type UpgradeContext } from '../values/upgrade-context.js';
-import { RangeCache, type VersionRange } from '../values/version-range.js';
+import { NEWEST, RangeCache, type VersionRange } from '../values/version-range.js';
 import {
   type ClientField,
   clientFieldOf,
@@ -95,7 +95,15 @@ export class Upgrader {
 
   // The result is given only objects and lists.
   private ofContainer(type: TypeNode, options: UpgradeOptions): Upgrade {
-    if (type.kind === 'model') return this.ofModel(type, options);
+    if (type.kind === 'model') {
+      const { history, respeller } = this.parts;
+      const newest = options.newer === NEWEST ? history.fieldsAt(type, NEWEST) : undefined;
+      return respeller.takingProperties(
+        this.ofModel(type, options),
+        history.fieldsAt(type, options.older),
+        newest,
+      );
+    }
     if (type.kind === 'union') return this.ofUnion(type, options);
     if (!('item' in type)) return unchanged;
 

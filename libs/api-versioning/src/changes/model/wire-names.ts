@@ -1,6 +1,6 @@
 import { SetupError, show } from '../../support/setup-error.js';
 import type { Class } from '../declaration/change-data.js';
-import type { Fields } from './type-node.js';
+import type { Field, Fields } from './type-node.js';
 
 /** How an app spells its properties on the wire: `'snake_case'`, or a function from a property to its key. */
 export type WireNamesOption = 'snake_case' | ((property: string) => string);
@@ -57,9 +57,13 @@ export class WireNames {
     return key;
   }
 
-  /** The property that a key was made of: `totalPrice` for `total_price`. It is the key if none gives that. */
-  propertyOf(key: string): string {
+  /**
+   * The property that a key was made of: that of its field, or else `totalPrice` for `total_price`.
+   * It is the key itself where the spelling cannot be turned back.
+   */
+  propertyOf(key: string, field?: Field): string {
     if (!this.spell) return key;
+    if (field?.property !== undefined && this.keyOf(field.property) === key) return field.property;
     return camelCasesOf(key).find((property) => this.keyOf(property) === key) ?? key;
   }
 
