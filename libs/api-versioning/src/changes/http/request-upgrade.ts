@@ -85,7 +85,14 @@ export class RequestUpgrade {
 
     this.queryNames = new QueryNames(plan, models, client);
     this.touchesQuery = changes.length > 0 || models.graph.isChanged(types.query, since(client));
-    const olderKey = (name: string): string => this.queryNames.beforeRenames(name);
+    const { wireNames } = models.registry;
+    const olderKey = (name: string): string => {
+      for (const key of [name, wireNames.keyOf(name)]) {
+        const older = this.queryNames.beforeRenames(key);
+        if (older !== key) return wireNames.propertyOf(older);
+      }
+      return name;
+    };
     this.inputs = {
       body: new OldInput(models, { type: types.body, version: client, method }),
       query: new OldInput(models, { type: types.query, version: client, olderKey }),

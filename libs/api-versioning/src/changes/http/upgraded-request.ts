@@ -8,8 +8,8 @@ import type { OldInput } from '../validation/old-input.js';
 import { issueOf } from '../validation/old-issues.js';
 import { ParameterCheck } from '../validation/parameter-check.js';
 import { withIssues } from '../validation/schema-with-issues.js';
-import { InputError, leavesOf, messagesOf } from '../values/input-error.js';
-import { errorsOf, type UpgradeContext } from '../values/upgrade-context.js';
+import { InputError, leavesOf, messagesOf, treeOf } from '../values/input-error.js';
+import { errorsOf, type Finding, type UpgradeContext } from '../values/upgrade-context.js';
 import type { Input } from './endpoint-types.js';
 
 /** What the upgrade of one request has come to. */
@@ -36,14 +36,15 @@ export class UpgradedRequest {
   /** Runs the handler's pipes for an old client. It throws if the upgrade has refused anything, whatever they say. */
   runPipes(pipes: RoutePipes): Eventually<void> {
     const { inputs, contexts, failure } = this.outcome;
-    const findings = {
-      body: new Set(contexts.body.findings),
-      query: new Set(contexts.query.findings),
-    };
+    const findingsIn = (source: Input['source']): Set<Finding> =>
+      new Set(contexts[source].findings.map((finding) => inputs[source].inProperties(finding)));
+    const findings = { body: findingsIn('body'), query: findingsIn('query') };
     const errorsLeft = (): FieldError[] => errorsOf([...findings.query, ...findings.body]);
     if (failure) {
       if (!(failure.error instanceof InputError)) throw failure.error;
-      return this.refuse(pipes, [...errorsLeft(), ...failure.error.errors]);
+      // The error does not tell its input. Those of a query are spelled without the help of a type.
+      const errors = treeOf(inputs.body.errorsInProperties(leavesOf(failure.error.errors)));
+      return this.refuse(pipes, [...errorsLeft(), ...errors]);
     }
 
     const done = pipes.run((source, key) => {

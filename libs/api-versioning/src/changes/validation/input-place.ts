@@ -2,6 +2,7 @@ import type { FieldHistory } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import type { Matcher } from '../mappers/matcher.js';
 import { type Field, type Model, SCALAR, type TypeNode, type Union } from '../model/type-node.js';
+import type { WireNames } from '../model/wire-names.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import { isContainer } from '../values/plain.js';
 import { NEWEST, since } from '../values/version-range.js';
@@ -10,6 +11,7 @@ import { NEWEST, since } from '../values/version-range.js';
 export interface InputContext {
   readonly history: History;
   readonly matcher: Matcher;
+  readonly wireNames: WireNames;
   /** The index of the client's version. */
   readonly version: number;
   /** The client's name for a key of the input itself, where its handler has renamed that. */
@@ -117,14 +119,16 @@ export class InputPlace {
     [name, field]: [string, Field],
     value: unknown,
   ): PlaceFacts {
-    const { history, version } = this.context;
+    const { history, version, wireNames } = this.context;
     const outer = this.facts.moved ?? { owner: model, start: this.path, names: [], keys: [] };
     const moved = { ...outer, names: [...outer.names, name], keys: [...outer.keys, key] };
     const fieldHistory = history.ofField(moved.owner, moved.names, since(version));
     const path = [...moved.start];
-    // A field that has kept its name is spelled as the pipe spells it.
+    // A field that has kept its name is spelled as the pipe spells it, and any other as the old pipe did.
     for (const [index, older] of fieldHistory.path.entries())
-      path.push(older === moved.names[index] ? (moved.keys[index] ?? older) : older);
+      path.push(
+        older === moved.names[index] ? (moved.keys[index] ?? older) : wireNames.propertyOf(older),
+      );
     return {
       type: field.type,
       value: valueUnder(value, name) ?? valueUnder(value, key),

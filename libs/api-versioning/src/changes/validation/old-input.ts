@@ -4,15 +4,17 @@ import { exemptionsIn } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import type { TypeGraph } from '../history/type-graph.js';
 import type { Matcher } from '../mappers/matcher.js';
-import { type Model, modelsAt, type TypeNode } from '../model/type-node.js';
+import { type Field, type Model, modelsAt, type TypeNode, UNKNOWN } from '../model/type-node.js';
+import { keyIn } from '../model/wire-names.js';
 import type { ClassFields } from '../readers/class-fields.js';
 import type { ClassTools } from '../readers/class-tools.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import { isZod } from '../readers/zod-internals.js';
 import { type ExemptionsOf, lenient } from '../readers/zod-lenient.js';
-import { withoutRules } from '../values/input-error.js';
+import { type PlacedError, withoutRules } from '../values/input-error.js';
 import { isSameJson } from '../values/plain.js';
+import { type Finding, unknownFinding } from '../values/upgrade-context.js';
 import { since } from '../values/version-range.js';
 import { type InputContext, InputPlace } from './input-place.js';
 import { OldMessages } from './old-messages.js';
@@ -50,8 +52,8 @@ export class OldInput {
     private readonly parts: OldInputParts,
     private readonly options: OldInputOptions,
   ) {
-    const { history, graph, matcher, classFields, tools } = parts;
-    this.context = { history, matcher, version: options.version };
+    const { history, graph, matcher, registry, classFields, tools } = parts;
+    this.context = { history, matcher, wireNames: registry.wireNames, version: options.version };
     this.messages = new OldMessages(this.context, classFields, tools);
     this.mayExempt = graph.of(options.type).models.some((model) => this.hasExemptions(model));
   }
@@ -70,6 +72,19 @@ export class OldInput {
     });
     for (const key of keys) place = place.child(key);
     return place;
+  }
+
+  /** A finding of the upgrade, which goes by keys, in the properties that the old app's pipe was given. */
+  inProperties(finding: Finding): Finding {
+    if (!this.context.wireNames.areSet) return finding;
+    const path = this.propertiesOf(finding.path);
+    if (finding.kind === 'unknown') return unknownFinding(path, finding.model);
+    return { ...finding, path, errors: this.errorsInProperties(finding.errors) };
+  }
+
+  /** The same for errors alone. */
+  errorsInProperties(errors: readonly PlacedError[]): PlacedError[] {
+    return errors.map((leaf) => ({ ...leaf, path: this.propertiesOf(leaf.path) }));
   }
 
   /** An error without the rules that the version skips; `undefined` if that leaves nothing. */
@@ -102,7 +117,11 @@ export class OldInput {
       const [model] = modelsAt(registry.ofType(object));
       if (!model) return { isPartialUpdate: isInPartialUpdate };
       const isPartialUpdate = isInPartialUpdate || (!!method && model.classes.some(isPartialClass));
-      const fieldHistory = history.ofField(model, [key], since(version));
+      const fieldHistory = history.ofField(
+        model,
+        [keyIn(model.fields, key) ?? key],
+        since(version),
+      );
       return { isPartialUpdate, ...exemptionsIn(fieldHistory, { isPartialUpdate, method }) };
     };
     const copy = lenient(schema, exemptionsOf, {
@@ -110,6 +129,26 @@ export class OldInput {
     }) as unknown as StandardSchema;
     this.lenientSchemas.set(schema, copy);
     return copy;
+  }
+
+  // The indexes of lists and the keys of maps stay as they are.
+  private propertiesOf(path: readonly string[]): string[] {
+    const { history, version, wireNames } = this.context;
+    const properties: string[] = [];
+    let type: TypeNode = this.options.type;
+    for (const key of path) {
+      if (type.kind === 'map' || /^\d+$/.test(key)) {
+        properties.push(key);
+        if ('item' in type) type = type.item;
+        continue;
+      }
+      const field: Field | undefined = modelsAt(type)
+        .map((model) => history.fieldsAt(model, version).get(key))
+        .find(Boolean);
+      properties.push(wireNames.propertyOf(key, field));
+      type = field?.type ?? UNKNOWN;
+    }
+    return properties;
   }
 
   private hasExemptions(model: Model): boolean {

@@ -94,10 +94,7 @@ export class UpgradeContext {
   /** Notes that the object here has a field of a later version. */
   noteUnknown(name: string, model: Model | undefined): void {
     if (this.counts.unknown === MAX_FINDINGS) return;
-    const path = [...this.path, name].map(String);
-    const constraints = { whitelistValidation: `property ${name} should not exist` };
-    const error = { property: name, constraints, children: [] };
-    this.note({ kind: 'unknown', model, path, errors: [{ path, parents: [], error }] });
+    this.note(unknownFinding([...this.path, name].map(String), model));
   }
 
   /** Notes that the value here is not the object or the list that its type asks for. */
@@ -142,6 +139,14 @@ export class UpgradeContext {
     const last = this.findings.findLast(({ kind }) => kind === 'refused');
     return this.path.every((name, index) => last?.path[index] === String(name)) ? last : undefined;
   }
+}
+
+/** The finding that a path ends in a field of a later version, as a strict `ValidationPipe` says it. */
+export function unknownFinding(path: readonly string[], model: Model | undefined): Finding {
+  const property = path.at(-1) ?? '';
+  const constraints = { whitelistValidation: `property ${property} should not exist` };
+  const error = { property, constraints, children: [] };
+  return { kind: 'unknown', model, path, errors: [{ path, parents: [], error }] };
 }
 
 /** The errors of the findings that hold where no pipe has judged an input. */
