@@ -25,6 +25,8 @@ export const bootWith = (adapter, controller, changes, extras = {}, options = {}
 /** An interceptor that maps the handler's value. */
 export const mapping = (wrap) => ({ intercept: (_context, next) => next.handle().pipe(map(wrap)) });
 
-export const warningsOf = ({ logs }) => logs.filter((it) => it.startsWith('warn'));
+// Nest 10 also warns when a busy machine is slow to serialize a module.
+export const warningsOf = ({ logs }) =>
+  logs.filter((it) => it.startsWith('warn') && !it.includes('ms to serialize'));
 
 export const instance = (type, members) => Object.assign(new type(), members);
