@@ -9,8 +9,8 @@ import { z } from 'zod';
 import { ADAPTERS, start, v } from '../support/app';
 import { itSince } from '../support/nest';
 import { documentsOf } from '../support/openapi';
-import { respelling } from './respelling';
-import { bootWith, route } from './routes';
+import { camel, respelled, respelling, snake } from './respelling';
+import { bootWith, mapping, route } from './routes';
 
 const CLASSES = {
   pipe: () => new ValidationPipe({ whitelist: true, forbidNonWhitelisted: true, transform: true }),
@@ -34,13 +34,17 @@ const cents = (model) =>
 describe.each(ADAPTERS)('requests under wireNames on %s', (adapter) => {
   /** Starts the old app on stock Nest and the newest with its changes, behind the same interceptor. */
   async function bootBoth(
-    { pipe, response },
+    {
+      pipe,
+      response,
+      setUp = (app) => app.useGlobalInterceptors(respelling()).useGlobalPipes(pipe()),
+    },
     [oldType, type],
     changes,
     { source = Body, method = Post } = {},
   ) {
     const received = [];
-    const setUp = (app) => app.useGlobalInterceptors(respelling()).useGlobalPipes(pipe());
+
     const echo = (own, seen) =>
       route((input) => (seen.push(input), input), [method(), ...response(own)], [[source(), own]]);
     @Module({ controllers: [echo(oldType, [])] })
@@ -114,6 +118,20 @@ describe.each(ADAPTERS)('requests under wireNames on %s', (adapter) => {
 
   it('has the messages of the old app, in its properties', async () => {
     const { expectSame } = await bootBoth(CLASSES, [OldOrder, Order], orderChanges(Order, Line));
+    for (const body of INVALID) await expectSame(400, body);
+  });
+
+  it('does the same where a pipe turns the keys back', async () => {
+    const setUp = (app) =>
+      app
+        .useGlobalPipes({ transform: (body) => respelled(body, camel) }, CLASSES.pipe())
+        .useGlobalInterceptors(mapping((value) => respelled(value, snake)));
+    const { expectSame } = await bootBoth(
+      { ...CLASSES, setUp },
+      [OldOrder, Order],
+      orderChanges(Order, Line),
+    );
+    await expectSame(201, SENT);
     for (const body of INVALID) await expectSame(400, body);
   });
 
