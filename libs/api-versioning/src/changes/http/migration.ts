@@ -140,7 +140,7 @@ export class Migration {
     const hasOwnChanges = plan.changesResponseIn(version);
     const isAlwaysEmpty = body === undefined && innermost(type).kind !== 'model';
     if (!isJsonBody(body) && !(hasOwnChanges && isAlwaysEmpty)) return response;
-    if (hasOwnChanges) return responses.whole(type, response, returned, version, this.services);
+    if (hasOwnChanges) return responses.response(type, response, returned, version, this.services);
     const old = responses.body(type, body, returned, version, this.services);
     return andThen(old, (older) => ({ ...response, body: older }));
   }
@@ -185,8 +185,8 @@ export class Migration {
     }
     reply.removeHeader('content-length');
     return mapJsonLines(file, (line) => {
-      const whole = responses.typeOf(status, line);
-      const type = whole.kind === 'list' ? whole.item : whole;
+      const declared = responses.typeOf(status, line);
+      const type = declared.kind === 'list' ? declared.item : declared;
       const value = this.yields.shift();
       return this.guarded(() =>
         responses.body(type, line, value ? { value } : undefined, this.version, this.services),

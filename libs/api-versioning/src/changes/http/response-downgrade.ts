@@ -2,7 +2,7 @@ import { createLogger } from '../../nest/logger.js';
 import { andThen, type Eventually } from '../../support/eventually.js';
 import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
-import type { ResponseParts } from '../declaration/change-data.js';
+import type { ModelChange, ResponseParts } from '../declaration/change-data.js';
 import { DowngradeContext, type DowngradeOptions } from '../mappers/downgrade-context.js';
 import type { OtherSpelling } from '../mappers/other-spellings.js';
 import { callWith, type Services } from '../mappers/services.js';
@@ -17,20 +17,31 @@ import { unwrapped } from './wrapped-response.js';
 // The fix is one for the whole app, so each app is told once.
 const toldOfSpelling = new WeakSet<ModelChanges>();
 
+// These can work on the handler's own objects, which saves a copy. Any other kind is safe without being listed.
+const KINDS_WITHOUT_FUNCTION: readonly ModelChange['kind'][] = [
+  'fieldRenamed',
+  'fieldAdded',
+  'enumValueAdded',
+  'enumValueRenamed',
+  'fieldRequired',
+  'defaultChanged',
+  'rulesTightened',
+];
+
 /** Takes the responses of one endpoint down to older versions. */
 export class ResponseDowngrade {
-  /** The newest version with a change that needs a response's objects as plain data. */
-  private readonly lastFunction: number;
+  /** Clients of a version before this one have a change whose function has to be given plain data. */
+  private readonly needsPlainDataBefore: number;
   private readonly warnings = new Set<string>();
 
   constructor(
     private readonly plan: EndpointPlan,
     private readonly models: ModelChanges,
   ) {
-    this.lastFunction =
-      models.changes
-        .ofKind('fieldRemoved', 'fieldConverted', 'modelReshaped', 'fieldMoved', 'fieldNullable')
-        .at(-1)?.version ?? 0;
+    const withFunctions = models.changes.ofModels.filter(
+      ({ change }) => !KINDS_WITHOUT_FUNCTION.includes(change.kind),
+    );
+    this.needsPlainDataBefore = withFunctions.at(-1)?.version ?? 0;
   }
 
   /** The type of a body. That of a `default` response stands only for a body that fits it. */
@@ -75,14 +86,14 @@ export class ResponseDowngrade {
     const isUntouched =
       !this.models.graph.mayBeChanged(type, since(version)) &&
       !holdsUndeclared(type, returned ? returned.value : body);
-    const options = { ...since(version), copies: this.lastFunction > version };
+    const options = { ...since(version), copies: version < this.needsPlainDataBefore };
     return isUntouched
       ? body
       : this.firstPass(type, body, returned, new DowngradeContext(), options, services);
   }
 
   /** A successful response, through the model changes and the endpoint's own. */
-  whole(
+  response(
     type: TypeNode,
     response: ResponseParts,
     returned: Returned | undefined,

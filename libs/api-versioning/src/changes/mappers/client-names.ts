@@ -58,6 +58,7 @@ export function withErrorsMoved(
   stage: (data: Data, context: UpgradeContext) => Data,
   moves: readonly MovedErrorPath[],
 ): typeof stage {
+  const holderKeys = new Set(moves.map(({ reported }) => reported[0]));
   return (data, context) => {
     const depth = context.path.length;
     const sentPath = (path: readonly string[]): readonly string[] => {
@@ -69,6 +70,7 @@ export function withErrorsMoved(
       return stage(data, context);
     } finally {
       for (const finding of context.findings.slice(earlier)) {
+        if (!holderKeys.has(finding.path[depth])) continue;
         finding.path = sentPath(finding.path);
         finding.errors = finding.errors.map((leaf) => ({ ...leaf, path: sentPath(leaf.path) }));
       }

@@ -125,6 +125,7 @@ export class DowngradePassBuilder {
       let present = 0;
       for (const key in data) {
         if (!Object.prototype.hasOwnProperty.call(data, key)) continue;
+        // The last object most likely had the same key in this place, which saves a look-up.
         const rule = lastKeys[index] === key ? lastRules[index] : rules.lookUp(key, index);
         index++;
         const value = data[key];
@@ -162,6 +163,7 @@ export class DowngradePassBuilder {
     if (down) plan.mappers.push(down);
     if (!fallback) return;
 
+    // A fallback is computed from the whole object, as the value of a removed field is.
     const compute = valueOf({ value: fallback, source: whole, unavailable: [] }, whole, fieldsOf);
     // Such a step starts its pass, so the field is still under its own name.
     const property = newer.get(field)?.property ?? field;
@@ -202,6 +204,7 @@ export class DowngradePassBuilder {
     return { byKey, computed };
   }
 
+  // The field's nested models are taken down to a version.
   private advance(plan: DowngradeFieldPlan, version: number): void {
     const map = this.compile(plan.type, {
       newer: plan.version,

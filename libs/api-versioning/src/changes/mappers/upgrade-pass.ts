@@ -126,6 +126,7 @@ export class UpgradePassBuilder {
       let index = 0;
       for (const key in data) {
         if (!Object.prototype.hasOwnProperty.call(data, key)) continue;
+        // The last object most likely had the same key in this place, which saves a look-up.
         const rule = lastKeys[index] === key ? lastRules[index] : rules.lookUp(key, index);
         index++;
         const value = data[key];
