@@ -1,4 +1,4 @@
-import { isDate } from 'node:util/types';
+import { isBoxedPrimitive, isDate } from 'node:util/types';
 import type { SerializerOptions, Serializers } from '../../nest/serializers.js';
 import { serializable } from '../../support/serializable.js';
 import type { StandardResult } from '../../support/standard-schema.js';
@@ -67,7 +67,7 @@ function byDecorators(value: unknown, tools: ClassTools, serializers: Serializer
     if (Array.isArray(item)) return item.map(visit);
     const type = classOf(item);
     if (type && serializers.areUsed && isDecorated(type)) return transformer.instanceToPlain(item);
-    if ('toJSON' in item) return item;
+    if ('toJSON' in item || isBoxedPrimitive(item)) return item;
     const shown = type ? filterKeys(item, (key) => !storage.isExcluded(type, key)) : item;
     return mapValues(shown, visit);
   };

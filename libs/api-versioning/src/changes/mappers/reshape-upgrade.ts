@@ -246,6 +246,8 @@ export class ReshapeUpgrade {
       // A nested class has the newest version's rules, which hold only once the upgrade is through.
       const isEarly = name !== undefined && this.early.has(name);
       if (name === undefined || (isEarly && !error.constraints)) return [];
+      // `@IsDefined()` holds even where missing properties are skipped.
+      if (isPartialUpdate && error.value === undefined) return [];
       const clientField = this.options.clientFieldOf(name);
       const held = withoutRules(
         isEarly ? copyError(error, { children: [] }) : error,

@@ -88,8 +88,10 @@ function testOfBounds(schema: JsonSchema): Test {
     minimum = -Infinity,
     maximum = Infinity,
   } = schema as Record<string, number | undefined>;
+  const above = exclusiveBound(schema.exclusiveMinimum, minimum) ?? -Infinity;
+  const below = exclusiveBound(schema.exclusiveMaximum, maximum) ?? Infinity;
   const source = schema.pattern as string | undefined;
-  const pattern = source ? new RegExp(source) : undefined;
+  const pattern = source ? patternOf(source) : undefined;
   return (value) => {
     if (typeof value === 'string') {
       const { length } = [...value];
@@ -97,6 +99,8 @@ function testOfBounds(schema: JsonSchema): Test {
       if (length > maxLength) return `at most ${maxLength} characters long`;
       if (pattern && !pattern.test(value)) return `a text that matches ${source}`;
     } else if (typeof value === 'number') {
+      if (value <= above) return `more than ${above}`;
+      if (value >= below) return `less than ${below}`;
       if (value < minimum) return `at least ${minimum}`;
       if (value > maximum) return `at most ${maximum}`;
     } else if (Array.isArray(value)) {
@@ -105,6 +109,21 @@ function testOfBounds(schema: JsonSchema): Test {
     }
     return undefined;
   };
+}
+
+// OpenAPI 3.0 has a flag beside the bound, and 3.1 a bound of its own.
+function exclusiveBound(keyword: unknown, bound: number): number | undefined {
+  if (keyword === true) return bound;
+  return typeof keyword === 'number' ? keyword : undefined;
+}
+
+// `\p{L}` needs the flag, and an escape like `\-` is refused under it.
+function patternOf(source: string): RegExp {
+  try {
+    return new RegExp(source, 'u');
+  } catch {
+    return new RegExp(source);
+  }
 }
 
 /** Reads the text of a query or a form as the type that its schema gives. */
