@@ -1,6 +1,5 @@
 import { createLogger } from '../../nest/logger.js';
 import { andThen, type Eventually } from '../../support/eventually.js';
-import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import type { ModelChange, ResponseParts } from '../declaration/change-data.js';
 import { DowngradeContext, type DowngradeOptions } from '../mappers/downgrade-context.js';
@@ -10,7 +9,7 @@ import type { Returned } from '../mappers/value-follower.js';
 import type { ModelChanges } from '../model-changes.js';
 import { innermost, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { isContainer } from '../values/plain.js';
-import { since, type VersionRange } from '../values/version-range.js';
+import { NEWEST, since, type VersionRange } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import { unwrapped } from './wrapped-response.js';
 
@@ -85,7 +84,7 @@ export class ResponseDowngrade {
   ): Eventually<unknown> {
     const isUntouched =
       !this.models.graph.mayBeChanged(type, since(version)) &&
-      !holdsUndeclared(type, returned ? returned.value : body);
+      !this.models.downgrader.holdsUndeclared(type, returned ? returned.value : body, NEWEST);
     const options = { ...since(version), copies: version < this.needsPlainDataBefore };
     return isUntouched
       ? body
@@ -179,13 +178,4 @@ export class ResponseDowngrade {
     if (!this.warnings.has(message)) createLogger().warn(message);
     this.warnings.add(message);
   }
-}
-
-// The items of a generic page are often left undeclared.
-function holdsUndeclared(type: TypeNode, value: unknown): boolean {
-  return (
-    type.kind === 'model' &&
-    isRecord(value) &&
-    Object.keys(value).some((key) => !type.fields.has(key) && isContainer(value[key]))
-  );
 }

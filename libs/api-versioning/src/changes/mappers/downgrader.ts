@@ -1,10 +1,10 @@
-import { isBoxedPrimitive } from 'node:util/types';
+import { isBoxedPrimitive, isDate } from 'node:util/types';
 import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
 import type { History } from '../history/history.js';
 import { needsWhole } from '../history/step.js';
 import type { TypeGraph } from '../history/type-graph.js';
-import type { Model, TypeNode, Union } from '../model/type-node.js';
+import { type Model, type TypeNode, type Union, UNKNOWN } from '../model/type-node.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import {
   classOf,
@@ -64,14 +64,47 @@ export class Downgrader {
     });
   }
 
+  /** Whether a value has an object, at any depth, under a key that its type does not declare. */
+  holdsUndeclared(type: TypeNode, value: unknown, version: number): boolean {
+    // What has a `toJSON` may hold itself, and writes something else anyway.
+    if (!isContainer(value) || type.kind === 'scalar') return false;
+    if ('toJSON' in value) return type.kind === 'model';
+    const holds = (inner: TypeNode, item: unknown): boolean =>
+      this.holdsUndeclared(inner, item, version);
+    if (Array.isArray(value) || type.kind === 'map')
+      return Object.values(value).some((item) => holds('item' in type ? type.item : type, item));
+    if ('item' in type) return holds(type.item, value);
+    const model = type.kind === 'union' ? this.matcher.optionOf(type, value, version) : type;
+    if (model?.kind !== 'model') return false;
+    const fields = this.history.fieldsAt(model, version);
+    for (const key in value) {
+      const item = value[key];
+      if (!isContainer(item) || isDate(item)) continue;
+      const field = fields.get(key);
+      if (!field || holds(field.type, item)) return true;
+    }
+    return false;
+  }
+
+  // No declared model has changed, but an undeclared property may hold an instance of one that has.
+  private ofUndeclared(type: TypeNode, options: DowngradeOptions): Downgrade | undefined {
+    if (!this.graph.mayBeChanged(UNKNOWN, options)) return undefined;
+    return (value, context) => {
+      if (!this.holdsUndeclared(type, value, options.newer)) return value;
+      return (this.compile(type, { ...options, copies: true }) ?? toPlain)(value, context);
+    };
+  }
+
   private build(type: TypeNode, options: DowngradeOptions): Downgrade | undefined {
     const { copies } = options;
     // A copy must keep track of models, for the changes of older versions, and must notice an object
     // that lacks a field which a function might read.
     const { models, isOpen } = this.graph.of(type);
     const isPassedThrough = copies && (isOpen || models.length > 0);
-    if (!isPassedThrough && !this.graph.mayBeChanged(type, options))
-      return copies ? toPlain : undefined;
+    if (!isPassedThrough && !this.graph.mayBeChanged(type, options)) {
+      if (copies) return toPlain;
+      return models.length > 0 ? this.ofUndeclared(type, options) : undefined;
+    }
     if (type.kind === 'model')
       return this.graph.isPolymorphic(type)
         ? this.bySubclass(type, options)

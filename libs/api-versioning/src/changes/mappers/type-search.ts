@@ -1,6 +1,6 @@
 import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
-import { type Model, modelsAt, type TypeNode } from '../model/type-node.js';
+import { type Field, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
 import { classOf, type Data } from '../values/plain.js';
 import { NEWEST } from '../values/version-range.js';
 import { type BodyPart, partsOf } from './body-parts.js';
@@ -28,12 +28,15 @@ export class TypeSearch {
   /** The value itself, unless it plainly is not of the type: then the places in it that are. */
   placesOf(type: TypeNode, value: Data): Data[] {
     const root = this.isTakenAsDeclared(type, value) ? undefined : this.fit(type, value);
-    if (!root || root.foreign === 0) return [value];
+    if (!root || root.foreign === 0 || isRowWithRelations(type, value, root)) return [value];
 
     const places = 'toJSON' in value ? [] : this.betterPlacesIn(type, value, root);
+    const isWhole = (place: Data): boolean =>
+      type.kind === 'list' ? Array.isArray(place) : this.fit(type, place)?.missing === 0;
+    // Where an empty list or `null` may be the value, only what lacks nothing is taken for it instead.
+    if (mayHoldNothing(type, value, root)) return places.filter(isWhole);
     if (places.length > 0) return places;
-    const isEmptyPage = type.kind === 'list' && Object.values(value).some(isEmptyList);
-    return root.shared === 0 || (isEmptyPage && root.missing > 0) ? [] : [value];
+    return root.shared === 0 ? [] : [value];
   }
 
   /** Whether a body is what a `default` response declares. That is as often meant for errors as for a success. */
@@ -100,6 +103,34 @@ export class TypeSearch {
     const model = this.matcher.closest(modelsAt(type), data, NEWEST);
     return model && this.matcher.fit(model, data, NEWEST);
   }
+}
+
+// It has most of the fields, and beside them only objects, as an entity has its relations.
+function isRowWithRelations(type: TypeNode, value: Data, { shared, missing }: Fit): boolean {
+  if (type.kind !== 'model' || missing === 0) return false;
+  const isLacking = ([name, field]: [string, Field]): boolean =>
+    !field.optional &&
+    !field.isNullable &&
+    (value[name] ?? value[field.property ?? name]) === undefined;
+  const isField = (key: string): boolean =>
+    type.fields.has(key) || [...type.fields.values()].some(({ property }) => property === key);
+  const hasOtherScalar = Object.entries(value).some(
+    ([key, item]) => !isField(key) && item !== undefined && typeof item !== 'object',
+  );
+  return !hasOtherScalar && shared > [...type.fields].filter(isLacking).length;
+}
+
+function mayHoldNothing(type: TypeNode, value: Data, root: Fit): boolean {
+  if (type.kind !== 'list' && root.missing === 0) return false;
+  const isField = (key = ''): boolean =>
+    type.kind !== 'list' && modelsAt(type).some(({ fields }) => fields.has(key));
+  const isNothing = (item: unknown): boolean =>
+    item === null || (type.kind === 'list' && isEmptyList(item));
+  // An envelope may have two levels, as in `{ data: { items: [] } }`.
+  const holdsNothing = (item: unknown): boolean =>
+    isNothing(item) ||
+    (type.kind === 'list' && isRecord(item) && Object.values(item).some(isEmptyList));
+  return Object.entries(value).some(([key, item]) => !isField(key) && holdsNothing(item));
 }
 
 function fitsBetter(inner: Fit, root: Fit): boolean {

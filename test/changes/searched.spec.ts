@@ -1,0 +1,97 @@
+import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
+import { ClassSerializerInterceptor, Injectable, UseInterceptors } from '@nestjs/common';
+import { Reflector } from '@nestjs/core';
+import { ApiExtraModels, ApiOkResponse } from '@nestjs/swagger';
+import { Change } from 'nestjs-api-versioning';
+import { of, tap } from 'rxjs';
+import { ADAPTERS, boot, v } from '../support/app';
+import { count, dto, listOf, nullable, object, optional, text } from './dtos';
+import { bootWith, instance, mapping, route, warningsOf } from './routes';
+
+const Order = dto('Order', { id: count, message: text, total: count });
+const Note = dto('Note', { message: text, seenAt: nullable(text) });
+const Tally = dto('Tally', { total: count, note: optional(text) });
+const Page = dto('Page', { count, rows: listOf(Order) });
+const changes = [
+  Change.fieldRenamed([Order, Note], { from: 'text', to: 'message' }),
+  Change.fieldConverted([Order, Tally], 'total', {
+    schema: { type: 'number' },
+    up: (euros) => euros * 100,
+    down: (cents) => cents / 100,
+  }),
+];
+const NEW = { id: 1, message: 'hi', total: 500 };
+const OLD = { id: 1, text: 'hi', total: 5 };
+
+describe.each(ADAPTERS)('on %s', (adapter) => {
+  async function answer(type, value, { around = [], options = {}, own = changes } = {}) {
+    const decorators = [
+      ApiOkResponse({ type }),
+      ApiExtraModels(Order, Note, Tally),
+      UseInterceptors(...around),
+    ];
+    const api = await bootWith(
+      adapter,
+      route(() => value, decorators),
+      own,
+      {},
+      options,
+    );
+    const { body } = await api.get('/', v('1'));
+    expect(warningsOf(api)).toEqual([]);
+    return body;
+  }
+
+  describe('an envelope that the handler builds', () => {
+    it.each([
+      ['a page', [Order], (data) => ({ data, meta: { total: 40 } }), []],
+      [
+        'a page of a model that its meta fits',
+        [Tally],
+        (data) => ({ data, meta: { total: 40 } }),
+        [],
+      ],
+      ['a page with a total', [Tally], (data) => ({ data, total: 40 }), []],
+      ['a page of two levels', [Order], (rows) => ({ result: { rows }, meta: { total: 40 } }), []],
+      ['a list that is null', [Order], (data) => ({ data, meta: { total: 40 } }), null],
+      ['a message', Order, (data) => ({ message: 'done', data }), null],
+      [
+        'a message and a meta',
+        Order,
+        (data) => ({ message: 'done', data, meta: { total: 40 } }),
+        null,
+      ],
+    ])('is left alone as %s, whether it is empty or full', async (_, type, wrap, nothing) => {
+      const isTally = [type].flat()[0] === Tally;
+      const [full, old] = (isTally ? [{ total: 500 }, { total: 5 }] : [NEW, OLD]).map((item) =>
+        Array.isArray(type) ? [item] : item,
+      );
+      expect(await answer(type, wrap(nothing))).toEqual(wrap(nothing));
+      expect(await answer(type, wrap(full))).toEqual(wrap(old));
+    });
+  });
+
+  it.each([
+    [Order, { id: 2, message: 'a', parent: NEW }, { id: 2, text: 'a', parent: NEW }],
+    [Order, { id: 2, message: 'a', parent: null }, { id: 2, text: 'a', parent: null }],
+  ])(
+    'a row that lacks a field is migrated, and its undeclared relation is not (%#)',
+    async (type, row, old) => {
+      expect(await answer(type, row)).toEqual(old);
+    },
+  );
+
+  it('an instance in an undeclared property is migrated at any depth, with or without a function', async () => {
+    const Shop = dto('Shop', { id: count });
+    const Mall = dto('Mall', { shop: object(Shop), note: object(Note) });
+    const order = instance(Order, { id: 1, message: 'hi' });
+    const [shop, old] = [
+      { id: 1, order },
+      { id: 1, order: { id: 1, text: 'hi' } },
+    ];
+    for (const own of [changes, [changes[0]]]) {
+      expect(await answer([Shop], [{ id: 2 }, shop], { own })).toEqual([{ id: 2 }, old]);
+      expect(await answer(Mall, { shop }, { own })).toEqual({ shop: old });
+    }
+  });
+});
