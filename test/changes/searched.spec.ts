@@ -81,6 +81,56 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     },
   );
 
+  describe('the option envelope', () => {
+    const serializer = new ClassSerializerInterceptor(new Reflector());
+    const wrap = (data) => ({ message: 'done', seenAt: null, data });
+
+    it.each([
+      ['the handler', (value) => [wrap(value), []]],
+      ['the handler, with a serializer', (value) => [wrap(value), [serializer]]],
+      ['an interceptor', (value) => [value, [mapping(wrap), serializer]]],
+    ])(
+      'finds the type in what %s wraps, though the envelope has all its fields',
+      async (_, plan) => {
+        for (const [note, old] of [
+          [{ message: 'hi' }, { text: 'hi' }],
+          [null, null],
+        ]) {
+          const [value, around] = plan(note);
+          expect(await answer(Note, value, { around, options: { envelope: 'data' } })).toEqual(
+            wrap(old),
+          );
+        }
+      },
+    );
+
+    it('tells two places that fit apart, by a path and through two envelopes', async () => {
+      const body = (order) => ({ result: { now: order, before: NEW } });
+      const options = { envelope: 'result.now' };
+      expect(await answer(Order, body({ ...NEW }), { options })).toEqual(body(OLD));
+      expect(await answer(Order, body({ ...NEW }), { options, around: [mapping(body)] })).toEqual(
+        body(body(OLD)),
+      );
+    });
+
+    it('leaves a body without it, a type with such a field, and a page that is taken apart to their types', async () => {
+      const options = { envelope: 'rows' };
+      expect(await answer(Order, NEW, { options })).toEqual(OLD);
+      expect(await answer(Page, { count: 1, rows: [NEW] }, { options })).toEqual({
+        count: 1,
+        rows: [OLD],
+      });
+      const around = [mapping(({ rows, count }) => ({ data: rows, count }))];
+      expect(
+        await answer(Page, { count: 1, rows: [NEW] }, { around, options: { envelope: 'data' } }),
+      ).toEqual({ data: [OLD], count: 1 });
+    });
+
+    it.each([[7], [''], ['data.']])('stops the start-up as %j', async (envelope) => {
+      await expect(boot(adapter, [], { envelope })).rejects.toThrow(/envelope/);
+    });
+  });
+
   it('an instance in an undeclared property is migrated at any depth, with or without a function', async () => {
     const Shop = dto('Shop', { id: count });
     const Mall = dto('Mall', { shop: object(Shop), note: object(Note) });

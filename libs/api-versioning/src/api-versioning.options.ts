@@ -34,6 +34,8 @@ export interface ApiVersioningOptions extends NegotiationOptions, DialectOptions
    * to its key. Changes and documents then have each field under that key. Default: off.
    */
   wireNames?: 'snake_case' | ((property: string) => string);
+  /** The key, or a path with dots, under which wrapped bodies hold their declared type. Default: it is looked for. */
+  envelope?: string;
   /** The path of the discovery routes, under the global prefix. Default: off. */
   discovery?: string;
   /** Makes `ApiVersioningService.current()` work anywhere in a request. Default: `false`. */
@@ -57,6 +59,7 @@ export const OPTION_KEYS = [
   'policy',
   'strictChanges',
   'wireNames',
+  'envelope',
   'discovery',
   'context',
   'usage',

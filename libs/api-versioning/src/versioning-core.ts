@@ -8,6 +8,7 @@ import {
   type ChangeList,
   type ClassTools,
   type EndpointPlan,
+  Envelope,
   HeaderNames,
   ModelChanges,
   oldParameter,
@@ -103,7 +104,12 @@ export class VersioningCore {
     const declared = options.versions.map((entry) =>
       typeof entry === 'string' ? [] : entry.changes,
     );
-    this.models = new ModelChanges(declared, tools, new WireNames(options.wireNames));
+    this.models = new ModelChanges(
+      declared,
+      tools,
+      new WireNames(options.wireNames),
+      new Envelope(options.envelope),
+    );
     this.changes = this.models.changes;
     this.headerNames = new HeaderNames(this.changes);
     this.deprecatedFields = new DeprecatedFields(this.models, catalog);

@@ -62,3 +62,5 @@ export {
   toPlain,
 } from './values/plain.js';
 export { since } from './values/version-range.js';
+
+export { Envelope } from './mappers/envelope.js';

@@ -6,6 +6,7 @@ import { TypeGraph } from './history/type-graph.js';
 import { NotLoadedError } from './mappers/computed-field.js';
 import { DowngradeContext } from './mappers/downgrade-context.js';
 import { Downgrader } from './mappers/downgrader.js';
+import type { Envelope } from './mappers/envelope.js';
 import { Loader } from './mappers/loader.js';
 import { Matcher } from './mappers/matcher.js';
 import { OtherSpellings } from './mappers/other-spellings.js';
@@ -49,6 +50,7 @@ export class ModelChanges {
     byVersion: readonly (readonly ApiChange[] | undefined)[],
     readonly tools: ClassTools,
     wireNames: WireNames,
+    readonly envelope: Envelope,
   ) {
     this.classFields = new ClassFields(tools);
     this.registry = new ModelRegistry(this.classFields, wireNames);
@@ -61,7 +63,7 @@ export class ModelChanges {
     this.graph = new TypeGraph(this.history, this.changed);
     this.matcher = new Matcher(this.history, wireNames);
     this.respeller = new Respeller(this.registry, this.matcher);
-    this.search = new TypeSearch(this.matcher);
+    this.search = new TypeSearch(this.matcher, envelope);
     this.follower = new ValueFollower(this.registry, this.search);
     this.spellings = new OtherSpellings(this.history, this.graph);
     this.downgrader = new Downgrader(

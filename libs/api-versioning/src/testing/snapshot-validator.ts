@@ -5,7 +5,13 @@ import {
   unnamed,
 } from '../../../contract/src/diff/operations.js';
 import type { ApiDocument } from '../../../contract/src/document/api-document.js';
-import { isJsonType, type Response, toPlain } from '../changes/index.js';
+import {
+  type Envelope,
+  isJsonType,
+  type JsonSchema,
+  type Response,
+  toPlain,
+} from '../changes/index.js';
 import { PROBLEM_TYPE } from '../lifecycle/problem.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import { PARAMETER } from '../routes/path-pattern.js';
@@ -15,6 +21,7 @@ import { loadAjv } from './ajv.cjs';
 import { ClosedSchemas } from './closed-schemas.js';
 
 const MAX_PROBLEMS_OF_A_BODY = 5;
+const MAX_DEPTH_OF_PARTS = 8;
 
 /** Holds responses to the snapshot of one version. */
 export class SnapshotValidator {
@@ -25,7 +32,10 @@ export class SnapshotValidator {
   private readonly unregistered: string[] = [];
   private readonly compiled = new Map<unknown, ValidateFunction>();
 
-  constructor(private readonly document: ApiDocument) {
+  constructor(
+    private readonly document: ApiDocument,
+    private readonly envelope: Envelope,
+  ) {
     const Ajv = loadAjv() as typeof Ajv2020 | undefined;
     if (!Ajv)
       throw new SetupError(
@@ -81,7 +91,7 @@ export class SnapshotValidator {
   }
 
   /** What is wrong with a response. `body` is `undefined` unless it is JSON or plain text. */
-  problemsOf({ definition }: SavedOperation, status: number, body: unknown): string[] {
+  problemsOf({ definition }: SavedOperation, status: number, sent: unknown): string[] {
     const responses = Object(definition.responses) as Record<string, unknown>;
     const isError = status >= 400;
     const hasSuccess = Object.keys(responses).some((code) => code.startsWith('2'));
@@ -95,9 +105,17 @@ export class SnapshotValidator {
     // The app's own errors may share a status with the refusals, which say nothing of them.
     const [, media] =
       Object.entries(content).find(([type]) => isJsonType(type) && type !== PROBLEM_TYPE) ?? [];
-    if (body === undefined || !media?.schema || description.startsWith('Refused because'))
+    const { schema } = media ?? {};
+    if (
+      sent === undefined ||
+      !schema ||
+      description.startsWith('Refused because of the API version')
+    )
       return [];
-    const validate = this.compile(media.schema);
+    const body = (
+      this.envelope.contentOf(sent, (key) => this.declares(schema, key)) ?? { value: sent }
+    ).value;
+    const validate = this.compile(schema);
     const problems = validate(body) ? [] : describe(validate.errors ?? []);
     // Text may stand for any scalar, or be of another media type that the operation offers.
     const isText = typeof body === 'string';
@@ -106,6 +124,22 @@ export class SnapshotValidator {
           (problem) => Object.keys(content).length === 1 && /must be (object|array)/.test(problem),
         )
       : problems;
+  }
+
+  // A map has any key.
+  private declares(given: unknown, key: string, depth = 0): boolean {
+    const {
+      properties,
+      additionalProperties,
+      allOf = [],
+      oneOf = [],
+      anyOf = [],
+    } = this.document.resolve(given) as JsonSchema;
+    if (properties ? key in properties : additionalProperties) return true;
+    return (
+      depth < MAX_DEPTH_OF_PARTS &&
+      [...allOf, ...oneOf, ...anyOf].some((part) => this.declares(part, key, depth + 1))
+    );
   }
 
   private compile(schema: unknown): ValidateFunction {

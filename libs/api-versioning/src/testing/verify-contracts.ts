@@ -38,7 +38,7 @@ export function verifyContracts(
   const snapshots = new Map(
     [...readFolder(options.dir ?? 'contracts')].map(([name, document]) => [
       core.catalog.find(name),
-      new SnapshotValidator(document),
+      new SnapshotValidator(document, core.models.envelope),
     ]),
   );
   const problems = new Set<string>();

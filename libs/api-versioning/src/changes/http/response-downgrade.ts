@@ -170,7 +170,7 @@ export class ResponseDowngrade {
 
   private warnOfRivals(): void {
     this.warnOnce(
-      `${this.plan.types.endpoint.label} returned a value that is not its declared type, and no one place in it is, so a model in it may go out in the newest shape. Declare what it returns with @ApiResponse({ type }).`,
+      `${this.plan.types.endpoint.label} returned a value that is not its declared type, and no one place in it is, so a model in it may go out in the newest shape. Declare what it returns with @ApiResponse({ type }), or name the app's envelope with the option envelope.`,
     );
   }
 

@@ -1,10 +1,11 @@
 import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
-import { type Field, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
-import { classOf, type Data } from '../values/plain.js';
+import { type Field, innermost, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
+import { classOf, type Data, isContainer } from '../values/plain.js';
 import { NEWEST } from '../values/version-range.js';
 import { type BodyPart, partsOf } from './body-parts.js';
 import type { DowngradeContext } from './downgrade-context.js';
+import type { Envelope } from './envelope.js';
 import type { Fit, Matcher } from './matcher.js';
 
 /**
@@ -13,7 +14,17 @@ import type { Fit, Matcher } from './matcher.js';
  * about the place of a response's type is in this file.
  */
 export class TypeSearch {
-  constructor(private readonly matcher: Matcher) {}
+  constructor(
+    private readonly matcher: Matcher,
+    private readonly envelope: Envelope,
+  ) {}
+
+  /** What a value holds in the app's envelope, if it has that and its type has no such field. */
+  inEnvelope(type: TypeNode, value: unknown): { value: unknown } | undefined {
+    if (type.kind === 'map' || innermost(type).kind === 'unknown' || isInstanceOf(type, value))
+      return undefined;
+    return this.envelope.contentOf(value, (key) => hasField(type, key));
+  }
 
   /** Marks the place of a type in a value. It is false if the value is in doubt. */
   mark(type: TypeNode, value: Data, context: DowngradeContext): boolean {
@@ -27,6 +38,8 @@ export class TypeSearch {
 
   /** The value itself, unless it plainly is not of the type: then the places in it that are. */
   placesOf(type: TypeNode, value: Data): Data[] {
+    const content = this.inEnvelope(type, value);
+    if (content) return isContainer(content.value) ? [content.value] : [];
     const root = this.isTakenAsDeclared(type, value) ? undefined : this.fit(type, value);
     if (!root || root.foreign === 0 || isRowWithRelations(type, value, root)) return [value];
 
@@ -67,7 +80,7 @@ export class TypeSearch {
       [...fields.values()].some(({ optional }) => !optional);
     const isRootComplete = root.missing === 0 && models.some(hasRequired);
     const isBetter = ({ value: inner, topKey }: BodyPart): boolean => {
-      if (topKey === undefined || models.some(({ fields }) => fields.has(topKey))) return false;
+      if (topKey === undefined || hasField(type, topKey)) return false;
       const fit = this.fit(type, inner);
       if (isRootComplete) return !!fit && isExact(fit) && fit.shared > root.shared;
       const sample: unknown = Array.isArray(inner) ? inner[0] : inner;
@@ -122,15 +135,14 @@ function isRowWithRelations(type: TypeNode, value: Data, { shared, missing }: Fi
 
 function mayHoldNothing(type: TypeNode, value: Data, root: Fit): boolean {
   if (type.kind !== 'list' && root.missing === 0) return false;
-  const isField = (key = ''): boolean =>
-    type.kind !== 'list' && modelsAt(type).some(({ fields }) => fields.has(key));
+
   const isNothing = (item: unknown): boolean =>
     item === null || (type.kind === 'list' && isEmptyList(item));
   // An envelope may have two levels, as in `{ data: { items: [] } }`.
   const holdsNothing = (item: unknown): boolean =>
     isNothing(item) ||
     (type.kind === 'list' && isRecord(item) && Object.values(item).some(isEmptyList));
-  return Object.entries(value).some(([key, item]) => !isField(key) && holdsNothing(item));
+  return Object.entries(value).some(([key, item]) => !hasField(type, key) && holdsNothing(item));
 }
 
 function fitsBetter(inner: Fit, root: Fit): boolean {
@@ -138,6 +150,10 @@ function fitsBetter(inner: Fit, root: Fit): boolean {
   const isWhole = inner.missing === 0 && (root.missing > 0 || inner.foreign === 0);
   if (isWhole) return true;
   return inner.shared > root.shared ? inner.shared > inner.foreign : inner.foreign === 0;
+}
+
+function hasField(type: TypeNode, key: string): boolean {
+  return type.kind !== 'list' && modelsAt(type).some(({ fields }) => fields.has(key));
 }
 
 function isExact({ missing, foreign }: Fit): boolean {

@@ -40,6 +40,7 @@ export class ValueFollower {
     const { search } = this;
     const own = returned ? returned.value : body;
     if (own === body) return search.mark(type, body, context);
+    if (this.markInEnvelope(type, body, own, context)) return true;
     const parts = partsOf(body, ({ value }) => value !== own);
     if (!isContainer(own)) {
       const holdsOwn = ({ value }: BodyPart): boolean =>
@@ -75,6 +76,27 @@ export class ValueFollower {
       const property = model?.fields.get(key)?.property;
       this.noteClasses(sent[key], property === undefined ? own[key] : returned[property], context);
     }
+  }
+
+  // It is false if the body has no envelope, or if an interceptor has put only a piece of the value there.
+  private markInEnvelope(
+    type: TypeNode,
+    body: Data,
+    returned: unknown,
+    context: DowngradeContext,
+  ): boolean {
+    const content = this.search.inEnvelope(type, body);
+    if (!content) return false;
+    const sent = content.value;
+    const own = (this.search.inEnvelope(type, returned) ?? { value: returned }).value;
+    if (!isContainer(sent)) return true;
+    const isPiece =
+      isContainer(own) &&
+      (Array.isArray(own) !== Array.isArray(sent) || Object.values(own).includes(sent));
+    if (isPiece || (type.kind === 'list' && !Array.isArray(sent))) return false;
+    this.noteClasses(sent, own, context);
+    if (!this.markWrappedItems(type, sent, own, context)) context.declared.set(sent, type);
+    return true;
   }
 
   // A team may declare the envelope that its interceptor adds, rather than what the handler returns.
