@@ -131,6 +131,43 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     });
   });
 
+  it('what an interceptor answers in the place of the handler is followed, whatever the classes are called', async () => {
+    @Injectable()
+    class CacheControlInterceptor {
+      intercept = (_context, next) => next.handle();
+    }
+    @Injectable()
+    class Memo {
+      #stored;
+      async intercept(_context, next) {
+        return this.#stored
+          ? of(this.#stored)
+          : next.handle().pipe(tap((value) => (this.#stored = value)));
+      }
+    }
+    const wrap = mapping(({ rows, count }) => ({ items: rows, meta: { total: count } }));
+    for (const cache of [Memo, CacheInterceptor]) {
+      const handle = jest.fn(() => ({ count: 1, rows: [NEW] }));
+      const controller = route(
+        () => handle(),
+        [ApiOkResponse({ type: Page }), UseInterceptors(wrap, cache, CacheControlInterceptor)],
+      );
+      const api = await bootWith(adapter, controller, changes, {
+        imports: [CacheModule.register()],
+      });
+      for (const [version, order] of [
+        ['1', OLD],
+        ['1', OLD],
+        ['2', NEW],
+      ])
+        expect((await api.get('/', v(version))).body).toEqual({
+          items: [order],
+          meta: { total: 1 },
+        });
+      expect(handle).toHaveBeenCalledTimes(1);
+    }
+  });
+
   it('an instance in an undeclared property is migrated at any depth, with or without a function', async () => {
     const Shop = dto('Shop', { id: count });
     const Mall = dto('Mall', { shop: object(Shop), note: object(Note) });

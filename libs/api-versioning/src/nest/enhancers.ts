@@ -6,10 +6,12 @@ import type {
   Type,
 } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
+import type { Observable } from 'rxjs';
+import { andThen } from '../support/eventually.js';
 import { metadataOf, NEST_METADATA } from './metadata.js';
 import type { NestModuleRef } from './modules.js';
 
-const BESIDE_CACHE = Symbol.for('api-versioning:beside cache');
+const WATCHED = Symbol.for('api-versioning:watched');
 const OURS = Symbol.for('api-versioning:innermost');
 
 /** A method of a controller. */
@@ -21,7 +23,7 @@ export interface Handler {
 
 /** Whether this library has put an enhancer in place. */
 export function isOurs(enhancer: object): boolean {
-  return OURS in enhancer || BESIDE_CACHE in enhancer;
+  return OURS in enhancer;
 }
 
 /** Puts a guard ahead of the global guards that there are so far. */
@@ -63,26 +65,32 @@ export function interceptInnermost(handler: Handler, interceptor: NestIntercepto
   });
 }
 
-/** Puts an interceptor just outside each cache of a handler, which may answer in the handler's place. */
-export function interceptCaches(
+/**
+ * Lets `watch` see what each of a handler's interceptors gives, since any may answer in the handler's
+ * place. It must hold no state. One that is made anew for each request is not watched.
+ */
+export function watchInterceptors(
   handler: Handler,
   config: ApplicationConfig,
-  interceptor: NestInterceptor,
+  watch: (context: ExecutionContext, values: Observable<unknown>) => Observable<unknown>,
 ): void {
-  const lists = [handler.controller, ...functionsOf(handler)].map((target) =>
-    enhancersOf(NEST_METADATA.interceptors, target),
-  );
-  for (const list of [config.getGlobalInterceptors() as object[], ...lists]) {
-    const at = list.findLastIndex(isCache);
-    if (at >= 0 && !(BESIDE_CACHE in Object(list[at - 1])))
-      list.splice(at, 0, { ...interceptor, [BESIDE_CACHE]: true });
+  // What the outermost gives is the body.
+  for (const declared of [...new Set(interceptorsAround(handler, config))].slice(1)) {
+    const given =
+      typeof declared === 'function'
+        ? handler.module.injectables.get(declared as Type)?.instance
+        : declared;
+    const interceptor = given as NestInterceptor | undefined;
+    if (typeof interceptor?.intercept !== 'function' || WATCHED in interceptor.intercept) continue;
+    const intercept = interceptor.intercept.bind(interceptor);
+    const watched: NestInterceptor['intercept'] = (context, next) =>
+      andThen(intercept(context, next), (values) => watch(context, values));
+    Reflect.defineProperty(interceptor, 'intercept', {
+      value: Object.assign(watched, { [WATCHED]: true }),
+      writable: true,
+      configurable: true,
+    });
   }
-}
-
-// Nest's own has `trackBy`, whatever a subclass is called.
-function isCache(interceptor: object): boolean {
-  const type = typeof interceptor === 'function' ? interceptor : interceptor.constructor;
-  return /cache/i.test(type.name) || 'trackBy' in Object(type.prototype);
 }
 
 /** Puts a guard after all others of a handler. It must hold no state either. */

@@ -1,5 +1,5 @@
 import type { CanActivate, ExecutionContext, NestInterceptor } from '@nestjs/common';
-import type { Observable } from 'rxjs';
+import { isObservable, type Observable } from 'rxjs';
 import { concatMap, map, tap } from 'rxjs/operators';
 import { exchangeIn } from '../../http/exchange.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
@@ -33,16 +33,14 @@ export const HANDLER_INTERCEPTOR: NestInterceptor = {
   },
 };
 
-/** Takes what a cache answers with for the handler's own value. */
-export function cacheInterceptor(): NestInterceptor {
-  return {
-    intercept(context, next): Observable<unknown> {
-      const migration = migrationIn(context);
-      return migration
-        ? next.handle().pipe(tap((value) => migration.noteCached(value)))
-        : next.handle();
-    },
-  };
+/** Notes what an interceptor gives, in case it answers in the handler's place. */
+export function watchAnswers(
+  context: ExecutionContext,
+  values: Observable<unknown>,
+): Observable<unknown> {
+  const migration = migrationIn(context);
+  if (!migration || !isObservable(values)) return values;
+  return values.pipe(tap((value) => migration.noteAnswer(value)));
 }
 
 /** Downgrades server-sent events. It goes outside all other interceptors. */

@@ -4,10 +4,10 @@ import type { BodyMapper, Platform } from '../../http/platform.js';
 import {
   guardFirst,
   guardLast,
-  interceptCaches,
   interceptInnermost,
   interceptorsAround,
   interceptOutermost,
+  watchInterceptors,
 } from '../../nest/enhancers.js';
 import { type HttpAdapter, interceptReplies } from '../../nest/http-adapter.js';
 import { declaredPipesOf, interceptPipes, setAroundPipes } from '../../nest/route-pipes.js';
@@ -30,10 +30,10 @@ import {
 } from './migration.js';
 import {
   BEGINNING_GUARD,
-  cacheInterceptor,
   EVENT_INTERCEPTOR,
   HANDLER_INTERCEPTOR,
   LAST_GUARD,
+  watchAnswers,
 } from './migration-enhancers.js';
 import { RequestUpgrade } from './request-upgrade.js';
 import { ResponseDowngrade } from './response-downgrade.js';
@@ -62,7 +62,7 @@ export class MigrationInstaller {
       byEndpoint.set(types.endpoint, migration);
       if (migration.isIntercepted) {
         interceptInnermost(types.endpoint, HANDLER_INTERCEPTOR);
-        interceptCaches(types.endpoint, config, cacheInterceptor());
+        watchInterceptors(types.endpoint, config, watchAnswers);
       }
       if (injects) guardLast(types.endpoint, LAST_GUARD);
       if (upgradesBefore > 0) interceptPipes();

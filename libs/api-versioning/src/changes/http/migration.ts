@@ -111,8 +111,8 @@ export class Migration {
     });
   }
 
-  /** Notes what has come out of a cache, unless the handler has run. */
-  noteCached(value: unknown): void {
+  /** Takes the first value that an interceptor gives for the handler's, unless that has given one. */
+  noteAnswer(value: unknown): void {
     this.returned ??= { value };
   }
 
