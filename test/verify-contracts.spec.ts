@@ -24,6 +24,7 @@ describe.each(ADAPTERS)('verifyContracts on %s', (adapter) => {
     down = (it) => it / 100,
     decorators = [],
     parameters = [],
+    options = {},
   } = {}) {
     let calls = 0;
     const handle = (response) => (calls++, response ? void response.send(value) : value);
@@ -40,9 +41,28 @@ describe.each(ADAPTERS)('verifyContracts on %s', (adapter) => {
       app.setGlobalPrefix('api');
       contracts = verifyContracts(app, { dir: save(VersionedSwaggerModule.createContracts(app)) });
     };
-    const api = await bootWith(adapter, controller, changes, { setUp }, { sources: [fromPath()] });
+    const api = await bootWith(
+      adapter,
+      controller,
+      changes,
+      { setUp },
+      { sources: [fromPath()], ...options },
+    );
     return { api, contracts, calls: () => calls };
   }
+
+  it('looks for the declared type in the envelope that the app names', async () => {
+    const wrapped = {
+      decorators: [UseInterceptors(mapping((data) => ({ ok: true, data })))],
+      options: { envelope: 'data' },
+    };
+    const right = await verified(wrapped);
+    await right.api.get('/api/v3/books/1');
+    right.contracts.assert();
+    const wrong = await verified({ ...wrapped, down: String });
+    await wrong.api.get('/api/v3/books/1');
+    expect(() => wrong.contracts.assert()).toThrow(/version 1, .*cents/);
+  });
 
   it('tests every older version with one call of the newest, and changes no response', async () => {
     const { api, contracts, calls } = await verified();

@@ -238,7 +238,7 @@ export class Downgrader {
       if (declared) return this.asDeclared(declared, value, context, options);
       const data = serializable(value);
       if (Array.isArray(data)) return data.map((element) => visit(element, context));
-      if (!isRecord(data) || isBoxedPrimitive(data)) return data;
+      if (!isRecord(data) || isBoxedPrimitive(data)) return toPlain(data);
       let model = this.modelOfInstance(value, context);
       if (guess && !context.models.has(value)) model ??= guess(data, context, isRoot);
       if (model) return this.mapAs(model, value, context, options);
