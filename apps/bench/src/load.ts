@@ -20,6 +20,8 @@ export interface Comparison {
   readonly version?: string;
   /** JSON to post. Without it the request is a GET. */
   readonly body?: string;
+  /** For a body that is refused: the newest version, which the other app is asked in, and the body in its names. */
+  readonly refusedLike?: { readonly version: string; readonly body: string };
 }
 
 const WARM_UP_SECONDS = 3;
@@ -32,19 +34,10 @@ export async function compareUnderLoad(
   adapter: string,
   launches: number,
 ): Promise<string> {
-  const { ours, against, path, otherPath = path, version, body } = comparison;
-  const headers = {
-    ...(version && { 'X-API-Version': version }),
-    'X-Client': 'acme',
-    ...(body && { 'Content-Type': 'application/json' }),
-  };
-  const init = { headers, body, method: body ? 'POST' : 'GET' };
+  const { ours, against, path, otherPath = path, refusedLike } = comparison;
   const folder = await mkdtemp(join(tmpdir(), 'bench-'));
-  const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`]);
-  if (body) {
-    await writeFile(join(folder, 'post.lua'), `wrk.method = "POST"\nwrk.body = [==[${body}]==]`);
-    flags.push('-s', join(folder, 'post.lua'));
-  }
+  const ourRequest = await requestOf(comparison, join(folder, 'ours.lua'));
+  const otherRequest = await requestOf(refusedLike ?? comparison, join(folder, 'other.lua'));
   const samples: [number[], number[]] = [[], []];
   // Our lifecycle headers, which an unversioned app is made to send too.
   let sent = {};
@@ -59,25 +52,29 @@ export async function compareUnderLoad(
         isOurs ? [adapter, ours] : [adapter, against, JSON.stringify(sent)],
       );
       const url = (await server.hear<string>()) + (isOurs ? path : otherPath);
+      const { init, flags } = isOurs ? ourRequest : otherRequest;
       const answer = await fetch(url, init);
+      const json: unknown = await answer.json();
+      deepStrictEqual(answer.status === 400, !!refusedLike);
       if (isOurs)
         sent = Object.fromEntries(
           [...answer.headers].filter(([name]) => LIFECYCLE_HEADER.test(name)),
         );
       sides.push({
         server,
-        url,
         series: samples[isOurs ? 0 : 1],
-        answer: (await answer.json()) as unknown,
+        load: (seconds: number) => wrk(url, flags, { seconds, isRefused: !!refusedLike }),
+        // Each version has its own words for the same errors.
+        answer: refusedLike ? (json as { message: string[] }).message.length : json,
       });
     }
     deepStrictEqual(sides[0]?.answer, sides[1]?.answer);
 
-    for (const { url } of sides) await wrk(url, flags, WARM_UP_SECONDS);
+    for (const { load } of sides) await load(WARM_UP_SECONDS);
     for (let round = 0; round < ROUNDS; round++) {
-      for (const { server, url, series } of round % 2 === 0 ? sides : sides.toReversed()) {
+      for (const { server, load, series } of round % 2 === 0 ? sides : sides.toReversed()) {
         const before = await server.ask<number>('cpu');
-        const requests = await wrk(url, flags, 1);
+        const requests = await load(1);
         series.push(((await server.ask<number>('cpu')) - before) / requests);
       }
     }
@@ -87,7 +84,29 @@ export async function compareUnderLoad(
   return comparisonRow(comparison.title, adapter, ...samples);
 }
 
-async function wrk(url: string, flags: readonly string[], seconds: number): Promise<number> {
+// The result is the same request for `fetch` and for wrk, which reads a body from a script.
+async function requestOf(
+  { version, body }: Pick<Comparison, 'version' | 'body'>,
+  script: string,
+): Promise<{ init: RequestInit; flags: string[] }> {
+  const headers = {
+    ...(version && { 'X-API-Version': version }),
+    'X-Client': 'acme',
+    ...(body && { 'Content-Type': 'application/json' }),
+  };
+  const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`]);
+  if (body) {
+    await writeFile(script, `wrk.method = "POST"\nwrk.body = [==[${body}]==]`);
+    flags.push('-s', script);
+  }
+  return { init: { headers, body, method: body ? 'POST' : 'GET' }, flags };
+}
+
+async function wrk(
+  url: string,
+  flags: readonly string[],
+  { seconds, isRefused }: { seconds: number; isRefused: boolean },
+): Promise<number> {
   // Few connections for large answers, so that few are still under way when a round ends.
   const connections = url.endsWith('/order') ? 2 : 32;
   const { stdout } = await promisify(execFile)('wrk', [
@@ -99,6 +118,7 @@ async function wrk(url: string, flags: readonly string[], seconds: number): Prom
   ]).catch((cause: unknown) => {
     throw new Error('The benchmark needs wrk on the PATH.', { cause });
   });
-  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests failed:\n${stdout}`);
+  if (/Socket errors/.test(stdout) || /Non-2xx/.test(stdout) !== isRefused)
+    throw new Error(`Requests failed:\n${stdout}`);
   return Number(/(\d+) requests in/.exec(stdout)?.[1]);
 }

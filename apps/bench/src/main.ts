@@ -1,6 +1,7 @@
 // npm run bench -- [--adapter express|fastify] [--launches 3] [id…]
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { invalidBasket } from './apps/invalid-requests.js';
 import { oldOrderOf } from './apps/old-orders.js';
 import { orderOf } from './apps/orders.js';
 import { measureDiff } from './diff.js';
@@ -10,6 +11,19 @@ import { measureUsageReading } from './usage-reading.js';
 
 const small = { path: '/books', version: '2' };
 const order = { path: '/order', version: '1' };
+
+function invalid(id: string, items: number, versions: 2 | 50): Comparison {
+  const app = `validating${versions}` as const;
+  return {
+    id,
+    title: `Invalid POST of ${items} objects, in the first of ${versions} versions; against the newest`,
+    ours: app,
+    against: app,
+    ...order,
+    body: invalidBasket(items, '1'),
+    refusedLike: { version: String(versions), body: invalidBasket(items) },
+  };
+}
 
 const COMPARISONS: readonly Comparison[] = [
   {
@@ -133,6 +147,9 @@ const COMPARISONS: readonly Comparison[] = [
     ...order,
     body: oldOrderOf(10_000),
   },
+  invalid('invalid', 50, 2),
+  invalid('invalid-long', 50, 50),
+  invalid('invalid-large', 500, 50),
   {
     id: 'newest',
     title: 'Small POST in the newest version of a route with changes; against one without',

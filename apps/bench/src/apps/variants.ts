@@ -8,6 +8,7 @@ import {
   Version,
 } from 'nestjs-api-versioning';
 import { controllerWith, type HandlerPlan, numbered } from './controllers.js';
+import { validatingApp } from './invalid-requests.js';
 import type { AppPlan } from './launch.js';
 import { fromFirstVersion, renames } from './old-orders.js';
 import { Order, ORDER_CHANGES, orderOf, toFirstVersion } from './orders.js';
@@ -140,6 +141,8 @@ export const VARIANTS = {
   upgrade20: () => takingOrders(renames(20)),
   upgrade100: () => takingOrders(renames(100)),
   upgradeByHand: () => takingOrders([], fromFirstVersion),
+  validating2: () => validatingApp(2),
+  validating50: () => validatingApp(50),
   withChanges: () => echoingOrders(renames(5)),
   withoutChanges: () => echoingOrders([]),
 };
