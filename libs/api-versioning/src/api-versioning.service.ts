@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import type { DeclaredVersion } from './catalog/declared-version.js';
 import { type Moment, parseOptionalMoment } from './catalog/moment.js';
 import { describeVersion, type VersionInfo } from './catalog/version-info.js';
 import type { ModelType } from './changes/index.js';
@@ -43,12 +44,12 @@ export class ApiVersioningService {
    * throws if that version has a field with a `load`.
    */
   downgrade<Old = unknown>(model: ModelType, value: unknown, version: string): Old {
-    const { models, catalog } = this.core;
+    const { models } = this.core;
     const type = models.registry.ofType(model, 'output');
     return models.downgrade(
       type,
       this.core.servicesFor(undefined).serialize(value, type),
-      catalog.require(version, 'downgrade()').index,
+      this.servedAs(version, 'downgrade()').index,
       value,
     ) as Old;
   }
@@ -59,11 +60,11 @@ export class ApiVersioningService {
     value: unknown,
     version: string,
   ): Promise<Old> {
-    const { models, catalog, context } = this.core;
+    const { models, context } = this.core;
     return (await models.downgradeAsync(
       models.registry.ofType(model, 'output'),
       value,
-      catalog.require(version, 'downgradeAsync()').index,
+      this.servedAs(version, 'downgradeAsync()').index,
       this.core.servicesFor(context?.getStore()?.request),
     )) as Old;
   }
@@ -77,11 +78,11 @@ export class ApiVersioningService {
     value: Value,
     version: string,
   ): Value extends readonly unknown[] ? Model[] : Model {
-    const { models, catalog } = this.core;
+    const { models } = this.core;
     return models.upgrade(
       models.registry.ofType(model),
       value,
-      catalog.require(version, 'upgrade()').index,
+      this.servedAs(version, 'upgrade()').index,
     ) as never;
   }
 
@@ -114,7 +115,10 @@ export class ApiVersioningService {
   pick<Entry>(entries: Readonly<Record<string, Entry>>, version?: string | ApiVersion): Entry {
     const { catalog } = this.core;
     const asked = version ?? this.current();
-    const target = catalog.require(typeof asked === 'object' ? asked.version : asked, 'pick()');
+    const target =
+      typeof asked === 'object'
+        ? catalog.require(asked.version, 'pick()')
+        : this.servedAs(asked, 'pick()');
     const [closest] = Object.entries(entries)
       .map(([name, entry]) => ({ index: catalog.require(name, 'pick()').index, entry }))
       .filter(({ index }) => index <= target.index)
@@ -124,5 +128,12 @@ export class ApiVersioningService {
       'pick()',
       `no entry is as old as version "${target.name}". Add one for it.`,
     );
+  }
+
+  // The version that a request gets when it names this one.
+  private servedAs(version: string | undefined, place: string): DeclaredVersion {
+    const { catalog, negotiator } = this.core;
+    const served = typeof version === 'string' ? negotiator.match(version) : undefined;
+    return served ?? catalog.require(version, place);
   }
 }

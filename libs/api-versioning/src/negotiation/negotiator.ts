@@ -67,6 +67,12 @@ export class Negotiator {
       .filter((location): location is SourceLocation & { type: Type } => location.type === type);
   }
 
+  /** The version that serves a client who names a text. A strict path knows no `matching`. */
+  match(text: string): DeclaredVersion | undefined {
+    const version = this.segments?.isStrict ? this.catalog.find(text) : this.reader.read(text, 400);
+    return version instanceof Refusal ? undefined : version;
+  }
+
   /** What the request names, if anything. */
   named(request: RequestView): ResolvedVersion | Refusal | undefined {
     return this.namedVersion.find(request);
