@@ -20,9 +20,10 @@ export class EntityTags {
     return tag.replace(/"?$/, (quote) => markOf(version) + quote);
   }
 
-  /** A write is about the stored state, so its tag holds whichever version it was read in. */
+  /** A write is about the stored state, and a range about a file, so their tags hold in every version. */
   unmarkPreconditions(headers: IncomingHttpHeaders, method: string): void {
-    const { 'if-match': match, 'if-none-match': noneMatch } = headers;
+    const { 'if-match': match, 'if-none-match': noneMatch, 'if-range': range } = headers;
+    if (typeof range === 'string') headers['if-range'] = this.unmarked(range);
     if (match !== undefined) headers['if-match'] = this.unmarked(match);
     if (noneMatch !== undefined && !isRead(method))
       headers['if-none-match'] = this.unmarked(noneMatch);
