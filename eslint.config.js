@@ -76,6 +76,7 @@ const writers = {
   'host/dispatcher.ts': ['request', 'response', 'selection', 'deferred'],
   'host/middleware/middleware-gate.ts': ['metBoundMiddleware'],
   'host/middleware/skips.ts': ['skips'],
+  'http/unrouted-request.ts': ['unrouted'],
   'http/vendor-body.ts': ['vendorContentType'],
   'lifecycle/admission.ts': ['admittedAs', 'refusal'],
   'changes/http/migration-installer.ts': ['migration'],

@@ -9,12 +9,16 @@ import {
   MigrationInstaller,
 } from './changes/index.js';
 import { VersionRouter } from './host/version-router.js';
-import { answeredAs, type RoutingHooks } from './http/exchange.js';
+import { answeredAs, exchangeOf, type RoutingHooks } from './http/exchange.js';
+import { negotiateUnrouted } from './http/unrouted-request.js';
 import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.js';
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
+import { addToList } from './lifecycle/header-writer.js';
+import { mergeList } from './lifecycle/lifecycle-headers.js';
 import { logTimeline } from './lifecycle/timeline-log.js';
 import { guardFirst } from './nest/enhancers.js';
 import {
+  beforeNotFound,
   type HttpAdapter,
   whenAdapterIsSet,
   whenInitBegins,
@@ -111,10 +115,21 @@ export class VersioningInstaller {
     );
     migrations.install(plans, router.adapter, this.config);
     guardFirst(this.config, this.guard);
+    this.versionNotFound(router.adapter);
     router.install(table, {
       ...this.hooks(),
       beforeBody: migrations.errorWatcher(),
       onAdmitted: (exchange) => migrations.begin(exchange),
+    });
+  }
+
+  // Only these two kinds of change can make the 404 of an unknown path differ by version.
+  private versionNotFound(adapter: HttpAdapter): void {
+    const { changes, negotiator, clock } = this.core;
+    if (changes.ofKind('errors', 'headerRenamed').length === 0) return;
+    beforeNotFound(adapter, (request) => {
+      const exchange = exchangeOf(request);
+      return exchange && negotiateUnrouted(exchange, negotiator, clock.period());
     });
   }
 
@@ -180,10 +195,17 @@ export class VersioningInstaller {
         telemetry?.markSpan(exchange, selection);
       },
       beforeHead(exchange, head) {
+        const { unrouted } = exchange;
+        if (unrouted) {
+          if (unrouted.vary.length > 0)
+            addToList(head, 'Vary', 'vary', mergeList('', unrouted.vary));
+          names?.beforeHead(unrouted.version, head);
+          return;
+        }
         const selection = answeredAs(exchange, head.status);
         if (!selection) return;
         interceptor.inject(exchange, selection, head);
-        names?.beforeHead(selection, head);
+        names?.beforeHead(selection.resolved?.version, head);
         recorder?.record(exchange, selection, head.status);
         telemetry?.count?.(selection, head.status);
       },

@@ -39,6 +39,14 @@ export interface Rewrite {
   readonly position: number;
 }
 
+/** What negotiation makes of a request that no route has taken. */
+export interface Unrouted {
+  /** It is missing where a route would have refused the request. */
+  readonly version?: DeclaredVersion;
+  /** The request headers that could have given it another version. */
+  readonly vary: readonly string[];
+}
+
 /** What routing needs of the layers above it. */
 export interface RoutingHooks {
   /** Whether a route that exists in a version is open to this request. */
@@ -94,6 +102,8 @@ export class Exchange {
   selection: Selection | undefined = undefined;
   /** A selection that the router is yet to reach. */
   deferred: Selection | undefined = undefined;
+  /** Set just before Nest's 404, if the app has changes that hold on every path. */
+  unrouted: Unrouted | undefined = undefined;
   /** The selection that the guard has let through. */
   admittedAs: Selection | undefined = undefined;
   /** Set by the guard, for a request that it refuses. */

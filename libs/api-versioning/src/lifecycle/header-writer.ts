@@ -85,7 +85,8 @@ export class HeaderWriter {
   }
 }
 
-function addToList(head: ResponseHead, name: string, key: string, value: string): void {
+/** Adds names to a header that lists them, each once. */
+export function addToList(head: ResponseHead, name: string, key: string, value: string): void {
   const existing = head.get(key)?.toString();
   if (existing === undefined) head.set(name, key, value);
   else if (key !== 'vary' || existing !== '*')

@@ -67,3 +67,20 @@ export function answerNotFoundUnder(adapter: HttpAdapter, segments: readonly str
     return setHandler(handler, prefix, [...excluded, ...versioned]);
   };
 }
+
+/** Calls back with each request that is about to get Nest's 404. Call before Nest has set that handler. */
+export function beforeNotFound(adapter: HttpAdapter, prepare: (request: unknown) => unknown): void {
+  type Handler = (request: unknown, ...rest: unknown[]) => unknown;
+  const setHandler = adapter.setNotFoundHandler.bind(adapter) as (...args: unknown[]) => unknown;
+  adapter.setNotFoundHandler = (handler: Handler, ...options: unknown[]) => {
+    const prepared = async (
+      request: unknown,
+      response: unknown,
+      next: unknown,
+    ): Promise<unknown> => {
+      await prepare(request);
+      return handler(request, response, next);
+    };
+    return setHandler(prepared, ...options);
+  };
+}

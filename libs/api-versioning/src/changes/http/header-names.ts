@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import type { Exchange } from '../../http/exchange.js';
 import type { ResponseHead } from '../../http/response-head.js';
 import type { Selection } from '../../routes/selection.js';
@@ -55,8 +56,8 @@ export class HeaderNames {
   }
 
   /** Call when all else is in the response's head. */
-  beforeHead({ resolved }: Selection, head: ResponseHead): void {
-    const version = resolved?.version.index ?? Infinity;
+  beforeHead(client: DeclaredVersion | undefined, head: ResponseHead): void {
+    const version = client?.index ?? Infinity;
     const names = this.in('response', version);
     const values = [...names].map(([key, old]) => [old, head.take(key)] as const);
     for (const [old, value] of values)

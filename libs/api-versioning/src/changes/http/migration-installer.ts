@@ -107,7 +107,8 @@ export class MigrationInstaller {
         const { endpoint, resolved } = (exchange.refusal ? undefined : exchange.expected()) ?? {};
         const services = migrationOf(exchange.raw)?.servicesAfterGuards;
         const errors = ownErrors.get(endpoint) ?? elsewhere;
-        const old = errors.inVersion(resolved?.version.index ?? NEWEST, { status, body }, services);
+        const version = resolved?.version ?? exchange.unrouted?.version;
+        const old = errors.inVersion(version?.index ?? NEWEST, { status, body }, services);
         return andThen(old, (error) => {
           (response as Reply).status(error.status);
           return error.body as unknown;
