@@ -2,7 +2,13 @@ import { isRecord } from '../../support/is-record.js';
 import type { StandardSchema } from '../../support/standard-schema.js';
 import type { JsonSchema } from '../model/json-schema.js';
 import { isNullable, isOnlyNull } from '../model/nullable.js';
-import { isScalarName, type JsonShape, jsonShapeOf, typeofName } from './json-shape.js';
+import {
+  isScalarName,
+  type JsonField,
+  type JsonShape,
+  jsonShapeOf,
+  typeofName,
+} from './json-shape.js';
 import type { SchemaPart, SchemaPartReader, Side } from './schema-part.js';
 
 type Convert = (options: { target: string; libraryOptions: object }) => JsonSchema;
@@ -43,7 +49,12 @@ function readPart(schema: JsonSchema, root: JsonSchema, depth: number): SchemaPa
   const shape = ownShapeOf(schema);
   const own = { isNullable: isNullable(schema), hasDefault: schema.default !== undefined };
   const wrapped = schema.$ref ? resolve(root, schema.$ref) : onlyOptionOf(shape);
-  if (!wrapped || depth >= MAX_WRAPPERS) return { ...own, ...partOfShape(schema, shape) };
+  if (depth >= MAX_WRAPPERS) return { ...own, ...partOfShape(schema, shape) };
+  if (!wrapped) {
+    const options = shape.kind === 'intersection' ? shape.options : [];
+    const joined = joinedObjects(options.map((option) => readPart(option, root, depth + 1)));
+    return { ...own, ...partOfShape(schema, joined ?? shape) };
+  }
   const inner = readPart(wrapped, root, depth + 1);
   return {
     ...inner,
@@ -53,17 +64,26 @@ function readPart(schema: JsonSchema, root: JsonSchema, depth: number): SchemaPa
 }
 
 // A vendor also writes keywords that name no field: the `items` of a tuple, the empty `properties`
-// of a record, and an option for `null`. They are left out, as is what stands beside the options.
+// of a record, and an option for `null`. They are left out, as is what stands beside a union.
 function ownShapeOf(schema: JsonSchema): JsonShape {
   const { allOf, oneOf = schema.anyOf, items, properties, additionalProperties } = schema;
   const options = (oneOf ?? allOf)?.filter((option) => !isOnlyNull(option));
-  if (options) return jsonShapeOf(oneOf ? { oneOf: options } : { allOf: options });
+  if (oneOf) return jsonShapeOf({ oneOf: options });
   return jsonShapeOf({
+    allOf: options,
     items: isRecord(items) ? items : undefined,
     properties: Object.keys(properties ?? {}).length > 0 ? properties : undefined,
     required: schema.required,
     additionalProperties,
   });
+}
+
+// An `allOf` of objects is one object with all their fields, so that a change can name it.
+function joinedObjects(parts: readonly SchemaPart[]): JsonShape | undefined {
+  const objects = parts.filter((part) => part.kind === 'object');
+  if (parts.length === 0 || objects.length < parts.length) return undefined;
+  const fields = objects.flatMap((object) => [...object.fields()]);
+  return { kind: 'object', fields: new Map(fields as [string, JsonField][]) };
 }
 
 function onlyOptionOf(shape: JsonShape): JsonSchema | undefined {

@@ -21,11 +21,15 @@ export function jsonShapeOf(schema: JsonSchema): JsonShape {
   const { $ref, allOf, items, properties, additionalProperties } = schema;
   const options = schema.oneOf ?? schema.anyOf;
   if ($ref) return { kind: 'reference', ref: $ref };
-  if (allOf)
-    return { kind: 'intersection', options: properties ? [...allOf, { properties }] : allOf };
+  if (allOf) {
+    const own = properties ? [{ properties, required: schema.required }] : [];
+    return { kind: 'intersection', options: [...allOf, ...own] };
+  }
   if (options) return { kind: 'union', options };
   if (items) return { kind: 'list', item: items };
-  if (properties) {
+  // A map may be written with an empty `properties`.
+  const isMap = !!additionalProperties && Object.keys(properties ?? {}).length === 0;
+  if (properties && !isMap) {
     // In the options of `@ApiProperty`, `required` may be a boolean.
     const required: unknown[] = [schema.required].flat();
     const fields = new Map<string, JsonField>();
