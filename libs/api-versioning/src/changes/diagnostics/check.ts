@@ -2,9 +2,7 @@ import type { Step } from '../history/step.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
-import { schemaFactsOf } from '../model/stand-in.js';
-import type { Field, Model, TypeNode } from '../model/type-node.js';
-import { initialValues } from '../readers/class-fields.js';
+import type { Model, TypeNode } from '../model/type-node.js';
 import { since } from '../values/version-range.js';
 
 /** Something that can give an old client a wrong shape, and how to find it on an endpoint. */
@@ -13,6 +11,8 @@ export interface Check {
   readonly message: string;
   /** Whether a model that no route is seen to reach may well be in such a place. */
   readonly mayHideModels?: boolean;
+  /** Whether the app may well be right as it is, so that it is never stopped for this. */
+  readonly isDoubt?: boolean;
   /** `true` names the handler alone; texts name its properties or fields. */
   find(route: OldRoute, models: ModelChanges): boolean | readonly string[];
 }
@@ -44,14 +44,4 @@ export function stepsIn(
 export function labelOf({ classes }: Model, name: string, { registry }: ModelChanges): string {
   const owner = classes.findLast((type) => registry.modelOf(type).fields.has(name)) ?? classes[0];
   return owner ? `${owner.name}.${name}` : name;
-}
-
-/** Whether a new instance of a model's class has a value for a field. */
-export function hasInitialValue(
-  { classes }: Model,
-  { property = '', hasDefault, origin }: Field,
-): boolean {
-  // Only zod can be kept from putting its default into a field that an old client leaves out.
-  if (classes.some(schemaFactsOf)) return !origin && !!hasDefault?.();
-  return classes.some((type) => initialValues(type)[property] !== undefined);
 }

@@ -12,10 +12,8 @@ import { UNLINKED_SCHEMAS } from './unlinked-schemas.js';
 import { UNSAFE_CHANGES } from './unsafe-changes.js';
 
 /** A problem, and all the places that have it. */
-interface Finding extends Pick<Check, 'message' | 'mayHideModels'> {
+interface Finding extends Pick<Check, 'message' | 'mayHideModels' | 'isDoubt'> {
   readonly places: readonly string[];
-  /** Whether it rests on a mere similarity, which never stops an app. */
-  readonly isDoubt?: boolean;
 }
 
 /** A line that the start-up logs. */

@@ -1,9 +1,10 @@
 import { type Holder, holdersIn } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { Model, TypeNode } from '../model/type-node.js';
+import { hasInitialValue } from '../readers/class-fields.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import { since } from '../values/version-range.js';
-import { hasInitialValue, labelOf, type OldRoute, stepsIn } from './check.js';
+import { labelOf, type OldRoute, stepsIn } from './check.js';
 
 /** An object that fields of old requests move into. */
 interface Destination extends Holder {

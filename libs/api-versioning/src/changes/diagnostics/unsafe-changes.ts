@@ -2,9 +2,17 @@ import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { ChangeOf } from '../declaration/change-data.js';
 import { unavailableReadsOf } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
-import { type Field, innermost, type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
+import {
+  type Field,
+  innermost,
+  type Model,
+  modelsAt,
+  type TypeNode,
+  UNKNOWN,
+} from '../model/type-node.js';
+import { hasInitialValue, isFilledIn } from '../readers/class-fields.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
-import { type Check, hasInitialValue, labelOf, type OldRoute, stepsIn } from './check.js';
+import { type Check, labelOf, type OldRoute, stepsIn } from './check.js';
 import {
   destinationsIn,
   isMovedIn,
@@ -41,6 +49,18 @@ export const UNSAFE_CHANGES: readonly Check[] = [
           ({ change, model, field }) => change.onPut === 'omit' && hasInitialValue(model, field),
         )
         .map(({ label }) => label),
+  },
+  {
+    message:
+      "These later fields have an initial value, which the pipe puts into an old client's partial update, so the stored value may be reset. Delete the initial value, and apply it where the object is created",
+    isDoubt: true,
+    find: resetFieldsOf,
+  },
+  {
+    message:
+      'These fields of a partial body have a Change.defaultChanged that is not applied, since the request may be an update. If it is a search, give the field its present default as an initial value',
+    isDoubt: true,
+    find: unappliedDefaultsOf,
   },
   {
     message:
@@ -114,6 +134,37 @@ function additionsIn(
     }
   }
   return additions;
+}
+
+function resetFieldsOf(route: OldRoute, models: ModelChanges): string[] {
+  const { body, endpoint } = route.types;
+  if (endpoint.method !== 'PATCH' && endpoint.method !== 'PUT') return [];
+  const patched = endpoint.method === 'PATCH' ? modelsAt(body) : [];
+  const labels: string[] = [];
+  for (const { model, step } of stepsIn([body], route, models)) {
+    const isPartial = patched.includes(model) || model.classes.some(isPartialClass);
+    if (step.kind !== 'fields' || !isPartial) continue;
+    for (const { field: name } of step.added) {
+      const field = step.newer.get(name);
+      if (field && hasInitialValue(model, field)) labels.push(labelOf(model, name, models));
+    }
+  }
+  return labels;
+}
+
+function unappliedDefaultsOf(route: OldRoute, models: ModelChanges): string[] {
+  const { body, endpoint } = route.types;
+  if (endpoint.method === 'PATCH' || endpoint.method === 'PUT') return [];
+  const labels: string[] = [];
+  for (const { model, step } of stepsIn([body], route, models)) {
+    if (step.kind !== 'fields' || !model.classes.some(isPartialClass)) continue;
+    for (const { field: name, default: given } of step.altered) {
+      const field = step.newer.get(name);
+      if (given?.wasInitialValue && field && !isFilledIn(model, field))
+        labels.push(labelOf(model, name, models));
+    }
+  }
+  return labels;
 }
 
 function uncomputableFieldsOf(route: OldRoute, models: ModelChanges): string[] {

@@ -2,6 +2,7 @@ import type { ChangeOf } from '../declaration/change-data.js';
 import type { Alteration } from '../history/alterations/alteration.js';
 import type { FieldStep } from '../history/step.js';
 import { type Field, type Fields, type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
+import { isFilledIn } from '../readers/class-fields.js';
 import { chain, KeyRules } from '../values/key-rules.js';
 import { type Data, isContainer, toPlain } from '../values/plain.js';
 import type { Upgrade, UpgradeContext } from '../values/upgrade-context.js';
@@ -147,18 +148,21 @@ export class UpgradePassBuilder {
 
   private addDefault(
     plan: UpgradeFieldPlan,
-    { value, replacesNull, holdsInQuery }: NonNullable<Alteration['default']>,
+    { value, replacesNull, holdsInQuery, wasInitialValue }: NonNullable<Alteration['default']>,
     field: Field | undefined,
     appliesTo: (method?: string) => boolean = () => true,
   ): void {
-    const { isPartialUpdate } = this.start;
+    const { isPartialUpdate, model } = this.start;
     if ((isPartialUpdate && !holdsInQuery) || field?.isUncertain) return;
+    // The class fills the field in any case, so the old default in its place loses nothing more.
+    const holdsInSearch = wasInitialValue && field && isFilledIn(model, field);
     // A `@Transform` expects the value as a client sends it.
     const asText = field?.isTransformed && !isContainer(value) && value !== null;
     plan.hasDefault = true;
     plan.upgrades.push((sent, context) => {
       const isAbsent = sent === undefined || (sent === null && replacesNull);
-      const staysAsStored = isPartialUpdate && !context.isQuery;
+      const isSearch = context.isQuery || (holdsInSearch && isNoUpdate(context.method));
+      const staysAsStored = isPartialUpdate && !isSearch;
       if (!isAbsent || staysAsStored || !appliesTo(context.method)) return sent;
       return asText && context.isText ? `${value as string}` : toPlain(value);
     });
@@ -169,6 +173,11 @@ export class UpgradePassBuilder {
     if (upgrade) plan.upgrades.push(upgrade);
     plan.version = version;
   }
+}
+
+// Outside a request there is no method, and a partial object may be anything.
+function isNoUpdate(method: string | undefined): boolean {
+  return method !== undefined && method !== 'PATCH' && method !== 'PUT';
 }
 
 // The object replaces a stored one. In a PATCH, only the items of a nested list do.

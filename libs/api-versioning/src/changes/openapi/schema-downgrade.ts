@@ -127,8 +127,9 @@ export class SchemaDowngrade {
   undo(schema: JsonSchema, model: Model, range: VersionRange): JsonSchema {
     const steps = this.models.history.stepsIn(model, range);
     let older = schema;
-    for (const step of steps) older = this.undoStep(older, step);
-    if (steps.length === 0 || !model.classes.some(isPartialClass)) return older;
+    const isPartial = model.classes.some(isPartialClass);
+    for (const step of steps) older = this.undoStep(older, step, { ...this.context, isPartial });
+    if (steps.length === 0 || !isPartial) return older;
 
     // A partial class requires only what it still requires, and the objects that those fields were in.
     const stillRequired = (schema.required ?? []).map((name) =>
@@ -184,8 +185,8 @@ export class SchemaDowngrade {
     return this.undo(this.withOldValues(newest, model), model, since(version));
   }
 
-  private undoStep(schema: JsonSchema, step: Step): JsonSchema {
-    if (step.kind === 'fields') return undoFieldStep(schema, step, this.context);
+  private undoStep(schema: JsonSchema, step: Step, context: SchemaContext): JsonSchema {
+    if (step.kind === 'fields') return undoFieldStep(schema, step, context);
     if (step.kind === 'nesting')
       return undoNestingStep(schema, step, {
         objectOf: (field, nested) => this.objectIn(field, nested, step.version),

@@ -3,7 +3,8 @@ import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../nest/metad
 import { groupBy } from '../../support/group-by.js';
 import type { Class, ModelType } from '../declaration/change-data.js';
 import { fieldNamesOn } from '../declaration/field-names.decorator.js';
-import { ancestry } from '../model/type-node.js';
+import { schemaFactsOf } from '../model/stand-in.js';
+import { ancestry, type Field, type Model } from '../model/type-node.js';
 import { scalarOfRule } from '../model/validation-rules.js';
 import {
   type ClassTools,
@@ -128,4 +129,19 @@ export function initialValues(type: Class): Record<string, unknown> {
   } catch {
     return {};
   }
+}
+
+/** Whether a new instance of a model's class has a value for a field. */
+export function hasInitialValue(
+  { classes }: Model,
+  { property = '', hasDefault, origin }: Field,
+): boolean {
+  // Only zod can be kept from putting its default into a field that an old client leaves out.
+  if (classes.some(schemaFactsOf)) return !origin && !!hasDefault?.();
+  return classes.some((type) => initialValues(type)[property] !== undefined);
+}
+
+/** Whether a model's class or schema gives a field a value when a request has none. */
+export function isFilledIn(model: Model, field: Field): boolean {
+  return model.classes.some(schemaFactsOf) ? !!field.hasDefault?.() : hasInitialValue(model, field);
 }

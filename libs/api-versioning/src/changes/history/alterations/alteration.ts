@@ -10,6 +10,8 @@ export interface SchemaContext {
   readonly isRequest: boolean;
   /** Whether it says what the app enforces, and not only what it documents. */
   readonly isContract: boolean;
+  /** Whether it is that of a partial class. */
+  readonly isPartial?: boolean;
 }
 
 /**
@@ -35,6 +37,8 @@ export interface Alteration {
     readonly replacesNull?: boolean;
     /** Whether a query gets it even with a partial class, which may be a mere filter. */
     readonly holdsInQuery?: boolean;
+    /** Whether it stands for an earlier initial value, which a partial class would have inherited. */
+    readonly wasInitialValue?: boolean;
   };
   /** The rules of class-validator that old requests are not held to. */
   readonly skippedRules?: readonly string[];
