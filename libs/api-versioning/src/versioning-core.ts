@@ -11,7 +11,7 @@ import {
   Envelope,
   HeaderNames,
   ModelChanges,
-  oldParameter,
+  oldQuery,
   planEndpoints,
   serialized,
   type Services,
@@ -176,8 +176,8 @@ export class VersioningCore {
     const endpoint = link.target?.byVersion[version.index];
     const plan = endpoint && this.plans(exchange.router.table).get(endpoint);
     const isOld = plan && version.index < plan.upgradesBefore;
-    return link.in(version, (parameter) =>
-      isOld ? oldParameter(plan, models, version.index, parameter) : parameter,
+    return link.in(version, (parameters) =>
+      isOld ? oldQuery(plan, models, version.index, parameters) : parameters,
     );
   }
 }

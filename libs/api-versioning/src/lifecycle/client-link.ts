@@ -8,6 +8,8 @@ import type { Selection } from '../routes/selection.js';
 import { SetupError, show } from '../support/setup-error.js';
 import { insertSegment, originOf } from '../support/url-path.js';
 
+type QueryParameters = readonly (readonly [name: string, value: string])[];
+
 /** A path of the app's, as the client of one request must call it. */
 export class ClientLink {
   /** The route that a GET of it would come to. */
@@ -44,8 +46,8 @@ export class ClientLink {
     this.target = this.findTarget();
   }
 
-  /** `older` gives a query parameter as the version has it. */
-  in(version: DeclaredVersion, older: (parameter: [string, string]) => [string, string]): string {
+  /** `older` gives the query as the version has it. */
+  in(version: DeclaredVersion, older: (query: QueryParameters) => QueryParameters): string {
     const { exchange, selection, negotiator, target } = this;
     const isVersioned = !target || target.isVersioned;
     const isInPath = !!exchange.rewrite || typeof selection.registration.segment === 'object';
@@ -53,16 +55,15 @@ export class ClientLink {
 
     const sent = new URLSearchParams(/\?([^#]*)/.exec(exchange.url)?.[1]);
     const source = negotiator.locations('query').find(({ name }) => isVersioned && sent.has(name));
-    const parameters: string[] = [];
-    for (const text of this.query.split('&')) {
-      for (const [name, value] of new URLSearchParams(text)) {
-        if (name === source?.name) continue;
-        const [oldName, oldValue] = older([name, value]);
-        // A parameter that has not changed keeps the spelling that it was given.
-        if (oldName === name && oldValue === value) parameters.push(text);
-        else if (oldValue !== '' || value === '') parameters.push(pairOf(oldName, oldValue));
-      }
-    }
+    const given = [...new URLSearchParams(this.query)].filter(([name]) => name !== source?.name);
+    // A parameter that has not changed keeps the spelling that it was given.
+    const spellings = new Map<string, string>();
+    for (const text of this.query.split('&'))
+      for (const [name, value] of new URLSearchParams(text))
+        spellings.set(pairOf(name, value), text);
+    const parameters = older(given)
+      .map(([name, value]) => pairOf(name, value))
+      .map((pair) => spellings.get(pair) ?? pair);
     if (source) parameters.push(pairOf(source.name, version.name));
     const whole = (basePathOf(exchange) + path).replace(/^[/\\]+/, '/');
     return whole + (parameters.length > 0 ? `?${parameters.join('&')}` : '') + this.fragment;

@@ -24,13 +24,16 @@ export function valueOf(
 
   return (given, context) => {
     const data = copyOf(unmoved(given)) as Data;
-    if (!mayLackUnseen && !context.hasPartial) return toPlain(settled(compute(data)));
+    const mayLack = mayLackUnseen || context.hasPartial || context.isLink;
+    if (!mayLack) return toPlain(settled(compute(data)));
     const watcher = new LackWatcher(fieldsOf);
     try {
-      const result = toPlain(settled(compute(watcher.watch(data, source, unavailable))));
+      const result = toPlain(
+        settled(compute(watcher.watch(data, source, { hidden: unavailable, own }))),
+      );
       return watcher.isLacking ? undefined : result;
     } catch (error) {
-      if (watcher.isLacking) return undefined;
+      if (watcher.isLacking || context.isLink) return undefined;
       throw error;
     }
   };

@@ -20,8 +20,13 @@ export class DowngradeContext {
   /** Whether to note every object's model, because a function is about to move them around. */
   readonly notesAll: boolean;
 
-  constructor({ notesAll = false } = {}) {
+  /** Whether the value is the query of a link, which may lack any field and cannot wait for a load. */
+  readonly isLink: boolean;
+
+  constructor({ notesAll = false, isLink = false } = {}) {
     this.notesAll = notesAll;
+    this.isLink = isLink;
+    this.skipsLoads = isLink;
   }
 }
 

@@ -62,6 +62,8 @@ export interface Field {
   readonly isNullable?: boolean;
   /** Whether its class gives or documents a default. A function, since it has to make an instance. */
   readonly hasDefault?: () => boolean;
+  /** That default, where a class tells it. */
+  readonly defaultValue?: () => unknown;
   /** Equal for the fields that schemas have from one another. */
   readonly origin?: object;
   /** The names of its validation rules. */

@@ -231,6 +231,7 @@ export class ModelRegistry {
       const { swagger = {}, exposedAs, isOptional = false, namesOf } = facts;
       const explicit = typeof swagger.name === 'string' ? swagger.name : exposedAs;
       const name = explicit ?? this.wireNames.keyOfField(property, { owner: type, fields });
+      const defaultValue = (): unknown => initialValues(type)[property] ?? swagger.default;
       fields.set(name, {
         property,
         type: namesOf ? this.namesOf(namesOf) : this.ofProperty(type, property, facts),
@@ -239,6 +240,7 @@ export class ModelRegistry {
         isHidden: hasHideProperty(type, property) || (isDocumented && !facts.swagger),
         isNullable: isNullable(swagger),
         hasDefault: () => (swagger.default ?? initialValues(type)[property]) !== undefined,
+        defaultValue,
         rules: facts.rules,
         values: enumOf(swagger),
         scalar: scalarOf(type, property, facts),
