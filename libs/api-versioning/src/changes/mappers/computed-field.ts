@@ -39,20 +39,37 @@ export function valueOf(
   };
 }
 
+/** Whether an object lacks required fields. A store may leave a nullable one unset, so that does not count. */
+export function isPartOfObject(data: Data, fields: Fields): boolean {
+  return [...fields].some(
+    ([name, { optional, isNullable }]) => !optional && !isNullable && data[name] === undefined,
+  );
+}
+
 /** Notices when a function reads a required field that its object, or one within it, lacks. */
 class LackWatcher {
   isLacking = false;
 
   constructor(private readonly fieldsOf: FieldsOf) {}
 
-  watch(object: Data, fields: Fields, hidden: readonly string[] = []): object {
+  /** `own` has the fields of the object's class, which may be derived from the one with `fields`. */
+  watch(
+    object: Data,
+    fields: Fields,
+    { hidden = [], own = fields }: { hidden?: readonly string[]; own?: Fields } = {},
+  ): object {
+    const expected = new Map([...fields].filter(([name]) => own.has(name)));
     return new Proxy(object, {
       get: (target, key) => {
         const value: unknown = Reflect.get(target, key);
         if (typeof key !== 'string') return value;
         const field = fields.get(key);
-        const isCountedOn = field?.optional === false || hidden.includes(key);
-        if (value === undefined && isCountedOn) this.isLacking = true;
+        const isHidden = hidden.includes(key);
+        if (value === undefined && (field?.optional === false || isHidden)) {
+          const mayBeUnset = !isHidden && expected.get(key)?.isNullable;
+          if (mayBeUnset && !isPartOfObject(target, expected)) return null;
+          this.isLacking = true;
+        }
         return field ? this.watchWithin(value, field.type) : value;
       },
     });

@@ -1,8 +1,8 @@
 import { isRecord } from '../../support/is-record.js';
 import type { ReshapeStep } from '../history/step.js';
-import type { Field, Fields } from '../model/type-node.js';
 import { type Data, filterKeys, settled, toPlain, withSettledFields } from '../values/plain.js';
 import type { SampleValues } from '../values/sample-values.js';
+import { isPartOfObject } from './computed-field.js';
 import { PartialCall } from './partial-call.js';
 
 /** Takes one object of a response down through a `Change.modelReshaped`. */
@@ -28,23 +28,13 @@ function downFromPart(
   given: Data,
   samples: SampleValues,
 ): Data | undefined {
-  const absent = lackingFields(whole, given);
-  if (absent.size === 0) return undefined;
+  if (!isPartOfObject(given, whole)) return undefined;
+  const absent = new Map(
+    [...whole].filter(([name, { optional }]) => !optional && given[name] === undefined),
+  );
   const call = (overrides: Data): Data =>
     toPlain(withSettledFields(settled(change.down(toPlain({ ...given, ...overrides }))))) as Data;
   const partial = new PartialCall({ call, absent, samples });
   if (!partial.isTelling) return undefined;
   return partial.judged(({ value, followsAbsent }) => (followsAbsent ? undefined : value));
-}
-
-// A store may leave a nullable field unset, so that alone does not make an object a part.
-function lackingFields(fields: Fields, data: Data): Fields {
-  const lacking = new Map<string, Field>();
-  let isPart = false;
-  for (const [name, field] of fields) {
-    if (field.optional || data[name] !== undefined) continue;
-    lacking.set(name, field);
-    isPart ||= !field.isNullable;
-  }
-  return isPart ? lacking : new Map();
 }

@@ -76,6 +76,8 @@ export function withSettledFields<Result>(result: Result): Result {
 
 function asJsonScalar(value: unknown): unknown {
   if (typeof value === 'number') return Number.isFinite(value) ? value : null;
+  // An app may have given `BigInt.prototype` a `toJSON`.
+  if (typeof value === 'bigint') return serializable(value);
   return typeof value === 'function' || typeof value === 'symbol' ? undefined : value;
 }
 
