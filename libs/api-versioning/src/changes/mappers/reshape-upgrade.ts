@@ -248,6 +248,10 @@ export class ReshapeUpgrade {
       if (name === undefined || (isEarly && !error.constraints)) return [];
       // `@IsDefined()` holds even where missing properties are skipped.
       if (isPartialUpdate && error.value === undefined) return [];
+      // `PartialType` takes `null` too, and the app's pipe is going to judge a field that stays.
+      const mayBeNull =
+        this.step.newer.has(name) && this.options.model.classes.some(isPartialClass);
+      if (mayBeNull && instance[error.property] === null) return [];
       const clientField = this.options.clientFieldOf(name);
       const held = withoutRules(
         isEarly ? copyError(error, { children: [] }) : error,
