@@ -491,6 +491,17 @@ describe('with nestjs-zod', () => {
     expect((await mended.api.post('/', { id: 1 }, v('1'))).body.errors[0].path).toEqual(['name']);
   });
 
+  test('a field that an extension has lost is not given to a partial of its base', async () => {
+    const Book = newBook();
+    const Signed = Book.extend({ signer: z.string() });
+    const api = await bootWith(
+      'express',
+      route(() => NEW, [ApiOkResponse({ type: dtoOf('DraftDto', Book.partial()) })]),
+      [...bookChanges(Book), Change.fieldRemoved(Signed, 'ink', { schema: string, value: 'blue' })],
+    );
+    expect((await api.get('/', v('1'))).body).toEqual(OLD);
+  });
+
   test('a removed field does not leak into what may be a pick, and the start-up says so', async () => {
     const User = z.object(
       Object.fromEntries(['id', 'name', 'bio', 'email', 'phone'].map((it) => [it, z.string()])),

@@ -34,9 +34,19 @@ export function basesOfSchema(
   const bases: [Class, SchemaDerivation][] = [];
   for (const overlap of overlaps) {
     const derivation = derivationOf(overlap, mostShared);
-    if (derivation) bases.push([overlap.base, derivation]);
+    if (!derivation) continue;
+    const hasCloserBase = overlaps.some((other) => isCloser(other, overlap));
+    bases.push([overlap.base, hasCloserBase ? { picked: true } : derivation]);
   }
   return bases;
+}
+
+// `Book.partial()` looks like an omit of `Book.extend(…)` too, but never had what that has lost.
+function isCloser(one: Overlap, other: Overlap): boolean {
+  const isExtendedByOther =
+    one.baseNames.length < other.baseNames.length && startsWith(other.baseNames, one.baseNames);
+  const hasAllFields = one.shared.length === one.names.length;
+  return isExtendedByOther && hasAllFields && !one.isBaseMapped;
 }
 
 /** A schema beside one that may be its base. */
