@@ -1,4 +1,3 @@
-import type { ChangeOf } from '../declaration/change-data.js';
 import type { Alteration } from '../history/alterations/alteration.js';
 import type { FieldStep } from '../history/step.js';
 import { type Field, type Fields, type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
@@ -18,6 +17,8 @@ interface UpgradeFieldPlan {
   readonly source?: string;
   /** Whether its upgrades make a value for a request that has none. */
   hasDefault?: boolean;
+  /** Whether a PUT gets none of its defaults, so that the stored value can stay. */
+  readonly isOmittedOnPut?: boolean;
   /** What the client calls it. */
   readonly clientName: string;
   readonly upgrades: Upgrade[];
@@ -94,12 +95,19 @@ export class UpgradePassBuilder {
       if (given) this.addDefault(plan, given, newer.get(field));
     }
     for (const change of added) {
-      if (change.default === undefined) continue;
       const field = newer.get(change.field);
-      const plan = { clientName: change.field, upgrades: [], type: UNKNOWN, version };
+      // A field without a default gets a plan too, since a later version may give it one.
+      const plan = {
+        clientName: change.field,
+        upgrades: [],
+        type: UNKNOWN,
+        version,
+        isOmittedOnPut: change.onPut === 'omit',
+      };
       this.plans.set(change.field, plan);
+      if (change.default === undefined) continue;
       this.addDefault(plan, { value: change.default }, field, (method) =>
-        getsDefault(change, field, method),
+        getsDefault(field, method),
       );
     }
     for (const [name, plan] of this.plans) plan.type = newer.get(name)?.type ?? plan.type;
@@ -160,6 +168,7 @@ export class UpgradePassBuilder {
     const asText = field?.isTransformed && !isContainer(value) && value !== null;
     plan.hasDefault = true;
     plan.upgrades.push((sent, context) => {
+      if (plan.isOmittedOnPut && context.method === 'PUT') return sent;
       const isAbsent = sent === undefined || (sent === null && replacesNull);
       const isSearch = context.isQuery || (holdsInSearch && isNoUpdate(context.method));
       const staysAsStored = isPartialUpdate && !isSearch;
@@ -181,11 +190,6 @@ function isNoUpdate(method: string | undefined): boolean {
 }
 
 // The object replaces a stored one. In a PATCH, only the items of a nested list do.
-function getsDefault(
-  { onPut }: ChangeOf<'fieldAdded'>,
-  field: Field | undefined,
-  method?: string,
-): boolean {
-  if (method === 'PUT') return onPut !== 'omit';
+function getsDefault(field: Field | undefined, method?: string): boolean {
   return method !== 'PATCH' || !field?.optional;
 }
