@@ -356,6 +356,13 @@ describe.each(ADAPTERS)('an old client on %s', (adapter) => {
       expect(await expectSame({ ...ZOD, old, now, changes }, bodies)).toEqual([{ price: 950 }]);
     });
 
+    itSince(12)('may send a list that the schema coerces to a number', async () => {
+      const [old, now] = [1, 2].map(() => z.object({ price: z.coerce.number() }));
+      const bodies = [{ price: ['9.5'] }, { price: [1, 2] }];
+      const app = { ...ZOD, old, now, changes: [cents(now)] };
+      expect(await expectSame(app, bodies)).toEqual([{ price: 950 }]);
+    });
+
     itSince(12)('gets the old issues for later values and keys, and its own codes', async () => {
       const schemaOf = (states, max, later) =>
         z.strictObject({

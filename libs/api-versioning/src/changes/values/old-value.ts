@@ -1,7 +1,7 @@
 import { isRecord } from '../../support/is-record.js';
 import type { JsonSchema } from '../model/json-schema.js';
 import type { Field } from '../model/type-node.js';
-import { toPlain } from './plain.js';
+import { isContainer, toPlain } from './plain.js';
 import type { Upgrade } from './upgrade-context.js';
 
 const TYPE_TESTS: Record<string, (value: unknown) => boolean> = {
@@ -41,10 +41,12 @@ export function oldValueReader(
     !!field &&
     scalarOfSchema(schema) === field.scalar &&
     !!schema.items === (field.type.kind === 'list');
+  // Only a schema's field has an origin.
+  const coerce = field?.origin && !schema.items ? coercedWhole : coerced;
   return (sent, context) => {
     let value = typeof sent === 'object' ? toPlain(sent) : sent;
     if (context.isText) value = fromText(value, schema);
-    if (field?.isCoerced || context.validation.convertsImplicitly) value = coerced(value, schema);
+    if (field?.isCoerced || context.validation.convertsImplicitly) value = coerce(value, schema);
     else if (field?.isTransformed) value = fromText(value, schema);
     const expected = violationOf(value);
     if (!expected) return value;
@@ -57,6 +59,13 @@ function coerced(value: unknown, schema: JsonSchema): unknown {
   if (Array.isArray(value)) return value.map((item) => coerced(item, schema.items ?? {}));
   const coerce = typeof value === 'object' ? undefined : COERCIONS[String(schema.type)];
   return coerce ? coerce(value) : value;
+}
+
+// zod converts a list as one value, where class-transformer converts each item.
+function coercedWhole(value: unknown, schema: JsonSchema): unknown {
+  const isFlatList = Array.isArray(value) && !value.some(isContainer);
+  const coerce = isFlatList ? COERCIONS[String(schema.type)] : undefined;
+  return coerce ? coerce(value) : coerced(value, schema);
 }
 
 function scalarOfSchema({ type, items }: JsonSchema): unknown {
