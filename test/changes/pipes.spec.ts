@@ -363,6 +363,13 @@ describe.each(ADAPTERS)('an old client on %s', (adapter) => {
       expect(await expectSame(app, bodies)).toEqual([{ price: 950 }]);
     });
 
+    itSince(12)('is told once of a value that is refused inside a union', async () => {
+      const unionOf = (option) => option.or(z.object({ url: z.string() }));
+      const [Old, Now] = [1, 2].map(() => z.object({ price: z.number() }));
+      const app = { ...ZOD, old: unionOf(Old), now: unionOf(Now), changes: [cents(Now)] };
+      expect(await expectSame(app, [{ price: 'x' }])).toEqual([]);
+    });
+
     itSince(12)('gets the old issues for later values and keys, and its own codes', async () => {
       const schemaOf = (states, max, later) =>
         z.strictObject({

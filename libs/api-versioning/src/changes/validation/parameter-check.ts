@@ -73,7 +73,12 @@ export class ParameterCheck implements InputCheck {
         const place = placeOfIssue(issue, root);
         return { path: place.path, item: oldIssue(issue, this.input.context, root, place) };
       });
-      const all = withRefused(found, refused, (leaf) => issueOf(within(root, leaf)));
+      // The issue of a union holds those of its options, so it has told of what is wrong in them.
+      const unions = found.filter(({ item }) => 'errors' in item);
+      const untold = refused.filter(
+        ({ path, forPipe }) => !forPipe || !unions.some((union) => startsWith(path, union.path)),
+      );
+      const all = withRefused(found, untold, (leaf) => issueOf(within(root, leaf)));
 
       // The upgrade has dropped them, so a strict schema cannot refuse them itself.
       const isStrict = ({ model }: Finding): boolean =>
