@@ -331,6 +331,18 @@ describe.each(ADAPTERS)('an old client on %s', (adapter) => {
     });
   });
 
+  it('is spared the change of an omitted field whose name another field had', async () => {
+    const Offer = dto('Offer', { price: number, label: text });
+    const now = OmitType(Offer, ['price']);
+    const changes = [
+      renamed(Offer, 'price', 'label'),
+      renamed(Offer, 'cost', 'price'),
+      cents(Offer),
+    ];
+    const app = { old: dto('Old', { price: text }), now, changes };
+    expect(await expectSame(app, [{ price: 'low' }])).toEqual([{ label: 'low' }]);
+  });
+
   describe('with zod', () => {
     const ZOD = {
       pipes: () => [

@@ -72,8 +72,10 @@ function sortChanges(changes: readonly AppliedChange[], start: StepStart): Sorte
         removed.push({ ...change, change, ...start.sourceOf(applied) });
       continue;
     }
-    const name =
-      change.kind === 'fieldRenamed' ? change.to : newNameOf(change.field, newer, changes);
+    const given = change.kind === 'fieldRenamed' ? change.to : change.field;
+    const name = change.kind === 'fieldRenamed' ? given : newNameOf(given, newer, changes);
+    // A derived model may lack the base's field, and have another that had its name before.
+    if (name !== given && !applied.isDirect && start.sourceOf(applied).source.has(given)) continue;
     if (!newer.has(name)) {
       if (applied.isDirect) throw missingFieldError(applied, name, start);
       continue;
