@@ -343,6 +343,14 @@ describe.each(ADAPTERS)('an old client on %s', (adapter) => {
     expect(await expectSame(app, [{ price: 'low' }])).toEqual([{ label: 'low' }]);
   });
 
+  it('has an exceptionFactory see a later field as it saw an unknown one', async () => {
+    const exceptionFactory = (errors) =>
+      new BadRequestException(errors.map(({ property, children }) => ({ property, children })));
+    const options = { whitelist: true, forbidNonWhitelisted: true, exceptionFactory };
+    const pipes = () => [new ValidationPipe(options)];
+    expect(await expectSame({ ...BOOK, pipes }, [{ name: 'a', title: 'b' }])).toEqual([]);
+  });
+
   describe('with zod', () => {
     const ZOD = {
       pipes: () => [

@@ -145,7 +145,7 @@ export class UpgradeContext {
 export function unknownFinding(path: readonly string[], model: Model | undefined): Finding {
   const property = path.at(-1) ?? '';
   const constraints = { whitelistValidation: `property ${property} should not exist` };
-  const error = { property, constraints, children: [] };
+  const error = { property, constraints };
   return { kind: 'unknown', model, path, errors: [{ path, parents: [], error }] };
 }
 
