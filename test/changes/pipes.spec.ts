@@ -383,6 +383,15 @@ describe.each(ADAPTERS)('an old client on %s', (adapter) => {
       expect(await expectSame(app, bodies)).toEqual([{ price: 950 }]);
     });
 
+    itSince(12)('may send a null that the schema coerced before it became nullable', async () => {
+      const price = z.coerce.number();
+      const [old, now] = [z.object({ price }), z.object({ price: price.nullable() })];
+      const changes = [Change.fieldNullable(now, 'price', { fallback: 1 })];
+      expect(await expectSame({ ...ZOD, old, now, changes }, [{ price: null }])).toEqual([
+        { price: 0 },
+      ]);
+    });
+
     itSince(12)('is told once of a value that is refused inside a union', async () => {
       const unionOf = (option) => option.or(z.object({ url: z.string() }));
       const [Old, Now] = [1, 2].map(() => z.object({ price: z.number() }));

@@ -23,7 +23,8 @@ interface ReaderOptions {
   readonly field?: Field;
 }
 
-const COERCIONS: Record<string, (value: unknown) => unknown> = {
+/** How a pipe that converts makes each JSON type of a value. */
+export const COERCIONS: Record<string, (value: unknown) => unknown> = {
   string: String,
   number: Number,
   integer: Number,
