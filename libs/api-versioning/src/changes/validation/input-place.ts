@@ -1,44 +1,81 @@
 import type { FieldHistory } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import type { Matcher } from '../mappers/matcher.js';
-import { type Field, type Model, SCALAR, type TypeNode, type Union } from '../model/type-node.js';
+import {
+  type Field,
+  type Fields,
+  type Model,
+  SCALAR,
+  type TypeNode,
+  type Union,
+} from '../model/type-node.js';
 import type { WireNames } from '../model/wire-names.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
-import { isContainer } from '../values/plain.js';
+import type { ModelRegistry } from '../readers/model-registry.js';
+import { classOf, isContainer } from '../values/plain.js';
 import { NEWEST, since } from '../values/version-range.js';
 
-/** What the places of one input share. */
-export interface InputContext {
-  readonly history: History;
-  readonly matcher: Matcher;
-  readonly wireNames: WireNames;
-  /** The index of the client's version. */
-  readonly version: number;
-  /** The client's name for a key of the input itself, where its handler has renamed that. */
-  readonly olderKey?: (name: string) => string;
-}
-
-/** A model, and a path in it that a move goes through. */
-interface MovedPath {
+/** A field that a pipe names by a key, as the client's version has it. */
+export interface KeyedField {
+  readonly model: Model;
+  /** Its name on the wire. */
+  readonly name: string;
+  readonly field: Field;
+  /** The model that `names` start from. It lies further out if a move goes through the field's own. */
   readonly owner: Model;
-  /** Where the client has the model. */
-  readonly start: readonly string[];
-  /** The names on the wire. */
   readonly names: readonly string[];
   /** The same names as the pipe spells them. */
   readonly keys: readonly string[];
+  readonly fieldHistory: FieldHistory;
+  /** Where the client has it, from the owner on. */
+  readonly olderPath: readonly string[];
+  readonly isInPartialClass: boolean;
 }
 
-/** What is known of a place. */
-interface PlaceFacts {
-  readonly type?: TypeNode;
-  readonly value: unknown;
-  readonly path: readonly string[];
-  readonly isPartialUpdate: boolean;
-  readonly model?: Model;
-  readonly field?: Field;
-  readonly fieldHistory?: FieldHistory;
-  readonly moved?: MovedPath;
+/** What the places of one old version's inputs share. It keeps what is worked out for each field. */
+export class InputContext {
+  readonly history: History;
+  readonly matcher: Matcher;
+  readonly wireNames: WireNames;
+  private readonly known = new WeakMap<Model, Map<string, KeyedField>>();
+
+  constructor(
+    { history, matcher, registry }: { history: History; matcher: Matcher; registry: ModelRegistry },
+    /** The index of the client's version. */
+    readonly version: number,
+    /** The client's name for a key of the input itself, where its handler has renamed that. */
+    readonly olderKey?: (name: string) => string,
+  ) {
+    this.history = history;
+    this.matcher = matcher;
+    this.wireNames = registry.wireNames;
+  }
+
+  /** A model's field by the pipe's key for it. `holder` is the field that holds the model, if a move goes through that. */
+  fieldOf(model: Model, key: string, holder?: KeyedField): KeyedField | undefined {
+    if (holder) return this.follow(model, key, holder);
+    const byKey = this.known.get(model) ?? new Map<string, KeyedField>();
+    const known = byKey.get(key);
+    if (known) return known;
+    const found = this.follow(model, key);
+    if (found) this.known.set(model, byKey.set(key, found));
+    return found;
+  }
+
+  private follow(model: Model, key: string, holder?: KeyedField): KeyedField | undefined {
+    const [name, field] = entryOfProperty(this.history.fieldsAt(model, NEWEST), key) ?? [];
+    if (name === undefined || !field) return undefined;
+    const owner = holder?.owner ?? model;
+    const names = [...(holder?.names ?? []), name];
+    const keys = [...(holder?.keys ?? []), key];
+    const fieldHistory = this.history.ofField(owner, names, since(this.version));
+    // A field that has kept its name is spelled as the pipe spells it, and any other as the old pipe did.
+    const olderPath = fieldHistory.path.map((older, index) =>
+      older === names[index] ? (keys[index] ?? older) : this.wireNames.propertyOf(older),
+    );
+    const isInPartialClass = model.classes.some(isPartialClass);
+    return { model, name, field, owner, names, keys, fieldHistory, olderPath, isInPartialClass };
+  }
 }
 
 /**
@@ -47,119 +84,103 @@ interface PlaceFacts {
  */
 export class InputPlace {
   /** Where the client has it. */
-  readonly path: readonly string[];
-  /** Whether its object is merged into a stored one. */
-  readonly isPartialUpdate: boolean;
-  /** Missing where the type has no such field. */
-  readonly field?: Field;
-  readonly fieldHistory?: FieldHistory;
-  /** The model that has the field. */
-  readonly model?: Model;
+  path: readonly string[] = [];
+  /** It is missing where the type has no such field. A scalar in a list has that of its list. */
+  keyed?: KeyedField;
+  /** The object that has it. */
+  holder?: unknown;
+  /** Where the client has the owner of `keyed`. */
+  private start: readonly string[] = [];
   private children?: Map<string, InputPlace>;
 
   constructor(
     private readonly context: InputContext,
-    private readonly facts: PlaceFacts,
-    /** The object that has it. */
-    readonly holder?: unknown,
-  ) {
-    this.path = facts.path;
-    this.isPartialUpdate = facts.isPartialUpdate;
-    this.field = facts.field;
-    this.model = facts.model;
-    this.fieldHistory = facts.fieldHistory;
-  }
-
-  /** What stands here. */
-  get value(): unknown {
-    return this.facts.value;
-  }
+    private readonly type: TypeNode | undefined,
+    private readonly value: unknown,
+    /** Whether its object is merged into a stored one. */
+    readonly isPartialUpdate: boolean,
+  ) {}
 
   /** The place under a key. */
   child(key: string): InputPlace {
     let child = this.children?.get(key);
-    if (!child) {
-      const facts = this.factsUnder(key, this.facts.type, this.value);
-      const { olderKey } = this.context;
-      const path =
-        olderKey && this.path.length === 0
-          ? facts.path.with(0, olderKey(facts.path[0] ?? ''))
-          : facts.path;
-      child = new InputPlace(this.context, { ...facts, path }, this.value);
-      this.children ??= new Map();
-      this.children.set(key, child);
-    }
+    if (child) return child;
+    child = this.placeUnder(key, this.type);
+    child.holder = this.value;
+    const { olderKey } = this.context;
+    if (olderKey && this.path.length === 0)
+      child.path = child.path.with(0, olderKey(child.path[0] ?? ''));
+    this.children ??= new Map();
+    this.children.set(key, child);
     return child;
   }
 
-  private factsUnder(key: string, type: TypeNode | undefined, value: unknown): PlaceFacts {
-    // class-validator goes into a list that stands in the place of an object.
-    if (type?.kind === 'model' && Array.isArray(value) && isIndex(key))
-      return this.factsUnder(key, { kind: 'list', item: type }, value);
-    if (type?.kind === 'union')
-      return this.factsUnder(key, this.optionWith(key, type, value), value);
-    const found = type?.kind === 'model' && this.fieldOf(type, key);
-    if (found) return this.factsOfField(type, key, found, value);
-
-    const { isPartialUpdate } = this;
-    const untyped = { value: valueUnder(value, key), path: [...this.path, key], isPartialUpdate };
-    if (!type || !('item' in type)) return untyped;
-    if (type.kind === 'map') return { ...untyped, type: type.item };
-    if (type.kind === 'jsonText' || !isIndex(key)) return this.factsUnder(key, type.item, value);
-    // The items of a nested list replace the stored ones.
-    const isItemPartial = isPartialUpdate && this.path.length === 0;
-    // A scalar in a list has the values of the list's field.
-    const ofField = type.item === SCALAR && { field: this.field, fieldHistory: this.fieldHistory };
-    return { ...untyped, ...ofField, type: type.item, isPartialUpdate: isItemPartial };
+  private placeUnder(key: string, type: TypeNode | undefined): InputPlace {
+    if (type?.kind === 'union') return this.placeUnder(key, this.optionWith(key, type));
+    if (type?.kind === 'model') {
+      // class-validator goes into a list that stands in the place of an object.
+      if (Array.isArray(this.value) && isIndex(key)) return this.placeOfItem(key, type);
+      return this.placeOfField(key, type) ?? this.placeWith(key, undefined, this);
+    }
+    if (!type || !('item' in type)) return this.placeWith(key, undefined, this);
+    if (type.kind === 'map') return this.placeWith(key, type.item, this);
+    if (type.kind === 'jsonText' || !isIndex(key)) return this.placeUnder(key, type.item);
+    return this.placeOfItem(key, type.item);
   }
 
-  private factsOfField(
-    model: Model,
+  // The items of a nested list replace the stored ones.
+  private placeOfItem(key: string, type: TypeNode): InputPlace {
+    return this.placeWith(key, type, {
+      isPartialUpdate: this.isPartialUpdate && this.path.length === 0,
+    });
+  }
+
+  private placeWith(
     key: string,
-    [name, field]: [string, Field],
-    value: unknown,
-  ): PlaceFacts {
-    const { history, version, wireNames } = this.context;
-    const outer = this.facts.moved ?? { owner: model, start: this.path, names: [], keys: [] };
-    const moved = { ...outer, names: [...outer.names, name], keys: [...outer.keys, key] };
-    const fieldHistory = history.ofField(moved.owner, moved.names, since(version));
-    const path = [...moved.start];
-    // A field that has kept its name is spelled as the pipe spells it, and any other as the old pipe did.
-    for (const [index, older] of fieldHistory.path.entries())
-      path.push(
-        older === moved.names[index] ? (moved.keys[index] ?? older) : wireNames.propertyOf(older),
-      );
-    return {
-      type: field.type,
-      value: valueUnder(value, name) ?? valueUnder(value, key),
-      path,
-      isPartialUpdate: this.isPartialUpdate || model.classes.some(isPartialClass),
-      model,
-      field,
-      fieldHistory,
-      moved: fieldHistory.holdsMoved ? moved : undefined,
-    };
+    type: TypeNode | undefined,
+    { isPartialUpdate }: { isPartialUpdate: boolean },
+  ): InputPlace {
+    const place = new InputPlace(this.context, type, valueUnder(this.value, key), isPartialUpdate);
+    place.path = [...this.path, key];
+    if (type === SCALAR) place.keyed = this.keyed;
+    return place;
+  }
+
+  private placeOfField(key: string, model: Model): InputPlace | undefined {
+    const holder = this.keyed?.fieldHistory.holdsMoved ? this.keyed : undefined;
+    const keyed = this.context.fieldOf(model, key, holder);
+    if (!keyed) return undefined;
+    const value = valueUnder(this.value, keyed.name) ?? valueUnder(this.value, key);
+    const place = new InputPlace(
+      this.context,
+      keyed.field.type,
+      value,
+      this.isPartialUpdate || keyed.isInPartialClass,
+    );
+    place.keyed = keyed;
+    place.start = holder ? this.start : this.path;
+    place.path = place.start.concat(keyed.olderPath);
+    return place;
   }
 
   // A schema also tells why the value is none of the other options, and names their fields for that.
-  private optionWith(key: string, union: Union, value: unknown): TypeNode | undefined {
+  private optionWith(key: string, union: Union): TypeNode | undefined {
+    const { value, context } = this;
     const { options } = union;
     const hasKey = (option: TypeNode | undefined): boolean =>
-      option?.kind === 'model' ? !!this.fieldOf(option, key) : !!option && 'item' in option;
+      option?.kind === 'model' ? !!context.fieldOf(option, key) : !!option && 'item' in option;
     if (!isContainer(value)) return options.find(hasKey);
     const isOwn = (option: TypeNode): boolean =>
       option.kind === 'model' && option.classes.some((type) => value instanceof type);
-    const chosen = options.find(isOwn) ?? this.context.matcher.optionOf(union, value, NEWEST);
+    const own = classOf(value) && options.find(isOwn);
+    const chosen = own ?? context.matcher.optionOf(union, value, NEWEST);
     return hasKey(chosen) ? chosen : options.find(hasKey);
   }
+}
 
-  private fieldOf(model: Model, property: string): [name: string, field: Field] | undefined {
-    const fields = this.context.history.fieldsAt(model, NEWEST);
-    const namesake = fields.get(property);
-    if (namesake && (namesake.property ?? property) === property) return [property, namesake];
-    for (const entry of fields) if (entry[1].property === property) return entry;
-    return undefined;
-  }
+function entryOfProperty(fields: Fields, property: string): [string, Field] | undefined {
+  for (const entry of fields) if ((entry[1].property ?? entry[0]) === property) return entry;
+  return undefined;
 }
 
 function valueUnder(value: unknown, key: string): unknown {

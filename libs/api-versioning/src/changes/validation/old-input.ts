@@ -16,7 +16,7 @@ import { type PlacedError, withoutRules } from '../values/input-error.js';
 import { isSameJson } from '../values/plain.js';
 import { type Finding, unknownFinding } from '../values/upgrade-context.js';
 import { since } from '../values/version-range.js';
-import { type InputContext, InputPlace } from './input-place.js';
+import { InputContext, InputPlace } from './input-place.js';
 import { OldMessages } from './old-messages.js';
 
 /** The body or the query of one endpoint, in one old version. */
@@ -52,24 +52,18 @@ export class OldInput {
     private readonly parts: OldInputParts,
     private readonly options: OldInputOptions,
   ) {
-    const { history, graph, matcher, registry, classFields, tools } = parts;
-    this.context = { history, matcher, wireNames: registry.wireNames, version: options.version };
+    const { graph, classFields, tools } = parts;
+    this.context = new InputContext(parts, options.version, options.olderKey);
     this.messages = new OldMessages(this.context, classFields, tools);
     this.mayExempt = graph.of(options.type).models.some((model) => this.hasExemptions(model));
   }
 
   /** The place of a value that stands under some keys of the input. */
   placeOf(value: unknown, keys: readonly string[]): InputPlace {
-    const { type, method, olderKey } = this.options;
+    const { type, method } = this.options;
     let whole = value;
     for (const key of keys.toReversed()) whole = { [key]: whole };
-    const context = { ...this.context, olderKey };
-    let place = new InputPlace(context, {
-      type,
-      value: whole,
-      path: [],
-      isPartialUpdate: method === 'PATCH',
-    });
+    let place = new InputPlace(this.context, type, whole, method === 'PATCH');
     for (const key of keys) place = place.child(key);
     return place;
   }
@@ -90,11 +84,11 @@ export class OldInput {
   /** An error without the rules that the version skips; `undefined` if that leaves nothing. */
   withoutExempted(
     error: FieldError,
-    { fieldHistory, isPartialUpdate }: InputPlace,
+    { keyed, isPartialUpdate }: InputPlace,
   ): FieldError | undefined {
-    if (!fieldHistory) return error;
+    if (!keyed) return error;
     const { method } = this.options;
-    const { mayBeAbsent, skippedRules, defaults } = exemptionsIn(fieldHistory, {
+    const { mayBeAbsent, skippedRules, defaults } = exemptionsIn(keyed.fieldHistory, {
       isPartialUpdate,
       method,
     });

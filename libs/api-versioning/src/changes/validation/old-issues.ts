@@ -51,8 +51,8 @@ export function oldIssue(
       `"${String(keys.at(-1))}"`,
       () => `"${String(path.at(-1))}"`,
     );
-  const values = new OldValues(context, place);
-  if (values.differ) setOldValues(old, issue, values);
+  const values = place.keyed && new OldValues(context, place.keyed);
+  if (values?.differ) setOldValues(old, issue, values);
 
   const { errors } = issue;
   if (!Array.isArray(errors) || errors.length === 0) return old;

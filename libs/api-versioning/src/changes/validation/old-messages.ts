@@ -2,9 +2,9 @@ import type { FieldError } from '../../support/field-error.js';
 import type { Field } from '../model/type-node.js';
 import type { ClassFields } from '../readers/class-fields.js';
 import type { ClassTools, ValidationRule } from '../readers/class-tools.js';
-import { copyError, withSubject } from '../values/input-error.js';
+import { copyError, renameError, withSubject } from '../values/input-error.js';
 import { isContainer, mapValues } from '../values/plain.js';
-import type { InputContext, InputPlace } from './input-place.js';
+import type { InputContext, InputPlace, KeyedField } from './input-place.js';
 import { OldValues } from './old-values.js';
 
 /** What class-validator makes a message of. */
@@ -20,6 +20,8 @@ interface MessageArguments {
 interface Template {
   readonly constraints: readonly unknown[];
   readonly textOf: (facts: MessageArguments) => unknown;
+  /** The items of a list mostly break a rule with the same message. */
+  last?: { readonly message: unknown; readonly name: string; readonly older: unknown };
 }
 
 const TOKEN = /\$(property|value|target|constraint(\d))/g;
@@ -48,30 +50,34 @@ export class OldMessages {
     name: string,
     sent?: { sent: unknown },
   ): FieldError {
-    const values = new OldValues(this.context, place);
+    const { keyed } = place;
+    if (!keyed) return renameError(error, name);
+    const values = new OldValues(this.context, keyed);
     if (name === error.property && !values.differ && !sent) return error;
-    const older = isContainer(error.value) ? undefined : values.of(error.value);
-    const value = sent ? sent.sent : (older ?? error.value);
+    const olderValue =
+      values.differ && !isContainer(error.value) ? values.of(error.value) : undefined;
+    const value = sent ? sent.sent : (olderValue ?? error.value);
 
     const { property } = error;
-    const known = {
-      object: error.target ?? place.holder,
-      targetName: (Object(place.holder) as object).constructor?.name,
-    };
     const olderMessage = (message: unknown, rule: string): unknown => {
-      for (const template of this.templatesOf(place, rule)) {
-        const { constraints } = template;
+      for (const template of this.templatesOf(keyed, rule)) {
+        const { constraints, last } = template;
+        if (!sent && last && last.message === message && last.name === name) return last.older;
+        const object = error.target ?? place.holder;
+        const targetName = (Object(object) as object).constructor?.name;
+        const facts = { object, targetName, property, value: error.value, constraints };
         // A field may have a rule twice, and a pipe may be told to leave default messages out.
-        if (render(template, { ...known, property, value: error.value, constraints }) !== message)
-          continue;
+        if (render(template, facts) !== message) continue;
         const olderConstraints = constraints.map((constraint) =>
           olderConstraint(rule, constraint, values),
         );
-        return render(
+        const older = render(
           template,
-          { ...known, property: name, value, constraints: olderConstraints },
+          { ...facts, property: name, value, constraints: olderConstraints },
           property,
         );
+        if (!sent) template.last = { message, name, older };
+        return older;
       }
       return withSubject(message as string, property, name);
     };
@@ -80,8 +86,8 @@ export class OldMessages {
     return copyError(error, { property: name, value, constraints });
   }
 
-  private templatesOf({ model, field }: InputPlace, ruleName: string): readonly Template[] {
-    if (!model || !field?.property) return [];
+  private templatesOf({ model, field }: KeyedField, ruleName: string): readonly Template[] {
+    if (!field.property) return [];
     let byRule = this.templates.get(field);
     if (!byRule) {
       byRule = new Map();

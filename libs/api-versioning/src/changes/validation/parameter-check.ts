@@ -55,7 +55,7 @@ export class ParameterCheck implements InputCheck {
       const { path } = place;
       const sent = refused.find((finding) => isSamePath(finding.path, path))?.forPipe;
       const error = this.input.messages.errorOf(leaf.error, place, path.at(-1) ?? '', sent);
-      found.push({ path, item: { ...leaf, path, error } });
+      found.push({ path, item: { parents: leaf.parents, path, error } });
     });
 
     const leaves = withRefused(found, refused, (leaf) => leaf).map(({ item }) => item);

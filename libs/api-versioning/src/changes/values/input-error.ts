@@ -64,6 +64,7 @@ export function forEachLeaf<Place>(
     const { children = [], constraints = {} } = error;
     const place = descend(parent, error);
     if (children.length === 0 || Object.keys(constraints).length > 0) onLeaf(leaf, place);
+    if (children.length === 0) return;
     const within = [...parents, error];
     for (const child of children)
       visit({ error: child, path: [...path, child.property], parents: within }, place);
