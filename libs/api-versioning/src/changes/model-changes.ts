@@ -58,6 +58,7 @@ export class ModelChanges {
       this.registry.noteChanged(model, place),
     );
     this.changed = this.registry.changed;
+    this.registry.changedEnums.push(...this.changes.ofEnums.map(({ change }) => change.enum));
     this.baseFinder = new BaseFinder(this.registry, this.classFields);
     this.history = new History(this.changes, this.registry, this.baseFinder, this.classFields);
     this.graph = new TypeGraph(this.history, this.changed);

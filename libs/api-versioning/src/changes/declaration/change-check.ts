@@ -9,7 +9,7 @@ import {
   show,
 } from '../../support/setup-error.js';
 import { isStandardSchema } from '../../support/standard-schema.js';
-import type { ApiChange } from './change-data.js';
+import { type ApiChange, namesEnum } from './change-data.js';
 
 type Expectation = (value: unknown, place: string) => void;
 
@@ -53,6 +53,14 @@ const path: Expectation = (value, place) => {
 const enumValue: Expectation = (value, place) => {
   if (typeof value !== 'string' && typeof value !== 'number')
     throw new SetupError(place, `expected a string or a number; got ${show(value)}.`);
+};
+const anEnum: Expectation = (value, place) => {
+  const values = value as unknown[];
+  if (values.length > 0 && values.every((own) => ['string', 'number'].includes(typeof own))) return;
+  throw new SetupError(
+    place,
+    'expected an enum, a list of its values or a zod enum; or a model and the name of its field.',
+  );
 };
 const notNull: Expectation = (value, place) => {
   if (value === undefined || value === null)
@@ -133,6 +141,8 @@ export function checkChange(change: ApiChange, place: string): void {
     );
   }
   const members = { ...MEMBERS[change.kind], description: optional(expectText) };
+  if (namesEnum(change))
+    Object.assign(members, { models: anything, field: anything, enum: anEnum });
   expectOptions(change, ['kind', ...Object.keys(members)], place);
   for (const [name, check] of Object.entries(members))
     check(Reflect.get(change, name), `${place}.${name}`);

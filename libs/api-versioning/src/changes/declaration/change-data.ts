@@ -225,6 +225,12 @@ interface OfField extends OfModels {
   readonly field: string;
 }
 
+/** What a change of an enum's values holds. */
+interface OfEnum extends OfField {
+  /** The values of the enum, where that is what the change names. It then has no models, and its field is empty. */
+  readonly enum?: readonly unknown[];
+}
+
 /** What a change of one handler holds. */
 interface OfHandler {
   /** The handler's class. */
@@ -240,8 +246,8 @@ export type ApiChange =
   | ({ readonly kind: 'fieldAdded' } & OfField & FieldAddedOptions)
   | ({ readonly kind: 'fieldRemoved' } & OfField & FieldRemovedOptions)
   | ({ readonly kind: 'fieldConverted' } & OfField & FieldConvertedOptions)
-  | ({ readonly kind: 'enumValueAdded' } & OfField & EnumValueAddedOptions)
-  | ({ readonly kind: 'enumValueRenamed' } & OfField & EnumValueRenamedOptions)
+  | ({ readonly kind: 'enumValueAdded' } & OfEnum & EnumValueAddedOptions)
+  | ({ readonly kind: 'enumValueRenamed' } & OfEnum & EnumValueRenamedOptions)
   | ({ readonly kind: 'fieldRequired' } & OfField & FieldRequiredOptions)
   | ({ readonly kind: 'fieldNullable' } & OfField & FieldNullableOptions)
   | ({ readonly kind: 'defaultChanged' } & OfField & DefaultChangedOptions)
@@ -262,3 +268,13 @@ export type ModelChange = Extract<ApiChange, OfModels>;
 
 /** A change that names a handler. */
 export type HandlerChange = Extract<ApiChange, OfHandler>;
+
+/** A change that names an enum, and holds wherever that is declared. */
+export type EnumChange = ChangeOf<'enumValueAdded' | 'enumValueRenamed'> & {
+  readonly enum: readonly unknown[];
+};
+
+/** Whether a change names an enum, in place of a model and a field. */
+export function namesEnum(change: ApiChange): change is EnumChange {
+  return 'enum' in change && change.enum !== undefined;
+}

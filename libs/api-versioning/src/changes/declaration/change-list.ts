@@ -1,6 +1,14 @@
 import { SetupError, show } from '../../support/setup-error.js';
 import { checkChange } from './change-check.js';
-import type { ApiChange, ChangeOf, Class, HandlerChange, ModelChange } from './change-data.js';
+import {
+  type ApiChange,
+  type ChangeOf,
+  type Class,
+  type EnumChange,
+  type HandlerChange,
+  type ModelChange,
+  namesEnum,
+} from './change-data.js';
 
 /** A change, with the index of the version that made it. */
 export interface Declared<Change = ApiChange> {
@@ -52,6 +60,13 @@ export class ChangeList {
   get ofModels(): Declared<ModelChange>[] {
     return this.all.filter(
       (declared): declared is Declared<ModelChange> => 'models' in declared.change,
+    );
+  }
+
+  /** Those of them that name an enum, and so hold for any model that has it. */
+  get ofEnums(): Declared<EnumChange>[] {
+    return this.all.filter((declared): declared is Declared<EnumChange> =>
+      namesEnum(declared.change),
     );
   }
 

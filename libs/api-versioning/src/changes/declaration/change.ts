@@ -21,6 +21,7 @@ import type {
   ResponseWrappedOptions,
   RulesTightenedOptions,
 } from './change-data.js';
+import { type EnumType, enumValuesOf } from './enum-type.js';
 
 /** A model, or several where nothing links a derived class to its base. */
 export type Models = ModelType | readonly ModelType[];
@@ -55,15 +56,11 @@ export const Change = {
     return { ...options, kind: 'fieldConverted', models: listOf(model), field };
   },
 
-  /** An enum field, or a list of them, has a value that old clients do not know. */
-  enumValueAdded(model: Models, field: string, options: EnumValueAddedOptions): ApiChange {
-    return { ...options, kind: 'enumValueAdded', models: listOf(model), field };
-  },
+  /** An enum has a value that old clients do not know: wherever it is declared, or in one field. */
+  enumValueAdded,
 
-  /** A value of an enum field, or of a list of them, has a new name. */
-  enumValueRenamed(model: Models, field: string, options: EnumValueRenamedOptions): ApiChange {
-    return { ...options, kind: 'enumValueRenamed', models: listOf(model), field };
-  },
+  /** A value of an enum has a new name: wherever it is declared, or in one field. */
+  enumValueRenamed,
 
   /** A field that requests could leave out is now required. */
   fieldRequired(model: Models, field: string, options: FieldRequiredOptions): ApiChange {
@@ -139,6 +136,37 @@ export const Change = {
     return { ...options, kind: 'behavior', name };
   },
 };
+
+/** An enum has a value that old clients do not know, wherever exactly its values are declared. */
+function enumValueAdded(enumType: EnumType, options: EnumValueAddedOptions): ApiChange;
+/** An enum field, or a list of them, has a value that old clients do not know. */
+function enumValueAdded(model: Models, field: string, options: EnumValueAddedOptions): ApiChange;
+function enumValueAdded(...given: EnumArguments<EnumValueAddedOptions>): ApiChange {
+  return { ...enumMembersOf(given), kind: 'enumValueAdded' };
+}
+
+/** A value of an enum has a new name, wherever exactly its values are declared. */
+function enumValueRenamed(enumType: EnumType, options: EnumValueRenamedOptions): ApiChange;
+/** A value of an enum field, or of a list of them, has a new name. */
+function enumValueRenamed(
+  model: Models,
+  field: string,
+  options: EnumValueRenamedOptions,
+): ApiChange;
+function enumValueRenamed(...given: EnumArguments<EnumValueRenamedOptions>): ApiChange {
+  return { ...enumMembersOf(given), kind: 'enumValueRenamed' };
+}
+
+type EnumArguments<Options> = [EnumType, Options] | [Models, string, Options];
+
+function enumMembersOf<Options>(
+  given: EnumArguments<Options>,
+): Options & { models: Class[]; field: string; enum?: unknown[] } {
+  if (given.length === 2)
+    return { ...given[1], models: [], field: '', enum: enumValuesOf(given[0]) };
+  const [model, field, options] = given;
+  return { ...options, models: listOf(model), field };
+}
 
 // The module puts a class in the place of each schema before it reads a change.
 function listOf(model: Models): Class[] {

@@ -8,6 +8,7 @@ import { ancestry, type Model } from '../model/type-node.js';
 import { mappedTypeOf } from '../readers/mapped-bases.js';
 import type { Check, OldRoute } from './check.js';
 import { HIDDEN_MODELS } from './hidden-models.js';
+import { SHARED_ENUMS, undeclaredEnumsOf } from './shared-enums.js';
 import { UNLINKED_SCHEMAS } from './unlinked-schemas.js';
 import { UNSAFE_CHANGES } from './unsafe-changes.js';
 
@@ -23,7 +24,7 @@ export interface Warning {
   readonly isStrict: boolean;
 }
 
-const CHECKS = [...HIDDEN_MODELS, ...UNLINKED_SCHEMAS, ...UNSAFE_CHANGES];
+const CHECKS = [...HIDDEN_MODELS, ...UNLINKED_SCHEMAS, ...UNSAFE_CHANGES, SHARED_ENUMS];
 
 const MAX_HANDLERS_OF_A_PROPERTY = 5;
 
@@ -43,6 +44,11 @@ export function diagnoseChanges(
     {
       message: 'Changes name these handlers, but no module lists their controllers',
       places: isPartial ? [] : absentHandlersOf(plans, models),
+    },
+    {
+      message:
+        'No route declares exactly the values of the enum that these changes name. Give them the enum as the code has it today, and declare it with @ApiProperty({ enum }), @IsEnum() or the like',
+      places: isPartial ? [] : undeclaredEnumsOf(plans, models),
     },
     {
       message:

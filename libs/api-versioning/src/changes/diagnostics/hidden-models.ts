@@ -1,5 +1,6 @@
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { hasFreeForm } from '../declaration/free-form.decorator.js';
+import type { Step } from '../history/step.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf } from '../model/stand-in.js';
@@ -7,6 +8,7 @@ import {
   type Field,
   innermost,
   type Model,
+  objectModelOf,
   SCALAR,
   type TypeNode,
   UNKNOWN,
@@ -39,7 +41,7 @@ export const HIDDEN_MODELS: readonly Check[] = [
   ),
   undeclared(
     'These handlers have an unknown query type, so old requests are not upgraded. Give the parameter a class, or use @ApiQuery({ type }) or @FreeForm()',
-    ({ types }) => isUnknown(types.query) || (types.query === SCALAR && readsQueryItself(types)),
+    ({ types }) => hasUnknownQuery(types),
   ),
   undeclared(
     'These handlers can read a body through @Req() or a custom decorator, which is not upgraded unless it is declared. Use @ApiBody({ type }), or @FreeForm() if they read no model',
@@ -79,11 +81,11 @@ export const HIDDEN_MODELS: readonly Check[] = [
   {
     message:
       'These handlers take a changed model from their headers or path parameters, which are not upgraded. Use Change.parameterRenamed or Change.endpoint, and a class of their own',
-    find: ({ types, oldest }, { registry, graph }) =>
+    find: ({ types, oldest }, models) =>
       types.parameters.some(
         ({ source, designType, schema }) =>
           (source === 'header' || source === 'path') &&
-          graph.isChanged(registry.ofType(schema ?? designType), since(oldest)),
+          isChangedBeyondEnums(models.registry.ofType(schema ?? designType), oldest, models),
       ),
   },
 ];
@@ -94,6 +96,24 @@ function undeclared(message: string, applies: (route: OldRoute) => boolean): Che
     mayHideModels: true,
     find: (route) => route.precedesChanges && !route.isFreeForm && applies(route),
   };
+}
+
+// The changes that name an enum do hold for the path and the headers.
+function isChangedBeyondEnums(
+  type: TypeNode,
+  oldest: number,
+  { graph, history }: ModelChanges,
+): boolean {
+  const model = objectModelOf(type);
+  if (!model) return graph.isChanged(type, since(oldest));
+  const isOfEnums = (step: Step): boolean =>
+    step.kind === 'fields' &&
+    step.renamed.size + step.added.length + step.removed.length === 0 &&
+    step.altered.every(({ isOfEnum }) => isOfEnum);
+  return (
+    !history.stepsIn(model, since(oldest)).every(isOfEnums) ||
+    [...model.fields.values()].some((field) => graph.isChanged(field.type, since(oldest)))
+  );
 }
 
 function isUnknown(type: TypeNode): boolean {
@@ -107,6 +127,11 @@ function declaresSuccess({ responses, endpoint }: EndpointTypes): boolean {
     [...responses.keys()].some((status) => status.startsWith('2')) ||
     metadataOf(NEST_METADATA.httpCode, endpoint.callback) === 204
   );
+}
+
+function hasUnknownQuery(types: EndpointTypes): boolean {
+  const { typedQuery } = types;
+  return isUnknown(typedQuery) || (typedQuery === SCALAR && readsQueryItself(types));
 }
 
 // Most handlers that take the request want its user, so for the query their code has to name it.
@@ -130,6 +155,7 @@ function changedKeysOf(
   const keys: string[] = [];
   for (const { source, key, type } of inputs) {
     if (source !== 'body' || !key || type !== SCALAR) continue;
+    if (body.fields.get(key)?.enums) continue;
     if ([...changed].some((owner) => isChanged(registry.modelOf(owner), key))) keys.push(key);
   }
   return keys;

@@ -27,6 +27,13 @@ interface StepStart extends Pick<FieldStep, 'version' | 'newer' | 'whole'> {
   readonly modelName: string;
   readonly registry: ModelRegistry;
   readonly sourceOf: (removal: AppliedChange) => ValueSource;
+  /** The changes that name an enum, once for each field that has it. */
+  readonly ofEnums: readonly FieldValueChange[];
+}
+
+/** A change to the value of the field with a name. */
+export interface FieldValueChange extends Omit<AppliedChange<ValueChange>, 'base'> {
+  readonly name: string;
 }
 
 /** One version's changes by what they do. Each names its field as the newer side does. */
@@ -34,7 +41,7 @@ interface SortedChanges {
   readonly renamed: Map<string, string>;
   readonly added: ChangeOf<'fieldAdded'>[];
   readonly removed: RemovedField[];
-  readonly ofValues: (AppliedChange<ValueChange> & { readonly name: string })[];
+  readonly ofValues: FieldValueChange[];
 }
 
 /** Works out, and checks, what one version's field changes do to a model. It gives no step if they do nothing. */
@@ -51,8 +58,9 @@ export function buildFieldStep(
   const altered: FieldStep['altered'][number][] = [];
   for (const [name, own] of groupBy(ofValues, ({ name }) => name)) {
     const field = newer.get(name) as Field;
-    const alterations = alterationsOf(`${modelName}.${name}`, field, own, registry);
-    withOldValues.set(name, alterations[0]?.older as Field);
+    const label = modelName ? `${modelName}.${name}` : name;
+    const alterations = alterationsOf(label, field, own, registry);
+    withOldValues.set(name, { ...(alterations[0]?.older as Field), alteredIn: version });
     for (const alteration of alterations) altered.push({ ...alteration, field: name });
   }
   const older = olderFieldsOf(withOldValues, sorted, start);
@@ -61,7 +69,12 @@ export function buildFieldStep(
 
 function sortChanges(changes: readonly AppliedChange[], start: StepStart): SortedChanges {
   const { modelName, newer } = start;
-  const sorted: SortedChanges = { renamed: new Map(), added: [], removed: [], ofValues: [] };
+  const sorted: SortedChanges = {
+    renamed: new Map(),
+    added: [],
+    removed: [],
+    ofValues: [...start.ofEnums],
+  };
   const { renamed, added, removed, ofValues } = sorted;
 
   // A base and its subclass may both declare a change, so one that is repeated is passed over.
@@ -134,7 +147,7 @@ function olderFieldsOf(
 function alterationsOf(
   label: string,
   newer: Field,
-  applied: readonly AppliedChange<ValueChange>[],
+  applied: readonly FieldValueChange[],
   registry: ModelRegistry,
 ): Alteration[] {
   const refuse = (change: ValueChange, problem: string): void => {

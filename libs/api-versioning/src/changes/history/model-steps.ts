@@ -1,12 +1,23 @@
 import { SetupError } from '../../support/setup-error.js';
-import type { ChangeOf, Class, ModelChange } from '../declaration/change-data.js';
+import {
+  type ChangeOf,
+  type Class,
+  type ModelChange,
+  namesEnum,
+} from '../declaration/change-data.js';
 import type { Declared } from '../declaration/change-list.js';
+import { hasEnum, isSameEnum } from '../model/enums.js';
 import type { Fields, Model } from '../model/type-node.js';
 import type { BaseFinder, Derivation } from '../readers/base-finder.js';
 import type { ClassFields } from '../readers/class-fields.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
 import { includes, NEWEST } from '../values/version-range.js';
-import { type AppliedChange, buildFieldStep, type ValueSource } from './field-step.js';
+import {
+  type AppliedChange,
+  buildFieldStep,
+  type FieldValueChange,
+  type ValueSource,
+} from './field-step.js';
 import { type AppliedMove, Moves, type NestedModels } from './moves.js';
 import { type AppliedReshape, inChainOrder, isOnOldSide, reshapeSteps } from './reshape-step.js';
 import type { FieldStep, ReshapeStep, Step } from './step.js';
@@ -51,7 +62,6 @@ export class ModelSteps {
 
   /** Goes down from the newest version to one, and gives the steps in that order. */
   buildAfter(oldest: number): Step[] {
-    if (this.bases.size === 0) return [];
     // A variant has the fields of the version of its move, so later changes are undone already.
     const range = { older: oldest, newer: this.model.variant?.version ?? NEWEST };
     for (const version of [...this.sources.changesByVersion.keys()].reverse())
@@ -91,7 +101,7 @@ export class ModelSteps {
     const whole = this.fields;
     const flattening = moves.flatten(whole);
     if (flattening) this.steps.push(flattening);
-    const renaming = this.addFieldStep(version, moves.flatChanges(flattening), whole);
+    const renaming = this.addFieldStep(version, moves.flatChanges(flattening), { whole });
     const nesting = renaming && moves.nest(renaming);
     if (nesting) this.steps.push(nesting);
   }
@@ -106,7 +116,13 @@ export class ModelSteps {
     const onNewSide = changes.filter(
       (applied) => !isOnOldSide(applied, changes, this.fields, oldest),
     );
-    const removed = this.addFieldStep(version, onNewSide)?.removed.map(({ field }) => field) ?? [];
+    // The functions get this version's enum values, unless `from` has the same field with other ones.
+    const ofEnums = this.enumChangesIn(version).filter(({ name }) => {
+      const old = oldest.from.get(name);
+      return old && !this.sources.registry.changedEnumIn(old.enums);
+    });
+    const step = this.addFieldStep(version, onNewSide, { ofEnums });
+    const removed = step?.removed.map(({ field }) => field) ?? [];
     this.steps.push(...reshapeSteps(reshapes, version, this.fields, removed));
 
     // The changes are read anew, since those that name a `from` class now apply too.
@@ -118,18 +134,34 @@ export class ModelSteps {
   private addFieldStep(
     version: number,
     changes: readonly AppliedChange[],
-    whole = this.fields,
+    { whole = this.fields, ofEnums = this.enumChangesIn(version) } = {},
   ): FieldStep | undefined {
     const step = buildFieldStep(changes, {
       modelName: this.name,
       version,
       newer: this.fields,
       whole,
+      ofEnums,
       registry: this.sources.registry,
       sourceOf: (removal) => this.sourceOf(removal, whole),
     });
     if (step) this.steps.push(step);
     return step;
+  }
+
+  private enumChangesIn(version: number): FieldValueChange[] {
+    const changes: FieldValueChange[] = [];
+    for (const { change, place } of this.sources.changesByVersion.get(version) ?? []) {
+      if (!namesEnum(change)) continue;
+      for (const [name, field] of this.fields) {
+        // A field that a move has just put into this object has been through the change.
+        if (!hasEnum(field, change.enum) || field.alteredIn === version) continue;
+        // A field that has another enum too, such as a part of this one, may lack the value.
+        const isDirect = !!field.enums?.every((own) => isSameEnum(own, change.enum));
+        changes.push({ change, version, place, name, isDirect });
+      }
+    }
+    return changes;
   }
 
   private changesIn(version: number): DerivedChange[] {
@@ -255,7 +287,8 @@ export class ModelSteps {
     return classes.some((type) => this.sources.classFields.isExcluded(type, property));
   }
 
-  private basesOf({ classes }: Model): Map<Class, Derivation> {
+  private basesOf({ classes, takesOnlyEnumChanges }: Model): Map<Class, Derivation> {
+    if (takesOnlyEnumChanges) return new Map();
     return new Map(classes.flatMap((type) => [...this.sources.baseFinder.of(type)]));
   }
 

@@ -1,8 +1,12 @@
+import { groupBy } from '../../support/group-by.js';
 import type { ChangeOf, HandlerChange } from '../declaration/change-data.js';
 import type { Declared } from '../declaration/change-list.js';
 import type { ModelChanges } from '../model-changes.js';
+import type { Field, TypeNode } from '../model/type-node.js';
+import type { ModelRegistry } from '../readers/model-registry.js';
 import { ALL_VERSIONS } from '../values/version-range.js';
 import type { EndpointTypes } from './endpoint-types.js';
+import { INPUT_SOURCES, type InputSource } from './enum-parameters.js';
 
 /** What the changes mean for one endpoint. A client's version is compared with two numbers. */
 export class EndpointPlan {
@@ -21,20 +25,22 @@ export class EndpointPlan {
   /** Whether a successful response can hold a model. */
   readonly holdsModels: boolean;
 
+  private readonly registry: ModelRegistry;
+
   constructor(
     readonly types: EndpointTypes,
     /** Oldest first. */
     readonly changes: readonly Declared<HandlerChange>[],
-    { graph, history, loader }: ModelChanges,
+    { graph, history, loader, registry }: ModelChanges,
   ) {
+    this.registry = registry;
     this.requestChanges = changes.filter(
       ({ change }) =>
         change.kind === 'parameterRenamed' || (change.kind === 'endpoint' && change.request),
     );
     const versions = [
       ...this.requestChanges.map(({ version }) => version),
-      ...graph.of(types.body).versions,
-      ...graph.of(types.query).versions,
+      ...INPUT_SOURCES.flatMap((source) => graph.of(types[source]).versions),
     ];
     this.upgradesBefore = Math.max(0, ...versions);
 
@@ -61,6 +67,35 @@ export class EndpointPlan {
     this.downgradesBefore = types.writesOwnResponse
       ? 0
       : Math.max(history.versions[0] ?? 0, this.responseChanges[0]?.version ?? 0);
+  }
+
+  /**
+   * An input as the changes of models meet it in a version. They come before that version's
+   * `Change.parameterRenamed`, so a parameter with an enum is a field under its name of that time too.
+   */
+  inputIn(source: InputSource, version: number): TypeNode {
+    const input = this.types[source];
+    if (input.kind !== 'model') return input;
+    const renames = groupBy(
+      this.requestChanges.filter((declared) => declared.version >= version).reverse(),
+      (declared) => declared.version,
+    );
+    const fold = (name: string): string => (source === 'header' ? name.toLowerCase() : name);
+    const formerFields: [string, Field][] = [];
+    for (const [newest, field] of input.fields) {
+      if (!this.registry.changedEnumIn(field.enums)) continue;
+      let name = newest;
+      for (const changes of renames.values()) {
+        const rename = changes
+          .map(({ change }) => change)
+          .filter((change) => change.kind === 'parameterRenamed')
+          .find((change) => change.in === source && fold(change.to) === name);
+        if (rename) name = fold(rename.from);
+      }
+      if (name !== newest) formerFields.push([name, { ...field, property: name }]);
+    }
+    if (formerFields.length === 0) return input;
+    return { ...input, fields: new Map([...input.fields, ...formerFields]) };
   }
 
   /** Whether one of its own changes applies to the successful responses of a version. */

@@ -24,6 +24,12 @@ import {
 } from '../model/type-node.js';
 import { keyIn, type WireNames } from '../model/wire-names.js';
 import { extraModelsOf, type ModelRegistry } from '../readers/model-registry.js';
+import {
+  type EnumParameter,
+  enumParametersOf,
+  type InputSource,
+  withParameters,
+} from './enum-parameters.js';
 
 type Options = Record<string, unknown>;
 
@@ -52,6 +58,13 @@ export class EndpointTypes {
   readonly inputs: readonly Input[];
   readonly body: TypeNode;
   readonly query: TypeNode;
+  /** The parameters of the path, and the headers, that have a changed enum. */
+  readonly path: TypeNode;
+  readonly header: TypeNode;
+  /** The query as its parameters' types declare it, without what marks and enums add. */
+  readonly typedQuery: TypeNode;
+  readonly enumParameters: readonly EnumParameter[];
+
   readonly isEventStream: boolean;
   /** The declared responses, by status. */
   readonly responses = new Map<string, TypeNode>();
@@ -69,11 +82,20 @@ export class EndpointTypes {
     this.parameters = parametersOf(controller, methodName);
     this.isEventStream = !!metadataOf(NEST_METADATA.sse, callback);
     const bodyInputs = this.inputsFrom('body');
-    const queryInputs = this.withFieldNames(this.inputsFrom('query'));
+    const typedInputs = this.inputsFrom('query');
+    const queryInputs = this.withFieldNames(typedInputs);
     this.inputs = [...bodyInputs, ...queryInputs];
-    this.body = wholeOf(bodyInputs, registry.wireNames);
     this.declaresBody = bodyInputs.length > 0;
-    this.query = wholeOf(queryInputs, registry.wireNames);
+    this.typedQuery = wholeOf(typedInputs, registry.wireNames);
+    const documented = [
+      ...(metadataOf<Options[]>(SWAGGER_METADATA.headers, controller) ?? []),
+      ...this.documentedParameters,
+    ];
+    this.enumParameters = enumParametersOf(this.parameters, documented, registry);
+    this.body = this.withChangedEnums('body', wholeOf(bodyInputs, registry.wireNames));
+    this.query = this.withChangedEnums('query', wholeOf(queryInputs, registry.wireNames));
+    this.path = this.withChangedEnums('path', SCALAR);
+    this.header = this.withChangedEnums('header', SCALAR);
 
     const schema = serializerSchemaOf(endpoint);
     const serialized = schema ? registry.ofType(schema, 'output') : undefined;
@@ -124,6 +146,19 @@ export class EndpointTypes {
       this.responses.get(String(status)) ?? this.responses.get(`${Math.floor(status / 100)}XX`);
     if (declared && innermost(declared) !== UNKNOWN) return declared;
     return status < 400 ? this.success : UNKNOWN;
+  }
+
+  private withChangedEnums(source: InputSource, input: TypeNode): TypeNode {
+    const changed = this.enumParameters.filter(
+      (parameter) =>
+        parameter.source === source && this.registry.changedEnumIn(parameter.field.enums),
+    );
+    const isRespelled = source === 'body' || source === 'query';
+    const respelled = (isRespelled ? changed : []).map((parameter) => ({
+      ...parameter,
+      name: this.registry.wireNames.keyOf(parameter.name),
+    }));
+    return withParameters(input, [...changed, ...respelled]);
   }
 
   private readResponses(serialized: TypeNode | undefined): void {

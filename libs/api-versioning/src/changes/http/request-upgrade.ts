@@ -10,7 +10,7 @@ import {
 import type { HandlerChange, RequestParts } from '../declaration/change-data.js';
 import { callWith, type Services } from '../mappers/services.js';
 import type { ModelChanges } from '../model-changes.js';
-import { type Model, objectModelOf } from '../model/type-node.js';
+import { type Model, objectModelOf, type TypeNode } from '../model/type-node.js';
 import { OldInput } from '../validation/old-input.js';
 import { copyOfInput, type Data, filterKeys, toPlain } from '../values/plain.js';
 import {
@@ -22,11 +22,12 @@ import {
 import { since, type VersionRange } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import type { EndpointTypes, Input } from './endpoint-types.js';
+import { INPUT_SOURCES, type InputSource } from './enum-parameters.js';
 import { QueryNames } from './query-names.js';
-import { UpgradedRequest } from './upgraded-request.js';
+import { UpgradedRequest, type UpgradeOutcome } from './upgraded-request.js';
 
-/** The upgrades of one request's body and query, while they are under way. */
-type Contexts = Record<Input['source'], UpgradeContext>;
+/** The upgrades of one request's inputs, while they are under way. */
+type Contexts = Record<InputSource, UpgradeContext>;
 
 type RequestStage = (
   parts: RequestParts,
@@ -51,7 +52,7 @@ export class RequestUpgrade {
   private readonly stages: RequestStage[] = [];
   private readonly queryNames: QueryNames;
   private readonly touchesQuery: boolean;
-  private readonly inputs: Record<Input['source'], OldInput>;
+  private readonly inputs: UpgradeOutcome['inputs'];
   /** One that the endpoint checks its input with, if any does. */
   private readonly schema?: StandardSchema;
   /** Whether the app's pipe takes a missing body for an empty object, as `ValidationPipe` does. */
@@ -84,7 +85,8 @@ export class RequestUpgrade {
     this.stages.push(this.modelStage(since(older), { hasOldStructure: false }));
 
     this.queryNames = new QueryNames(plan, models, client);
-    this.touchesQuery = changes.length > 0 || models.graph.isChanged(types.query, since(client));
+    const isChanged = (type: TypeNode): boolean => models.graph.isChanged(type, since(client));
+    this.touchesQuery = changes.length > 0 || isChanged(types.query);
     const { wireNames } = models.registry;
     const olderKey = (name: string): string => {
       for (const key of [name, wireNames.keyOf(name)]) {
@@ -96,6 +98,9 @@ export class RequestUpgrade {
     this.inputs = {
       body: new OldInput(models, { type: types.body, version: client, method }),
       query: new OldInput(models, { type: types.query, version: client, olderKey }),
+      path: isChanged(types.path)
+        ? new OldInput(models, { type: types.path, version: client })
+        : undefined,
     };
     this.schema = schemaOf(types, 'body') ?? schemaOf(types, 'query');
     this.takesNoBody = types.body.kind === 'model' && takesUndefined(schemaOf(types, 'body'));
@@ -108,6 +113,8 @@ export class RequestUpgrade {
     const contexts = {
       body: new UpgradeContext({ method, isText, validation }),
       query: new UpgradeContext({ isQuery: true, validation }),
+      path: new UpgradeContext({ isText: true, validation }),
+      header: new UpgradeContext({ isText: true }),
     };
     const outcome = { inputs: this.inputs, contexts, schema: this.schema };
     return attempt(
@@ -164,7 +171,15 @@ export class RequestUpgrade {
     const { upgrader } = this.models;
     const { types } = this.plan;
     const { client, method } = this.options;
-    const ofQuery = upgrader.compile(types.query, { ...range, client, isPartialUpdate: false });
+    const upgradeOf = (source: InputSource): ((data: Data, contexts: Contexts) => Data) => {
+      const type = this.plan.inputIn(source, range.newer);
+      const upgrade = upgrader.compile(type, { ...range, client, isPartialUpdate: false });
+      return (data, contexts) => (upgrade ? (upgrade(data, contexts[source]) as Data) : data);
+    };
+    const ofQuery = upgradeOf('query');
+    const ofPath = upgradeOf('path');
+    const ofHeaders = upgradeOf('header');
+
     const options = { ...range, client, isPartialUpdate: method === 'PATCH' };
     const ofBody = hasOldStructure
       ? upgrader.search(types.body, options)
@@ -178,9 +193,9 @@ export class RequestUpgrade {
       return Object.keys(defaults).length > 0 ? defaults : body;
     };
     return ({ headers, params, query, body }, contexts) => ({
-      headers,
-      params,
-      query: ofQuery ? (ofQuery(query, contexts.query) as Data) : query,
+      headers: ofHeaders(headers, contexts),
+      params: ofPath(params, contexts),
+      query: ofQuery(query, contexts),
       body: upgradeBody(body, contexts.body),
     });
   }
@@ -226,8 +241,7 @@ function handlerStages(
     const { request, inject } = change;
     return [
       (parts, contexts, services) => {
-        contexts.body.expectNothingRefused();
-        contexts.query.expectNothingRefused();
+        for (const source of INPUT_SOURCES) contexts[source].expectNothingRefused();
         const copy = toPlain({ ...parts, body: undefined }) as RequestParts;
         copy.body = copyOfInput(parts.body);
         // A provider that fails is no fault of the client's.

@@ -10,12 +10,13 @@ import { ParameterCheck } from '../validation/parameter-check.js';
 import { withIssues } from '../validation/schema-with-issues.js';
 import { InputError, leavesOf, messagesOf, treeOf } from '../values/input-error.js';
 import { errorsOf, type Finding, type UpgradeContext } from '../values/upgrade-context.js';
-import type { Input } from './endpoint-types.js';
+import { INPUT_SOURCES, type InputSource } from './enum-parameters.js';
 
 /** What the upgrade of one request has come to. */
 export interface UpgradeOutcome {
-  readonly inputs: Record<Input['source'], OldInput>;
-  readonly contexts: Record<Input['source'], UpgradeContext>;
+  /** Nest runs no pipes for headers, and those of the path need a check only where it has changed. */
+  readonly inputs: { readonly body: OldInput; readonly query: OldInput; readonly path?: OldInput };
+  readonly contexts: Record<InputSource, UpgradeContext>;
   /** One that the endpoint checks its input with, if any does. */
   readonly schema?: StandardSchema;
   /** It puts the request back as it was sent. */
@@ -36,10 +37,24 @@ export class UpgradedRequest {
   /** Runs the handler's pipes for an old client. It throws if the upgrade has refused anything, whatever they say. */
   runPipes(pipes: RoutePipes): Eventually<void> {
     const { inputs, contexts, failure } = this.outcome;
-    const findingsIn = (source: Input['source']): Set<Finding> =>
-      new Set(contexts[source].findings.map((finding) => inputs[source].inProperties(finding)));
-    const findings = { body: findingsIn('body'), query: findingsIn('query') };
-    const errorsLeft = (): FieldError[] => errorsOf([...findings.query, ...findings.body]);
+    const findingsIn = (source: InputSource): Set<Finding> =>
+      new Set(
+        contexts[source].findings.map((finding) =>
+          source === 'body' || source === 'query' ? inputs[source].inProperties(finding) : finding,
+        ),
+      );
+    const findings = {
+      body: findingsIn('body'),
+      query: findingsIn('query'),
+      path: findingsIn('path'),
+    };
+    const errorsLeft = (): FieldError[] =>
+      errorsOf([
+        ...contexts.header.findings,
+        ...findings.path,
+        ...findings.query,
+        ...findings.body,
+      ]);
     if (failure) {
       if (!(failure.error instanceof InputError)) throw failure.error;
       // The error does not tell its input. Those of a query are spelled without the help of a type.
@@ -48,10 +63,11 @@ export class UpgradedRequest {
     }
 
     const done = pipes.run((source, key) => {
-      if (source !== 'body' && source !== 'query') return undefined;
-      return new ParameterCheck(inputs[source], findings[source], key === undefined ? [] : [key]);
+      if (source !== 'body' && source !== 'query' && source !== 'path') return undefined;
+      const input = inputs[source];
+      return input && new ParameterCheck(input, findings[source], key === undefined ? [] : [key]);
     });
-    if (findings.body.size + findings.query.size === 0) return done;
+    if (INPUT_SOURCES.every((source) => contexts[source].findings.length === 0)) return done;
     return andThen(done, () => {
       const errors = errorsLeft();
       return errors.length > 0 ? this.refuse(pipes, errors) : undefined;

@@ -58,7 +58,8 @@ export class TypePairs {
       let { type } = field;
       // Only the class can have a `@FieldNames`, so its mark stays.
       if (own) type = own.kind === 'fieldNames' ? own : this.of(own, type);
-      fields.set(name, { ...field, type });
+      const enums = [...(field.enums ?? []), ...(fields.get(name)?.enums ?? [])];
+      fields.set(name, { ...field, type, enums });
     }
     return fields;
   }

@@ -24,6 +24,8 @@ export interface Model {
   readonly fields: Fields;
   /** Set for a nested object as it was before fields were moved into it or out of it. */
   readonly variant?: Variant;
+  /** Set for the parameters of a path and for headers, whose names no change of their class can alter. */
+  readonly takesOnlyEnumChanges?: boolean;
 }
 
 /** What sets a model apart from its classes. Its `fields` are those of the version of the move. */
@@ -72,6 +74,14 @@ export interface Field {
   readonly property?: string;
   /** Its declared enum. */
   readonly values?: readonly unknown[];
+  /** Each enum that it or its items are declared with. These stay as the code has them, in every version. */
+  readonly enums?: readonly (readonly unknown[])[];
+  /** The index of the version whose changes to its value have just been undone. */
+  readonly alteredIn?: number;
+  /** Whether it is a list in which no item may repeat. */
+  readonly isUnique?: boolean;
+  /** What parts the items of a list that is sent as one text, where a pipe or the document says so. */
+  readonly separator?: string;
   /** Its JSON type, or that of its items, if that is a scalar and is declared. */
   readonly scalar?: string;
   /** Whether it has a `@Transform`, which expects the value as a client sends it. */

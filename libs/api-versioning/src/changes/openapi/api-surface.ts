@@ -1,6 +1,7 @@
-import type { Class, ModelChange } from '../declaration/change-data.js';
+import type { Class, EnumChange, ModelChange } from '../declaration/change-data.js';
 import type { Declared } from '../declaration/change-list.js';
 import type { ModelChanges } from '../model-changes.js';
+import { hasEnum } from '../model/enums.js';
 import type { Field, Model, TypeNode } from '../model/type-node.js';
 import { madeIn } from '../values/version-range.js';
 
@@ -14,6 +15,8 @@ interface Held {
 export class ApiSurface {
   /** What is held, under its own class and under each class whose changes it inherits. */
   private readonly byBase = new Map<Class, Held[]>();
+
+  private readonly held: Model[] = [];
 
   constructor(
     roots: readonly TypeNode[],
@@ -44,7 +47,17 @@ export class ApiSurface {
     return held.filter(({ model }) => this.showsIn(model, declared)).map(({ type }) => type);
   }
 
+  /** The classes that have a field with an enum that a change names. */
+  classesWith({ change, version }: Declared<EnumChange>): Class[] {
+    const hasIt = (model: Model): boolean =>
+      [...this.models.history.fieldsAt(model, version).values()].some(
+        (field) => this.isVisible(field) && hasEnum(field, change.enum),
+      );
+    return this.held.filter(hasIt).flatMap(({ classes }) => classes);
+  }
+
   private add(model: Model): void {
+    this.held.push(model);
     const { history, baseFinder } = this.models;
     // Older changes may name a reshaped model by its class of that time.
     const formerClasses = history

@@ -1,6 +1,8 @@
 import { isRecord } from '../../support/is-record.js';
 import type { ChangeOf } from '../declaration/change-data.js';
+import { type FieldHistory, olderValueIn } from '../history/field-history.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
+import type { InputSource } from '../http/enum-parameters.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { JsonSchema } from '../model/json-schema.js';
 import { standInOf } from '../model/stand-in.js';
@@ -14,6 +16,8 @@ import {
   type Parameter,
 } from './openapi-types.js';
 import type { SchemaDowngrade } from './schema-downgrade.js';
+
+const PARAMETER_SOURCES = ['query', 'path', 'header'] as const;
 
 /** Takes the OpenAPI operation of one endpoint down to one version. */
 export class OperationDowngrade {
@@ -52,11 +56,12 @@ export class OperationDowngrade {
     return operation;
   }
 
-  // These are the later versions that change the endpoint itself or its query, newest first.
+  // These are the later versions that change the endpoint itself or its parameters, newest first.
   private laterVersions(): number[] {
+    const { changes, types } = this.plan;
     const versions = new Set([
-      ...this.plan.changes.map(({ version }) => version),
-      ...this.models.graph.of(this.plan.types.query).versions,
+      ...changes.map(({ version }) => version),
+      ...PARAMETER_SOURCES.flatMap((source) => this.models.graph.of(types[source]).versions),
     ]);
     return [...versions].filter((version) => version > this.version).sort((a, b) => b - a);
   }
@@ -73,10 +78,11 @@ export class OperationDowngrade {
       if (isRecord(result)) operation = structuredClone(result) as Operation;
     }
     const renames = changes.filter((change) => change.kind === 'parameterRenamed');
-    operation.parameters &&= this.undoQueryModel(
-      operation.parameters.map((parameter) => withOldName(parameter, renames)),
-      version,
+    operation.parameters &&= operation.parameters.map((parameter) =>
+      withOldName(parameter, renames),
     );
+    for (const source of PARAMETER_SOURCES)
+      operation.parameters &&= this.undoInput(operation.parameters, source, version);
     return operation;
   }
 
@@ -141,33 +147,61 @@ export class OperationDowngrade {
     return inner && this.schemas.placed(inner, type);
   }
 
-  // Swagger spreads a query DTO into parameters, so they are put together again for the step.
-  private undoQueryModel(parameters: Parameter[], version: number): Parameter[] {
-    const { query } = this.plan.types;
+  // Swagger spreads a DTO into parameters, so they are put together again for the step.
+  private undoInput(parameters: Parameter[], source: InputSource, version: number): Parameter[] {
+    const model = this.plan.inputIn(source, version);
     const { history } = this.models;
-    if (query.kind !== 'model' || history.stepsIn(query, madeIn(version)).length === 0)
-      return parameters;
-    const fields = history.fieldsAt(query, version);
+    const range = madeIn(version);
+    if (model.kind !== 'model' || history.stepsIn(model, range).length === 0) return parameters;
+    const fields = history.fieldsAt(model, version);
+    const fieldOf = ({ name = '' }: Parameter): string =>
+      source === 'header' ? name.toLowerCase() : name;
     const own = parameters.filter(
-      (parameter) => parameter.in === 'query' && fields.has(parameter.name ?? ''),
+      (parameter) => parameter.in === source && fields.has(fieldOf(parameter)),
     );
-    const whole = objectOfParameters(own);
-    const { properties = {}, required = [] } = this.inRequests.undo(whole, query, madeIn(version));
-    const byOldName = new Map(
-      own.map((parameter) => [
-        history.olderName(query, parameter.name ?? '', madeIn(version)),
-        parameter,
-      ]),
+    const whole = objectOfParameters(
+      own.map((parameter) => ({ ...parameter, name: fieldOf(parameter) })),
     );
-    return [
-      ...parameters.filter((parameter) => !own.includes(parameter)),
-      ...Object.entries(properties).map(([name, schema]) => {
-        const newer = byOldName.get(name);
-        const example = newer?.schema === schema ? newer.example : undefined;
-        return { ...newer, name, in: 'query', required: required.includes(name), schema, example };
-      }),
-    ];
+    const { properties = {}, required = [] } = this.inRequests.undo(whole, model, range);
+
+    const olderParameter = (name: string, newer?: Parameter): Parameter => {
+      const schema = properties[name];
+      const spelled = source === 'header' ? newer?.name : name;
+      const older = {
+        ...newer,
+        name: spelled,
+        in: source,
+        required: required.includes(name),
+        schema,
+      };
+      if (!newer || newer.schema === schema) return older;
+      return withOldValues(older, history.ofField(model, [fieldOf(newer)], range));
+    };
+    const others = new Set(Object.keys(properties));
+    const kept = parameters.flatMap((parameter) => {
+      if (!own.includes(parameter)) return [parameter];
+      const name = history.olderName(model, fieldOf(parameter), range);
+      const isGone = history.ofField(model, [fieldOf(parameter)], range).isGone;
+      return !isGone && others.delete(name) ? [olderParameter(name, parameter)] : [];
+    });
+    return [...kept, ...[...others].map((name) => olderParameter(name))];
   }
+}
+
+// An example that the older version has no value for is left out.
+function withOldValues(parameter: Parameter, fieldHistory: FieldHistory): Parameter {
+  const { example, examples } = parameter;
+  const olderValue = (value: unknown): unknown => olderValueIn(fieldHistory, value);
+  const isOfValues = fieldHistory.alterations.some((alteration) => alteration.olderValue);
+  if (!isOfValues) return { ...parameter, example: undefined };
+  const named = Object.entries((examples ?? {}) as Record<string, { value?: unknown }>)
+    .map(([name, own]) => [name, { ...own, value: olderValue(own.value) }] as const)
+    .filter(([, { value }]) => value !== undefined);
+  return {
+    ...parameter,
+    example: olderValue(example),
+    examples: named.length > 0 ? Object.fromEntries(named) : undefined,
+  };
 }
 
 function withOldName(

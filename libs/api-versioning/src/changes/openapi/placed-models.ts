@@ -1,7 +1,7 @@
 import { isRecord } from '../../support/is-record.js';
 import { type JsonSchema, schemaNameOf } from '../model/json-schema.js';
 import { isOnlyNull } from '../model/nullable.js';
-import { schemaFactsOf, standInOf } from '../model/stand-in.js';
+import { schemaFactsOf } from '../model/stand-in.js';
 import { type Fields, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
 import { mapValues } from '../values/plain.js';
 import type { Schemas } from './openapi-types.js';
@@ -53,9 +53,7 @@ export function withPlacedModels(
   if (type.kind === 'map' && isRecord(schema.additionalProperties))
     result.additionalProperties = withPlacedModels(schema.additionalProperties, item, visitor);
   if (type.kind !== 'model' || !schema.properties) return result;
-  return standInOf(type)
-    ? visitor.inPlace(result, type)
-    : withPlacedFields(result, type.fields, visitor);
+  return visitor.inPlace(result, type);
 }
 
 /** Does what `withPlacedModels` does for each property of an object. */

@@ -2,19 +2,19 @@ import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../declaration/change-data.js';
 import type { SchemaContext } from '../history/alterations/alteration.js';
 import { withValues } from '../history/alterations/enum-values.js';
-import type { Step } from '../history/step.js';
+import type { FieldStep, Step } from '../history/step.js';
 import { FieldNameTranslator } from '../mappers/field-name-translator.js';
 import type { ModelChanges } from '../model-changes.js';
 import { withFields } from '../model/field-schema.js';
 import { type JsonSchema, SCHEMA_REF, schemaNameOf } from '../model/json-schema.js';
 import { isOnlyNull } from '../model/nullable.js';
 import { standInOf } from '../model/stand-in.js';
-import { type Model, modelsAt, type TypeNode } from '../model/type-node.js';
+import { type Fields, lazyModel, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
 import { schemaNameOfClass } from '../readers/class-fields.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import type { Side } from '../readers/schema-part.js';
 import { mapValues } from '../values/plain.js';
-import { NEWEST, since, type VersionRange } from '../values/version-range.js';
+import { madeIn, NEWEST, since, type VersionRange } from '../values/version-range.js';
 import { undoNestingStep } from './nesting-schema.js';
 import type { SchemaDiscriminator, Schemas } from './openapi-types.js';
 import { type PlaceVisitor, withPlacedFields, withPlacedModels } from './placed-models.js';
@@ -43,6 +43,8 @@ export class SchemaDowngrade {
   /** The schemas of the objects that moves have changed, each in the version of its move. */
   private readonly variants = new Map<Model, JsonSchema>();
   private readonly variantsByName = new Map<string, Model>();
+  /** Each named enum, as the one field of a model, so that it has a history. */
+  private readonly enumModels = new Map<string, Model>();
   private readonly bound: Map<string, TypeNode>;
   private readonly context: SchemaContext;
   private readonly visitor: PlaceVisitor;
@@ -62,7 +64,8 @@ export class SchemaDowngrade {
       bind: (name, type) => {
         if (!bound.has(name)) bound.set(name, type);
       },
-      inPlace: (schema, model) => this.whole(schema, model),
+      inPlace: (schema, model) =>
+        standInOf(model) ? this.whole(schema, model) : this.withOldEnums(schema, model),
     };
     this.context = {
       find: (name) => this.newest(name),
@@ -79,6 +82,7 @@ export class SchemaDowngrade {
     const newest = this.newest(name);
     const model = this.modelNamed(name);
     if (!newest) return undefined;
+    if (newest.enum) return this.namedEnumIn(name, this.version);
     const isWhole = model && (newest.properties ?? !standInOf(model));
     return this.inline(
       isWhole ? this.whole(newest, model) : this.placed(newest, this.bound.get(name)),
@@ -186,7 +190,8 @@ export class SchemaDowngrade {
   }
 
   private undoStep(schema: JsonSchema, step: Step, context: SchemaContext): JsonSchema {
-    if (step.kind === 'fields') return undoFieldStep(schema, step, context);
+    if (step.kind === 'fields')
+      return undoFieldStep(schema, step, (field) => this.contextOf(step, field, context), context);
     if (step.kind === 'nesting')
       return undoNestingStep(schema, step, {
         objectOf: (field, nested) => this.objectIn(field, nested, step.version),
@@ -201,6 +206,53 @@ export class SchemaDowngrade {
       since(step.version),
     );
     return undoReshapeStep(schema, step, fromSchema);
+  }
+
+  // A named enum changes with its own changes, so a field that has no others goes on referring to it.
+  private contextOf(
+    { version, altered }: FieldStep,
+    field: string,
+    context: SchemaContext,
+  ): SchemaContext {
+    const hasOwnValues = altered.some(
+      (own) => own.field === field && !own.isOfEnum && own.olderValue,
+    );
+    const find = (name: string): JsonSchema | undefined => {
+      const newest = this.newest(name);
+      if (!newest?.enum) return newest;
+      const hasChanged =
+        this.models.history.stepsIn(this.enumModelOf(name), madeIn(version)).length > 0;
+      return hasChanged && !hasOwnValues ? undefined : this.namedEnumIn(name, version);
+    };
+    return { ...context, find };
+  }
+
+  private namedEnumIn(name: string, version: number): JsonSchema | undefined {
+    const holder = { properties: { [name]: this.newest(name) ?? {} } };
+    return this.undo(holder, this.enumModelOf(name), since(version)).properties?.[name];
+  }
+
+  private enumModelOf(name: string): Model {
+    const read = (): Fields =>
+      new Map([
+        [name, { ...this.models.registry.fieldOf(this.newest(name) ?? {}), values: undefined }],
+      ]);
+    const model = this.enumModels.get(name) ?? lazyModel([], read);
+    this.enumModels.set(name, model);
+    return model;
+  }
+
+  // An object that is written out in a decorator has no class, so only its enums can have changed.
+  private withOldEnums(schema: JsonSchema, model: Model): JsonSchema {
+    const properties = mapValues(schema.properties ?? {}, (property, name) => {
+      let older = property as JsonSchema;
+
+      for (const alteration of this.models.history.ofField(model, [name], since(this.version))
+        .alterations)
+        if (alteration.isOfEnum) older = alteration.olderSchema(older, this.context);
+      return older;
+    }) as Schemas;
+    return withPlacedFields({ ...schema, properties }, model.fields, this.visitor);
   }
 
   // The part is changed in place. It loses the fields of the model that the version lacks.

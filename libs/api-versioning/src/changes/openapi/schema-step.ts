@@ -12,12 +12,17 @@ import type { JsonSchema } from '../model/json-schema.js';
 export function undoFieldStep(
   schema: JsonSchema,
   step: FieldStep,
-  context: SchemaContext,
+  contextOf: (field: string) => SchemaContext,
+  { isRequest }: Pick<SchemaContext, 'isRequest'>,
 ): JsonSchema {
   const properties = new Map(Object.entries(schema.properties ?? {}));
   for (const alteration of step.altered.toReversed()) {
     const current = properties.get(alteration.field);
-    if (current) properties.set(alteration.field, alteration.olderSchema(current, context));
+    if (current)
+      properties.set(
+        alteration.field,
+        alteration.olderSchema(current, contextOf(alteration.field)),
+      );
   }
   const isRequired = (name: string): boolean =>
     properties.has(name) &&
@@ -25,7 +30,7 @@ export function undoFieldStep(
   for (const { field } of step.added) properties.delete(field);
   const oldName = (name: string): string => step.renamed.get(name) ?? name;
   const requiredRemoved = step.removed.filter((removed) =>
-    context.isRequest ? removed.required === true : isAlwaysSent(removed),
+    isRequest ? removed.required === true : isAlwaysSent(removed),
   );
   return withFields(
     schema,

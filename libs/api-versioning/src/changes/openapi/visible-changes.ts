@@ -1,9 +1,17 @@
 import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import type { Endpoint } from '../../routes/endpoint.js';
-import type { ChangeOf, Class, ModelChange } from '../declaration/change-data.js';
+import {
+  type ChangeOf,
+  type Class,
+  type EnumChange,
+  type ModelChange,
+  namesEnum,
+} from '../declaration/change-data.js';
 import type { Declared } from '../declaration/change-list.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
+import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
+import { hasEnum } from '../model/enums.js';
 import type { TypeNode } from '../model/type-node.js';
 import { type ChangeSummary, summarize } from '../readers/change-summary.js';
 import { schemaNameOfClass } from '../readers/class-fields.js';
@@ -72,6 +80,7 @@ export class VisibleChanges {
 
   private summaryOf(declared: Declared): ChangeSummary | undefined {
     const { change, version } = declared;
+    if (namesEnum(change)) return this.summaryOfEnum({ ...declared, change });
     if ('models' in change) {
       const classes = change.models.flatMap((type) =>
         this.classesToName({ ...declared, change }, type),
@@ -82,13 +91,39 @@ export class VisibleChanges {
     if ('handler' in change) {
       const operations = this.shown
         .filter((plan) => plan.changes.some((own) => own === declared))
-        .map(({ types: { endpoint } }) => `${endpoint.method} ${endpoint.localPath}`);
+        .map(operationOf);
       return operations.length > 0 ? summarize(change, { operations }) : undefined;
     }
     // The other kinds hold for every versioned route.
     if (this.shown.length === 0 && !this.view.isWholeApi) return undefined;
     if (change.kind === 'headerRenamed' && this.isHeaderLeftOut(change, version)) return undefined;
     return summarize(change);
+  }
+
+  // An enum has no name, so it goes by the models and the operations that have it.
+  private summaryOfEnum(declared: Declared<EnumChange>): ChangeSummary | undefined {
+    const { change } = declared;
+    const models = [...new Set(this.shownModels.classesWith(declared).map(schemaNameOfClass))];
+    const operations = this.shown
+      .filter(({ types }) => this.hasOwnEnum(types, change))
+      .map(operationOf);
+    if (models.length + operations.length === 0) return undefined;
+    return summarize(change, {
+      models: models.length > 0 ? models : undefined,
+      operations: operations.length > 0 ? operations : undefined,
+    });
+  }
+
+  // It may be in a parameter, or in an object that is written out in a decorator.
+  private hasOwnEnum(types: EndpointTypes, change: EnumChange): boolean {
+    const unnamed = this.models.graph
+      .modelsIn(types.outputs.concat(types.body))
+      .filter(({ classes }) => classes.length === 0);
+    const fields = [
+      ...types.enumParameters.map(({ field }) => field),
+      ...unnamed.flatMap((model) => [...model.fields.values()]),
+    ];
+    return fields.some((field) => hasEnum(field, change.enum));
   }
 
   // A base that belongs to the routes that are left out goes by the names of its visible subclasses.
@@ -120,4 +155,8 @@ export class VisibleChanges {
     }
     return name;
   }
+}
+
+function operationOf({ types: { endpoint } }: EndpointPlan): string {
+  return `${endpoint.method} ${endpoint.localPath}`;
 }

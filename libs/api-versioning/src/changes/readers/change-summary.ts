@@ -1,4 +1,4 @@
-import type { ApiChange } from '../declaration/change-data.js';
+import { type ApiChange, namesEnum } from '../declaration/change-data.js';
 
 /** A change as clients are told of it. */
 export interface ChangeSummary {
@@ -22,9 +22,10 @@ export function summarize(
   const names = 'to' in change ? { from: String(change.from), to: String(change.to) } : {};
   return {
     kind: change.kind,
-    description: change.description ?? describe(change, (models ?? operations ?? []).join(', ')),
+    description:
+      change.description ?? describe(change, [...(models ?? []), ...(operations ?? [])].join(', ')),
     models,
-    field: 'field' in change ? change.field : undefined,
+    field: 'field' in change && !namesEnum(change) ? change.field : undefined,
     ...names,
     operations,
     behavior: 'name' in change ? change.name : undefined,
@@ -44,8 +45,12 @@ function describe(change: ApiChange, subject: string): string {
     case 'fieldConverted':
       return `${subject}: \`${change.field}\` has a new type or format.`;
     case 'enumValueAdded':
+      if (change.enum)
+        return `${subject}: the value \`${change.value}\` is new, and was shown as \`${change.fallback}\`.`;
       return `${subject}: \`${change.field}\` can now be \`${change.value}\`, which was shown as \`${change.fallback}\`.`;
     case 'enumValueRenamed':
+      if (change.enum)
+        return `${subject}: the value \`${change.from}\` is renamed to \`${change.to}\`.`;
       return `${subject}: the value \`${change.from}\` of \`${change.field}\` is renamed to \`${change.to}\`.`;
     case 'fieldRequired':
       return `${subject}: \`${change.field}\` is required.`;

@@ -2,7 +2,9 @@ import { deprecatedPropertiesOf } from '../../lifecycle/deprecated.decorator.js'
 import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../nest/metadata.js';
 import { groupBy } from '../../support/group-by.js';
 import type { Class, ModelType } from '../declaration/change-data.js';
+import { enumValuesOf } from '../declaration/enum-type.js';
 import { fieldNamesOn } from '../declaration/field-names.decorator.js';
+import type { EnumValues } from '../model/enums.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import { ancestry, type Field, type Model } from '../model/type-node.js';
 import { scalarOfRule } from '../model/validation-rules.js';
@@ -51,6 +53,14 @@ export class ClassFields {
         if (rule.propertyName === property && !replaced.has(rule.type)) rules.push(rule);
     }
     return rules;
+  }
+
+  /** The enums of a property's `@IsEnum` and `@IsIn`. */
+  enumsOf(type: Class, property: string): EnumValues[] {
+    return this.rulesOf(type, property)
+      .filter(({ name }) => name === 'isEnum' || name === 'isIn')
+      .map(({ constraints }) => enumValuesOf((constraints as unknown[] | undefined)?.[0]))
+      .filter((values) => values.length > 0);
   }
 
   /** The facts of a class's properties, by name. What a subclass declares wins. */

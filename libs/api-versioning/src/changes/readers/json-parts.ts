@@ -99,7 +99,7 @@ function partOfShape(schema: JsonSchema, shape: JsonShape): SchemaPart {
     case 'map':
       return shape;
     case 'list':
-      return { ...shape, values: shape.item.enum };
+      return { ...shape, values: shape.item.enum, isUnique: schema.uniqueItems === true };
     case 'object':
       return {
         kind: 'object',

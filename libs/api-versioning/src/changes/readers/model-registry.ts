@@ -3,6 +3,7 @@ import { isRecord } from '../../support/is-record.js';
 import { isStandardSchema } from '../../support/standard-schema.js';
 import type { Class, ModelType } from '../declaration/change-data.js';
 import { fieldNamesOn, namedModel } from '../declaration/field-names.decorator.js';
+import { enumsInSchema, type EnumValues, isSameEnum } from '../model/enums.js';
 import { type JsonSchema, schemaNameOf } from '../model/json-schema.js';
 import { mergedTypes, TypePairs } from '../model/merged-types.js';
 import { isNullable } from '../model/nullable.js';
@@ -56,6 +57,8 @@ export class ModelRegistry {
 
   /** The classes that changes name. Their fields need no decorator if an instance has them. */
   readonly changed = new Set<Class>();
+  /** The enums that changes name. They are noted before any fields are read. */
+  readonly changedEnums: EnumValues[] = [];
   readonly pairs = new TypePairs();
   private readonly schemas: SchemaReader;
 
@@ -115,8 +118,20 @@ export class ModelRegistry {
       optional: true,
       isNullable: isNullable(schema),
       values: schema.enum,
+      enums: enumsInSchema(schema),
+      isUnique: schema.uniqueItems === true,
       scalar: type === SCALAR && typeof scalar === 'string' ? scalar : undefined,
     };
+  }
+
+  /** The field that a Standard Schema would be in an object. */
+  fieldOfStandardSchema(schema: unknown): Partial<Field> {
+    return this.schemas.enumFactsOf(schema);
+  }
+
+  /** The first of some enums that a change names. */
+  changedEnumIn(enums: readonly EnumValues[] = []): EnumValues | undefined {
+    return enums.find((own) => this.changedEnums.some((values) => isSameEnum(own, values)));
   }
 
   /** Text that names the fields of a model. */
@@ -190,7 +205,16 @@ export class ModelRegistry {
           for (const [name, { node, optional }] of shape.fields) {
             const key = this.wireNames.keyOfField(name);
             const property = key === name ? undefined : name;
-            fields.set(key, { property, type: read(node), optional, isNullable: isNullable(node) });
+            const enums = enumsInSchema(node);
+            fields.set(key, {
+              property,
+              type: read(node),
+              optional,
+              isNullable: isNullable(node),
+              enums,
+              values: this.changedEnumIn(enums),
+              isUnique: node.uniqueItems === true,
+            });
           }
           return fields;
         });
@@ -232,6 +256,7 @@ export class ModelRegistry {
       const explicit = typeof swagger.name === 'string' ? swagger.name : exposedAs;
       const name = explicit ?? this.wireNames.keyOfField(property, { owner: type, fields });
       const defaultValue = (): unknown => initialValues(type)[property] ?? swagger.default;
+      const enums = [...enumsInSchema(swagger), ...this.classFields.enumsOf(type, property)];
       fields.set(name, {
         property,
         type: namesOf ? this.namesOf(namesOf) : this.ofProperty(type, property, facts),
@@ -242,7 +267,9 @@ export class ModelRegistry {
         hasDefault: () => (swagger.default ?? initialValues(type)[property]) !== undefined,
         defaultValue,
         rules: facts.rules,
-        values: enumOf(swagger),
+        values: enumOf(swagger) ?? this.changedEnumIn(enums),
+        enums,
+        isUnique: swagger.uniqueItems === true || facts.rules?.includes('arrayUnique'),
         scalar: scalarOf(type, property, facts),
         isTransformed: facts.isTransformed,
         isCoerced: !!facts.typeRule && COERCING_TYPES.includes(transformTarget(facts.typeRule)),

@@ -25,6 +25,9 @@ export type SchemaPart = (
     'values' | 'scalar' | 'isNullable' | 'isTransformed' | 'isCoerced' | 'isFile' | 'rules'
   > & {
     readonly hasDefault?: boolean;
+    readonly isUnique?: boolean;
+    /** The schema that a scalar is handed on to. */
+    readonly pipedTo?: object;
     /** Equal for the fields that schemas have from one another. */
     readonly origin?: object;
   };

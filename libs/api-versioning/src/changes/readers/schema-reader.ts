@@ -1,6 +1,8 @@
 import { SetupError } from '../../support/setup-error.js';
 import { type StandardSchema, standardSchemaOf } from '../../support/standard-schema.js';
 import type { Class } from '../declaration/change-data.js';
+import { enumValuesOf } from '../declaration/enum-type.js';
+import type { EnumValues } from '../model/enums.js';
 import { mergedTypes } from '../model/merged-types.js';
 import { standInFor, standInOf } from '../model/stand-in.js';
 import {
@@ -84,6 +86,17 @@ export class SchemaReader {
     );
   }
 
+  /** What a change of an enum has to know of a schema that checks one parameter. */
+  enumFactsOf(given: unknown): Partial<Field> {
+    const schema = standardSchemaOf(given);
+    const root = schema && (isZod(schema) ? schema : jsonSchemaOf(schema, 'input'));
+    if (!root) return {};
+    const reading = { read: isZod(root) ? zodPart : jsonParts(root), side: 'input' as const };
+    const part = partAt(root, reading);
+    const { isTransformed, isUnique } = part;
+    return { enums: enumsIn(part, reading), isTransformed, isUnique };
+  }
+
   private readWhole(schema: StandardSchema, side: Side): TypeNode | undefined {
     const start = { side, objectsLeft: MAX_OBJECTS, open: new Set<object>() };
     if (isZod(schema))
@@ -153,6 +166,8 @@ export class SchemaReader {
         type: this.typeAt(node, reading, own),
         optional,
         values: own.values,
+        enums: enumsIn(own, reading),
+        isUnique: own.isUnique,
         scalar: own.scalar,
         isNullable: own.isNullable,
         isTransformed: own.isTransformed,
@@ -188,7 +203,22 @@ function discriminatorOf(property: string, options: readonly TypeNode[]): Discri
   };
 }
 
-function partAt(node: object, { read, side }: Reading): SchemaPart {
+// An object in a part is a model of its own, so its fields are not looked into.
+function enumsIn(start: SchemaPart, reading: Pick<Reading, 'read' | 'side'>): EnumValues[] {
+  const parts = [start];
+  const seen = new Set<object>();
+  for (const part of parts) {
+    const inner = 'options' in part ? part.options : ['item' in part ? part.item : part.pipedTo];
+    for (const node of inner) {
+      if (!node || seen.has(node) || seen.size > MAX_NESTING) continue;
+      seen.add(node);
+      parts.push(partAt(node, reading));
+    }
+  }
+  return parts.map(({ values }) => enumValuesOf(values)).filter((values) => values.length > 0);
+}
+
+function partAt(node: object, { read, side }: Pick<Reading, 'read' | 'side'>): SchemaPart {
   return orElse<SchemaPart>(() => read(node, side), { kind: 'unknown' });
 }
 

@@ -14,7 +14,7 @@ export interface ZodNode {
     readonly innerType?: ZodNode;
     run(payload: ZodPayload, context: unknown): ZodPayload | Promise<ZodPayload>;
   };
-  meta?(): { id?: string } | undefined;
+  meta?(): { id?: string; uniqueItems?: unknown } | undefined;
 }
 
 /** A value while it is parsed. */

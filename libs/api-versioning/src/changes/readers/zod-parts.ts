@@ -18,6 +18,7 @@ export function zodPart(given: object, side: Side): SchemaPart {
     rules: [...new Set([...rules, ...(part.rules ?? [])])],
     isNullable: def.type === 'nullable' || part.isNullable,
     hasDefault: ['default', 'prefault'].includes(def.type) || part.hasDefault,
+    isUnique: def.type === 'set' || node.meta?.()?.uniqueItems === true || part.isUnique,
     // `partial()` and `required()` wrap the fields that they are given.
     origin: def.type.endsWith('optional') ? part.origin : node,
   };
@@ -90,7 +91,7 @@ function pipePart(first: ZodNode, last: ZodNode, side: Side): SchemaPart {
     return { kind: 'jsonText', item: last };
   if (taken.kind === 'unknown' || (taken.kind === 'anything' && given.kind !== 'unknown'))
     return given;
-  return { ...taken, rules: [...(taken.rules ?? []), ...(given.rules ?? [])] };
+  return { ...taken, pipedTo: last, rules: [...(taken.rules ?? []), ...(given.rules ?? [])] };
 }
 
 // A list may hold itself, so only a plain item is looked into.

@@ -23,6 +23,8 @@ export interface Alteration {
   readonly older: Field;
   /** Its schema before the change. */
   olderSchema(schema: JsonSchema, context: SchemaContext): JsonSchema;
+  /** Whether it comes only from changes that name an enum, so that every place of that enum has it. */
+  readonly isOfEnum?: boolean;
   /** Whether old requests could leave it out. */
   readonly wasOptional?: boolean;
   /** A response's value to the old one. */

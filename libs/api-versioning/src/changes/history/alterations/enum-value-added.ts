@@ -1,4 +1,4 @@
-import type { ChangeOf } from '../../declaration/change-data.js';
+import { type ChangeOf, namesEnum } from '../../declaration/change-data.js';
 import type { ValueKind } from './alteration.js';
 import { mappingDown, mappingUp, missingValue, REFUSED, withValues } from './enum-values.js';
 
@@ -16,7 +16,7 @@ export const enumValueAdded: ValueKind<Change> = {
       changes.map((change) => [change.value, oldFallbackOf(change, changes)]),
     );
     const isOld = (value: unknown): boolean => !fallbacks.has(value);
-    const down = mappingDown(fallbacks);
+    const down = mappingDown(fallbacks, field);
     const valuesOf = (values: readonly unknown[]): unknown[] => [
       ...new Set([...values.filter(isOld), ...values.map(down)]),
     ];
@@ -24,7 +24,8 @@ export const enumValueAdded: ValueKind<Change> = {
       older: { ...field, values: field.values?.filter(isOld) },
       olderSchema: (schema, context) => withValues(schema, valuesOf, context),
       down,
-      up: mappingUp(new Map(changes.map(({ value }) => [value, REFUSED]))),
+      up: mappingUp(new Map(changes.map(({ value }) => [value, REFUSED])), field),
+      isOfEnum: changes.every(namesEnum),
       olderValue: (value) =>
         changes.some((change) => String(change.value) === String(value)) ? undefined : value,
     };

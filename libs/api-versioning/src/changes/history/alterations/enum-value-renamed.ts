@@ -1,5 +1,5 @@
 import { show } from '../../../support/setup-error.js';
-import type { ChangeOf } from '../../declaration/change-data.js';
+import { type ChangeOf, namesEnum } from '../../declaration/change-data.js';
 import type { ValueKind } from './alteration.js';
 import { mappingDown, mappingUp, missingValue, REFUSED, withValues } from './enum-values.js';
 
@@ -24,6 +24,7 @@ export const enumValueRenamed: ValueKind<ChangeOf<'enumValueRenamed'>> = {
     // Of several that became one, old responses hold the one that kept its name, or else the first.
     const down = mappingDown(
       new Map(changes.map(({ to }) => [to, formerOf(to).includes(to) ? to : formerOf(to)[0]])),
+      field,
     );
     const valuesOf = (values: readonly unknown[]): unknown[] => [
       ...new Set(values.flatMap((value) => [down(value), ...formerOf(value)])),
@@ -37,7 +38,9 @@ export const enumValueRenamed: ValueKind<ChangeOf<'enumValueRenamed'>> = {
           ...changes.map(({ to }) => [to, REFUSED] as const),
           ...changes.map(({ from, to }) => [from, to] as const),
         ]),
+        field,
       ),
+      isOfEnum: changes.every(namesEnum),
       olderValue: down,
     };
   },
