@@ -1,6 +1,6 @@
 import { Body, Patch, Query } from '@nestjs/common';
 import { ApiOkResponse, ApiQuery, PartialType } from '@nestjs/swagger';
-import { Change, FieldNames } from 'nestjs-api-versioning';
+import { Change, CurrentVersion, FieldNames } from 'nestjs-api-versioning';
 import { ADAPTERS, v } from '../support/app';
 import { documentsOf } from '../support/openapi';
 import { count, dto, more, object, oneOf, optional, strictPipe, text, texts } from './dtos';
@@ -63,6 +63,7 @@ describe.each(ADAPTERS)('@FieldNames, on %s,', (adapter) => {
       'sort=size': 'pages',
       'sort=name&sort=-city': ['title', '-author.city'],
       'sort=relevance': 'relevance',
+      'sort=title,-pages,author.fullName': 'title,-pages,author.fullName',
       'sort=': '',
     };
     const got = {};
@@ -77,9 +78,7 @@ describe.each(ADAPTERS)('@FieldNames, on %s,', (adapter) => {
     const api = await bootSorting();
     for (const name of [
       'format',
-      'title',
       'label',
-      'pages',
       'author.name',
       'writer.fullName',
       'writer.city',
@@ -130,6 +129,19 @@ describe.each(ADAPTERS)('@FieldNames, on %s,', (adapter) => {
     ]);
   });
 
+  it('has the keys under a keyPrefix follow, in a request and in a link', async () => {
+    const controller = route(
+      (query, version) => [query, version.url('?by.title=Emma')],
+      [FieldNames(() => Book, { keyPrefix: 'by.' })],
+      [[Query()], [CurrentVersion()]],
+    );
+    const api = await bootWith(adapter, controller, [], {}, options);
+    expect((await api.get('/?by.name=Dune&by.city=Bern&name=a', v('1'))).body).toEqual([
+      { 'by.title': 'Dune', 'by.author.city': 'Bern', name: 'a' },
+      expect.stringContaining('?by.name=Emma'),
+    ]);
+  });
+
   it('has an update mask name what the upgraded body holds', async () => {
     class Draft extends PartialType(Book) {}
     const Update = dto('Update', { book: object(Draft), mask: optional(naming(texts)) });
@@ -142,6 +154,7 @@ describe.each(ADAPTERS)('@FieldNames, on %s,', (adapter) => {
     );
     const { text } = await api.patch('/', { book: { name: 'Dune' }, mask: ['name'] }, v('1'));
     expect(JSON.parse(text)).toEqual({ book: { title: 'Dune' }, mask: ['title'] });
+    expect((await api.patch('/', { book: {}, mask: ['title'] }, v('1'))).status).toBe(400);
   });
 });
 

@@ -1,4 +1,5 @@
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
+import { fieldNamesOn } from '../declaration/field-names.decorator.js';
 import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import type { Step } from '../history/step.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
@@ -41,8 +42,15 @@ export const HIDDEN_MODELS: readonly Check[] = [
   ),
   undeclared(
     'These handlers have an unknown query type, so old requests are not upgraded. Give the parameter a class, or use @ApiQuery({ type }) or @FreeForm()',
-    ({ types }) => hasUnknownQuery(types),
+    ({ types }) => hasUnknownQuery(types) && !marksValues(types),
   ),
+  {
+    ...undeclared(
+      'These handlers have an unknown query type, so only the values that @FieldNames marks are upgraded. If keys name fields too, as in filter.title, give it a keyPrefix; if none does, add @FreeForm()',
+      ({ types }) => hasUnknownQuery(types) && marksValues(types),
+    ),
+    isDoubt: true,
+  },
   undeclared(
     'These handlers can read a body through @Req() or a custom decorator, which is not upgraded unless it is declared. Use @ApiBody({ type }), or @FreeForm() if they read no model',
     ({ types }) =>
@@ -130,8 +138,13 @@ function declaresSuccess({ responses, endpoint }: EndpointTypes): boolean {
 }
 
 function hasUnknownQuery(types: EndpointTypes): boolean {
-  const { typedQuery } = types;
+  const { typedQuery, keyPrefixes } = types;
+  if (keyPrefixes.length > 0) return false;
   return isUnknown(typedQuery) || (typedQuery === SCALAR && readsQueryItself(types));
+}
+
+function marksValues({ endpoint }: EndpointTypes): boolean {
+  return fieldNamesOn(endpoint.callback).length > 0;
 }
 
 // Most handlers that take the request want its user, so for the query their code has to name it.

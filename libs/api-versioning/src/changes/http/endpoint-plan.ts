@@ -41,6 +41,7 @@ export class EndpointPlan {
     const versions = [
       ...this.requestChanges.map(({ version }) => version),
       ...INPUT_SOURCES.flatMap((source) => graph.of(types[source]).versions),
+      ...types.keyPrefixes.flatMap(({ of }) => graph.of(of).versions),
     ];
     this.upgradesBefore = Math.max(0, ...versions);
 

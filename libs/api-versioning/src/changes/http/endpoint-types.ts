@@ -9,7 +9,7 @@ import { serializerSchemaOf } from '../../nest/serializers.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../declaration/change-data.js';
-import { fieldNamesOn } from '../declaration/field-names.decorator.js';
+import { fieldNamesOn, keyPrefixesOn, namedModel } from '../declaration/field-names.decorator.js';
 import {
   ancestry,
   type Field,
@@ -30,6 +30,7 @@ import {
   type InputSource,
   withParameters,
 } from './enum-parameters.js';
+import type { KeyPrefix } from './prefixed-keys.js';
 
 type Options = Record<string, unknown>;
 
@@ -64,7 +65,7 @@ export class EndpointTypes {
   /** The query as its parameters' types declare it, without what marks and enums add. */
   readonly typedQuery: TypeNode;
   readonly enumParameters: readonly EnumParameter[];
-
+  readonly keyPrefixes: readonly KeyPrefix[];
   readonly isEventStream: boolean;
   /** The declared responses, by status. */
   readonly responses = new Map<string, TypeNode>();
@@ -96,6 +97,10 @@ export class EndpointTypes {
     this.query = this.withChangedEnums('query', wholeOf(queryInputs, registry.wireNames));
     this.path = this.withChangedEnums('path', SCALAR);
     this.header = this.withChangedEnums('header', SCALAR);
+    this.keyPrefixes = keyPrefixesOn(callback).map(({ name, model }) => ({
+      prefix: name,
+      of: registry.ofType(namedModel(model)),
+    }));
 
     const schema = serializerSchemaOf(endpoint);
     const serialized = schema ? registry.ofType(schema, 'output') : undefined;

@@ -5,6 +5,7 @@ import type { Model } from '../model/type-node.js';
 import { type Data, filterKeys, toPlain } from '../values/plain.js';
 import { since } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
+import { PrefixedKeys } from './prefixed-keys.js';
 import { QueryNames } from './query-names.js';
 import { type QueryParameter, QueryText } from './query-text.js';
 
@@ -18,8 +19,9 @@ export function oldQuery(
   const { query } = plan.types;
   const names = new QueryNames(plan, models, client);
   const older = query.kind === 'model' ? downgraded(query, models, client, parameters) : parameters;
+  const prefixed = new PrefixedKeys(models.history, plan.types.keyPrefixes, since(client));
   return older.map(([key, text]) => {
-    const oldKey = names.beforeRenames(key);
+    const oldKey = names.beforeRenames(prefixed.olderKey(key) ?? key);
     // In `filter[city]`, it may be `filter` that is renamed.
     return [
       oldKey === key ? key.replace(/^[^[]+(?=\[)/, (root) => names.beforeRenames(root)) : oldKey,

@@ -23,6 +23,7 @@ import { since, type VersionRange } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import type { EndpointTypes, Input } from './endpoint-types.js';
 import { INPUT_SOURCES, type InputSource } from './enum-parameters.js';
+import { PrefixedKeys } from './prefixed-keys.js';
 import { QueryNames } from './query-names.js';
 import { UpgradedRequest, type UpgradeOutcome } from './upgraded-request.js';
 
@@ -86,7 +87,10 @@ export class RequestUpgrade {
 
     this.queryNames = new QueryNames(plan, models, client);
     const isChanged = (type: TypeNode): boolean => models.graph.isChanged(type, since(client));
-    this.touchesQuery = changes.length > 0 || isChanged(types.query);
+    this.touchesQuery =
+      changes.length > 0 ||
+      isChanged(types.query) ||
+      types.keyPrefixes.some(({ of }) => isChanged(of));
     const { wireNames } = models.registry;
     const olderKey = (name: string): string => {
       for (const key of [name, wireNames.keyOf(name)]) {
@@ -179,7 +183,7 @@ export class RequestUpgrade {
     const ofQuery = upgradeOf('query');
     const ofPath = upgradeOf('path');
     const ofHeaders = upgradeOf('header');
-
+    const keys = new PrefixedKeys(this.models.history, types.keyPrefixes, range);
     const options = { ...range, client, isPartialUpdate: method === 'PATCH' };
     const ofBody = hasOldStructure
       ? upgrader.search(types.body, options)
@@ -195,7 +199,7 @@ export class RequestUpgrade {
     return ({ headers, params, query, body }, contexts) => ({
       headers: ofHeaders(headers, contexts),
       params: ofPath(params, contexts),
-      query: ofQuery(query, contexts),
+      query: ofQuery(keys.up(query, contexts.query), contexts),
       body: upgradeBody(body, contexts.body),
     });
   }

@@ -4,7 +4,7 @@ import { type FieldHistory, followDown, followUp, startsWith } from '../history/
 import type { History } from '../history/history.js';
 import type { TypeNode } from '../model/type-node.js';
 import type { UpgradeContext } from '../values/upgrade-context.js';
-import type { VersionRange } from '../values/version-range.js';
+import { since, type VersionRange } from '../values/version-range.js';
 
 /** Gives what a name is on the other side: none if it has no field there, several if that has split. */
 type Rename = (name: string) => readonly string[];
@@ -39,6 +39,8 @@ export class FieldNameTranslator {
       if (++count > MAX_NAMES)
         throw context.error('isIn', `must not name more than ${MAX_NAMES} fields`);
       const names = this.known.get(name) ?? this.newerNames(name);
+      // A link that the handler writes, such as that to the next page, has the newest names.
+      if (names.length === 0 && context.isQuery && this.isNewestName(name)) return [name];
       if (names.length === 0) throw context.error('isIn', `must not name ${excerpt(name)}`);
       if (this.known.size < MAX_NAMES && name.length < 100) this.known.set(name, names);
       return names;
@@ -53,6 +55,17 @@ export class FieldNameTranslator {
       const back = this.historyOf(newer);
       return !back.isGone && startsWith(back.path, path) ? [newer.join('.')] : [];
     });
+  }
+
+  // The older version has the field under another name, and has no use of its own for this one.
+  private isNewestName(name: string): boolean {
+    const path = name.split('.');
+    if (path.length > MAX_PATH_LENGTH) return false;
+    const range = since(this.range.older);
+    const newestOf = (older: readonly string[]): string[] =>
+      followUp(this.history, this.model, older, range).map((newest) => newest.join('.'));
+    const back = followDown(this.history, this.model, path, range);
+    return !back.isGone && newestOf(back.path).includes(name) && newestOf(path).includes(name);
   }
 
   private historyOf(path: readonly string[]): FieldHistory {

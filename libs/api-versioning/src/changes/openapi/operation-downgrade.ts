@@ -3,12 +3,13 @@ import type { ChangeOf } from '../declaration/change-data.js';
 import { type FieldHistory, olderValueIn } from '../history/field-history.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { InputSource } from '../http/enum-parameters.js';
+import { PrefixedKeys } from '../http/prefixed-keys.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { JsonSchema } from '../model/json-schema.js';
 import { standInOf } from '../model/stand-in.js';
 import { type Model, modelsAt, objectModelOf, type TypeNode } from '../model/type-node.js';
 import { settled } from '../values/plain.js';
-import { madeIn, NEWEST } from '../values/version-range.js';
+import { madeIn, NEWEST, since } from '../values/version-range.js';
 import {
   type Content,
   objectOfParameters,
@@ -41,6 +42,7 @@ export class OperationDowngrade {
     operation.parameters &&= operation.parameters.map((parameter) => this.withOldNames(parameter));
     for (const version of this.laterVersions()) operation = this.undoVersion(operation, version);
 
+    operation.parameters &&= this.withOldKeys(operation.parameters);
     for (const parameter of operation.parameters ?? []) {
       if (parameter.in !== 'query' || !parameter.schema) continue;
       parameter.schema = this.inRequests.placed(
@@ -109,6 +111,19 @@ export class OperationDowngrade {
     const { query } = this.plan.types;
     if (parameter.in !== 'query' || query.kind !== 'model') return undefined;
     return this.models.history.fieldsAt(query, version).get(parameter.name ?? '')?.type;
+  }
+
+  private withOldKeys(parameters: readonly Parameter[]): Parameter[] {
+    const keys = new PrefixedKeys(
+      this.models.history,
+      this.plan.types.keyPrefixes,
+      since(this.version),
+    );
+    return parameters.flatMap((parameter) => {
+      if (parameter.in !== 'query' || !parameter.name) return [parameter];
+      const name = keys.olderKey(parameter.name);
+      return name === undefined ? [] : [{ ...parameter, name }];
+    });
   }
 
   private withOldNames(parameter: Parameter): Parameter {
