@@ -43,6 +43,19 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
   }
 
   describe('an envelope that the handler builds', () => {
+    it.each([{}, { envelope: 'data' }])(
+      'may have a key that the model has too, with %j',
+      async (options) => {
+        const Notice = dto('Notice', { id: count, message: text, data: text });
+        const own = [Change.fieldRenamed(Notice, { from: 'text', to: 'message' })];
+        const value = { message: 'ok', data: { id: 1, message: 'hi', data: 'x' } };
+        expect(await answer(Notice, value, { own, options })).toEqual({
+          message: 'ok',
+          data: { id: 1, text: 'hi', data: 'x' },
+        });
+      },
+    );
+
     it.each([
       ['a page', [Order], (data) => ({ data, meta: { total: 40 } }), []],
       [

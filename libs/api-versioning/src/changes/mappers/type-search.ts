@@ -41,6 +41,8 @@ export class TypeSearch {
     const content = this.inEnvelope(type, value);
     if (content) return isContainer(content.value) ? [content.value] : [];
     const root = this.isTakenAsDeclared(type, value) ? undefined : this.fit(type, value);
+    const namesakes = root ? this.placesUnderOwnNames(type, value, root) : [];
+    if (namesakes.length > 0) return namesakes;
     if (!root || root.foreign === 0 || isRowWithRelations(type, value, root)) return [value];
 
     const places = 'toJSON' in value ? [] : this.betterPlacesIn(type, value, root);
@@ -72,6 +74,20 @@ export class TypeSearch {
     // Nothing can be said against a class whose fields are unknown.
     const models = modelsAt(type);
     return models.length === 0 || models.some(({ fields }) => fields.size === 0);
+  }
+
+  // An envelope's key may be a field of the type too, as `data` is of a notification. What stands there
+  // is the value if it lacks nothing while the body does, and the field is not meant to hold the type.
+  private placesUnderOwnNames(type: TypeNode, value: Data, root: Fit): Data[] {
+    if (type.kind !== 'model' || root.missing === 0) return [];
+    const places: Data[] = [];
+    for (const [name, field] of type.fields) {
+      const inner = value[name];
+      if (!isRecord(inner) || modelsAt(field.type).includes(type)) continue;
+      const fit = this.fit(type, inner);
+      if (fit?.missing === 0 && fit.shared > root.shared) places.push(inner);
+    }
+    return places;
   }
 
   private betterPlacesIn(type: TypeNode, value: Data, root: Fit): Data[] {
