@@ -12,7 +12,8 @@ type Change = ChangeOf<'fieldConverted'>;
 /** A field has another type, unit or format. Several conversions of one version run as listed. */
 export const fieldConverted: ValueKind<Change> = {
   alter(changes, field, { registry }) {
-    const { optional, isFile, isNullable, isCoerced, isTransformed, origin } = field;
+    const { optional, isPromised, isFile, isNullable, hasDefault } = field;
+    const { isCoerced, isTransformed, origin } = field;
     const [{ schema }] = changes;
     const downs = changes.map(({ down }) => down).reverse();
     const down = (newer: unknown): unknown => {
@@ -25,10 +26,12 @@ export const fieldConverted: ValueKind<Change> = {
       older: {
         ...registry.fieldOf(schema),
         optional,
+        isPromised,
         isFile,
         isNullable,
         isCoerced,
         isTransformed,
+        hasDefault,
         origin,
       },
       olderSchema: (newer) => replacedBy(schema, newer),
