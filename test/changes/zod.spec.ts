@@ -491,6 +491,16 @@ describe('with nestjs-zod', () => {
     expect((await mended.api.post('/', { id: 1 }, v('1'))).body.errors[0].path).toEqual(['name']);
   });
 
+  test('a partial schema that only documents a default shows the old one', async () => {
+    const Job = z.object({ limit: z.number().optional().meta({ default: 20 }) });
+    const api = await bootWith(
+      'express',
+      route(() => '', [Patch()], [[Body(), dtoOf('PartDto', Job.partial())]]),
+      [Change.defaultChanged(Job, 'limit', { from: 5 })],
+    );
+    expect((await documentsOf(api))[1].components.schemas.PartDto.properties.limit.default).toBe(5);
+  });
+
   test('a field that an extension has lost is not given to a partial of its base', async () => {
     const Book = newBook();
     const Signed = Book.extend({ signer: z.string() });

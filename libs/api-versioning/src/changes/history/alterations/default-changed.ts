@@ -10,7 +10,9 @@ export const defaultChanged: ValueKind<ChangeOf<'defaultChanged'>> = {
       older: { ...field },
       // A partial class with no default of its own is never given the old one.
       olderSchema: (schema, { isPartial }) =>
-        isPartial && !holdsInQuery ? schema : withKeywords(schema, { default: from }),
+        isPartial && !holdsInQuery && schema.default === undefined
+          ? schema
+          : withKeywords(schema, { default: from }),
       default: { value: from, holdsInQuery, wasInitialValue: true },
     };
   },
