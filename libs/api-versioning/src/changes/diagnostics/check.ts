@@ -13,8 +13,11 @@ export interface Check {
   readonly mayHideModels?: boolean;
   /** Whether the app may well be right as it is, so that it is never stopped for this. */
   readonly isDoubt?: boolean;
-  /** `true` names the handler alone; texts name its properties or fields. */
-  find(route: OldRoute, models: ModelChanges): boolean | readonly string[];
+  /**
+   * `true` names the handler alone, and texts name its properties or fields. It must not walk the
+   * route's models, which every other route may hold too: `within` has that done once for all.
+   */
+  find(route: OldRoute, models: ModelChanges): boolean | readonly (string | Search)[];
 }
 
 /** An endpoint that some old version has. */
@@ -29,15 +32,52 @@ export interface OldRoute {
   readonly isFreeForm: boolean;
 }
 
-/** The steps that a route's oldest version goes through, for each model that some types can hold. */
-export function stepsIn(
-  roots: readonly TypeNode[],
-  { oldest }: OldRoute,
-  { graph, history }: ModelChanges,
-): { model: Model; step: Step }[] {
-  return graph
-    .modelsIn(roots)
-    .flatMap((model) => history.stepsIn(model, since(oldest)).map((step) => ({ model, step })));
+/** The changes that an old version does not know. */
+export interface Since {
+  readonly oldest: number;
+  readonly models: ModelChanges;
+}
+
+/** What a check of one model is told. It is run for the oldest route that holds the model, so an older version must not find less. */
+export interface Scope extends Since {
+  /** All the models that this check is given. */
+  readonly searched: readonly Model[];
+}
+
+/** A place that is none for a route which also holds one of some other models. */
+export interface ConditionalPlace {
+  readonly label: string;
+  readonly unlessHeld: readonly Model[];
+}
+
+/** Names the places in one model that have a problem. */
+export type ModelCheck = (model: Model, scope: Scope) => readonly (string | ConditionalPlace)[];
+
+/** A check of every model that some types can hold. */
+export interface Search {
+  readonly roots: readonly TypeNode[];
+  readonly check: ModelCheck;
+}
+
+/** Has each model within some types checked. Routes share that work if they give the very same function. */
+export function within(roots: readonly TypeNode[], check: ModelCheck): Search[] {
+  return [{ roots, check }];
+}
+
+/** Makes a function that works out its result only once for each argument. */
+export function memoized<Key extends object, Value>(
+  build: (key: Key) => Value,
+): (key: Key) => Value {
+  const values = new WeakMap<Key, Value>();
+  return (key) => {
+    if (!values.has(key)) values.set(key, build(key));
+    return values.get(key) as Value;
+  };
+}
+
+/** The steps of a model that an old version goes through. */
+export function stepsOf(model: Model, { oldest, models }: Since): Step[] {
+  return models.history.stepsIn(model, since(oldest));
 }
 
 /** What a message calls a field. */

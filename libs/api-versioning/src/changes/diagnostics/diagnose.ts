@@ -1,20 +1,20 @@
 import { covers } from '../../routes/version-claim.js';
-import { groupBy } from '../../support/group-by.js';
 import type { Class } from '../declaration/change-data.js';
 import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
-import { ancestry, type Model } from '../model/type-node.js';
+import { ancestry, type Model, type TypeNode } from '../model/type-node.js';
 import { mappedTypeOf } from '../readers/mapped-bases.js';
 import type { Check, OldRoute } from './check.js';
 import { HIDDEN_MODELS } from './hidden-models.js';
+import { type Place, PlaceFinder } from './place-finder.js';
 import { SHARED_ENUMS, undeclaredEnumsOf } from './shared-enums.js';
 import { UNLINKED_SCHEMAS } from './unlinked-schemas.js';
 import { UNSAFE_CHANGES } from './unsafe-changes.js';
 
 /** A problem, and all the places that have it. */
 interface Finding extends Pick<Check, 'message' | 'mayHideModels' | 'isDoubt'> {
-  readonly places: readonly string[];
+  readonly places: readonly Place[];
 }
 
 /** A line that the start-up logs. */
@@ -37,25 +37,25 @@ export function diagnoseChanges(
   if (models.changes.all.length === 0) return [];
   const routes = plans.flatMap((plan) => oldRouteOf(plan, models) ?? []);
 
-  const ofUnlinkedClasses = checkUnlinkedClasses(models);
+  const finder = new PlaceFinder(routes, models);
   const findings: Finding[] = [
-    ...CHECKS.map((check) => ({ ...check, places: placesOf(check, routes, models) })),
-    ...ofUnlinkedClasses,
+    ...CHECKS.map((check) => ({ ...check, places: finder.placesOf(check) })),
+    ...checkUnlinkedClasses(models),
     {
       message: 'Changes name these handlers, but no module lists their controllers',
-      places: isPartial ? [] : absentHandlersOf(plans, models),
+      places: isPartial ? [] : absentHandlersOf(plans, models).map(toPlace),
     },
     {
       message:
         'No route declares exactly the values of the enum that these changes name. Give them the enum as the code has it today, and declare it with @ApiProperty({ enum }), @IsEnum() or the like',
-      places: isPartial ? [] : undeclaredEnumsOf(plans, models),
+      places: isPartial ? [] : undeclaredEnumsOf(plans, models).map(toPlace),
     },
     {
       message:
         'These changes are listed in the oldest version, so no client is older than they are. Move them to the version that made them, or delete them',
       places: models.changes.all
         .filter(({ version, change }) => version === 0 && change.kind !== 'behavior')
-        .map(({ place }) => place),
+        .map(({ place }) => toPlace(place)),
     },
   ];
   const found = findings.filter(({ places }) => places.length > 0);
@@ -70,7 +70,7 @@ function toWarnings(findings: readonly Finding[], unreachedModels: readonly stri
     const hint =
       finding === suspect ? `. No route is seen to reach ${unreached}, which may be here` : '';
     return {
-      text: `${finding.message}${hint}: ${finding.places.join(', ')}`,
+      text: `${finding.message}${hint}: ${finding.places.map(textOf).join(', ')}`,
       isStrict: !finding.isDoubt,
     };
   });
@@ -95,18 +95,12 @@ function oldRouteOf(plan: EndpointPlan, { changes, history }: ModelChanges): Old
   };
 }
 
-function placesOf(check: Check, routes: readonly OldRoute[], models: ModelChanges): string[] {
-  const found: { subject: string; handler: string }[] = [];
-  for (const route of routes) {
-    const result = check.find(route, models);
-    const handler = route.types.endpoint.label;
-    if (result === true) found.push({ subject: '', handler });
-    else if (result) for (const subject of result) found.push({ subject, handler });
-  }
-  return [...groupBy(found, ({ subject }) => subject)].flatMap(([subject, group]) => {
-    const handlers = [...new Set(group.map(({ handler }) => handler))];
-    return subject ? `${subject} (in ${shortListOf(handlers)})` : handlers;
-  });
+function toPlace(label: string): Place {
+  return { label };
+}
+
+function textOf({ label, handlers }: Place): string {
+  return handlers ? `${label} (in ${shortListOf(handlers())})` : label;
 }
 
 function shortListOf(handlers: readonly string[]): string {
@@ -129,8 +123,8 @@ function checkUnlinkedClasses(models: ModelChanges): Finding[] {
     changedNames.has(base.name) && !changed.has(base) && !classFields.rulesByClass.has(base);
   const isMadeFromNamesake = (type: Class): boolean =>
     ancestry(type).some(mappedTypeOf) && [...baseFinder.of(type).keys()].slice(1).some(isNamesake);
-  const namesOf = (classes: readonly Class[]): string[] =>
-    withChangedFields(classes, models).map(({ name }) => name);
+  const namesOf = (classes: readonly Class[]): Place[] =>
+    withChangedFields(classes, models).map(({ name }) => toPlace(name));
   const ofNamesakes = [...registry.known].filter(isMadeFromNamesake);
   const unlinked = [...baseFinder.unlinked].filter(
     (type) => !mappedTypeOf(type) || registry.known.has(type),
@@ -156,6 +150,7 @@ function withChangedFields(
   classes: readonly Class[],
   { registry, changed, history }: ModelChanges,
 ): Class[] {
+  if (classes.length === 0) return [];
   const changedFields = new Set<string>();
   for (const type of changed) {
     for (const { newer, older } of history.stepsOf(registry.modelOf(type)))
@@ -173,10 +168,13 @@ function unreachedOf(
   plans: readonly EndpointPlan[],
   { changes, graph, baseFinder, registry }: ModelChanges,
 ): string[] {
-  const declared = new Set(plans.flatMap(({ types }) => types.classes(graph)));
-  const held = [...declared]
-    .flatMap((type) => graph.of(registry.modelOf(type)).models)
-    .flatMap(({ classes }) => classes);
+  const classesIn = (roots: readonly TypeNode[]): Class[] =>
+    graph.modelsIn(roots).flatMap(({ classes }) => classes);
+  const declared = new Set([
+    ...classesIn(plans.flatMap(({ types }) => types.roots)),
+    ...plans.flatMap(({ types }) => types.near),
+  ]);
+  const held = classesIn([...declared].map((type) => registry.modelOf(type)));
   const reached = new Set([...new Set(held)].flatMap((type) => [...baseFinder.of(type).keys()]));
   const all = changes.ofModels.map(({ change }) => change);
   // Older changes may name a reshaped model by its class of that time.

@@ -15,7 +15,8 @@ import {
   UNKNOWN,
 } from '../model/type-node.js';
 import { since } from '../values/version-range.js';
-import { type Check, labelOf, type OldRoute } from './check.js';
+import { changedClassesByField, isChangedIn } from './changed-fields.js';
+import { type Check, labelOf, type OldRoute, type Scope, type Search, within } from './check.js';
 
 const TAKES_BODY = ['POST', 'PUT', 'PATCH', 'ALL'];
 
@@ -66,19 +67,14 @@ export const HIDDEN_MODELS: readonly Check[] = [
     message:
       'These properties have an unknown type, so a model in them is not upgraded, and is downgraded only as a class instance. Declare each with @ApiProperty({ type: () => Model }), or with @FreeForm() if it holds none',
     mayHideModels: true,
-    find: (route, models) => (route.precedesChanges ? unknownProperties(route, models) : []),
+    find: (route) => route.precedesChanges && searchesForUnknownProperties(route),
   },
   {
     message:
       'These classes declare no fields, so a model in them is not upgraded, and is downgraded only as a class instance. Give their properties @ApiProperty(), or the class @FreeForm()',
     mayHideModels: true,
-    find: ({ types, precedesChanges }, { graph }) =>
-      precedesChanges &&
-      graph
-        .modelsIn(types.roots)
-        .filter(({ fields, classes }) => fields.size === 0 && !classes.some(schemaFactsOf))
-        .flatMap(({ classes }) => classes.filter((type) => !hasFreeForm(type)))
-        .map(({ name }) => name),
+    find: ({ types, precedesChanges }) =>
+      precedesChanges && within(types.roots, classesWithoutFields),
   },
   {
     message:
@@ -158,47 +154,68 @@ function codeOf({ endpoint, parameters }: EndpointTypes): string {
 
 function changedKeysOf(
   { types: { body, inputs }, oldest }: OldRoute,
-  { changed, registry, history }: ModelChanges,
+  models: ModelChanges,
 ): string[] {
+  const { registry, history } = models;
   if (body.kind !== 'model' || body.classes.length > 0) return [];
   const isChanged = (model: Model, key: string): boolean =>
-    model.fields.has(key) &&
-    !history.ofField(model, [key], since(oldest)).addition &&
-    history.fieldsAt(model, oldest).get(key) !== model.fields.get(key);
+    isChangedIn(model, key, { oldest, models }) &&
+    !history.ofField(model, [key], since(oldest)).addition;
   const keys: string[] = [];
   for (const { source, key, type } of inputs) {
     if (source !== 'body' || !key || type !== SCALAR) continue;
     if (body.fields.get(key)?.enums) continue;
-    if ([...changed].some((owner) => isChanged(registry.modelOf(owner), key))) keys.push(key);
+    const owners = changedClassesByField(models).get(key) ?? [];
+    if (owners.some((owner) => isChanged(registry.modelOf(owner), key))) keys.push(key);
   }
   return keys;
 }
 
-function unknownProperties({ types, isFreeForm }: OldRoute, models: ModelChanges): string[] {
-  const { graph, baseFinder, classFields } = models;
-  const isUnexplained = (
-    model: Model,
-    name: string,
-    { type, property, isFile }: Field,
-  ): boolean => {
-    if (!isUnknown(type) || isFile) return false;
-    // A keyed parameter, or a property of an inline schema, has no class to carry `@FreeForm()`.
-    if (property === undefined) return !isFreeForm;
+function classesWithoutFields({ fields, classes }: Model): string[] {
+  if (fields.size > 0 || classes.some(schemaFactsOf)) return [];
+  return classes.filter((type) => !hasFreeForm(type)).map(({ name }) => name);
+}
+
+function searchesForUnknownProperties({ types, isFreeForm }: OldRoute): Search[] {
+  const inputs = [types.body, types.query];
+  const outputs = types.writesOwnResponse ? [] : types.outputs;
+  return [
+    ...within(inputs, unknownProperties),
+    ...within(outputs, unknownShownProperties),
+    ...within(isFreeForm ? [] : [...inputs, ...outputs], unknownKeys),
+  ];
+}
+
+// A keyed parameter, or a property of an inline schema, has no class to carry `@FreeForm()`.
+function unknownKeys(model: Model, { models }: Scope): string[] {
+  return unknownFieldsOf(model)
+    .filter(([, { property }]) => property === undefined)
+    .map(([name]) => labelOf(model, name, models));
+}
+
+function unknownProperties(model: Model, { models }: Scope): string[] {
+  return unexplainedFieldsOf(model, models).map(([name]) => labelOf(model, name, models));
+}
+
+function unknownShownProperties(model: Model, { models }: Scope): string[] {
+  const isExcluded = ({ property = '' }: Field): boolean =>
+    model.classes.some((type) => models.classFields.isExcluded(type, property));
+  return unexplainedFieldsOf(model, models)
+    .filter(([, field]) => !isExcluded(field))
+    .map(([name]) => labelOf(model, name, models));
+}
+
+function unknownFieldsOf({ fields }: Model): [string, Field][] {
+  const unknown: [string, Field][] = [];
+  for (const [name, field] of fields)
+    if (isUnknown(field.type) && !field.isFile) unknown.push([name, field]);
+  return unknown;
+}
+
+function unexplainedFieldsOf(model: Model, { baseFinder }: ModelChanges): [string, Field][] {
+  return unknownFieldsOf(model).filter(([name, { property }]) => {
+    if (property === undefined) return false;
     const bases = model.classes.flatMap((own) => [...baseFinder.of(own).keys()]);
     return !bases.some((base) => hasFreeForm(base, property) || hasFreeForm(base, name));
-  };
-  const isExcluded = ({ classes }: Model, { property }: Field): boolean =>
-    property !== undefined && classes.some((type) => classFields.isExcluded(type, property));
-
-  const labels: string[] = [];
-  for (const model of graph.modelsIn([types.body, types.query])) {
-    for (const [name, field] of model.fields)
-      if (isUnexplained(model, name, field)) labels.push(labelOf(model, name, models));
-  }
-  for (const model of graph.modelsIn(types.writesOwnResponse ? [] : types.outputs)) {
-    for (const [name, field] of model.fields)
-      if (isUnexplained(model, name, field) && !isExcluded(model, field))
-        labels.push(labelOf(model, name, models));
-  }
-  return labels;
+  });
 }

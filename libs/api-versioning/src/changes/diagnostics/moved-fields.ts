@@ -1,10 +1,19 @@
+import { groupBy } from '../../support/group-by.js';
 import { type Holder, holdersIn } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
-import type { Model, TypeNode } from '../model/type-node.js';
+import type { Model } from '../model/type-node.js';
 import { hasInitialValue } from '../readers/class-fields.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
-import { since } from '../values/version-range.js';
-import { labelOf, type OldRoute, stepsIn } from './check.js';
+import { ALL_VERSIONS, since } from '../values/version-range.js';
+import {
+  labelOf,
+  type OldRoute,
+  type Scope,
+  type Search,
+  type Since,
+  stepsOf,
+  within,
+} from './check.js';
 
 /** An object that fields of old requests move into. */
 interface Destination extends Holder {
@@ -12,44 +21,64 @@ interface Destination extends Holder {
   readonly version: number;
 }
 
-/** Whether a field that a version added to its class gets its value from a move. */
-export function isMovedIn(
+const destinationsByObject = new WeakMap<readonly Model[], Map<Model, Destination[]>>();
+
+/** The models that move a value into a field which a version added to another. */
+export function ownersMovingInto(
   { model, name, version }: { model: Model; name: string; version: number },
-  destinations: readonly Destination[],
-): boolean {
-  return destinations
-    .filter((destination) => destination.nested === model && destination.version === version)
-    .some(({ leaves }) => leaves.some(({ key }) => key === name));
+  scope: Scope,
+): Model[] {
+  const { searched } = scope;
+  let byObject = destinationsByObject.get(searched);
+  if (!byObject) {
+    const everyVersion = { ...scope, oldest: ALL_VERSIONS.older };
+    const all = searched.flatMap((owner) => destinationsOf(owner, everyVersion));
+    byObject = groupBy(all, ({ nested }) => nested);
+    destinationsByObject.set(searched, byObject);
+  }
+  return (byObject.get(model) ?? [])
+    .filter((destination) => destination.version === version)
+    .filter(({ leaves }) => leaves.some(({ key }) => key === name))
+    .map(({ owner }) => owner);
 }
 
-/** The required fields of new objects that neither a move nor a default fills. */
-export function unfilledFieldsIn(
-  roots: readonly TypeNode[],
-  route: OldRoute,
-  models: ModelChanges,
-): string[] {
-  return destinationsIn(roots, route, models)
-    .filter(({ isGone, owner }) => isGone && !owner.classes.some(isPartialClass))
+/** The required fields of a model's new objects that neither a move nor a default fills. */
+export function unfilledFields(model: Model, scope: Scope): string[] {
+  return destinationsOf(model, scope)
+    .filter(({ isGone }) => isGone && !model.classes.some(isPartialClass))
     .flatMap((destination) =>
-      otherRequiredFieldsOf(destination, route, models)
+      otherRequiredFieldsOf(destination, scope)
         .filter((name) => !(name in Object(destination.default)))
-        .map((name) => labelOf(destination.nested, name, models)),
+        .map((name) => labelOf(destination.nested, name, scope.models)),
     );
 }
 
 /** The objects of a partial update that must be sent whole, though an old client sends their fields one by one. */
-export function wholeObjectsOfUpdate(route: OldRoute, models: ModelChanges): string[] {
-  const { body, endpoint } = route.types;
+export function wholeObjectsOfUpdate(
+  { types, oldest }: OldRoute,
+  models: ModelChanges,
+): (string | Search)[] {
+  const { body, endpoint } = types;
+  const isPatched = endpoint.method === 'PATCH' && body.kind === 'model';
+  const ofBody = isPatched ? wholeObjectsOf(body, { oldest, models }) : [];
+  return [...ofBody, ...within([body], wholeObjectsOfPartialClass)];
+}
+
+function wholeObjectsOfPartialClass(model: Model, scope: Scope): string[] {
+  const labels = wholeObjectsOf(model, scope);
+  return labels.length > 0 && model.classes.some(isPartialClass) ? labels : [];
+}
+
+function wholeObjectsOf(owner: Model, scope: Since): string[] {
+  const { models } = scope;
   const labels: string[] = [];
-  for (const destination of destinationsIn([body], route, models)) {
-    const { owner, key, nested, version, leaves, isGone } = destination;
-    const isPatchBody = endpoint.method === 'PATCH' && owner === body;
-    if (!isPatchBody && !owner.classes.some(isPartialClass)) continue;
+  for (const destination of destinationsOf(owner, scope)) {
+    const { key, nested, version, leaves, isGone } = destination;
     const fields = models.history.fieldsAt(nested, version);
     const requiresMoved = leaves.some((leaf) => fields.get(leaf.key)?.optional === false);
     // A new object with a single moved field is sent with that field, or not at all.
     const mayLackMoved = requiresMoved && (leaves.length > 1 || !isGone);
-    if (mayLackMoved || otherRequiredFieldsOf(destination, route, models).length > 0)
+    if (mayLackMoved || otherRequiredFieldsOf(destination, scope).length > 0)
       labels.push(labelOf(owner, key, models));
   }
   return labels;
@@ -58,30 +87,24 @@ export function wholeObjectsOfUpdate(route: OldRoute, models: ModelChanges): str
 // A field that was added since has a warning of its own.
 function otherRequiredFieldsOf(
   { rest, holders }: Destination,
-  { oldest }: OldRoute,
-  { history }: ModelChanges,
+  { oldest, models }: Since,
 ): string[] {
   const names: string[] = [];
   for (const [name, field] of rest.fields) {
     if (field.optional || field.isReadOnly || hasInitialValue(rest, field)) continue;
     if (holders.some(({ key }) => key === name)) continue;
-    const { addition, alterations } = history.ofField(rest, [name], since(oldest));
+    const { addition, alterations } = models.history.ofField(rest, [name], since(oldest));
     if (!addition && !alterations.some((alteration) => alteration.default)) names.push(name);
   }
   return names;
 }
 
-/** The objects within some types that fields of a route's old requests move into. */
-export function destinationsIn(
-  roots: readonly TypeNode[],
-  route: OldRoute,
-  models: ModelChanges,
-): Destination[] {
+function destinationsOf(owner: Model, scope: Since): Destination[] {
   const destinations: Destination[] = [];
-  for (const { model, step } of stepsIn(roots, route, models)) {
+  for (const step of stepsOf(owner, scope)) {
     if (step.kind !== 'nesting' || step.flatSide !== 'older') continue;
     for (const holder of holdersIn(step.holders))
-      destinations.push({ ...holder, owner: model, version: step.version });
+      destinations.push({ ...holder, owner, version: step.version });
   }
   return destinations;
 }

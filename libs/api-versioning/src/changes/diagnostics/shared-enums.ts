@@ -1,13 +1,12 @@
-import type { EnumChange } from '../declaration/change-data.js';
-import type { Declared } from '../declaration/change-list.js';
+import { groupBy } from '../../support/group-by.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
-import { keyOfParameter } from '../http/enum-parameters.js';
+import { type EnumParameter, keyOfParameter } from '../http/enum-parameters.js';
 import type { ModelChanges } from '../model-changes.js';
-import { hasEnum } from '../model/enums.js';
-import { type Field, type Model, objectModelOf } from '../model/type-node.js';
+import type { EnumValues } from '../model/enums.js';
+import { type Field, type Model, objectModelOf, type TypeNode } from '../model/type-node.js';
 import { madeIn } from '../values/version-range.js';
-import { type Check, labelOf } from './check.js';
+import { type Check, labelOf, memoized, type Scope, within } from './check.js';
 
 /** Places that have the values of a field whose enum has changed, but no such change of their own. */
 export const SHARED_ENUMS: Check = {
@@ -15,59 +14,86 @@ export const SHARED_ENUMS: Check = {
     'These places have the same enum values as a field whose values have changed, and old clients get the newest values there. If it is one enum, name it in place of the model and the field, as in Change.enumValueRenamed(OrderStatus, { from, to })',
   isDoubt: true,
   find({ types, oldest }, models) {
-    const { changes, history, registry } = models;
     const labels: string[] = [];
-    for (const { change, version } of changes.ofKind('enumValueAdded', 'enumValueRenamed')) {
-      if (version <= oldest) continue;
-      const enums = change.models.flatMap(
-        (type) => history.fieldsAt(registry.modelOf(type), version).get(change.field)?.enums ?? [],
+    for (const { source, name, field } of looseParametersOf(types)) {
+      const isShared = [...changedEnumsByVersion(models)].some(
+        ([version, keys]) => version > oldest && hasOneOf(field, keys),
       );
-      if (enums.length === 0) continue;
-      for (const { model, name, field, label } of enumPlacesOf(types, version, models)) {
-        if (!enums.some((values) => hasEnum(field, values))) continue;
-        const own = model && history.ofField(model, [name], madeIn(version));
-        if (!own?.isGone && !own?.alterations.some(({ olderValue }) => olderValue))
-          labels.push(label);
-      }
+      if (isShared) labels.push(`the ${source} parameter ${name}`);
     }
-    return labels;
+    return [...labels, ...within(rootsOf(types, models), fieldsWithSharedEnum)];
   },
 };
 
 /** Where the changes stand whose enum no endpoint declares. */
 export function undeclaredEnumsOf(plans: readonly EndpointPlan[], models: ModelChanges): string[] {
-  const isDeclared = ({ change, version }: Declared<EnumChange>): boolean =>
-    plans.some(({ types }) =>
-      enumPlacesOf(types, version, models).some(({ field }) => hasEnum(field, change.enum)),
-    );
-  return models.changes.ofEnums
-    .filter((declared) => !isDeclared(declared))
-    .map(({ place }) => place);
-}
-
-/** A field or a parameter that is declared with an enum. */
-interface EnumPlace {
-  /** A parameter that no change touches is in no model. */
-  readonly model?: Model;
-  readonly name: string;
-  readonly field: Field;
-  readonly label: string;
-}
-
-function enumPlacesOf(types: EndpointTypes, version: number, models: ModelChanges): EnumPlace[] {
-  const { graph, history, registry } = models;
-  const places: EnumPlace[] = [];
-  for (const parameter of types.enumParameters) {
-    const { source, name, field } = parameter;
-    const model = objectModelOf(types[source]);
-    if (!model?.fields.get(keyOfParameter(parameter, model))?.enums?.length)
-      places.push({ name, field, label: `the ${source} parameter ${name}` });
-  }
-  const extraModels = types.near.map((type) => registry.modelOf(type));
-  for (const model of graph.modelsIn([...types.roots, types.path, types.header, ...extraModels])) {
-    for (const [name, field] of history.fieldsAt(model, version))
-      if (field.enums?.length)
-        places.push({ model, name, field, label: labelOf(model, name, models) });
+  const { changes, graph, history } = models;
+  if (changes.ofEnums.length === 0) return [];
+  const held = graph.modelsIn(plans.flatMap(({ types }) => rootsOf(types, models)));
+  const parameters = plans
+    .flatMap(({ types }) => looseParametersOf(types))
+    .map(({ field }) => field);
+  const places: string[] = [];
+  for (const [version, made] of groupBy(changes.ofEnums, (declared) => declared.version)) {
+    const declared = new Set(parameters.flatMap(keysOf));
+    for (const model of held) {
+      for (const field of history.fieldsAt(model, version).values())
+        if (field.enums?.length) for (const key of keysOf(field)) declared.add(key);
+    }
+    for (const { change, place } of made) if (!declared.has(keyOf(change.enum))) places.push(place);
   }
   return places;
+}
+
+// These are the enums of the fields that changes name, as each version of such a change has them.
+const changedEnumsByVersion = memoized(({ changes, history, registry }: ModelChanges) => {
+  const byVersion = new Map<number, Set<string>>();
+  for (const { change, version } of changes.ofKind('enumValueAdded', 'enumValueRenamed')) {
+    for (const type of change.models) {
+      const field = history.fieldsAt(registry.modelOf(type), version).get(change.field);
+      for (const key of field ? keysOf(field) : [])
+        byVersion.set(version, (byVersion.get(version) ?? new Set<string>()).add(key));
+    }
+  }
+  return byVersion;
+});
+
+function fieldsWithSharedEnum(model: Model, { oldest, models }: Scope): string[] {
+  const { history } = models;
+  const labels: string[] = [];
+  for (const [version, keys] of changedEnumsByVersion(models)) {
+    if (version <= oldest) continue;
+    for (const [name, field] of history.fieldsAt(model, version)) {
+      if (!hasOneOf(field, keys)) continue;
+      const own = history.ofField(model, [name], madeIn(version));
+      if (!own.isGone && !own.alterations.some(({ olderValue }) => olderValue))
+        labels.push(labelOf(model, name, models));
+    }
+  }
+  return labels;
+}
+
+function hasOneOf(field: Field, keys: ReadonlySet<string>): boolean {
+  return !!field.enums?.length && keysOf(field).some((key) => keys.has(key));
+}
+
+const keysOf = memoized(({ enums = [] }: Field) => enums.map(keyOf));
+
+// Two enums with the same values, in any order, get the same key.
+function keyOf(values: EnumValues): string {
+  const texts = values.map((value) => `${typeof value} ${String(value)}`);
+  return JSON.stringify([...new Set(texts)].sort());
+}
+
+// A parameter that no change touches is in no model.
+function looseParametersOf(types: EndpointTypes): EnumParameter[] {
+  return types.enumParameters.filter((parameter) => {
+    const model = objectModelOf(types[parameter.source]);
+    return !model?.fields.get(keyOfParameter(parameter, model))?.enums?.length;
+  });
+}
+
+function rootsOf(types: EndpointTypes, { registry }: ModelChanges): TypeNode[] {
+  const extraModels = types.near.map((type) => registry.modelOf(type));
+  return [...types.roots, types.path, types.header, ...extraModels];
 }

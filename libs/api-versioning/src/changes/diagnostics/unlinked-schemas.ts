@@ -1,11 +1,21 @@
+import { addTo } from '../../support/group-by.js';
 import type { Class } from '../declaration/change-data.js';
 import { exemptionsIn } from '../history/field-history.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
-import { type Field, type Model, SCALAR } from '../model/type-node.js';
+import type { Field, Model } from '../model/type-node.js';
 import { isZod, rootOf, type ZodNode } from '../readers/zod-internals.js';
-import { since } from '../values/version-range.js';
-import { type Check, labelOf, type OldRoute } from './check.js';
+import { ALL_VERSIONS, since } from '../values/version-range.js';
+import { isChangedIn } from './changed-fields.js';
+import {
+  type Check,
+  labelOf,
+  memoized,
+  type ModelCheck,
+  type Scope,
+  type Since,
+  within,
+} from './check.js';
 
 /** The places where a Standard Schema could hold a changed one, or refuse an old client, without telling. */
 export const UNLINKED_SCHEMAS: readonly Check[] = [
@@ -13,74 +23,73 @@ export const UNLINKED_SCHEMAS: readonly Check[] = [
     message:
       'These schemas have a changed field of another, but keep no link to it, so its changes miss them. List them beside it, as in Change.fieldAdded([Base, Derived], …), or give the handler @FreeForm() if they are unrelated',
     mayHideModels: true,
-    find: (route, models) =>
-      lookalikesIn(route, models)
-        .filter((type) => schemaFactsOf(type)?.schema)
-        .map(({ name }) => name),
+    find: ({ types, isFreeForm }) => !isFreeForm && within(types.roots, unlinkedSchemas),
   },
   {
     message:
       'These objects look like a changed schema, but their vendor does not tell which schema stands inside another, so changes miss them. Describe them with zod or a class, or use Change.endpoint and @FreeForm()',
     mayHideModels: true,
-    find: (route, models) =>
-      lookalikesIn(route, models)
-        .filter((type) => !schemaFactsOf(type)?.schema)
-        .map(({ name }) => name),
+    find: ({ types, isFreeForm }) => !isFreeForm && within(types.roots, unlinkedInnerObjects),
   },
   {
     message:
       'These schemas may come from pick or from omit, so old responses lack a field that their base has lost. List each in the Change.fieldRemoved if it had the field, or give the handler @FreeForm() if not',
-    find: ({ types, oldest, isFreeForm }, models) =>
-      !isFreeForm &&
-      models.graph
-        .modelsIn(types.outputs)
-        .flatMap((model) => standInOf(model) ?? [])
-        .filter((type) => mayLackRemovedField(type, oldest, models))
-        .map(({ name }) => name),
+    find: ({ types, isFreeForm }) => !isFreeForm && within(types.outputs, picksOrOmits),
   },
   {
     message:
       'These schemas have a changed model in their catchall, where changes do not look. Put those keys in a z.record() of their own',
     mayHideModels: true,
-    find: ({ types, oldest }, { graph }) =>
-      graph
-        .modelsIn(types.roots)
-        .flatMap((model) => standInOf(model) ?? [])
-        .filter((type) => graph.isChanged(schemaFactsOf(type)?.rest() ?? SCALAR, since(oldest)))
-        .map(({ name }) => name),
+    find: ({ types }) => within(types.roots, changedCatchalls),
   },
   {
     message:
       'These fields have rules that old requests are to skip, which only zod and class-validator can be made to do, so such requests get 400. Loosen the schema, and check the rule in the handler',
-    find: fieldsWithUnskippableRules,
+    find: ({ types }) =>
+      within([types.body, types.query], unskippableRulesUnder(types.endpoint.method)),
   },
 ];
 
-function mayLackRemovedField(
-  type: Class,
-  oldest: number,
-  { changes, baseFinder }: ModelChanges,
-): boolean {
-  return changes.ofKind('fieldRemoved').some(({ change, version }) => {
+function picksOrOmits(model: Model, { oldest, models }: Scope): string[] {
+  const type = standInOf(model);
+  if (!type) return [];
+  const bases = models.baseFinder.of(type);
+  if (![...bases.values()].some(({ mayBePicked }) => mayBePicked)) return [];
+  const mayLackField = models.changes.ofKind('fieldRemoved').some(({ change, version }) => {
     const isShown = change.value !== undefined || !!change.load;
     if (version <= oldest || !isShown) return false;
-    const derivations = change.models.flatMap((base) => baseFinder.of(type).get(base) ?? []);
+    const derivations = change.models.flatMap((base) => bases.get(base) ?? []);
     return derivations.length > 0 && derivations.every(({ mayBePicked }) => mayBePicked);
   });
+  return mayLackField ? [type.name] : [];
 }
 
-function fieldsWithUnskippableRules({ types, oldest }: OldRoute, models: ModelChanges): string[] {
-  const { method } = types.endpoint;
+function changedCatchalls(model: Model, { oldest, models }: Scope): string[] {
+  const type = standInOf(model);
+  const rest = type && schemaFactsOf(type)?.rest();
+  return rest && models.graph.isChanged(rest, since(oldest)) ? [type.name] : [];
+}
+
+const unskippableRulesByMethod = new Map<string, ModelCheck>();
+
+// Routes of one method get the same function, and so share its work.
+function unskippableRulesUnder(method: string): ModelCheck {
+  const check =
+    unskippableRulesByMethod.get(method) ??
+    ((model, scope) => unskippableRules(model, scope, method));
+  unskippableRulesByMethod.set(method, check);
+  return check;
+}
+
+function unskippableRules(model: Model, { oldest, models }: Scope, method: string): string[] {
+  if (!model.classes.some(isOfOtherVendor)) return [];
   const request = { isPartialUpdate: method === 'PATCH', method };
   const labels: string[] = [];
-  for (const model of models.graph.modelsIn([types.body, types.query])) {
-    if (!model.classes.some(isOfOtherVendor)) continue;
-    for (const [name, { optional }] of model.fields) {
-      const fieldHistory = models.history.ofField(model, [name], since(oldest));
-      const { mayBeAbsent, skippedRules } = exemptionsIn(fieldHistory, request);
-      if (skippedRules.length > 0 || (mayBeAbsent && !optional))
-        labels.push(labelOf(model, name, models));
-    }
+  for (const [name, { optional }] of model.fields) {
+    const fieldHistory = models.history.ofField(model, [name], since(oldest));
+    const { mayBeAbsent, skippedRules } = exemptionsIn(fieldHistory, request);
+    if (skippedRules.length > 0 || (mayBeAbsent && !optional))
+      labels.push(labelOf(model, name, models));
   }
   return labels;
 }
@@ -90,35 +99,69 @@ function isOfOtherVendor(type: Class): boolean {
   return !!facts && !(facts.schema && isZod(facts.schema));
 }
 
-// These are the route's schemas that have what has changed in another, and are not known to come from that.
-function lookalikesIn({ types, oldest, isFreeForm }: OldRoute, models: ModelChanges): Class[] {
-  const bases = [...models.changed].filter(schemaFactsOf);
-  if (isFreeForm || bases.length === 0) return [];
-  const lookalikes: Class[] = [];
-  for (const model of models.graph.modelsIn(types.roots)) {
-    const type = model.variant ? undefined : standInOf(model);
-    if (type && bases.some((base) => looksLike({ model, type }, base, oldest, models)))
-      lookalikes.push(type);
-  }
-  return lookalikes;
+function unlinkedSchemas(model: Model, scope: Scope): string[] {
+  const type = standInOf(model);
+  return type && schemaFactsOf(type)?.schema && isUnlinkedSchema(model, scope) ? [type.name] : [];
 }
+
+function unlinkedInnerObjects(model: Model, scope: Scope): string[] {
+  const type = standInOf(model);
+  return type && !schemaFactsOf(type)?.schema && isUnlinkedSchema(model, scope) ? [type.name] : [];
+}
+
+/** Whether a schema has what has changed in another, and is not known to come from that. */
+export function isUnlinkedSchema(model: Model, scope: Since): boolean {
+  const type = model.variant ? undefined : standInOf(model);
+  if (!type) return false;
+  const { models } = scope;
+  const candidates = new Set(models.baseFinder.of(type).keys());
+  for (const [name, field] of model.fields) {
+    if (isChangedIn(model, name, scope)) continue;
+    const bases = changedSchemasByClue(models).get(clueOf(type, name, field));
+    for (const base of bases ?? []) candidates.add(base);
+  }
+  return [...candidates].some(
+    (base) =>
+      models.changed.has(base) && !!schemaFactsOf(base) && looksLike({ model, type }, base, scope),
+  );
+}
+
+// zod tells where a field comes from. With other vendors, its name has to do.
+function clueOf(type: Class, name: string, { origin }: Field): unknown {
+  return origin && !isOfOtherVendor(type) ? rootOf(origin as ZodNode) : name;
+}
+
+// This saves comparing each schema with each changed one.
+const changedSchemasByClue = memoized((models: ModelChanges) => {
+  const byClue = new Map<unknown, Class[]>();
+  const scope = { oldest: ALL_VERSIONS.older, models };
+  for (const type of [...models.changed].filter(schemaFactsOf)) {
+    const model = models.registry.modelOf(type);
+    // A schema with all the names of another vendor's has its last one too.
+    const last = isOfOtherVendor(type) ? [...model.fields.keys()].at(-1) : undefined;
+    for (const [name, field] of model.fields)
+      if (name === last || isChangedIn(model, name, scope))
+        addTo(byClue, clueOf(type, name, field), type);
+  }
+  return byClue;
+});
 
 function looksLike(
   { model, type }: { model: Model; type: Class },
   base: Class,
-  oldest: number,
-  { registry, baseFinder, history }: ModelChanges,
+  scope: Since,
 ): boolean {
+  const { registry, baseFinder, history } = scope.models;
   const baseModel = registry.modelOf(base);
   const derivation = baseFinder.of(type).get(base);
-  if (history.fieldsAt(baseModel, oldest) === baseModel.fields) return false;
+  if (history.fieldsAt(baseModel, scope.oldest) === baseModel.fields) return false;
   if (derivation && !derivation.mayBeSibling) return false;
 
-  const isChangedIn = (owner: Model, name: string): boolean =>
-    history.fieldsAt(owner, oldest).get(name) !== owner.fields.get(name);
   const common = [...model.fields.keys()].filter((name) => baseModel.fields.has(name));
   // A schema that is listed beside its base has the change already.
-  const missed = common.filter((name) => isChangedIn(baseModel, name) && !isChangedIn(model, name));
+  const missed = common.filter(
+    (name) => isChangedIn(baseModel, name, scope) && !isChangedIn(model, name, scope),
+  );
   const hasAllNames = common.length === baseModel.fields.size;
 
   if (!isOfOtherVendor(type)) {

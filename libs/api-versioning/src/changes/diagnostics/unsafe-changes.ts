@@ -1,31 +1,30 @@
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { ChangeOf } from '../declaration/change-data.js';
-import { unavailableReadsOf } from '../history/step.js';
+import { type FieldStep, unavailableReadsOf } from '../history/step.js';
+import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
-import {
-  type Field,
-  innermost,
-  type Model,
-  modelsAt,
-  type TypeNode,
-  UNKNOWN,
-} from '../model/type-node.js';
+import { type Field, innermost, type Model, modelsAt, UNKNOWN } from '../model/type-node.js';
 import { hasInitialValue, isFilledIn } from '../readers/class-fields.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
-import { type Check, labelOf, type OldRoute, stepsIn } from './check.js';
 import {
-  destinationsIn,
-  isMovedIn,
-  unfilledFieldsIn,
-  wholeObjectsOfUpdate,
-} from './moved-fields.js';
+  type Check,
+  type ConditionalPlace,
+  labelOf,
+  type ModelCheck,
+  type OldRoute,
+  type Scope,
+  type Search,
+  type Since,
+  stepsOf,
+  within,
+} from './check.js';
+import { ownersMovingInto, unfilledFields, wholeObjectsOfUpdate } from './moved-fields.js';
 
 /** A field that was added after a route's oldest version. */
 interface Addition {
   readonly model: Model;
   readonly change: ChangeOf<'fieldAdded'>;
   readonly field: Field;
-  readonly label: string;
 }
 
 /** The changes that, as they are declared, lose a write, refuse one, or leave a document wrong. */
@@ -33,22 +32,14 @@ export const UNSAFE_CHANGES: readonly Check[] = [
   {
     message:
       "An old client's PUT lacks these later fields, so it may overwrite what is stored. Give Change.fieldAdded onPut: 'omit' and keep the stored value where the field is absent, or accept it with onPut: 'default'",
-    find: (route, models) =>
-      ['PUT', 'ALL'].includes(route.types.endpoint.method) &&
-      additionsIn([route.types.body], route, models)
-        .filter(({ change }) => !change.onPut)
-        .map(({ label }) => label),
+    find: ({ types }) =>
+      ['PUT', 'ALL'].includes(types.endpoint.method) && within([types.body], overwrittenFields),
   },
   {
     message:
       "These later fields have onPut: 'omit' and an initial value, which a transforming pipe puts into an old client's PUT. Delete the initial value, and apply it in the handler",
-    find: (route, models) =>
-      route.types.endpoint.method === 'PUT' &&
-      additionsIn([route.types.body], route, models)
-        .filter(
-          ({ change, model, field }) => change.onPut === 'omit' && hasInitialValue(model, field),
-        )
-        .map(({ label }) => label),
+    find: ({ types }) =>
+      types.endpoint.method === 'PUT' && within([types.body], initializedOmissions),
   },
   {
     message:
@@ -60,28 +51,20 @@ export const UNSAFE_CHANGES: readonly Check[] = [
     message:
       'These fields of a partial body have a Change.defaultChanged that is not applied, since the request may be an update. If it is a search, give the field its present default as an initial value',
     isDoubt: true,
-    find: unappliedDefaultsOf,
+    find: ({ types }) => !isUpdate(types) && within([types.body], unappliedDefaults),
   },
   {
     message:
       'These classes have only a part of what Change.modelReshaped works on, so its functions cannot give their old shape. Leave out all of those fields, or none',
-    find: (route, models) =>
-      stepsIn(route.types.roots, route, models)
-        .filter(({ step }) => step.kind === 'reshape' && step.isIncomplete)
-        .flatMap(({ model }) => model.classes.map(({ name }) => name)),
+    find: ({ types }) => within(types.roots, incompleteReshapes),
   },
   {
     message:
       'These later fields are required and have no default, so every old request that lacks them gets 400. Give Change.fieldAdded a default, or make the field optional',
-    find(route, models) {
-      const { body, query, endpoint } = route.types;
+    find({ types: { body, query, endpoint } }) {
       const roots = endpoint.method === 'PATCH' ? [query] : [body, query];
-      const added = additionsIn(roots, route, models)
-        .filter(({ change, field }) => change.default === undefined && !field.optional)
-        .filter(({ change }) => endpoint.method !== 'PUT' || change.onPut !== 'omit')
-        .filter(({ model, field }) => !hasInitialValue(model, field))
-        .map(({ label }) => label);
-      return [...added, ...unfilledFieldsIn(roots, route, models)];
+      const ofAdded = endpoint.method === 'PUT' ? requiredAdditionsOfPut : requiredAdditions;
+      return [...within(roots, ofAdded), ...within(roots, unfilledFields)];
     },
   },
   {
@@ -92,12 +75,15 @@ export const UNSAFE_CHANGES: readonly Check[] = [
   {
     message:
       'These removed fields are computed from a field that the class never shows, so old responses lack them. Show that field, or give the class a Change.fieldRemoved of its own',
-    find: uncomputableFieldsOf,
+    find: ({ types }) => !types.writesOwnResponse && within(types.outputs, uncomputableFields),
   },
   {
     message:
       'These file fields are renamed, but an upload is read before it can be upgraded, so the old name is refused. Keep the old name, or give the old version a handler of its own',
-    find: renamedFilesOf,
+    find({ types }) {
+      const takesFiles = types.parameters.some(({ source }) => source === 'file');
+      return within([types.body], takesFiles ? renamedUploads : renamedFiles);
+    },
   },
   {
     message:
@@ -115,83 +101,113 @@ export const UNSAFE_CHANGES: readonly Check[] = [
   },
 ];
 
-// These are the later fields that a client of the newest version writes, in objects that are sent whole.
-function additionsIn(
-  roots: readonly TypeNode[],
-  route: OldRoute,
-  models: ModelChanges,
-): Addition[] {
-  const destinations = destinationsIn(roots, route, models);
-  const additions: Addition[] = [];
-  for (const { model, step } of stepsIn(roots, route, models)) {
-    if (step.kind !== 'fields' || model.classes.some(isPartialClass)) continue;
-    for (const change of step.added) {
-      const name = change.field;
-      const field = step.newer.get(name);
-      if (field?.property === undefined || field.isReadOnly) continue;
-      if (isMovedIn({ model, name, version: step.version }, destinations)) continue;
-      additions.push({ model, change, field, label: labelOf(model, name, models) });
+const overwrittenFields = additionsWhere(({ change }) => !change.onPut);
+const initializedOmissions = additionsWhere(
+  ({ change, model, field }) => change.onPut === 'omit' && hasInitialValue(model, field),
+);
+const requiredAdditions = additionsWhere(isRequired);
+const requiredAdditionsOfPut = additionsWhere(
+  (addition) => addition.change.onPut !== 'omit' && isRequired(addition),
+);
+const renamedFiles = renamedFieldsWhere(({ isFile }) => !!isFile);
+const renamedUploads = renamedFieldsWhere(
+  ({ isFile, type }) => !!isFile || innermost(type) === UNKNOWN,
+);
+
+// It picks among the later fields that a client of the newest version writes, in objects that are sent whole.
+function additionsWhere(isUnsafe: (addition: Addition) => boolean): ModelCheck {
+  return (model, scope) => {
+    const places: ConditionalPlace[] = [];
+    for (const step of fieldStepsOf(model, scope)) {
+      for (const change of step.added) {
+        const name = change.field;
+        const field = step.newer.get(name);
+        if (field?.property === undefined || field.isReadOnly) continue;
+        if (model.classes.some(isPartialClass) || !isUnsafe({ model, change, field })) continue;
+        const unlessHeld = ownersMovingInto({ model, name, version: step.version }, scope);
+        places.push({ label: labelOf(model, name, scope.models), unlessHeld });
+      }
     }
-  }
-  return additions;
+    return places;
+  };
 }
 
-function resetFieldsOf(route: OldRoute, models: ModelChanges): string[] {
-  const { body, endpoint } = route.types;
-  if (endpoint.method !== 'PATCH' && endpoint.method !== 'PUT') return [];
-  const patched = endpoint.method === 'PATCH' ? modelsAt(body) : [];
+function isRequired({ model, change, field }: Addition): boolean {
+  return change.default === undefined && !field.optional && !hasInitialValue(model, field);
+}
+
+function isUpdate({ endpoint }: EndpointTypes): boolean {
+  return endpoint.method === 'PATCH' || endpoint.method === 'PUT';
+}
+
+function fieldStepsOf(model: Model, scope: Since): FieldStep[] {
+  return stepsOf(model, scope).filter((step) => step.kind === 'fields');
+}
+
+function resetFieldsOf({ types, oldest }: OldRoute, models: ModelChanges): (string | Search)[] {
+  if (!isUpdate(types)) return [];
+  const patched = types.endpoint.method === 'PATCH' ? modelsAt(types.body) : [];
+  return [
+    ...patched.flatMap((model) => initializedAdditions(model, { oldest, models })),
+    ...within([types.body], initializedAdditionsOfPartialClass),
+  ];
+}
+
+function initializedAdditionsOfPartialClass(model: Model, scope: Scope): string[] {
+  return model.classes.some(isPartialClass) ? initializedAdditions(model, scope) : [];
+}
+
+function initializedAdditions(model: Model, scope: Since): string[] {
   const labels: string[] = [];
-  for (const { model, step } of stepsIn([body], route, models)) {
-    const isPartial = patched.includes(model) || model.classes.some(isPartialClass);
-    if (step.kind !== 'fields' || !isPartial) continue;
+  for (const step of fieldStepsOf(model, scope)) {
     for (const { field: name } of step.added) {
       const field = step.newer.get(name);
-      if (field && hasInitialValue(model, field)) labels.push(labelOf(model, name, models));
+      if (field && hasInitialValue(model, field)) labels.push(labelOf(model, name, scope.models));
     }
   }
   return labels;
 }
 
-function unappliedDefaultsOf(route: OldRoute, models: ModelChanges): string[] {
-  const { body, endpoint } = route.types;
-  if (endpoint.method === 'PATCH' || endpoint.method === 'PUT') return [];
+function unappliedDefaults(model: Model, scope: Scope): string[] {
   const labels: string[] = [];
-  for (const { model, step } of stepsIn([body], route, models)) {
-    if (step.kind !== 'fields' || !model.classes.some(isPartialClass)) continue;
+  for (const step of fieldStepsOf(model, scope)) {
     for (const { field: name, default: given } of step.altered) {
       const field = step.newer.get(name);
-      if (given?.wasInitialValue && field && !isFilledIn(model, field))
-        labels.push(labelOf(model, name, models));
+      if (!given?.wasInitialValue || !model.classes.some(isPartialClass)) continue;
+      if (field && !isFilledIn(model, field)) labels.push(labelOf(model, name, scope.models));
     }
   }
   return labels;
 }
 
-function uncomputableFieldsOf(route: OldRoute, models: ModelChanges): string[] {
-  if (route.types.writesOwnResponse) return [];
+function incompleteReshapes(model: Model, scope: Scope): string[] {
+  const isIncomplete = stepsOf(model, scope).some(
+    (step) => step.kind === 'reshape' && step.isIncomplete,
+  );
+  return isIncomplete ? model.classes.map(({ name }) => name) : [];
+}
+
+function uncomputableFields(model: Model, scope: Scope): string[] {
   const labels: string[] = [];
-  for (const { model, step } of stepsIn(route.types.outputs, route, models)) {
-    if (step.kind !== 'fields') continue;
+  for (const step of fieldStepsOf(model, scope)) {
     for (const removed of step.removed)
       for (const name of unavailableReadsOf(removed))
-        labels.push(`${labelOf(model, removed.field, models)} from ${name}`);
+        labels.push(`${labelOf(model, removed.field, scope.models)} from ${name}`);
   }
   return labels;
 }
 
-function renamedFilesOf(route: OldRoute, models: ModelChanges): string[] {
-  const takesFiles = route.types.parameters.some(({ source }) => source === 'file');
-  const isFile = (field: Field): boolean =>
-    !!field.isFile || (takesFiles && innermost(field.type) === UNKNOWN);
-  const labels: string[] = [];
-  for (const { model, step } of stepsIn([route.types.body], route, models)) {
-    if (step.kind !== 'fields') continue;
-    for (const name of step.renamed.keys()) {
-      const field = step.newer.get(name);
-      if (field && isFile(field)) labels.push(labelOf(model, name, models));
+function renamedFieldsWhere(isFile: (field: Field) => boolean): ModelCheck {
+  return (model, scope) => {
+    const labels: string[] = [];
+    for (const step of fieldStepsOf(model, scope)) {
+      for (const name of step.renamed.keys()) {
+        const field = step.newer.get(name);
+        if (field && isFile(field)) labels.push(labelOf(model, name, scope.models));
+      }
     }
-  }
-  return labels;
+    return labels;
+  };
 }
 
 // One `document` serves all the changes that its version makes to the endpoint.

@@ -1,0 +1,23 @@
+import { addTo } from '../../support/group-by.js';
+import type { Class } from '../declaration/change-data.js';
+import type { ModelChanges } from '../model-changes.js';
+import type { Model } from '../model/type-node.js';
+import { ALL_VERSIONS } from '../values/version-range.js';
+import { memoized, type Since } from './check.js';
+
+/** Whether a field of a model was another, or was not there, in an old version. */
+export function isChangedIn(model: Model, name: string, { oldest, models }: Since): boolean {
+  return models.history.fieldsAt(model, oldest).get(name) !== model.fields.get(name);
+}
+
+/** The classes that changes name, by the newest name of each field that has ever changed in them. */
+export const changedClassesByField = memoized((models: ModelChanges) => {
+  const byField = new Map<string, Class[]>();
+  const scope = { oldest: ALL_VERSIONS.older, models };
+  for (const type of models.changed) {
+    const model = models.registry.modelOf(type);
+    for (const name of model.fields.keys())
+      if (isChangedIn(model, name, scope)) addTo(byField, name, type);
+  }
+  return byField;
+});
