@@ -61,6 +61,6 @@ export {
   parsedJson,
   toPlain,
 } from './values/plain.js';
-export { since } from './values/version-range.js';
+export { NEWEST, since } from './values/version-range.js';
 
 export { Envelope } from './mappers/envelope.js';

@@ -1,6 +1,12 @@
 import { parseSchedule } from '../catalog/schedule.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
-import { MAX_DEPTH, type Model, type ModelChanges, type TypeNode } from '../changes/index.js';
+import {
+  MAX_DEPTH,
+  type Model,
+  type ModelChanges,
+  NEWEST,
+  type TypeNode,
+} from '../changes/index.js';
 import { deprecatedPropertiesOf } from '../lifecycle/deprecated.decorator.js';
 import { claimOf, covers, type VersionClaim } from '../routes/version-claim.js';
 import { isRecord } from '../support/is-record.js';
@@ -19,7 +25,7 @@ export interface DeprecatedField {
 /** Knows which fields of which models are deprecated. */
 export class DeprecatedFields {
   private readonly byModel = new WeakMap<Model, DeprecatedField[]>();
-  private readonly withinType = new WeakMap<TypeNode, boolean>();
+  private holders = new Set<TypeNode>();
 
   constructor(
     private readonly models: ModelChanges,
@@ -31,17 +37,14 @@ export class DeprecatedFields {
     return this.declaredOn(model).filter(({ claim }) => covers(claim, version));
   }
 
-  /** Whether a type holds any, at any depth. */
+  /** Reads every model that some types can hold, which also checks its decorators. */
+  learn(roots: readonly TypeNode[]): void {
+    this.holders = this.models.graph.holdersOf(roots, (model) => this.declaredOn(model).length > 0);
+  }
+
+  /** Whether one of the types that were learnt, or one within them, holds any at any depth. */
   areWithin(type: TypeNode): boolean {
-    let isWithin = this.withinType.get(type);
-    if (isWithin !== undefined) return isWithin;
-    isWithin = false;
-    // Every model is read, since that is what checks its decorators.
-    for (const model of this.models.graph.of(type).models) {
-      if (this.declaredOn(model).length > 0) isWithin = true;
-    }
-    this.withinType.set(type, isWithin);
-    return isWithin;
+    return this.holders.has(type);
   }
 
   /** Adds the labels of those that an upgraded input holds. */
@@ -51,7 +54,7 @@ export class DeprecatedFields {
     const visit = (inner: TypeNode | undefined, item: unknown): void => {
       if (inner) this.collect(inner, item, version, found, depth + 1);
     };
-    if (type.kind === 'union') visit(this.models.matcher.optionOf(type, value, Infinity), value);
+    if (type.kind === 'union') visit(this.models.matcher.optionOf(type, value, NEWEST), value);
     else if ('item' in type) {
       for (const item of type.kind === 'map' ? Object.values(value) : [value].flat())
         visit(type.item, item);

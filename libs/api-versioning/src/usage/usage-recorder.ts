@@ -60,6 +60,7 @@ export class UsageRecorder {
   }
 
   start(endpoints: readonly EndpointTypes[]): void {
+    this.fields.learn(endpoints.flatMap(({ body, query }) => [body, query]));
     for (const types of endpoints) {
       if (this.fields.areWithin(types.body) || this.fields.areWithin(types.query))
         this.watched.set(types.endpoint, types);

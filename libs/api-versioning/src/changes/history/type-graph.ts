@@ -1,21 +1,23 @@
 import type { Class } from '../declaration/change-data.js';
-import { ancestry, type Field, type Model, type TypeNode } from '../model/type-node.js';
+import { ancestry, type Field, type Model, SCALAR, type TypeNode } from '../model/type-node.js';
 import { includes, NEWEST, type VersionRange } from '../values/version-range.js';
 import type { History } from './history.js';
 
-/** All that a type can hold, in any version. */
+/** What is known of all that a type can hold, in any version. */
 export interface Contents {
-  /** Outermost first. */
-  readonly models: readonly Model[];
-  /** The versions that change one of the models. */
-  readonly versions: readonly number[];
+  /** The versions that change one of its models. */
+  readonly versions: Set<number>;
+  holdsModels: boolean;
   /** Whether a response may hold instances that only their class gives away. */
-  readonly isOpen: boolean;
+  isOpen: boolean;
+  /** The outermost come first. They are walked on first use, so the start-up must not ask for each route. */
+  readonly models: readonly Model[];
 }
 
 /** Tells which changes can touch a type, so that everything else is left alone. */
 export class TypeGraph {
   private readonly contents = new WeakMap<TypeNode, Contents>();
+
   private readonly extended: ReadonlySet<Class>;
 
   constructor(
@@ -25,29 +27,46 @@ export class TypeGraph {
     this.extended = new Set([...changed].flatMap((type) => ancestry(type).slice(1)));
   }
 
-  of(type: TypeNode): Contents {
+  of(type: TypeNode): Readonly<Contents> {
     if ('item' in type) return this.of(type.item);
-    const known = this.contents.get(type);
-    if (known) return known;
-    const contents = this.explore(type);
-    this.contents.set(type, contents);
-    return contents;
+    return this.contents.get(type) ?? this.explore(type);
   }
 
-  /** The models that any of some types can hold. One that several hold comes as often. */
+  /** The models that any of some types can hold, each once. */
   modelsIn(roots: readonly TypeNode[]): Model[] {
-    return roots.flatMap((type) => this.of(type).models);
+    const seen = new Set(roots);
+    // A set's iterator also visits what is added meanwhile.
+    for (const type of seen) for (const child of this.childrenOf(type)) seen.add(child);
+    return [...seen].filter((type) => type.kind === 'model');
+  }
+
+  /** Those of the types within some roots that can hold a model which passes a test. */
+  holdersOf(roots: readonly TypeNode[], test: (model: Model) => boolean): Set<TypeNode> {
+    const parents = new Map<TypeNode, TypeNode[]>(roots.map((root) => [root, []]));
+    for (const type of parents.keys()) {
+      for (const child of this.childrenOf(type)) {
+        const own = parents.get(child) ?? [];
+        own.push(type);
+        parents.set(child, own);
+      }
+    }
+    const holders = new Set(
+      [...parents.keys()].filter((type) => type.kind === 'model' && test(type)),
+    );
+    for (const type of holders) for (const parent of parents.get(type) ?? []) holders.add(parent);
+    return holders;
   }
 
   /** Whether a change in a range touches a type's declared models. */
   isChanged(type: TypeNode, range: VersionRange): boolean {
-    return this.of(type).versions.some((version) => includes(range, version));
+    for (const version of this.of(type).versions) if (includes(range, version)) return true;
+    return false;
   }
 
   /** Like `isChanged`, counting what its instances may turn out to be. */
   mayBeChanged(type: TypeNode, range: VersionRange): boolean {
-    const { isOpen, versions } = this.of(type);
-    return (isOpen ? this.history.versions : versions).some((version) => includes(range, version));
+    if (!this.of(type).isOpen) return this.isChanged(type, range);
+    return this.history.versions.some((version) => includes(range, version));
   }
 
   /** Whether a subclass with changes of its own may stand in for the model. */
@@ -55,34 +74,52 @@ export class TypeGraph {
     return classes.some((type) => this.extended.has(type));
   }
 
+  // Each type is explored once for the whole app. What it has is then handed on to those that hold it.
   private explore(root: TypeNode): Contents {
-    const held = this.typesWithin([root], { followsNames: false });
-    const types = [...held];
-    const models = types.filter((type) => type.kind === 'model');
-    // A text that names the fields of a model changes with it, but holds none.
-    const namesFields = types.some(({ kind }) => kind === 'fieldNames');
-    const versions = new Set<number>();
-    for (const type of namesFields ? this.typesWithin(held, { followsNames: true }) : held) {
-      if (type.kind !== 'model') continue;
-      for (const { version } of this.history.stepsOf(type)) versions.add(version);
+    const found = new Map([[root, this.ownContentsOf(root)]]);
+    const holders = new Map<Contents, { holder: Contents; isNamed: boolean }[]>();
+    for (const [type, holder] of found) {
+      // A text that names the fields of a model changes with it, but holds none.
+      const isNamed = type.kind === 'fieldNames';
+      for (const child of new Set(isNamed ? [type.of] : this.childrenOf(type))) {
+        if (child === SCALAR) continue;
+        const known = this.contents.get(child);
+        const contents = known ?? found.get(child) ?? this.ownContentsOf(child);
+        if (!known) found.set(child, contents);
+        const list = holders.get(contents) ?? [];
+        list.push({ holder, isNamed });
+        holders.set(contents, list);
+      }
     }
-    const isOpen =
-      types.some(({ kind }) => kind === 'unknown') ||
-      models.some((model) => model.fields.size === 0 || this.isPolymorphic(model));
-    return { models, versions: [...versions], isOpen };
+
+    const pending = new Set([...holders.keys()].reverse());
+    for (const contents of pending) {
+      pending.delete(contents);
+      for (const { holder, isNamed } of holders.get(contents) ?? [])
+        if (takeIn(holder, isNamed ? { versions: contents.versions } : contents))
+          pending.add(holder);
+    }
+    for (const [type, contents] of found) this.contents.set(type, contents);
+    return found.get(root) as Contents;
   }
 
-  private typesWithin(
-    roots: Iterable<TypeNode>,
-    { followsNames }: { followsNames: boolean },
-  ): Set<TypeNode> {
-    const seen = new Set(roots);
-    // A set's iterator also visits what is added meanwhile.
-    for (const type of seen) {
-      for (const child of this.childrenOf(type)) seen.add(child);
-      if (followsNames && type.kind === 'fieldNames') seen.add(type.of);
-    }
-    return seen;
+  private ownContentsOf(type: TypeNode): Contents {
+    const isModel = type.kind === 'model';
+    const steps = isModel ? this.history.stepsOf(type) : [];
+    const isOpen = isModel
+      ? type.fields.size === 0 || this.isPolymorphic(type)
+      : type.kind === 'unknown';
+    let models: Model[] | undefined;
+    const walk = (): Model[] => this.modelsIn([type]);
+    return {
+      versions: new Set(steps.map(({ version }) => version)),
+      holdsModels: isModel,
+      isOpen,
+      get models() {
+        models ??= walk();
+        return models;
+      },
+    };
   }
 
   /** The types right inside a type, in any version. `follows` chooses among a model's fields. */
@@ -100,4 +137,17 @@ export class TypeGraph {
     ];
     return shapes.flatMap((fields) => [...fields.values()].filter(follows).map(({ type }) => type));
   }
+}
+
+// The result says whether the holder has gained anything.
+function takeIn(
+  holder: Contents,
+  { versions, holdsModels = false, isOpen = false }: Pick<Contents, 'versions'> & Partial<Contents>,
+): boolean {
+  const { size } = holder.versions;
+  const gainsFlag = (holdsModels && !holder.holdsModels) || (isOpen && !holder.isOpen);
+  for (const version of versions) holder.versions.add(version);
+  holder.holdsModels ||= holdsModels;
+  holder.isOpen ||= isOpen;
+  return gainsFlag || holder.versions.size > size;
 }

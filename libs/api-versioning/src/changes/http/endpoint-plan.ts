@@ -40,8 +40,8 @@ export class EndpointPlan {
     );
     const versions = [
       ...this.requestChanges.map(({ version }) => version),
-      ...INPUT_SOURCES.flatMap((source) => graph.of(types[source]).versions),
-      ...types.keyPrefixes.flatMap(({ of }) => graph.of(of).versions),
+      ...INPUT_SOURCES.flatMap((source) => [...graph.of(types[source]).versions]),
+      ...types.keyPrefixes.flatMap(({ of }) => [...graph.of(of).versions]),
     ];
     this.upgradesBefore = Math.max(0, ...versions);
 
@@ -63,7 +63,7 @@ export class EndpointPlan {
       loadsErrors || own.some(({ change }) => change.inject && (change.request ?? change.error));
     this.holdsModels = types.outputs
       .map((type) => graph.of(type))
-      .some(({ isOpen, models }) => isOpen || models.length > 0);
+      .some(({ isOpen, holdsModels }) => isOpen || holdsModels);
     // Whatever is declared, an error may hold an instance of a model.
     this.downgradesBefore = types.writesOwnResponse
       ? 0

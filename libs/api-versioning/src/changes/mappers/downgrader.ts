@@ -99,11 +99,11 @@ export class Downgrader {
     const { copies } = options;
     // A copy must keep track of models, for the changes of older versions, and must notice an object
     // that lacks a field which a function might read.
-    const { models, isOpen } = this.graph.of(type);
-    const isPassedThrough = copies && (isOpen || models.length > 0);
+    const { holdsModels, isOpen } = this.graph.of(type);
+    const isPassedThrough = copies && (isOpen || holdsModels);
     if (!isPassedThrough && !this.graph.mayBeChanged(type, options)) {
       if (copies) return toPlain;
-      return models.length > 0 ? this.ofUndeclared(type, options) : undefined;
+      return holdsModels ? this.ofUndeclared(type, options) : undefined;
     }
     if (type.kind === 'model')
       return this.graph.isPolymorphic(type)

@@ -66,6 +66,7 @@ export class Loader {
 
   /** A field with a `load` that a type's declared models have between two versions. */
   loadIn(type: TypeNode, range: VersionRange): RemovedField | undefined {
+    if (!this.hasLoads(range)) return undefined;
     let loads = this.declared.get(type);
     if (!loads) {
       loads = this.parts.graph

@@ -63,7 +63,7 @@ export class OperationDowngrade {
     const { changes, types } = this.plan;
     const versions = new Set([
       ...changes.map(({ version }) => version),
-      ...PARAMETER_SOURCES.flatMap((source) => this.models.graph.of(types[source]).versions),
+      ...PARAMETER_SOURCES.flatMap((source) => [...this.models.graph.of(types[source]).versions]),
     ]);
     return [...versions].filter((version) => version > this.version).sort((a, b) => b - a);
   }
