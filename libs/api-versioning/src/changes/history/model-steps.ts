@@ -31,6 +31,8 @@ export interface StepSources {
   readonly baseFinder: BaseFinder;
   readonly classFields: ClassFields;
   readonly variants: Variants;
+  /** Whether a version names any of some classes, or changes an enum, which any class may have. */
+  mayChange(classes: Iterable<Class>, version: number): boolean;
   newestOf(model: Model): Fields;
   stepsAfter(model: Model, version: number): readonly Step[];
 }
@@ -65,7 +67,8 @@ export class ModelSteps {
     // A variant has the fields of the version of its move, so later changes are undone already.
     const range = { older: oldest, newer: this.model.variant?.version ?? NEWEST };
     for (const version of [...this.sources.changesByVersion.keys()].reverse())
-      if (includes(range, version)) this.addVersion(version);
+      if (includes(range, version) && this.sources.mayChange(this.bases.keys(), version))
+        this.addVersion(version);
     return this.steps;
   }
 

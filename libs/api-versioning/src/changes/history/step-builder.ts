@@ -1,5 +1,5 @@
 import { groupBy } from '../../support/group-by.js';
-import type { ModelChange } from '../declaration/change-data.js';
+import { type Class, type ModelChange, namesEnum } from '../declaration/change-data.js';
 import type { Declared } from '../declaration/change-list.js';
 import { type Fields, type Model, type TypeNode, withTypes } from '../model/type-node.js';
 import type { BaseFinder } from '../readers/base-finder.js';
@@ -13,6 +13,8 @@ import { Variants } from './variants.js';
 export class StepBuilder implements StepSources {
   readonly changesByVersion: ReadonlyMap<number, Declared<ModelChange>[]>;
   readonly variants = new Variants();
+  private readonly namedIn = new Map<number, Set<Class>>();
+  private readonly versionsWithEnums = new Set<number>();
   private readonly newest = new WeakMap<Model, Fields>();
   private readonly built = new WeakMap<Model, Map<number, readonly Step[]>>();
 
@@ -23,6 +25,15 @@ export class StepBuilder implements StepSources {
     readonly classFields: ClassFields,
   ) {
     this.changesByVersion = groupBy(changes, ({ version }) => version);
+    for (const [version, own] of this.changesByVersion) {
+      this.namedIn.set(version, new Set(own.flatMap(({ change }) => change.models)));
+      if (own.some(({ change }) => namesEnum(change))) this.versionsWithEnums.add(version);
+    }
+  }
+
+  mayChange(classes: Iterable<Class>, version: number): boolean {
+    for (const type of classes) if (this.namedIn.get(version)?.has(type)) return true;
+    return this.versionsWithEnums.has(version);
   }
 
   /** A model's fields in the newest version, with those that a mapped class does not show. */
