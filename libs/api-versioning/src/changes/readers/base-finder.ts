@@ -1,3 +1,4 @@
+import { groupBy } from '../../support/group-by.js';
 import type { Class } from '../declaration/change-data.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import { ancestry, type Field, type Fields } from '../model/type-node.js';
@@ -18,6 +19,7 @@ export interface Derivation extends SchemaDerivation {
 export class BaseFinder {
   private readonly bases = new WeakMap<Class, Map<Class, Derivation>>();
   private readonly mappedBases: MappedBases;
+  private changedByOrigin?: Map<object | undefined, { model: SchemaModel; order: number }[]>;
   /** The classes that come from a mapped class whose sources could not all be found. */
   readonly unlinked = new Set<Class>();
 
@@ -101,14 +103,29 @@ export class BaseFinder {
     const standIn = standInOf(registry.modelOf(type));
     if (!standIn) return [];
     if (standIn !== type) return [...this.of(standIn)];
-    const schemaModelOf = (schema: Class): SchemaModel => ({
-      type: schema,
-      fields: registry.modelOf(schema).fields,
-    });
-    const changed = [...registry.changed].filter(schemaFactsOf).map(schemaModelOf);
-    return basesOfSchema(schemaModelOf(type), changed).map(([base, derivation]) => [
+    const own = this.schemaModelOf(type);
+    return basesOfSchema(own, this.changedSchemasSharing(own)).map(([base, derivation]) => [
       base,
       { ...derivation, partial: isPartialClass(type) },
     ]);
+  }
+
+  // Only a schema that has one of another's field objects can be its base.
+  private changedSchemasSharing({ fields }: SchemaModel): SchemaModel[] {
+    this.changedByOrigin ??= groupBy(
+      [...this.registry.changed].filter(schemaFactsOf).flatMap((type, order) => {
+        const model = this.schemaModelOf(type);
+        return [...model.fields.values()].map(({ origin }) => ({ origin, model, order }));
+      }),
+      ({ origin }) => origin,
+    );
+    const sharing = [...fields.values()].flatMap(
+      ({ origin }) => (origin && this.changedByOrigin?.get(origin)) ?? [],
+    );
+    return [...new Set(sharing.sort((a, b) => a.order - b.order).map(({ model }) => model))];
+  }
+
+  private schemaModelOf(type: Class): SchemaModel {
+    return { type, fields: this.registry.modelOf(type).fields };
   }
 }

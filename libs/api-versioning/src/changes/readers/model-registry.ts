@@ -59,6 +59,7 @@ export class ModelRegistry {
   readonly changed = new Set<Class>();
   /** The enums that changes name. They are noted before any fields are read. */
   readonly changedEnums: EnumValues[] = [];
+  private byName = { known: 0, classes: new Map<string, Class>() };
   readonly pairs = new TypePairs();
   private readonly schemas: SchemaReader;
 
@@ -97,7 +98,16 @@ export class ModelRegistry {
 
   /** The class with a schema name. Two versions may each have a `Book`, so those `near` come first. */
   classNamed(name: string | undefined, near: readonly Class[]): Class | undefined {
-    return [...near, ...this.known].find((type) => schemaNameOfClass(type) === name);
+    const own = near.find((type) => schemaNameOfClass(type) === name);
+    if (own || name === undefined) return own;
+    if (this.byName.known !== this.known.size) {
+      // Of two classes with one name, the one that was met first is meant.
+      const entries = [...this.known]
+        .reverse()
+        .map((type) => [schemaNameOfClass(type), type] as const);
+      this.byName = { known: this.known.size, classes: new Map(entries) };
+    }
+    return this.byName.classes.get(name);
   }
 
   /** Reads a schema, or the options of `@ApiProperty`, `@ApiBody` or `@ApiResponse`. */
