@@ -6,7 +6,7 @@ import { oldOrderOf } from './apps/old-orders.js';
 import { orderOf } from './apps/orders.js';
 import { measureDiff } from './diff.js';
 import { type Comparison, compareUnderLoad } from './load.js';
-import { compareDocuments, compareStartUp } from './start-up.js';
+import { compareChangedModels, compareDocuments, compareStartUp } from './start-up.js';
 import { measureUsageReading } from './usage-reading.js';
 
 const small = { path: '/books', version: '2' };
@@ -165,7 +165,14 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { adapter: { type: 'string' }, launches: { type: 'string', default: '3' } },
 });
-const ids = [...COMPARISONS.map(({ id }) => id), 'start-up', 'documents', 'diff', 'usage-reading'];
+const ids = [
+  ...COMPARISONS.map(({ id }) => id),
+  'start-up',
+  'models',
+  'documents',
+  'diff',
+  'usage-reading',
+];
 const adapters = ['express', 'fastify'].filter((it) => it === (values.adapter ?? it));
 const launches = Number(values.launches);
 if (
@@ -191,6 +198,8 @@ for (const comparison of COMPARISONS.filter(({ id }) => isChosen(id))) {
 }
 for (const adapter of isChosen('start-up') ? adapters : [])
   console.log(await compareStartUp(adapter, launches * 3));
+for (const adapter of isChosen('models') ? adapters : [])
+  console.log(await compareChangedModels(adapter, launches * 3));
 for (const adapter of isChosen('documents') ? adapters : [])
   console.log(await compareDocuments(adapter, launches * 3));
 if (isChosen('diff')) console.log(`\n${measureDiff()}`);
