@@ -97,6 +97,23 @@ describe.each(ADAPTERS)('the recipe, on %s, for', (adapter) => {
     expect(brief(await api.get('/echo', { authorization: 'Bearer new' }))).toBe('200 2026-02-01');
   });
 
+  it('a mobile backend', async () => {
+    const { options } = recipe('fromAppVersion', { AdminGuard: { canActivate: () => true } });
+    const clock = clockAt('2026-06-01');
+    const api = await boot(adapter, [EchoController], { ...options, now: clock.now });
+    const get = (platform, release) =>
+      api.get('/echo', { 'x-platform': platform, 'x-app-version': release });
+    expect(brief(await get('iOS', '1.5'))).toBe('200 1');
+    expect(brief(await get('Android', '1.5'))).toBe('426 version_closed');
+    expect((await get('Android', '3.9')).headers.sunset).toBe('Tue, 01 Sep 2026 00:00:00 GMT');
+    expect(brief(await get('Android', '3.11.0'))).toBe('426 version_closed');
+    expect(brief(await get('Android', '3.11.1'))).toBe('200 2');
+    expect((await api.get('/lifecycle')).text).toContain('android 3.9');
+    clock.set('2026-09-01');
+    expect(brief(await get('Android', '3.9'))).toBe('426 version_sunset');
+    expect(brief(await get('iOS', '3.9'))).toBe('200 2');
+  });
+
   it('one controller over a service for each generation', async () => {
     class FlatPricing {
       quote() {

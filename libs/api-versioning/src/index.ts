@@ -20,6 +20,7 @@ export { Deprecated, type DeprecatedOptions } from './lifecycle/deprecated.decor
 export type { ApiVersionProblem } from './lifecycle/problem.js';
 export { withVersionedCacheKey } from './lifecycle/versioned-cache.js';
 export type { ApiVersionProblemCode } from './negotiation/refusal.js';
+export { fromAppVersion } from './negotiation/sources/app-version.source.js';
 export { fromHeader } from './negotiation/sources/header.source.js';
 export { fromHost } from './negotiation/sources/host.source.js';
 export { fromMediaType } from './negotiation/sources/media-type.source.js';

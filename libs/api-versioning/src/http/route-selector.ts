@@ -74,7 +74,7 @@ export class RouteSelector {
     if (request.isPreflight) return this.preflight(request, period);
     const mayAskApp = purpose === 'selection';
     if (this.hasCustomSource && !mayAskApp) return undecided(request, period);
-    const named = this.negotiator.named(request);
+    const named = this.negotiator.named(request, period);
     if (!named && first.route.neutral) return selectHandler(request, undefined, period);
     const resolved = named ?? this.negotiator.unnamed(request, period, mayAskApp);
     if (resolved instanceof Promise)
@@ -85,7 +85,7 @@ export class RouteSelector {
   // A browser sends no version header with a preflight, so one is never refused.
   private preflight(request: RoutedRequest, period: Period): Selection {
     const { route, segment } = request.first;
-    const named = this.hasCustomSource ? undefined : this.negotiator.named(request);
+    const named = this.hasCustomSource ? undefined : this.negotiator.named(request, period);
     const versions = [
       ...(named && !(named instanceof Refusal) ? [named.version] : []),
       ...(typeof segment === 'object' ? [segment] : period.released.toReversed()),

@@ -28,7 +28,7 @@ export async function negotiateUnrouted(
   const vary = negotiator.sources.flatMap((source) => source.vary);
   let version: DeclaredVersion | undefined;
   try {
-    const named = negotiator.named(view);
+    const named = negotiator.named(view, period);
     if (!named) vary.push(...negotiator.clientVary);
     if (!named && negotiator.beta && period.newestBeta) vary.push(negotiator.beta.header);
     const resolved = named ?? (await negotiator.unnamed(view, period, true));

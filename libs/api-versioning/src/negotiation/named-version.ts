@@ -1,3 +1,4 @@
+import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { Refusal } from './refusal.js';
 import { ambiguous, type VersionReader } from './version-reader.js';
@@ -25,10 +26,11 @@ export class NamedVersion {
   }
 
   /** `undefined` when the request names none. */
-  find(request: RequestView): ResolvedVersion | Refusal | undefined {
+  find(request: RequestView, period: Period): ResolvedVersion | Refusal | undefined {
     let found: ResolvedVersion | undefined;
     for (const source of this.sources) {
-      const said = source.read(request, this.reader.catalog);
+      const said = source.read(request, this.reader.catalog, period);
+      if (said instanceof Refusal) return said;
       if (!said) continue;
       const result =
         typeof said === 'string'
@@ -44,13 +46,12 @@ export class NamedVersion {
   }
 
   /** The refusal of a version that the request did not name and rules out with `q=0`. */
-  vetoOf(request: RequestView, version: DeclaredVersion): Refusal | undefined {
+  vetoOf(request: RequestView, version: DeclaredVersion, period: Period): Refusal | undefined {
     for (const source of this.sources) {
-      const said =
-        source.location.type === 'media-type'
-          ? source.read(request, this.reader.catalog)
-          : undefined;
-      if (typeof said === 'object' && this.isUnwanted(said, version)) return vetoed(version);
+      if (source.location.type !== 'media-type') continue;
+      const said = source.read(request, this.reader.catalog, period);
+      const isList = typeof said === 'object' && 'unwanted' in said;
+      if (isList && this.isUnwanted(said, version)) return vetoed(version);
     }
     return undefined;
   }

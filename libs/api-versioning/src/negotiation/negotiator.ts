@@ -44,6 +44,7 @@ export class Negotiator {
     const isStrict = ({ location }: VersionSource): number =>
       Number(location.type === 'path' && !!location.strict);
     this.sources = sources.toSorted((a, b) => isStrict(b) - isStrict(a));
+    for (const source of sources) source.releasesIn?.(catalog);
     const [path] = this.locations('path');
     this.segments = path && new VersionSegments(path.prefix, !!path.strict, catalog);
     this.beta = beta ? new BetaGate(beta) : undefined;
@@ -74,8 +75,8 @@ export class Negotiator {
   }
 
   /** What the request names, if anything. */
-  named(request: RequestView): ResolvedVersion | Refusal | undefined {
-    return this.namedVersion.find(request);
+  named(request: RequestView, period: Period): ResolvedVersion | Refusal | undefined {
+    return this.namedVersion.find(request, period);
   }
 
   /**
@@ -117,20 +118,18 @@ export class Negotiator {
     return new Refusal('version_required', 400, `Name an API version${how}.`);
   }
 
-  private newestBeta(
-    request: RequestView,
-    { newestBeta }: Period,
-  ): ResolvedVersion | Refusal | undefined {
+  private newestBeta(request: RequestView, period: Period): ResolvedVersion | Refusal | undefined {
     if (!this.beta) return undefined;
     const optsIn = this.beta.optsIn(request.headers);
     if (optsIn === undefined) return this.beta.unreadable();
-    return optsIn && newestBeta ? this.choose(newestBeta, 'beta', request) : undefined;
+    const { newestBeta } = period;
+    return optsIn && newestBeta ? this.choose(newestBeta, 'beta', request, period) : undefined;
   }
 
   private pinned(value: unknown, request: RequestView, period: Period): ResolvedVersion | Refusal {
     const version = this.reader.read(toVersionText(value) ?? '', 400);
     if (!version) return this.fallback(request, period);
-    return version instanceof Refusal ? version : this.choose(version, 'pin', request);
+    return version instanceof Refusal ? version : this.choose(version, 'pin', request, period);
   }
 
   private fallback(request: RequestView, period: Period): ResolvedVersion | Refusal {
@@ -140,10 +139,10 @@ export class Negotiator {
       stateOf(rollout.version, period.from) !== 'sunset' &&
       rollout.includes(request.request)
     ) {
-      return this.choose(rollout.version, 'rollout', request);
+      return this.choose(rollout.version, 'rollout', request, period);
     }
     const version = this.defaultVersion(period);
-    if (version) return this.choose(version, 'default', request);
+    if (version) return this.choose(version, 'default', request, period);
     return this.versionRequired(period);
   }
 
@@ -151,9 +150,15 @@ export class Negotiator {
     version: DeclaredVersion,
     origin: VersionOrigin,
     request: RequestView,
+    period: Period,
   ): ResolvedVersion | Refusal {
     return (
-      this.namedVersion.vetoOf(request, version) ?? { version, origin, named: false, status: 400 }
+      this.namedVersion.vetoOf(request, version, period) ?? {
+        version,
+        origin,
+        named: false,
+        status: 400,
+      }
     );
   }
 

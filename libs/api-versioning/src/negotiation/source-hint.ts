@@ -15,6 +15,8 @@ export function sourceHint(location: SourceLocation, version: string): string | 
       return `the host ${versionHost(location.pattern, version)}`;
     case 'media-type':
       return `the header Accept: ${versionMediaType(location, version)}`;
+    case 'app-version':
+      return `the app's release in the header ${location.name}`;
     case 'custom':
       return undefined;
   }

@@ -1,6 +1,9 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { Period } from '../catalog/clock.js';
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
+import type { AppReleases } from './app-releases.js';
+import type { Refusal } from './refusal.js';
 
 /**
  * The request that Express or Fastify gives to Nest. Annotate the parameter with your adapter's
@@ -40,6 +43,7 @@ export type SourceLocation =
   | { readonly type: 'path'; readonly prefix: string; readonly strict?: true }
   | { readonly type: 'media-type'; readonly vendor?: string; readonly parameter: string }
   | { readonly type: 'host'; readonly pattern: string }
+  | { readonly type: 'app-version'; readonly name: string; readonly platformHeader?: string }
   | { readonly type: 'custom' };
 
 /** A version as one media type names it. */
@@ -74,7 +78,13 @@ export interface VersionSource {
   /** Whether it lists versions to choose from. @internal */
   readonly isRanked?: boolean;
   /** What the request says. A text may hold several values, joined by commas. @internal */
-  read(request: RequestView, catalog: VersionCatalog): string | Preferences | undefined;
+  read(
+    request: RequestView,
+    catalog: VersionCatalog,
+    period: Period,
+  ): string | Preferences | Refusal | undefined;
+  /** The releases of an installed app, if it reads those. It throws where they do not fit the versions. @internal */
+  releasesIn?(catalog: VersionCatalog): AppReleases;
 }
 
 /** What decided the version of a request. */

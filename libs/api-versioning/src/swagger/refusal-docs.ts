@@ -12,12 +12,14 @@ import {
   sunsetRefusal,
 } from '../lifecycle/refusals.js';
 import { Refusal } from '../negotiation/refusal.js';
+import { closedRelease } from '../negotiation/sources/app-version.source.js';
 import { ambiguous } from '../negotiation/version-reader.js';
 import type { VersionSource } from '../negotiation/version-source.js';
 import { groupBy } from '../support/group-by.js';
 import type { VersioningCore } from '../versioning-core.js';
 import { asSent, refusalSchema, refusalStatusesOf } from './refusal-schema.js';
 import type { ServedEndpoint } from './scan-batches.js';
+import { primarySourceOf } from './source-docs.js';
 
 /** What the names of the shared responses start with. */
 export const REFUSAL_RESPONSE = 'ApiVersionRefusal';
@@ -84,10 +86,7 @@ export class RefusalDocs {
   }
 
   private get isInPath(): boolean {
-    return (
-      this.core.negotiator.sources.find(({ location }) => location.type !== 'custom')?.location
-        .type === 'path'
-    );
+    return primarySourceOf(this.core.negotiator)?.type === 'path';
   }
 
   private mistakes(): Refusal[] {
@@ -96,6 +95,7 @@ export class RefusalDocs {
     const other = core.catalog.versions.find((other) => other !== version);
     const statuses = this.openSources.flatMap(refusalStatusesOf);
     if (statuses.length === 0) return [];
+    const apps = this.openSources.flatMap((source) => source.releasesIn?.(core.catalog) ?? []);
     return [
       ...[...new Set(statuses)].map((status) =>
         ['999', 'unknown', 'none']
@@ -104,6 +104,7 @@ export class RefusalDocs {
       ),
       reader.read('1..2', 400),
       other && ambiguous(version, other),
+      ...apps.map((releases) => closedRelease(releases.of(), this.period)),
     ].filter((refusal) => refusal instanceof Refusal);
   }
 

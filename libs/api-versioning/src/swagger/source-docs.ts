@@ -3,7 +3,7 @@ import type { Content, Operation, Parameter } from '../changes/index.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { versionHost, versionMediaType } from '../negotiation/source-hint.js';
 import { versionSegment } from '../negotiation/version-segment.js';
-import type { SourceLocation } from '../negotiation/version-source.js';
+import type { SourceLocation, VersionSource } from '../negotiation/version-source.js';
 import { insertSegment } from '../support/url-path.js';
 
 /**
@@ -18,7 +18,7 @@ export class SourceDocs {
     private readonly negotiator: Negotiator,
     private readonly version: DeclaredVersion,
   ) {
-    this.primary = negotiator.sources.find(({ location }) => location.type !== 'custom')?.location;
+    this.primary = primarySourceOf(negotiator);
     this.parameters = this.describeParameters();
   }
 
@@ -50,7 +50,9 @@ export class SourceDocs {
       this.primary?.type === 'media-type'
         ? locations.find(({ type }) => type === 'header' || type === 'query')
         : this.primary;
-    return this.negotiator.sources.flatMap(({ location, vary }): Parameter[] => {
+    return this.negotiator.sources.flatMap((source): Parameter[] => {
+      const { location, vary } = source;
+      if (location.type === 'app-version') return this.describeAppHeaders(source);
       if (location.type === 'custom') {
         const description = 'May name the API version.';
         return vary.map((header) => ({
@@ -66,6 +68,25 @@ export class SourceDocs {
       const schema = { type: 'string', enum: [name], default: name };
       return [{ name: location.name, in: location.type, required, description, schema }];
     });
+  }
+
+  // An app sends its own release, so the one that gets this version is an example and no default.
+  private describeAppHeaders(source: VersionSource): Parameter[] {
+    const releases = source.releasesIn?.(this.negotiator.reader.catalog);
+    const example = this.primary ? undefined : releases?.exampleOf(this.version);
+    const values = [example?.release, example?.platform];
+    const descriptions = [
+      "The app's own release, which decides the API version.",
+      "The app's platform.",
+    ];
+    return source.vary.map((name, index) => ({
+      name,
+      in: 'header',
+      required: example && values[index] !== undefined,
+      description: descriptions[index],
+      schema: { type: 'string' },
+      example: values[index],
+    }));
   }
 
   /** The path of a versioned operation. */
@@ -129,6 +150,13 @@ export class SourceDocs {
       schema,
     });
   }
+}
+
+/** The first source in which a document can spell out its version. */
+export function primarySourceOf({ sources }: Negotiator): SourceLocation | undefined {
+  return sources
+    .map(({ location }) => location)
+    .find(({ type }) => type !== 'custom' && type !== 'app-version');
 }
 
 function setParameter(operation: Operation, parameter: Parameter): void {

@@ -1,5 +1,5 @@
 import type { ApiDocument } from '../document/api-document.js';
-import { constantsOf, type Json, listOf, textOf } from '../document/json.js';
+import { constantsOf, type Json, listOf, objectOf, textOf } from '../document/json.js';
 
 /** Recognises where a document names its own version, which is no change from one version to the next. */
 export class VersionMarks {
@@ -47,11 +47,13 @@ export class VersionMarks {
     const isBesideMediaType = this.document.versioning.mediaType !== undefined;
     if (isBesideMediaType && parameter.name === 'Accept') return true;
     if (!this.isActive && !isBesideMediaType) return false;
+    const sources = listOf(this.document.versioning.sources).map(objectOf);
+    const isOfApp = ({ type, name, platformHeader }: Json): boolean =>
+      type === 'app-version' && [name, platformHeader].includes(parameter.name);
+    if (this.isActive && parameter.in === 'header' && sources.some(isOfApp)) return true;
     const isNamedSo =
       /version/i.test(textOf(parameter.name) ?? '') ||
-      listOf(this.document.versioning.sources).some(
-        (source) => (source as Json).name === parameter.name,
-      );
+      sources.some(({ name }) => name === parameter.name);
     return isNamedSo && values.length === 1 && this.names(textOf(values[0]) ?? '');
   }
 
