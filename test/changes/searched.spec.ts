@@ -94,6 +94,31 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     },
   );
 
+  describe.each([{}, { envelope: 'data' }])('a value that is not its type, with %j,', (options) => {
+    const own = [...changes, Change.fieldRemoved(Order, 'legacy', { schema: {}, value: true })];
+    const wrap = mapping((data) => ({ status: 'ok', data }));
+
+    it.each([
+      ['a page', [Order], (order) => ({ items: [order], total: 1 })],
+      ['an empty page', [Order], () => ({ items: [], total: 0 })],
+      ['a model under its name', Order, (order) => ({ order })],
+      ['a confirmation', Order, () => ({ deleted: true })],
+      ['an empty object', Order, () => ({})],
+    ])('is migrated only where it holds it: %s', async (_name, type, make) => {
+      const expected = { status: 'ok', data: make({ ...OLD, legacy: true }) };
+      const built = { status: 'ok', data: make(NEW) };
+      expect(await answer(type, built, { own, options })).toEqual(expected);
+      expect(await answer(type, make(NEW), { own, options, around: [wrap] })).toEqual(expected);
+    });
+
+    it.each([
+      { message: 'failed', error: 'nope' },
+      { message: 'done', data: undefined },
+    ])('is not taken for it by one key: %j', async (value) => {
+      expect(await answer(Order, value, { own, options })).toEqual(value);
+    });
+  });
+
   describe('the option envelope', () => {
     const serializer = new ClassSerializerInterceptor(new Reflector());
     const wrap = (data) => ({ message: 'done', seenAt: null, data });

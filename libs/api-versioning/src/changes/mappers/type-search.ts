@@ -39,11 +39,26 @@ export class TypeSearch {
   /** The value itself, unless it plainly is not of the type: then the places in it that are. */
   placesOf(type: TypeNode, value: Data): Data[] {
     const content = this.inEnvelope(type, value);
-    if (content) return isContainer(content.value) ? [content.value] : [];
+    if (!content) return this.search(type, value);
+    if (!isContainer(content.value)) return [];
+    return this.mayBe(type, content.value) ? [content.value] : this.search(type, content.value);
+  }
+
+  /** Whether what an envelope holds may be the type. A page is no list, and `{ book }` is no book. */
+  mayBe(type: TypeNode, value: Data): boolean {
+    if (this.isTakenAsDeclared(type, value)) return true;
+    if (type.kind === 'list') return false;
+    const fit = this.fit(type, value);
+    return !fit || fit.shared > 0 || isExact(fit);
+  }
+
+  private search(type: TypeNode, value: Data): Data[] {
     const root = this.isTakenAsDeclared(type, value) ? undefined : this.fit(type, value);
     const namesakes = root ? this.placesUnderOwnNames(type, value, root) : [];
     if (namesakes.length > 0) return namesakes;
-    if (!root || root.foreign === 0 || isRowWithRelations(type, value, root)) return [value];
+    if (!root || isRowWithRelations(type, value, root)) return [value];
+    const itself = isChance(value, root) && !this.hasStrayPart(type, value) ? [] : [value];
+    if (root.foreign === 0) return itself;
 
     const places = 'toJSON' in value ? [] : this.betterPlacesIn(type, value, root);
     const isWhole = (place: Data): boolean =>
@@ -51,7 +66,7 @@ export class TypeSearch {
     // Where an empty list or `null` may be the value, only what lacks nothing is taken for it instead.
     if (mayHoldNothing(type, value, root)) return places.filter(isWhole);
     if (places.length > 0) return places;
-    return root.shared === 0 ? [] : [value];
+    return root.shared === 0 ? [] : itself;
   }
 
   /** Whether a body is what a `default` response declares. That is as often meant for errors as for a success. */
@@ -132,6 +147,11 @@ export class TypeSearch {
     const model = this.matcher.closest(modelsAt(type), data, NEWEST);
     return model && this.matcher.fit(model, data, NEWEST);
   }
+}
+
+// One key in common, as `status` is in `{ status, error }`, does not make a model of what lacks the others.
+function isChance(value: Data, { shared, missing }: Fit): boolean {
+  return missing > 0 && (shared === 0 || (shared === 1 && Object.keys(value).length > 1));
 }
 
 // It has most of the fields, and beside them only objects, as an entity has its relations.

@@ -93,7 +93,7 @@ export class ValueFollower {
     const isPiece =
       isContainer(own) &&
       (Array.isArray(own) !== Array.isArray(sent) || Object.values(own).includes(sent));
-    if (isPiece || (type.kind === 'list' && !Array.isArray(sent))) return false;
+    if (isPiece || !this.search.mayBe(type, sent)) return false;
     this.noteClasses(sent, own, context);
     if (!this.markWrappedItems(type, sent, own, context)) context.declared.set(sent, type);
     return true;
