@@ -24,7 +24,7 @@ import {
 } from '@nestjs/swagger';
 import { Transform } from 'class-transformer';
 import { ArrayUnique, IsEnum, IsIn, IsObject, IsOptional } from 'class-validator';
-import { Change, CurrentVersion } from 'nestjs-api-versioning';
+import { Change, CurrentVersion, FieldNames } from 'nestjs-api-versioning';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { z } from 'zod';
 import { ADAPTERS, boot, start, v } from '../support/app';
@@ -290,6 +290,52 @@ describe.each(ADAPTERS)('a change that names an enum, on %s,', (adapter) => {
       { byShop: { bern: ['idea', null] } },
       'idea',
     ]);
+  });
+
+  it('leaves it to the app whether another spelling of a value is taken, as it was', async () => {
+    const shopOf = (Statuses, Ranks) => {
+      class Search {
+        @Transform(({ value }) => value.trim().toLowerCase())
+        @IsOptional()
+        @IsEnum(Statuses)
+        folded?: string;
+        @IsOptional() @IsEnum(Statuses) exact?: string;
+        @Transform(({ value }) => JSON.parse(value))
+        @IsOptional()
+        @IsEnum(Statuses, { each: true })
+        json?: string[];
+        @Transform(({ value }) => Number(value)) @IsOptional() @IsEnum(Ranks) rank?: number;
+      }
+      @Controller()
+      class Shop {
+        @Get() find(@Query() { folded, json, rank }: Search) {
+          return [Object.values(Statuses).indexOf(folded ?? json?.[0]), rank === Ranks.High];
+        }
+      }
+      return [Shop];
+    };
+    const pipe = strictPipe({ transform: true });
+    const old = await boot(adapter, shopOf(Status1, Rank1), { versions: ['1'] }, pipe);
+    const now = await boot(adapter, shopOf(Status, Rank), HISTORY, pipe);
+
+    const texts = ['NEW', 'New', 'new%20', 'HELD', 'DRAFT', 'Idea', 'OPEN'];
+    const queries = texts.flatMap((text) => [`folded=${text}`, `exact=${text}`]);
+    for (const query of [...queries, 'json=["new"]', 'json=["held"]', 'rank=02', 'rank=05']) {
+      const [then, got] = await Promise.all([old, now].map((api) => api.get(`/?${query}`, v('1'))));
+      expect([query, got.status, got.body]).toEqual([query, then.status, then.body]);
+    }
+  });
+
+  it('writes the old values under a keyPrefix in a link', async () => {
+    const Order = dto('Order', { status: oneOf(...Object.values(Status)) });
+    const controller = route(
+      (_query, version) => [version.url('?by.status=$in:idea,open')],
+      [FieldNames(() => Order, { keyPrefix: 'by.' })],
+      [[Query()], [CurrentVersion()]],
+    );
+    const api = await boot(adapter, [controller], HISTORY);
+    const [link] = (await api.get('/', v('1'))).body;
+    expect(decodeURIComponent(link)).toBe('/?by.status=$in:new,open');
   });
 
   it('follows a parameter that is renamed too, in the document and in a link', async () => {

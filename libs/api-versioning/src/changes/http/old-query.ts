@@ -25,7 +25,7 @@ export function oldQuery(
     // In `filter[city]`, it may be `filter` that is renamed.
     return [
       oldKey === key ? key.replace(/^[^[]+(?=\[)/, (root) => names.beforeRenames(root)) : oldKey,
-      text,
+      prefixed.olderValue(key, text),
     ];
   });
 }

@@ -65,6 +65,14 @@ export class PrefixedKeys {
     return name === undefined ? undefined : own.prefix + name;
   }
 
+  /** The value of a key as the older version says it. */
+  olderValue(key: string, value: string): string {
+    const own = this.prefixOf(key);
+    if (!own) return value;
+    const newer = this.newerValuesOf(own.of, key.slice(own.prefix.length));
+    return withOperands(value, new Map([...newer].map(([old, now]) => [now, old]))) as string;
+  }
+
   private prefixOf(key: string): (typeof this.prefixes)[number] | undefined {
     return this.prefixes.find(({ prefix }) => key.startsWith(prefix));
   }

@@ -3,9 +3,10 @@ import { serializable } from '../../../support/serializable.js';
 import { show } from '../../../support/setup-error.js';
 import { type JsonSchema, schemaNameOf } from '../../model/json-schema.js';
 import { type Field, modelsAt } from '../../model/type-node.js';
-import { mapValues } from '../../values/plain.js';
+import { mapValues, parsedJson } from '../../values/plain.js';
 import type { Upgrade } from '../../values/upgrade-context.js';
 import type { Alteration, SchemaContext } from './alteration.js';
+import { misspeltLike, plainSpelling } from './enum-spellings.js';
 
 /** What an enum's values are on the other side of a change. One that is not listed stays. */
 export type ValueMap = ReadonlyMap<unknown, unknown>;
@@ -35,11 +36,21 @@ export function mappingDown(older: ValueMap, field: Field): NonNullable<Alterati
 export function mappingUp(newer: ValueMap, field: Field): Upgrade {
   const byText = new Map([...newer].map(([old, value]) => [String(old), value]));
   const replaceEach = withTextLists(replacerFor(field), field, byText);
+  const bySpelling = new Map([...byText.keys()].map((old) => [plainSpelling(old), old]));
+  const listed = new Set(field.values?.map(String));
+  const newerOf = (sent: string | number): unknown => {
+    const text = String(sent);
+    if (byText.has(text) || listed.has(text)) return byText.get(text) ?? sent;
+    const old = bySpelling.get(plainSpelling(text));
+    if (old === undefined) return sent;
+    const mapped = byText.get(old);
+    return mapped === REFUSED ? REFUSED : misspeltLike(text, old, String(mapped));
+  };
   return (given, context) => {
     let later: string | number | undefined;
     const value = replaceEach(given, (sent) => {
       if (typeof sent !== 'string' && typeof sent !== 'number') return sent;
-      const mapped = byText.get(String(sent)) ?? sent;
+      const mapped = newerOf(sent);
       if (mapped !== REFUSED)
         return context.isText && typeof mapped === 'number' ? String(mapped) : mapped;
       later ??= sent;
@@ -74,7 +85,7 @@ function replacerFor({ type, isUnique }: Field): Replacer {
   return replaceEach;
 }
 
-// A list may come as one text, like `new,done`, which the app splits itself and so gets as text again.
+// A list may come as one text, like `new,done` or `["new"]`, which the app splits itself and so gets as text again.
 function withTextLists(replaceEach: Replacer, field: Field, changed: ValueMap): Replacer {
   const maySplit = !!field.isTransformed || field.type.kind === 'list';
   const separator = field.separator ?? (maySplit ? ',' : undefined);
@@ -86,6 +97,8 @@ function withTextLists(replaceEach: Replacer, field: Field, changed: ValueMap): 
     !field.values?.includes(value);
   return (value, replace) =>
     replaceEach(value, (item) => {
+      const parsed = field.isTransformed && typeof item === 'string' && parsedJson(item);
+      if (Array.isArray(parsed)) return JSON.stringify(replaceEach(parsed, replace));
       if (!isTextList(item)) return replace(item);
       const terms = replaceEach(item.split(separator), (term) => {
         const text = (term as string).trim();
