@@ -336,7 +336,36 @@ describe.each(ADAPTERS)('a change that names an enum, on %s,', (adapter) => {
     const api = await boot(adapter, [controller], HISTORY);
     const [link] = (await api.get('/', v('1'))).body;
     expect(decodeURIComponent(link)).toBe('/?by.status=$in:new,open');
+    expect(warningsOf(api).join()).not.toContain('versions[2]');
   });
+
+  it.each([
+    ['a list', (item) => ({ type: 'array', items: item }), ['idea', 'held'], ['new', 'open']],
+    [
+      'a set',
+      (item) => ({ type: 'array', items: item, uniqueItems: true }),
+      ['idea', 'open', 'held'],
+      ['new', 'open'],
+    ],
+    [
+      'a record',
+      (item) => ({ type: 'object', additionalProperties: item }),
+      { a: 'idea' },
+      { a: 'new' },
+    ],
+  ])(
+    'holds in a response that is %s of values, and in its document',
+    async (_name, of, now, then) => {
+      const schemaOf = (values) => of({ type: 'string', enum: Object.values(values) });
+      const controller = route(() => now, [ApiOkResponse({ schema: schemaOf(Status) })]);
+      const api = await boot(adapter, [controller], HISTORY);
+      expect((await api.get('/', v('1'))).body).toEqual(then);
+      expect((await api.get('/', v('3'))).body).toEqual(now);
+      const { content } = (await documentsOf(api))[1].paths['/'].get.responses[200];
+      expect(content['application/json'].schema).toEqual(schemaOf(Status1));
+      expect(warningsOf(api).join()).not.toContain('versions[2]');
+    },
+  );
 
   it('follows a parameter that is renamed too, in the document and in a link', async () => {
     const controller = route(

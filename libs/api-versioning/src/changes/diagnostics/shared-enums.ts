@@ -29,7 +29,8 @@ export const SHARED_ENUMS: Check = {
 export function undeclaredEnumsOf(plans: readonly EndpointPlan[], models: ModelChanges): string[] {
   const { changes, graph, history } = models;
   if (changes.ofEnums.length === 0) return [];
-  const held = graph.modelsIn(plans.flatMap(({ types }) => rootsOf(types, models)));
+  const roots = plans.flatMap(({ types }) => [...rootsOf(types, models), ...types.keyPrefixes]);
+  const held = graph.modelsIn(roots.map((root) => ('of' in root ? root.of : root)));
   const parameters = plans
     .flatMap(({ types }) => looseParametersOf(types))
     .map(({ field }) => field);

@@ -79,8 +79,8 @@ export class TypeGraph {
     const found = new Map([[root, this.ownContentsOf(root)]]);
     const holders = new Map<Contents, { holder: Contents; isNamed: boolean }[]>();
     for (const [type, holder] of found) {
-      // A text that names the fields of a model changes with it, but holds none.
-      const isNamed = type.kind === 'fieldNames';
+      // Names of a model's fields, or values of its enum, change with it, but hold no model.
+      const isNamed = 'of' in type;
       for (const child of new Set(isNamed ? [type.of] : this.childrenOf(type))) {
         if (child === SCALAR) continue;
         const known = this.contents.get(child);

@@ -10,6 +10,8 @@ import type { Endpoint } from '../../routes/endpoint.js';
 import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../declaration/change-data.js';
 import { fieldNamesOn, keyPrefixesOn, namedModel } from '../declaration/field-names.decorator.js';
+import { enumsInSchema } from '../model/enums.js';
+import type { JsonSchema } from '../model/json-schema.js';
 import {
   ancestry,
   type Field,
@@ -174,8 +176,21 @@ export class EndpointTypes {
       if (!hasBody) continue;
       let type = this.registry.ofOptions(options, this.near, 'output');
       if (status.startsWith('2')) type = this.registry.pairs.of(type, serialized);
-      this.responses.set(status, this.dataOf(type));
+      this.responses.set(status, this.enumValuesOf(type, options) ?? this.dataOf(type));
     }
+  }
+
+  private enumValuesOf(type: TypeNode, options: Options): TypeNode | undefined {
+    if (innermost(type) !== SCALAR) return undefined;
+    const { standardSchema, content = {} } = options;
+    const facts: Partial<Field> = standardSchema
+      ? this.registry.fieldOfStandardSchema(standardSchema)
+      : { enums: enumsInSchema([options, Object.values(content as object)]) };
+    const values = this.registry.changedEnumIn(facts.enums);
+    if (!values) return undefined;
+    const isUnique = (options.schema as JsonSchema | undefined)?.uniqueItems === true;
+    const field = { isUnique, ...facts, type, values, optional: true };
+    return { kind: 'enumValues', of: lazyModel([], () => new Map([['value', field]])) };
   }
 
   private successType(serialized: TypeNode | undefined): TypeNode {

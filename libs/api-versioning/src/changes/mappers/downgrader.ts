@@ -114,6 +114,10 @@ export class Downgrader {
       const names = new FieldNameTranslator(this.history, type.of, options);
       return (value) => names.down(toPlain(value));
     }
+    if (type.kind === 'enumValues') {
+      const map = this.modelMapper(type.of, options);
+      return (value, context) => (map({ value }, context) as Data).value;
+    }
     if (!('item' in type)) return this.byInstance(options);
 
     const item = this.compile(type.item, options) ?? ((value: unknown) => value);

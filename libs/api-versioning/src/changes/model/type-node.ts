@@ -11,6 +11,8 @@ export type TypeNode =
   | { readonly kind: 'jsonText'; readonly item: TypeNode }
   /** Text that names fields of a model, as in `?sort=-title`. */
   | { readonly kind: 'fieldNames'; readonly of: TypeNode }
+  /** A body that is values of a changed enum. `of` has them as its one field, `value`, which gives them a history. */
+  | { readonly kind: 'enumValues'; readonly of: Model }
   /** Holds no model. */
   | { readonly kind: 'scalar' }
   /** Only the classes of its instances can tell. */

@@ -74,7 +74,7 @@ export class ApiSurface {
   }
 
   private childrenOf(type: TypeNode): readonly TypeNode[] {
-    if (type.kind === 'fieldNames') return [type.of];
+    if ('of' in type) return [type.of];
     return this.models.graph.childrenOf(type, this.isVisible);
   }
 

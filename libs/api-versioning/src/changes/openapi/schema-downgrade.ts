@@ -91,6 +91,8 @@ export class SchemaDowngrade {
 
   /** A schema with the Standard Schemas that its type has in it as the version has them. */
   placed(schema: JsonSchema, type: TypeNode | undefined): JsonSchema {
+    if (type?.kind === 'enumValues')
+      return this.withOldEnums({ properties: { value: schema } }, type.of).properties?.value ?? {};
     return withPlacedModels(schema, type, this.visitor);
   }
 
