@@ -130,7 +130,7 @@ export class DocumentSet {
       enforcement,
     );
     for (const scan of scans) draft.addBatch(scan, linked);
-    return draft.finish(served, ids.suffixesFor(label));
+    return scanner.inOwnRelease(draft.finish(served, ids.suffixesFor(label)));
   }
 
   private routeIn({ index }: DeclaredVersion, endpoint: Endpoint): Route | undefined {

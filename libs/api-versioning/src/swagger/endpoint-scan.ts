@@ -6,6 +6,7 @@ import {
   type Document,
   methodsOf,
   type ModelChanges,
+  modernizeNullable,
   type Operation,
   schemaFactsOf,
   schemaNameOfClass,
@@ -105,27 +106,42 @@ export class EndpointScan {
     return { operations, schemas: spelling.schemas(schemas) };
   }
 
+  /** Has Swagger write what changes have added in the forms of OpenAPI 3.0 as the document's own release does. */
+  inOwnRelease(document: Document): Document {
+    if (String(document.openapi).startsWith('3.0')) return document;
+    const probe = { type: 'string', nullable: true };
+    // Swagger converts all that it is configured with, in place.
+    const config = { ...this.config, components: { schemas: { probe }, pathItems: { document } } };
+    SwaggerModule.createDocument(this.viewOf(new Map()), config);
+    if (probe.nullable) modernizeNullable(document);
+    return document;
+  }
+
+  private viewOf(modules: ReadonlyMap<number, object>): INestApplication {
+    const { app } = this;
+    const container = Object.assign(modules, {
+      applicationId: app.get(ModulesContainer).applicationId,
+    });
+    const view = {
+      config: withoutVersioning(app.get(ApplicationConfig)),
+      container: { getModules: () => container },
+      getHttpAdapter: () => app.getHttpAdapter(),
+    };
+    return view as unknown as INestApplication;
+  }
+
   private document(
     endpoints: readonly Endpoint[],
     overrides: SwaggerDocumentOptions,
     near = (overrides.extraModels ?? []) as unknown as readonly Class[],
   ): Document {
-    const { app } = this;
     const places = new Map(endpoints.map((endpoint, index) => [endpoint, index]));
     const controllers = [...groupBy(endpoints, ({ module }) => module).values()]
       .flatMap((group) => [...groupBy(group, ({ controller }) => controller).values()])
       .flatMap((group) => [...groupBy(group, ({ controllerPath }) => controllerPath).values()]);
-    const modules = Object.assign(
-      new Map(controllers.map((group, index) => [index, this.moduleWith(group, places)])),
-      {
-        applicationId: app.get(ModulesContainer).applicationId,
-      },
+    const modules = new Map(
+      controllers.map((group, index) => [index, this.moduleWith(group, places)]),
     );
-    const view = {
-      config: withoutVersioning(app.get(ApplicationConfig)),
-      container: { getModules: () => modules },
-      getHttpAdapter: () => app.getHttpAdapter(),
-    };
     const options = {
       ...this.options,
       include: [],
@@ -133,11 +149,7 @@ export class EndpointScan {
       extraModels: [],
       ...overrides,
     };
-    const document = SwaggerModule.createDocument(
-      view as unknown as INestApplication,
-      this.config,
-      options,
-    );
+    const document = SwaggerModule.createDocument(this.viewOf(modules), this.config, options);
     // The copy goes through JSON, so that nothing is shared with the decorators' metadata.
     const copy = JSON.parse(JSON.stringify(document)) as Document;
     const dtos = new Map(

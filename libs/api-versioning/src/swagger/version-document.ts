@@ -7,7 +7,6 @@ import {
   type Document,
   downgradeOperations,
   holderOf,
-  modernizeNullable,
   type OldNames,
   type Operation,
   operationsOf,
@@ -137,8 +136,7 @@ export class VersionDocument {
       mediaType: sources.mediaType,
       changes: changes.of(version),
     };
-    if (!String(document.openapi).startsWith('3.0'))
-      modernizeNullable([document.paths, document.webhooks, document.components]);
+
     return JSON.parse(JSON.stringify(prune(document))) as Document;
   }
 

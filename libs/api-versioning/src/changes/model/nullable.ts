@@ -32,11 +32,14 @@ export function isOnlyNull(schema: JsonSchema): boolean {
   return schema.type === 'null' || (schema.enum?.length === 1 && schema.enum[0] === null);
 }
 
-/** Rewrites `nullable: true` as OpenAPI 3.1 says it, in the schemas that this library adds. */
-export function modernizeNullable(value: unknown): void {
+/** Rewrites `nullable: true` as OpenAPI 3.1 says it, for the releases of Swagger that do not. */
+export function modernizeNullable(value: unknown, parentKey = ''): void {
   if (typeof value !== 'object' || value === null) return;
-  for (const [key, child] of Object.entries(value))
-    if (!key.startsWith('example')) modernizeNullable(child);
+  const hasNames = ['properties', 'responses', 'schemas'].includes(parentKey);
+  for (const [key, child] of Object.entries(value)) {
+    if (hasNames) modernizeNullable(child);
+    else if (!/^(examples?|default|const|enum|x-.*)$/.test(key)) modernizeNullable(child, key);
+  }
   if (!isRecord(value) || value.nullable !== true || value.type === undefined) return;
   value.type = [...new Set([value.type, 'null'].flat())];
   delete value.nullable;
