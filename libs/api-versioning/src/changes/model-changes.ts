@@ -57,6 +57,11 @@ export class ModelChanges {
     this.changes = new ChangeList(byVersion, (model, place) =>
       this.registry.noteChanged(model, place),
     );
+    for (const { change } of this.changes.ofModels) {
+      const name: unknown = Reflect.get(change, 'field') ?? Reflect.get(change, 'to');
+      if (typeof name !== 'string') continue;
+      for (const type of change.models) this.registry.noteFieldName(type, name.replace(/\..*/, ''));
+    }
     this.changed = this.registry.changed;
     this.registry.changedEnums.push(...this.changes.ofEnums.map(({ change }) => change.enum));
     this.baseFinder = new BaseFinder(this.registry, this.classFields);

@@ -76,6 +76,11 @@ export class ClassFields {
     return !!this.tools.transformerStorage?.isExcluded(type, property);
   }
 
+  /** The options of a property's `@Expose`, if they give it another name in one direction. Mapped classes share them. */
+  oneWayNameOf(type: Class, property: string): object | undefined {
+    return this.tools.transformerStorage?.oneWayNameOf(type, property);
+  }
+
   /** The properties that have an `@Exclude()` of their own. */
   excludedOf(type: Class): string[] {
     return this.tools.transformerStorage?.excludedOf(type) ?? [];

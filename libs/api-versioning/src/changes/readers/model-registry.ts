@@ -15,6 +15,7 @@ import {
   innermost,
   lazyModel,
   type Model,
+  modelsAt,
   objectModelOf,
   SCALAR,
   type TypeNode,
@@ -62,6 +63,8 @@ export class ModelRegistry {
   private byName = { known: 0, classes: new Map<string, Class>() };
   readonly pairs = new TypePairs();
   private readonly schemas: SchemaReader;
+  /** The one-way names of `@Expose` that changes have shown not to be on the wire. */
+  private readonly unusedNames = new WeakSet<object>();
 
   constructor(
     private readonly classFields: ClassFields,
@@ -79,6 +82,15 @@ export class ModelRegistry {
     this.changed.add(type);
     this.introduce([type]);
     return type;
+  }
+
+  /**
+   * Notes that a change has this name for a field. Under `@Expose({ name, toClassOnly: true })` a field
+   * has two, and only the change tells which of them clients see. Call before any fields are read.
+   */
+  noteFieldName(type: Class, name: string): void {
+    const oneWayName = this.classFields.oneWayNameOf(type, name);
+    if (oneWayName) this.unusedNames.add(oneWayName);
   }
 
   /** Makes classes known by name, for a `$ref`. */
@@ -186,6 +198,9 @@ export class ModelRegistry {
     side?: Side,
   ): TypeNode {
     const schema = options.schema ?? options.itemSchema;
+    // Swagger lets a class win over what stands beside it, which is mostly there for an example.
+    const named = (schema ?? options.content) ? this.ofType(options.type, side) : UNKNOWN;
+    if (modelsAt(named).length > 0) return named;
     if (isRecord(schema)) return this.ofOptions(schema, near);
     if (!isRecord(options.content)) return this.ofJsonSchema(options, near, side);
     const bodies = Object.entries(options.content);
@@ -263,7 +278,10 @@ export class ModelRegistry {
     const fields = new Map<string, Field>();
     for (const [property, facts] of properties) {
       const { swagger = {}, exposedAs, isOptional = false, namesOf } = facts;
-      const explicit = typeof swagger.name === 'string' ? swagger.name : exposedAs;
+      const oneWayName = this.classFields.oneWayNameOf(type, property);
+      const isSetAside = !!oneWayName && this.unusedNames.has(oneWayName);
+      const exposed = isSetAside ? undefined : exposedAs;
+      const explicit = typeof swagger.name === 'string' ? swagger.name : exposed;
       const name = explicit ?? this.wireNames.keyOfField(property, { owner: type, fields });
       const defaultValue = (): unknown => initialValues(type)[property] ?? swagger.default;
       const enums = [...enumsInSchema(swagger), ...this.classFields.enumsOf(type, property)];

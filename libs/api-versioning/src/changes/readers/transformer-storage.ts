@@ -51,6 +51,12 @@ export class TransformerStorage {
     return !!nearest(this.exposed, type, property)?.options?.groups?.length;
   }
 
+  /** The options of a property's `@Expose`, if they give it another name in one direction. */
+  oneWayNameOf(type: Class, property: string): object | undefined {
+    const options = nearest(this.exposed, type, property)?.options;
+    return options?.name && !options.toClassOnly !== !options.toPlainOnly ? options : undefined;
+  }
+
   /** Whether a transforming pipe drops a property from a request. */
   isIgnored(type: Class, property: string): boolean {
     const rule = nearest(this.excluded, type, property);
