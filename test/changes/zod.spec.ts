@@ -12,6 +12,7 @@ import {
   ZodValidationPipe,
 } from 'nestjs-zod';
 import { z } from 'zod';
+import { z as z3 } from 'zod/v3';
 import { useSnapshots } from '../contract/snapshots';
 import { ADAPTERS, boot, v } from '../support/app';
 import { NEST } from '../support/nest';
@@ -53,12 +54,31 @@ const STYLES = {
   },
 };
 const CASES = Object.entries(STYLES).flatMap(([name, style]) =>
-  ADAPTERS.map((adapter) => [name, adapter, style]),
+  ADAPTERS.map((adapter) => [4, name, adapter, style]),
 );
+CASES.push([
+  3,
+  'nestjs-zod',
+  'express',
+  {
+    ...STYLES['nestjs-zod'],
+    // Only zod 4 has the output DTOs of `@ZodResponse`.
+    response: (schema) => {
+      const type = dtoOf('Result', schema);
+      return [
+        ApiCreatedResponse({ type }),
+        ZodSerializerDto(type),
+        UseInterceptors(ZodSerializerInterceptor),
+      ];
+    },
+  },
+]);
+const RELEASES = { 3: z3, 4: z };
 const string = { type: 'string' };
 
-const newBook = () =>
+const bookOf = (z) =>
   z.object({ id: z.number(), title: z.string(), format: z.enum(['paper', 'ebook']) });
+const newBook = () => bookOf(z);
 const bookChanges = (Book, onPut = 'default') => [
   Change.fieldRenamed(Book, { from: 'name', to: 'title' }),
   Change.fieldAdded(Book, 'format', { default: 'paper', onPut }),
@@ -68,7 +88,17 @@ const [OLD, NEW] = [
   { id: 1, title: 'Dune', format: 'paper' },
 ];
 
-describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
+describe.each(CASES)('zod %s through %s, on %s', (release, _, adapter, style) => {
+  const z = RELEASES[release];
+  const newBook = () => bookOf(z);
+  const named = (schema, id) => schema.meta?.({ id }) ?? schema;
+  const email = () => z.email?.() ?? z.string().email();
+  const wrongType = (expected, received) => {
+    if (release === 4) return `Invalid input: expected ${expected}, received ${received}`;
+    return received === 'undefined' ? 'Required' : `Expected ${expected}, received ${received}`;
+  };
+  const unknownKey =
+    release === 4 ? 'Unrecognized key: "format"' : "Unrecognized key(s) in object: 'format'";
   const test = NEST >= style.since ? it : it.skip;
 
   async function bootEcho(schema, changes, { method = Post, options = {}, output = schema } = {}) {
@@ -97,14 +127,10 @@ describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
 
   test.each([
     ['alone', (it) => it, (it) => it],
-    ['with an id', (it) => it.meta({ id: 'Book' }), (it) => it],
+    ['with an id', (it) => named(it, 'Book'), (it) => it],
     ['refined and described', (it) => it.refine(() => true).describe('A book'), (it) => it],
     ['nested', (it) => z.object({ book: it.nullable().optional() }), (book) => ({ book })],
-    [
-      'nested with an id',
-      (it) => z.object({ book: it.meta({ id: 'Book' }) }),
-      (book) => ({ book }),
-    ],
+    ['nested with an id', (it) => z.object({ book: named(it, 'Book') }), (book) => ({ book })],
     ['in a list', (it) => z.object({ books: it.array() }), (book) => ({ books: [book] })],
     [
       'in a record',
@@ -162,9 +188,10 @@ describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
   });
 
   test('follows a schema that holds itself', async () => {
-    const Node = z
-      .object({ title: z.string(), children: z.array(z.lazy(() => Node)) })
-      .meta({ id: 'Node' });
+    const Node = named(
+      z.object({ title: z.string(), children: z.array(z.lazy(() => Node)) }),
+      'Node',
+    );
     const api = await bootEcho(z.object({ root: Node }), [
       Change.fieldRenamed(Node, { from: 'name', to: 'title' }),
     ]);
@@ -199,7 +226,7 @@ describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
       retries: z.number(),
       startedAt: z.string().nullable(),
       priority: z.string().default('low'),
-      email: z.email().max(12),
+      email: email().max(12),
       address: z.object({ city: z.string(), street: z.string() }),
     });
     const api = await bootEcho(
@@ -245,8 +272,10 @@ describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
       },
     ]);
     expect(await api.messagesFor({ ...sent, city: 5, state: 'x' })).toEqual([
-      'state: Invalid option: expected one of "new"|"done"',
-      'city: Invalid input: expected string, received number',
+      release === 4
+        ? 'state: Invalid option: expected one of "new"|"done"'
+        : "state: Invalid enum value. Expected 'new' | 'done', received 'x'",
+      `city: ${wrongType('string', 'number')}`,
     ]);
     expect((await api.post('/', api.received[0], v('2'))).status).toBe(400);
   });
@@ -269,7 +298,7 @@ describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
   });
 
   test("skips a list's rule and not that of its items, in the document too", async () => {
-    const Post = z.object({ tags: z.array(z.string().max(3)).max(1), email: z.email() });
+    const Post = z.object({ tags: z.array(z.string().max(3)).max(1), email: email() });
     const changes = [
       Change.rulesTightened(Post, 'tags', { rules: ['max'] }),
       Change.rulesTightened(Post, 'email', { rules: ['email'] }),
@@ -279,7 +308,7 @@ describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
       201,
     );
     expect(await api.messagesFor({ tags: ['long'], email: 'none' })).toEqual([
-      expect.stringMatching(/^tags\.0: Too big/),
+      expect.stringMatching(/^tags\.0: (Too big|String must contain at most)/),
     ]);
   });
 
@@ -291,14 +320,14 @@ describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
     );
     const later = { ...OLD, format: 'ebook' };
     expect(await api.messagesFor({ loose: { id: 1 }, strict: [later] })).toEqual([
-      'loose.name: Invalid input: expected string, received undefined',
-      'strict.0: Unrecognized key: "format"',
+      `loose.name: ${wrongType('string', 'undefined')}`,
+      `strict.0: ${unknownKey}`,
     ]);
     expect(await api.messagesFor({ loose: later, strict: [later] })).toEqual([
-      'strict.0: Unrecognized key: "format"',
+      `strict.0: ${unknownKey}`,
     ]);
     expect(await api.messagesFor({ loose: 5, strict: [] })).toEqual([
-      'loose: Invalid input: expected object, received number',
+      `loose: ${wrongType('object', 'number')}`,
     ]);
   });
 
@@ -339,9 +368,7 @@ describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
       id: 1,
       name: 'A B',
     });
-    expect(await api.messagesFor({ id: 1 })).toEqual([
-      'name: Invalid input: expected string, received undefined',
-    ]);
+    expect(await api.messagesFor({ id: 1 })).toEqual([`name: ${wrongType('string', 'undefined')}`]);
     const partial = await bootEcho(User.partial(), [change], { method: Patch });
     for (const body of [{ id: 2 }, { name: 'A B' }]) await partial.patch('/', body, v('1'));
     expect(partial.received).toEqual([{ id: 2 }, { first: 'A', last: 'B' }]);
@@ -368,7 +395,9 @@ describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
     expect((await api.get('/?size=5&sort=name', v('1'))).body).toEqual({ limit: 5, sort: 'title' });
     expect(style.messages((await api.get('/?size=a&sort=x', v('1'))).body)).toEqual([
       expect.stringMatching(/^size: /),
-      'sort: Invalid input: expected "name"',
+      release === 4
+        ? 'sort: Invalid input: expected "name"'
+        : "sort: Invalid enum value. Expected 'name', received 'x'",
     ]);
     const { parameters } = (await documentsOf(api))[1].paths['/'].get;
     expect(
@@ -377,6 +406,79 @@ describe.each(CASES)('zod through %s, on %s', (_, adapter, style) => {
       ['size', undefined],
       ['sort', ['name']],
     ]);
+  });
+
+  test.each([
+    [
+      'the values of a record',
+      () => z.record(z.string(), z.string().max(3)),
+      'max',
+      { a: 'long' },
+      { a: 5 },
+    ],
+    ['a catchall', () => z.object({}).catchall(z.string().max(3)), 'max', { a: 'long' }, { a: 5 }],
+    [
+      'a catchall beside fields',
+      () => z.object({ id: z.string().max(1) }).catchall(z.string().max(3)),
+      'max',
+      { id: '1', a: 'long' },
+      { id: '12' },
+    ],
+    ['startsWith', () => z.string().startsWith('a').max(3), 'startsWith', 'b', 'long'],
+    ['endsWith beside a pattern', () => z.string().endsWith('a').regex(/^b/), 'endsWith', 'b', 'c'],
+    ['includes', () => z.string().includes('a'), 'includes', 'b', 5],
+    ['an enum', () => z.enum(['a']), 'enum', 'b', {}],
+    [
+      'a refinement',
+      () =>
+        z
+          .string()
+          .max(3)
+          .refine(() => false),
+      'refine',
+      'b',
+      'long',
+    ],
+    ['a whole number', () => z.number().int().multipleOf(0.5), 'int', 1.5, 0.3],
+  ])('skips a rule of %s, and keeps the others', async (__, field, rule, taken, refused) => {
+    const Note = z.object({ value: field() });
+    const changes = [Change.rulesTightened(Note, 'value', { rules: [rule] })];
+    const api = await bootEcho(Note, changes, { output: z.object({}) });
+    expect((await postAsDocumented(api, '1', { value: taken })).status).toBe(201);
+    expect(api.received).toEqual([{ value: taken }]);
+    expect((await api.post('/', { value: refused }, v('1'))).status).toBe(400);
+    expect((await api.post('/', { value: taken }, v('2'))).status).toBe(400);
+  });
+
+  test('leaves a schema as it is when a change names its omit, or another with the same merged part', async () => {
+    const Stamps = z.object({ createdAt: z.string() });
+    const Book = z.object({ title: z.string() }).merge(Stamps);
+    const Film = z.object({ year: z.number(), title: z.string() }).merge(Stamps);
+    const Tag = z.object({ id: z.number(), title: z.string() });
+    const rename = Change.fieldRenamed([Book, Tag.omit({ id: true })], {
+      from: 'name',
+      to: 'title',
+    });
+    const all = z.object({ book: Book, film: Film, tag: Tag });
+    const api = await bootEcho(all, [rename], { options: { strictChanges: false } });
+    const value = (key) => ({
+      book: { [key]: 'a', createdAt: 'b' },
+      film: { year: 1, title: 'a', createdAt: 'b' },
+      tag: { id: 1, title: 'a' },
+    });
+    await expectRoundTrip(api, value('name'), value('title'));
+  });
+
+  test('tells of old names within a union, and of old values for a wrong type', async () => {
+    const Book = newBook();
+    const api = await bootEcho(z.object({ one: z.union([Book, z.string()]), other: Book }), [
+      Change.fieldRenamed(Book, { from: 'name', to: 'title' }),
+      Change.enumValueRenamed(Book, 'format', { from: 'print', to: 'paper' }),
+    ]);
+    const sent = { one: { id: 1, name: 5, format: 'print' }, other: { ...OLD, format: 5 } };
+    const { status, text } = await api.post('/', sent, v('1'));
+    expect([status, text]).toEqual([400, expect.stringContaining('print')]);
+    expect(text).not.toMatch(/title|paper/);
   });
 
   test('takes the envelope off a page', async () => {
@@ -430,6 +532,43 @@ describe('with nestjs-zod', () => {
       'BookDto: `name` is renamed to `title`.',
     );
   });
+
+  test.each([
+    [
+      'an object',
+      (Book) => z.codec(Book, z.custom(), { decode: (book) => [book], encode: ([book]) => book }),
+      [NEW],
+      OLD,
+    ],
+    [
+      'a field',
+      (Book) =>
+        z.object({
+          book: z.codec(Book, z.string(), { decode: JSON.stringify, encode: JSON.parse }),
+        }),
+      { book: JSON.stringify(NEW) },
+      { book: OLD },
+    ],
+  ])(
+    'a DTO with codec: true goes out as what its codec of %s encodes',
+    async (_, wrap, value, sent) => {
+      const Book = newBook();
+      class Result extends createZodDto(wrap(Book), { codec: true }) {}
+      const decorators = [
+        Post(),
+        ZodResponse({ status: 201, type: Result }),
+        UseInterceptors(ZodSerializerInterceptor),
+      ];
+      const api = await bootWith(
+        'express',
+        route(() => value, decorators),
+        bookChanges(Book),
+        {},
+        { strictChanges: true },
+      );
+      expect((await postAsDocumented(api, '1')).body).toEqual(sent);
+    },
+  );
 
   test('a schema that no change concerns never stops the start-up', async () => {
     const endless = () =>

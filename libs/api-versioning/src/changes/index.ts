@@ -64,3 +64,5 @@ export {
 export { NEWEST, since } from './values/version-range.js';
 
 export { Envelope } from './mappers/envelope.js';
+export { isZod3 } from './readers/zod3-internals.js';
+export { sideOf } from './readers/schema-part.js';

@@ -1,6 +1,7 @@
 import {
   type Class,
   filterKeys,
+  isZod3,
   type JsonSchema,
   jsonSchemaOf,
   type Operation,
@@ -78,6 +79,7 @@ export class StandardSchemas {
     const names = new Map<string, string>();
     for (const name of Object.keys(schemas)) {
       const schema = standardSchemaOf(classNamed(name));
+      if (schema && isZod3(schema) && isWrittenOut(schemas[name])) continue;
       const found = schema && this.of(schema, name.endsWith('_Output') ? 'output' : 'input', name);
       if (!found) continue;
       Object.assign(schemas, found.others, { [name]: found.own });
@@ -113,4 +115,10 @@ export class StandardSchemas {
       });
     }
   }
+}
+
+// nestjs-zod 4 patches Swagger to write the schemas of zod 3 as they are, and its own types too.
+function isWrittenOut(schema: JsonSchema = {}): boolean {
+  const isEmpty = !!schema.properties && Object.keys(schema.properties).length === 0;
+  return !isEmpty && !JSON.stringify(schema).includes('"x-nestjs_zod');
 }

@@ -4,7 +4,7 @@ import { exemptionsIn } from '../history/field-history.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import type { Field, Model } from '../model/type-node.js';
-import { isZod, rootOf, type ZodNode } from '../readers/zod-internals.js';
+import { isZod, rootOf } from '../readers/zod-internals.js';
 import { ALL_VERSIONS, since } from '../values/version-range.js';
 import { isChangedIn } from './changed-fields.js';
 import {
@@ -128,7 +128,7 @@ export function isUnlinkedSchema(model: Model, scope: Since): boolean {
 
 // zod tells where a field comes from. With other vendors, its name has to do.
 function clueOf(type: Class, name: string, { origin }: Field): unknown {
-  return origin && !isOfOtherVendor(type) ? rootOf(origin as ZodNode) : name;
+  return origin && !isOfOtherVendor(type) ? rootOf(origin) : name;
 }
 
 // This saves comparing each schema with each changed one.
@@ -179,5 +179,5 @@ function looksLike(
 
 function haveSameOrigin(one: Field | undefined, other: Field | undefined): boolean {
   if (!one?.origin || !other?.origin) return false;
-  return rootOf(one.origin as ZodNode) === rootOf(other.origin as ZodNode);
+  return rootOf(one.origin) === rootOf(other.origin);
 }

@@ -3,6 +3,7 @@ import { isRecord } from '../../support/is-record.js';
 import { keysOf, type StandardResult, type StandardSchema } from '../../support/standard-schema.js';
 import { isZod } from '../readers/zod-internals.js';
 import { type Exemptions, lenient } from '../readers/zod-lenient.js';
+import { zodPart } from '../readers/zod-parts.js';
 import { nest } from '../values/input-error.js';
 import { type Data, settled } from '../values/plain.js';
 
@@ -12,10 +13,13 @@ export function fromSchemaReader(
   exemptionsOf: (key: string) => Exemptions,
   { isPartialUpdate }: { isPartialUpdate: boolean },
 ): (sent: Data) => { instance: Data; errors: FieldError[] } {
+  // A refinement of zod 3, or a transform, wraps the object.
+  const own = isZod(schema) ? zodPart(schema, 'input') : undefined;
+  const root = own?.kind === 'object' ? own.node : schema;
   const checked = isZod(schema)
     ? (lenient(
         schema,
-        (object, key) => ({ isPartialUpdate, ...(object === schema && exemptionsOf(key)) }),
+        (object, key) => ({ isPartialUpdate, ...(object === root && exemptionsOf(key)) }),
         { isPartialUpdate },
       ) as unknown as StandardSchema)
     : schema;

@@ -7,8 +7,8 @@ export interface SchemaFacts {
   /** Missing for an object within a schema whose vendor does not tell which schema that is. */
   readonly schema?: StandardSchema;
   readonly isStrict: boolean;
-  /** Whether it comes from `pick`, `omit` or `partial`, if its vendor tells. */
-  readonly isMapped?: boolean;
+  /** Whether it comes from `pick`, `omit` or `partial`, if its vendor tells. zod 3 does so only beside a related schema. */
+  readonly isMapped: (related?: StandardSchema) => boolean;
   readonly isPartial: () => boolean;
   /** The type of its other keys, if it declares one beside its fields. */
   readonly rest: () => TypeNode;

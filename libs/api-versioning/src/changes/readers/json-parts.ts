@@ -10,6 +10,8 @@ import {
   typeofName,
 } from './json-shape.js';
 import type { SchemaPart, SchemaPartReader, Side } from './schema-part.js';
+import { isZod3 } from './zod3-internals.js';
+import { jsonSchemaOfZod3 } from './zod3-json.js';
 
 type Convert = (options: { target: string; libraryOptions: object }) => JsonSchema;
 
@@ -29,6 +31,7 @@ export function jsonSchemaOf(
   side: Side,
   wanted = 'openapi-3.0',
 ): JsonSchema | undefined {
+  if (isZod3(schema)) return jsonSchemaOfZod3(schema, side);
   const { jsonSchema } = schema['~standard'] as { jsonSchema?: Record<Side, Convert> };
   for (const target of [wanted, 'draft-07', 'draft-2020-12']) {
     try {

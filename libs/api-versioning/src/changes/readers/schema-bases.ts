@@ -71,9 +71,13 @@ function overlapOf(own: SchemaModel, base: SchemaModel): Overlap {
     names: [...own.fields.keys()],
     baseNames: [...base.fields.keys()],
     shared,
-    isMapped: schemaFactsOf(own.type)?.isMapped,
-    isBaseMapped: schemaFactsOf(base.type)?.isMapped,
+    isMapped: shared.length > 0 && isMappedBeside(own.type, base.type),
+    isBaseMapped: shared.length > 0 && isMappedBeside(base.type, own.type),
   };
+}
+
+function isMappedBeside(type: Class, related: Class): boolean {
+  return !!schemaFactsOf(type)?.isMapped(schemaFactsOf(related)?.schema);
 }
 
 function derivationOf(overlap: Overlap, mostShared: number): SchemaDerivation | undefined {

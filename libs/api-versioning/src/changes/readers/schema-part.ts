@@ -34,3 +34,8 @@ export type SchemaPart = (
 
 /** Reads one level. */
 export type SchemaPartReader = (node: object, side: Side) => SchemaPart;
+
+/** The side of a schema or a DTO that is on the wire. nestjs-zod encodes the response of a DTO with `codec: true`. */
+export function sideOf(given: unknown, wanted: Side): Side {
+  return typeof given === 'function' && Reflect.get(given, 'codec') === true ? 'input' : wanted;
+}

@@ -21,8 +21,8 @@ import {
 import { oneOrUnionOf, unionOf } from '../model/union-of.js';
 import { keyIn, type WireNames } from '../model/wire-names.js';
 import { jsonParts, jsonSchemaOf } from './json-parts.js';
-import type { SchemaPart, SchemaPartReader, Side } from './schema-part.js';
-import { isAllOptional, isMappedZod, isZod, type ZodNode } from './zod-internals.js';
+import { type SchemaPart, type SchemaPartReader, type Side, sideOf } from './schema-part.js';
+import { internalsOf, isMappedZod, isPartialZod, isZod } from './zod-internals.js';
 import { zodPart } from './zod-parts.js';
 
 /** One schema while it is read. */
@@ -57,7 +57,8 @@ export class SchemaReader {
   ) {}
 
   /** The type of a schema, or of a class that stands for one; `undefined` for all else, and if it cannot be read. */
-  typeOf(given: unknown, side: Side = 'input'): TypeNode | undefined {
+  typeOf(given: unknown, wanted: Side = 'input'): TypeNode | undefined {
+    const side = sideOf(given, wanted);
     const schema = standardSchemaOf(given);
     if (!schema) return undefined;
     const type = this.types[side].get(schema) ?? this.readWhole(schema, side);
@@ -82,7 +83,7 @@ export class SchemaReader {
       place,
       type
         ? 'its schema is not one object. Name the object that has the field.'
-        : 'the fields of its schema cannot be read. Use zod 4, or a schema that gives its JSON Schema, as Valibot does through toStandardJsonSchema().',
+        : 'the fields of its schema cannot be read. Use zod 3.24 or later, or a schema that gives its JSON Schema, as Valibot does through toStandardJsonSchema().',
     );
   }
 
@@ -143,13 +144,13 @@ export class SchemaReader {
     if (reading.objectsLeft === 0) return UNKNOWN;
     reading.objectsLeft -= 1;
     const schema = reading.schemaAt(part.node);
-    const isMapped = schema && isZod(schema) ? isMappedZod(schema) : undefined;
+    const zod = schema && isZod(schema) ? schema : undefined;
     const standIn = standInFor(part.id ?? nameByKeys(part.node), {
       schema,
       isStrict: part.isStrict,
-      isMapped,
+      isMapped: (related) => !!zod && isMappedZod(zod, related),
       rest: () => (part.rest ? this.typeAt(part.rest, reading) : SCALAR),
-      isPartial: () => !!isMapped && isAllOptional(part.node as ZodNode),
+      isPartial: () => !!zod && isPartialZod(zod),
     });
     const model: Model = lazyModel([standIn], () => this.fieldsOf(standIn, part, reading));
     this.models.set(part.node, model);
@@ -232,7 +233,7 @@ function orElse<Result>(work: () => Result, fallback: Result): Result {
 }
 
 function nameByKeys(node: object): string {
-  const { shape, properties } = (isZod(node) ? node._zod.def : node) as Record<
+  const { shape, properties } = (isZod(node) ? internalsOf(node).def : node) as Record<
     string,
     object | undefined
   >;

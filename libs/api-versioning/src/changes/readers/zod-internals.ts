@@ -1,58 +1,23 @@
 import { namesOfZodCheck } from '../model/validation-rules.js';
+import { camelCasesOf } from '../model/wire-names.js';
+import type { Side } from './schema-part.js';
+import type { ZodInternals, ZodNode } from './zod-node.js';
+import { isFromPartial, isMappedFrom } from './zod3-bases.js';
+import { isZod3, zod3InternalsOf, type Zod3Node } from './zod3-internals.js';
 
-// These types spell out the little of zod 4 that is read here, so that zod is no dependency.
-
-/** A schema or a check of zod's. */
-export interface ZodNode {
-  readonly _zod: {
-    readonly def: ZodDefinition;
-    readonly constr: new (definition: object) => ZodNode;
-    /** What `.meta()` or `.refine()` made it of. */
-    readonly parent?: ZodNode;
-    readonly optin?: string;
-    readonly values?: ReadonlySet<unknown>;
-    readonly innerType?: ZodNode;
-    run(payload: ZodPayload, context: unknown): ZodPayload | Promise<ZodPayload>;
-  };
-  meta?(): { id?: string; uniqueItems?: unknown } | undefined;
-}
-
-/** A value while it is parsed. */
-export interface ZodPayload {
-  value: unknown;
-  issues: { code?: string; expected?: string; inst?: unknown }[];
-}
-
-/** What a node is made of. */
-export interface ZodDefinition {
-  readonly type: string;
-  readonly check?: string;
-  readonly format?: string;
-  readonly coerce?: boolean;
-  readonly checks?: readonly ZodNode[];
-  readonly shape?: Readonly<Record<string, ZodNode>>;
-  readonly catchall?: ZodNode;
-  readonly innerType?: ZodNode;
-  readonly element?: ZodNode;
-  readonly valueType?: ZodNode;
-  readonly items?: readonly ZodNode[];
-  readonly rest?: ZodNode | null;
-  readonly options?: readonly ZodNode[];
-  readonly discriminator?: string;
-  readonly left?: ZodNode;
-  readonly right?: ZodNode;
-  readonly in?: ZodNode;
-  readonly out?: ZodNode;
-}
-
-/** Whether a schema is zod 4's, in its classic or its mini form. */
+/** Whether a schema is zod's: of release 3, or of release 4 in its classic or its mini form. */
 export function isZod(schema: object): schema is ZodNode {
-  return '_zod' in schema;
+  return '_zod' in schema || isZod3(schema);
+}
+
+/** What a node is made of, in the words of zod 4 whatever its release. */
+export function internalsOf(node: ZodNode): ZodInternals {
+  return node._zod ?? zod3InternalsOf(node as Zod3Node);
 }
 
 /** A node's checks, each with the names that `Change.rulesTightened` may give it. `z.email()` is its own check. */
 export function rulesOf(node: ZodNode): Map<ZodNode, readonly string[]> {
-  const { type, checks = [] } = node._zod.def;
+  const { type, checks = [] } = internalsOf(node).def;
   // zod has one check for the length of text and of a list, where class-validator has two rules.
   const fitsType = (name: string): boolean =>
     type === 'array' ? name !== 'minLength' && name !== 'maxLength' : !name.startsWith('array');
@@ -60,25 +25,60 @@ export function rulesOf(node: ZodNode): Map<ZodNode, readonly string[]> {
 }
 
 function namesOf(node: ZodNode): readonly string[] {
-  const { type, check, format = '' } = node._zod.def;
+  const { type, check, format = '' } = internalsOf(node).def;
   if (check !== 'string_format') return namesOfZodCheck(check ?? type) ?? [];
-  return (
-    namesOfZodCheck(format) ?? [format, `is${format.charAt(0).toUpperCase()}${format.slice(1)}`]
-  );
+  // zod 4 calls the format of `startsWith` `starts_with`.
+  const [method = format] = camelCasesOf(format);
+  const own = [format, method, `is${method.charAt(0).toUpperCase()}${method.slice(1)}`];
+  return namesOfZodCheck(format) ?? [...new Set(own)];
 }
 
-/** Whether an object comes from `pick`, `omit` or `partial`. They leave an empty list of checks, where one that is written out has none. */
-export function isMappedZod(node: ZodNode): boolean {
-  const { def, parent } = node._zod;
+/** Whether a field may be absent. zod 3 keeps no note of that, so its wrappers tell. */
+export function isOptionalZod(node: ZodNode, side: Side = 'input'): boolean {
+  if (node._zod) return node._zod.optin !== undefined;
+  const { def } = internalsOf(node);
+  if (['optional', 'any', 'unknown', 'undefined'].includes(def.type)) return true;
+  if (def.type === 'default' || def.type === 'catch') return side === 'input';
+  const inner = def.innerType ?? [def.in, def.out].find((part) => part && isZod3(part));
+  return !!inner && isOptionalZod(inner, side);
+}
+
+/**
+ * Whether an object comes from `pick`, `omit` or `partial`. In zod 4 they leave an empty list of
+ * checks, where one that is written out has none. In zod 3 it shows only beside a related object.
+ */
+export function isMappedZod(node: ZodNode, related?: object): boolean {
+  if (isZod3(node)) return !!related && isZod3(related) && isMappedFrom(node, related);
+  if (related && isZod(related) && areMergedSiblings(node, related)) return false;
+  const { def, parent } = internalsOf(node);
   return def.checks?.length === 0 || (!!parent && isMappedZod(parent));
 }
 
-/** Whether each field of an object is wrapped as `partial` wraps it. */
-export function isAllOptional({ _zod: { def } }: ZodNode): boolean {
-  return Object.values(def.shape ?? {}).every((field) => field._zod.def.type === 'optional');
+// `merge` leaves the mark too. `Book.merge(Stamps)` and `Film.merge(Stamps)` share only their last fields.
+function areMergedSiblings(one: ZodNode, other: ZodNode): boolean {
+  const shape = internalsOf(one).def.shape ?? {};
+  const otherShape = internalsOf(other).def.shape ?? {};
+  const shared = Object.keys(shape).filter((name) => shape[name] === otherShape[name]);
+  const endsWithShared = (node: ZodNode): boolean => {
+    const { def } = internalsOf(node);
+    const names = Object.keys(def.shape ?? {});
+    const isMerged = 'get' in Object(Object.getOwnPropertyDescriptor(def, 'catchall'));
+    const start = names.length - shared.length;
+    return isMerged && start > 0 && shared.every((name, index) => names[start + index] === name);
+  };
+  return shared.length > 0 && endsWithShared(one) && endsWithShared(other);
 }
 
-/** What a schema was made of by `describe`, `meta` and checks, at the start of them all. */
-export function rootOf(node: ZodNode): ZodNode {
-  return node._zod.parent ? rootOf(node._zod.parent) : node;
+/** Whether an object comes from `partial`, and has all its fields wrapped by that. */
+export function isPartialZod(node: ZodNode): boolean {
+  if (!(isZod3(node) ? isFromPartial(node) : isMappedZod(node))) return false;
+  const fields = Object.values(internalsOf(node).def.shape ?? {});
+  return fields.every((field) => internalsOf(field).def.type === 'optional');
+}
+
+/** What a schema has in common with those that `describe`, `meta` and checks make of it. */
+export function rootOf(node: ZodNode): object {
+  if (isZod3(node)) return node._def.checks?.[0] ?? node._def.checks ?? node._def.values ?? node;
+  const { parent } = internalsOf(node);
+  return parent ? rootOf(parent) : node;
 }

@@ -1,6 +1,7 @@
-import { andThen } from '../../support/eventually.js';
 import { isSameJson } from '../values/plain.js';
-import { rulesOf, type ZodDefinition, type ZodNode, type ZodPayload } from './zod-internals.js';
+import { editorOf } from './zod-editors.js';
+import { internalsOf, rulesOf } from './zod-internals.js';
+import type { ZodDefinition, ZodNode } from './zod-node.js';
 
 /** What an old client is spared of one field. */
 export interface Exemptions {
@@ -26,7 +27,18 @@ interface Position {
   readonly isRoot?: boolean;
 }
 
-type Run = ZodNode['_zod']['run'];
+const INNER_PARTS = [
+  'innerType',
+  'element',
+  'valueType',
+  'items',
+  'rest',
+  'options',
+  'left',
+  'right',
+  'in',
+  'out',
+] satisfies (keyof ZodDefinition)[];
 
 /**
  * A copy of a zod schema that spares an old client some rules. Dropping their issues afterwards would
@@ -39,22 +51,25 @@ export function lenient(root: ZodNode, exemptionsOf: ExemptionsOf, position: Pos
     const copies = isPartialUpdate ? partialCopies : wholeCopies;
     const known = copies.get(node);
     if (known) return known;
-    const { shape, type } = node._zod.def;
+    const { shape, type, catchall } = internalsOf(node).def;
     // The items of a nested list replace the stored ones.
     const within =
       type === 'array'
         ? { isPartialUpdate: isPartialUpdate && isRoot }
         : { isPartialUpdate, isRoot };
     const made = shape
-      ? withMembers(node, { shape: shapeOf(node, { isPartialUpdate }) })
+      ? editorOf(node).withParts(node, {
+          shape: shapeOf(node, { isPartialUpdate }),
+          catchall: catchall && copy(catchall, { isPartialUpdate }),
+        })
       : withInner(node, (inner) => copy(inner, within));
     copies.set(node, made);
     return made;
   };
   // Each field is copied on first use, since an object may hold itself.
-  const shapeOf = (object: ZodNode, position: Position): object => {
+  const shapeOf = (object: ZodNode, position: Position): Record<string, ZodNode> => {
     const shape = {};
-    const given = object._zod.def.shape ?? {};
+    const given = internalsOf(object).def.shape ?? {};
     for (const key of Object.keys(given)) {
       let field: ZodNode | undefined;
       const get = (): ZodNode => {
@@ -75,92 +90,38 @@ function spared(
   { mayBeAbsent, isUnchecked, skippedRules = [], defaults = [] }: Exemptions,
 ): ZodNode {
   let held = skippedRules.length > 0 ? withoutRules(field, skippedRules) : field;
-  if (defaults.length > 0) held = taking(defaults, held);
+  const editor = editorOf(held);
+  if (defaults.length > 0)
+    held = editor.forgiving(held, (value) => defaults.some((taken) => isSameJson(taken, value)));
   if (!mayBeAbsent && !isUnchecked) return held;
-  const run: Run = (payload, context) =>
-    isUnchecked || payload.value === undefined ? payload : held._zod.run(payload, context);
-  return withInternals(held, { run, optin: 'optional', optout: 'optional' });
-}
-
-function taking(values: readonly unknown[], field: ZodNode): ZodNode {
-  const run: Run = (payload, context) => {
-    const { value } = payload;
-    const result = field._zod.run(payload, context);
-    if (!values.some((taken) => isSameJson(taken, value))) return result;
-    return andThen(result, (checked) =>
-      checked.issues.length > 0 ? { value, issues: [] } : checked,
-    );
-  };
-  return withInternals(field, { run });
+  return editor.passing(held, (value) => !!isUnchecked || value === undefined);
 }
 
 function withoutRules(field: ZodNode, rules: readonly string[]): ZodNode {
-  const { shape, type } = field._zod.def;
+  const { shape, type, catchall } = internalsOf(field).def;
+  const editor = editorOf(field);
   // A rule that a list has is not that of its items.
   const own = type === 'array' ? [...rulesOf(field).values()].flat() : [];
   const inner = rules.filter((rule) => !own.includes(rule));
-  const node =
-    shape || type === 'lazy' ? field : withInner(field, (part) => withoutRules(part, inner));
+  let node = field;
+  // The fields of an object have changes of their own, but the values of its other keys do not.
+  if (catchall) node = editor.withParts(field, { shape, catchall: withoutRules(catchall, inner) });
+  else if (!shape && type !== 'lazy') node = withInner(field, (part) => withoutRules(part, inner));
   const skipped = [...rulesOf(node)]
     .filter(([, names]) => names.some((name) => rules.includes(name)))
     .map(([check]) => check);
-  if (skipped.length === 0) return node;
-  const { checks = [] } = node._zod.def;
-  const checked = withMembers(node, { checks: checks.filter((check) => !skipped.includes(check)) });
-  if (!skipped.includes(node)) return checked;
-  // The schema is its own rule, as `z.email()` and an enum are. Its type still holds.
-  const forgive = (payload: ZodPayload): ZodPayload => {
-    if (typeof payload.value !== 'string' && typeof payload.value !== 'number') return payload;
-    payload.issues = payload.issues.filter(
-      ({ inst, code, expected }) =>
-        inst !== checked || (code === 'invalid_type' && expected !== 'int'),
-    );
-    return payload;
-  };
-  const run: Run = (payload, context) => {
-    const result = checked._zod.run(payload, context);
-    return result instanceof Promise ? result.then(forgive) : forgive(result);
-  };
-  return withInternals(checked, { run });
+  return skipped.length > 0 ? editor.withoutChecks(node, skipped) : node;
 }
 
 function withInner(node: ZodNode, map: (inner: ZodNode) => ZodNode): ZodNode {
-  const { def } = node._zod;
+  const internals = internalsOf(node);
+  const { def } = internals;
   if (def.type === 'lazy')
-    return new node._zod.constr({
-      type: 'lazy',
-      checks: def.checks,
-      getter: () => map(node._zod.innerType as ZodNode),
-    });
-  const keys = [
-    'innerType',
-    'element',
-    'valueType',
-    'items',
-    'options',
-    'left',
-    'right',
-    'in',
-    'out',
-  ] satisfies (keyof ZodDefinition)[];
-  const members: Record<string, unknown> = {};
-  for (const key of keys) {
+    return editorOf(node).withParts(node, { getter: () => map(internals.innerType as ZodNode) });
+  const parts: Record<string, unknown> = {};
+  for (const key of INNER_PARTS) {
     const inner = def[key];
-    if (inner) members[key] = '_zod' in inner ? map(inner) : inner.map((part) => map(part));
+    if (inner) parts[key] = 'map' in inner ? inner.map((part) => map(part)) : map(inner);
   }
-  return Object.keys(members).length > 0 ? withMembers(node, members) : node;
-}
-
-// The members are copied by their descriptors, since a default is a getter that makes a new value each time.
-function withMembers({ _zod: { def, constr } }: ZodNode, members: object): ZodNode {
-  const descriptors = {
-    ...Object.getOwnPropertyDescriptors(def),
-    ...Object.getOwnPropertyDescriptors(members),
-  };
-  return new constr(Object.defineProperties({}, descriptors));
-}
-
-function withInternals(node: ZodNode, members: object): ZodNode {
-  const internals: unknown = Object.create(node._zod, Object.getOwnPropertyDescriptors(members));
-  return Object.create(node, { _zod: { value: internals } }) as ZodNode;
+  return Object.keys(parts).length > 0 ? editorOf(node).withParts(node, parts) : node;
 }

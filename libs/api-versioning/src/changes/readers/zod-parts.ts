@@ -1,6 +1,8 @@
 import { isScalarName } from './json-shape.js';
 import type { SchemaPart, Side } from './schema-part.js';
-import { rulesOf, type ZodNode } from './zod-internals.js';
+import { internalsOf, isOptionalZod, rulesOf } from './zod-internals.js';
+import type { ZodNode } from './zod-node.js';
+import { zodNodeOf } from './zod3-internals.js';
 
 const ANYTHING = ['any', 'unknown', 'custom'];
 const PLAIN_TYPES = ['string', 'number', 'boolean', 'enum', 'literal'];
@@ -9,9 +11,9 @@ const HOLDERS = ['object', 'list', 'map', 'union', 'intersection'];
 /** Reads one level of a zod schema from its definition, which unlike JSON Schema keeps each part's identity. */
 export function zodPart(given: object, side: Side): SchemaPart {
   const node = given as ZodNode;
-  const { def } = node._zod;
+  const { def } = internalsOf(node);
   const rules = [...rulesOf(node).values()].flat();
-  const inner = def.type === 'lazy' ? node._zod.innerType : def.innerType;
+  const inner = def.type === 'lazy' ? internalsOf(node).innerType : def.innerType;
   const part = inner ? zodPart(inner, side) : ownPart(node, side);
   return {
     ...part,
@@ -25,20 +27,15 @@ export function zodPart(given: object, side: Side): SchemaPart {
 }
 
 function ownPart(node: ZodNode, side: Side): SchemaPart {
-  const { def, values } = node._zod;
+  const { def, values } = internalsOf(node);
   const { type, options, left, right } = def;
   if (type === 'object') return objectPart(node);
   const item = def.element ?? def.valueType;
   if (item) {
     const { values: listed, scalar, rules, isCoerced } = scalarIn(item, side);
-    return {
-      kind: /record|map/.test(type) ? 'map' : 'list',
-      item,
-      values: listed,
-      scalar,
-      rules,
-      isCoerced,
-    };
+    // A list may be sent as one scalar, but a map is always an object.
+    if (/record|map/.test(type)) return { kind: 'map', item, values: listed, rules };
+    return { kind: 'list', item, values: listed, scalar, rules, isCoerced };
   }
   if (def.items)
     return { kind: 'list', item: zodUnionOf(def.rest ? [...def.items, def.rest] : def.items) };
@@ -53,24 +50,27 @@ function ownPart(node: ZodNode, side: Side): SchemaPart {
 }
 
 function objectPart(node: ZodNode): SchemaPart {
-  const { shape = {}, catchall } = node._zod.def;
-  const isStrict = catchall?._zod.def.type === 'never';
+  const { shape = {}, catchall } = internalsOf(node).def;
+  const isStrict = !!catchall && internalsOf(catchall).def.type === 'never';
+  const { rules } = catchall ? scalarIn(catchall, 'input') : {};
   if (catchall && !isStrict && Object.keys(shape).length === 0)
-    return { kind: 'map', item: catchall };
+    return { kind: 'map', item: catchall, rules };
   const fields = (): Map<string, { node: object; optional: boolean }> =>
     new Map(
       Object.entries(shape).map(([name, field]) => [
         name,
-        { node: field, optional: field._zod.optin !== undefined },
+        { node: field, optional: isOptionalZod(field) },
       ]),
     );
-  return { kind: 'object', node, fields, isStrict, id: node.meta?.()?.id, rest: catchall };
+  return { kind: 'object', node, fields, isStrict, id: node.meta?.()?.id, rest: catchall, rules };
 }
 
 function unionPart(node: ZodNode, options: readonly ZodNode[], side: Side): SchemaPart {
-  const { def, values } = node._zod;
-  const others = options.filter((option) => !['null', 'undefined'].includes(option._zod.def.type));
-  const isNullable = options.some((option) => option._zod.def.type === 'null');
+  const { def, values } = internalsOf(node);
+  const others = options.filter(
+    (option) => !['null', 'undefined'].includes(internalsOf(option).def.type),
+  );
+  const isNullable = options.some((option) => internalsOf(option).def.type === 'null');
   if (others.length === 1) return { ...zodPart(others[0] as ZodNode, side), isNullable };
   return {
     kind: 'union',
@@ -96,7 +96,7 @@ function pipePart(first: ZodNode, last: ZodNode, side: Side): SchemaPart {
 
 // A list may hold itself, so only a plain item is looked into.
 function scalarIn(item: ZodNode, side: Side): Partial<SchemaPart> {
-  return PLAIN_TYPES.includes(item._zod.def.type) ? zodPart(item, side) : {};
+  return PLAIN_TYPES.includes(internalsOf(item).def.type) ? zodPart(item, side) : {};
 }
 
 function valuesOf(values: ReadonlySet<unknown> | undefined): unknown[] | undefined {
@@ -105,5 +105,5 @@ function valuesOf(values: ReadonlySet<unknown> | undefined): unknown[] | undefin
 
 // The items of a tuple are read as if they were the options of a union.
 function zodUnionOf(options: readonly ZodNode[]): object {
-  return { _zod: { def: { type: 'union', options } } };
+  return zodNodeOf({ type: 'union', options });
 }

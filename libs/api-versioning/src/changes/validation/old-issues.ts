@@ -1,5 +1,6 @@
 import { groupBy } from '../../support/group-by.js';
-import { keysOf, type StandardIssue } from '../../support/standard-schema.js';
+import { keysOf, type StandardIssue, type StandardSchema } from '../../support/standard-schema.js';
+import { isZod3 } from '../readers/zod3-internals.js';
 import type { PlacedError } from '../values/input-error.js';
 import { classOf, isContainer } from '../values/plain.js';
 import type { InputContext, InputPlace } from './input-place.js';
@@ -16,6 +17,11 @@ interface Issue extends StandardIssue {
   readonly maximum?: unknown;
   /** A union has those of each option, with paths from there. */
   readonly errors?: readonly (readonly Issue[])[];
+  /** zod 3 has this in the place of `origin`. */
+  readonly type?: string;
+  /** zod 3 has these in the place of `errors`, with whole paths. */
+  readonly unionErrors?: readonly { readonly issues: readonly Issue[] }[];
+  readonly expected?: unknown;
 }
 
 /** Where an issue is, given the place that its path starts from. */
@@ -54,7 +60,14 @@ export function oldIssue(
   const values = place.keyed && new OldValues(context, place.keyed);
   if (values?.differ) setOldValues(old, issue, values);
 
-  const { errors } = issue;
+  const { errors, unionErrors } = issue;
+  if (unionErrors) {
+    const inWhole = (inner: Issue): StandardIssue =>
+      oldIssue(inner, context, start, placeOfIssue(inner, start));
+    const older = (error: (typeof unionErrors)[number]): unknown =>
+      Reflect.construct(error.constructor, [error.issues.map(inWhole)]);
+    return withLazyMember(old, 'unionErrors', () => unionErrors.map(older));
+  }
   if (!Array.isArray(errors) || errors.length === 0) return old;
   // The options of nested unions share their issues, so the whole tree can be vast. Few apps read it.
   const inOption = (inner: Issue): StandardIssue =>
@@ -78,9 +91,16 @@ function setOldValues(
         break;
       }
   }
+  // For a value of another type, zod 3 lists the values of an enum as the type that it expects.
+  const { expected } = issue;
+  if (typeof expected === 'string' && expected.startsWith("'")) {
+    const older = discriminatorOptions(values.ofList(expected.slice(1, -1).split("' | '")));
+    old.expected = older;
+    old.message = old.message.replace(expected, () => older);
+  }
   for (const key of ['minimum', 'maximum'] as const) {
     const bound = issue[key];
-    const older = issue.origin === 'number' ? values.of(bound) : undefined;
+    const older = (issue.origin ?? issue.type) === 'number' ? values.of(bound) : undefined;
     if (typeof bound !== 'number' || typeof older !== 'number') continue;
     old[key] = older;
     // Only a number that stands alone is the bound, and not one in a code like `ERR-100`.
@@ -137,6 +157,7 @@ export function issueOf({ path, error }: PlacedError): Issue {
 export function withUnknownKeys(
   given: readonly Issue[],
   paths: readonly (readonly string[])[],
+  schema: StandardSchema,
 ): Issue[] {
   if (paths.length === 0) return [...given];
   const groups = groupBy(paths, (path) => pointerTo(path.slice(0, -1)));
@@ -155,13 +176,11 @@ export function withUnknownKeys(
       ...(isJoined ? (last.keys ?? []) : []),
       ...group.map((path) => path.at(-1) ?? ''),
     ];
-    const listed = keys.map((key) => `"${key}"`).join(', ');
-    const message = `Unrecognized key${keys.length > 1 ? 's' : ''}: ${listed}`;
     const issue = {
       code: 'unrecognized_keys',
       keys,
       path: withIndexes(group[0].slice(0, -1)),
-      message,
+      message: unknownKeysMessage(keys, schema),
     };
     const index = last ? issues.indexOf(last) : -1;
     if (index < 0) issues.push(issue);
@@ -169,6 +188,11 @@ export function withUnknownKeys(
     else issues.splice(index + 1, 0, issue);
   }
   return issues;
+}
+
+function unknownKeysMessage(keys: readonly string[], schema: StandardSchema): string {
+  if (isZod3(schema)) return `Unrecognized key(s) in object: '${keys.join("', '")}'`;
+  return `Unrecognized key${keys.length > 1 ? 's' : ''}: "${keys.join('", "')}"`;
 }
 
 function pointerTo(path: readonly PropertyKey[]): string {

@@ -74,7 +74,7 @@ export class ParameterCheck implements InputCheck {
         return { path: place.path, item: oldIssue(issue, this.input.context, root, place) };
       });
       // The issue of a union holds those of its options, so it has told of what is wrong in them.
-      const unions = found.filter(({ item }) => 'errors' in item);
+      const unions = found.filter(({ item }) => 'errors' in item || 'unionErrors' in item);
       const untold = refused.filter(
         ({ path, forPipe }) => !forPipe || !unions.some((union) => startsWith(path, union.path)),
       );
@@ -87,6 +87,7 @@ export class ParameterCheck implements InputCheck {
       return withUnknownKeys(
         all.map(({ item }) => item),
         unknownPaths,
+        schema,
       );
     });
   }

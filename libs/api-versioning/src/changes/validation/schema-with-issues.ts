@@ -8,8 +8,10 @@ import { isZod } from '../readers/zod-internals.js';
 
 interface ZodError extends Error {
   readonly issues: readonly StandardIssue[];
-  readonly _zod: { readonly constr: new (issues: readonly StandardIssue[]) => ZodError };
+  readonly _zod?: { readonly constr: ZodErrorClass };
 }
+
+type ZodErrorClass = new (issues: readonly StandardIssue[]) => ZodError;
 
 interface ZodResult {
   readonly success: boolean;
@@ -48,7 +50,8 @@ export function withIssues(
           if (issues.length === 0) return result;
           // No schema of an object takes a symbol, so that gives zod's own class of errors.
           const sample = result.error ?? (zod.safeParse(Symbol()) as ZodResult).error;
-          return { success: false, error: new (sample as ZodError)._zod.constr(issues) };
+          const Failure = sample?._zod?.constr ?? (sample?.constructor as ZodErrorClass);
+          return { success: false, error: new Failure(issues) };
         });
       members[safe] = trySafely;
       members[name] = (value: unknown, ...rest: unknown[]) =>

@@ -14,6 +14,7 @@ import {
   type Schemas,
   type SchemaSource,
   type Side,
+  sideOf,
   type TypeNode,
 } from '../../changes/index.js';
 import type { Handler } from '../../nest/enhancers.js';
@@ -69,8 +70,10 @@ export class Enforcement {
   /** Adds the Standard Schemas that a handler's input and value go through, where no decorator documents them. */
   addSchemas(operation: Operation, { endpoint, parameters }: EndpointTypes): void {
     const schemaOf = (given: unknown, side: Side, part: string): JsonSchema | undefined => {
-      const schema = standardSchemaOf(Array.isArray(given) ? given[0] : given);
-      const found = schema && this.standard.of(schema, side, `${endpoint.label}.${part}`);
+      const one: unknown = Array.isArray(given) ? given[0] : given;
+      const schema = standardSchemaOf(one);
+      const found =
+        schema && this.standard.of(schema, sideOf(one, side), `${endpoint.label}.${part}`);
       if (!found) return undefined;
       const own = this.spelling.schema(found.own);
       Object.assign(this.applied, this.spelling.schemas(found.others));

@@ -1,3 +1,4 @@
+import { isRecord } from '../../../support/is-record.js';
 import type { ChangeOf } from '../../declaration/change-data.js';
 import { replacedBy } from '../../model/field-schema.js';
 import type { JsonSchema } from '../../model/json-schema.js';
@@ -58,5 +59,10 @@ function withoutRules(schema: JsonSchema, rules: readonly string[]): JsonSchema 
       !keywordsOfRule(rule).some((keyword) => keyword in schema);
     result.items = withoutRules(result.items, rules.filter(isOfItems));
   }
+  if (isRecord(result.additionalProperties))
+    result.additionalProperties = withoutRules(result.additionalProperties, rules);
+  // zod lists the patterns of a text that has several, and nothing tells which is the skipped one.
+  if (gone.includes('pattern') && result.allOf?.every((part) => 'pattern' in part))
+    delete result.allOf;
   return result;
 }
