@@ -15,7 +15,17 @@ import {
 } from '@nestjs/common';
 import { ApiQuery, OmitType, PartialType } from '@nestjs/swagger';
 import { Transform, Type } from 'class-transformer';
-import { IsIn, IsInt, IsNumber, IsOptional, IsString, Max, MaxLength, Min } from 'class-validator';
+import {
+  IsIn,
+  IsInt,
+  IsNumber,
+  IsOptional,
+  IsString,
+  Max,
+  MaxLength,
+  Min,
+  ValidateIf,
+} from 'class-validator';
 import { Change } from 'nestjs-api-versioning';
 import { z } from 'zod';
 import { ADAPTERS, start, v } from '../support/app';
@@ -349,6 +359,20 @@ describe.each(ADAPTERS)('an old client on %s', (adapter) => {
     const options = { whitelist: true, forbidNonWhitelisted: true, exceptionFactory };
     const pipes = () => [new ValidationPipe(options)];
     expect(await expectSame({ ...BOOK, pipes }, [{ name: 'a', title: 'b' }])).toEqual([]);
+  });
+
+  it('may PATCH a list whose items have gained a required field that can be null', async () => {
+    const unlessNull = ValidateIf((_, value) => value !== null);
+    const Line = dto('Line', { id: count, tax: more(count, { nullable: true }, unlessNull) });
+    const app = {
+      old: dto('Old', { lines: listOf(dto('OldLine', { id: count })) }),
+      now: dto('Order', { lines: listOf(Line) }),
+      changes: [Change.fieldAdded(Line, 'tax', { default: 7 })],
+      method: Patch,
+    };
+    expect(await expectSame(app, [{ lines: [{ id: 1 }] }])).toEqual([
+      { lines: [{ id: 1, tax: 7 }] },
+    ]);
   });
 
   describe('with zod', () => {

@@ -191,5 +191,5 @@ function isNoUpdate(method: string | undefined): boolean {
 
 // The object replaces a stored one. In a PATCH, only the items of a nested list do.
 function getsDefault(field: Field | undefined, method?: string): boolean {
-  return method !== 'PATCH' || !field?.optional;
+  return method !== 'PATCH' || !field?.optional || !!field.isPromised;
 }
