@@ -1,12 +1,16 @@
 import { request } from 'node:http';
 
 /** One request over a real socket. Unlike `fetch`, it sends `Host` and repeated headers as given. */
-export function send(base, path, { method = 'GET', headers = {}, body = undefined } = {}) {
+export function send(
+  base,
+  path,
+  { method = 'GET', headers = {}, body = undefined, agent = false } = {},
+) {
   const payload = body === undefined || typeof body === 'string' ? body : JSON.stringify(body);
   const typed =
     payload === undefined ? headers : { 'content-type': 'application/json', ...headers };
   return new Promise<Answer>((resolve, reject) => {
-    const outgoing = request(base, { path, method, headers: typed, agent: false }, (response) => {
+    const outgoing = request(base, { path, method, headers: typed, agent }, (response) => {
       let text = '';
       response.setEncoding('utf8');
       response.on('data', (chunk) => (text += chunk));
