@@ -55,7 +55,6 @@ const edit = fc.record({
     'require',
     'nullable',
     'default',
-    'rules',
     'feed',
     'load',
     'moveIn',
@@ -238,8 +237,6 @@ function realize({ kind, pick }, type, free, fresh) {
         down: (it, whole) => ({ ...it, [maybe]: it[maybe] ?? (pick % 2 ? checksum(whole) : 0) }),
       },
     );
-  if (kind === 'rules' && number)
-    return retyped(number, Change.rulesTightened(type, number, { rules: ['min'], schema }));
   if (kind === 'revalue' && state) {
     const to = one(free[state].values);
     const down = (it) => (it === to ? fresh : it);

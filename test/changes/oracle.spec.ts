@@ -1,4 +1,6 @@
-import { Body, Post, UseInterceptors } from '@nestjs/common';
+// Holds what the comparison in old-app does not generate: functions that read a whole object, which have
+// to see their own version's shape, and moves, reshapings and loads in models that hold themselves.
+import { Body, Post } from '@nestjs/common';
 import { ApiCreatedResponse, ApiExtraModels } from '@nestjs/swagger';
 import fc from 'fast-check';
 import { ADAPTERS, boot, v } from '../support/app';
@@ -6,22 +8,7 @@ import { expectConforms } from '../support/conformance';
 import { NEST } from '../support/nest';
 import { documentsOf } from '../support/openapi';
 import { histories, models, READERS, valueOf, versionsOf } from './histories';
-import { mapping, route } from './routes';
-
-const KEYS = ['total', 'count', 'status', 'message', 'items', 'meta', 'data'];
-
-// The keys of an envelope are those of the models.
-const layer = fc
-  .uniqueArray(fc.constantFrom(...KEYS), { minLength: 1, maxLength: 4 })
-  .map(([key, ...others]) => (value) => ({
-    ...Object.fromEntries(others.map((it, at) => [it, at === 1 ? { total: -1 } : -1])),
-    [key]: value,
-  }));
-const envelopes = fc.record({
-  layers: fc.array(layer, { maxLength: 2 }),
-  copies: fc.boolean(),
-  isList: fc.boolean(),
-});
+import { route } from './routes';
 
 const schemasOf = (document) => {
   const { requestBody, responses } = document.paths['/'].post;
@@ -29,45 +16,31 @@ const schemasOf = (document) => {
 };
 
 it.each(NEST >= 12 ? ['classes', 'zod'] : ['classes'])(
-  'with %s, any models, history, envelope and values give what one change at a time gives, and what the documents say',
+  'with %s, any models, history and values give what one change at a time gives, and what the documents say',
   (reader) =>
     fc.assert(
       fc.asyncProperty(
         fc.record({
           models,
           histories,
-          envelopes,
           random: fc.infiniteStream(fc.nat()),
           adapter: fc.constantFrom(...ADAPTERS),
         }),
-        async ({
-          models: fields,
-          histories: history,
-          envelopes: { layers, copies, isList },
-          random,
-          adapter,
-        }) => {
+        async ({ models: fields, histories: history, random, adapter }) => {
           const classes = READERS[reader].all(fields);
           const versions = versionsOf(history, fields, classes, READERS[reader]);
-          const listed = (value) => (isList ? [value] : value);
-          const wrap = (value) => layers.reduce((it, around) => around(it), value);
 
           let answer, received;
-          const interceptors = [
-            ...(layers.length > 0 ? [mapping(wrap)] : []),
-            ...(copies ? [mapping((it) => JSON.parse(JSON.stringify(it)))] : []),
-          ];
           const controller = route(
-            (body) => ((received = body), listed(answer)),
+            (body) => ((received = body), answer),
             [
               Post(),
               ...(reader === 'zod'
-                ? [ApiCreatedResponse({ standardSchema: classes.Node, isArray: isList })]
+                ? [ApiCreatedResponse({ standardSchema: classes.Node })]
                 : [
-                    ApiCreatedResponse({ type: listed(classes.Node) }),
+                    ApiCreatedResponse({ type: classes.Node }),
                     ApiExtraModels(...Object.values(classes)),
                   ]),
-              UseInterceptors(...interceptors),
             ],
             [reader === 'zod' ? [Body({ schema: classes.Node })] : [Body(), classes.Node]],
           );
@@ -86,9 +59,9 @@ it.each(NEST >= 12 ? ['classes', 'zod'] : ['classes'])(
             const between = versions.slice(0, index + 1);
             const sent = valueOf('Node', older, random);
             answer = valueOf('Node', fields, random);
-            const expected = listed(between.reduce((it, { down }) => down(it), answer));
+            const expected = between.reduce((it, { down }) => down(it), answer);
 
-            expect((await api.post('/', sent, v(client))).body).toEqual(wrap(expected));
+            expect((await api.post('/', sent, v(client))).body).toEqual(expected);
             expect(received).toEqual(between.reduceRight((it, { up }) => up(it), sent));
             const [request, response] = schemasOf(documents[client]);
             expectConforms(documents[client], request, sent);
