@@ -9,6 +9,7 @@ import { Downgrader } from './mappers/downgrader.js';
 import type { Envelope } from './mappers/envelope.js';
 import { Loader } from './mappers/loader.js';
 import { Matcher } from './mappers/matcher.js';
+import { MissedModels } from './mappers/missed-models.js';
 import { OtherSpellings } from './mappers/other-spellings.js';
 import { Respeller } from './mappers/respeller.js';
 import type { Services } from './mappers/services.js';
@@ -45,6 +46,7 @@ export class ModelChanges {
   readonly downgrader: Downgrader;
   readonly upgrader: Upgrader;
   readonly loader: Loader;
+  readonly missedModels: MissedModels;
 
   constructor(
     byVersion: readonly (readonly ApiChange[] | undefined)[],
@@ -81,6 +83,7 @@ export class ModelChanges {
     );
     this.upgrader = new Upgrader(this);
     this.loader = new Loader(this);
+    this.missedModels = new MissedModels(this);
   }
 
   /** Stops the start-up if a change names a field that its model lacks. */

@@ -2,13 +2,15 @@ import { createLogger } from '../../nest/logger.js';
 import { andThen, type Eventually } from '../../support/eventually.js';
 import { serializable } from '../../support/serializable.js';
 import type { ModelChange, ResponseParts } from '../declaration/change-data.js';
+import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import { DowngradeContext, type DowngradeOptions } from '../mappers/downgrade-context.js';
+import { MissedModelWatch } from '../mappers/missed-models.js';
 import type { OtherSpelling } from '../mappers/other-spellings.js';
 import { callWith, type Services } from '../mappers/services.js';
 import type { Returned } from '../mappers/value-follower.js';
 import type { ModelChanges } from '../model-changes.js';
 import { innermost, type TypeNode, UNKNOWN } from '../model/type-node.js';
-import { isContainer } from '../values/plain.js';
+import { type Data, isContainer } from '../values/plain.js';
 import { NEWEST, since, type VersionRange } from '../values/version-range.js';
 import type { EndpointPlan } from './endpoint-plan.js';
 import { unwrapped } from './wrapped-response.js';
@@ -32,6 +34,8 @@ export class ResponseDowngrade {
   /** Clients of a version before this one have a change whose function has to be given plain data. */
   private readonly needsPlainDataBefore: number;
   private readonly warnings = new Set<string>();
+  /** It is dropped once it has nothing more to tell. */
+  private watch?: MissedModelWatch;
 
   constructor(
     private readonly plan: EndpointPlan,
@@ -41,6 +45,9 @@ export class ResponseDowngrade {
       ({ change }) => !KINDS_WITHOUT_FUNCTION.includes(change.kind),
     );
     this.needsPlainDataBefore = withFunctions.at(-1)?.version ?? 0;
+    const { controller, methodName } = plan.types.endpoint;
+    if (!hasFreeForm(controller, methodName))
+      this.watch = new MissedModelWatch(models.missedModels);
   }
 
   /** The type of a body. That of a `default` response stands only for a body that fits it. */
@@ -128,7 +135,7 @@ export class ResponseDowngrade {
     options: DowngradeOptions,
     services: Services | undefined,
   ): Eventually<unknown> {
-    const { loader, follower } = this.models;
+    const { loader, follower, graph } = this.models;
     const data = serializable(body);
     if (!isContainer(data)) return data;
     follower.noteClasses(data, body, context);
@@ -136,8 +143,12 @@ export class ResponseDowngrade {
       this.warnOfRivals();
     if (context.declared.size === 0 && !toldOfSpelling.has(this.models))
       context.otherSpelling = this.models.spellings.findIn(data, type);
+    // A function of the endpoint's own may well deal with what has no type.
+    context.notesUntyped = !!this.watch && !context.notesAll && graph.of(type).isOpen;
     return andThen(loader.downgrade(type, data, context, options, services), (older) => {
       if (context.otherSpelling) this.warnOfSpelling(context.otherSpelling);
+      else if (context.untyped)
+        this.warnOfMissedModel(context.untyped, { type, body: data }, options.older);
       return older === data ? body : older;
     });
   }
@@ -168,7 +179,24 @@ export class ResponseDowngrade {
     );
   }
 
+  private warnOfMissedModel(
+    objects: readonly Data[],
+    { type, body }: { type: TypeNode; body: Data },
+    version: number,
+  ): void {
+    const missed = this.watch?.findIn(objects, version, (data) =>
+      this.models.missedModels.isFreeForm(data, body, type),
+    );
+    if (missed || this.watch?.isExhausted) this.watch = undefined;
+    if (!missed) return;
+    createLogger().warn(
+      `${this.plan.types.endpoint.label} sent an old client an object with the keys of ${missed.name} in the newest shape, since nothing declares its type. Declare it with @ApiOkResponse({ type }) or @ApiProperty({ type }), or say with @FreeForm() that it is no such model.`,
+    );
+  }
+
   private warnOfRivals(): void {
+    // This says all that the watch could.
+    this.watch = undefined;
     this.warnOnce(
       `${this.plan.types.endpoint.label} returned a value that is not its declared type, and no one place in it is, so a model in it may go out in the newest shape. Declare what it returns with @ApiResponse({ type }), or name the app's envelope with the option envelope.`,
     );

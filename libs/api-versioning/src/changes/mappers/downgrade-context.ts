@@ -2,6 +2,9 @@ import type { Model, TypeNode } from '../model/type-node.js';
 import type { VersionRange } from '../values/version-range.js';
 import type { OtherSpelling } from './other-spellings.js';
 
+// The items of a long list are alike, so the first objects of a response stand for all.
+const MAX_UNTYPED_KEPT = 50;
+
 /** What is known of the objects of one response. */
 export class DowngradeContext {
   /** The declared types of the values that an envelope holds. */
@@ -16,6 +19,10 @@ export class DowngradeContext {
   skipsLoads = false;
   /** Set once an object has had a changed field only in another spelling. */
   otherSpelling?: OtherSpelling;
+  /** The first objects that had no declared type, and no class with changes. */
+  untyped?: Record<string, unknown>[];
+  /** Whether those are to be noted. */
+  notesUntyped = false;
 
   /** Whether to note every object's model, because a function is about to move them around. */
   readonly notesAll: boolean;
@@ -27,6 +34,11 @@ export class DowngradeContext {
     this.notesAll = notesAll;
     this.isLink = isLink;
     this.skipsLoads = isLink;
+  }
+
+  noteUntyped(data: Record<string, unknown>): void {
+    this.untyped ??= [];
+    this.notesUntyped = this.untyped.push(data) < MAX_UNTYPED_KEPT;
   }
 }
 

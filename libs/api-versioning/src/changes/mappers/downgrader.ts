@@ -202,6 +202,10 @@ export class Downgrader {
     return context.models.get(value) ?? (type && this.registry.modelOf(type));
   }
 
+  private hasChanges(model: Model | undefined): boolean {
+    return !!model && this.history.stepsOf(model).length > 0;
+  }
+
   private mapAs(
     model: Model,
     value: object,
@@ -245,6 +249,8 @@ export class Downgrader {
       if (!isRecord(data) || isBoxedPrimitive(data)) return toPlain(data);
       let model = this.modelOfInstance(value, context);
       if (guess && !context.models.has(value)) model ??= guess(data, context, isRoot);
+      if (context.notesUntyped && options.newer === NEWEST && !this.hasChanges(model))
+        context.noteUntyped(data);
       if (model) return this.mapAs(model, value, context, options);
       const result = mapValues(data, (element) => visit(element, context));
       if (context.notesAll) context.models.set(result, undefined);
