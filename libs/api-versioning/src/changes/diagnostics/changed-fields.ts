@@ -1,5 +1,6 @@
 import { addTo } from '../../support/group-by.js';
 import type { Class } from '../declaration/change-data.js';
+import { hasLostField } from '../history/response-changes.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { Model } from '../model/type-node.js';
 import { ALL_VERSIONS } from '../values/version-range.js';
@@ -10,14 +11,15 @@ export function isChangedIn(model: Model, name: string, { oldest, models }: Sinc
   return models.history.fieldsAt(model, oldest).get(name) !== model.fields.get(name);
 }
 
-/** The classes that changes name, by the newest name of each field that has ever changed in them. */
+/** The classes that changes name, by each field that has ever changed. One that has lost a field is under its first too. */
 export const changedClassesByField = memoized((models: ModelChanges) => {
   const byField = new Map<string, Class[]>();
   const scope = { oldest: ALL_VERSIONS.older, models };
   for (const type of models.changed) {
     const model = models.registry.modelOf(type);
+    const [first] = hasLostField(models.history, model, ALL_VERSIONS) ? model.fields.keys() : [];
     for (const name of model.fields.keys())
-      if (isChangedIn(model, name, scope)) addTo(byField, name, type);
+      if (name === first || isChangedIn(model, name, scope)) addTo(byField, name, type);
   }
   return byField;
 });

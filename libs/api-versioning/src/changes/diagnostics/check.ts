@@ -28,6 +28,11 @@ export interface OldRoute {
   readonly oldest: number;
   /** Whether any model has changed since that version. */
   readonly precedesChanges: boolean;
+  /** Whether one of those changes can concern a request, and whether one can concern a response. */
+  readonly precedesRequestChanges: boolean;
+  readonly precedesResponseChanges: boolean;
+  /** The endpoints of its controller, itself included. They all share this list. */
+  readonly siblings: readonly EndpointTypes[];
   /** Whether `@FreeForm` says that no model hides in what it leaves undeclared. */
   readonly isFreeForm: boolean;
 }

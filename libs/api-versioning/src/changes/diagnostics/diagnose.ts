@@ -1,13 +1,15 @@
-import { covers } from '../../routes/version-claim.js';
 import type { Class } from '../declaration/change-data.js';
-import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
 import { ancestry, type Model, type TypeNode } from '../model/type-node.js';
 import { mappedTypeOf } from '../readers/mapped-bases.js';
-import type { Check, OldRoute } from './check.js';
+import { AMBIGUOUS_UNIONS } from './ambiguous-unions.js';
+import type { Check } from './check.js';
 import { HIDDEN_MODELS } from './hidden-models.js';
+import { LOOKALIKES } from './lookalikes.js';
+import { newestOf, oldRoutesOf } from './old-routes.js';
 import { type Place, PlaceFinder } from './place-finder.js';
+import { SHARED_CONSTANTS } from './shared-constants.js';
 import { SHARED_ENUMS, undeclaredEnumsOf } from './shared-enums.js';
 import { UNLINKED_SCHEMAS } from './unlinked-schemas.js';
 import { UNSAFE_CHANGES } from './unsafe-changes.js';
@@ -24,21 +26,37 @@ export interface Warning {
   readonly isStrict: boolean;
 }
 
-const CHECKS = [...HIDDEN_MODELS, ...UNLINKED_SCHEMAS, ...UNSAFE_CHANGES, SHARED_ENUMS];
+// What is likely to be wrong comes before what is merely unknown.
+const CHECKS = [
+  ...LOOKALIKES,
+  AMBIGUOUS_UNIONS,
+  SHARED_CONSTANTS,
+  ...UNLINKED_SCHEMAS,
+  ...UNSAFE_CHANGES,
+  SHARED_ENUMS,
+  ...HIDDEN_MODELS,
+];
 
-const MAX_HANDLERS_OF_A_PROPERTY = 5;
+const MAX_PLACES = 5;
+const MAX_HANDLERS_OF_A_PLACE = 3;
 
 /** Finds all that could give an old client a wrong shape, and gives one line for each kind. */
 export function diagnoseChanges(
   plans: readonly EndpointPlan[],
   models: ModelChanges,
-  { isPartial }: { isPartial: boolean },
+  { isPartial, listsAll = false }: { isPartial: boolean; listsAll?: boolean },
 ): Warning[] {
   if (models.changes.all.length === 0) return [];
-  const routes = plans.flatMap((plan) => oldRouteOf(plan, models) ?? []);
+  const routes = oldRoutesOf(plans, models);
 
   const finder = new PlaceFinder(routes, models);
   const findings: Finding[] = [
+    {
+      message:
+        'No route that holds these models or has these handlers serves the version that changes them, so nobody can get the new shape. Take the version off their controller, or write @Version({ since })',
+      isDoubt: true,
+      places: isPartial ? [] : unservedOf(plans, models, finder).map(toPlace),
+    },
     ...CHECKS.map((check) => ({ ...check, places: finder.placesOf(check) })),
     ...checkUnlinkedClasses(models),
     {
@@ -59,18 +77,23 @@ export function diagnoseChanges(
     },
   ];
   const found = findings.filter(({ places }) => places.length > 0);
-  return toWarnings(found, isPartial ? [] : unreachedOf(plans, models));
+  const unreached = isPartial ? [] : unreachedOf(plans, models).map(toPlace);
+  return toWarnings(found, unreached, listsAll ? Infinity : MAX_PLACES);
 }
 
 // A model that no route is seen to reach is most likely behind one of the unknown types.
-function toWarnings(findings: readonly Finding[], unreachedModels: readonly string[]): Warning[] {
-  const unreached = unreachedModels.join(', ');
+function toWarnings(
+  findings: readonly Finding[],
+  unreachedModels: readonly Place[],
+  limit: number,
+): Warning[] {
+  const unreached = listOf(unreachedModels, limit);
   const suspect = unreached ? findings.findLast(({ mayHideModels }) => mayHideModels) : undefined;
   const warnings = findings.map((finding) => {
     const hint =
       finding === suspect ? `. No route is seen to reach ${unreached}, which may be here` : '';
     return {
-      text: `${finding.message}${hint}: ${finding.places.map(textOf).join(', ')}`,
+      text: `${finding.message}${hint}: ${listOf(finding.places, limit)}`,
       isStrict: !finding.isDoubt,
     };
   });
@@ -79,20 +102,10 @@ function toWarnings(findings: readonly Finding[], unreachedModels: readonly stri
   return [...warnings, { text, isStrict: true }];
 }
 
-function oldRouteOf(plan: EndpointPlan, { changes, history }: ModelChanges): OldRoute | undefined {
-  const { types } = plan;
-  const { claim, controller, methodName } = types.endpoint;
-  const lastChanged = changes.all.at(-1)?.version ?? 0;
-  let oldest = 0;
-  while (oldest < lastChanged && !covers(claim, oldest)) oldest++;
-  if (oldest === lastChanged) return undefined;
-  return {
-    plan,
-    types,
-    oldest,
-    precedesChanges: oldest < (history.versions[0] ?? 0),
-    isFreeForm: hasFreeForm(controller, methodName),
-  };
+function listOf(places: readonly Place[], limit: number): string {
+  const list = places.slice(0, limit).map(textOf).join(', ');
+  if (places.length <= limit) return list;
+  return `${list} and ${places.length - limit} more. "api-versioning check --all" lists all ${places.length}`;
 }
 
 function toPlace(label: string): Place {
@@ -104,9 +117,41 @@ function textOf({ label, handlers }: Place): string {
 }
 
 function shortListOf(handlers: readonly string[]): string {
-  const list = handlers.slice(0, MAX_HANDLERS_OF_A_PROPERTY).join(', ');
-  const more = handlers.length - MAX_HANDLERS_OF_A_PROPERTY;
+  const list = handlers.slice(0, MAX_HANDLERS_OF_A_PLACE).join(', ');
+  const more = handlers.length - MAX_HANDLERS_OF_A_PLACE;
   return more > 0 ? `${list} and ${more} more` : list;
+}
+
+// These are the changed models and handlers whose routes all end before the change.
+function unservedOf(
+  plans: readonly EndpointPlan[],
+  models: ModelChanges,
+  finder: PlaceFinder,
+): string[] {
+  const { changes, baseFinder } = models;
+  const routes = plans.map((plan) => ({ plan, roots: plan.types.roots, newest: newestOf(plan) }));
+  const lastChanged = changes.all.at(-1)?.version ?? 0;
+  if (routes.every(({ newest }) => newest >= lastChanged)) return [];
+
+  // The newest routes come first, so the first version that is noted for something is its last.
+  routes.sort((a, b) => b.newest - a.newest);
+  const lastServed = new Map<object, number>();
+  const note = (subject: object, version: number): void => {
+    if (!lastServed.has(subject)) lastServed.set(subject, version);
+  };
+  for (const { plan, newest } of routes)
+    for (const { change } of plan.changes) note(change, newest);
+  for (const [{ classes }, { newest }] of finder.firstHolders(routes))
+    for (const type of classes) for (const base of baseFinder.of(type).keys()) note(base, newest);
+
+  const isUnserved = (subject: object, version: number): boolean =>
+    (lastServed.get(subject) ?? version) < version;
+  const names = new Set<string>();
+  for (const { change, version } of changes.ofModels)
+    for (const type of change.models) if (isUnserved(type, version)) names.add(type.name);
+  for (const { change, version } of changes.ofHandlers)
+    if (isUnserved(change, version)) names.add(`${change.controller.name}.${change.handler}`);
+  return [...names];
 }
 
 function absentHandlersOf(plans: readonly EndpointPlan[], { changes }: ModelChanges): string[] {

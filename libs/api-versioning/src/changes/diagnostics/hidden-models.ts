@@ -1,22 +1,16 @@
-import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
+import { metadataOf, NEST_METADATA, SWAGGER_METADATA } from '../../nest/metadata.js';
 import { fieldNamesOn } from '../declaration/field-names.decorator.js';
 import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import type { Step } from '../history/step.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf } from '../model/stand-in.js';
-import {
-  type Field,
-  innermost,
-  type Model,
-  objectModelOf,
-  SCALAR,
-  type TypeNode,
-  UNKNOWN,
-} from '../model/type-node.js';
+import { type Model, objectModelOf, SCALAR, type TypeNode } from '../model/type-node.js';
 import { since } from '../values/version-range.js';
 import { changedClassesByField, isChangedIn } from './changed-fields.js';
-import { type Check, labelOf, type OldRoute, type Scope, type Search, within } from './check.js';
+import { type Check, type OldRoute, within } from './check.js';
+import { isScalarClass, returnsNothing } from './holds-no-model.js';
+import { isUnknown, searchesForUnknownProperties } from './unknown-properties.js';
 
 const TAKES_BODY = ['POST', 'PUT', 'PATCH', 'ALL'];
 
@@ -26,24 +20,29 @@ export const HIDDEN_MODELS: readonly Check[] = [
     message:
       'These handlers write through a bare @Res(), so old clients get the newest shape. Use @Res({ passthrough: true }), or ApiVersioningService.downgrade() and @FreeForm()',
     mayHideModels: true,
-    find({ types, plan, oldest, precedesChanges, isFreeForm }) {
+    find({ types, plan, oldest, precedesResponseChanges, isFreeForm }) {
       if (!types.writesOwnResponse) return false;
       if (plan.changesResponseIn(oldest)) return true;
       const maySendModels = plan.holdsModels || !declaresSuccess(types);
-      return precedesChanges && !isFreeForm && maySendModels;
+      return precedesResponseChanges && !isFreeForm && maySendModels;
     },
   },
   undeclared(
+    'These handlers have an unknown response type, and an @ApiResponse() for their success that has a description and no type. It hides the type of any @ApiOkResponse() below it or on the controller. Give that decorator the type, or say with @FreeForm() that the response holds no model',
+    (route) => hasUnknownResponse(route) && describesSuccessOnly(route.types),
+  ),
+  undeclared(
     'These handlers have an unknown response type, so only class instances in their responses are migrated. Declare it with @ApiOkResponse({ type }), or say with @FreeForm() that it holds no model',
-    ({ types }) => !types.writesOwnResponse && types.outputs.some(isUnknown),
+    (route) => hasUnknownResponse(route) && !describesSuccessOnly(route.types),
   ),
   undeclared(
     'These handlers have an unknown body type, so old requests are not upgraded. Give the parameter a class, or use @ApiBody({ type }) or @FreeForm()',
-    ({ types }) => isUnknown(types.body),
+    ({ types, precedesRequestChanges }) => precedesRequestChanges && isUnknown(types.body),
   ),
   undeclared(
     'These handlers have an unknown query type, so old requests are not upgraded. Give the parameter a class, or use @ApiQuery({ type }) or @FreeForm()',
-    ({ types }) => hasUnknownQuery(types) && !marksValues(types),
+    (route, models) =>
+      hasUnknownQuery(route.types) && !marksValues(route.types) && mayQueryChange(route, models),
   ),
   {
     ...undeclared(
@@ -54,27 +53,26 @@ export const HIDDEN_MODELS: readonly Check[] = [
   },
   undeclared(
     'These handlers can read a body through @Req() or a custom decorator, which is not upgraded unless it is declared. Use @ApiBody({ type }), or @FreeForm() if they read no model',
-    ({ types }) =>
-      TAKES_BODY.includes(types.endpoint.method) && !types.declaresBody && types.takesRequest,
+    ({ types, precedesRequestChanges }) => precedesRequestChanges && mayReadBodyItself(types),
   ),
   undeclared(
     'These handlers read the raw body, which is never upgraded. Pass what they parse to ApiVersioningService.upgrade(), and add @FreeForm()',
-    ({ types }) =>
-      types.parameters.some(({ source }) => source === 'rawBody') ||
-      (types.takesRequest && /\brawBody\b/.test(codeOf(types))),
+    ({ types, precedesRequestChanges }) => precedesRequestChanges && readsRawBody(types),
   ),
   {
     message:
       'These properties have an unknown type, so a model in them is not upgraded, and is downgraded only as a class instance. Declare each with @ApiProperty({ type: () => Model }), or with @FreeForm() if it holds none',
     mayHideModels: true,
-    find: (route) => route.precedesChanges && searchesForUnknownProperties(route),
+    find: searchesForUnknownProperties,
   },
   {
     message:
       'These classes declare no fields, so a model in them is not upgraded, and is downgraded only as a class instance. Give their properties @ApiProperty(), or the class @FreeForm()',
     mayHideModels: true,
-    find: ({ types, precedesChanges }) =>
-      precedesChanges && within(types.roots, classesWithoutFields),
+    find: ({ types, precedesRequestChanges, precedesResponseChanges }) => [
+      ...within(precedesRequestChanges ? [types.body, types.query] : [], classesWithoutFields),
+      ...within(precedesResponseChanges ? types.outputs : [], classesWithoutFields),
+    ],
   },
   {
     message:
@@ -94,11 +92,14 @@ export const HIDDEN_MODELS: readonly Check[] = [
   },
 ];
 
-function undeclared(message: string, applies: (route: OldRoute) => boolean): Check {
+function undeclared(
+  message: string,
+  applies: (route: OldRoute, models: ModelChanges) => boolean,
+): Check {
   return {
     message,
     mayHideModels: true,
-    find: (route) => route.precedesChanges && !route.isFreeForm && applies(route),
+    find: (route, models) => route.precedesChanges && !route.isFreeForm && applies(route, models),
   };
 }
 
@@ -120,9 +121,44 @@ function isChangedBeyondEnums(
   );
 }
 
-function isUnknown(type: TypeNode): boolean {
-  const inner = innermost(type);
-  return inner === UNKNOWN || (inner.kind === 'union' && inner.options.some(isUnknown));
+function hasUnknownResponse({ types, precedesResponseChanges }: OldRoute): boolean {
+  if (!precedesResponseChanges || types.writesOwnResponse) return false;
+  const errors = [...types.responses]
+    .filter(([status]) => !status.startsWith('2'))
+    .map(([, type]) => type);
+  if (errors.some(isUnknown)) return true;
+  return types.outputs.some(isUnknown) && !returnsNothing(types.endpoint.callback);
+}
+
+// Swagger keeps one entry for each status, in which the topmost decorator's lack of a type wins too.
+function describesSuccessOnly({ endpoint, responses }: EndpointTypes): boolean {
+  const entries = metadataOf<Record<string, { description?: string }>>(
+    SWAGGER_METADATA.responses,
+    endpoint.callback,
+  );
+  return Object.entries(entries ?? {}).some(
+    ([status, { description }]) =>
+      status.startsWith('2') && !!description && !responses.has(status),
+  );
+}
+
+// A query may filter or sort by the fields of what its route returns.
+function mayQueryChange(
+  { types, oldest, precedesRequestChanges }: OldRoute,
+  { graph }: ModelChanges,
+): boolean {
+  return (
+    precedesRequestChanges || types.outputs.some((type) => graph.mayBeChanged(type, since(oldest)))
+  );
+}
+
+function mayReadBodyItself({ endpoint, declaresBody, takesRequest }: EndpointTypes): boolean {
+  return TAKES_BODY.includes(endpoint.method) && !declaresBody && takesRequest;
+}
+
+function readsRawBody(types: EndpointTypes): boolean {
+  if (types.parameters.some(({ source }) => source === 'rawBody')) return true;
+  return types.takesRequest && /\brawBody\b/.test(codeOf(types));
 }
 
 // The return type of a handler with a bare `@Res()` says nothing of what it sends.
@@ -173,49 +209,7 @@ function changedKeysOf(
 
 function classesWithoutFields({ fields, classes }: Model): string[] {
   if (fields.size > 0 || classes.some(schemaFactsOf)) return [];
-  return classes.filter((type) => !hasFreeForm(type)).map(({ name }) => name);
-}
-
-function searchesForUnknownProperties({ types, isFreeForm }: OldRoute): Search[] {
-  const inputs = [types.body, types.query];
-  const outputs = types.writesOwnResponse ? [] : types.outputs;
-  return [
-    ...within(inputs, unknownProperties),
-    ...within(outputs, unknownShownProperties),
-    ...within(isFreeForm ? [] : [...inputs, ...outputs], unknownKeys),
-  ];
-}
-
-// A keyed parameter, or a property of an inline schema, has no class to carry `@FreeForm()`.
-function unknownKeys(model: Model, { models }: Scope): string[] {
-  return unknownFieldsOf(model)
-    .filter(([, { property }]) => property === undefined)
-    .map(([name]) => labelOf(model, name, models));
-}
-
-function unknownProperties(model: Model, { models }: Scope): string[] {
-  return unexplainedFieldsOf(model, models).map(([name]) => labelOf(model, name, models));
-}
-
-function unknownShownProperties(model: Model, { models }: Scope): string[] {
-  const isExcluded = ({ property = '' }: Field): boolean =>
-    model.classes.some((type) => models.classFields.isExcluded(type, property));
-  return unexplainedFieldsOf(model, models)
-    .filter(([, field]) => !isExcluded(field))
-    .map(([name]) => labelOf(model, name, models));
-}
-
-function unknownFieldsOf({ fields }: Model): [string, Field][] {
-  const unknown: [string, Field][] = [];
-  for (const [name, field] of fields)
-    if (isUnknown(field.type) && !field.isFile) unknown.push([name, field]);
-  return unknown;
-}
-
-function unexplainedFieldsOf(model: Model, { baseFinder }: ModelChanges): [string, Field][] {
-  return unknownFieldsOf(model).filter(([name, { property }]) => {
-    if (property === undefined) return false;
-    const bases = model.classes.flatMap((own) => [...baseFinder.of(own).keys()]);
-    return !bases.some((base) => hasFreeForm(base, property) || hasFreeForm(base, name));
-  });
+  return classes
+    .filter((type) => !hasFreeForm(type) && !isScalarClass(type))
+    .map(({ name }) => name);
 }
