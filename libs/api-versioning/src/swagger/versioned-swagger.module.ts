@@ -6,7 +6,6 @@ import {
   type SwaggerCustomOptions,
   type SwaggerDocumentOptions,
 } from '@nestjs/swagger';
-
 import { stateOf } from '../catalog/version-catalog.js';
 import type { HttpAdapter } from '../nest/http-adapter.js';
 import { tidyPath } from '../support/url-path.js';
@@ -16,6 +15,9 @@ import { DocumentMap } from './document-map.js';
 import { DocumentSet } from './document-set.js';
 import { LiveDocuments } from './live-documents.js';
 import { serveAssets } from './stock-swagger.js';
+
+// The command reads the start-up's warnings under this key. They are no part of a snapshot.
+const WARNINGS = Symbol.for('api-versioning:warnings');
 
 /** `SwaggerModule`, with one document for each version. */
 export class VersionedSwaggerModule {
@@ -106,5 +108,6 @@ function documentsOf(
       return set[method](core.catalog.require(name, 'the documents'));
     },
   );
+  Object.defineProperty(documents, WARNINGS, { value: () => core.allWarnings() });
   return documents as unknown as Map<string, OpenAPIObject>;
 }

@@ -50,7 +50,11 @@ const failOn = (): Option =>
   new Option('--fail-on <level>', 'the mildest level that gives status 1')
     .choices(['breaking', 'warning'])
     .default('breaking');
-const all = (): Option => new Option('--all', 'list safe changes too, and every operation');
+const all = (): Option =>
+  new Option(
+    '--all',
+    'list safe changes too, every operation, and every place of a start-up warning',
+  );
 const timeout = (): Option =>
   new Option('--timeout <seconds>', 'how long a module may take; 30 if not given').argParser(
     parseCount('seconds'),
@@ -116,6 +120,7 @@ export function createProgram(finish: Finish, hasColor: boolean, version: string
     report(check(current, saved, { rules: flags.rule }), flags, [
       ...lossesOf(current, saved),
       ...notesOf(current),
+      ...(flags.all ? (current.warnings?.() ?? []) : []),
     ]);
   });
 

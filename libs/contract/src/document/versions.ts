@@ -3,7 +3,13 @@ import { ApiDocument } from './api-document.js';
 import { objectOf } from './json.js';
 
 /** Documents by version, oldest first. */
-export type Versions = ReadonlyMap<string, ApiDocument>;
+export interface Versions extends ReadonlyMap<string, ApiDocument> {
+  /** The warnings of the app's start-up with all their places, if the app itself gave the documents. */
+  readonly warnings?: () => string[];
+}
+
+// `createDocuments` and `createContracts` put that function under this key.
+const WARNINGS = Symbol.for('api-versioning:warnings');
 
 /** What `createDocuments` returns, or a plain object like it. */
 export type DocumentsByVersion = ReadonlyMap<string, object> | Readonly<Record<string, object>>;
@@ -17,12 +23,14 @@ export function versionsOf(documents: unknown, name: string): Versions {
       'expected the documents by version, as VersionedSwaggerModule.createDocuments() returns them.',
     );
   }
-  return new Map(
+  const versions = new Map(
     entries.map(([version, document]) => [
       String(version),
       new ApiDocument(document, `${name}, version ${version}`),
     ]),
   );
+  const warnings = Reflect.get(documents as object, WARNINGS) as Versions['warnings'];
+  return Object.assign(versions, { warnings });
 }
 
 function entriesOf(documents: unknown): [string, unknown][] {
