@@ -1,7 +1,7 @@
 import type { Class } from '../declaration/change-data.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
-import { ancestry, type Model, type TypeNode } from '../model/type-node.js';
+import { ancestry, type Model } from '../model/type-node.js';
 import { mappedTypeOf } from '../readers/mapped-bases.js';
 import { AMBIGUOUS_UNIONS } from './ambiguous-unions.js';
 import type { Check } from './check.js';
@@ -47,9 +47,8 @@ export function diagnoseChanges(
   { isPartial, listsAll = false }: { isPartial: boolean; listsAll?: boolean },
 ): Warning[] {
   if (models.changes.all.length === 0) return [];
-  const routes = oldRoutesOf(plans, models);
-
-  const finder = new PlaceFinder(routes, models);
+  const finder = new PlaceFinder(models);
+  const routes = oldRoutesOf(plans, models, finder);
   const findings: Finding[] = [
     {
       message:
@@ -57,7 +56,7 @@ export function diagnoseChanges(
       isDoubt: true,
       places: isPartial ? [] : unservedOf(plans, models, finder).map(toPlace),
     },
-    ...CHECKS.map((check) => ({ ...check, places: finder.placesOf(check) })),
+    ...CHECKS.map((check) => ({ ...check, places: finder.placesOf(check, routes) })),
     ...checkUnlinkedClasses(models),
     {
       message: 'Changes name these handlers, but no module lists their controllers',
@@ -77,7 +76,7 @@ export function diagnoseChanges(
     },
   ];
   const found = findings.filter(({ places }) => places.length > 0);
-  const unreached = isPartial ? [] : unreachedOf(plans, models).map(toPlace);
+  const unreached = isPartial ? [] : unreachedOf(plans, models, finder).map(toPlace);
   return toWarnings(found, unreached, listsAll ? Infinity : MAX_PLACES);
 }
 
@@ -211,15 +210,14 @@ function withChangedFields(
 
 function unreachedOf(
   plans: readonly EndpointPlan[],
-  { changes, graph, baseFinder, registry }: ModelChanges,
+  { changes, baseFinder, registry }: ModelChanges,
+  finder: PlaceFinder,
 ): string[] {
-  const classesIn = (roots: readonly TypeNode[]): Class[] =>
-    graph.modelsIn(roots).flatMap(({ classes }) => classes);
   const declared = new Set([
-    ...classesIn(plans.flatMap(({ types }) => types.roots)),
+    ...finder.classesIn(plans.flatMap(({ types }) => types.roots)),
     ...plans.flatMap(({ types }) => types.near),
   ]);
-  const held = classesIn([...declared].map((type) => registry.modelOf(type)));
+  const held = finder.classesIn([...declared].map((type) => registry.modelOf(type)));
   const reached = new Set([...new Set(held)].flatMap((type) => [...baseFinder.of(type).keys()]));
   const all = changes.ofModels.map(({ change }) => change);
   // Older changes may name a reshaped model by its class of that time.

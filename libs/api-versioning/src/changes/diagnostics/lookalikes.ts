@@ -76,14 +76,15 @@ function handWrittenIn(
   const labels: string[] = [];
   for (const model of (side === 'request' ? inputsOf(types) : types.outputs).flatMap(modelsAt)) {
     const [own] = model.classes;
-    if (!own || hasFreeForm(own)) continue;
+    if (!own) continue;
     const isNear = (type: Class, base: Model): boolean =>
       classesOfController(models)(siblings).has(type) &&
       models.history.stepsIn(base, served).length > 0 &&
       !model.classes.some((derived) => models.baseFinder.of(derived).has(type));
     const base = missedBaseOf(model, side, scope, isNear);
     // A schema that shares the very fields of a changed one has a warning of its own.
-    if (base && !isUnlinkedSchema(model, scope)) labels.push(`${own.name} like ${base.name}`);
+    if (base && !hasFreeForm(own) && !isUnlinkedSchema(model, scope))
+      labels.push(`${own.name} like ${base.name}`);
   }
   return labels;
 }

@@ -7,14 +7,19 @@ import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import type { TypeNode } from '../model/type-node.js';
 import type { OldRoute } from './check.js';
+import type { PlaceFinder } from './place-finder.js';
 
 // These say only what a request may be.
 const KINDS_OF_REQUESTS = ['fieldRequired', 'defaultChanged', 'rulesTightened'];
 
 /** The endpoints that a version before the last change has. */
-export function oldRoutesOf(plans: readonly EndpointPlan[], models: ModelChanges): OldRoute[] {
+export function oldRoutesOf(
+  plans: readonly EndpointPlan[],
+  models: ModelChanges,
+  finder: PlaceFinder,
+): OldRoute[] {
   const lastChanged = models.changes.all.at(-1)?.version ?? 0;
-  const last = lastChangesBySide(plans, models);
+  const last = lastChangesBySide(plans, models, finder);
   const byController = groupBy(
     plans.map(({ types }) => types),
     ({ endpoint }) => endpoint.controller,
@@ -51,10 +56,11 @@ export function newestOf({ types }: EndpointPlan): number {
 function lastChangesBySide(
   plans: readonly EndpointPlan[],
   models: ModelChanges,
+  finder: PlaceFinder,
 ): { request: number; response: number } {
-  const { changes, graph, baseFinder, registry } = models;
+  const { changes, baseFinder, registry } = models;
   const classesIn = (roots: readonly TypeNode[]): Set<Class> => {
-    const classes = graph.modelsIn(roots).flatMap((model) => model.classes);
+    const classes = finder.classesIn(roots);
     return new Set(classes.flatMap((type) => [...baseFinder.of(type).keys()]));
   };
   const taken = classesIn(plans.flatMap(({ types }) => [types.body, types.query]));

@@ -1,6 +1,7 @@
 import { addTo, groupBy } from '../../support/group-by.js';
+import type { Class } from '../declaration/change-data.js';
 import type { ModelChanges } from '../model-changes.js';
-import type { Model, TypeNode } from '../model/type-node.js';
+import { type Model, SCALAR, type TypeNode } from '../model/type-node.js';
 import { type Check, memoized, type OldRoute, type Search } from './check.js';
 
 /** A handler, a class or a field that a warning names. */
@@ -22,27 +23,27 @@ type RoutesByLabel = Map<string, (() => OldRoute[])[]>;
 export class PlaceFinder {
   private readonly holders = new Map<TypeNode, TypeNode[]>();
   private readonly childrenOf = memoized((type: TypeNode) => {
-    const children = [...new Set(this.models.graph.childrenOf(type))];
+    const children = [...new Set(this.models.graph.childrenOf(type))].filter(
+      (child) => child !== SCALAR,
+    );
     for (const child of children) addTo(this.holders, child, type);
     return children;
   });
 
-  constructor(
-    private readonly routes: readonly OldRoute[],
-    private readonly models: ModelChanges,
-  ) {}
+  constructor(private readonly models: ModelChanges) {}
 
-  placesOf(check: Check): Place[] {
+  placesOf(check: Check, routes: readonly OldRoute[]): Place[] {
     const handlers = new Set<string>();
     const found: RoutesByLabel = new Map();
     const searches: RouteSearch[] = [];
-    for (const route of this.routes) {
+    for (const route of routes) {
       const result = check.find(route, this.models);
       if (result === true) handlers.add(route.types.endpoint.label);
       if (typeof result === 'boolean') continue;
       for (const item of result) {
         if (typeof item === 'string') addTo(found, item, () => [route]);
-        else searches.push({ roots: item.roots, check: item.check, route });
+        else if (item.roots.some((root) => root !== SCALAR))
+          searches.push({ roots: item.roots, check: item.check, route });
       }
     }
     for (const alike of groupBy(searches, (search) => search.check).values())
@@ -57,11 +58,17 @@ export class PlaceFinder {
     return places;
   }
 
+  /** The classes of the models that some types can hold. */
+  classesIn(roots: readonly TypeNode[]): Class[] {
+    return [...this.firstHolders([{ roots }]).keys()].flatMap(({ classes }) => classes);
+  }
+
   /** Each model that the roots of some entries hold, with the first entry that does. */
   firstHolders<Entry extends Pick<Search, 'roots'>>(entries: readonly Entry[]): Map<Model, Entry> {
     const firsts = new Map<Model, Entry>();
     const seen = new Set<TypeNode>();
     for (const entry of entries) {
+      if (entry.roots.every((root) => seen.has(root))) continue;
       const queue = [...entry.roots];
       // An array's iterator also visits what is added meanwhile.
       for (const type of queue) {

@@ -113,11 +113,10 @@ export class EndpointTypes {
   /** Whether the handler writes its own response, so that Nest never sees it. */
   get writesOwnResponse(): boolean {
     const { controller, methodName } = this.endpoint;
-    const passesThrough = metadataOf(NEST_METADATA.passthrough, controller, methodName);
-    return (
-      !passesThrough &&
-      this.parameters.some(({ source }) => source === 'response' || source === 'next')
+    const takesResponse = this.parameters.some(
+      ({ source }) => source === 'response' || source === 'next',
     );
+    return takesResponse && !metadataOf(NEST_METADATA.passthrough, controller, methodName);
   }
 
   /** Whether the handler can reach the whole request, through `@Req()` or a custom decorator. */
