@@ -86,7 +86,8 @@ describe('a mistake in the options', () => {
 
   it('stops a source where it is written', () => {
     expect(() => fromHost('api.example.com')).toThrow(/\{version\} once/);
-    expect(() => fromPath({ prefix: 'api/v' })).toThrow(/setGlobalPrefix/);
+    for (const prefix of [':tenant/v', '/api/v', 'api//v', '../v'])
+      expect(() => fromPath({ prefix })).toThrow(/setGlobalPrefix/);
   });
 });
 

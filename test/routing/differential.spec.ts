@@ -2,11 +2,12 @@ import fc from 'fast-check';
 import { ADAPTERS } from '../support/app';
 import { startPlanned } from './differential/apps';
 import { NEST } from '../support/nest';
-import { appPlan, requestPlan, targetOf } from './differential/plans';
+import { appPlan, requestPlan, targetOf, withLongPrefix } from './differential/plans';
 
 // A longer run: DIFFERENTIAL_APPS=400 DIFFERENTIAL_SEED=2 npx jest differential
 const APPS = Number(process.env.DIFFERENTIAL_APPS ?? 25);
 const SEED = Number(process.env.DIFFERENTIAL_SEED ?? 1);
+const LONG_PREFIX_EVERY = Number(process.env.DIFFERENTIAL_LONG_PREFIX_EVERY ?? 3);
 const REQUESTS = 60;
 
 jest.setTimeout(APPS * 4000);
@@ -56,10 +57,16 @@ const LISTED = {
       ...mount,
       exclude: mount.exclude?.flatMap((it) => {
         const route = typeof it === 'string' ? { path: it, method: 'ALL' } : it;
-        const isBare = !route.version && !/^(v\d|v:|[:*{])/.test(route.path);
+        const isBare = !route.version && !/^(api\/|api$|v\d|v:|[:*{])/.test(route.path);
         // Nest 10 does not take `/v1/` to exclude `/v1`.
         if (route.path === '/' && !route.version && NEST === 10)
-          return [it, ...['v1', 'v2', 'v3'].map((path) => ({ ...route, path }))];
+          return [
+            it,
+            ...['1', '2', '3'].map((name) => ({
+              ...route,
+              path: (plan.versionPrefix ?? 'v') + name,
+            })),
+          ];
         return isBare ? [it, { ...route, version: ['1', '2', '3'] }] : [it];
       }),
     })),
@@ -79,7 +86,11 @@ const LISTED = {
 async function forEachRequest(adapter, mode, compare, forNest = (plan) => plan) {
   const counts = { apps: 0, compared: 0, served: 0 };
   // Nest itself cannot start every plan, least of all on Fastify.
-  const plans = fc.sample(appPlan(adapter), { seed: SEED, numRuns: APPS * 4 });
+  const plans = fc
+    .sample(appPlan(adapter), { seed: SEED, numRuns: APPS * 4 })
+    .map((plan, index) =>
+      mode !== 'header' && index % LONG_PREFIX_EVERY === 0 ? withLongPrefix(plan) : plan,
+    );
   for (const [index, plan] of plans.entries()) {
     if (counts.apps === APPS) break;
     const nest = await startPlanned(adapter, forNest(plan), {

@@ -27,11 +27,11 @@ const NEST_OPTIONS = {
   header: { type: VersioningType.HEADER as const, header: 'X-API-Version' },
 };
 
-const OUR_OPTIONS = {
-  strict: { sources: [fromPath({ strict: true })] },
+const ourOptions = (prefix) => ({
+  strict: { sources: [fromPath({ prefix, strict: true })] },
   header: { sources: [fromHeader()] },
-  plain: { sources: [fromPath()], defaultVersion: '1' },
-};
+  plain: { sources: [fromPath({ prefix })], defaultVersion: '1' },
+});
 
 const versionOf = (version) =>
   Array.isArray(version)
@@ -181,7 +181,12 @@ export async function startPlanned(adapter, plan, { nest = undefined, ours = und
     }
   }
   const versioning = ours
-    ? [ApiVersioningModule.forRoot({ versions: ['1', '2', '3'], ...OUR_OPTIONS[ours] })]
+    ? [
+        ApiVersioningModule.forRoot({
+          versions: ['1', '2', '3'],
+          ...ourOptions(plan.versionPrefix)[ours],
+        }),
+      ]
     : [];
   @Module({
     imports: [...versioning, Shop, RouterModule.register([{ path: 'shop', module: Shop }])],
@@ -200,7 +205,7 @@ export async function startPlanned(adapter, plan, { nest = undefined, ours = und
     forceCloseConnections: true,
   });
   try {
-    if (nest) app.enableVersioning(NEST_OPTIONS[nest]);
+    if (nest) app.enableVersioning({ ...NEST_OPTIONS[nest], prefix: plan.versionPrefix });
     if (plan.prefix) app.setGlobalPrefix(plan.prefix, { exclude: plan.outsidePrefix });
     app.useGlobalGuards({
       canActivate: (context) => trace.guards.push(seenBy(context.getArgByIndex(0))) > 0,

@@ -140,6 +140,25 @@ function withFamilies(plan) {
   return { ...plan, controllers: [...controllers, ...heirs] };
 }
 
+/** The same app with the version prefix `api/v`, and with mounts on all and on parts of that. */
+export function withLongPrefix(plan) {
+  const respell = (path) =>
+    path
+      .replace(/^(\/?)(v\d|v:version|:version\/admin)/, '$1api/$2')
+      .replace(/^(\/?)(shop$|admin)/, '$1api')
+      .replace(/^(\/?):(a|any)\//, '$1:first/:$2/');
+  const moved = (route) => {
+    if (typeof route === 'string') return respell(route);
+    return route.path ? { ...route, path: respell(route.path) } : route;
+  };
+  const mounts = plan.mounts.map((mount) =>
+    mount.routes
+      ? { ...mount, routes: mount.routes.map(moved), exclude: mount.exclude.map(moved) }
+      : moved(mount),
+  );
+  return { ...plan, versionPrefix: 'api/v', mounts };
+}
+
 const SPELLINGS = {
   plain: (path) => path,
   query: (path) => `${path}?a=/v2/b`,
@@ -160,7 +179,7 @@ const SPELLINGS = {
 const VALUES = ['7', '7', 'new', 'admin', 'books', 'v1', 'a%20b', '08', '7.json', 'a-b'];
 
 /** A request that mostly aims at one of the app's routes. */
-export function requestPlan({ controllers, prefix }) {
+export function requestPlan({ versionPrefix = 'v', controllers, prefix }) {
   const routes = controllers.flatMap(({ module, path, handlers }) =>
     handlers.map((it) => ({ ...it, path: [module, path, it.path].filter(Boolean).join('/') })),
   );
@@ -198,6 +217,7 @@ export function requestPlan({ controllers, prefix }) {
         .replace('é', '%C3%A9');
       return {
         ...request,
+        versionPrefix,
         path,
         version: request.version !== 'own' ? request.version : own === 'neutral' ? undefined : own,
         method: request.method === 'own' ? route.method.replace('ALL', 'PUT') : request.method,
@@ -206,8 +226,11 @@ export function requestPlan({ controllers, prefix }) {
 }
 
 /** The request as a client sends it, with its version in the path or in a header. */
-export function targetOf({ prefix, version, path, spelling, method, host }, isInPath) {
-  const segment = isInPath && version && `v${version}`;
+export function targetOf(
+  { prefix, versionPrefix, version, path, spelling, method, host },
+  isInPath,
+) {
+  const segment = isInPath && version && `${versionPrefix}${version}`;
   const target = SPELLINGS[spelling](`/${[prefix, segment, path].filter(Boolean).join('/')}`);
   const headers = { host, ...(!isInPath && version && { 'x-api-version': version }) };
   return { target, method, headers };

@@ -3,7 +3,7 @@ import type { VersionSegments } from '../negotiation/version-segment.js';
 import { PathPattern } from '../routes/path-pattern.js';
 import type { Registration } from '../routes/registration.js';
 import type { RouteTable } from '../routes/route-table.js';
-import { insertSegment, pathOf, takeSegment, tidyPath, withPath } from '../support/url-path.js';
+import { insertSegment, pathOf, tidyPath, withPath } from '../support/url-path.js';
 
 /** Warns of a global prefix after which the version segment has no fixed place. */
 export function prefixWarnings(prefix: string): string[] {
@@ -34,7 +34,7 @@ export class PathRewriter {
   rewriteOf(method: string, url: string): Rewrite | undefined {
     const path = this.matcher.collapse(pathOf(url));
     for (const position of this.positions) {
-      const taken = takeSegment(path, position);
+      const taken = this.segments.take(path, position);
       const text = taken && this.segments.textIn(taken.segment);
       if (!taken || text === undefined || this.segments.isFileAt(path, position)) continue;
       const bareUrl = path === url ? taken.rest : withPath(url, taken.rest);
@@ -85,6 +85,7 @@ export class PathRewriter {
       return (
         parts.slice(0, position + 1).some((piece) => /[*{}()?+\\]/.test(piece)) ||
         part.includes(':') ||
+        this.segments.mayOpenWith(part) ||
         this.segments.textIn(part) !== undefined
       );
     });
@@ -100,8 +101,9 @@ export class PathRewriter {
   // A controller may spell out `v1/legacy`. And with no prefix, `/42` is more likely an id.
   private isTaken({ registrations }: Matches, position: number, segment: string): boolean {
     if (registrations.length === 0) return false;
-    if (!this.segments.prefix && !this.segments.versionIn(segment)) return true;
-    return registrations.some(({ path }) => path.isStaticAt(position));
+    if (this.segments.isBare && !this.segments.versionIn(segment)) return true;
+    const places = segment.split('/').map((_part, index) => position + index);
+    return registrations.some(({ path }) => places.every((place) => path.isStaticAt(place)));
   }
 
   // Ranks the two as Fastify would, if the route were registered with its version.
@@ -114,7 +116,7 @@ export class PathRewriter {
     const { sample } = (target ?? first)?.route ?? {};
     if (!sample) return true;
     if (!target && !rival.isOpenEnded) return true;
-    const path = insertSegment(sample.path.text, sample.prefixLength, 'version');
+    const path = insertSegment(sample.path.text, sample.prefixLength, `${this.segments.prefix}0`);
     return rival.compare(new PathPattern(path)) <= 0;
   }
 }

@@ -112,8 +112,8 @@ function fitsRewrite({ rewrite }: Exchange, { route }: Registration): boolean {
   return !rewrite || (route.isVersioned && route.sample.prefixLength === rewrite.position);
 }
 
-function segmentOf(exchange: Exchange, { route }: Registration): string {
+function segmentOf(exchange: Exchange, { route, segmentLength }: Registration): string {
   return decodeLeniently(
-    takeSegment(routedPathOf(exchange), route.sample.prefixLength)?.segment ?? '',
+    takeSegment(routedPathOf(exchange), route.sample.prefixLength, segmentLength)?.segment ?? '',
   );
 }

@@ -3,7 +3,6 @@ import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { Refusal } from '../negotiation/refusal.js';
 import type { RequestView } from '../negotiation/version-source.js';
-import { takeSegment } from '../support/url-path.js';
 import type { Exchange } from './exchange.js';
 import { routedPathOf } from './versioned-url.js';
 
@@ -43,7 +42,7 @@ function pathVersionOf(exchange: Exchange, { segments }: Negotiator): string | u
   if (!segments || exchange.rewrite) return exchange.rewrite?.text;
   const path = routedPathOf(exchange);
   for (const position of exchange.router.table.segmentPositions()) {
-    const segment = takeSegment(path, position)?.segment ?? '';
+    const segment = segments.take(path, position)?.segment ?? '';
     const text = segments.ownerOf(segment)?.name ?? segments.textIn(segment);
     if (text !== undefined) return text;
   }

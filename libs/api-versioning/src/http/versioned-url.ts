@@ -8,10 +8,13 @@ export function routedPathOf({ url, router }: Exchange): string {
 }
 
 /** A request's routed path with the version segment taken out, wherever it is still in. */
-export function barePathOf(exchange: Exchange, { route, segment }: Registration): string {
+export function barePathOf(
+  exchange: Exchange,
+  { route, segment, segmentLength }: Registration,
+): string {
   const path = routedPathOf(exchange);
   if (!segment || segment === 'none') return path;
-  return takeSegment(path, route.sample.prefixLength)?.rest ?? path;
+  return takeSegment(path, route.sample.prefixLength, segmentLength)?.rest ?? path;
 }
 
 /** The path that names a version of the requested resource, as Nest's URI versioning has it. */

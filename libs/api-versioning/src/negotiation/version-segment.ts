@@ -1,5 +1,6 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { VersionCatalog } from '../catalog/version-catalog.js';
+import { takeSegment } from '../support/url-path.js';
 
 const FILE_EXTENSION = /\.\d*[a-z][a-z\d]*$/i;
 
@@ -16,7 +17,8 @@ export function versionIn(
 ): string | undefined {
   if (segment.slice(0, prefix.length).toLowerCase() !== prefix.toLowerCase()) return undefined;
   const text = segment.slice(prefix.length);
-  if (/^\d/.test(text)) return /^\d[\d.]*$/.test(text) || !catalog.find(segment) ? text : segment;
+  const last = segment.slice(prefix.lastIndexOf('/') + 1);
+  if (/^\d/.test(text)) return /^\d[\d.]*$/.test(text) || !catalog.find(last) ? text : last;
   if (/v$/i.test(prefix) && /^v\d/i.test(text)) return undefined;
   return catalog.find(text) ? text : undefined;
 }
@@ -24,8 +26,17 @@ export function versionIn(
 /** The name of the parameter that stands for any version in a path pattern. */
 export const VERSION_PARAMETER = 'apiVersion';
 
-/** How an app's paths spell its versions. */
+/**
+ * How an app's paths spell its versions. A version's segment is the prefix with the version, so under
+ * the prefix `api/v` it is `api/v1`, and takes up two segments of a path.
+ */
 export class VersionSegments {
+  /** How many segments of a path it takes up. */
+  readonly length: number;
+  /** Whether nothing stands before the version in the last of those, as in `/1` and `/api/1`. */
+  readonly isBare: boolean;
+  /** The first of those in lower case, if there are several. */
+  private readonly opening?: string;
   private readonly bySegment: ReadonlyMap<string, DeclaredVersion>;
   private readonly usualTexts: ReadonlyMap<string, string | undefined>;
 
@@ -34,6 +45,10 @@ export class VersionSegments {
     readonly isStrict: boolean,
     private readonly catalog: VersionCatalog,
   ) {
+    const parts = prefix.toLowerCase().split('/');
+    this.length = parts.length;
+    this.isBare = parts.at(-1) === '';
+    this.opening = parts.length > 1 ? parts[0] : undefined;
     this.bySegment = new Map(
       catalog.versions.flatMap((version) =>
         this.allOf(version).map((segment) => [segment.toLowerCase(), version] as const),
@@ -47,6 +62,18 @@ export class VersionSegments {
   /** The pattern that matches the segment of any version. */
   get pattern(): string {
     return `${this.prefix}:${VERSION_PARAMETER}`;
+  }
+
+  /** What stands in a path where a version's segment would, and the path without it. */
+  take(path: string, position: number): { segment: string; rest: string } | undefined {
+    return takeSegment(path, position, this.length);
+  }
+
+  /** Whether one segment of a pattern may be the `api` of the prefix `api/v`. */
+  mayOpenWith(part: string): boolean {
+    const text = part.toLowerCase().replace(/[:*{(?+$].*/s, '');
+    if (!this.opening || !text) return false;
+    return text.length === part.length ? text === this.opening : this.opening.startsWith(text);
   }
 
   /** A version's own segment. */
@@ -73,8 +100,12 @@ export class VersionSegments {
 
   /** Whether the segment at a position ends the path as `v2.png` does, and is no declared version. */
   isFileAt(path: string, position: number): boolean {
-    const [segment = '', ...rest] = path.split('/').slice(position + 1);
-    return rest.length === 0 && FILE_EXTENSION.test(segment) && !this.versionIn(segment);
+    const segment = path
+      .split('/')
+      .slice(position + 1)
+      .join('/');
+    const isLast = segment.split('/').length === this.length;
+    return isLast && FILE_EXTENSION.test(segment) && !this.versionIn(segment);
   }
 
   /** The declared version that a segment names, in any spelling. */
@@ -84,6 +115,6 @@ export class VersionSegments {
 
   /** Whether a segment of a pattern stands for every version, as `v:version` does. */
   isPlaceholder(segment: string): boolean {
-    return this.prefix !== '' && segment.startsWith(`${this.prefix}:`);
+    return !this.isBare && segment.startsWith(`${this.prefix}:`);
   }
 }

@@ -26,6 +26,8 @@ export class Registration {
     readonly path: PathPattern,
     private readonly endpoints: ReadonlySet<Endpoint>,
     readonly segment?: SegmentRole,
+    /** How many segments of the path the version takes up, with its prefix. */
+    readonly segmentLength = 1,
   ) {
     const [sample = route.sample] = endpoints;
     // Another version's schema must not find fault with a request that is to be refused.
@@ -84,7 +86,7 @@ function forEachVersion(
   segments: VersionSegments,
 ): Registration[] {
   const register = (endpoint: Endpoint, role: SegmentRole, path: string): Registration =>
-    new Registration(route, new PathPattern(path), new Set([endpoint]), role);
+    new Registration(route, new PathPattern(path), new Set([endpoint]), role, segments.length);
   const { neutral, sample } = route;
   return [
     ...versions.flatMap((version) => {

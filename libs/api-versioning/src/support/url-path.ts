@@ -37,14 +37,16 @@ export function insertSegment(path: string, position: number, segment: string): 
   return `${path.slice(0, start)}/${segment}${rest === '/' ? '' : rest}`;
 }
 
-/** One segment of a path, and the path without it. */
+/** One segment of a path, or `count` of them in a row, and the path without that. */
 export function takeSegment(
   path: string,
   position: number,
+  count = 1,
 ): { segment: string; rest: string } | undefined {
   const start = startOfSegment(path, position);
   if (start < 0) return undefined;
-  const slash = path.indexOf('/', start + 1);
+  let slash = start;
+  for (let taken = 0; taken < count && slash >= 0; taken++) slash = path.indexOf('/', slash + 1);
   const end = slash < 0 ? path.length : slash;
   return {
     segment: path.slice(start + 1, end),

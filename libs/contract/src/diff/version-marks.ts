@@ -21,10 +21,14 @@ export class VersionMarks {
     if (!this.isActive) return path;
     const segments = path.split('/');
     const own = textOf(this.document.versioning.pathSegment);
-    const isVersion = (segment: string): boolean =>
-      own ? segment === own : /^v|^\d{4}-/i.test(segment) && this.names(segment);
+    // With a prefix such as `api/v`, the version takes up several segments.
+    const length = own?.split('/').length ?? 1;
+    const isVersion = (segment: string, start: number): boolean =>
+      own
+        ? segments.slice(start, start + length).join('/') === own
+        : /^v|^\d{4}-/i.test(segment) && this.names(segment);
     const index = segments.findIndex(isVersion);
-    return index < 0 ? path : segments.toSpliced(index, 1).join('/');
+    return index < 0 ? path : segments.toSpliced(index, length).join('/');
   }
 
   /** A media type without the version. */

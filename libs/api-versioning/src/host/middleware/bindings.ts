@@ -136,7 +136,7 @@ export class Bindings {
     const neutral = endpoints.filter(({ claim }) => claim.neutral);
     const hasNeutral = unlisted.length + neutral.length > 0;
     const spelled = table.endpoints.map(({ localPath }) =>
-      segments?.ownerOf(localPath.split('/')[1] ?? ''),
+      segments?.ownerOf(segments.take(localPath, 0)?.segment ?? ''),
     );
     // On a URL that versions share, Nest would run it for the handlers that a subclass inherits.
     const heirs = this.sharesUrls ? subclassesOf(controllers, table) : [];
@@ -146,10 +146,12 @@ export class Bindings {
         ? !hasNeutral
         : isForOtherVersion(own, covered, destination, exchange),
     );
-    // A neutral `:tenant/books` matches `/v1/books` too.
-    const startWithParameter = neutral.filter(
-      ({ path, prefixLength, localPath }) => !path.isStaticAt(prefixLength) && localPath !== '/',
-    );
+    // A neutral `:tenant/books` matches `/v1/books` too, as `api/:tenant/books` does `/api/v1/books`.
+    const startWithParameter = neutral.filter(({ path, prefixLength, localPath }) => {
+      if (localPath === '/') return false;
+      const isInPrefix = !!segments?.mayOpenWith(localPath.split('/')[1] ?? '');
+      return !path.isStaticAt(isInPrefix ? prefixLength + 1 : prefixLength);
+    });
     return [
       { targets: [...this.routesOf(endpoints), ...unlisted], skips },
       { targets: segments ? this.routesOf(startWithParameter) : [] },

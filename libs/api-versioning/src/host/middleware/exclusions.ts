@@ -66,7 +66,7 @@ export class Exclusions {
       const startsWithText = route.path.isStaticAt(route.sample.prefixLength);
       // A controller may spell out `v1/legacy`, and a wildcard that matches with and without the
       // version is safe. But `:version/public` must not be taken for `/admin/public`.
-      if (parsed.start === 'version') {
+      if (parsed.start !== 'pattern') {
         if (withVersion(exchange)) return true;
         return !exchange.rewrite && startsWithText && asRouted(exchange);
       }

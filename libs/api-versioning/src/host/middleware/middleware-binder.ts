@@ -73,7 +73,9 @@ export class MiddlewareBinder {
     const bindings = this.bindings.of(configuration.targets);
     const isVersionBound =
       bindings.some(({ skips }) => skips) ||
-      parsed.some(({ claim, start }) => claim ?? (isPlain && start === 'version'));
+      parsed.some(
+        ({ claim, start }) => claim ?? (isPlain && ['version', 'prefix'].includes(start)),
+      );
 
     const leftToNest = isPlain ? [] : unversioned.map(({ route }) => route);
     // Nest leaves out or refuses what is no function, such as `isDev && Debug`. Those go last.

@@ -12,8 +12,11 @@ export interface ParsedRoute {
   readonly route: MiddlewareRoute;
   /** Its `version`. */
   readonly claim?: VersionClaim;
-  /** What its path starts with: a version, other text (or nothing), or a parameter or wildcard. */
-  readonly start: 'version' | 'text' | 'pattern';
+  /**
+   * What its path starts with: a version, the `api` of the prefix `api/v` and then no version, other
+   * text (or nothing), or a parameter or wildcard.
+   */
+  readonly start: 'version' | 'prefix' | 'text' | 'pattern';
   /** Its first segment, and the path after that. */
   readonly segment: string;
   readonly rest: string;
@@ -34,13 +37,27 @@ export function parseRoute(
   if (typeof path !== 'string')
     return { given, route: given, start: 'text', segment: '', rest: '', withPath };
 
-  const [, segment = '', rest = ''] = /^\/?([^/]*)\/?(.*)$/s.exec(path) ?? [];
-  const isVersion = segments?.versionIn(segment) ?? segments?.isPlaceholder(segment);
-  const syntax = /^[:*{(]/.test(segment) ? 'pattern' : 'text';
-  const start = isVersion ? 'version' : syntax;
+  const { start, segment, rest } = splitPath(path, segments);
   if (!info?.version) return { given, route: given, start, segment, rest, withPath };
   const claim = claimOf(info.version, catalog, `middleware for "${path}"`);
   return { given, route: withPath(path), claim, start, segment, rest, withPath };
+}
+
+function splitPath(
+  path: string,
+  segments: VersionSegments | undefined,
+): Pick<ParsedRoute, 'start' | 'segment' | 'rest'> {
+  const parts = path.replace(/^\//, '').split('/');
+  const splitAt = (count: number): { segment: string; rest: string } => ({
+    segment: parts.slice(0, count).join('/'),
+    rest: parts.slice(count).join('/'),
+  });
+  const long = splitAt(segments?.length ?? 1);
+  if (segments?.versionIn(long.segment) ?? segments?.isPlaceholder(long.segment))
+    return { start: 'version', ...long };
+  const short = splitAt(1);
+  if (segments?.mayOpenWith(short.segment)) return { start: 'prefix', ...short };
+  return { start: /^[:*{(]/.test(short.segment) ? 'pattern' : 'text', ...short };
 }
 
 /** Whether a claim takes in a version, or a request that has none. */

@@ -3,7 +3,7 @@ import { PathPattern } from '../../routes/path-pattern.js';
 import type { Route } from '../../routes/route.js';
 import type { RouteTable } from '../../routes/route-table.js';
 import { SetupError } from '../../support/setup-error.js';
-import { insertSegment, takeSegment, tidyPath } from '../../support/url-path.js';
+import { insertSegment, tidyPath } from '../../support/url-path.js';
 import type { MountPath } from '../routing-platform.js';
 import type { ParsedRoute } from './middleware-routes.js';
 
@@ -79,7 +79,7 @@ export function refuseBypassedMounts(
   const mounted = new Set(paths.map((mount) => textOf(mount).toLowerCase()));
   for (const path of paths.filter((mount) => typeof mount === 'string').map(tidyPath)) {
     for (const position of table.segmentPositions()) {
-      const { segment = '', rest = '' } = takeSegment(path, position) ?? {};
+      const { segment = '', rest = '' } = segments.take(path, position) ?? {};
       const version = segments.ownerOf(segment);
       const twins = version
         ? segments.allOf(version).map((spelling) => insertSegment(rest, position, spelling))
@@ -164,9 +164,10 @@ function withoutVersion(
   segments: VersionSegments,
 ): { position: number; rest: string }[] {
   const parts = path.split('/').filter(Boolean);
-  return parts.flatMap((part, position) =>
-    segments.versionIn(part) || segments.isPlaceholder(part)
-      ? [{ position, rest: `/${parts.toSpliced(position, 1).join('/')}` }]
-      : [],
-  );
+  return parts.flatMap((_part, position) => {
+    const { segment = '', rest = '' } = segments.take(tidyPath(path), position) ?? {};
+    return segments.versionIn(segment) || segments.isPlaceholder(segment)
+      ? [{ position, rest }]
+      : [];
+  });
 }

@@ -44,10 +44,10 @@ export class StrictPaths {
     const forecast = exchange.expected();
     const role = forecast?.registration.segment;
     if (typeof role === 'object') return { version: role, forecast };
-    const owners = decodeLeniently(this.matcher.pathOf(exchange.url))
-      .split(/[/;]+/)
-      .slice(1)
-      .map((segment) => this.segments.ownerOf(segment));
+    const parts = decodeLeniently(this.matcher.pathOf(exchange.url)).split(/[/;]+/).slice(1);
+    const owners = parts.map((_part, index) =>
+      this.segments.ownerOf(parts.slice(index, index + this.segments.length).join('/')),
+    );
     const found = new Set(this.positions.flatMap((position) => owners[position] ?? []));
     const [version] = found;
     const isSure = version ? found.size === 1 : !owners.some(Boolean);
