@@ -76,19 +76,40 @@ export class DocumentSet {
         isExcludedFromSwagger(endpoint) &&
         this.routes.get(endpoint)?.byVersion[version.index] === endpoint,
     );
-    const own = this.servedIn(version).filter(
-      ({ endpoint }) => endpoint.module.metatype !== ApiVersioningModule,
-    );
+    // A contract has no `x-since`, which deleting an old version would change in all later ones.
+    const served = this.servedIn(version);
+    const own = served.filter(({ endpoint }) => endpoint.module.metatype !== ApiVersioningModule);
     return contractOf(
-      this.build(version, enforcement),
-      this.build(version),
+      this.assemble(version, served, enforcement),
+      this.assemble(version, served),
       unprotectedOf(own, hidden),
     );
   }
 
-  build(version: DeclaredVersion, enforcement?: Enforcement): Document {
+  build(version: DeclaredVersion): Document {
+    const served = this.servedIn(version).map((entry) => ({
+      ...entry,
+      since: this.sinceOf(entry, version),
+    }));
+    return this.assemble(version, served);
+  }
+
+  // A route that was gone for a while counts from its return.
+  private sinceOf(
+    { route, isVersioned }: ServedEndpoint,
+    { index }: DeclaredVersion,
+  ): string | undefined {
+    if (!isVersioned || route.byVersion[0] || route.neutralForAll) return undefined;
+    const lastWithout = route.byVersion.slice(0, index).lastIndexOf(undefined);
+    return this.table.versions[lastWithout + 1]?.name;
+  }
+
+  private assemble(
+    version: DeclaredVersion,
+    served: readonly ServedEndpoint[],
+    enforcement?: Enforcement,
+  ): Document {
     const { core, scanner, ids } = this;
-    const served = this.servedIn(version);
     const label = core.negotiator.segments?.of(version) ?? version.name;
     const factory = ids.factoryFor(label);
     const scans = batchesOf(served, core.models).map((batch) => ({

@@ -19,6 +19,8 @@ export interface ServedEndpoint {
   readonly plan?: EndpointPlan;
   readonly isVersioned: boolean;
   readonly standing?: Standing;
+  /** The version that brought its route, if the oldest lacks that. */
+  readonly since?: string;
 }
 
 /** Endpoints that can be scanned together, and their classes by schema name. */

@@ -257,14 +257,16 @@ export class VersionDocument {
   }
 
   private annotate(operation: Operation, served: ServedEndpoint): void {
-    const { isVersioned, standing } = served;
+    const { isVersioned, standing, since } = served;
     if (!standing) return;
     const { state, schedule, beta } = standing;
     if (state === 'deprecated') operation.deprecated = true;
     operation['x-sunset'] = toIso(schedule.sunsetAt);
     const notice = operationNotice(standing, isVersioned ? this.version : undefined);
-    if (notice)
-      operation.description = [operation.description, notice].filter(Boolean).join('\n\n');
+    operation['x-since'] = since;
+    const notices = [since && `Added in version ${since}.`, notice].filter(Boolean);
+    if (notices.length > 0)
+      operation.description = [operation.description, ...notices].filter(Boolean).join('\n\n');
     if (isVersioned) this.sources.addVersion(operation);
     if (beta) this.sources.addBetaOptIn(operation);
 
