@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { ADAPTERS, boot, brief, clockAt, EchoController, start, v } from './support/app';
 import { documentsOf } from './support/openapi';
 import { runSnippet } from './support/snippets';
@@ -112,6 +113,17 @@ describe.each(ADAPTERS)('the recipe, on %s, for', (adapter) => {
     clock.set('2026-09-01');
     expect(brief(await get('Android', '3.9'))).toBe('426 version_sunset');
     expect(brief(await get('iOS', '3.9'))).toBe('200 2');
+  });
+
+  it('Scalar', async () => {
+    // Scalar is no dependency, so the page is replaced by the configuration that it would be given.
+    const apiReference = (configuration) => (_request, response) =>
+      response.end(JSON.stringify(configuration));
+    const { serveReference } = recipe('apiReference', { apiReference, VersionedSwaggerModule });
+    const api = await boot(adapter, [EchoController], {}, { setUp: serveReference });
+    const { sources } = JSON.parse((await api.get('/reference')).text);
+    const answers = await Promise.all(sources.map(({ url }) => api.get(url)));
+    expect(answers.map(({ body }) => body.info.version)).toEqual(['3', '2', '1']);
   });
 
   it('one controller over a service for each generation', async () => {
