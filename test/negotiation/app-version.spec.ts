@@ -105,6 +105,10 @@ describe.each(ADAPTERS)('fromAppVersion on %s', (adapter) => {
       expect(brief(await api.get('/echo', app(release, platform)))).toBe(`200 ${version}`);
       expect(Object.keys(responses)).toEqual(['200', '400', '410']);
     }
+    const { content } = documents['1'].components.responses.ApiVersionRefusal400;
+    expect(content['application/problem+json'].example).toEqual(
+      (await api.get('/echo', app('unknown'))).body,
+    );
     expect(diffDocuments(documents['2'], documents['3']).changes).toEqual([]);
   });
 

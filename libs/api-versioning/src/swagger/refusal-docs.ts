@@ -12,7 +12,7 @@ import {
   sunsetRefusal,
 } from '../lifecycle/refusals.js';
 import { Refusal } from '../negotiation/refusal.js';
-import { closedRelease } from '../negotiation/sources/app-version.source.js';
+import { closedRelease, malformedRelease } from '../negotiation/sources/app-version.source.js';
 import { ambiguous } from '../negotiation/version-reader.js';
 import type { VersionSource } from '../negotiation/version-source.js';
 import { groupBy } from '../support/group-by.js';
@@ -93,19 +93,30 @@ export class RefusalDocs {
     const { core, version } = this;
     const { reader } = core.negotiator;
     const other = core.catalog.versions.find((other) => other !== version);
-    const statuses = this.openSources.flatMap(refusalStatusesOf);
-    if (statuses.length === 0) return [];
-    const apps = this.openSources.flatMap((source) => source.releasesIn?.(core.catalog) ?? []);
+    if (this.openSources.length === 0) return [];
+    // An app names its release, and so never a version that is unknown or malformed.
+    const statuses = this.openSources
+      .filter(({ location }) => location.type !== 'app-version')
+      .flatMap(refusalStatusesOf);
     return [
       ...[...new Set(statuses)].map((status) =>
         ['999', 'unknown', 'none']
           .map((text) => reader.read(text, status))
           .find((result) => result instanceof Refusal),
       ),
-      reader.read('1..2', 400),
+      statuses.length > 0 && reader.read('1..2', 400),
+      ...this.openSources.flatMap((source) => this.mistakesOfApp(source)),
       other && ambiguous(version, other),
-      ...apps.map((releases) => closedRelease(releases.of(), this.period)),
     ].filter((refusal) => refusal instanceof Refusal);
+  }
+
+  private mistakesOfApp(source: VersionSource): Refusal[] {
+    const releases = source.releasesIn?.(this.core.catalog);
+    if (!releases || source.location.type !== 'app-version') return [];
+    return [
+      malformedRelease(source.location.name, 'unknown'),
+      closedRelease(releases.of(), this.period),
+    ];
   }
 
   private refusalsOf({ route, isVersioned }: ServedEndpoint, standing: Standing): Refusal[] {

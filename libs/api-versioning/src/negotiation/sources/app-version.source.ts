@@ -71,7 +71,8 @@ export function closedRelease(firsts: readonly FirstRelease[], { released }: Per
   return new Refusal('version_closed', 410, detail);
 }
 
-function malformedRelease(header: string, text: string): Refusal {
+/** The refusal of a header that holds no release. */
+export function malformedRelease(header: string, text: string): Refusal {
   const detail = `The ${header} header must start with the app's release, like 2.1.0, and have at most ${MAX_RELEASE_LENGTH} characters.`;
   return new Refusal('version_malformed', 400, detail, excerpt(text));
 }
