@@ -8,6 +8,8 @@ import type { DowngradeContext } from './downgrade-context.js';
 import type { Envelope } from './envelope.js';
 import type { Fit, Matcher } from './matcher.js';
 
+const ENVELOPE_KEYS = ['status', 'statusCode', 'code', 'success', 'message', 'error'];
+
 /**
  * The last resort for a value that is not its declared type, as `{ message, data: book }` is for
  * `Book`: it looks for the one place in the value that has the type's fields. All guessing by keys
@@ -57,7 +59,7 @@ export class TypeSearch {
     const namesakes = root ? this.placesUnderOwnNames(type, value, root) : [];
     if (namesakes.length > 0) return namesakes;
     if (!root || isRowWithRelations(type, value, root)) return [value];
-    const itself = isChance(value, root) && !this.hasStrayPart(type, value) ? [] : [value];
+    const itself = isChance(type, value, root) && !this.hasStrayPart(type, value) ? [] : [value];
     if (root.foreign === 0) return itself;
 
     const places = 'toJSON' in value ? [] : this.betterPlacesIn(type, value, root);
@@ -149,9 +151,13 @@ export class TypeSearch {
   }
 }
 
-// One key in common, as `status` is in `{ status, error }`, does not make a model of what lacks the others.
-function isChance(value: Data, { shared, missing }: Fit): boolean {
-  return missing > 0 && (shared === 0 || (shared === 1 && Object.keys(value).length > 1));
+// One such key in common, as in `{ status, error }`, does not make a model of what lacks its other fields.
+function isChance(type: TypeNode, value: Data, { shared, missing }: Fit): boolean {
+  if (missing === 0 || shared > 1) return false;
+  const sharesEnvelopeKey = ENVELOPE_KEYS.some(
+    (key) => key in value && hasField(innermost(type), key),
+  );
+  return shared === 0 || (sharesEnvelopeKey && Object.keys(value).length > 1);
 }
 
 // It has most of the fields, and beside them only objects, as an entity has its relations.
