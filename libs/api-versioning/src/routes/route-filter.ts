@@ -4,11 +4,10 @@ import { isRecord } from '../support/is-record.js';
 import { SetupError } from '../support/setup-error.js';
 import { tidyPath } from '../support/url-path.js';
 import { PARAMETER } from './path-pattern.js';
+import { portable } from './path-template.js';
 
 /** A route as Nest's middleware `exclude` takes it: a path without the global prefix. */
 export type RouteSpecifier = string | { path: string; method?: RequestMethod };
-
-const BARE_WILDCARD = /\(\.\*\)|\*(?![\p{ID_Continue}$])/gu;
 
 /** Tests the declared path of a route against a `RouteSpecifier`, at start-up. It sees no request. */
 export class RouteFilter {
@@ -52,14 +51,4 @@ function compile(pattern: string): (path: string) => boolean {
     const found = matches(path);
     return found && tests.every(({ name, test }) => test.test(String(found.params[name])));
   };
-}
-
-// Translates Fastify's syntax and the older wildcards for path-to-regexp: `/:id?` gives `{/:id}`.
-function portable(path: string): string {
-  return path
-    .replace(PARAMETER, '$1$2')
-    .replace(BARE_WILDCARD, '{*rest}')
-    .replace(/(\/:[\w$]+)\?/, '{$1}')
-    .replaceAll('::', '\\:')
-    .replace(/(?<!\\)[()[\]?+!]/g, '\\$&');
 }
