@@ -3,10 +3,11 @@ import { type ApplicationConfig, MetadataScanner, type ModulesContainer } from '
 import type { VersionCatalog } from '../catalog/version-catalog.js';
 import { metadataOf, NEST_METADATA } from '../nest/metadata.js';
 import { modulePathOf, type NestModuleRef } from '../nest/modules.js';
-import { joinRoutePath } from '../nest/route-registration.js';
+import { joinRoutePath, type PathParts } from '../nest/route-registration.js';
 import { SetupError } from '../support/setup-error.js';
 import { tidyPath } from '../support/url-path.js';
-import type { Endpoint, RouteOptions } from './endpoint.js';
+import type { Endpoint, EndpointAddress, RouteOptions } from './endpoint.js';
+import { type EndpointMove, withMoves } from './endpoint-moves.js';
 import { PathPattern } from './path-pattern.js';
 import { RouteFilter, type RouteSpecifier } from './route-filter.js';
 import { claimOf, type VersionClaim } from './version-claim.js';
@@ -46,11 +47,17 @@ export class EndpointScanner {
     );
   }
 
-  scan(): Endpoint[] {
-    return [...this.modules.values()].flatMap((module) =>
+  scan(moves: readonly EndpointMove[]): Endpoint[] {
+    const declared = [...this.modules.values()].flatMap((module) =>
       [...module.controllers.values()].flatMap(({ metatype }) =>
         this.scanController(module, metatype as Type<object>),
       ),
+    );
+    return withMoves(declared, moves, (method, methodPath) =>
+      this.addressOf(RequestMethod[method as keyof typeof RequestMethod], {
+        ctrlPath: '/',
+        methodPath,
+      }),
     );
   }
 
@@ -70,15 +77,14 @@ export class EndpointScanner {
     const callback = Reflect.get(controller.prototype as object, methodName) as object;
     const requestMethod =
       metadataOf<RequestMethod>(NEST_METADATA.method, callback) ?? RequestMethod.GET;
-    const method = RequestMethod[requestMethod];
     const label = `${controller.name}.${methodName}`;
-    const globalPrefix = tidyPath(this.config.getGlobalPrefix());
     const modulePath = modulePathOf(this.modules, module);
 
     return pathsOf(callback).map((methodPath) => {
       const parts = { modulePath, ctrlPath: controllerPath, methodPath };
-      const localPath = joinRoutePath(this.config, parts, requestMethod);
-      const path = joinRoutePath(this.config, { ...parts, globalPrefix }, requestMethod);
+      const address = this.addressOf(requestMethod, parts);
+      const { method, localPath } = address;
+      const path = this.prefixedPathOf(requestMethod, parts);
       const isExcluded = this.exclusions.some(
         (exclusion) => exclusion.test(method, localPath) || exclusion.test(method, path),
       );
@@ -89,24 +95,36 @@ export class EndpointScanner {
         controller,
         methodName,
         callback,
-        method,
-        controllerPath,
-        methodPath,
-        path: new PathPattern(this.syntax.normalizePath(path)),
-        localPath,
-        prefixLength: path === localPath ? 0 : globalPrefix.split('/').length - 1,
+        ...address,
         hosts: [metadataOf<string | RegExp>(NEST_METADATA.host, controller) || []].flat(),
         options: this.syntax.optionsOf(callback),
         claim:
           selector === undefined
             ? this.undecorated
             : claimOf(selector, this.catalog, `@Version on ${label}`),
-        pathWith: (segment) =>
-          this.syntax.normalizePath(
-            joinRoutePath(this.config, { ...parts, globalPrefix, segment }, requestMethod),
-          ),
       };
     });
+  }
+
+  private addressOf(method: RequestMethod, parts: PathParts): EndpointAddress {
+    const localPath = joinRoutePath(this.config, parts, method);
+    const path = this.prefixedPathOf(method, parts);
+    return {
+      method: RequestMethod[method],
+      controllerPath: parts.ctrlPath,
+      methodPath: parts.methodPath,
+      path: new PathPattern(this.syntax.normalizePath(path)),
+      localPath,
+      prefixLength:
+        path === localPath ? 0 : tidyPath(this.config.getGlobalPrefix()).split('/').length - 1,
+      pathWith: (segment) =>
+        this.syntax.normalizePath(this.prefixedPathOf(method, { ...parts, segment })),
+    };
+  }
+
+  private prefixedPathOf(method: RequestMethod, parts: PathParts): string {
+    const globalPrefix = tidyPath(this.config.getGlobalPrefix());
+    return joinRoutePath(this.config, { ...parts, globalPrefix }, method);
   }
 }
 

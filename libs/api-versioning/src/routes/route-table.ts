@@ -1,22 +1,29 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { groupBy } from '../support/group-by.js';
 import type { Endpoint } from './endpoint.js';
-import { Route, shapeKey } from './route.js';
+import { Route, routeKey } from './route.js';
 import { servesMethod } from './route-filter.js';
+import { claimsVersions } from './version-claim.js';
 
 /** All routes of an app, in the order of declaration. */
 export class RouteTable {
   readonly routes: readonly Route[];
+  /** The methods that moved handlers have now. It is empty if none has moved. */
+  readonly movedMethods: readonly string[];
 
   constructor(
     readonly endpoints: readonly Endpoint[],
     readonly versions: readonly DeclaredVersion[],
   ) {
-    const groups = groupBy(
-      endpoints,
-      (endpoint) => `${shapeKey(endpoint)} ${endpoint.hosts.join()}`,
-    );
-    this.routes = [...groups.values()].map((group) => new Route(group, versions));
+    // A handler may have served its last version before it moved.
+    const serving = endpoints.filter(({ claim }) => claim.neutral || claimsVersions(claim));
+    const routes = new Map<string, Route>();
+    for (const [key, group] of groupBy(serving, routeKey))
+      routes.set(key, new Route(group, versions, routes));
+    this.routes = [...routes.values()];
+    this.movedMethods = [
+      ...new Set(endpoints.flatMap(({ place }) => place?.present?.method ?? [])),
+    ];
   }
 
   /** The places that the version segment has in paths: first, or after the global prefix. */

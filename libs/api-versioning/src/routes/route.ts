@@ -23,6 +23,8 @@ export class Route {
   constructor(
     readonly endpoints: readonly [Endpoint, ...Endpoint[]],
     versions: readonly DeclaredVersion[],
+    /** The routes of its table, by `routeKey`. */
+    private readonly others: ReadonlyMap<string, Route>,
   ) {
     this.sample = endpoints[0];
     this.method = this.sample.method;
@@ -31,6 +33,7 @@ export class Route {
       typeof host === 'string' ? pathToRegexp(host).regexp : host,
     );
 
+    for (const endpoint of endpoints) this.expectNoClash(endpoint, versions);
     const named = new Map<number, Endpoint>();
     const ranges = new Map<number, Endpoint>();
     const neutral = new Map<number, Endpoint>();
@@ -70,6 +73,29 @@ export class Route {
     return !this.isHostBound || this.hosts.some((host) => request.hostname.search(host) >= 0);
   }
 
+  /** The route that has, in another version, what this one serves in a version. Only a move makes it differ. */
+  follow(version: DeclaredVersion, other: DeclaredVersion): Route | undefined {
+    const place = this.byVersion[version.index]?.place;
+    return place ? this.others.get(routeKey(place.endpointIn(other.index))) : this;
+  }
+
+  // The rules among handlers are for those that were written for one route. A move must not replace one unseen.
+  private expectNoClash(moved: Endpoint, versions: readonly DeclaredVersion[]): void {
+    const { place, claim } = moved;
+    if (!place) return;
+    const rivals = this.endpoints.filter((other) => !movesWith(moved, other));
+    for (const { index, name } of versions) {
+      // At its present path, a later handler may replace it as usual.
+      if (!covers(claim, index) || (!place.present && index !== place.since)) continue;
+      const rival = rivals.find((other) => covers(other.claim, index));
+      if (!rival) continue;
+      throw new SetupError(
+        `${this.method} ${place.path}`,
+        `a move puts ${moved.label} here in version "${name}", which ${rival.label} claims too. Correct the move, or limit one of them with @Version.`,
+      );
+    }
+  }
+
   private stake(
     claims: Map<number, Endpoint>,
     key: number,
@@ -91,4 +117,18 @@ export class Route {
 export function shapeKey({ method, path, options }: Endpoint): string {
   const constraints = options?.constraints ? inspect(options.constraints, { sorted: true }) : '';
   return `${method} ${path.shape} ${constraints}`;
+}
+
+/** Equal for the endpoints of one route. */
+export function routeKey(endpoint: Endpoint): string {
+  return `${shapeKey(endpoint)} ${endpoint.hosts.join()}`;
+}
+
+// A handler moves with itself, and with what a subclass makes of it on the same route.
+function movesWith(moved: Endpoint, other: Endpoint): boolean {
+  if (!other.place || moved.methodName !== other.methodName) return false;
+  const isSame = moved.controller === other.controller;
+  return (
+    isSame || routeKey(moved.place?.present ?? moved) === routeKey(other.place.present ?? other)
+  );
 }

@@ -45,3 +45,11 @@ export function covers({ named, range }: VersionClaim, index: number): boolean {
 export function claimsVersions({ named, range }: VersionClaim): boolean {
   return !!range || named.length > 0;
 }
+
+/** The part of a claim from one version up to, and without, another. */
+export function limitClaim(claim: VersionClaim, from: number, until: number): VersionClaim {
+  const named = claim.named.filter((index) => from <= index && index < until);
+  const since = Math.max(claim.range?.since ?? Infinity, from);
+  const removedIn = Math.min(claim.range?.removedIn ?? 0, until);
+  return { ...claim, named, range: since < removedIn ? { since, removedIn } : undefined };
+}
