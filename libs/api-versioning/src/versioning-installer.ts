@@ -4,6 +4,7 @@ import { enforceNotice } from './catalog/policy.js';
 import { stateOf } from './catalog/version-catalog.js';
 import {
   diagnoseChanges,
+  endpointMovesOf,
   type EndpointPlan,
   EntityTags,
   MigrationInstaller,
@@ -59,6 +60,11 @@ export class VersioningInstaller {
     this.starting?.expectMounted();
   }
 
+  /** On Fastify, middleware that a module mounts as it starts still runs ahead of the routes. */
+  onApplicationBootstrap(): void {
+    this.starting?.reviewMoves();
+  }
+
   /** Stores usage now, while the app's connections are still open. */
   async beforeApplicationShutdown(): Promise<void> {
     await this.core.recorder?.drain();
@@ -86,6 +92,7 @@ export class VersioningInstaller {
       clock,
       negotiator,
       options,
+      moves: endpointMovesOf(core.changes),
     });
     core.httpRouter = router;
     whenInitBegins(adapter, () => this.install(router));

@@ -12,7 +12,7 @@ export { HeaderNames, type OldNames } from './http/header-names.js';
 export { MigrationInstaller } from './http/migration-installer.js';
 export { isJsonBody, migrationOf, type Reply } from './http/migration.js';
 export { oldQuery } from './http/old-query.js';
-export { planEndpoints } from './http/planner.js';
+export { endpointMovesOf, planEndpoints } from './http/planner.js';
 export { serialized } from './http/serialized.js';
 export type { Services } from './mappers/services.js';
 export { ModelChanges } from './model-changes.js';

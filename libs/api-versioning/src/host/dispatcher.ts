@@ -133,7 +133,8 @@ export class Dispatcher implements ExchangeRouter {
   run(exchange: Exchange, next?: unknown): unknown {
     const { selection, request, response } = exchange;
     if (!selection) throw new Error('A handler was run before it was accepted.');
-    const handler = this.handlers.get(selection.endpoint ?? selection.route.sample);
+    const endpoint = selection.endpoint ?? selection.route.sample;
+    const handler = this.handlers.get(endpoint.place?.present ?? endpoint);
     const { hooks } = this;
     hooks.onSelected?.(exchange, selection);
     return hooks.within

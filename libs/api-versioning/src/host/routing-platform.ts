@@ -9,6 +9,9 @@ import type { Dispatcher } from './dispatcher.js';
 /** A path on which the app has mounted something, outside Nest's middleware consumer. */
 export type MountPath = string | RegExp;
 
+/** Gives the app's middleware that a mounted function would run. */
+export type Unwrap = (mounted: unknown) => readonly unknown[];
+
 /** All that routing does differently on Express and on Fastify. */
 export interface RoutingPlatform extends Platform, RouteSyntax {
   readonly matcher: RouteMatcher;
@@ -18,6 +21,8 @@ export interface RoutingPlatform extends Platform, RouteSyntax {
   adaptMiddleware(middleware: unknown, dispatcher: Dispatcher): unknown;
   /** The paths of what is mounted so far. */
   mountPaths(): MountPath[];
+  /** The middleware that a request would meet. `unwrap` tells what a mounted function stands for. */
+  middlewareAt(method: string, path: string, unwrap: Unwrap): unknown[];
 }
 
 /** Sends a body once it is mapped. By then no exception filter is left, so a failure ends the response. */

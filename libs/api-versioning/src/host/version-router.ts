@@ -8,6 +8,7 @@ import { answerNotFoundUnder, type HttpAdapter } from '../nest/http-adapter.js';
 import { createLogger } from '../nest/logger.js';
 import { everyPathOn } from '../nest/release.js';
 import { disableRouteDiagnostics, GlobalPrefix } from '../nest/route-registration.js';
+import type { EndpointMove } from '../routes/endpoint-moves.js';
 import { EndpointScanner, type ScanOptions } from '../routes/endpoint-scanner.js';
 import { registrationsOf } from '../routes/registration.js';
 import { RouteTable } from '../routes/route-table.js';
@@ -25,6 +26,7 @@ import {
   refuseBypassedMounts,
   refuseVersionedMounts,
 } from './middleware/mount-review.js';
+import { MoveReview } from './middleware/move-review.js';
 import { StrictPaths } from './middleware/strict-paths.js';
 import { prefixWarnings } from './path-rewriter.js';
 import type { RoutingPlatform } from './routing-platform.js';
@@ -37,6 +39,7 @@ export interface RouterParts {
   readonly clock: Clock;
   readonly negotiator: Negotiator;
   readonly options: ScanOptions;
+  readonly moves: readonly EndpointMove[];
 }
 
 /** Puts version-aware routing between Nest and its HTTP adapter. */
@@ -67,14 +70,16 @@ export class VersionRouter {
   /** The routes. Until the app starts they are read anew each time, as its prefix may yet change. */
   table(): RouteTable {
     if (this.installed) return this.installed.table;
-    const { modules, config, catalog, options } = this.parts;
+    const { modules, config, catalog, options, moves } = this.parts;
     if (this.csrf.isNestVersioning) {
       throw new SetupError(
         'app.enableVersioning()',
         'ApiVersioningModule does its job. Delete the call, and give its options to forRoot() as "sources" and "undecorated".',
       );
     }
-    const endpoints = new EndpointScanner(modules, config, catalog, this.platform, options).scan();
+    const endpoints = new EndpointScanner(modules, config, catalog, this.platform, options).scan(
+      moves,
+    );
     return new RouteTable(endpoints, catalog.versions);
   }
 
@@ -83,7 +88,7 @@ export class VersionRouter {
     const { modules, config, catalog, clock, negotiator } = this.parts;
     const { platform, bridge } = this;
     const { segments } = negotiator;
-    const collector = new HandlerCollector(table.endpoints);
+    const collector = new HandlerCollector(table.endpoints.filter(({ place }) => !place?.present));
     this.installed = { table, collector };
     this.csrf.withdraw();
     for (const warning of this.review(table)) this.logger.warn(warning);
@@ -110,6 +115,14 @@ export class VersionRouter {
   /** Call once Nest has registered its routes. */
   expectMounted(): void {
     this.installed?.collector.expectAll();
+  }
+
+  /** Call once the app has mounted all its middleware. */
+  reviewMoves(): void {
+    const { consumerMounts } = this.bridge;
+    if (!this.installed || !consumerMounts) return;
+    const { segments } = this.parts.negotiator;
+    new MoveReview(this.installed.table, segments, this.platform, consumerMounts).run();
   }
 
   private review(table: RouteTable): string[] {

@@ -32,6 +32,23 @@ export function mountAsGiven(adapter: HttpAdapter, path: string, mount: () => vo
   }
 }
 
+/**
+ * The Fastify adapter of Nest 12 wraps each function that `app.use` is given. The result holds the
+ * app's own function for each wrapper that is made from now on.
+ */
+export function watchWrappedMiddleware(adapter: HttpAdapter): WeakMap<object, unknown> {
+  const originals = new WeakMap<object, unknown>();
+  const wrapping = adapter as unknown as { wrapMiddleware?: (given: unknown) => unknown };
+  const wrap = wrapping.wrapMiddleware?.bind(adapter);
+  if (!wrap) return originals;
+  wrapping.wrapMiddleware = (given) => {
+    const wrapper = wrap(given);
+    if (typeof wrapper === 'function') originals.set(wrapper, given);
+    return wrapper;
+  };
+  return originals;
+}
+
 function foldersUpFrom(path: string): string[] {
   return dirname(path) === path ? [path] : [path, ...foldersUpFrom(dirname(path))];
 }

@@ -1,3 +1,4 @@
+import { RequestMethod } from '@nestjs/common';
 import { expectToken } from '../../negotiation/http-syntax.js';
 import { isRecord } from '../../support/is-record.js';
 import {
@@ -77,6 +78,16 @@ const inject = optional((value, place) => {
     throw new SetupError(place, 'one of them is undefined. Is there a circular import?');
 });
 
+const routePath: Expectation = (value, place) => {
+  expectText(value, place);
+  if (/^\w+:\/\/|[\s#]|\?[^/]|\{\w+\}/.test((value as string).replace(/\(.*\)|".*"/g, '')))
+    throw new SetupError(place, `expected a route path, like '/apps/:appId'; got ${show(value)}.`);
+};
+const requestMethod: Expectation = (value, place) => {
+  if (typeof value !== 'number' || !(value in RequestMethod))
+    throw new SetupError(place, `expected a method, like RequestMethod.PUT; got ${show(value)}.`);
+};
+
 const up = expectFunction;
 const down = expectFunction;
 const ofHandler = { controller: aClass, handler: expectText };
@@ -122,6 +133,7 @@ const MEMBERS: Record<ApiChange['kind'], Record<string, Expectation>> = {
     inject,
     document: optional(down),
   },
+  endpointMoved: { ...ofHandler, from: optional(routePath), method: optional(requestMethod) },
   responseWrapped: { ...ofHandler, key: field },
   headerRenamed: {
     in: (value, place) => expectOneOf(value ?? null, ['request', 'response'], place),
@@ -146,6 +158,8 @@ export function checkChange(change: ApiChange, place: string): void {
   expectOptions(change, ['kind', ...Object.keys(members)], place);
   for (const [name, check] of Object.entries(members))
     check(Reflect.get(change, name), `${place}.${name}`);
+  if (change.kind === 'endpointMoved' && (change.from ?? change.method) === undefined)
+    throw new SetupError(place, 'it moves nothing. Give it "from", "method" or both.');
   if (change.kind !== 'fieldRemoved') return;
   if (change.load && change.value !== undefined)
     throw new SetupError(place, 'it has both "value" and "load". Keep one.');

@@ -1,4 +1,4 @@
-import type { InjectionToken } from '@nestjs/common';
+import type { InjectionToken, RequestMethod } from '@nestjs/common';
 import type { StandardSchema } from '../../support/standard-schema.js';
 
 /** JSON data in the shape of some version. No class describes old shapes, so it is untyped. */
@@ -205,6 +205,17 @@ export interface EndpointChangeOptions extends ChangeOptions {
   document?: (operation: Plain) => unknown;
 }
 
+/** Options of `Change.endpointMoved`. Give `from`, `method` or both. */
+export interface EndpointMovedOptions extends ChangeOptions {
+  /**
+   * The whole path before this version, without the global prefix and the version, like
+   * `'/apps/:appId'`. Its parameters are paired with the handler's by position.
+   */
+  from?: string;
+  /** The method before this version. */
+  method?: RequestMethod;
+}
+
 /** Options of `Change.errors`. */
 export interface ErrorsChangeOptions extends ChangeOptions {
   /** This version's error to the old one. A part that it does not return stays as it is. */
@@ -255,6 +266,7 @@ export type ApiChange =
   | ({ readonly kind: 'modelReshaped' } & OfModels & ModelReshapedOptions)
   | ({ readonly kind: 'parameterRenamed' } & OfHandler & ParameterRenamedOptions)
   | ({ readonly kind: 'endpoint' } & OfHandler & EndpointChangeOptions)
+  | ({ readonly kind: 'endpointMoved' } & OfHandler & EndpointMovedOptions)
   | ({ readonly kind: 'responseWrapped' } & OfHandler & ResponseWrappedOptions)
   | ({ readonly kind: 'headerRenamed' } & HeaderRenamedOptions)
   | ({ readonly kind: 'errors' } & ErrorsChangeOptions)

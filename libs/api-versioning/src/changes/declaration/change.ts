@@ -4,6 +4,7 @@ import type {
   Class,
   DefaultChangedOptions,
   EndpointChangeOptions,
+  EndpointMovedOptions,
   EnumValueAddedOptions,
   EnumValueRenamedOptions,
   ErrorsChangeOptions,
@@ -92,6 +93,15 @@ export const Change = {
       kind: 'modelReshaped',
       models: listOf(model),
     };
+  },
+
+  /** A handler has a new path or method. Older versions have it at the former one. */
+  endpointMoved<Controller extends object>(
+    controller: Class<Controller>,
+    handler: keyof Controller & string,
+    options: EndpointMovedOptions,
+  ): ApiChange {
+    return { ...options, kind: 'endpointMoved', controller, handler };
   },
 
   /** A handler's query parameter or header has a new name. */

@@ -1,9 +1,11 @@
+import { RequestMethod } from '@nestjs/common';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import type { Endpoint } from '../../routes/endpoint.js';
+import type { EndpointMove } from '../../routes/endpoint-moves.js';
 import { claimsVersions } from '../../routes/version-claim.js';
 import { SetupError } from '../../support/setup-error.js';
 import type { HandlerChange } from '../declaration/change-data.js';
-import type { Declared } from '../declaration/change-list.js';
+import type { ChangeList, Declared } from '../declaration/change-list.js';
 import type { ModelChanges } from '../model-changes.js';
 import { ancestry, innermost, UNKNOWN } from '../model/type-node.js';
 import { extraModelsOf } from '../readers/model-registry.js';
@@ -19,6 +21,22 @@ export function namesHandlerOf(
   endpoint: Endpoint,
 ): boolean {
   return endpoint.methodName === handler && ancestry(endpoint.controller).includes(controller);
+}
+
+/** The moves of handlers, as the route table takes them. */
+export function endpointMovesOf(changes: ChangeList): EndpointMove[] {
+  const mappings = changes.ofKind('endpoint').filter(({ change }) => change.request);
+  return changes.ofKind('endpointMoved').map(({ change, version, place }) => {
+    const { controller, handler, from, method } = change;
+    const mapsRequest = mappings.some(
+      (mapping) =>
+        mapping.version === version &&
+        mapping.change.handler === handler &&
+        ancestry(controller).includes(mapping.change.controller),
+    );
+    const methodName = method === undefined ? undefined : RequestMethod[method];
+    return { controller, handler, version, place, from, method: methodName, mapsRequest };
+  });
 }
 
 /** Plans every versioned endpoint, and checks the changes against the routes. */

@@ -89,10 +89,12 @@ export class VisibleChanges {
       return models.length > 0 ? summarize(change, { models }) : undefined;
     }
     if ('handler' in change) {
-      const operations = this.shown
-        .filter((plan) => plan.changes.some((own) => own === declared))
-        .map(operationOf);
-      return operations.length > 0 ? summarize(change, { operations }) : undefined;
+      const plans = this.shown.filter((plan) => plan.changes.some((own) => own === declared));
+      if (plans.length === 0) return undefined;
+      const operations = operationsIn(version, plans);
+      if (change.kind !== 'endpointMoved') return summarize(change, { operations });
+      const from = operationsIn(version - 1, plans).join(', ');
+      return summarize(change, { operations, from, to: operations.join(', ') });
     }
     // The other kinds hold for every versioned route.
     if (this.shown.length === 0 && !this.view.isWholeApi) return undefined;
@@ -104,9 +106,8 @@ export class VisibleChanges {
   private summaryOfEnum(declared: Declared<EnumChange>): ChangeSummary | undefined {
     const { change } = declared;
     const models = [...new Set(this.shownModels.classesWith(declared).map(schemaNameOfClass))];
-    const operations = this.shown
-      .filter(({ types }) => this.hasOwnEnum(types, change))
-      .map(operationOf);
+    const plans = this.shown.filter(({ types }) => this.hasOwnEnum(types, change));
+    const operations = operationsIn(declared.version, plans);
     if (models.length + operations.length === 0) return undefined;
     return summarize(change, {
       models: models.length > 0 ? models : undefined,
@@ -157,6 +158,11 @@ export class VisibleChanges {
   }
 }
 
-function operationOf({ types: { endpoint } }: EndpointPlan): string {
-  return `${endpoint.method} ${endpoint.localPath}`;
+// A handler that has moved goes by the method and the path that it has in the version.
+function operationsIn(version: number, plans: readonly EndpointPlan[]): string[] {
+  const names = plans.map(({ types: { endpoint } }) => {
+    const { method, place, localPath } = endpoint.place?.endpointIn(version) ?? endpoint;
+    return `${method} ${place?.localPath ?? localPath}`;
+  });
+  return [...new Set(names)];
 }

@@ -17,13 +17,20 @@ export interface ChangeSummary {
 /** Describes a change, as one to the given models or operations. */
 export function summarize(
   change: ApiChange,
-  { models, operations }: Pick<ChangeSummary, 'models' | 'operations'> = {},
+  {
+    models,
+    operations,
+    from,
+    to,
+  }: Pick<ChangeSummary, 'models' | 'operations' | 'from' | 'to'> = {},
 ): ChangeSummary {
-  const names = 'to' in change ? { from: String(change.from), to: String(change.to) } : {};
+  const names =
+    'to' in change ? { from: String(change.from), to: String(change.to) } : { from, to };
   return {
     kind: change.kind,
     description:
-      change.description ?? describe(change, [...(models ?? []), ...(operations ?? [])].join(', ')),
+      change.description ??
+      describe(change, [...(models ?? []), ...(operations ?? [])].join(', '), from),
     models,
     field: 'field' in change && !namesEnum(change) ? change.field : undefined,
     ...names,
@@ -32,7 +39,7 @@ export function summarize(
   };
 }
 
-function describe(change: ApiChange, subject: string): string {
+function describe(change: ApiChange, subject: string, formerOperation?: string): string {
   switch (change.kind) {
     case 'fieldRenamed':
       return `${subject}: \`${change.from}\` is renamed to \`${change.to}\`.`;
@@ -66,6 +73,8 @@ function describe(change: ApiChange, subject: string): string {
       return `${subject}: the ${change.in} parameter \`${change.from}\` is renamed to \`${change.to}\`.`;
     case 'endpoint':
       return `${subject} has changed.`;
+    case 'endpointMoved':
+      return `${formerOperation} is moved to ${subject}.`;
     case 'responseWrapped':
       return `${subject}: the response has an envelope, with the former body under \`${change.key}\`.`;
     case 'headerRenamed':

@@ -20,7 +20,11 @@ export interface Layer {
   slash?: boolean;
   /** Where Express 4 says that. */
   regexp?: { fast_slash?: boolean };
-  route?: { path: unknown; methods: Record<string, boolean | undefined> };
+  route?: {
+    path: unknown;
+    methods: Record<string, boolean | undefined>;
+    stack: { method?: string; handle: ExpressHandler }[];
+  };
 }
 
 /** Express's router. */

@@ -3,10 +3,15 @@ import type { BodyMapper, PlainHandler } from '../../http/platform.js';
 import type { HttpAdapter } from '../../nest/http-adapter.js';
 import type { Registration } from '../../routes/registration.js';
 import type { Dispatcher } from '../dispatcher.js';
-import { type MountPath, type RoutingPlatform, sendLater } from '../routing-platform.js';
+import {
+  type MountPath,
+  type RoutingPlatform,
+  sendLater,
+  type Unwrap,
+} from '../routing-platform.js';
 import { ExpressMatcher } from './express-matcher.js';
 import { ExpressMounter } from './express-mounter.js';
-import type { ExpressApp, ExpressRouter, Next } from './express-types.js';
+import type { ExpressApp, ExpressRouter, Layer, Next } from './express-types.js';
 import { ExpressVersionedMounts } from './express-versioned-mounts.js';
 import { NestedRouters, routerOf } from './layers.js';
 
@@ -19,6 +24,8 @@ interface ExpressResponse {
 export class ExpressPlatform implements RoutingPlatform {
   readonly matcher = new ExpressMatcher();
   private readonly nested: NestedRouters;
+  /** The layers ahead of our routes, once those are mounted. */
+  private ahead?: Layer[];
 
   constructor(private readonly adapter: HttpAdapter) {
     this.nested = new NestedRouters(adapter.getInstance<ExpressApp>());
@@ -41,7 +48,11 @@ export class ExpressPlatform implements RoutingPlatform {
   }
 
   mountPaths(): MountPath[] {
-    return this.nested.pathsIn(this.router);
+    return this.nested.pathsIn({ stack: this.ahead ?? this.router.stack });
+  }
+
+  middlewareAt(method: string, path: string, unwrap: Unwrap): unknown[] {
+    return this.nested.handlersAt(this.ahead ?? [], method, path, unwrap);
   }
 
   adaptMiddleware(middleware: unknown, { rewriter }: Dispatcher): unknown {
@@ -50,6 +61,7 @@ export class ExpressPlatform implements RoutingPlatform {
   }
 
   mount(registrations: readonly Registration[], dispatcher: Dispatcher): void {
+    this.ahead = [...this.router.stack];
     new ExpressMounter(this.adapter, this.matcher, this.nested, dispatcher).mount(registrations);
   }
 

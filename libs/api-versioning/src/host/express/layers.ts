@@ -1,6 +1,7 @@
+import { servesMethod } from '../../routes/route-filter.js';
 import { tidyPath } from '../../support/url-path.js';
 import { mountPathsIn } from '../middleware/middleware-bridge.js';
-import type { MountPath } from '../routing-platform.js';
+import type { MountPath, Unwrap } from '../routing-platform.js';
 import type { ExpressApp, ExpressHandler, ExpressRouter, Layer } from './express-types.js';
 
 /** An app's own router. Its settings are fixed from the first call on. */
@@ -91,8 +92,29 @@ export class NestedRouters {
     return routerIn(this.apps.get(layer) ?? layer.handle);
   }
 
+  /** The functions that Express would call for a request, if each passed it on. */
+  handlersAt(stack: readonly Layer[], method: string, path: string, unwrap: Unwrap): unknown[] {
+    return stack.flatMap((layer) => {
+      const rest = restOf(layer, method, path);
+      if (rest === undefined) return [];
+      const mounted = layer.route
+        ? layer.route.stack
+            .filter((own) => servesMethod(own.method?.toUpperCase() ?? 'ALL', method))
+            .map(({ handle }) => handle)
+        : [this.apps.get(layer) ?? layer.handle];
+      // A function with four parameters handles errors, and lets every request by.
+      return mounted
+        .filter((handler) => typeof handler !== 'function' || handler.length < 4)
+        .flatMap(unwrap)
+        .flatMap((handler) => {
+          const inner = routerIn(handler as object);
+          return inner ? this.handlersAt(inner.stack, method, rest, unwrap) : [handler];
+        });
+    });
+  }
+
   /** The paths of a router's layers, as far as they are known, each after its parent's. */
-  pathsIn({ stack }: ExpressRouter, base = ''): MountPath[] {
+  pathsIn({ stack }: Pick<ExpressRouter, 'stack'>, base = ''): MountPath[] {
     return stack.flatMap((layer) => {
       const inner = this.in(layer);
       // A route for one method is an endpoint of the app's own, not something to run before ours.

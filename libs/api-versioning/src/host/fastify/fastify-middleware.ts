@@ -10,6 +10,14 @@ import type { FastifyInstance } from './fastify-types.js';
 
 type Use = (...args: unknown[]) => unknown;
 
+/** One function that the runner was given. */
+interface Mount {
+  readonly paths: readonly MountPath[];
+  readonly middleware: Middleware;
+  readonly isNests: boolean;
+  patterns?: RegExp[];
+}
+
 /**
  * Watches all middleware that is mounted on Fastify, however that is done. Under plain `fromPath()` the
  * runner matches a URL without its version, so a mount such as `/:version/admin` gets a second one,
@@ -18,6 +26,7 @@ type Use = (...args: unknown[]) => unknown;
 export class FastifyMiddleware {
   /** The paths that the app has mounted on. */
   readonly paths: MountPath[] = [];
+  private readonly mounts: Mount[] = [];
 
   constructor(
     private readonly instance: FastifyInstance,
@@ -33,6 +42,18 @@ export class FastifyMiddleware {
     }
   }
 
+  /** The middleware whose mounts take a request. */
+  mountedAt(method: string, path: string): unknown[] {
+    return this.mounts.flatMap((mount) => {
+      const { paths, middleware, isNests } = mount;
+      mount.patterns ??= paths.map(patternOf);
+      if (paths.length > 0 && !firstMatch([path], mount.patterns)) return [];
+      return isNests
+        ? (this.bridge.consumerMounts?.probe(middleware, method, path) ?? [])
+        : [middleware];
+    });
+  }
+
   private watched(use: Use): Use {
     const { instance, bridge } = this;
     const mount = (args: unknown[]): unknown => {
@@ -42,6 +63,7 @@ export class FastifyMiddleware {
       if (!isNests) this.paths.push(...paths);
       for (const given of args.slice(head.length).flat()) {
         const isMiddleware = typeof given === 'function' && given.length <= 3;
+        if (isMiddleware) this.mounts.push({ paths, middleware: given as Middleware, isNests });
         const middleware = isMiddleware && !isNests ? bridge.wrap(given as Middleware) : given;
         const pair = isMiddleware && this.pairFor(paths, middleware as Middleware);
         use.call(instance, ...head, pair ? pair.bare : middleware);

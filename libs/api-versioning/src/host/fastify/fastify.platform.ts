@@ -3,11 +3,17 @@ import { exchangeOf, type RawRequest } from '../../http/exchange.js';
 import type { BodyMapper, PlainHandler } from '../../http/platform.js';
 import type { HttpAdapter } from '../../nest/http-adapter.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
+import { watchWrappedMiddleware } from '../../nest/release.js';
 import type { RouteOptions } from '../../routes/endpoint.js';
 import type { Registration } from '../../routes/registration.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { MiddlewareBridge } from '../middleware/middleware-bridge.js';
-import { type MountPath, type RoutingPlatform, sendLater } from '../routing-platform.js';
+import {
+  type MountPath,
+  type RoutingPlatform,
+  sendLater,
+  type Unwrap,
+} from '../routing-platform.js';
 import { FastifyMatcher } from './fastify-matcher.js';
 import { FastifyMiddleware } from './fastify-middleware.js';
 import { FastifyRouter } from './fastify-router.js';
@@ -18,6 +24,7 @@ export class FastifyPlatform implements RoutingPlatform {
   readonly matcher: FastifyMatcher;
   readonly ignoresTrailingSlash: boolean;
   private readonly middleware: FastifyMiddleware;
+  private readonly originals: WeakMap<object, unknown>;
   private readonly known: object[] = [];
 
   constructor(
@@ -29,6 +36,7 @@ export class FastifyPlatform implements RoutingPlatform {
     this.ignoresTrailingSlash = isRouterOptionOn(instance, 'ignoreTrailingSlash');
     this.matcher = new FastifyMatcher(instance, rewrites);
     this.middleware = new FastifyMiddleware(instance, bridge, rewrites);
+    this.originals = watchWrappedMiddleware(adapter);
     if (rewrites) keepOriginalUrl(adapter);
   }
 
@@ -45,6 +53,12 @@ export class FastifyPlatform implements RoutingPlatform {
 
   mountPaths(): MountPath[] {
     return this.middleware.paths;
+  }
+
+  middlewareAt(method: string, path: string, unwrap: Unwrap): unknown[] {
+    return this.middleware
+      .mountedAt(method, path)
+      .flatMap((mounted) => unwrap(this.originals.get(mounted as object) ?? mounted));
   }
 
   adaptMiddleware(middleware: unknown): unknown {

@@ -7,10 +7,13 @@ import type { VersionSegments } from '../../negotiation/version-segment.js';
 import type { MiddlewareRoute, MiddlewareTarget } from '../../nest/middleware-consumer.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import type { Registration } from '../../routes/registration.js';
+import { routeKey } from '../../routes/route.js';
+import { servesMethod } from '../../routes/route-filter.js';
 import type { RouteTable } from '../../routes/route-table.js';
 import type { VersionClaim } from '../../routes/version-claim.js';
 import { groupBy } from '../../support/group-by.js';
 import { tidyPath } from '../../support/url-path.js';
+import type { Visit } from './consumer-mounts.js';
 import type { WhenGoing } from './destinations.js';
 import type { Destination, SkipTest } from './middleware-gate.js';
 import { holdsIn, type ParsedRoute, parseRoute } from './middleware-routes.js';
@@ -25,6 +28,10 @@ export interface Binding {
   readonly skips?: SkipTest;
   /** Whether, under `strict`, Nest would not have run the middleware in any version. */
   readonly isWidened?: boolean;
+  /** What `skips` would leave in, as far as the start-up can tell. */
+  readonly holdsFor?: (visit: Visit) => boolean;
+  /** The controllers whose routes the targets are. */
+  readonly controllers?: ReadonlySet<unknown>;
 }
 
 /** Turns what `forRoutes` was given into paths that Nest can mount, and when each holds. */
@@ -76,9 +83,10 @@ export class Bindings {
     const skips = this.whenGoing(
       ({ version }) => (!!version || this.isStrict) && !holdsIn(claim, version),
     );
+    const holdsFor = ({ version }: Visit): boolean => holdsIn(claim, version);
     return [
-      { targets: [parsed.route, ...root], skips },
-      { targets: root.length > 0 && !parsed.rest ? this.spelledOut(parsed) : [], skips },
+      { targets: [parsed.route, ...root], skips, holdsFor },
+      { targets: root.length > 0 && !parsed.rest ? this.spelledOut(parsed) : [], skips, holdsFor },
       this.unrewritten(
         this.catalog.versions.filter(({ index }) => claim.named.includes(index)),
         (segment) => paths.map((path) => parsed.withPath(tidyPath(`${segment}/${path}`))),
@@ -121,6 +129,7 @@ export class Bindings {
           ? [this.everyPath, { path: '/', method: RequestMethod.ALL }]
           : [parsed.withPath(parsed.rest || '/')],
         skips: this.whenGoing(({ version }) => !version || version !== (only ?? version)),
+        holdsFor: ({ version }) => version === (only ?? version),
       },
     ];
   }
@@ -152,8 +161,11 @@ export class Bindings {
       const isInPrefix = !!segments?.mayOpenWith(localPath.split('/')[1] ?? '');
       return !path.isStaticAt(isInPrefix ? prefixLength + 1 : prefixLength);
     });
+    const holdsFor = (visit: Visit): boolean =>
+      covered.has(visit.endpoint.controller) ||
+      endpoints.some((bound) => alsoMatches(bound, visit));
     return [
-      { targets: [...this.routesOf(endpoints), ...unlisted], skips },
+      { targets: [...this.routesOf(endpoints), ...unlisted], skips, holdsFor, controllers: own },
       { targets: segments ? this.routesOf(startWithParameter) : [] },
       this.unrewritten(
         [...new Set(spelled)].filter((version) => version !== undefined),
@@ -192,8 +204,16 @@ export class Bindings {
           ? versions.flatMap((version) => targetsUnder(segments.of(version)))
           : [],
       skips: ({ rewrite }) => rewrite !== undefined,
+      holdsFor: () => false,
     };
   }
+}
+
+// Nest runs a controller's middleware for any request that one of its routes matches, whoever answers.
+function alsoMatches(bound: Endpoint, { endpoint, version, method }: Visit): boolean {
+  if (routeKey(bound) === routeKey(endpoint) || !servesMethod(bound.method, method)) return false;
+  const isServed = bound.claim.neutral || holdsIn(bound.claim, version);
+  return isServed && bound.path.mayOverlap(endpoint.path);
 }
 
 function subclassesOf(bases: readonly MiddlewareTarget[], table: RouteTable): unknown[] {

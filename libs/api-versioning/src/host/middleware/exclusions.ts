@@ -5,6 +5,7 @@ import type { VersionSegments } from '../../negotiation/version-segment.js';
 import { exclusionTestOf, type MiddlewareRoute } from '../../nest/middleware-consumer.js';
 import type { VersionClaim } from '../../routes/version-claim.js';
 import { pathOf, tidyPath, withPath } from '../../support/url-path.js';
+import type { Visit } from './consumer-mounts.js';
 import type { WhenGoing } from './destinations.js';
 import type { Destination, SkipTest } from './middleware-gate.js';
 import { holdsIn, type ParsedRoute } from './middleware-routes.js';
@@ -74,6 +75,25 @@ export class Exclusions {
       if (!startsWithText) return true;
       const path = pathInVersion(exchange, registration, `${segments.prefix}0`);
       return excludes(exchange.method, exchange.mountPath + path);
+    };
+  }
+
+  /** Whether an exclusion would hold for a visit, by the rules above. */
+  forVisits(
+    parsed: ParsedRoute,
+    { isWidened }: { isWidened?: boolean },
+  ): (visit: Visit) => boolean {
+    const { segments } = this;
+    const { claim, start } = parsed;
+    const excludes = exclusionTestOf(this.consumer, parsed.given);
+    return ({ endpoint, version, method, barePath, versionedPath }) => {
+      const isBareExcluded = excludes(method, barePath);
+      if (claim) return holdsIn(claim, version) && isBareExcluded;
+      const isVersionedExcluded = excludes(method, versionedPath);
+      if (segments?.isStrict) return isVersionedExcluded || (!!isWidened && isBareExcluded);
+      const startsWithText = endpoint.path.isStaticAt(endpoint.prefixLength);
+      if (start === 'version') return isVersionedExcluded;
+      return isBareExcluded && (start === 'text' || !startsWithText || isVersionedExcluded);
     };
   }
 

@@ -12,12 +12,13 @@ import {
   type MiddlewareConfiguration,
 } from '../../nest/middleware-consumer.js';
 import type { RouteTable } from '../../routes/route-table.js';
-import { Bindings } from './bindings.js';
+import { type Binding, Bindings } from './bindings.js';
+import type { Applied } from './consumer-mounts.js';
 import { skipsByDestination, type WhenGoing } from './destinations.js';
 import { Exclusions } from './exclusions.js';
 import type { MiddlewareBridge } from './middleware-bridge.js';
 import { type Gate, SingleRun, unless } from './middleware-gate.js';
-import { parseRoute } from './middleware-routes.js';
+import { type ParsedRoute, parseRoute } from './middleware-routes.js';
 import { bareExclusionWarnings } from './mount-review.js';
 import type { StrictPaths } from './strict-paths.js';
 
@@ -52,11 +53,19 @@ export class MiddlewareBinder {
     adapt: (middleware: unknown) => unknown,
   ): void {
     interceptMiddleware(modules, adapter, (consumer, configuration) =>
-      this.bind(consumer, { ...configuration, middleware: configuration.middleware.map(adapt) }),
+      this.bind(
+        consumer,
+        { ...configuration, middleware: configuration.middleware.map(adapt) },
+        configuration.middleware,
+      ),
     );
   }
 
-  private bind(consumer: MiddlewareConsumer, configuration: MiddlewareConfiguration): void {
+  private bind(
+    consumer: MiddlewareConsumer,
+    configuration: MiddlewareConfiguration,
+    unadapted: readonly unknown[],
+  ): void {
     const { segments, bridge } = this;
     const parsed = configuration.exclusions.map((route) =>
       parseRoute(route, this.catalog, segments),
@@ -91,7 +100,10 @@ export class MiddlewareBinder {
       leftToNest,
     );
 
-    for (const { targets, skips, isWidened } of bindings) {
+    for (const binding of bindings) {
+      const { targets, skips, isWidened } = binding;
+      const applied = bridge.consumerMounts && appliedOf(binding, unadapted, parsed, exclusions);
+      if (applied) bridge.consumerMounts?.applied.push(applied);
       const tests = skips ? [skips, ...excluded] : [...excluded];
       if (isWidened) tests.push(...unversioned.map((route) => exclusions.inEveryVersion(route)));
       const gates = (): Gate[] =>
@@ -104,6 +116,7 @@ export class MiddlewareBinder {
       applyAndWatch(consumer, classes, lists, {
         beforeRoute: () => {
           bridge.gates = gates();
+          if (bridge.consumerMounts) bridge.consumerMounts.current = applied;
         },
         afterRoute: () => {
           bridge.gates = [];
@@ -114,4 +127,23 @@ export class MiddlewareBinder {
     for (const warning of bareExclusionWarnings(unversioned, this.table, segments))
       createLogger().warn(warning);
   }
+}
+
+function appliedOf(
+  binding: Binding,
+  middleware: readonly unknown[],
+  excluded: readonly ParsedRoute[],
+  exclusions: Exclusions,
+): Applied {
+  const { controllers, targets, holdsFor } = binding;
+  const tests = excluded.map((route) => exclusions.forVisits(route, binding));
+  const named = [...(controllers ? [] : targets), ...excluded.map(({ route }) => route)];
+  return {
+    middleware: middleware.filter((entry) => typeof entry === 'function'),
+    controllers,
+    paths: named.flatMap((route) =>
+      typeof route === 'string' ? route : ((route as { path?: string }).path ?? []),
+    ),
+    holdsFor: (visit) => holdsFor?.(visit) !== false && !tests.some((test) => test(visit)),
+  };
 }

@@ -6,6 +6,7 @@ import type { HttpAdapter } from '../../nest/http-adapter.js';
 import { mountAsGiven } from '../../nest/release.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { MountPath } from '../routing-platform.js';
+import { ConsumerMounts } from './consumer-mounts.js';
 import type { Gate, Middleware } from './middleware-gate.js';
 import type { StrictPaths } from './strict-paths.js';
 
@@ -19,6 +20,8 @@ export class MiddlewareBridge {
   gates: Gate[] = [];
   /** Set once the routes are known. */
   dispatcher?: Dispatcher;
+  /** It is set if an endpoint has moved. */
+  consumerMounts?: ConsumerMounts;
   private strict?: StrictPaths;
   private readonly isFastify: boolean;
 
@@ -40,7 +43,7 @@ export class MiddlewareBridge {
         const mount = (mountPath: string, middleware: Middleware): void => {
           this.mounting = mountPath;
           mountAsGiven(adapter, mountPath, () => {
-            register(mountPath, middleware);
+            register(mountPath, this.consumerMounts?.track(middleware, method) ?? middleware);
           });
           this.mounting = undefined;
         };
@@ -61,6 +64,7 @@ export class MiddlewareBridge {
   connect(dispatcher: Dispatcher, strict: StrictPaths | undefined): void {
     this.dispatcher = dispatcher;
     this.strict = strict;
+    if (dispatcher.table.movedMethods.length > 0) this.consumerMounts = new ConsumerMounts();
   }
 
   /** Has middleware run in the request's context, and see the URL and type that the client sent. */

@@ -1,0 +1,157 @@
+import { METHODS } from 'node:http';
+import type { DeclaredVersion } from '../../catalog/declared-version.js';
+import type { VersionSegments } from '../../negotiation/version-segment.js';
+import type { Endpoint } from '../../routes/endpoint.js';
+import { nameOf, parametersIn, type PathValues } from '../../routes/path-template.js';
+import type { RouteTable } from '../../routes/route-table.js';
+import { covers } from '../../routes/version-claim.js';
+import { SetupError } from '../../support/setup-error.js';
+import { insertSegment } from '../../support/url-path.js';
+import type { MountPath, RoutingPlatform } from '../routing-platform.js';
+import type { ConsumerMounts, Visit } from './consumer-mounts.js';
+
+// A mount's own test of a parameter is likely to take one of these.
+const USUAL_VALUES = ['1', 'x', '123e4567-e89b-42d3-a456-426614174000'];
+
+/**
+ * Stops the start-up if the old path of a moved endpoint would get round middleware of its present
+ * one. The adapter's own matching is asked what sample requests for both would meet.
+ */
+export class MoveReview {
+  private readonly mountPaths: readonly string[][];
+
+  constructor(
+    private readonly table: RouteTable,
+    private readonly segments: VersionSegments | undefined,
+    private readonly platform: RoutingPlatform,
+    private readonly consumer: ConsumerMounts,
+  ) {
+    const paths = new Set([
+      ...platform.mountPaths(),
+      ...consumer.applied.flatMap((applied) => applied.paths),
+    ]);
+    this.mountPaths = [...paths].map(segmentsOf);
+  }
+
+  run(): void {
+    for (const former of this.table.endpoints) {
+      const present = former.place?.present;
+      if (!present) continue;
+      const versions = this.table.versions.filter(({ index }) => covers(former.claim, index));
+      for (const values of this.samplesOf(former, present))
+        for (const version of versions) this.compare(former, present, version, values);
+    }
+  }
+
+  // Both are visited in the old version: middleware that is for later ones never ran for its clients.
+  private compare(
+    former: Endpoint,
+    present: Endpoint,
+    version: DeclaredVersion,
+    values: PathValues,
+  ): void {
+    const isSameMethod = former.method === present.method;
+    for (const wanted of this.visitsOf(present, version, values)) {
+      const needed = this.middlewareOf(wanted);
+      const method = isSameMethod ? wanted.method : former.method;
+      for (const visit of this.visitsOf(former, version, values, method)) {
+        const met = this.middlewareOf(visit);
+        const missed = [...needed].find((middleware) => !met.has(middleware));
+        if (missed) throw bypassed(missed, wanted, visit);
+      }
+    }
+  }
+
+  private visitsOf(
+    endpoint: Endpoint,
+    version: DeclaredVersion,
+    values: PathValues,
+    declaredMethod = endpoint.method,
+  ): Visit[] {
+    const barePath = endpoint.place?.template.fill(values);
+    if (barePath === undefined) return [];
+    const segment = this.segments?.of(version);
+    const versionedPath =
+      segment === undefined ? barePath : insertSegment(barePath, endpoint.prefixLength, segment);
+    const methods = declaredMethod === 'ALL' ? METHODS : [declaredMethod];
+    return methods.map((method) => ({ endpoint, version, method, barePath, versionedPath }));
+  }
+
+  private middlewareOf(visit: Visit): Set<unknown> {
+    const { consumer, platform, segments } = this;
+    const paths = new Set([visit.versionedPath]);
+    if (!segments?.isStrict) paths.add(visit.barePath);
+    const mounted = [...paths].flatMap((path) =>
+      platform.middlewareAt(visit.method, path, (found) => consumer.behind(found, visit)),
+    );
+    const bound = consumer.applied.filter(
+      (applied) => applied.controllers?.has(visit.endpoint.controller) && applied.holdsFor(visit),
+    );
+    return new Set([...mounted, ...bound.flatMap(({ middleware }) => middleware)]);
+  }
+
+  // Besides the usual values, a sample has none for what is optional, or those that a mount spells out.
+  private samplesOf(former: Endpoint, present: Endpoint): PathValues[] {
+    const names = [former, present].flatMap(({ path }) => parametersIn(path.text).map(nameOf));
+    const usual = USUAL_VALUES.map((value) =>
+      Object.fromEntries(names.map((name) => [name, value])),
+    );
+    const samples: PathValues[] = [...usual];
+    for (const name of names) samples.push({ ...usual[0], [name]: undefined });
+    for (const mount of this.mountPaths) {
+      for (const endpoint of [former, present]) {
+        // A mount may start with the global prefix, with a version, or with both.
+        for (let start = 0; start <= endpoint.prefixLength + 1; start++)
+          samples.push({ ...usual[0], ...valuesSpelledBy(mount.slice(start), endpoint) });
+      }
+    }
+    const distinct = new Map(samples.map((values) => [JSON.stringify(values), values]));
+    return [...distinct.values()].filter((values) => !this.isForOtherRoute(present, values));
+  }
+
+  // Middleware for `/projects/search` is not that of `/projects/:id`, if another handler has that path.
+  private isForOtherRoute(present: Endpoint, values: PathValues): boolean {
+    const path = present.place?.template.fill(values);
+    if (path === present.path.text) return false;
+    return this.table.routes.some((route) => {
+      if (route.path.text !== path || route.method !== present.method) return false;
+      const isAlwaysServed = route.byVersion.every(
+        (endpoint, index) => endpoint ?? route.neutralForAll ?? !covers(present.claim, index),
+      );
+      return isAlwaysServed && !route.isHostBound;
+    });
+  }
+}
+
+function segmentsOf(path: MountPath): string[] {
+  const text = typeof path === 'string' ? path : path.source.replace(/[\\^$]/g, '');
+  return text.split('/').filter(Boolean);
+}
+
+// The mount `projects/secret` gives `{ id: 'secret' }` for the path `/projects/:id`.
+function valuesSpelledBy(mount: readonly string[], { localPath }: Endpoint): PathValues {
+  const values: PathValues = {};
+  const isText = (segment: string): boolean => !/[:*{}()[\]?+|]/.test(segment);
+  for (const [index, segment] of segmentsOf(localPath.replace(/[{}]/g, '')).entries()) {
+    const spelled = mount[index];
+    if (spelled === undefined) break;
+    const [parameter] = parametersIn(segment);
+    if (parameter?.startsWith('*')) {
+      const rest = mount.slice(index).map((part) => (isText(part) ? part : '1'));
+      values[nameOf(parameter)] = rest.join('/');
+    } else if (parameter && isText(spelled)) {
+      const suffix = segment.slice(segment.indexOf(parameter) + parameter.length);
+      values[nameOf(parameter)] = (suffix && spelled.split(suffix)[0]) || spelled;
+    } else if (isText(spelled) && spelled.toLowerCase() !== segment.toLowerCase()) return {};
+  }
+  return values;
+}
+
+function bypassed(middleware: unknown, wanted: Visit, visit: Visit): SetupError {
+  const { endpoint, version } = visit;
+  const name = (middleware as { name?: string }).name || '(anonymous)';
+  return new SetupError(
+    endpoint.label,
+    `the middleware ${name} runs for ${wanted.method} ${wanted.endpoint.path.text} and not for ${visit.method} ${endpoint.place?.path}, where version ${version.name} has this handler. A request for ${visit.versionedPath} would get round it. Bind the same middleware to '${endpoint.localPath}' too, or to the controller, and exclude both paths or neither.`,
+  );
+}
