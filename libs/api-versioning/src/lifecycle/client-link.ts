@@ -3,8 +3,10 @@ import type { Exchange } from '../http/exchange.js';
 import { barePathOf, basePathOf } from '../http/versioned-url.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import type { GlobalPrefix } from '../nest/route-registration.js';
+import { relocate } from '../routes/endpoint-moves.js';
 import type { Route } from '../routes/route.js';
 import type { Selection } from '../routes/selection.js';
+import { covers } from '../routes/version-claim.js';
 import { SetupError, show } from '../support/setup-error.js';
 import { insertSegment, originOf } from '../support/url-path.js';
 
@@ -42,6 +44,10 @@ export class ClientLink {
     if (given === '') {
       this.bare = barePathOf(exchange, selection.registration);
       this.position = selection.route.sample.prefixLength;
+    } else {
+      const former = this.findFormerPath();
+      this.bare = former?.path ?? this.bare;
+      this.position = former?.position ?? this.position;
     }
     this.target = this.findTarget();
   }
@@ -78,6 +84,28 @@ export class ClientLink {
     return segments.map((segment, index) =>
       /[:*]/.test(segment) ? (sent[index] ?? segment) : segment,
     );
+  }
+
+  // A handler writes a path as the newest version that it serves has it.
+  private findFormerPath(): { path: string; position: number } | undefined {
+    const { table, matcher } = this.exchange.router;
+    const { endpoint, resolved } = this.selection;
+    if (table.movedMethods.length === 0 || !endpoint || !resolved) return undefined;
+    const { index } = resolved.version;
+    const { claim } = endpoint.place?.present ?? endpoint;
+    const newest =
+      table.versions.findLast((version) => covers(claim, version.index)) ?? resolved.version;
+    const routed = this.negotiator.segments?.isStrict ? this.pathIn(newest) : this.bare;
+    const place = ['GET', ...table.movedMethods]
+      .flatMap((method) => matcher.match(method, routed, 'ours').registrations)
+      .toSorted((a, b) => a.path.compare(b.path))
+      .map((registration) => registration.versionedIn(newest) ?? registration.neutralIn(newest))
+      .find(Boolean)?.place;
+    if (!place || index >= place.since) return undefined;
+    const path = relocate(this.bare, place, index);
+    return path === undefined
+      ? undefined
+      : { path, position: place.endpointIn(index).prefixLength };
   }
 
   private findTarget(): Route | undefined {

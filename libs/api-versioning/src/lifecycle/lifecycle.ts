@@ -91,9 +91,15 @@ export class Lifecycle {
 
   /** The next version in which the route is stable, or failing that still served. */
   nextVersion(route: Route, version: DeclaredVersion, period: Period): DeclaredVersion | undefined {
-    const { live, byVersion } = this.ofRoute(route, period);
-    const later = live.filter(({ index }) => index > version.index && !byVersion[index]?.beta);
-    return later.find(({ index }) => byVersion[index]?.state === 'stable') ?? later[0];
+    let stillServed: DeclaredVersion | undefined;
+    for (const later of this.catalog.versions.slice(version.index + 1)) {
+      const there = route.follow(version, later);
+      const standing = there?.byVersion[later.index] && this.of(there, later, period);
+      if (!standing || standing.beta || standing.state === 'sunset') continue;
+      if (standing.state === 'stable') return later;
+      stillServed ??= later;
+    }
+    return stillServed;
   }
 
   /** Like `of`, without working out or keeping the route's other versions. */

@@ -1,11 +1,13 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Exchange } from '../http/exchange.js';
-import { barePathOf, basePathOf, pathInVersion } from '../http/versioned-url.js';
+import { barePathOf, basePathOf } from '../http/versioned-url.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { versionHost } from '../negotiation/source-hint.js';
 import { versionSegment } from '../negotiation/version-segment.js';
 import type { SourceLocation } from '../negotiation/version-source.js';
+import { relocate } from '../routes/endpoint-moves.js';
 import type { Selection } from '../routes/selection.js';
+import { insertSegment } from '../support/url-path.js';
 
 /** The sources that give a version URLs of its own. */
 export function urlSourcesOf({ sources }: Negotiator): SourceLocation[] {
@@ -18,16 +20,17 @@ export function urlSourcesOf({ sources }: Negotiator): SourceLocation[] {
 export function successorUrl(
   urlSources: readonly SourceLocation[],
   exchange: Exchange,
-  { route, registration, resolved }: Selection,
+  selection: Selection,
   successor: DeclaredVersion,
 ): string | undefined {
-  // A link to a version that lacks the route would lead to a refusal.
-  if (urlSources.length === 0 || !route.byVersion[successor.index]) return undefined;
-  const location = urlSources.find(({ type }) => type === resolved?.origin) ?? urlSources[0];
+  const there = urlSources.length > 0 ? resourceIn(successor, exchange, selection) : undefined;
+  if (!there) return undefined;
+  const location =
+    urlSources.find(({ type }) => type === selection.resolved?.origin) ?? urlSources[0];
   const own =
     location?.type === 'path'
-      ? pathInVersion(exchange, registration, versionSegment(location.prefix, successor.name))
-      : barePathOf(exchange, registration);
+      ? insertSegment(there.path, there.position, versionSegment(location.prefix, successor.name))
+      : there.path;
   // Two leading slashes would make the client's path a host.
   const path = (basePathOf(exchange) + own).replace(/^[/\\]+/, '/');
   if (!path.startsWith('/')) return undefined;
@@ -41,4 +44,19 @@ export function successorUrl(
     default:
       return undefined;
   }
+}
+
+// Gives the bare path of the requested resource in another version, and the place of the version in it.
+function resourceIn(
+  version: DeclaredVersion,
+  exchange: Exchange,
+  { route, registration, resolved }: Selection,
+): { path: string; position: number } | undefined {
+  const target = resolved ? route.follow(resolved.version, version) : route;
+  // A link to a version that lacks the route would lead to a refusal.
+  if (!target?.byVersion[version.index]) return undefined;
+  const bare = barePathOf(exchange, registration);
+  const place = resolved && route.byVersion[resolved.version.index]?.place;
+  const path = place && target !== route ? relocate(bare, place, version.index) : bare;
+  return path === undefined ? undefined : { path, position: target.sample.prefixLength };
 }

@@ -1,4 +1,4 @@
-import type { INestApplication, Type } from '@nestjs/common';
+import { type INestApplication, RequestMethod, type Type } from '@nestjs/common';
 import { ApplicationConfig, MetadataScanner, ModulesContainer } from '@nestjs/core';
 import { type OpenAPIObject, type SwaggerDocumentOptions, SwaggerModule } from '@nestjs/swagger';
 import {
@@ -138,7 +138,12 @@ export class EndpointScan {
     const places = new Map(endpoints.map((endpoint, index) => [endpoint, index]));
     const controllers = [...groupBy(endpoints, ({ module }) => module).values()]
       .flatMap((group) => [...groupBy(group, ({ controller }) => controller).values()])
-      .flatMap((group) => [...groupBy(group, ({ controllerPath }) => controllerPath).values()]);
+      .flatMap((group) => [
+        ...groupBy(
+          group,
+          ({ controllerPath, place }) => !place?.present && controllerPath,
+        ).values(),
+      ]);
     const modules = new Map(
       controllers.map((group, index) => [index, this.moduleWith(group, places)]),
     );
@@ -165,7 +170,9 @@ export class EndpointScan {
     endpoints: readonly [Endpoint, ...Endpoint[]],
     places: ReadonlyMap<Endpoint, number>,
   ): object {
-    const [{ module, controller, controllerPath }] = endpoints;
+    const [{ module, controller, controllerPath, place }] = endpoints;
+    // A former path is whole, so neither the controller's path nor the module's goes before it.
+    const isFormer = !!place?.present;
     const prototype = Object.create(controller.prototype as object) as object;
     const byMethod = groupBy(endpoints, ({ methodName }) => methodName);
     for (const name of this.methods.getAllMethodNames(controller.prototype as object)) {
@@ -173,6 +180,8 @@ export class EndpointScan {
       // A handler with two paths may be replaced on only one of them, so each has a stand-in of its own.
       for (const [index, endpoint] of (byMethod.get(name) ?? []).entries()) {
         const value = standInFor(endpoint.callback, () => undefined, endpoint.methodPath);
+        if (endpoint.place?.present)
+          setFormerMethod(value, endpoint.method, endpoint.place.present);
         const extensions = {
           ...metadataOf<object>(SWAGGER_METADATA.extension, value),
           [ORIGIN]: places.get(endpoint),
@@ -182,12 +191,13 @@ export class EndpointScan {
       }
     }
     const hasPaths = Array.isArray(metadataOf(NEST_METADATA.path, controller));
-    const metatype = hasPaths
-      ? (standInFor(controller, class extends controller {}, controllerPath) as Type)
-      : controller;
+    const metatype =
+      hasPaths || isFormer
+        ? (standInFor(controller, class extends controller {}, controllerPath) as Type)
+        : controller;
     const instance = Object.create(prototype) as object;
     return {
-      metatype: module.metatype,
+      metatype: isFormer ? class {} : module.metatype,
       controllers: new Map([[metatype, { instance, metatype }]]),
       imports: new Set(),
     };
@@ -199,4 +209,16 @@ function standInFor(original: object, standIn: object, path: string): object {
     Reflect.defineMetadata(key, metadataOf(key, original), standIn);
   Reflect.defineMetadata(NEST_METADATA.path, path, standIn);
   return Object.defineProperty(standIn, 'name', { value: Reflect.get(original, 'name') as string });
+}
+
+// The handler answers with the status of its present method, whichever the request has.
+function setFormerMethod(standIn: object, method: string, present: Endpoint): void {
+  const status =
+    metadataOf<number>(NEST_METADATA.httpCode, standIn) ?? (present.method === 'POST' ? 201 : 200);
+  Reflect.defineMetadata(NEST_METADATA.httpCode, status, standIn);
+  Reflect.defineMetadata(
+    NEST_METADATA.method,
+    RequestMethod[method as keyof typeof RequestMethod],
+    standIn,
+  );
 }

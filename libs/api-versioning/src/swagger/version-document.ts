@@ -18,6 +18,7 @@ import {
   VisibleChanges,
 } from '../changes/index.js';
 import type { Endpoint } from '../routes/endpoint.js';
+import { nameOf, parametersIn } from '../routes/path-template.js';
 import type { RouteTable } from '../routes/route-table.js';
 import { groupBy } from '../support/group-by.js';
 import type { VersioningCore } from '../versioning-core.js';
@@ -148,7 +149,7 @@ export class VersionDocument {
     for (const served of endpoints) {
       for (const scanned of this.operations.get(served) ?? []) {
         const { operation } = scanned;
-        const isPut = this.put(scanned, served);
+        const isPut = this.put(withFormerParameters(scanned, served.endpoint), served);
         if (!isPut || operation.operationId === undefined) continue;
         const wanted = operation.operationId + (idSuffixes.get(served.endpoint) ?? '');
         let id = wanted;
@@ -279,6 +280,26 @@ export class VersionDocument {
       this.core.headerNames.in(flow, this.version.index);
     if (isVersioned) renameHeaders(operation, namesIn('request'), namesIn('response'));
   }
+}
+
+// A former path is scanned under the handler's names for its parameters, and published under its own.
+function withFormerParameters(
+  scanned: ScannedOperation,
+  { place, localPath }: Endpoint,
+): ScannedOperation {
+  if (!place?.present) return scanned;
+  const former = parametersIn(place.localPath).map(nameOf);
+  const names = new Map(
+    parametersIn(localPath).map((parameter, index) => [nameOf(parameter), former[index]]),
+  );
+  const { operation } = scanned;
+  operation.parameters &&= operation.parameters.map((parameter) =>
+    parameter.in === 'path'
+      ? { ...parameter, name: names.get(parameter.name ?? '') ?? parameter.name }
+      : parameter,
+  );
+  const path = scanned.path.replace(/(?<=\{)[^}]+/g, (name) => names.get(name) ?? name);
+  return { ...scanned, path };
 }
 
 function copyLinks(from: Operation | undefined, to: Operation): void {

@@ -4,6 +4,7 @@ import type { VersionCatalog } from '../catalog/version-catalog.js';
 import type { Exchange } from '../http/exchange.js';
 import type { Lifecycle } from '../lifecycle/lifecycle.js';
 import { loadOptional } from '../nest/optional-peers.cjs';
+import { publishedPathOf } from '../routes/endpoint.js';
 import type { RouteTable } from '../routes/route-table.js';
 import type { Selection } from '../routes/selection.js';
 
@@ -106,7 +107,7 @@ function sunsetsOf({ catalog, lifecycle }: Observed, table: RouteTable): Sunset[
       if (!endpoint) continue;
       const own = lifecycle.lifeOf(endpoint).scheduleIn(index)?.sunsetAt;
       if (own === undefined || own >= sunsetAt) continue;
-      const labels = { version, method: endpoint.method, route: endpoint.path.text };
+      const labels = { version, method: endpoint.method, route: publishedPathOf(endpoint) };
       sunsets.push({ sunsetAt: own, labels });
     }
   }

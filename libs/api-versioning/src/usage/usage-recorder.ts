@@ -5,7 +5,7 @@ import type { EndpointTypes } from '../changes/index.js';
 import { answeredAs, type Exchange } from '../http/exchange.js';
 import type { Lifecycle } from '../lifecycle/lifecycle.js';
 import { createLogger } from '../nest/logger.js';
-import type { Endpoint } from '../routes/endpoint.js';
+import { type Endpoint, publishedPathOf } from '../routes/endpoint.js';
 import type { Selection } from '../routes/selection.js';
 import { Deadline } from '../support/deadline.js';
 import { clientOf } from './client-name.js';
@@ -195,7 +195,7 @@ export class UsageRecorder {
       subjects = [];
       this.subjects.set(endpoint, subjects);
     }
-    subjects[index] ??= subjectOf(name, endpoint.method, endpoint.path.text);
+    subjects[index] ??= subjectOf(name, endpoint.method, publishedPathOf(endpoint));
     return subjects[index];
   }
 

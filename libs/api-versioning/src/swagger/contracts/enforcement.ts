@@ -149,7 +149,7 @@ export class Enforcement {
     if (setsStatus || types.isEventStream) return;
     const status = String(
       metadataOf<number>(NEST_METADATA.httpCode, endpoint.callback) ??
-        (endpoint.method === 'POST' ? 201 : 200),
+        ((endpoint.place?.present ?? endpoint).method === 'POST' ? 201 : 200),
     );
     const { responses } = operation;
     const documented = Object.keys(responses).filter((code) => /^2\d\d$/.test(code));

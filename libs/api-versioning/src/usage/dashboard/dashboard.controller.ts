@@ -16,6 +16,7 @@ import { stateOf } from '../../catalog/version-catalog.js';
 import type { VersionRouter } from '../../host/version-router.js';
 import { createLogger } from '../../nest/logger.js';
 import { SWAGGER_METADATA } from '../../nest/metadata.js';
+import { publishedPathOf } from '../../routes/endpoint.js';
 import { groupBy } from '../../support/group-by.js';
 import type { Observed } from '../telemetry.js';
 import type { DashboardOptions } from '../usage-options.js';
@@ -140,7 +141,7 @@ function endingTest({ catalog, clock, lifecycle, router }: Shown): EndingTest {
       const ending = served.filter(({ route }) =>
         isEnding(lifecycle.of(route, version, period)?.state),
       );
-      return [version.name, groupBy(ending, ({ endpoint }) => endpoint.path.text)];
+      return [version.name, groupBy(ending, ({ endpoint }) => publishedPathOf(endpoint))];
     }),
   );
   return ({ version, method, route }) => {
