@@ -19,7 +19,7 @@ import { NestFactory, RouterModule } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import express from 'express';
-import { ApiVersioningModule, fromHeader, fromPath } from 'nestjs-api-versioning';
+import { ApiVersioningModule, Change, fromHeader, fromPath } from 'nestjs-api-versioning';
 import { NEST } from '../../support/nest';
 
 const NEST_OPTIONS = {
@@ -59,7 +59,7 @@ function controllerOf({ path, host, version, handlers }, index, trace, Base = un
     const name = `handler${at}`;
     const descriptor = {
       value(request, response, next) {
-        const id = `${this.index}.${at}`;
+        const id = handler.id ?? `${this.index}.${at}`;
         // Lets the test ask Express for each handler that it has for a request, not just the first.
         const only = request.headers['x-only'];
         const names = [id, encodeURI(`${id} ${request.route?.path}`)];
@@ -180,13 +180,16 @@ export async function startPlanned(adapter, plan, { nest = undefined, ours = und
       configureModule('shop', consumer);
     }
   }
+  const versions = ['1', '2', '3'].map((version) => ({
+    version,
+    changes: (plan.moves ?? [])
+      .filter((move) => move.version === version)
+      .map(({ from, method }) =>
+        Change.endpointMoved(controllers[0], 'handler0', { from, method: RequestMethod[method] }),
+      ),
+  }));
   const versioning = ours
-    ? [
-        ApiVersioningModule.forRoot({
-          versions: ['1', '2', '3'],
-          ...ourOptions(plan.versionPrefix)[ours],
-        }),
-      ]
+    ? [ApiVersioningModule.forRoot({ versions, ...ourOptions(plan.versionPrefix)[ours] })]
     : [];
   @Module({
     imports: [...versioning, Shop, RouterModule.register([{ path: 'shop', module: Shop }])],
