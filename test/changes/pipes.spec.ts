@@ -359,6 +359,10 @@ describe.each(ADAPTERS)('an old client on %s', (adapter) => {
     const options = { whitelist: true, forbidNonWhitelisted: true, exceptionFactory };
     const pipes = () => [new ValidationPipe(options)];
     expect(await expectSame({ ...BOOK, pipes }, [{ name: 'a', title: 'b' }])).toEqual([]);
+
+    const stopping = () => [new ValidationPipe({ ...options, stopAtFirstError: true })];
+    const bodies = [{ name: 'too long', other: 1 }];
+    expect(await expectSame({ ...BOOK, pipes: stopping }, bodies)).toEqual([]);
   });
 
   it('may PATCH a list whose items have gained a required field that can be null', async () => {

@@ -127,8 +127,9 @@ async function validateFor(
 
 function withFirstRuleOnly(error: FieldError): FieldError {
   const [first] = Object.entries(error.constraints ?? {});
-  if (first)
-    return Object.assign(error, { constraints: Object.fromEntries([first]), children: [] });
+  // The error of an unknown field has no list of children.
+  const children = error.children && [];
+  if (first) return Object.assign(error, { constraints: Object.fromEntries([first]), children });
   error.children?.forEach(withFirstRuleOnly);
   return error;
 }
