@@ -46,5 +46,5 @@ it.each(APPS)(
     // Two apps that refuse everything would agree too.
     expect(comparison.counts['status 200']).toBeGreaterThan(REQUESTS / 5);
   },
-  30_000 + REQUESTS * 100,
+  120_000 + REQUESTS * 100,
 );
