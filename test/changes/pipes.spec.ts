@@ -355,7 +355,9 @@ describe.each(ADAPTERS)('an old client on %s', (adapter) => {
 
   it('has an exceptionFactory see a later field as it saw an unknown one', async () => {
     const exceptionFactory = (errors) =>
-      new BadRequestException(errors.map(({ property, children }) => ({ property, children })));
+      new UnprocessableEntityException(
+        errors.map(({ property, children }) => ({ property, children })),
+      );
     const options = { whitelist: true, forbidNonWhitelisted: true, exceptionFactory };
     const pipes = () => [new ValidationPipe(options)];
     expect(await expectSame({ ...BOOK, pipes }, [{ name: 'a', title: 'b' }])).toEqual([]);
