@@ -25,6 +25,7 @@ describe.each(ADAPTERS)('verifyContracts on %s', (adapter) => {
     decorators = [],
     parameters = [],
     options = {},
+    movedFrom = undefined,
   } = {}) {
     let calls = 0;
     const handle = (response) => (calls++, response ? void response.send(value) : value);
@@ -36,6 +37,7 @@ describe.each(ADAPTERS)('verifyContracts on %s', (adapter) => {
     const changes = [
       Change.fieldConverted(Book, 'cents', { schema: { type: 'number' }, up: (it) => it, down }),
     ];
+    if (movedFrom) changes.push(Change.endpointMoved(controller, 'handle', { from: movedFrom }));
     let contracts;
     const setUp = (app) => {
       app.setGlobalPrefix('api');
@@ -50,6 +52,12 @@ describe.each(ADAPTERS)('verifyContracts on %s', (adapter) => {
     );
     return { api, contracts, calls: () => calls };
   }
+
+  it('checks what an older version gets where that has the handler', async () => {
+    const { api, contracts } = await verified({ down: String, movedFrom: '/titles/:id' });
+    await api.get('/api/v3/books/1');
+    expect(() => contracts.assert()).toThrow(/version 1, GET .*titles.*cents/);
+  });
 
   it('looks for the declared type in the envelope that the app names', async () => {
     const wrapped = {

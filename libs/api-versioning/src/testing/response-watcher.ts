@@ -68,14 +68,21 @@ function watchOlderVersions(core: VersioningCore, see: (seen: Seen) => void): vo
     if (!exchange?.selection || status >= 300) return send(reply, body, statusCode);
     const { endpoint, resolved, route, period } = exchange.selection;
     if (!endpoint || !resolved) return send(reply, body, statusCode);
-    const older = core.lifecycle
-      .ofRoute(route, period)
-      .live.filter(
-        ({ index }) => index < resolved.version.index && route.byVersion[index] === endpoint,
-      );
+    const older = core.catalog.versions.slice(0, resolved.version.index);
     const seeing = older.map((version) => {
+      // A handler that has moved is another endpoint in an older version.
+      const there = endpoint.place?.endpointIn(version.index) ?? endpoint;
+      const ownRoute =
+        there === endpoint
+          ? route
+          : exchange.router.table.routes.find(
+              ({ byVersion }) => byVersion[version.index] === there,
+            );
+      if (ownRoute?.byVersion[version.index] !== there) return undefined;
+      if (!core.lifecycle.ofRoute(ownRoute, period).live.includes(version)) return undefined;
+      const method = there.method === endpoint.method ? exchange.method : there.method;
       const tell = (response: Seen['response']): void =>
-        see({ endpoint, method: exchange.method, version, response });
+        see({ endpoint: there, method, version, response });
       const newest = { status, body, headers: { ...reply.getHeaders() } };
       return attempt(
         () =>
