@@ -367,6 +367,18 @@ describe.each(ADAPTERS)('a change that names an enum, on %s,', (adapter) => {
     },
   );
 
+  it('writes the old value into the path of a link', async () => {
+    const controller = route(
+      (_status, version) =>
+        ['/idea/idea', '/idea/open', '?page=2'].map((path) => version.url(path)),
+      [Get(':name/:status')],
+      [[Param('status', new ParseEnumPipe(Status))], [CurrentVersion()]],
+    );
+    const api = await boot(adapter, [controller], HISTORY);
+    const { body } = await api.get('/a/new', v('1'));
+    expect(body).toEqual(['/idea/new', '/idea/open', '/a/new?page=2']);
+  });
+
   it('follows a parameter that is renamed too, in the document and in a link', async () => {
     const controller = route(
       (status, header, version) => [status, header, version.url(`?status=${status}`)],

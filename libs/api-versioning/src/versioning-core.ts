@@ -12,6 +12,7 @@ import {
   Envelope,
   HeaderNames,
   ModelChanges,
+  oldPathValue,
   oldQuery,
   planEndpoints,
   serialized,
@@ -184,6 +185,10 @@ export class VersioningCore {
     const endpoint = link.target?.byVersion[version.index];
     const plan = endpoint && this.plans(exchange.router.table).get(endpoint);
     const isOld = plan && version.index < plan.upgradesBefore;
+    if (isOld && plan.types.path.kind === 'model')
+      link.mapParameters(endpoint.path.text, (name, text) =>
+        oldPathValue(plan, models, version.index, name, text),
+      );
     return link.in(version, (parameters) =>
       isOld ? oldQuery(plan, models, version.index, parameters) : parameters,
     );

@@ -11,7 +11,7 @@ export { EntityTags } from './http/entity-tags.js';
 export { HeaderNames, type OldNames } from './http/header-names.js';
 export { MigrationInstaller } from './http/migration-installer.js';
 export { isJsonBody, migrationOf, type Reply } from './http/migration.js';
-export { oldQuery } from './http/old-query.js';
+export { oldPathValue, oldQuery } from './http/old-query.js';
 export { endpointMovesOf, planEndpoints } from './http/planner.js';
 export { serialized } from './http/serialized.js';
 export type { Services } from './mappers/services.js';

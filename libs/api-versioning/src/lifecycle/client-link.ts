@@ -4,6 +4,7 @@ import { barePathOf, basePathOf } from '../http/versioned-url.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import type { GlobalPrefix } from '../nest/route-registration.js';
 import { relocate } from '../routes/endpoint-moves.js';
+import { PathTemplate } from '../routes/path-template.js';
 import type { Route } from '../routes/route.js';
 import type { Selection } from '../routes/selection.js';
 import { covers } from '../routes/version-claim.js';
@@ -16,7 +17,8 @@ type QueryParameters = readonly (readonly [name: string, value: string])[];
 export class ClientLink {
   /** The route that a GET of it would come to. */
   readonly target?: Route;
-  private readonly bare: string;
+  private bare: string;
+  private readonly isOwnPath: boolean;
   private readonly position: number;
   private readonly query: string;
   private readonly fragment: string;
@@ -41,7 +43,8 @@ export class ClientLink {
     this.query = query;
     this.fragment = fragment;
     // A query alone is for the path of this request.
-    if (given === '') {
+    this.isOwnPath = given === '';
+    if (this.isOwnPath) {
       this.bare = barePathOf(exchange, selection.registration);
       this.position = selection.route.sample.prefixLength;
     } else {
@@ -50,6 +53,16 @@ export class ClientLink {
       this.position = former?.position ?? this.position;
     }
     this.target = this.findTarget();
+  }
+
+  /** Gives the parameters of a route's path other values. Those of the request's own path are the client's already. */
+  mapParameters(routePath: string, older: (name: string, value: string) => string): void {
+    const template = new PathTemplate(routePath);
+    const values = this.isOwnPath ? undefined : template.valuesIn(this.bare);
+    if (!values) return;
+    for (const [name, value] of Object.entries(values))
+      if (typeof value === 'string') values[name] = older(name, value);
+    this.bare = template.fill(values) ?? this.bare;
   }
 
   /** `older` gives the query as the version has it. */

@@ -30,6 +30,20 @@ export function oldQuery(
   });
 }
 
+/** A parameter of a link's path, as an old client must send it. Only the value of an enum can differ. */
+export function oldPathValue(
+  { types: { path } }: EndpointPlan,
+  { history }: ModelChanges,
+  client: number,
+  name: string,
+  text: string,
+): string {
+  if (path.kind !== 'model') return text;
+  const spell = (value: unknown): string => encodeURIComponent(String(value));
+  const value = path.fields.get(name)?.values?.find((known) => spell(known) === text);
+  return value === undefined ? text : spell(history.olderValue(path, name, value, client) ?? value);
+}
+
 function downgraded(
   query: Model,
   models: ModelChanges,
