@@ -102,7 +102,10 @@ function toWarnings(
 }
 
 function listOf(places: readonly Place[], limit: number): string {
-  const list = places.slice(0, limit).map(textOf).join(', ');
+  const list = places
+    .slice(0, limit)
+    .map((place) => textOf(place, limit))
+    .join(', ');
   if (places.length <= limit) return list;
   return `${list} and ${places.length - limit} more. "api-versioning check --all" lists all ${places.length}`;
 }
@@ -111,13 +114,14 @@ function toPlace(label: string): Place {
   return { label };
 }
 
-function textOf({ label, handlers }: Place): string {
-  return handlers ? `${label} (in ${shortListOf(handlers())})` : label;
+function textOf({ label, handlers }: Place, limit: number): string {
+  const shown = limit === Infinity ? limit : MAX_HANDLERS_OF_A_PLACE;
+  return handlers ? `${label} (in ${shortListOf(handlers(), shown)})` : label;
 }
 
-function shortListOf(handlers: readonly string[]): string {
-  const list = handlers.slice(0, MAX_HANDLERS_OF_A_PLACE).join(', ');
-  const more = handlers.length - MAX_HANDLERS_OF_A_PLACE;
+function shortListOf(handlers: readonly string[], limit: number): string {
+  const list = handlers.slice(0, limit).join(', ');
+  const more = handlers.length - limit;
   return more > 0 ? `${list} and ${more} more` : list;
 }
 
