@@ -135,6 +135,8 @@ describe('a likeness is named first, and stops nothing:', () => {
     class CreateBook {
       @ApiProperty() title: string;
       @ApiProperty() year: number;
+      @ApiProperty() authorId: number;
+      @ApiProperty() shelfId: number;
     }
     const create = (response) => route(unknown(), [Post(), response], [[Body(), CreateBook]]);
     expect(await warningsBeside([create(ok(Book))], undefined, strict)).toEqual([

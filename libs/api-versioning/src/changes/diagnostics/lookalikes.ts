@@ -51,12 +51,13 @@ function inputsOf({ inputs }: EndpointTypes): TypeNode[] {
   return inputs.map(({ type }) => type);
 }
 
-// An inline schema may stand far from its model, so it needs half of that model's fields too.
+// An inline schema may stand far from its model, so it must be two thirds alike, and have half of the model's fields.
 function inlineSchemasIn(side: Side): ModelCheck {
   return (model, scope) => {
     if (model.classes.length > 0 || model.variant) return [];
     const base = missedBaseOf(model, side, scope, (_type, { fields }) => {
       const common = commonNamesOf(model, fields).length;
+      if (common * 3 < model.fields.size * 2) return false;
       return common * 2 >= fields.size && common >= Math.min(2, fields.size);
     });
     if (!base) return [];
@@ -101,7 +102,7 @@ const classesOfController = memoized(({ baseFinder }: ModelChanges) =>
   }),
 );
 
-// It gives a changed class that has two thirds of a model's fields, and a change that the model lacks.
+// It gives a changed class that has half of a model's fields, and a change that the model lacks.
 function missedBaseOf(
   model: Model,
   side: Side,
@@ -113,7 +114,7 @@ function missedBaseOf(
   const range = since(oldest);
   const isMissed = (base: Model, name: string): boolean => {
     const common = commonNamesOf(model, base.fields).length;
-    if (common * 3 < model.fields.size * 2) return false;
+    if (common * 2 < model.fields.size) return false;
     const hasChanged =
       side === 'request'
         ? isChangedIn(base, name, scope)
