@@ -151,6 +151,17 @@ describe.each(ADAPTERS)('a moved endpoint on %s', (adapter) => {
         },
         OLD_PATH,
       ],
+      [
+        'all but a HEAD of the old path',
+        {
+          configure: (consumer) =>
+            consumer
+              .apply(deny)
+              .exclude({ path: `${prefix}/apps/:id`, method: RequestMethod.HEAD })
+              .forRoutes(Projects),
+        },
+        /not for HEAD \/apps/,
+      ],
     ])('stops the start-up on middleware for %s', async (_, extras, message) => {
       await expect(start(extras)).rejects.toThrow(message);
     });
@@ -197,6 +208,14 @@ describe.each(ADAPTERS)('a moved endpoint on %s', (adapter) => {
       '/api/v2/apps/7?a=b',
       '/api/v3/projects/7?a=b',
     ]);
+  });
+
+  it('stops the start-up on middleware for one value under a prefix of two segments', async () => {
+    const sources = [fromPath({ prefix: 'api/v', strict: true })];
+    const setUp = (app) => app.use('/api/v:version/projects/secret', deny);
+    await expect(
+      boot(adapter, [Projects], { ...inVersion2(moveOne()), sources }, { setUp }),
+    ).rejects.toThrow(/apps\/secret would get round/);
   });
 
   it('takes one function on two mounts for the same middleware', async () => {

@@ -53,7 +53,7 @@ export class MoveReview {
     const isSameMethod = former.method === present.method;
     for (const wanted of this.visitsOf(present, version, values)) {
       const needed = this.middlewareOf(wanted);
-      const method = isSameMethod ? wanted.method : former.method;
+      const method = isSameMethod ? wanted.method : undefined;
       for (const visit of this.visitsOf(former, version, values, method)) {
         const met = this.middlewareOf(visit);
         const missed = [...needed].find((middleware) => !met.has(middleware));
@@ -66,14 +66,14 @@ export class MoveReview {
     endpoint: Endpoint,
     version: DeclaredVersion,
     values: PathValues,
-    declaredMethod = endpoint.method,
+    onlyMethod?: string,
   ): Visit[] {
     const barePath = endpoint.place?.template.fill(values);
     if (barePath === undefined) return [];
     const segment = this.segments?.of(version);
     const versionedPath =
       segment === undefined ? barePath : insertSegment(barePath, endpoint.prefixLength, segment);
-    const methods = declaredMethod === 'ALL' ? METHODS : [declaredMethod];
+    const methods = onlyMethod ? [onlyMethod] : methodsOf(endpoint);
     return methods.map((method) => ({ endpoint, version, method, barePath, versionedPath }));
   }
 
@@ -100,8 +100,8 @@ export class MoveReview {
     for (const name of names) samples.push({ ...usual[0], [name]: undefined });
     for (const mount of this.mountPaths) {
       for (const endpoint of [former, present]) {
-        // A mount may start with the global prefix, with a version, or with both.
-        for (let start = 0; start <= endpoint.prefixLength + 1; start++)
+        // A mount may start with the global prefix and a version, of any number of segments.
+        for (const start of mount.keys())
           samples.push({ ...usual[0], ...valuesSpelledBy(mount.slice(start), endpoint) });
       }
     }
@@ -121,6 +121,11 @@ export class MoveReview {
       return isAlwaysServed && !route.isHostBound;
     });
   }
+}
+
+function methodsOf({ method }: Endpoint): readonly string[] {
+  if (method === 'ALL') return METHODS;
+  return method === 'GET' ? ['GET', 'HEAD'] : [method];
 }
 
 function segmentsOf(path: MountPath): string[] {
