@@ -162,6 +162,19 @@ describe.each(ADAPTERS)('a moved endpoint on %s', (adapter) => {
         },
         /not for HEAD \/apps/,
       ],
+      [
+        'a parameter under two names',
+        binding('projects/:id', 'apps/:appId', 'things'),
+        /as :id at \/projects\/:id, and as :appId at the old path/,
+      ],
+      [
+        'a parameter under two names in app.use',
+        {
+          setUp: (app) =>
+            app.use(`${prefix}/projects/:id`, deny).use(`${prefix}/apps/:appId`, deny),
+        },
+        /Write :id in both/,
+      ],
     ])('stops the start-up on middleware for %s', async (_, extras, message) => {
       await expect(start(extras)).rejects.toThrow(message);
     });

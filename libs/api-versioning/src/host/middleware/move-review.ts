@@ -9,6 +9,7 @@ import { SetupError } from '../../support/setup-error.js';
 import { insertSegment } from '../../support/url-path.js';
 import type { MountPath, RoutingPlatform } from '../routing-platform.js';
 import type { ConsumerMounts, Visit } from './consumer-mounts.js';
+import { reviewParameterNames } from './move-parameters.js';
 
 // A mount's own test of a parameter is likely to take one of these.
 const USUAL_VALUES = ['1', 'x', '123e4567-e89b-42d3-a456-426614174000'];
@@ -37,6 +38,14 @@ export class MoveReview {
     for (const former of this.table.endpoints) {
       const present = former.place?.present;
       if (!present) continue;
+      // Unpaired parameters keep their old names, for the handler too.
+      if (former.place?.pairing === present.place?.pairing) {
+        for (const paths of [
+          this.platform.mountPaths(),
+          ...this.consumer.applied.map((applied) => applied.paths),
+        ])
+          reviewParameterNames(former, present, paths.map(segmentsOf));
+      }
       const versions = this.table.versions.filter(({ index }) => covers(former.claim, index));
       for (const values of this.samplesOf(former, present))
         for (const version of versions) this.compare(former, present, version, values);
