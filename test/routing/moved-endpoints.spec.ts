@@ -231,6 +231,22 @@ describe.each(ADAPTERS)('a moved endpoint on %s', (adapter) => {
     ).rejects.toThrow(/apps\/secret would get round/);
   });
 
+  it('pairs parameters by name where they have only changed places', async () => {
+    @Controller()
+    class Members {
+      @Get('orgs/:org/users/:user') one(@Param() { org, user }, @CurrentVersion() version) {
+        return { org, user, link: version.url(`/orgs/${org}/users/bob`) };
+      }
+    }
+    const move = Change.endpointMoved(Members, 'one', { from: 'users/:user/orgs/:org' });
+    const api = await boot(adapter, [Members], inVersion2(move));
+    expect((await api.get('/users/ann/orgs/acme', v('1'))).body).toEqual({
+      org: 'acme',
+      user: 'ann',
+      link: '/users/bob/orgs/acme',
+    });
+  });
+
   it('takes one function on two mounts for the same middleware', async () => {
     const setUp = (app) => app.use('/projects', deny).use('/apps', deny);
     const api = await boot(adapter, [Projects], inVersion2(moveOne()), { setUp });

@@ -142,7 +142,7 @@ function stayBefore(move: EndpointMove, later: Stay, label: string, locate: Loca
     );
   }
 
-  const parameters = parametersIn(later.address.localPath);
+  const parameters = pairedWith(spelling, later);
   const isPaired = kindsOf(parametersIn(spelling)) === kindsOf(parameters);
   if (!isPaired && !move.mapsRequest) {
     throw new SetupError(
@@ -158,6 +158,15 @@ function stayBefore(move: EndpointMove, later: Stay, label: string, locate: Loca
     pairing: isPaired ? later.pairing : later.pairing + 1,
     until: move.version,
   };
+}
+
+// The handler's parameters, in the order of an older path. Only the very same names may change places.
+function pairedWith(spelling: string, later: Stay): string[] {
+  const parameters = parametersIn(later.address.localPath);
+  const laterNames = parametersIn(later.spelling);
+  const positions = parametersIn(spelling).map((name) => laterNames.indexOf(name));
+  const isReordered = !positions.includes(-1) && new Set(positions).size === parameters.length;
+  return isReordered ? positions.map((position) => parameters[position] as string) : parameters;
 }
 
 // A plain parameter, a wildcard with a name and one without each give their value in another form.
