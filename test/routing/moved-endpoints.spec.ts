@@ -247,6 +247,15 @@ describe.each(ADAPTERS)('a moved endpoint on %s', (adapter) => {
     });
   });
 
+  it('gives no default to an old POST whose handler is a PATCH', async () => {
+    const changes = [
+      Change.endpointMoved(Projects, 'edit', { method: RequestMethod.POST }),
+      Change.fieldAdded(Project, 'title', { default: 'Untitled' }),
+    ];
+    const api = await boot(adapter, [Projects], inVersion2(...changes));
+    expect((await api.post('/projects/7', {}, v('1'))).body).toEqual({ id: '7' });
+  });
+
   it('takes one function on two mounts for the same middleware', async () => {
     const setUp = (app) => app.use('/projects', deny).use('/apps', deny);
     const api = await boot(adapter, [Projects], inVersion2(moveOne()), { setUp });

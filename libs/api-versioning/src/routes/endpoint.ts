@@ -71,6 +71,12 @@ export function isExcludedFromSwagger({ controller, callback }: Endpoint): boole
   );
 }
 
+/** The method that tells what a body means. A POST to what is now a PUT or a PATCH was an update too. */
+export function bodyMethodOf({ method, place }: Endpoint, sent = method): string {
+  const present = place?.present?.method;
+  return sent === 'POST' && (present === 'PUT' || present === 'PATCH') ? present : sent;
+}
+
 /** An endpoint's path as its clients know it, for documents and counts. */
 export function publishedPathOf({ place, path }: Endpoint): string {
   return place?.path ?? path.text;

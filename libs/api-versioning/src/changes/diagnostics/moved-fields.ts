@@ -1,3 +1,4 @@
+import { bodyMethodOf } from '../../routes/endpoint.js';
 import { groupBy } from '../../support/group-by.js';
 import { type Holder, holdersIn } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
@@ -59,7 +60,7 @@ export function wholeObjectsOfUpdate(
   models: ModelChanges,
 ): (string | Search)[] {
   const { body, endpoint } = types;
-  const isPatched = endpoint.method === 'PATCH' && body.kind === 'model';
+  const isPatched = bodyMethodOf(endpoint) === 'PATCH' && body.kind === 'model';
   const ofBody = isPatched ? wholeObjectsOf(body, { oldest, models }) : [];
   return [...ofBody, ...within([body], wholeObjectsOfPartialClass)];
 }

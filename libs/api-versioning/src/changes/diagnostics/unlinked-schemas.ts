@@ -1,3 +1,4 @@
+import { bodyMethodOf } from '../../routes/endpoint.js';
 import { addTo } from '../../support/group-by.js';
 import type { Class } from '../declaration/change-data.js';
 import { exemptionsIn } from '../history/field-history.js';
@@ -46,7 +47,7 @@ export const UNLINKED_SCHEMAS: readonly Check[] = [
     message:
       'These fields have rules that old requests are to skip, which only zod and class-validator can be made to do, so such requests get 400. Loosen the schema, and check the rule in the handler',
     find: ({ types }) =>
-      within([types.body, types.query], unskippableRulesUnder(types.endpoint.method)),
+      within([types.body, types.query], unskippableRulesUnder(bodyMethodOf(types.endpoint))),
   },
 ];
 

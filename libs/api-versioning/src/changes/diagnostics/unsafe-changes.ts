@@ -1,4 +1,5 @@
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
+import { bodyMethodOf } from '../../routes/endpoint.js';
 import type { ChangeOf } from '../declaration/change-data.js';
 import { type FieldStep, unavailableReadsOf } from '../history/step.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
@@ -33,13 +34,14 @@ export const UNSAFE_CHANGES: readonly Check[] = [
     message:
       "An old client's PUT lacks these later fields, so it may overwrite what is stored. Give Change.fieldAdded onPut: 'omit' and keep the stored value where the field is absent, or accept it with onPut: 'default'",
     find: ({ types }) =>
-      ['PUT', 'ALL'].includes(types.endpoint.method) && within([types.body], overwrittenFields),
+      ['PUT', 'ALL'].includes(bodyMethodOf(types.endpoint)) &&
+      within([types.body], overwrittenFields),
   },
   {
     message:
       "These later fields have onPut: 'omit' and an initial value, which a transforming pipe puts into an old client's PUT. Delete the initial value, and apply it in the handler",
     find: ({ types }) =>
-      types.endpoint.method === 'PUT' && within([types.body], initializedOmissions),
+      bodyMethodOf(types.endpoint) === 'PUT' && within([types.body], initializedOmissions),
   },
   {
     message:
@@ -62,8 +64,8 @@ export const UNSAFE_CHANGES: readonly Check[] = [
     message:
       'These later fields are required and have no default, so every old request that lacks them gets 400. Give Change.fieldAdded a default, or make the field optional',
     find({ types: { body, query, endpoint } }) {
-      const roots = endpoint.method === 'PATCH' ? [query] : [body, query];
-      const ofAdded = endpoint.method === 'PUT' ? requiredAdditionsOfPut : requiredAdditions;
+      const roots = bodyMethodOf(endpoint) === 'PATCH' ? [query] : [body, query];
+      const ofAdded = bodyMethodOf(endpoint) === 'PUT' ? requiredAdditionsOfPut : requiredAdditions;
       return [...within(roots, ofAdded), ...within(roots, unfilledFields)];
     },
   },
@@ -137,7 +139,7 @@ function isRequired({ model, change, field }: Addition): boolean {
 }
 
 function isUpdate({ endpoint }: EndpointTypes): boolean {
-  return endpoint.method === 'PATCH' || endpoint.method === 'PUT';
+  return bodyMethodOf(endpoint) === 'PATCH' || bodyMethodOf(endpoint) === 'PUT';
 }
 
 function fieldStepsOf(model: Model, scope: Since): FieldStep[] {
@@ -146,7 +148,7 @@ function fieldStepsOf(model: Model, scope: Since): FieldStep[] {
 
 function resetFieldsOf({ types, oldest }: OldRoute, models: ModelChanges): (string | Search)[] {
   if (!isUpdate(types)) return [];
-  const patched = types.endpoint.method === 'PATCH' ? modelsAt(types.body) : [];
+  const patched = bodyMethodOf(types.endpoint) === 'PATCH' ? modelsAt(types.body) : [];
   return [
     ...patched.flatMap((model) => initializedAdditions(model, { oldest, models })),
     ...within([types.body], initializedAdditionsOfPartialClass),

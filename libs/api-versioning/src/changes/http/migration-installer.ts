@@ -13,7 +13,7 @@ import { type HttpAdapter, interceptReplies } from '../../nest/http-adapter.js';
 import { declaredPipesOf, interceptPipes, setAroundPipes } from '../../nest/route-pipes.js';
 import { type SerializerOptions, serializerOptionsOf } from '../../nest/serializers.js';
 import { globalValidationOf } from '../../nest/validation-pipe.js';
-import type { Endpoint } from '../../routes/endpoint.js';
+import { bodyMethodOf, type Endpoint } from '../../routes/endpoint.js';
 import { andThen, attempt } from '../../support/eventually.js';
 import type { Services } from '../mappers/services.js';
 import type { ModelChanges } from '../model-changes.js';
@@ -160,8 +160,9 @@ export class MigrationInstaller {
     const upgrades = new RangeCache<EndpointPlan, RequestUpgrade>();
     return {
       plan,
-      upgradeOf(version, method) {
+      upgradeOf(version, sentMethod) {
         if (version >= upgradesBefore) return undefined;
+        const method = bodyMethodOf(endpoint, sentMethod);
         return upgrades.of(
           plan,
           since(version),
