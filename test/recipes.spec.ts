@@ -108,6 +108,7 @@ describe.each(ADAPTERS)('the recipe, on %s, for', (adapter) => {
     expect(brief(await get('Android', '1.5'))).toBe('426 version_closed');
     expect((await get('Android', '3.9')).headers.sunset).toBe('Tue, 01 Sep 2026 00:00:00 GMT');
     expect(brief(await get('Android', '3.11.0'))).toBe('426 version_closed');
+    expect(brief(await get('Android', '3.11.0+45'))).toBe('426 version_closed');
     expect(brief(await get('Android', '3.11.1'))).toBe('200 2');
     expect((await api.get('/lifecycle')).text).toContain('android 3.9');
     clock.set('2026-09-01');
