@@ -1,13 +1,23 @@
+import { serializable } from '../../support/serializable.js';
 import type { History } from '../history/history.js';
-import { type Field, type Model, modelsAt, type TypeNode, type Union } from '../model/type-node.js';
+import {
+  type Field,
+  type Model,
+  modelsAt,
+  SCALAR,
+  type TypeNode,
+  type Union,
+} from '../model/type-node.js';
 import { keyIn, type WireNames } from '../model/wire-names.js';
-import type { Data } from '../values/plain.js';
+import { type Data, isContainer } from '../values/plain.js';
 import { RangeCache, since } from '../values/version-range.js';
 
 /** A model with its fields in some version, in a form that is quick to go through. */
 interface Candidate {
   readonly model: Model;
-  readonly fields: readonly (Pick<Field, 'values' | 'optional'> & { readonly name: string })[];
+  readonly fields: readonly (Pick<Field, 'type' | 'values' | 'optional'> & {
+    readonly name: string;
+  })[];
 }
 
 /** What tells the options of a union apart in some version. */
@@ -26,9 +36,14 @@ export interface Fit {
   readonly missing: number;
 }
 
+// Options that tie are compared down to this many objects below them.
+const TIE_DEPTH = 4;
+const CONTAINER_KINDS = ['model', 'list', 'map'];
+
 /** Tells which model an object is, where its place in the payload does not. */
 export class Matcher {
   private readonly choices = new RangeCache<Union, Choices>();
+  private readonly candidates = new RangeCache<Model, Candidate>();
 
   constructor(
     private readonly history: History,
@@ -36,7 +51,7 @@ export class Matcher {
   ) {}
 
   /** The option of a union that a value is, in the shape of a version. */
-  optionOf(union: Union, value: object, version: number): TypeNode | undefined {
+  optionOf(union: Union, value: object, version: number, depth = TIE_DEPTH): TypeNode | undefined {
     const { options } = union;
     if (Array.isArray(value)) return options.find(({ kind }) => kind === 'list');
     const data = this.wireNames.withKeys(value as Data);
@@ -46,9 +61,13 @@ export class Matcher {
     for (const [name, tagged] of byTag) {
       const sent = data[name] as string | object;
       const option = typeof sent === 'object' ? undefined : tagged.get(String(sent));
-      if (option) return option.kind === 'union' ? this.optionOf(option, value, version) : option;
+      if (option)
+        return option.kind === 'union' ? this.optionOf(option, value, version, depth) : option;
     }
-    return closestOf(candidates, data) ?? options.find(({ kind }) => kind === 'map');
+    const tied = closestOf(candidates, data);
+    const best =
+      tied.length > 1 && depth > 0 ? this.closestInside(tied, data, version, depth) : tied[0];
+    return best?.model ?? options.find(({ kind }) => kind === 'map');
   }
 
   /** The model that shares the most with an object. An enum that rules a value out counts most. */
@@ -57,7 +76,7 @@ export class Matcher {
     return closestOf(
       models.map((model) => this.candidateOf(model, version)),
       this.wireNames.withKeys(data),
-    );
+    )[0]?.model;
   }
 
   /**
@@ -109,29 +128,77 @@ export class Matcher {
   }
 
   private candidateOf(model: Model, version: number): Candidate {
-    const fields = [...this.history.fieldsAt(model, version)];
-    return {
+    return this.candidates.of(model, since(version), '', () => ({
       model,
-      fields: fields.map(([name, { values, optional }]) => ({ name, values, optional })),
-    };
+      fields: [...this.history.fieldsAt(model, version)].map(
+        ([name, { type, values, optional }]) => ({ name, type, values, optional }),
+      ),
+    }));
+  }
+
+  // Of those that are still equally close the first is taken, as a schema takes the first that passes.
+  private closestInside(
+    tied: readonly Candidate[],
+    data: Data,
+    version: number,
+    depth: number,
+  ): Candidate | undefined {
+    const scores = tied.map((candidate) => this.scoreInside(candidate, data, version, depth));
+    return tied[scores.indexOf(Math.max(...scores))];
+  }
+
+  private scoreInside({ fields }: Candidate, data: Data, version: number, depth: number): number {
+    if (depth === 0) return 0;
+    let score = 0;
+    for (const { name, type } of fields)
+      score += this.scoreValue(type, data[name], version, depth - 1);
+    return score;
+  }
+
+  // A value of the wrong kind counts against a type. The first item speaks for a list or a map.
+  private scoreValue(type: TypeNode, given: unknown, version: number, depth: number): number {
+    const value = serializable(given);
+    if (value === undefined || value === null || type.kind === 'unknown') return 0;
+    if (!isContainer(value)) return CONTAINER_KINDS.includes(type.kind) ? -1 : 0;
+    if (type.kind === 'union') {
+      // Its own ties are not looked into, or the work would multiply at each level.
+      const option = this.optionOf(type, value, version, 0) ?? SCALAR;
+      return this.scoreValue(option, value, version, depth);
+    }
+    const isList = Array.isArray(value);
+    if ('item' in type) {
+      if (type.kind === (isList ? 'map' : 'list')) return -1;
+      const items = type.kind === 'map' ? Object.values(value) : value;
+      return this.scoreValue(type.item, Array.isArray(items) ? items[0] : items, version, depth);
+    }
+    if (type.kind !== 'model' || isList) return -1;
+    const candidate = this.candidateOf(type, version);
+    const data = this.wireNames.withKeys(value);
+    return scoreKeys(candidate, data) + this.scoreInside(candidate, data, version, depth);
   }
 }
 
-// Of those that are equally close the first is taken, as a schema takes the first that passes.
-function closestOf(candidates: readonly Candidate[], data: Data): Model | undefined {
-  let best: Model | undefined;
+// The result has all those that are equally close, in their order.
+function closestOf(candidates: readonly Candidate[], data: Data): Candidate[] {
+  let best: Candidate[] = [];
   let bestScore = -Infinity;
-  for (const { model, fields } of candidates) {
-    let score = 0;
-    for (const { name, values, optional } of fields) {
-      const value = data[name];
-      if (value === undefined) score -= optional ? 0 : 0.5;
-      else if (values && typeof value !== 'object' && !values.includes(value)) score -= 1000;
-      else score += 1;
-    }
-    if (score <= bestScore) continue;
-    best = model;
+  for (const candidate of candidates) {
+    const score = scoreKeys(candidate, data);
+    if (score < bestScore) continue;
+    if (score === bestScore) best.push(candidate);
+    else best = [candidate];
     bestScore = score;
   }
   return best;
+}
+
+function scoreKeys({ fields }: Candidate, data: Data): number {
+  let score = 0;
+  for (const { name, values, optional } of fields) {
+    const value = data[name];
+    if (value === undefined) score -= optional ? 0 : 0.5;
+    else if (values && typeof value !== 'object' && !values.includes(value)) score -= 1000;
+    else score += 1;
+  }
+  return score;
 }

@@ -2,7 +2,13 @@ import { isRecord } from '../../support/is-record.js';
 import { type JsonSchema, schemaNameOf } from '../model/json-schema.js';
 import { isOnlyNull } from '../model/nullable.js';
 import { schemaFactsOf } from '../model/stand-in.js';
-import { type Fields, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
+import {
+  type Fields,
+  type Model,
+  modelsAt,
+  objectModelOf,
+  type TypeNode,
+} from '../model/type-node.js';
 import { mapValues } from '../values/plain.js';
 import type { Schemas } from './openapi-types.js';
 
@@ -79,7 +85,7 @@ function typeOfPart(part: JsonSchema, type: TypeNode, visitor: PlaceVisitor): Ty
   const { properties } = schema;
   if (properties) {
     const models = options.flatMap((option) => ('item' in option ? [] : modelsAt(option)));
-    return models.sort((a, b) => similarity(b, properties) - similarity(a, properties))[0];
+    return mostSimilar(models, properties, visitor);
   }
   if (schema.items) return options.find(({ kind }) => kind === 'list');
   if (isRecord(schema.additionalProperties)) return options.find(({ kind }) => kind === 'map');
@@ -91,6 +97,44 @@ function optionsOf(type: TypeNode, visitor: PlaceVisitor): readonly TypeNode[] |
   const isIntersection =
     type.kind === 'model' && type.classes.length > 1 && type.classes.every(schemaFactsOf);
   return isIntersection ? type.classes.map((side) => visitor.modelOf(side)) : undefined;
+}
+
+function mostSimilar(
+  models: readonly Model[],
+  properties: Schemas,
+  visitor: PlaceVisitor,
+): Model | undefined {
+  const tied = bestOf(models, (model) => similarity(model, properties));
+  if (tied.length < 2) return tied[0];
+  return bestOf(tied, (model) => deepSimilarity(model, properties, visitor))[0];
+}
+
+function bestOf(models: readonly Model[], scoreOf: (model: Model) => number): Model[] {
+  const scores = models.map(scoreOf);
+  const best = Math.max(...scores);
+  return models.filter((_model, index) => scores[index] === best);
+}
+
+// Each schema is compared once, since it may refer to itself.
+function deepSimilarity(model: Model, properties: Schemas, visitor: PlaceVisitor): number {
+  const seen = new Set<JsonSchema>();
+  const scoreOf = (type: TypeNode | undefined, given: unknown): number => {
+    if (!type || !isRecord(given)) return 0;
+    const schema: JsonSchema =
+      visitor.find(schemaNameOf((given as JsonSchema).$ref) ?? '') ?? given;
+    if (seen.has(schema)) return 0;
+    seen.add(schema);
+    const parts = schema.oneOf ?? schema.anyOf ?? schema.allOf;
+    if (parts) return Math.max(...parts.map((part) => scoreOf(type, part)));
+    if ('item' in type) return scoreOf(type.item, schema.items ?? schema.additionalProperties);
+    const object = objectModelOf(type);
+    if (!object || !schema.properties) return 0;
+    let score = similarity(object, schema.properties);
+    for (const [name, property] of Object.entries(schema.properties))
+      score += scoreOf(object.fields.get(name)?.type, property);
+    return score;
+  };
+  return scoreOf(model, { properties });
 }
 
 // A property that fits a field counts for the model. Any other, and each field, counts against it.

@@ -1,0 +1,97 @@
+import { Body, Post, StandardSchemaValidationPipe } from '@nestjs/common';
+import {
+  ApiBody,
+  ApiCreatedResponse,
+  ApiExtraModels,
+  DocumentBuilder,
+  getSchemaPath,
+} from '@nestjs/swagger';
+import { Change } from 'nestjs-api-versioning';
+import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
+import { z } from 'zod';
+import { ADAPTERS, v } from '../support/app';
+import { itSince } from '../support/nest';
+import { count, dto, field, text } from './dtos';
+import { bootWith, route, warningsOf } from './routes';
+
+const Book = dto('Book', { title: text, isbn: text });
+const Movie = dto('Movie', { title: text, minutes: count });
+const Page = dto('Page', { total: count });
+const ZodBook = z.object({ title: z.string(), isbn: z.string() });
+const ZodMovie = z.object({ title: z.string(), minutes: z.number() });
+
+const [book, movie, page] = [Book, Movie, Page].map((type) => ({ $ref: getSchemaPath(type) }));
+const object = (properties) => ({ type: 'object', properties });
+const list = (items) => ({ type: 'array', items });
+const map = (additionalProperties) => ({ type: 'object', additionalProperties });
+
+const OLD = { name: 'Dune', isbn: '1' };
+const NEW = { title: 'Dune', isbn: '1' };
+const FILM = { title: 'Alien', minutes: 117 };
+
+/** Starts a route that takes a schema and sends back what it got. */
+async function bootEcho(adapter, schema, changes = []) {
+  const isZod = '~standard' in schema;
+  let received;
+  const decorators = isZod
+    ? [ApiCreatedResponse({ standardSchema: schema })]
+    : [ApiBody({ schema }), ApiCreatedResponse({ schema }), ApiExtraModels(Book, Movie, Page)];
+  const api = await bootWith(
+    adapter,
+    route(
+      (body) => (received = body),
+      [Post(), ...decorators],
+      [[isZod ? Body({ schema }) : Body()]],
+    ),
+    [Change.fieldRenamed(isZod ? ZodBook : Book, { from: 'name', to: 'title' }), ...changes],
+    { setUp: (app) => isZod && app.useGlobalPipes(new StandardSchemaValidationPipe()) },
+  );
+  return {
+    warnings: () => warningsOf(api).join(),
+    oldDocument: () =>
+      VersionedSwaggerModule.createDocuments(api.app, new DocumentBuilder().build()).get('1'),
+    async expectRoundTrip(old, newest = old) {
+      expect((await api.post('/', old, v('1'))).body).toEqual(old);
+      expect(received).toEqual(newest);
+    },
+  };
+}
+
+/** The keys of each object in the body of a document's one route. */
+function keysInBody({ paths }) {
+  const keys = [];
+  JSON.stringify(paths['/'].post.requestBody, (key, value) => {
+    if (key === 'properties') keys.push(Object.keys(value).join());
+    return value;
+  });
+  return keys;
+}
+
+describe.each(ADAPTERS)('options with the same keys, on %s', (adapter) => {
+  it('are told apart by the objects in them', async () => {
+    const kinds = [list(book), list(movie), movie, book, map(movie), map(book), { type: 'string' }];
+    const api = await bootEcho(adapter, { oneOf: kinds.map((data) => object({ data })) });
+    await api.expectRoundTrip({ data: [FILM] });
+    await api.expectRoundTrip({ data: [OLD] }, { data: [NEW] });
+    await api.expectRoundTrip({ data: OLD }, { data: NEW });
+    await api.expectRoundTrip({ data: { a: OLD } }, { data: { a: NEW } });
+    await api.expectRoundTrip({ data: 'none' });
+    await api.expectRoundTrip({ data: [] });
+  });
+
+  it('are told apart through a union, and down to four objects', async () => {
+    const nest = (wrap, inner) => wrap({ a: wrap({ b: wrap({ c: wrap({ d: inner }) }) }) });
+    const options = [{ oneOf: [movie, page] }, { oneOf: [page, book] }];
+    const api = await bootEcho(adapter, { oneOf: options.map((inner) => nest(object, inner)) });
+    await api.expectRoundTrip(nest(Object, OLD), nest(Object, NEW));
+    await api.expectRoundTrip(nest(Object, [1]));
+  });
+
+  itSince(12)('are told apart in a zod union and in its document', async () => {
+    const pages = [ZodMovie, ZodBook].map((item) => z.object({ data: item.array() }));
+    const api = await bootEcho(adapter, z.union(pages));
+    await api.expectRoundTrip({ data: [OLD] }, { data: [NEW] });
+    await api.expectRoundTrip({ data: [FILM] });
+    expect(keysInBody(api.oldDocument())).toEqual(['data', 'title,minutes', 'data', 'name,isbn']);
+  });
+});
