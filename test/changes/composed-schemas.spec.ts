@@ -95,3 +95,46 @@ describe.each(ADAPTERS)('options with the same keys, on %s', (adapter) => {
     expect(keysInBody(api.oldDocument())).toEqual(['data', 'title,minutes', 'data', 'name,isbn']);
   });
 });
+
+describe.each(ADAPTERS)('a union in an intersection, on %s', (adapter) => {
+  it('gives each option its own changes', async () => {
+    const api = await bootEcho(adapter, { allOf: [page, { allOf: [{ oneOf: [movie, book] }] }] });
+    await api.expectRoundTrip({ total: 1, ...OLD }, { total: 1, ...NEW });
+    await api.expectRoundTrip({ total: 1, ...FILM });
+  });
+
+  it('follows its discriminator', async () => {
+    const union = { oneOf: [movie, book], discriminator: { propertyName: 'kind' } };
+    const api = await bootEcho(adapter, {
+      allOf: [union, { oneOf: [page, object({ next: {} })] }],
+    });
+    await api.expectRoundTrip({ kind: 'Book', name: 'Dune' }, { kind: 'Book', title: 'Dune' });
+  });
+
+  it('is named at start-up if there are too many combinations', async () => {
+    const allOf = Array.from({ length: 10 }, () => ({ oneOf: [movie, book] }));
+    expect((await bootEcho(adapter, { allOf })).warnings()).toContain('unknown body type');
+  });
+
+  itSince(12)('is migrated in a zod schema and in its document', async () => {
+    const schema = z.object({ total: z.number() }).and(z.union([ZodMovie, ZodBook]));
+    const api = await bootEcho(adapter, schema);
+    await api.expectRoundTrip({ total: 1, ...OLD }, { total: 1, ...NEW });
+    const keys = keysInBody(api.oldDocument()).join(' ');
+    expect(keys).toContain('name,isbn');
+    expect(keys).toContain('title,minutes');
+  });
+
+  itSince(12)('follows the tags of a zod union', async () => {
+    const tagged = (model, kind) => model.extend({ kind: z.literal(kind) });
+    const union = z.discriminatedUnion('kind', [
+      tagged(ZodMovie, 'movie'),
+      tagged(ZodBook, 'book'),
+    ]);
+    const api = await bootEcho(adapter, z.object({ total: z.number() }).and(union));
+    await api.expectRoundTrip(
+      { total: 1, kind: 'book', ...OLD },
+      { total: 1, kind: 'book', ...NEW },
+    );
+  });
+});

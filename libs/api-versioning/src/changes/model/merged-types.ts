@@ -1,15 +1,73 @@
 import {
+  type Discriminator,
   type Field,
   innermost,
   lazyModel,
   type Model,
   objectModelOf,
+  SCALAR,
   type TypeNode,
+  type Union,
   UNKNOWN,
 } from './type-node.js';
+import { unionOf } from './union-of.js';
+
+// The options of several unions in one `allOf` multiply.
+const MAX_COMBINATIONS = 1000;
 
 /** The type of an `allOf`. A later part narrows an earlier one, as `items: Book[]` does a generic page. */
 export function mergedTypes(parts: readonly TypeNode[]): TypeNode {
+  const unions = parts.filter(isUnionOfObjects);
+  const [union] = unions;
+  if (!union) return mergedObjects(parts);
+  if (unions.length === 1 && !parts.some(isObject)) return union;
+  let combinations = 1;
+  for (const { options } of unions) combinations *= options.length;
+  if (unions.length > 1 && combinations > MAX_COMBINATIONS) return UNKNOWN;
+  return distributed(parts, union);
+}
+
+function isObject({ kind }: TypeNode): boolean {
+  return kind === 'model' || kind === 'map';
+}
+
+function isUnionOfObjects(type: TypeNode): type is Union {
+  return type.kind === 'union' && type.options.some(isObject);
+}
+
+// `Page & (Book | Movie)` becomes `(Page & Book) | (Page & Movie)`, and each tag leads to its new option.
+function distributed(parts: readonly TypeNode[], union: Union): Union {
+  const merged = new Map<TypeNode, TypeNode>([[SCALAR, SCALAR]]);
+  const withOtherParts = (option: TypeNode): TypeNode => {
+    if (option.kind === 'union') return unionOf(option.options.map(withOtherParts));
+    const type =
+      merged.get(option) ?? mergedTypes(parts.map((part) => (part === union ? option : part)));
+    merged.set(option, type);
+    return type;
+  };
+  const { options, discriminators } = unionOf(union.options.map(withOtherParts));
+  const own = union.discriminators.map((discriminator) => leadingTo(withOtherParts, discriminator));
+  return { kind: 'union', options, discriminators: [...own, ...discriminators] };
+}
+
+// The mapping is read on first use, since an option may hold the union.
+function leadingTo(
+  replace: (option: TypeNode) => TypeNode,
+  discriminator: Discriminator,
+): Discriminator {
+  let mapping: Map<unknown, TypeNode> | undefined;
+  return {
+    property: discriminator.property,
+    get mapping() {
+      mapping ??= new Map(
+        [...discriminator.mapping].map(([tag, option]) => [tag, replace(option)]),
+      );
+      return mapping;
+    },
+  };
+}
+
+function mergedObjects(parts: readonly TypeNode[]): TypeNode {
   const models = parts.filter((part) => part.kind === 'model');
   if (models.length < 2) return models[0] ?? parts.find((part) => part !== UNKNOWN) ?? UNKNOWN;
   return lazyModel(

@@ -85,7 +85,9 @@ function typeOfPart(part: JsonSchema, type: TypeNode, visitor: PlaceVisitor): Ty
   const { properties } = schema;
   if (properties) {
     const models = options.flatMap((option) => ('item' in option ? [] : modelsAt(option)));
-    return mostSimilar(models, properties, visitor);
+    // An option may be an intersection, of which the part is one side.
+    const sides = models.flatMap((model) => optionsOf(model, visitor) ?? []).flatMap(modelsAt);
+    return mostSimilar([...new Set([...sides, ...models])], properties, visitor);
   }
   if (schema.items) return options.find(({ kind }) => kind === 'list');
   if (isRecord(schema.additionalProperties)) return options.find(({ kind }) => kind === 'map');
