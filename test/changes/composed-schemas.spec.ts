@@ -138,3 +138,39 @@ describe.each(ADAPTERS)('a union in an intersection, on %s', (adapter) => {
     );
   });
 });
+
+describe.each(ADAPTERS)('keywords side by side, on %s', (adapter) => {
+  it.each([
+    ['$ref', page],
+    ['oneOf', { oneOf: [page, movie, { type: 'string' }] }],
+  ])('migrates the properties beside %s', async (_name, schema) => {
+    const api = await bootEcho(adapter, { ...schema, properties: { data: list(book) } });
+    await api.expectRoundTrip({ total: 1, data: [OLD] }, { total: 1, data: [NEW] });
+  });
+
+  it('migrates a map that is an option beside a model', async () => {
+    const api = await bootEcho(adapter, { oneOf: [page, map(book)] });
+    await api.expectRoundTrip({ a: OLD }, { a: NEW });
+    await api.expectRoundTrip({ total: 1 });
+    await api.expectRoundTrip({});
+  });
+
+  it.each([
+    ['properties', { ...object({ first: book }), ...map(book) }],
+    ['an allOf', { allOf: [object({ first: book }), map(book)] }],
+  ])('names a map of models beside %s, and migrates the fields', async (_name, schema) => {
+    const api = await bootEcho(adapter, schema);
+    expect(api.warnings()).toMatch(/unknown response type[^]*unknown body type/);
+    await api.expectRoundTrip({ first: OLD }, { first: NEW });
+  });
+
+  it('does not name a map of scalars beside properties', async () => {
+    const api = await bootEcho(adapter, { ...object({ first: book }), ...map({ type: 'string' }) });
+    expect(api.warnings()).toBe('');
+  });
+
+  itSince(12)('names a zod record of models in an intersection', async () => {
+    const schema = z.object({ first: ZodBook }).and(z.record(z.string(), ZodBook));
+    expect((await bootEcho(adapter, schema)).warnings()).toContain('unknown body type');
+  });
+});

@@ -25,6 +25,7 @@ interface Choices {
   /** The options by the name of a discriminator, and then by its value as text. */
   readonly byTag: ReadonlyMap<string, ReadonlyMap<string, TypeNode>>;
   readonly candidates: readonly Candidate[];
+  readonly map: TypeNode | undefined;
 }
 
 /** How the keys of an object compare with the fields of a model. */
@@ -55,7 +56,7 @@ export class Matcher {
     const { options } = union;
     if (Array.isArray(value)) return options.find(({ kind }) => kind === 'list');
     const data = this.wireNames.withKeys(value as Data);
-    const { byTag, candidates } = this.choices.of(union, since(version), '', () =>
+    const { byTag, candidates, map } = this.choices.of(union, since(version), '', () =>
       this.choicesOf(union, version),
     );
     for (const [name, tagged] of byTag) {
@@ -67,7 +68,7 @@ export class Matcher {
     const tied = closestOf(candidates, data);
     const best =
       tied.length > 1 && depth > 0 ? this.closestInside(tied, data, version, depth) : tied[0];
-    return best?.model ?? options.find(({ kind }) => kind === 'map');
+    return map && (!best || isMapRatherThan(best, data)) ? map : best?.model;
   }
 
   /** The model that shares the most with an object. An enum that rules a value out counts most. */
@@ -124,7 +125,11 @@ export class Matcher {
       }
     }
     const models = options.filter((option) => option.kind === 'model');
-    return { byTag, candidates: models.map((model) => this.candidateOf(model, version)) };
+    return {
+      byTag,
+      candidates: models.map((model) => this.candidateOf(model, version)),
+      map: options.find(({ kind }) => kind === 'map'),
+    };
   }
 
   private candidateOf(model: Model, version: number): Candidate {
@@ -190,6 +195,13 @@ function closestOf(candidates: readonly Candidate[], data: Data): Candidate[] {
     bestScore = score;
   }
   return best;
+}
+
+// It has none of the model's fields, and an object under each of its keys.
+function isMapRatherThan({ fields }: Candidate, data: Data): boolean {
+  if (fields.some(({ name }) => data[name] !== undefined)) return false;
+  const values = Object.values(data);
+  return values.length > 0 && values.every(isContainer);
 }
 
 function scoreKeys({ fields }: Candidate, data: Data): number {

@@ -4,8 +4,8 @@ import {
   innermost,
   lazyModel,
   type Model,
+  modelsAt,
   objectModelOf,
-  SCALAR,
   type TypeNode,
   type Union,
   UNKNOWN,
@@ -19,7 +19,12 @@ const MAX_COMBINATIONS = 1000;
 export function mergedTypes(parts: readonly TypeNode[]): TypeNode {
   const unions = parts.filter(isUnionOfObjects);
   const [union] = unions;
-  if (!union) return mergedObjects(parts);
+  if (!union) {
+    const type = mergedObjects(parts);
+    // A model's other keys are not migrated, so the start-up has to name a place where they hold models.
+    const hasModelsInMap = parts.some((part) => part.kind === 'map' && modelsAt(part).length > 0);
+    return type.kind === 'model' && hasModelsInMap ? unionOf([type, UNKNOWN]) : type;
+  }
   if (unions.length === 1 && !parts.some(isObject)) return union;
   let combinations = 1;
   for (const { options } of unions) combinations *= options.length;
@@ -37,9 +42,10 @@ function isUnionOfObjects(type: TypeNode): type is Union {
 
 // `Page & (Book | Movie)` becomes `(Page & Book) | (Page & Movie)`, and each tag leads to its new option.
 function distributed(parts: readonly TypeNode[], union: Union): Union {
-  const merged = new Map<TypeNode, TypeNode>([[SCALAR, SCALAR]]);
+  const merged = new Map<TypeNode, TypeNode>();
   const withOtherParts = (option: TypeNode): TypeNode => {
     if (option.kind === 'union') return unionOf(option.options.map(withOtherParts));
+    if (!isObject(option)) return option;
     const type =
       merged.get(option) ?? mergedTypes(parts.map((part) => (part === union ? option : part)));
     merged.set(option, type);

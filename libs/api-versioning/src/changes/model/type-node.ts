@@ -138,7 +138,7 @@ export function objectModelOf(type: TypeNode | undefined): Model | undefined {
   if (type?.kind === 'oneOrList') return objectModelOf(type.item);
   if (type?.kind !== 'union') return type?.kind === 'model' ? type : undefined;
   // A union such as `Book | null` is still one object.
-  const options = type.options.filter((option) => option !== SCALAR);
+  const options = type.options.filter((option) => option !== SCALAR && option !== UNKNOWN);
   return options.length === 1 ? objectModelOf(options[0]) : undefined;
 }
 

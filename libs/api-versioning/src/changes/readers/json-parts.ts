@@ -72,12 +72,14 @@ function ownShapeOf(schema: JsonSchema): JsonShape {
   const { allOf, oneOf = schema.anyOf, items, properties, additionalProperties } = schema;
   const options = (oneOf ?? allOf)?.filter((option) => !isOnlyNull(option));
   if (oneOf) return jsonShapeOf({ oneOf: options });
+  const hasProperties = Object.keys(properties ?? {}).length > 0;
   return jsonShapeOf({
     allOf: options,
     items: isRecord(items) ? items : undefined,
-    properties: Object.keys(properties ?? {}).length > 0 ? properties : undefined,
+    properties: hasProperties ? properties : undefined,
     required: schema.required,
-    additionalProperties,
+    // An object has to stay one object, so that a change can name it.
+    additionalProperties: hasProperties || options ? undefined : additionalProperties,
   });
 }
 

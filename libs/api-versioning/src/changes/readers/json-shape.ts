@@ -16,15 +16,13 @@ export interface JsonField {
   readonly optional: boolean;
 }
 
-/** Reads one level of a schema, from Swagger's decorators or a vendor. The first keyword below decides. */
+/** Reads one level of a schema, from Swagger's decorators or a vendor. */
 export function jsonShapeOf(schema: JsonSchema): JsonShape {
   const { $ref, allOf, items, properties, additionalProperties } = schema;
   const options = schema.oneOf ?? schema.anyOf;
+  const parts = partsOf(schema);
+  if (allOf || parts.length > 1) return { kind: 'intersection', options: parts };
   if ($ref) return { kind: 'reference', ref: $ref };
-  if (allOf) {
-    const own = properties ? [{ properties, required: schema.required }] : [];
-    return { kind: 'intersection', options: [...allOf, ...own] };
-  }
   if (options) return { kind: 'union', options };
   if (items) return { kind: 'list', item: items };
   // A map may be written with an empty `properties`.
@@ -42,6 +40,24 @@ export function jsonShapeOf(schema: JsonSchema): JsonShape {
   }
   if (isRecord(additionalProperties)) return { kind: 'map', item: additionalProperties };
   return { kind: 'leaf' };
+}
+
+// Keywords that stand side by side all hold, as if in an `allOf`. The narrower ones come later.
+function partsOf(schema: JsonSchema): JsonSchema[] {
+  const {
+    $ref,
+    allOf = [],
+    properties = {},
+    required,
+    additionalProperties,
+    discriminator,
+  } = schema;
+  const oneOf = schema.oneOf ?? schema.anyOf;
+  const parts: JsonSchema[] = $ref ? [{ $ref }, ...allOf] : [...allOf];
+  if (Object.keys(properties).length > 0) parts.push({ properties, required });
+  if (oneOf) parts.push({ oneOf, discriminator });
+  if (isRecord(additionalProperties)) parts.push({ additionalProperties });
+  return parts;
 }
 
 /** The name that `typeof` gives to the values of a schema's type: `integer` becomes `number`. */
