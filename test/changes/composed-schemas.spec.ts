@@ -30,12 +30,16 @@ const NEW = { title: 'Dune', isbn: '1' };
 const FILM = { title: 'Alien', minutes: 117 };
 
 /** Starts a route that takes a schema and sends back what it got. */
-async function bootEcho(adapter, schema, changes = []) {
+async function bootEcho(adapter, schema, models = []) {
   const isZod = '~standard' in schema;
   let received;
   const decorators = isZod
     ? [ApiCreatedResponse({ standardSchema: schema })]
-    : [ApiBody({ schema }), ApiCreatedResponse({ schema }), ApiExtraModels(Book, Movie, Page)];
+    : [
+        ApiBody({ schema }),
+        ApiCreatedResponse({ schema }),
+        ApiExtraModels(Book, Movie, Page, ...models),
+      ];
   const api = await bootWith(
     adapter,
     route(
@@ -43,7 +47,7 @@ async function bootEcho(adapter, schema, changes = []) {
       [Post(), ...decorators],
       [[isZod ? Body({ schema }) : Body()]],
     ),
-    [Change.fieldRenamed(isZod ? ZodBook : Book, { from: 'name', to: 'title' }), ...changes],
+    [Change.fieldRenamed(isZod ? ZodBook : Book, { from: 'name', to: 'title' })],
     { setUp: (app) => isZod && app.useGlobalPipes(new StandardSchemaValidationPipe()) },
   );
   return {
@@ -172,5 +176,22 @@ describe.each(ADAPTERS)('keywords side by side, on %s', (adapter) => {
   itSince(12)('names a zod record of models in an intersection', async () => {
     const schema = z.object({ first: ZodBook }).and(z.record(z.string(), ZodBook));
     expect((await bootEcho(adapter, schema)).warnings()).toContain('unknown body type');
+  });
+});
+
+describe.each(ADAPTERS)('a property of a class, on %s', (adapter) => {
+  const bootShelf = (options) => {
+    const Shelf = dto('Shelf', { books: field(options) });
+    return bootEcho(adapter, { $ref: getSchemaPath(Shelf) }, [Shelf]);
+  };
+
+  itSince(12)('may be a list of lists', async () => {
+    const api = await bootShelf({ type: [[Book]] });
+    await api.expectRoundTrip({ books: [[OLD]] }, { books: [[NEW]] });
+  });
+
+  itSince(12)('may say twice that it is a list', async () => {
+    const api = await bootShelf({ type: [Book], isArray: true });
+    await api.expectRoundTrip({ books: [OLD] }, { books: [NEW] });
   });
 });

@@ -127,6 +127,10 @@ export class ModelRegistry {
     const { standardSchema } = options;
     const ofSchema = standardSchema ? this.ofType(standardSchema, side) : undefined;
     const type = this.pairs.of(this.ofDeclared(options, near, side), ofSchema);
+    // Swagger keeps `[[Book]]` as `[Book]` with `isArray`, which some apps write for a plain list.
+    const isNested = options.isArray && Array.isArray(options.type) && type.kind === 'list';
+    if (isNested && modelsAt(type).length > 0)
+      return { kind: 'list', item: { kind: 'oneOrList', item: type.item } };
     const isList = options.isArray && type.kind !== 'list';
     return isList ? { kind: 'list', item: type } : type;
   }
