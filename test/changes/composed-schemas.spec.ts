@@ -185,6 +185,11 @@ describe.each(ADAPTERS)('a property of a class, on %s', (adapter) => {
     return bootEcho(adapter, { $ref: getSchemaPath(Shelf) }, [Shelf]);
   };
 
+  it('has its default in the old shape in the old document', async () => {
+    const api = await bootShelf({ type: Book, default: NEW });
+    expect(api.oldDocument().components.schemas.Shelf.properties.books.default).toEqual(OLD);
+  });
+
   itSince(12)('may be a list of lists', async () => {
     const api = await bootShelf({ type: [[Book]] });
     await api.expectRoundTrip({ books: [[OLD]] }, { books: [[NEW]] });

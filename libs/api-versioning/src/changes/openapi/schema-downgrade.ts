@@ -13,7 +13,7 @@ import { type Fields, lazyModel, type Model, modelsAt, type TypeNode } from '../
 import { schemaNameOfClass } from '../readers/class-fields.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import type { Side } from '../readers/schema-part.js';
-import { mapValues } from '../values/plain.js';
+import { isContainer, mapValues } from '../values/plain.js';
 import { madeIn, NEWEST, since, type VersionRange } from '../values/version-range.js';
 import { undoNestingStep } from './nesting-schema.js';
 import type { SchemaDiscriminator, Schemas } from './openapi-types.js';
@@ -296,9 +296,15 @@ export class SchemaDowngrade {
       const type = fields.get(name)?.type;
       return type?.kind === 'fieldNames'
         ? this.withOldNames(property as JsonSchema, type)
-        : this.withOldExamples(property as JsonSchema, type);
+        : this.withOldDefault(this.withOldExamples(property as JsonSchema, type), type);
     }) as Schemas;
     return { ...schema, properties };
+  }
+
+  private withOldDefault(schema: JsonSchema, type: TypeNode | undefined): JsonSchema {
+    if (!isContainer(schema.default)) return schema;
+    const { example } = this.withOldExamples({ example: schema.default }, type);
+    return { ...schema, default: example };
   }
 
   // An object that goes through several moves keeps its name, which then means the oldest of its shapes.
