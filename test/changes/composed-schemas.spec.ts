@@ -3,6 +3,7 @@ import {
   ApiBody,
   ApiCreatedResponse,
   ApiExtraModels,
+  ApiOkResponse,
   DocumentBuilder,
   getSchemaPath,
 } from '@nestjs/swagger';
@@ -12,7 +13,7 @@ import { z } from 'zod';
 import { ADAPTERS, v } from '../support/app';
 import { itSince } from '../support/nest';
 import { count, dto, field, text } from './dtos';
-import { bootWith, route, warningsOf } from './routes';
+import { bootWith, instance, route, warningsOf } from './routes';
 
 const Book = dto('Book', { title: text, isbn: text });
 const Movie = dto('Movie', { title: text, minutes: count });
@@ -81,6 +82,7 @@ describe.each(ADAPTERS)('options with the same keys, on %s', (adapter) => {
     await api.expectRoundTrip({ data: { a: OLD } }, { data: { a: NEW } });
     await api.expectRoundTrip({ data: 'none' });
     await api.expectRoundTrip({ data: [] });
+    await api.expectRoundTrip({ data: null });
   });
 
   it('are told apart through a union, and down to four objects', async () => {
@@ -150,6 +152,17 @@ describe.each(ADAPTERS)('keywords side by side, on %s', (adapter) => {
   ])('migrates the properties beside %s', async (_name, schema) => {
     const api = await bootEcho(adapter, { ...schema, properties: { data: list(book) } });
     await api.expectRoundTrip({ total: 1, data: [OLD] }, { total: 1, data: [NEW] });
+  });
+
+  it('still tells the options beside properties by the class of an instance', async () => {
+    const Draft = dto('Draft', { title: text, isbn: text });
+    const schema = { oneOf: [{ $ref: getSchemaPath(Draft) }, book], ...object({ rank: {} }) };
+    const decorators = [ApiOkResponse({ schema: list(schema) }), ApiExtraModels(Book, Draft)];
+    const controller = route(() => [instance(Book, NEW), instance(Draft, NEW)], decorators);
+    const api = await bootWith(adapter, controller, [
+      Change.fieldRenamed(Book, { from: 'name', to: 'title' }),
+    ]);
+    expect((await api.get('/', v('1'))).body).toEqual([OLD, NEW]);
   });
 
   it('migrates a map that is an option beside a model', async () => {

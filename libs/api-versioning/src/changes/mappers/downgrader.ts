@@ -1,6 +1,7 @@
 import { isBoxedPrimitive, isDate } from 'node:util/types';
 import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
+import type { Class } from '../declaration/change-data.js';
 import type { History } from '../history/history.js';
 import { needsWhole } from '../history/step.js';
 import type { TypeGraph } from '../history/type-graph.js';
@@ -280,12 +281,20 @@ export class Downgrader {
       if (typeof data !== 'object' || data === null) return data;
       const actual = this.modelOfInstance(value as object, context);
       const option =
-        actual && union.options.includes(actual)
-          ? actual
-          : this.matcher.optionOf(union, data, options.newer);
+        (actual && optionOfInstance(union, actual)) ??
+        this.matcher.optionOf(union, data, options.newer);
       if (option?.kind === 'model') return this.mapAs(option, value as object, context, options);
       const map = option ? this.compile(option, options) : this.byInstance(options);
       return map ? map(value, context) : value;
     };
   }
+}
+
+// An option may be an intersection, of which the instance's class is one side.
+function optionOfInstance({ options }: Union, actual: Model): TypeNode | undefined {
+  if (options.includes(actual)) return actual;
+  const holders = options.filter(
+    (option) => option.kind === 'model' && option.classes.includes(actual.classes[0] as Class),
+  );
+  return holders.length === 1 ? holders[0] : undefined;
 }

@@ -68,7 +68,9 @@ export class Matcher {
     const tied = closestOf(candidates, data);
     const best =
       tied.length > 1 && depth > 0 ? this.closestInside(tied, data, version, depth) : tied[0];
-    return map && (!best || isMapRatherThan(best, data)) ? map : best?.model;
+    if (!best || !map) return best?.model ?? map;
+    const hasField = best.fields.some(({ name }) => data[name] !== undefined);
+    return !hasField && this.scoreValue(map, value, version, depth) > 0 ? map : best.model;
   }
 
   /** The model that shares the most with an object. An enum that rules a value out counts most. */
@@ -195,13 +197,6 @@ function closestOf(candidates: readonly Candidate[], data: Data): Candidate[] {
     bestScore = score;
   }
   return best;
-}
-
-// It has none of the model's fields, and an object under each of its keys.
-function isMapRatherThan({ fields }: Candidate, data: Data): boolean {
-  if (fields.some(({ name }) => data[name] !== undefined)) return false;
-  const values = Object.values(data);
-  return values.length > 0 && values.every(isContainer);
 }
 
 function scoreKeys({ fields }: Candidate, data: Data): number {

@@ -1,6 +1,13 @@
 import { isRecord } from '../../support/is-record.js';
 import { serializable } from '../../support/serializable.js';
-import { type Field, innermost, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
+import {
+  type Field,
+  innermost,
+  type Model,
+  modelsAt,
+  type TypeNode,
+  type Union,
+} from '../model/type-node.js';
 import { classOf, type Data, isContainer } from '../values/plain.js';
 import { NEWEST } from '../values/version-range.js';
 import { type BodyPart, partsOf } from './body-parts.js';
@@ -88,9 +95,15 @@ export class TypeSearch {
 
   private isTakenAsDeclared(type: TypeNode, value: Data): boolean {
     if (Array.isArray(value) || type.kind === 'map' || isInstanceOf(type, value)) return true;
+    if (type.kind === 'union' && this.isMapOption(type, value)) return true;
     // Nothing can be said against a class whose fields are unknown.
     const models = modelsAt(type);
     return models.length === 0 || models.some(({ fields }) => fields.size === 0);
+  }
+
+  private isMapOption(union: Union, value: Data): boolean {
+    const hasMap = union.options.some(({ kind }) => kind === 'map');
+    return hasMap && this.matcher.optionOf(union, value, NEWEST)?.kind === 'map';
   }
 
   // An envelope's key may be a field of the type too, as `data` is of a notification. What stands there
