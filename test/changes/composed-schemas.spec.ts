@@ -93,6 +93,12 @@ describe.each(ADAPTERS)('options with the same keys, on %s', (adapter) => {
     await api.expectRoundTrip(nest(Object, [1]));
   });
 
+  it('are not told apart by what has no type', async () => {
+    const options = [movie, book].map((data) => object({ meta: {}, data }));
+    const api = await bootEcho(adapter, { oneOf: options });
+    await api.expectRoundTrip({ meta: { a: 1 }, data: OLD }, { meta: { a: 1 }, data: NEW });
+  });
+
   itSince(12)('are told apart in a zod union and in its document', async () => {
     const pages = [ZodMovie, ZodBook].map((item) => z.object({ data: item.array() }));
     const api = await bootEcho(adapter, z.union(pages));
@@ -129,6 +135,18 @@ describe.each(ADAPTERS)('a union in an intersection, on %s', (adapter) => {
     const keys = keysInBody(api.oldDocument()).join(' ');
     expect(keys).toContain('name,isbn');
     expect(keys).toContain('title,minutes');
+  });
+
+  itSince(12)('follows a tag that several options share', async () => {
+    const tagged = (model, by) => model.extend({ kind: z.literal('work'), by: z.literal(by) });
+    const works = z.discriminatedUnion('by', [
+      tagged(ZodMovie, 'studio'),
+      tagged(ZodBook, 'author'),
+    ]);
+    const union = z.discriminatedUnion('kind', [z.object({ kind: z.literal('none') }), works]);
+    const api = await bootEcho(adapter, z.object({ total: z.number() }).and(union));
+    const tags = { total: 1, kind: 'work', by: 'author' };
+    await api.expectRoundTrip({ ...tags, ...OLD }, { ...tags, ...NEW });
   });
 
   itSince(12)('follows the tags of a zod union', async () => {
