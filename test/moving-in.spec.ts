@@ -58,7 +58,10 @@ describe.each(ADAPTERS)('moving in on %s:', (adapter) => {
         return 'up';
       }
     }
-    const guide = runSnippet('docs/from-enable-versioning.md', 'undecorated');
+    const guide = runSnippet(
+      'docs/from-enable-versioning.md',
+      'in main.ts: app.enableVersioning({ type: VersioningType.URI',
+    );
     const { operationIdFactory } = runSnippet(
       'docs/from-enable-versioning.md',
       'operationIdFactory',
