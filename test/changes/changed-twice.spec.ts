@@ -1,7 +1,7 @@
 // Each field here has changed in two versions.
 import { Post, Put } from '@nestjs/common';
 import { PartialType } from '@nestjs/swagger';
-import { ValidateIf } from 'class-validator';
+import { Min, ValidateIf } from 'class-validator';
 import { Change } from 'nestjs-api-versioning';
 import { ADAPTERS, v } from '../support/app';
 import { documentsOf } from '../support/openapi';
@@ -22,6 +22,19 @@ describe.each(ADAPTERS)('on %s, a field that was added and then became required'
     await api.send('/', { method, headers: v('1'), body: { name: 'a' } });
     expect(api.received).toEqual([expected]);
   });
+});
+
+it('holds each client to the bound of its own version, where a rule was tightened twice', async () => {
+  const Job = dto('Job', { limit: more(count, { minimum: 10 }, Min(10)) });
+  const tightened = (schema) => [Change.rulesTightened(Job, 'limit', { rules: ['min'], schema })];
+  const versions = [
+    '1',
+    { version: '2', changes: tightened(undefined) },
+    { version: '3', changes: tightened({ type: 'integer', minimum: 8 }) },
+  ];
+  const api = await bootEcho('express', Job, [], { options: { versions } });
+  expect((await api.post('/', { limit: 7 }, v('1'))).status).toBe(201);
+  expect((await api.post('/', { limit: 7 }, v('2'))).status).toBe(400);
 });
 
 describe('a field that was converted in a later version', () => {

@@ -1,6 +1,5 @@
 // Generates a history backwards. Each edit turns a copy of the models into those of the version
 // before, and gives the change that the app's authors would have declared, as `[kind, ...arguments]`.
-import { isBoundByLaterSchema } from './left-out';
 import { isScalar, newestModels, present, valuesOf } from './models';
 import { sampleOf, schemaOf } from './scalars';
 import { wireName } from './spelling';
@@ -92,7 +91,7 @@ const FIELD_EDITS = [
     },
   },
   {
-    fits: (field) => !!(field.min ?? field.maxLength) && !isBoundByLaterSchema(field),
+    fits: (field) => !!(field.min ?? field.maxLength),
     undo(field, key, { dice }) {
       const rule = field.kind === 'number' ? 'min' : 'maxLength';
       const hadLooserRule = dice.oneIn(3);

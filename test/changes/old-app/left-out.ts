@@ -4,9 +4,6 @@
 /** The key of an envelope that a handler builds. It cannot always be told from a field of that name. */
 export const HANDLER_ENVELOPE_KEY = 'result';
 
-/** The bound in a later change's `schema` holds for all older versions too. */
-export const isBoundByLaterSchema = (field) => !!field.hadLooserRule;
-
 /** A query takes a renamed parameter under its newest name on purpose, for the sake of links. */
 export const isTakenUnderNewestName = (newestField, oldFields) =>
   newestField.isInQuery && oldFields.some(({ column }) => column === newestField.column);

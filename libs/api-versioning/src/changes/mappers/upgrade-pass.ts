@@ -22,6 +22,8 @@ interface UpgradeFieldPlan {
   /** What the client calls it. */
   readonly clientName: string;
   readonly upgrades: Upgrade[];
+  /** The rules that the client's version did not have yet. */
+  skippedRules?: readonly string[];
   type: TypeNode;
   /** The version whose shape the value has after its upgrades. */
   version: number;
@@ -87,11 +89,13 @@ export class UpgradePassBuilder {
     const newNames = new Map([...step.renamed].map(([to, from]) => [from, to]));
     this.plans = new Map([...this.plans].map(([name, plan]) => [newNames.get(name) ?? name, plan]));
 
-    for (const { field, up, default: given } of altered) {
+    for (const { field, up, upWithout, skippedRules, default: given } of altered) {
       const plan = this.plans.get(field);
       if (!plan) continue;
       this.advance(plan, version);
-      if (up) plan.upgrades.push(up);
+      if (upWithout && plan.skippedRules) plan.upgrades.push(upWithout(plan.skippedRules));
+      else if (up) plan.upgrades.push(up);
+      if (skippedRules) plan.skippedRules = [...(plan.skippedRules ?? []), ...skippedRules];
       if (given) this.addDefault(plan, given, newer.get(field));
     }
     for (const change of added) {

@@ -44,6 +44,8 @@ export interface Alteration {
   };
   /** The rules of class-validator that old requests are not held to. */
   readonly skippedRules?: readonly string[];
+  /** What stands in for `up` where a still older version has spared the client some rules. */
+  readonly upWithout?: (rules: readonly string[]) => Upgrade;
   /** A value that a schema or a message names, as it was; `undefined` if there was none such. */
   readonly olderValue?: (value: unknown) => unknown;
 }

@@ -5,6 +5,7 @@ import type { JsonSchema } from '../../model/json-schema.js';
 import { keywordsOfRule } from '../../model/validation-rules.js';
 import { oldValueReader, scalarSchemaOf } from '../../values/old-value.js';
 import { filterKeys } from '../../values/plain.js';
+import type { Upgrade } from '../../values/upgrade-context.js';
 import type { ValueKind } from './alteration.js';
 
 /** A field has rules that old requests are not held to. They are held to its old schema instead. */
@@ -18,20 +19,25 @@ export const rulesTightened: ValueKind<ChangeOf<'rulesTightened'>> = {
     }
     const rules = changes.flatMap((change) => change.rules);
     const schema = changes.find((change) => change.schema)?.schema;
-    // A skipped `@IsEmail()` may be all that kept an object out.
-    const read = oldValueReader(schema ?? scalarSchemaOf(field), { checksBounds: true, field });
     // A `@Transform` may take any type, so only a given schema says what old clients sent.
     const isChecked = !!schema || !field.isTransformed;
-    return {
-      older: { ...field, values: (schema?.enum as unknown[] | undefined) ?? field.values },
-      olderSchema: (newer) =>
-        schema ? withOldSchema(newer, schema, rules) : withoutRules(newer, rules),
-      up(sent, context) {
+    const upWithout = (spared: readonly string[]): Upgrade => {
+      // A skipped `@IsEmail()` may be all that kept an object out.
+      const old = schema ? withoutRules(schema, spared) : scalarSchemaOf(field);
+      const read = oldValueReader(old, { checksBounds: true, field });
+      return (sent, context) => {
         const isNothing =
           sent === undefined || sent === null || (sent === '' && field.isTransformed);
         if (isChecked && !isNothing) read(sent, context);
         return sent;
-      },
+      };
+    };
+    return {
+      older: { ...field, values: (schema?.enum as unknown[] | undefined) ?? field.values },
+      olderSchema: (newer) =>
+        schema ? withOldSchema(newer, schema, rules) : withoutRules(newer, rules),
+      up: upWithout([]),
+      upWithout,
       skippedRules: rules,
     };
   },
