@@ -81,7 +81,8 @@ export function watchInterceptors(
         ? handler.module.injectables.get(declared as Type)?.instance
         : declared;
     const interceptor = given as NestInterceptor | undefined;
-    if (typeof interceptor?.intercept !== 'function' || WATCHED in interceptor.intercept) continue;
+    if (typeof interceptor?.intercept !== 'function') continue;
+    if (WATCHED in Reflect.get(interceptor, 'intercept')) continue;
     const intercept = interceptor.intercept.bind(interceptor);
     const watched: NestInterceptor['intercept'] = (context, next) =>
       andThen(intercept(context, next), (values) => watch(context, values));

@@ -19,7 +19,7 @@ export class OldValues {
   /** One scalar, of the field or of an item in it; `undefined` if the version has none for it. */
   of(value: unknown): string | number | boolean | undefined {
     const { field, fieldHistory } = this.keyed;
-    let older = value;
+    let older: unknown;
     if (field.type.kind === 'fieldNames') {
       const { history, version } = this.context;
       older = new FieldNameTranslator(history, field.type.of, since(version)).down(value);
