@@ -95,6 +95,15 @@ const COMPARISONS: readonly Comparison[] = [
     version: '20',
   },
   {
+    id: 'moves',
+    title:
+      'The first path of the last of 100 routes that moved 19 times; against a handler for each',
+    ours: 'manyMoves',
+    against: 'movesByHand',
+    path: '/was1/route100',
+    version: '1',
+  },
+  {
     id: 'versions',
     title: '100 versions; against 2',
     ours: 'hundredVersions',

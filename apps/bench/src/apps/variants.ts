@@ -4,6 +4,7 @@ import {
   type ApiChange,
   ApiVersioningModule,
   type ApiVersioningOptions,
+  Change,
   fromPath,
   Version,
 } from 'nestjs-api-versioning';
@@ -40,6 +41,30 @@ const small = (count: number, options: Partial<ApiVersioningOptions> = {}): AppP
 const manyRoutes = (version: (name: string) => MethodDecorator): HandlerPlan[] =>
   numbered(100).flatMap((route) =>
     numbered(20).map((name) => ({ path: `route${route}`, answer, decorators: [version(name)] })),
+  );
+
+// Version 1 has the last route at `/was1/route100`.
+function manyMoves(): AppPlan {
+  const paths = numbered(100).map((route) => `route${route}`);
+  const controller = controllerWith(paths.map((path) => ({ path, answer })));
+  const movesAfter = (older: number): ApiChange[] =>
+    paths.map((path, index) =>
+      Change.endpointMoved(controller, `handler${index}`, { from: `was${older}/${path}` }),
+    );
+  const versions = numbered(20).map((version, index) => ({
+    version,
+    changes: index === 0 ? [] : movesAfter(index),
+  }));
+  return { imports: [ApiVersioningModule.forRoot({ versions })], controllers: [controller] };
+}
+
+const movesByHand = (): HandlerPlan[] =>
+  numbered(100).flatMap((route) =>
+    numbered(20).map((name) => ({
+      path: `was${name}/route${route}`,
+      answer,
+      decorators: [Version(name)],
+    })),
   );
 
 function orders(objects: number, isByHand: boolean): AppPlan {
@@ -133,6 +158,8 @@ export const VARIANTS = {
   hundredVersions: () => small(100),
   builtIn: () => builtIn(numbered(2).map((it) => books(NestVersion(it)))),
   manyRoutes: () => versioned({ versions: numbered(20) }, manyRoutes(Version)),
+  manyMoves,
+  movesByHand: () => versioned({ versions: numbered(20) }, movesByHand()),
   manyRoutesBuiltIn: () => builtIn(manyRoutes(NestVersion)),
   changes1000: () => orders(1000, false),
   mapper1000: () => orders(1000, true),
