@@ -19,6 +19,9 @@ import { isUnlinkedSchema } from './unlinked-schemas.js';
 
 type Side = 'request' | 'response';
 
+// The share of a type's fields that it must have from the model. A request has ids of its own beside them.
+const LIKENESS = { request: 1 / 2, response: 2 / 3 };
+
 /** What has the fields of a changed model, and is not linked to it. A likeness proves nothing, so these stop no app. */
 export const LOOKALIKES: readonly Check[] = [
   {
@@ -102,7 +105,7 @@ const classesOfController = memoized(({ baseFinder }: ModelChanges) =>
   }),
 );
 
-// It gives a changed class that has half of a model's fields, and a change that the model lacks.
+// It gives a changed class that has much of a model's fields, and a change that the model lacks.
 function missedBaseOf(
   model: Model,
   side: Side,
@@ -114,7 +117,7 @@ function missedBaseOf(
   const range = since(oldest);
   const isMissed = (base: Model, name: string): boolean => {
     const common = commonNamesOf(model, base.fields).length;
-    if (common * 2 < model.fields.size) return false;
+    if (common < model.fields.size * LIKENESS[side]) return false;
     const hasChanged =
       side === 'request'
         ? isChangedIn(base, name, scope)
