@@ -57,8 +57,9 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
       pipe: { exceptionFactory, validationError: { value: true } },
     });
     const errorsOf = async (home) => (await api.post('/', { home }, v('1'))).body.errors;
+    const constraints = { nestedValidation: 'nested property home must be either object or array' };
     expect(await errorsOf(1)).toEqual([
-      { property: 'home', constraints: { isObject: 'home must be an object' }, children: [] },
+      { property: 'home', value: 1, target: { home: 1 }, constraints, children: [] },
     ]);
     expect(await errorsOf({ town: 1 })).toMatchObject([
       { property: 'home', value: expect.any(Object), children: [{ property: 'town' }] },
