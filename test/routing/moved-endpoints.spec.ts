@@ -158,7 +158,7 @@ describe.each(ADAPTERS)('a moved endpoint on %s', (adapter) => {
             consumer
               .apply(deny)
               .exclude({ path: `${prefix}/apps/:id`, method: RequestMethod.HEAD })
-              .forRoutes(Projects),
+              .forRoutes('*'),
         },
         /not for HEAD \/apps/,
       ],

@@ -32,8 +32,20 @@ export class ConsumerMounts {
   readonly applied: Applied[] = [];
   /** What Nest is mounting at this very moment. */
   current?: Applied;
+  private skipsHead = false;
   private readonly mounts = new Map<unknown, { applied: Applied; method: string }>();
   private readonly probes = new WeakMap<object, unknown[]>();
+
+  /** Learns from Nest's wrapper of a GET's middleware whether that runs for HEAD. In Nest 10 it does not. */
+  noteWrapper(wrapper: unknown, method: RequestMethod): void {
+    if (method === RequestMethod.GET) this.skipsHead = !String(wrapper).includes('HEAD');
+  }
+
+  /** Whether middleware that is bound to one method runs for a request's. */
+  runsFor(boundMethod: string, method: string): boolean {
+    if (this.skipsHead && boundMethod === 'GET') return method === 'GET';
+    return servesMethod(boundMethod, method);
+  }
 
   /** What to mount in place of middleware, so that a probe stops short of it. */
   track(middleware: Middleware, method: RequestMethod): Middleware {
@@ -60,6 +72,6 @@ export class ConsumerMounts {
     const mount = this.mounts.get(mounted);
     if (!mount) return [mounted];
     const { applied, method } = mount;
-    return servesMethod(method, visit.method) && applied.holdsFor(visit) ? applied.middleware : [];
+    return this.runsFor(method, visit.method) && applied.holdsFor(visit) ? applied.middleware : [];
   }
 }

@@ -40,6 +40,7 @@ export class MiddlewareBridge {
       const register = await createFactory(method);
       const served = new WeakSet<RawRequest>();
       return (path, callback) => {
+        this.consumerMounts?.noteWrapper(callback, method);
         const mount = (mountPath: string, middleware: Middleware): void => {
           this.mounting = mountPath;
           mountAsGiven(adapter, mountPath, () => {

@@ -93,6 +93,7 @@ export class MoveReview {
     const mounted = [...paths].flatMap((path) =>
       platform.middlewareAt(visit.method, path, (found) => consumer.behind(found, visit)),
     );
+    if (!consumer.runsFor(visit.endpoint.method, visit.method)) return new Set(mounted);
     const bound = consumer.applied.filter(
       (applied) => applied.controllers?.has(visit.endpoint.controller) && applied.holdsFor(visit),
     );
