@@ -54,13 +54,11 @@ describe.each(ADAPTERS)('on %s', (adapter) => {
     const exceptionFactory = (errors) => new BadRequestException({ errors });
     const changes = [Change.fieldRenamed(Home, { from: 'town', to: 'city' })];
     const api = await bootEcho(adapter, User, changes, {
-      pipe: { exceptionFactory, validationError: { value: true } },
+      pipe: { exceptionFactory, validationError: { value: true, target: false } },
     });
     const errorsOf = async (home) => (await api.post('/', { home }, v('1'))).body.errors;
     const constraints = { nestedValidation: 'nested property home must be either object or array' };
-    expect(await errorsOf(1)).toEqual([
-      { property: 'home', value: 1, target: { home: 1 }, constraints, children: [] },
-    ]);
+    expect(await errorsOf(1)).toEqual([{ property: 'home', value: 1, constraints, children: [] }]);
     expect(await errorsOf({ town: 1 })).toMatchObject([
       { property: 'home', value: expect.any(Object), children: [{ property: 'town' }] },
     ]);
