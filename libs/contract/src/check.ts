@@ -27,7 +27,7 @@ export interface CheckOptions extends DiffOptions {
 
 /** A difference between a version and its saved contract. */
 export interface VersionChange extends ContractChange {
-  /** The version that it is in. */
+  /** The version that it is in. It is empty for a fault of the app as a whole. */
   version: string;
 }
 
@@ -131,6 +131,8 @@ export function check(
       'The version is released, and no snapshot guards it. Save it with "api-versioning snapshot", once nothing is broken.';
     changes.push(change(version, 'version-not-saved', message));
   }
+  for (const { version = '', rule, message, fix } of current.app?.findings() ?? [])
+    changes.push({ ...change(version, rule, message), fix });
   return changes;
 }
 

@@ -10,14 +10,12 @@ import { stateOf } from '../catalog/version-catalog.js';
 import type { HttpAdapter } from '../nest/http-adapter.js';
 import { tidyPath } from '../support/url-path.js';
 import { VERSIONING_CORE, type VersioningCore } from '../versioning-core.js';
+import { APP_REVIEW, AppReview } from './contracts/app-review.js';
 import { DocsRoutes } from './docs-routes.js';
 import { DocumentMap } from './document-map.js';
 import { DocumentSet } from './document-set.js';
 import { LiveDocuments } from './live-documents.js';
 import { serveAssets } from './stock-swagger.js';
-
-// The command reads the start-up's warnings under this key. They are no part of a snapshot.
-const WARNINGS = Symbol.for('api-versioning:warnings');
 
 /** `SwaggerModule`, with one document for each version. */
 export class VersionedSwaggerModule {
@@ -108,6 +106,6 @@ function documentsOf(
       return set[method](core.catalog.require(name, 'the documents'));
     },
   );
-  Object.defineProperty(documents, WARNINGS, { value: () => core.allWarnings() });
+  Object.defineProperty(documents, APP_REVIEW, { value: new AppReview(core) });
   return documents as unknown as Map<string, OpenAPIObject>;
 }

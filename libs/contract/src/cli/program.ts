@@ -120,7 +120,7 @@ export function createProgram(finish: Finish, hasColor: boolean, version: string
     report(check(current, saved, { rules: flags.rule }), flags, [
       ...lossesOf(current, saved),
       ...notesOf(current),
-      ...(flags.all ? (current.warnings?.() ?? []) : []),
+      ...(flags.all ? (current.app?.warnings() ?? []) : []),
     ]);
   });
 
@@ -166,7 +166,7 @@ async function saveSnapshots(flags: Flags, finish: Finish, hasColor: boolean): P
   if (loss) return refuse(printable(loss), 'To save without them, add --force.');
   // The snapshot of a version that is gone is not written over, so it does not stand in the way.
   const broken = check(current, saved, { rules: flags.rule }).filter(
-    ({ level, version }) => level === 'breaking' && current.has(version),
+    ({ level, version }) => level === 'breaking' && (current.has(version) || !saved.has(version)),
   );
   if (broken.length > 0) {
     const found = reportChanges(broken, { format: 'text', hasColor });

@@ -1,15 +1,31 @@
 import { ContractError } from '../contract-error.js';
+import type { RuleId } from '../rules.js';
 import { ApiDocument } from './api-document.js';
 import { objectOf } from './json.js';
 
-/** Documents by version, oldest first. */
-export interface Versions extends ReadonlyMap<string, ApiDocument> {
-  /** The warnings of the app's start-up with all their places, if the app itself gave the documents. */
-  readonly warnings?: () => string[];
+/** A fault that only the app itself can tell. `check` reports it at its rule's level. */
+export interface AppFinding {
+  readonly rule: RuleId;
+  readonly message: string;
+  readonly version?: string;
+  readonly fix?: string;
 }
 
-// `createDocuments` and `createContracts` put that function under this key.
-const WARNINGS = Symbol.for('api-versioning:warnings');
+/** What an app says of itself, beside its documents. */
+export interface AppReview {
+  /** The warnings of its start-up, each with all its places. */
+  warnings(): string[];
+  findings(): AppFinding[];
+}
+
+/** Documents by version, oldest first. */
+export interface Versions extends ReadonlyMap<string, ApiDocument> {
+  /** It is there if the app itself gave the documents. */
+  readonly app?: AppReview;
+}
+
+// `createDocuments` and `createContracts` put the review under this key.
+const APP_REVIEW = Symbol.for('api-versioning:app');
 
 /** What `createDocuments` returns, or a plain object like it. */
 export type DocumentsByVersion = ReadonlyMap<string, object> | Readonly<Record<string, object>>;
@@ -29,8 +45,8 @@ export function versionsOf(documents: unknown, name: string): Versions {
       new ApiDocument(document, `${name}, version ${version}`),
     ]),
   );
-  const warnings = Reflect.get(documents as object, WARNINGS) as Versions['warnings'];
-  return Object.assign(versions, { warnings });
+  const app = Reflect.get(documents as object, APP_REVIEW) as AppReview | undefined;
+  return Object.assign(versions, { app });
 }
 
 function entriesOf(documents: unknown): [string, unknown][] {

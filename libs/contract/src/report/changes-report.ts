@@ -62,7 +62,7 @@ function partsOf(
   listed: readonly string[];
   more: string;
 } {
-  const versions = [...new Set(changes.flatMap(({ version }) => version ?? []))];
+  const versions = [...new Set(changes.flatMap(({ version }) => version || []))];
   if (operations.length < 2)
     return { versions, operation: first.operation, place: first.location, listed: [], more: '' };
   const listed = all ? operations : operations.slice(0, OPERATIONS_SHOWN);
