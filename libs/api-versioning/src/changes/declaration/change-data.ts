@@ -54,19 +54,19 @@ export interface ChangeOptions {
 }
 
 /** Options of `Change.fieldRenamed`. */
-export interface FieldRenamedOptions extends ChangeOptions {
+export interface FieldRenamedOptions<Name extends string = string> extends ChangeOptions {
   /** The name before this version. */
   from: string;
   /** The name in this version. */
-  to: string;
+  to: Name;
 }
 
 /** Options of `Change.fieldMoved`. */
-export interface FieldMovedOptions extends ChangeOptions {
+export interface FieldMovedOptions<Path extends string = string> extends ChangeOptions {
   /** The path before this version, like `'city'`. */
   from: string;
   /** The path in this version, like `'address.city'`. */
-  to: string;
+  to: Path;
 }
 
 /** Options of `Change.fieldAdded`. */

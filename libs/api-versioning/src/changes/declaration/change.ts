@@ -23,6 +23,7 @@ import type {
   RulesTightenedOptions,
 } from './change-data.js';
 import { type EnumType, enumValuesOf } from './enum-type.js';
+import type { FieldName, FieldPath } from './field-name.js';
 
 /** A model, or several where nothing links a derived class to its base. */
 export type Models = ModelType | readonly ModelType[];
@@ -33,17 +34,27 @@ export type Models = ModelType | readonly ModelType[];
  */
 export const Change = {
   /** A field has a new name. */
-  fieldRenamed(model: Models, options: FieldRenamedOptions): ApiChange {
+  fieldRenamed<Model extends Models>(
+    model: Model,
+    options: FieldRenamedOptions<FieldName<Model>>,
+  ): ApiChange {
     return { ...options, kind: 'fieldRenamed', models: listOf(model) };
   },
 
   /** A field has moved into, out of or between nested objects. */
-  fieldMoved(model: Models, options: FieldMovedOptions): ApiChange {
+  fieldMoved<Model extends Models>(
+    model: Model,
+    options: FieldMovedOptions<FieldPath<Model>>,
+  ): ApiChange {
     return { ...options, kind: 'fieldMoved', models: listOf(model) };
   },
 
   /** A field is new. Old versions neither show it nor take it. */
-  fieldAdded(model: Models, field: string, options: FieldAddedOptions = {}): ApiChange {
+  fieldAdded<Model extends Models>(
+    model: Model,
+    field: FieldName<Model>,
+    options: FieldAddedOptions = {},
+  ): ApiChange {
     return { ...options, kind: 'fieldAdded', models: listOf(model), field };
   },
 
@@ -53,7 +64,11 @@ export const Change = {
   },
 
   /** A field has another type, unit or format. */
-  fieldConverted(model: Models, field: string, options: FieldConvertedOptions): ApiChange {
+  fieldConverted<Model extends Models>(
+    model: Model,
+    field: FieldName<Model>,
+    options: FieldConvertedOptions,
+  ): ApiChange {
     return { ...options, kind: 'fieldConverted', models: listOf(model), field };
   },
 
@@ -64,22 +79,38 @@ export const Change = {
   enumValueRenamed,
 
   /** A field that requests could leave out is now required. */
-  fieldRequired(model: Models, field: string, options: FieldRequiredOptions): ApiChange {
+  fieldRequired<Model extends Models>(
+    model: Model,
+    field: FieldName<Model>,
+    options: FieldRequiredOptions,
+  ): ApiChange {
     return { ...options, kind: 'fieldRequired', models: listOf(model), field };
   },
 
   /** A field can now be `null`. */
-  fieldNullable(model: Models, field: string, options: FieldNullableOptions): ApiChange {
+  fieldNullable<Model extends Models>(
+    model: Model,
+    field: FieldName<Model>,
+    options: FieldNullableOptions,
+  ): ApiChange {
     return { ...options, kind: 'fieldNullable', models: listOf(model), field };
   },
 
   /** A field that a request leaves out has another default. */
-  defaultChanged(model: Models, field: string, options: DefaultChangedOptions): ApiChange {
+  defaultChanged<Model extends Models>(
+    model: Model,
+    field: FieldName<Model>,
+    options: DefaultChangedOptions,
+  ): ApiChange {
     return { ...options, kind: 'defaultChanged', models: listOf(model), field };
   },
 
   /** A field has rules that old requests were not held to. */
-  rulesTightened(model: Models, field: string, options: RulesTightenedOptions): ApiChange {
+  rulesTightened<Model extends Models>(
+    model: Model,
+    field: FieldName<Model>,
+    options: RulesTightenedOptions,
+  ): ApiChange {
     return { ...options, kind: 'rulesTightened', models: listOf(model), field };
   },
 
@@ -147,6 +178,14 @@ export const Change = {
   },
 };
 
+// Editors complete an unfinished call by the first signature, and `Parameters<>` reads the last.
+
+/** An enum field, or a list of them, has a value that old clients do not know. */
+function enumValueAdded<Model extends Models>(
+  model: Model,
+  field: FieldName<Model>,
+  options: EnumValueAddedOptions,
+): ApiChange;
 /** An enum has a value that old clients do not know, wherever exactly its values are declared. */
 function enumValueAdded(enumType: EnumType, options: EnumValueAddedOptions): ApiChange;
 /** An enum field, or a list of them, has a value that old clients do not know. */
@@ -155,6 +194,12 @@ function enumValueAdded(...given: EnumArguments<EnumValueAddedOptions>): ApiChan
   return { ...enumMembersOf(given), kind: 'enumValueAdded' };
 }
 
+/** A value of an enum field, or of a list of them, has a new name. */
+function enumValueRenamed<Model extends Models>(
+  model: Model,
+  field: FieldName<Model>,
+  options: EnumValueRenamedOptions,
+): ApiChange;
 /** A value of an enum has a new name, wherever exactly its values are declared. */
 function enumValueRenamed(enumType: EnumType, options: EnumValueRenamedOptions): ApiChange;
 /** A value of an enum field, or of a list of them, has a new name. */
