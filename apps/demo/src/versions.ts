@@ -6,6 +6,13 @@ import { Review } from './reviews/review.schema.js';
 
 const DAY = 86_400_000;
 
+/** A customer as contracts/2024-11-15.json has it. `CustomerDto` may move on, and this stays. */
+interface SplitCustomer {
+  firstName: string;
+  lastName: string;
+  email: string;
+}
+
 /** The shop's versions: one sunset, one deprecated and two stable, with what each changed. */
 export function shopVersions(now = new Date()): VersionDefinition[] {
   // A real API names a fixed day. The demo's sunset keeps its distance, so that it never arrives.
@@ -35,7 +42,7 @@ export function shopVersions(now = new Date()): VersionDefinition[] {
             const [firstName, ...others] = name.trim().split(/\s+/);
             return { ...rest, firstName, lastName: others.join(' ') };
           },
-          down: ({ firstName, lastName, ...rest }: CustomerDto) => ({
+          down: ({ firstName, lastName, ...rest }: SplitCustomer) => ({
             ...rest,
             name: `${firstName} ${lastName}`.trim(),
           }),
