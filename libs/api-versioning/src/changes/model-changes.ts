@@ -1,5 +1,5 @@
 import { BadRequestException } from '@nestjs/common';
-import type { ApiChange, Class } from './declaration/change-data.js';
+import type { ApiChange, Class, ModelChange } from './declaration/change-data.js';
 import { ChangeList } from './declaration/change-list.js';
 import { History } from './history/history.js';
 import { TypeGraph } from './history/type-graph.js';
@@ -28,11 +28,24 @@ import { isContainer, toPlain } from './values/plain.js';
 import { errorsOf, expectShallow, UpgradeContext } from './values/upgrade-context.js';
 import { since } from './values/version-range.js';
 
+// These can work on the handler's own objects, which saves a copy. Any other kind is safe without being listed.
+const KINDS_WITHOUT_FUNCTION: readonly ModelChange['kind'][] = [
+  'fieldRenamed',
+  'fieldAdded',
+  'enumValueAdded',
+  'enumValueRenamed',
+  'fieldRequired',
+  'defaultChanged',
+  'rulesTightened',
+];
+
 /** The changes to an app's models, ready to be applied. It knows nothing of HTTP. */
 export class ModelChanges {
   readonly changes: ChangeList;
   /** The classes that changes name. */
   readonly changed: ReadonlySet<Class>;
+  /** Clients of a version before this one have a change whose function has to be given plain data. */
+  readonly needsPlainDataBefore: number;
   readonly classFields: ClassFields;
   readonly registry: ModelRegistry;
   readonly baseFinder: BaseFinder;
@@ -65,6 +78,9 @@ export class ModelChanges {
       for (const type of change.models) this.registry.noteFieldName(type, name.replace(/\..*/, ''));
     }
     this.changed = this.registry.changed;
+    this.needsPlainDataBefore =
+      this.changes.ofModels.findLast(({ change }) => !KINDS_WITHOUT_FUNCTION.includes(change.kind))
+        ?.version ?? 0;
     this.registry.changedEnums.push(...this.changes.ofEnums.map(({ change }) => change.enum));
     this.baseFinder = new BaseFinder(this.registry, this.classFields);
     this.history = new History(this.changes, this.registry, this.baseFinder, this.classFields);

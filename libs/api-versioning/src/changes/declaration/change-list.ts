@@ -21,6 +21,12 @@ export interface Declared<Change = ApiChange> {
 /** The changes of all versions, oldest first. */
 export class ChangeList {
   readonly all: readonly Declared[];
+  /** The changes that name a model. */
+  readonly ofModels: readonly Declared<ModelChange>[];
+  /** Those of them that name an enum, and so hold for any model that has it. */
+  readonly ofEnums: readonly Declared<EnumChange>[];
+  /** The changes that name a handler. */
+  readonly ofHandlers: readonly Declared<HandlerChange>[];
   private readonly behaviors = new Map<string, number>();
 
   /** `classOf` gives the class that stands for a model. */
@@ -42,6 +48,9 @@ export class ChangeList {
         return { change: withClasses, version, place };
       });
     });
+    this.ofModels = this.where((change) => 'models' in change);
+    this.ofEnums = this.where(namesEnum);
+    this.ofHandlers = this.where((change) => 'handler' in change);
     for (const { change, version, place } of this.ofKind('behavior')) {
       if (this.behaviors.has(change.name))
         throw new SetupError(place, `"${change.name}" is declared twice. Remove one.`);
@@ -51,30 +60,7 @@ export class ChangeList {
 
   /** The changes of some kinds. */
   ofKind<Kind extends ApiChange['kind']>(...kinds: Kind[]): Declared<ChangeOf<Kind>>[] {
-    return this.all.filter((declared): declared is Declared<ChangeOf<Kind>> =>
-      kinds.includes(declared.change.kind as Kind),
-    );
-  }
-
-  /** The changes that name a model. */
-  get ofModels(): Declared<ModelChange>[] {
-    return this.all.filter(
-      (declared): declared is Declared<ModelChange> => 'models' in declared.change,
-    );
-  }
-
-  /** Those of them that name an enum, and so hold for any model that has it. */
-  get ofEnums(): Declared<EnumChange>[] {
-    return this.all.filter((declared): declared is Declared<EnumChange> =>
-      namesEnum(declared.change),
-    );
-  }
-
-  /** The changes that name a handler. */
-  get ofHandlers(): Declared<HandlerChange>[] {
-    return this.all.filter(
-      (declared): declared is Declared<HandlerChange> => 'handler' in declared.change,
-    );
+    return this.where((change): change is ChangeOf<Kind> => kinds.includes(change.kind as Kind));
   }
 
   /** The index of the first version with a behaviour. */
@@ -85,5 +71,11 @@ export class ChangeList {
       `has(${show(behavior)})`,
       'no version declares it. Add Change.behavior() to one.',
     );
+  }
+
+  private where<Change extends ApiChange>(
+    test: (change: ApiChange) => change is Change,
+  ): Declared<Change>[] {
+    return this.all.filter((declared): declared is Declared<Change> => test(declared.change));
   }
 }

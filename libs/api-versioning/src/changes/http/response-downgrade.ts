@@ -1,7 +1,7 @@
 import { createLogger } from '../../nest/logger.js';
 import { andThen, type Eventually } from '../../support/eventually.js';
 import { serializable } from '../../support/serializable.js';
-import type { ModelChange, ResponseParts } from '../declaration/change-data.js';
+import type { ResponseParts } from '../declaration/change-data.js';
 import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import { DowngradeContext, type DowngradeOptions } from '../mappers/downgrade-context.js';
 import { MissedModelWatch } from '../mappers/missed-models.js';
@@ -18,21 +18,8 @@ import { unwrapped } from './wrapped-response.js';
 // The fix is one for the whole app, so each app is told once.
 const toldOfSpelling = new WeakSet<ModelChanges>();
 
-// These can work on the handler's own objects, which saves a copy. Any other kind is safe without being listed.
-const KINDS_WITHOUT_FUNCTION: readonly ModelChange['kind'][] = [
-  'fieldRenamed',
-  'fieldAdded',
-  'enumValueAdded',
-  'enumValueRenamed',
-  'fieldRequired',
-  'defaultChanged',
-  'rulesTightened',
-];
-
 /** Takes the responses of one endpoint down to older versions. */
 export class ResponseDowngrade {
-  /** Clients of a version before this one have a change whose function has to be given plain data. */
-  private readonly needsPlainDataBefore: number;
   private readonly warnings = new Set<string>();
   /** It is dropped once it has nothing more to tell. */
   private watch?: MissedModelWatch;
@@ -41,10 +28,6 @@ export class ResponseDowngrade {
     private readonly plan: EndpointPlan,
     private readonly models: ModelChanges,
   ) {
-    const withFunctions = models.changes.ofModels.filter(
-      ({ change }) => !KINDS_WITHOUT_FUNCTION.includes(change.kind),
-    );
-    this.needsPlainDataBefore = withFunctions.at(-1)?.version ?? 0;
     const { controller, methodName } = plan.types.endpoint;
     if (!hasFreeForm(controller, methodName))
       this.watch = new MissedModelWatch(models.missedModels);
@@ -92,7 +75,7 @@ export class ResponseDowngrade {
     const isUntouched =
       !this.models.graph.mayBeChanged(type, since(version)) &&
       !this.models.downgrader.holdsUndeclared(type, returned ? returned.value : body, NEWEST);
-    const options = { ...since(version), copies: version < this.needsPlainDataBefore };
+    const options = { ...since(version), copies: version < this.models.needsPlainDataBefore };
     return isUntouched
       ? body
       : this.firstPass(type, body, returned, new DowngradeContext(), options, services);
