@@ -1,10 +1,11 @@
 import { addTo } from '../../support/group-by.js';
+import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import { hasLostField } from '../history/response-changes.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { Model } from '../model/type-node.js';
 import { ALL_VERSIONS } from '../values/version-range.js';
-import { memoized, type Since } from './check.js';
+import type { Since } from './check.js';
 
 /** Whether a field of a model was another, or was not there, in an old version. */
 export function isChangedIn(model: Model, name: string, { oldest, models }: Since): boolean {

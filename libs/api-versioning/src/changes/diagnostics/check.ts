@@ -69,17 +69,6 @@ export function within(roots: readonly TypeNode[], check: ModelCheck): Search[] 
   return [{ roots, check }];
 }
 
-/** Makes a function that works out its result only once for each argument. */
-export function memoized<Key extends object, Value>(
-  build: (key: Key) => Value,
-): (key: Key) => Value {
-  const values = new WeakMap<Key, Value>();
-  return (key) => {
-    if (!values.has(key)) values.set(key, build(key));
-    return values.get(key) as Value;
-  };
-}
-
 /** The steps of a model that an old version goes through. */
 export function stepsOf(model: Model, { oldest, models }: Since): Step[] {
   return models.history.stepsIn(model, since(oldest));

@@ -1,3 +1,4 @@
+import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import { differsInResponses, hasLostField } from '../history/response-changes.js';
@@ -6,14 +7,7 @@ import type { ModelChanges } from '../model-changes.js';
 import { type Fields, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
 import { since } from '../values/version-range.js';
 import { changedClassesByField, isChangedIn } from './changed-fields.js';
-import {
-  type Check,
-  memoized,
-  type ModelCheck,
-  type OldRoute,
-  type Since,
-  within,
-} from './check.js';
+import { type Check, type ModelCheck, type OldRoute, type Since, within } from './check.js';
 import { newestOf } from './old-routes.js';
 import { isUnlinkedSchema } from './unlinked-schemas.js';
 

@@ -1,8 +1,9 @@
 import { addTo, groupBy } from '../../support/group-by.js';
+import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import type { ModelChanges } from '../model-changes.js';
 import { type Model, SCALAR, type TypeNode } from '../model/type-node.js';
-import { type Check, memoized, type OldRoute, type Search } from './check.js';
+import type { Check, OldRoute, Search } from './check.js';
 
 /** A handler, a class or a field that a warning names. */
 export interface Place {

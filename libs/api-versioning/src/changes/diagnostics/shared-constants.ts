@@ -1,9 +1,10 @@
+import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import type { Model } from '../model/type-node.js';
 import { isZod, rootOf } from '../readers/zod-internals.js';
-import { type Check, memoized, type Scope, stepsOf, within } from './check.js';
+import { type Check, type Scope, stepsOf, within } from './check.js';
 
 /**
  * The zod objects that are taken to extend a changed one, where they may only be written with the

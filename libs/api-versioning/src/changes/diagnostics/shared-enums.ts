@@ -1,4 +1,5 @@
 import { groupBy } from '../../support/group-by.js';
+import { memoized } from '../../support/memoized.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
 import { type EnumParameter, keyOfParameter } from '../http/enum-parameters.js';
@@ -6,7 +7,7 @@ import type { ModelChanges } from '../model-changes.js';
 import type { EnumValues } from '../model/enums.js';
 import { type Field, type Model, objectModelOf, type TypeNode } from '../model/type-node.js';
 import { madeIn } from '../values/version-range.js';
-import { type Check, labelOf, memoized, type Scope, within } from './check.js';
+import { type Check, labelOf, type Scope, within } from './check.js';
 
 /** Places that have the values of a field whose enum has changed, but no such change of their own. */
 export const SHARED_ENUMS: Check = {

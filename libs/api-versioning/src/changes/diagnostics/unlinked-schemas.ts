@@ -1,5 +1,6 @@
 import { bodyMethodOf } from '../../routes/endpoint.js';
 import { addTo } from '../../support/group-by.js';
+import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import { exemptionsIn } from '../history/field-history.js';
 import type { ModelChanges } from '../model-changes.js';
@@ -8,15 +9,7 @@ import type { Field, Model } from '../model/type-node.js';
 import { isZod, rootOf } from '../readers/zod-internals.js';
 import { ALL_VERSIONS, since } from '../values/version-range.js';
 import { isChangedIn } from './changed-fields.js';
-import {
-  type Check,
-  labelOf,
-  memoized,
-  type ModelCheck,
-  type Scope,
-  type Since,
-  within,
-} from './check.js';
+import { type Check, labelOf, type ModelCheck, type Scope, type Since, within } from './check.js';
 
 /** The places where a Standard Schema could hold a changed one, or refuse an old client, without telling. */
 export const UNLINKED_SCHEMAS: readonly Check[] = [

@@ -1,6 +1,7 @@
 // class-validator and class-transformer are optional peers; this is all that is used of them.
 import { loadOptional } from '../../nest/optional-peers.cjs';
 import type { FieldError } from '../../support/field-error.js';
+import { lazy } from '../../support/memoized.js';
 import { SetupError } from '../../support/setup-error.js';
 import type { Class } from '../declaration/change-data.js';
 import { type TransformerDecorators, TransformerStorage } from './transformer-storage.js';
@@ -38,33 +39,28 @@ export interface ClassTools {
   readonly transformerStorage?: TransformerStorage;
 }
 
-/** Gives the tools that the app has. They are loaded on first use, which an app with no changes may never make. */
+/** Gives the tools that the app has. Each is loaded on first use, since class-validator takes long, and an app of schemas needs none of it. */
 export function classTools(): ClassTools {
-  let loaded: ClassTools | undefined;
-  const tools = (): ClassTools => {
-    loaded ??= loadClassTools();
-    return loaded;
-  };
+  const validator = lazy(() => loadOptional('class-validator') as ClassTools['validator']);
+  const transformer = lazy(
+    () =>
+      loadOptional('class-transformer') as
+        (ClassTools['transformer'] & TransformerDecorators) | undefined,
+  );
+  const transformerStorage = lazy(() => {
+    const decorators = transformer();
+    return decorators && new TransformerStorage(decorators);
+  });
   return {
     get validator() {
-      return tools().validator;
+      return validator();
     },
     get transformer() {
-      return tools().transformer;
+      return transformer();
     },
     get transformerStorage() {
-      return tools().transformerStorage;
+      return transformerStorage();
     },
-  };
-}
-
-function loadClassTools(): ClassTools {
-  const transformer = loadOptional('class-transformer') as
-    (ClassTools['transformer'] & TransformerDecorators) | undefined;
-  return {
-    validator: loadOptional('class-validator') as ClassTools['validator'],
-    transformer,
-    transformerStorage: transformer && new TransformerStorage(transformer),
   };
 }
 
