@@ -39,7 +39,9 @@ export class DeprecatedFields {
 
   /** Reads every model that some types can hold, which also checks its decorators. */
   learn(roots: readonly TypeNode[]): void {
-    this.holders = this.models.graph.holdersOf(roots, (model) => this.declaredOn(model).length > 0);
+    const { graph } = this.models;
+    const owners = graph.modelsIn(roots).filter((model) => this.declaredOn(model).length > 0);
+    this.holders = graph.holdersWithin(roots)(owners);
   }
 
   /** Whether one of the types that were learnt, or one within them, holds any at any depth. */

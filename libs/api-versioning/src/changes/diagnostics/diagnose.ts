@@ -1,14 +1,14 @@
 import type { Class } from '../declaration/change-data.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
-import { ancestry, type Model } from '../model/type-node.js';
+import { ancestry, type Model, type TypeNode } from '../model/type-node.js';
 import { mappedTypeOf } from '../readers/mapped-bases.js';
 import { AMBIGUOUS_UNIONS } from './ambiguous-unions.js';
 import type { Check } from './check.js';
 import { HIDDEN_MODELS } from './hidden-models.js';
 import { LOOKALIKES } from './lookalikes.js';
 import { newestOf, oldRoutesOf } from './old-routes.js';
-import { type Place, PlaceFinder } from './place-finder.js';
+import { classesWithin, type Place, placesOf } from './place-finder.js';
 import { SHARED_CONSTANTS } from './shared-constants.js';
 import { SHARED_ENUMS, undeclaredEnumsOf } from './shared-enums.js';
 import { UNLINKED_SCHEMAS } from './unlinked-schemas.js';
@@ -47,16 +47,16 @@ export function diagnoseChanges(
   { isPartial, listsAll = false }: { isPartial: boolean; listsAll?: boolean },
 ): Warning[] {
   if (models.changes.all.length === 0) return [];
-  const finder = new PlaceFinder(models);
-  const routes = oldRoutesOf(plans, models, finder);
+
+  const routes = oldRoutesOf(plans, models);
   const findings: Finding[] = [
     {
       message:
         'No route that holds these models or has these handlers serves the version that changes them, so nobody can get the new shape. Take the version off their controller, or write @Version({ since })',
       isDoubt: true,
-      places: isPartial ? [] : unservedOf(plans, models, finder).map(toPlace),
+      places: isPartial ? [] : unservedOf(plans, models).map(toPlace),
     },
-    ...CHECKS.map((check) => ({ ...check, places: finder.placesOf(check, routes) })),
+    ...CHECKS.map((check) => ({ ...check, places: placesOf(check, routes, models) })),
     ...checkUnlinkedClasses(models),
     {
       message: 'Changes name these handlers, but no module lists their controllers',
@@ -76,7 +76,7 @@ export function diagnoseChanges(
     },
   ];
   const found = findings.filter(({ places }) => places.length > 0);
-  const unreached = isPartial ? [] : unreachedOf(plans, models, finder).map(toPlace);
+  const unreached = isPartial ? [] : unreachedOf(plans, models).map(toPlace);
   return toWarnings(found, unreached, listsAll ? Infinity : MAX_PLACES);
 }
 
@@ -126,13 +126,9 @@ function shortListOf(handlers: readonly string[], limit: number): string {
 }
 
 // These are the changed models and handlers whose routes all end before the change.
-function unservedOf(
-  plans: readonly EndpointPlan[],
-  models: ModelChanges,
-  finder: PlaceFinder,
-): string[] {
-  const { changes, baseFinder } = models;
-  const routes = plans.map((plan) => ({ plan, roots: plan.types.roots, newest: newestOf(plan) }));
+function unservedOf(plans: readonly EndpointPlan[], models: ModelChanges): string[] {
+  const { changes } = models;
+  const routes = plans.map((plan) => ({ plan, newest: newestOf(plan) }));
   const lastChanged = changes.all.at(-1)?.version ?? 0;
   if (routes.every(({ newest }) => newest >= lastChanged)) return [];
 
@@ -142,10 +138,11 @@ function unservedOf(
   const note = (subject: object, version: number): void => {
     if (!lastServed.has(subject)) lastServed.set(subject, version);
   };
-  for (const { plan, newest } of routes)
+  const seen = new Set<TypeNode>();
+  for (const { plan, newest } of routes) {
     for (const { change } of plan.changes) note(change, newest);
-  for (const [{ classes }, { newest }] of finder.firstHolders(routes))
-    for (const type of classes) for (const base of baseFinder.of(type).keys()) note(base, newest);
+    for (const type of classesWithin(plan.types.roots, models, seen)) note(type, newest);
+  }
 
   const isUnserved = (subject: object, version: number): boolean =>
     (lastServed.get(subject) ?? version) < version;
@@ -212,17 +209,17 @@ function withChangedFields(
   return classes.filter((type) => !changed.has(type) && mayHaveChangedBase(registry.modelOf(type)));
 }
 
-function unreachedOf(
-  plans: readonly EndpointPlan[],
-  { changes, baseFinder, registry }: ModelChanges,
-  finder: PlaceFinder,
-): string[] {
-  const declared = new Set([
-    ...finder.classesIn(plans.flatMap(({ types }) => types.roots)),
-    ...plans.flatMap(({ types }) => types.near),
+function unreachedOf(plans: readonly EndpointPlan[], models: ModelChanges): string[] {
+  const { changes, baseFinder, registry, graph } = models;
+  const roots = plans.flatMap(({ types }) => [
+    ...types.roots,
+    ...types.near.map((type) => registry.modelOf(type)),
   ]);
-  const held = finder.classesIn([...declared].map((type) => registry.modelOf(type)));
-  const reached = new Set([...new Set(held)].flatMap((type) => [...baseFinder.of(type).keys()]));
+  const declared = new Set(graph.modelsIn(roots).flatMap(({ classes }) => classes));
+  const reached = classesWithin(
+    [...declared].map((type) => registry.modelOf(type)),
+    models,
+  );
   const all = changes.ofModels.map(({ change }) => change);
   // Older changes may name a reshaped model by its class of that time.
   for (const change of all.toReversed())

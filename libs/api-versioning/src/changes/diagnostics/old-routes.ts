@@ -5,21 +5,16 @@ import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf } from '../model/stand-in.js';
-import type { TypeNode } from '../model/type-node.js';
 import type { OldRoute } from './check.js';
-import type { PlaceFinder } from './place-finder.js';
+import { classesWithin } from './place-finder.js';
 
 // These say only what a request may be.
 const KINDS_OF_REQUESTS = ['fieldRequired', 'defaultChanged', 'rulesTightened'];
 
 /** The endpoints that a version before the last change has. */
-export function oldRoutesOf(
-  plans: readonly EndpointPlan[],
-  models: ModelChanges,
-  finder: PlaceFinder,
-): OldRoute[] {
+export function oldRoutesOf(plans: readonly EndpointPlan[], models: ModelChanges): OldRoute[] {
   const lastChanged = models.changes.all.at(-1)?.version ?? 0;
-  const last = lastChangesBySide(plans, models, finder);
+  const last = lastChangesBySide(plans, models);
   const byController = groupBy(
     plans.map(({ types }) => types),
     ({ endpoint }) => endpoint.controller,
@@ -56,15 +51,16 @@ export function newestOf({ types }: EndpointPlan): number {
 function lastChangesBySide(
   plans: readonly EndpointPlan[],
   models: ModelChanges,
-  finder: PlaceFinder,
 ): { request: number; response: number } {
-  const { changes, baseFinder, registry } = models;
-  const classesIn = (roots: readonly TypeNode[]): Set<Class> => {
-    const classes = finder.classesIn(roots);
-    return new Set(classes.flatMap((type) => [...baseFinder.of(type).keys()]));
-  };
-  const taken = classesIn(plans.flatMap(({ types }) => [types.body, types.query]));
-  const given = classesIn(plans.flatMap(({ types }) => types.outputs));
+  const { changes, registry } = models;
+  const taken = classesWithin(
+    plans.flatMap(({ types }) => [types.body, types.query]),
+    models,
+  );
+  const given = classesWithin(
+    plans.flatMap(({ types }) => types.outputs),
+    models,
+  );
   // A class with validators is written for requests, even if none is seen to hold it.
   const hasValidators = (type: Class): boolean =>
     !schemaFactsOf(type) &&

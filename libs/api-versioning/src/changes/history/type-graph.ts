@@ -1,3 +1,5 @@
+import { addTo } from '../../support/group-by.js';
+import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import { ancestry, type Field, type Model, SCALAR, type TypeNode } from '../model/type-node.js';
 import { includes, NEWEST, type VersionRange } from '../values/version-range.js';
@@ -10,8 +12,6 @@ export interface Contents {
   holdsModels: boolean;
   /** Whether a response may hold instances that only their class gives away. */
   isOpen: boolean;
-  /** The outermost come first. They are walked on first use, so the start-up must not ask for each route. */
-  readonly models: readonly Model[];
 }
 
 /** Tells which changes can touch a type, so that everything else is left alone. */
@@ -19,6 +19,12 @@ export class TypeGraph {
   private readonly contents = new WeakMap<TypeNode, Contents>();
 
   private readonly extended: ReadonlySet<Class>;
+  private readonly childrenOf = memoized((type: TypeNode) =>
+    [...new Set(this.typesIn(type))].filter((child) => child !== SCALAR),
+  );
+
+  /** The models that one type can hold, the outermost first. Each type takes a walk, so the start-up must not ask for each route. */
+  readonly modelsOf = memoized((type: TypeNode): readonly Model[] => this.modelsIn([type]));
 
   constructor(
     private readonly history: History,
@@ -32,29 +38,32 @@ export class TypeGraph {
     return this.contents.get(type) ?? this.explore(type);
   }
 
-  /** The models that any of some types can hold, each once. */
-  modelsIn(roots: readonly TypeNode[]): Model[] {
-    const seen = new Set(roots);
-    // A set's iterator also visits what is added meanwhile.
-    for (const type of seen) for (const child of this.childrenOf(type)) seen.add(child);
-    return [...seen].filter((type) => type.kind === 'model');
+  /** The models that any of some types can hold, each once. Calls that share `seen` skip what an earlier one has found. */
+  modelsIn(roots: readonly TypeNode[], seen = new Set<TypeNode>()): Model[] {
+    const models: Model[] = [];
+    const queue = [...roots];
+    // An array's iterator also visits what is added meanwhile.
+    for (const type of queue) {
+      if (seen.has(type)) continue;
+      seen.add(type);
+      if (type.kind === 'model') models.push(type);
+      queue.push(...this.childrenOf(type));
+    }
+    return models;
   }
 
-  /** Those of the types within some roots that can hold a model which passes a test. */
-  holdersOf(roots: readonly TypeNode[], test: (model: Model) => boolean): Set<TypeNode> {
-    const parents = new Map<TypeNode, TypeNode[]>(roots.map((root) => [root, []]));
-    for (const type of parents.keys()) {
-      for (const child of this.childrenOf(type)) {
-        const own = parents.get(child) ?? [];
-        own.push(type);
-        parents.set(child, own);
-      }
-    }
-    const holders = new Set(
-      [...parents.keys()].filter((type) => type.kind === 'model' && test(type)),
-    );
-    for (const type of holders) for (const parent of parents.get(type) ?? []) holders.add(parent);
-    return holders;
+  /** Makes a function that gives some models with all the types within `roots` that can hold one of them. */
+  holdersWithin(roots: readonly TypeNode[]): (models: readonly Model[]) => Set<TypeNode> {
+    const types = new Set<TypeNode>();
+    this.modelsIn(roots, types);
+    const parents = new Map<TypeNode, TypeNode[]>();
+    for (const type of types)
+      for (const child of this.childrenOf(type)) addTo(parents, child, type);
+    return (models) => {
+      const holders = new Set<TypeNode>(models);
+      for (const type of holders) for (const parent of parents.get(type) ?? []) holders.add(parent);
+      return holders;
+    };
   }
 
   /** Whether a change in a range touches a type's declared models. */
@@ -81,14 +90,11 @@ export class TypeGraph {
     for (const [type, holder] of found) {
       // Names of a model's fields, or values of its enum, change with it, but hold no model.
       const isNamed = 'of' in type;
-      for (const child of new Set(isNamed ? [type.of] : this.childrenOf(type))) {
-        if (child === SCALAR) continue;
+      for (const child of isNamed ? [type.of] : this.childrenOf(type)) {
         const known = this.contents.get(child);
         const contents = known ?? found.get(child) ?? this.ownContentsOf(child);
         if (!known) found.set(child, contents);
-        const list = holders.get(contents) ?? [];
-        list.push({ holder, isNamed });
-        holders.set(contents, list);
+        addTo(holders, contents, { holder, isNamed });
       }
     }
 
@@ -109,21 +115,16 @@ export class TypeGraph {
     const isOpen = isModel
       ? type.fields.size === 0 || this.isPolymorphic(type)
       : type.kind === 'unknown';
-    let models: Model[] | undefined;
-    const walk = (): Model[] => this.modelsIn([type]);
+
     return {
       versions: new Set(steps.map(({ version }) => version)),
       holdsModels: isModel,
       isOpen,
-      get models() {
-        models ??= walk();
-        return models;
-      },
     };
   }
 
   /** The types right inside a type, in any version. `follows` chooses among a model's fields. */
-  childrenOf(type: TypeNode, follows: (field: Field) => boolean = () => true): readonly TypeNode[] {
+  typesIn(type: TypeNode, follows: (field: Field) => boolean = () => true): readonly TypeNode[] {
     if ('item' in type) return [type.item];
     if (type.kind === 'union')
       return [

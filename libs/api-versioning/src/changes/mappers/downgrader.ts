@@ -51,7 +51,7 @@ export class Downgrader {
   search(type: TypeNode, options: DowngradeOptions): Downgrade {
     const { matcher } = this;
     const version = options.newer;
-    const { models } = this.graph.of(type);
+    const models = this.graph.modelsOf(type);
     return this.byInstance(options, (data, context, isRoot) => {
       const model = matcher.closest(models, data, version);
       if (!model || !matcher.resembles(model, data, version, { isWhole: isRoot })) return undefined;

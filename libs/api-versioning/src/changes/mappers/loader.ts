@@ -69,9 +69,7 @@ export class Loader {
     if (!this.hasLoads(range)) return undefined;
     let loads = this.declared.get(type);
     if (!loads) {
-      loads = this.parts.graph
-        .of(type)
-        .models.flatMap((model) => this.loadsOf(model, ALL_VERSIONS));
+      loads = this.parts.graph.modelsOf(type).flatMap((model) => this.loadsOf(model, ALL_VERSIONS));
       this.declared.set(type, loads);
     }
     return loads.find(({ version }) => includes(range, version));

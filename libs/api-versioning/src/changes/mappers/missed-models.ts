@@ -60,7 +60,7 @@ export class MissedModels {
   isFreeForm(data: Data, body: unknown, type: TypeNode): boolean {
     const { graph, baseFinder } = this.parts;
     const path = pathTo(data, body, MAX_DEPTH);
-    for (const model of graph.modelsIn([type])) {
+    for (const model of graph.modelsOf(type)) {
       for (const [name, field] of model.fields) {
         if (path && !path.includes(name)) continue;
         if (innermost(field.type) === FREE_FORM || isFreeFormField(model, name, baseFinder))

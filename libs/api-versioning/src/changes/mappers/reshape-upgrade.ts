@@ -82,8 +82,8 @@ export class ReshapeUpgrade {
     );
     const holdsItself = (type: TypeNode): boolean =>
       graph
-        .of(type)
-        .models.some((nested) =>
+        .modelsOf(type)
+        .some((nested) =>
           history
             .stepsOf(nested)
             .some((other) => other.kind === 'reshape' && other.change === change),

@@ -57,7 +57,7 @@ export class Upgrader {
         context.under(name, item, search);
       if (Array.isArray(value)) return value.map(searchUnder);
       if (!isRecord(value)) return value;
-      const candidates = graph.of(type).models.filter((model) => sharesField(model, value));
+      const candidates = graph.modelsOf(type).filter((model) => sharesField(model, value));
       const model = matcher.closest(candidates, value, older);
       if (!model) return mapValues(value, searchUnder);
       const fields = history.fieldsAt(model, older);

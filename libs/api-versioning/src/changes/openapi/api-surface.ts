@@ -75,7 +75,7 @@ export class ApiSurface {
 
   private childrenOf(type: TypeNode): readonly TypeNode[] {
     if ('of' in type) return [type.of];
-    return this.models.graph.childrenOf(type, this.isVisible);
+    return this.models.graph.typesIn(type, this.isVisible);
   }
 
   // A derived class may lack the field that a change names.

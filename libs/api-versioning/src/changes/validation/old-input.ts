@@ -55,7 +55,7 @@ export class OldInput {
     const { graph, classFields, tools } = parts;
     this.context = new InputContext(parts, options.version, options.olderKey);
     this.messages = new OldMessages(this.context, classFields, tools);
-    this.mayExempt = graph.of(options.type).models.some((model) => this.hasExemptions(model));
+    this.mayExempt = graph.modelsOf(options.type).some((model) => this.hasExemptions(model));
   }
 
   /** The place of a value that stands under some keys of the input. */
