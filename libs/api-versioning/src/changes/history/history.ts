@@ -33,7 +33,7 @@ export class History {
   ) {
     const declared = changes.ofModels;
     this.versions = [...new Set(declared.map(({ version }) => version))].reverse();
-    this.stepBuilder = new StepBuilder(declared, registry, baseFinder, classFields);
+    this.stepBuilder = new StepBuilder(changes, registry, baseFinder, classFields);
   }
 
   /** All steps of a model, newest first. The first call for a model checks the changes that name it. */

@@ -1,17 +1,12 @@
 import { SetupError } from '../../support/setup-error.js';
-import {
-  type ChangeOf,
-  type Class,
-  type ModelChange,
-  namesEnum,
-} from '../declaration/change-data.js';
+import type { ChangeOf, Class, EnumChange, ModelChange } from '../declaration/change-data.js';
 import type { Declared } from '../declaration/change-list.js';
 import { hasEnum, isSameEnum } from '../model/enums.js';
 import type { Fields, Model } from '../model/type-node.js';
 import type { BaseFinder, Derivation } from '../readers/base-finder.js';
 import type { ClassFields } from '../readers/class-fields.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
-import { includes, NEWEST } from '../values/version-range.js';
+import { NEWEST } from '../values/version-range.js';
 import {
   type AppliedChange,
   buildFieldStep,
@@ -25,14 +20,13 @@ import type { Variants } from './variants.js';
 
 /** What the steps of one model are worked out from. */
 export interface StepSources {
-  /** The oldest version comes first. */
-  readonly changesByVersion: ReadonlyMap<number, readonly Declared<ModelChange>[]>;
+  readonly enumChangesByVersion: ReadonlyMap<number, readonly Declared<EnumChange>[]>;
   readonly registry: ModelRegistry;
   readonly baseFinder: BaseFinder;
   readonly classFields: ClassFields;
   readonly variants: Variants;
-  /** Whether a version names any of some classes, or changes an enum, which any class may have. */
-  mayChange(classes: Iterable<Class>, version: number): boolean;
+  /** The changes that name any of some classes, oldest first. */
+  changesNaming(classes: Iterable<Class>): Declared<ModelChange>[];
   newestOf(model: Model): Fields;
   stepsAfter(model: Model, version: number): readonly Step[];
 }
@@ -65,11 +59,21 @@ export class ModelSteps {
   /** Goes down from the newest version to one, and gives the steps in that order. */
   buildAfter(oldest: number): Step[] {
     // A variant has the fields of the version of its move, so later changes are undone already.
-    const range = { older: oldest, newer: this.model.variant?.version ?? NEWEST };
-    for (const version of [...this.sources.changesByVersion.keys()].reverse())
-      if (includes(range, version) && this.sources.mayChange(this.bases.keys(), version))
-        this.addVersion(version);
+    let version = this.nextVersionFrom(this.model.variant?.version ?? NEWEST);
+    while (version > oldest) {
+      this.addVersion(version);
+      version = this.nextVersionFrom(version - 1);
+    }
     return this.steps;
+  }
+
+  // It gives the newest version up to one that names the model's classes, or an enum, which any class may have.
+  private nextVersionFrom(newest: number): number {
+    const versions = [
+      ...this.sources.changesNaming(this.bases.keys()).map(({ version }) => version),
+      ...this.sources.enumChangesByVersion.keys(),
+    ];
+    return Math.max(...versions.filter((version) => version <= newest));
   }
 
   /** The fields that the steps so far have left. */
@@ -154,8 +158,7 @@ export class ModelSteps {
 
   private enumChangesIn(version: number): FieldValueChange[] {
     const changes: FieldValueChange[] = [];
-    for (const { change, place } of this.sources.changesByVersion.get(version) ?? []) {
-      if (!namesEnum(change)) continue;
+    for (const { change, place } of this.sources.enumChangesByVersion.get(version) ?? []) {
       for (const [name, field] of this.fields) {
         // A field that a move has just put into this object has been through the change.
         if (!hasEnum(field, change.enum) || field.alteredIn === version) continue;
@@ -178,10 +181,10 @@ export class ModelSteps {
     ownClasses?: ReadonlySet<Class>,
   ): DerivedChange[] {
     const changes: DerivedChange[] = [];
-    for (const declared of this.sources.changesByVersion.get(version) ?? []) {
+    for (const declared of this.sources.changesNaming(bases.keys())) {
       const { models } = declared.change;
       const base = models.find((type) => bases.has(type));
-      if (!base) continue;
+      if (!base || declared.version !== version) continue;
       const isDirect = models.some((type) => ownClasses?.has(type));
       changes.push({ ...declared, base, derivation: bases.get(base) as Derivation, isDirect });
     }

@@ -1,6 +1,6 @@
-import { groupBy } from '../../support/group-by.js';
-import { type Class, type ModelChange, namesEnum } from '../declaration/change-data.js';
-import type { Declared } from '../declaration/change-list.js';
+import { addTo, groupBy } from '../../support/group-by.js';
+import type { Class, EnumChange, ModelChange } from '../declaration/change-data.js';
+import type { ChangeList, Declared } from '../declaration/change-list.js';
 import { type Fields, type Model, type TypeNode, withTypes } from '../model/type-node.js';
 import type { BaseFinder } from '../readers/base-finder.js';
 import type { ClassFields } from '../readers/class-fields.js';
@@ -11,29 +11,29 @@ import { Variants } from './variants.js';
 
 /** Keeps the steps of each model's history, and has them worked out when they are first asked for. */
 export class StepBuilder implements StepSources {
-  readonly changesByVersion: ReadonlyMap<number, Declared<ModelChange>[]>;
   readonly variants = new Variants();
-  private readonly namedIn = new Map<number, Set<Class>>();
-  private readonly versionsWithEnums = new Set<number>();
+  readonly enumChangesByVersion: ReadonlyMap<number, readonly Declared<EnumChange>[]>;
+  /** The positions in `changes.ofModels` of those that name each class. */
+  private readonly positions = new Map<Class, number[]>();
   private readonly newest = new WeakMap<Model, Fields>();
   private readonly built = new WeakMap<Model, Map<number, readonly Step[]>>();
 
   constructor(
-    changes: readonly Declared<ModelChange>[],
+    private readonly changes: ChangeList,
     readonly registry: ModelRegistry,
     readonly baseFinder: BaseFinder,
     readonly classFields: ClassFields,
   ) {
-    this.changesByVersion = groupBy(changes, ({ version }) => version);
-    for (const [version, own] of this.changesByVersion) {
-      this.namedIn.set(version, new Set(own.flatMap(({ change }) => change.models)));
-      if (own.some(({ change }) => namesEnum(change))) this.versionsWithEnums.add(version);
-    }
+    this.enumChangesByVersion = groupBy(changes.ofEnums, ({ version }) => version);
+    for (const [position, { change }] of changes.ofModels.entries())
+      for (const type of change.models) addTo(this.positions, type, position);
   }
 
-  mayChange(classes: Iterable<Class>, version: number): boolean {
-    for (const type of classes) if (this.namedIn.get(version)?.has(type)) return true;
-    return this.versionsWithEnums.has(version);
+  changesNaming(classes: Iterable<Class>): Declared<ModelChange>[] {
+    const positions = new Set([...classes].flatMap((type) => this.positions.get(type) ?? []));
+    return [...positions]
+      .sort((a, b) => a - b)
+      .flatMap((position) => this.changes.ofModels[position] ?? []);
   }
 
   /** A model's fields in the newest version, with those that a mapped class does not show. */
