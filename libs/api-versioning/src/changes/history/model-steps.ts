@@ -83,9 +83,10 @@ export class ModelSteps {
 
   // A version's changes hold at once, so they make one field step, unless it moves or reshapes.
   private addVersion(version: number): void {
-    const changes = this.fieldChangesIn(version);
-    const reshapes = this.takeReshapes(version);
-    const moves = this.changesIn(version).filter(
+    const named = this.changesIn(version);
+    const changes = this.fieldChangesAmong(named);
+    const reshapes = this.takeReshapes(version, named);
+    const moves = (reshapes.length > 0 ? this.changesIn(version) : named).filter(
       (applied): applied is DerivedChange & AppliedMove => applied.change.kind === 'fieldMoved',
     );
     if (moves[0] && reshapes.length > 0)
@@ -134,7 +135,9 @@ export class ModelSteps {
 
     // The changes are read anew, since those that name a `from` class now apply too.
     const done = new Set(onNewSide.map(({ change }) => change));
-    const onOldSide = this.fieldChangesIn(version).filter(({ change }) => !done.has(change));
+    const onOldSide = this.fieldChangesAmong(this.changesIn(version)).filter(
+      ({ change }) => !done.has(change),
+    );
     this.addFieldStep(version, onOldSide);
   }
 
@@ -207,9 +210,9 @@ export class ModelSteps {
     return !!origin && this.fields.get(name)?.origin !== origin;
   }
 
-  private fieldChangesIn(version: number): AppliedChange[] {
+  private fieldChangesAmong(named: readonly DerivedChange[]): AppliedChange[] {
     const changes: AppliedChange[] = [];
-    for (const applied of this.changesIn(version)) {
+    for (const applied of named) {
       const { change } = applied;
       if (change.kind === 'modelReshaped' || change.kind === 'fieldMoved') continue;
       const own = change.kind === 'fieldRemoved' ? this.ownRemoval(change, applied) : change;
@@ -233,9 +236,9 @@ export class ModelSteps {
   }
 
   // From here on, other changes may name the model by the `from` class of one of these.
-  private takeReshapes(version: number): AppliedReshape[] {
+  private takeReshapes(version: number, named: readonly DerivedChange[]): AppliedReshape[] {
     const reshapes: AppliedReshape[] = [];
-    for (const { change, base, derivation, isDirect } of this.changesIn(version)) {
+    for (const { change, base, derivation, isDirect } of named) {
       if (change.kind !== 'modelReshaped') continue;
       // A `from` class that derives from its model is the old shape already.
       if (this.newestBases.has(change.from) && !isDirect) continue;

@@ -1,3 +1,4 @@
+import { memoized } from '../../support/memoized.js';
 import { SetupError } from '../../support/setup-error.js';
 import { type StandardSchema, standardSchemaOf } from '../../support/standard-schema.js';
 import type { Class } from '../declaration/change-data.js';
@@ -49,6 +50,11 @@ export class SchemaReader {
     output: new WeakMap<object, TypeNode>(),
   };
   private readonly models = new WeakMap<object, Model>();
+  /** Derived schemas share their fields' nodes, so each is read once for a side. */
+  private readonly zodParts = {
+    input: memoized((node: object) => zodPart(node, 'input')),
+    output: memoized((node: object) => zodPart(node, 'output')),
+  };
 
   /** `onModel` is told of each object, with the class that stands in for it. */
   constructor(
@@ -103,7 +109,7 @@ export class SchemaReader {
     if (isZod(schema))
       return this.typeAt(schema, {
         ...start,
-        read: zodPart,
+        read: this.zodParts[side],
         schemaAt: (node) => node as StandardSchema,
       });
     // One model serves both sides, so it is that of the input.
