@@ -12,6 +12,7 @@ import { IsString } from 'class-validator';
 import { Change, Version } from 'nestjs-api-versioning';
 import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
+import { z as z3 } from 'zod/v3';
 import { boot } from '../support/app';
 import { versionsWith } from './library';
 import { bootWith, route, warningsOf } from './routes';
@@ -186,6 +187,21 @@ describe('a likeness is named first, and stops nothing:', () => {
     expect(await warningsFor((Film) => Film.extend({ pay: z.number() }))).toEqual([]);
     expect(await warningsFor((Film) => Film.strict())).toEqual([]);
   });
+});
+
+it('takes no copy of a zod 3 object for one that shares its constants', async () => {
+  const shape = { id: z3.number(), title: z3.string() };
+  const warningsFor = (derive) => {
+    const Film = z3.object(shape);
+    const taking = (name, schema) =>
+      route(unknown(), [Post(name), ApiNoContentResponse()], [[Body(), dtoOf(name, schema)]]);
+    return warningsBeside([taking('Film', Film), taking('Job', derive(Film))], [renameIn(Film)]);
+  };
+  expect(await warningsFor((Film) => Film.describe('A job'))).toEqual([]);
+  expect(await warningsFor((Film) => Film.required())).toEqual([]);
+  expect(await warningsFor(() => z3.object(shape))).toEqual([
+    expect.stringMatching(/shared constants.*: Job from Film /),
+  ]);
 });
 
 it('names the decorator that hides a type', async () => {

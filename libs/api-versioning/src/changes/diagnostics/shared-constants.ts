@@ -3,7 +3,7 @@ import type { Class } from '../declaration/change-data.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import type { Model } from '../model/type-node.js';
-import { isZod, rootOf } from '../readers/zod-internals.js';
+import { isCopyZod, isZod } from '../readers/zod-internals.js';
 import { type Check, type Scope, stepsOf, within } from './check.js';
 
 /**
@@ -46,7 +46,7 @@ function isTwin(type: Class, base: Class, { registry }: ModelChanges): boolean {
     ([name, { origin }]) => baseFields.get(name)?.origin === origin,
   );
   const hasSameRest = own.rest() === other.rest();
-  const isCopy = rootOf(own.schema) !== own.schema || rootOf(other.schema) !== other.schema;
+  const isCopy = isCopyZod(own.schema, other.schema);
   return hasSameFields && !isCopy && own.isStrict === other.isStrict && hasSameRest;
 }
 

@@ -76,6 +76,12 @@ export function isPartialZod(node: ZodNode): boolean {
   return fields.every((field) => internalsOf(field).def.type === 'optional');
 }
 
+/** Whether one of two objects with the same fields is a copy, as from `describe`. In zod 3, a copy has the same catchall. */
+export function isCopyZod(one: ZodNode, other: ZodNode): boolean {
+  if (isZod3(one) && isZod3(other)) return one._def.catchall === other._def.catchall;
+  return rootOf(one) !== one || rootOf(other) !== other;
+}
+
 /** What a schema has in common with those that `describe`, `meta` and checks make of it. */
 export function rootOf(node: ZodNode): object {
   if (isZod3(node)) return node._def.checks?.[0] ?? node._def.checks ?? node._def.values ?? node;
