@@ -204,6 +204,26 @@ it('takes no copy of a zod 3 object for one that shares its constants', async ()
   ]);
 });
 
+it.each([
+  ['4', z],
+  ['3', z3],
+])('names a record of zod %s whose keys are a changed enum', async (_, zod) => {
+  const Status = zod.enum(['draft', 'done']);
+  const Totals = zod.object({ status: Status, counts: zod.record(Status, zod.number()) });
+  const renamed = Change.enumValueRenamed(Status, { from: 'new', to: 'draft' });
+  const warningsFor = (...changes) =>
+    warningsBeside([route(unknown(), [ok(dtoOf('Totals', Totals))])], changes, strict);
+  expect(await warningsFor(renamed)).toEqual([
+    expect.stringMatching(/as their keys.*: Totals.counts \(in Route.handle\)$/),
+  ]);
+  const converted = Change.fieldConverted(Totals, 'counts', {
+    schema: { type: 'object' },
+    up: ({ new: draft, ...rest }) => ({ draft, ...rest }),
+    down: ({ draft, ...rest }) => ({ new: draft, ...rest }),
+  });
+  expect(await warningsFor(renamed, converted)).toEqual([]);
+});
+
 it('names the decorator that hides a type', async () => {
   const hiding = route(unknown(), [ok(Book), ApiResponse({ status: 200, description: 'A book' })]);
   expect(await warningsBeside([hiding])).toEqual([

@@ -10,7 +10,7 @@ import { LOOKALIKES } from './lookalikes.js';
 import { newestOf, oldRoutesOf } from './old-routes.js';
 import { classesWithin, type Place, placesOf } from './place-finder.js';
 import { SHARED_CONSTANTS } from './shared-constants.js';
-import { SHARED_ENUMS, undeclaredEnumsOf } from './shared-enums.js';
+import { ENUMS_AS_KEYS, SHARED_ENUMS, undeclaredEnumsOf } from './shared-enums.js';
 import { UNLINKED_SCHEMAS } from './unlinked-schemas.js';
 import { UNSAFE_CHANGES } from './unsafe-changes.js';
 
@@ -34,6 +34,7 @@ const CHECKS = [
   ...UNLINKED_SCHEMAS,
   ...UNSAFE_CHANGES,
   SHARED_ENUMS,
+  ENUMS_AS_KEYS,
   ...HIDDEN_MODELS,
 ];
 

@@ -1,12 +1,14 @@
 import { groupBy } from '../../support/group-by.js';
 import { memoized } from '../../support/memoized.js';
+import type { EnumChange } from '../declaration/change-data.js';
+import type { Declared } from '../declaration/change-list.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
 import { type EnumParameter, keyOfParameter } from '../http/enum-parameters.js';
 import type { ModelChanges } from '../model-changes.js';
-import type { EnumValues } from '../model/enums.js';
+import { type EnumValues, isSameEnum } from '../model/enums.js';
 import { type Field, type Model, objectModelOf, type TypeNode } from '../model/type-node.js';
-import { madeIn } from '../values/version-range.js';
+import { madeIn, since } from '../values/version-range.js';
 import { type Check, labelOf, type Scope, within } from './check.js';
 
 /** Places that have the values of a field whose enum has changed, but no such change of their own. */
@@ -24,6 +26,15 @@ export const SHARED_ENUMS: Check = {
     }
     return [...labels, ...within(rootsOf(types, models), fieldsWithSharedEnum)];
   },
+};
+
+/** Records that have a changed enum as their keys, where no change of an enum holds. */
+export const ENUMS_AS_KEYS: Check = {
+  message:
+    'These records have the values of a changed enum as their keys, which old clients get in the newest form. Convert each with Change.fieldConverted in the same version',
+  isDoubt: true,
+  find: ({ types }, { changes }) =>
+    changes.ofEnums.length > 0 && within(types.roots, recordsWithChangedKeys),
 };
 
 /** Where the changes stand whose enum no endpoint declares. */
@@ -71,6 +82,21 @@ function fieldsWithSharedEnum(model: Model, { oldest, models }: Scope): string[]
       if (!own.isGone && !own.alterations.some(({ olderValue }) => olderValue))
         labels.push(labelOf(model, name, models));
     }
+  }
+  return labels;
+}
+
+function recordsWithChangedKeys(model: Model, { oldest, models }: Scope): string[] {
+  const labels: string[] = [];
+  for (const [name, { keys }] of model.fields) {
+    if (!keys) continue;
+    const isMissed = ({ change, version }: Declared<EnumChange>): boolean => {
+      if (version <= oldest || !isSameEnum(keys, change.enum)) return false;
+      const { path } = models.history.ofField(model, [name], since(version));
+      const { isGone, alterations } = models.history.ofField(model, path, madeIn(version));
+      return !isGone && alterations.every(({ isOfEnum }) => isOfEnum);
+    };
+    if (models.changes.ofEnums.some(isMissed)) labels.push(labelOf(model, name, models));
   }
   return labels;
 }

@@ -78,6 +78,8 @@ export interface Field {
   readonly values?: readonly unknown[];
   /** Each enum that it or its items are declared with. These stay as the code has them, in every version. */
   readonly enums?: readonly (readonly unknown[])[];
+  /** The enum of its keys, if it is a record that has one. */
+  readonly keys?: readonly unknown[];
   /** The index of the version whose changes to its value have just been undone. */
   readonly alteredIn?: number;
   /** Whether it is a list in which no item may repeat. */

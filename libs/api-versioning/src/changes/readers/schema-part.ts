@@ -22,7 +22,7 @@ export type SchemaPart = (
 ) &
   Pick<
     Field,
-    'values' | 'scalar' | 'isNullable' | 'isTransformed' | 'isCoerced' | 'isFile' | 'rules'
+    'values' | 'keys' | 'scalar' | 'isNullable' | 'isTransformed' | 'isCoerced' | 'isFile' | 'rules'
   > & {
     readonly hasDefault?: boolean;
     readonly isUnique?: boolean;

@@ -173,6 +173,7 @@ export class SchemaReader {
         type: this.typeAt(node, reading, own),
         optional,
         values: own.values,
+        keys: own.keys,
         enums: enumsIn(own, reading),
         isUnique: own.isUnique,
         scalar: own.scalar,

@@ -28,6 +28,7 @@ export interface ZodDefinition {
   readonly catchall?: ZodNode;
   readonly innerType?: ZodNode;
   readonly element?: ZodNode;
+  readonly keyType?: ZodNode;
   readonly valueType?: ZodNode;
   readonly items?: readonly ZodNode[];
   readonly rest?: ZodNode | null;

@@ -34,7 +34,10 @@ function ownPart(node: ZodNode, side: Side): SchemaPart {
   if (item) {
     const { values: listed, scalar, rules, isCoerced } = scalarIn(item, side);
     // A list may be sent as one scalar, but a map is always an object.
-    if (/record|map/.test(type)) return { kind: 'map', item, values: listed, rules };
+    if (def.keyType) {
+      const keys = valuesOf(internalsOf(def.keyType).values);
+      return { kind: 'map', item, values: listed, keys, rules };
+    }
     return { kind: 'list', item, values: listed, scalar, rules, isCoerced };
   }
   if (def.items)
