@@ -8,6 +8,7 @@ import {
   ApiResponse,
   getSchemaPath,
 } from '@nestjs/swagger';
+import { Expose } from 'class-transformer';
 import { IsString } from 'class-validator';
 import { Change, Version } from 'nestjs-api-versioning';
 import { createZodDto } from 'nestjs-zod';
@@ -222,6 +223,21 @@ it.each([
     down: ({ draft, ...rest }) => ({ new: draft, ...rest }),
   });
   expect(await warningsFor(renamed, converted)).toEqual([]);
+});
+
+it('names a field that a change misses, since @Expose renames it in that direction', async () => {
+  const warningsFor = (direction, change) => {
+    class Row {
+      @ApiProperty() @Expose({ name: 'row_title', [direction]: true }) title: string;
+    }
+    return warningsBeside([route(unknown(), [ok(Row)])], [change(Row)], strict);
+  };
+  const added = (Row) => Change.fieldAdded(Row, 'title');
+  expect(await warningsFor('toPlainOnly', added)).toEqual([
+    expect.stringMatching(/another name in one direction.*: Row.title \(in Route.handle\)$/),
+  ]);
+  expect(await warningsFor('toClassOnly', added)).toEqual([]);
+  expect(await warningsFor('toPlainOnly', renameIn)).toEqual([]);
 });
 
 it('names the decorator that hides a type', async () => {

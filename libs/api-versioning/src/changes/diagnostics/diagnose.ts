@@ -8,6 +8,7 @@ import type { Check } from './check.js';
 import { HIDDEN_MODELS } from './hidden-models.js';
 import { LOOKALIKES } from './lookalikes.js';
 import { newestOf, oldRoutesOf } from './old-routes.js';
+import { ONE_WAY_NAMES } from './one-way-names.js';
 import { classesWithin, type Place, placesOf } from './place-finder.js';
 import { SHARED_CONSTANTS } from './shared-constants.js';
 import { ENUMS_AS_KEYS, SHARED_ENUMS, undeclaredEnumsOf } from './shared-enums.js';
@@ -33,6 +34,7 @@ const CHECKS = [
   SHARED_CONSTANTS,
   ...UNLINKED_SCHEMAS,
   ...UNSAFE_CHANGES,
+  ONE_WAY_NAMES,
   SHARED_ENUMS,
   ENUMS_AS_KEYS,
   ...HIDDEN_MODELS,

@@ -14,7 +14,7 @@ import {
   type ValidationRule,
   validationRules,
 } from './class-tools.js';
-import type { TypeRule } from './transformer-storage.js';
+import type { DecorationOptions, TypeRule } from './transformer-storage.js';
 
 /** All that the decorators, and the Swagger CLI plugin, say of one property. */
 export interface PropertyFacts {
@@ -77,7 +77,7 @@ export class ClassFields {
   }
 
   /** The options of a property's `@Expose`, if they give it another name in one direction. Mapped classes share them. */
-  oneWayNameOf(type: Class, property: string): object | undefined {
+  oneWayNameOf(type: Class, property: string): DecorationOptions | undefined {
     return this.tools.transformerStorage?.oneWayNameOf(type, property);
   }
 

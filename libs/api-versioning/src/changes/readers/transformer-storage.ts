@@ -10,9 +10,16 @@ export interface TypeRule {
   options?: { discriminator?: { property: string; subTypes: { name: string; value: Class }[] } };
 }
 
-/** One `@Expose`, `@Exclude` or `@Transform`. */
+/** The options of an `@Expose`, an `@Exclude` or a `@Transform`. */
+export interface DecorationOptions {
+  name?: string;
+  groups?: string[];
+  toClassOnly?: boolean;
+  toPlainOnly?: boolean;
+}
+
 interface Decoration {
-  options?: { name?: string; groups?: string[]; toClassOnly?: boolean; toPlainOnly?: boolean };
+  options?: DecorationOptions;
 }
 
 /** The decorators of class-transformer. */
@@ -52,7 +59,7 @@ export class TransformerStorage {
   }
 
   /** The options of a property's `@Expose`, if they give it another name in one direction. */
-  oneWayNameOf(type: Class, property: string): object | undefined {
+  oneWayNameOf(type: Class, property: string): DecorationOptions | undefined {
     const options = nearest(this.exposed, type, property)?.options;
     return options?.name && !options.toClassOnly !== !options.toPlainOnly ? options : undefined;
   }
