@@ -147,8 +147,11 @@ export class EndpointScan {
     const modules = new Map(
       controllers.map((group, index) => [index, this.moduleWith(group, places)]),
     );
-    const options = {
+    const options: SwaggerDocumentOptions = {
       ...this.options,
+      standardSchemaConverter: (schema, context) =>
+        this.options.standardSchemaConverter?.(schema, context) ??
+        this.standard.convertRecursive(schema, context.schemaType),
       include: [],
       deepScanRoutes: false,
       extraModels: [],

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import {
   type Class,
   filterKeys,
@@ -36,7 +37,31 @@ const PARAMETER_MEMBERS = [
 
 /** Writes Standard Schemas for a document. */
 export class StandardSchemas {
+  /** The JSON of the one schema whose nameless parts keep the names that Swagger gives them. */
+  private firstWithParts?: string;
+
   constructor(private readonly openapi: string) {}
+
+  /**
+   * Writes a recursive schema with no id, where Swagger would get it wrong: it leaves `$ref: '#'`
+   * pointing at the document, and gives the nameless parts of all schemas the same names.
+   */
+  convertRecursive(
+    given: unknown,
+    side: Side,
+  ): { schema: JsonSchema; components: Schemas } | undefined {
+    const schema = standardSchemaOf(given);
+    if (!schema || isZod3(schema)) return undefined;
+    const text = JSON.stringify(jsonSchemaOf(schema, side) ?? {});
+    if (!text.includes('"$ref":"#"')) {
+      if (!/"\$ref":"#\/[$\w]+\/__/.test(text)) return undefined;
+      this.firstWithParts ??= text;
+      if (text === this.firstWithParts) return undefined;
+    }
+    const digest = createHash('sha256').update(text).digest('hex').slice(0, 8);
+    const found = this.of(schema, side, `Schema${digest}`);
+    return found && { schema: found.own, components: found.others };
+  }
 
   /** `undefined` if its vendor gives no JSON Schema. `name` is what a schema that holds itself refers to. */
   of(schema: StandardSchema, side: Side, name: string): DocumentedSchema | undefined {
