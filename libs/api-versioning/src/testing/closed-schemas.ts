@@ -1,8 +1,12 @@
-import { filterKeys, type JsonSchema, mapValues, type Schemas } from '../changes/index.js';
+import { filterKeys, type JsonSchema, mapValues } from '../changes/index.js';
 import { isRecord } from '../support/is-record.js';
 
-const VALUES = ['items', 'additionalProperties'];
-const PARTS = ['allOf', 'anyOf'] as const;
+// The keywords that hold the schemas of inner values, parts of the same value, and conditions on it.
+const VALUES = ['items', 'prefixItems', 'additionalProperties', 'unevaluatedProperties'];
+const VALUES_BY_KEY = ['properties', 'patternProperties'];
+const PARTS = ['allOf', 'anyOf'];
+const CONDITIONS = ['not', 'if', 'then', 'else', 'contains', 'propertyNames'];
+const IGNORED = /^(nullable|oneOf|discriminator|examples?|\$?id|\$schema|x-.*)$/;
 
 /** Rewrites a document's schemas as JSON Schema for a response, in which an object has only the keys that it declares. */
 export class ClosedSchemas {
@@ -22,29 +26,30 @@ export class ClosedSchemas {
   }
 
   /** A schema that is, or is a part of, that of a value. */
-  ofPart(given: unknown): unknown {
+  ofPart(schema: unknown): unknown {
+    return this.rewrite(schema, (value) => this.ofValue(value));
+  }
+
+  // A condition names only the keys that it is about, so nothing in it is closed.
+  private ofCondition(schema: unknown): unknown {
+    return this.rewrite(schema, (value) => this.ofCondition(value));
+  }
+
+  private rewrite(given: unknown, ofValue: (schema: unknown) => unknown): unknown {
     if (!isRecord(given)) return given;
-    const schema = filterKeys(
-      given,
-      (key) => !/^(nullable|oneOf|discriminator|example|examples|id|\$id|\$schema|x-.*)$/.test(key),
-    ) as JsonSchema;
-    const { nullable, oneOf } = given as JsonSchema;
-    if (schema.$ref) schema.$ref = this.addressOf(schema.$ref);
-    for (const key of VALUES) if (key in schema) schema[key] = this.ofValue(schema[key]);
-    // Variants that are alike are no fault of a response.
-    if (oneOf) schema.anyOf = oneOf;
-    for (const key of PARTS)
-      schema[key] &&= schema[key].map((part) => this.ofPart(part) as JsonSchema);
-    const { properties = {}, required } = schema;
-    schema.properties &&= mapValues(properties, (property) => this.ofValue(property)) as Schemas;
+    const { nullable, $ref, properties = {}, required } = given as JsonSchema;
+    const schema = inOneDialect(given);
+    if ($ref) schema.$ref = this.addressOf($ref);
+    for (const [key, inner] of Object.entries(schema)) {
+      if (VALUES.includes(key)) schema[key] = mapSchemas(inner, ofValue);
+      if (VALUES_BY_KEY.includes(key) && isRecord(inner)) schema[key] = mapValues(inner, ofValue);
+      if (PARTS.includes(key))
+        schema[key] = mapSchemas(inner, (part) => this.rewrite(part, ofValue));
+      if (CONDITIONS.includes(key)) schema[key] = this.ofCondition(inner);
+    }
     schema.required = Array.isArray(required)
       ? required.filter((name) => !properties[name]?.writeOnly)
       : undefined;
-    for (const bound of ['Minimum', 'Maximum']) {
-      const isExclusive = schema[`exclusive${bound}`];
-      if (typeof isExclusive === 'boolean')
-        schema[`exclusive${bound}`] = isExclusive ? schema[bound.toLowerCase()] : undefined;
-    }
     return nullable === true ? { if: { type: 'null' }, else: schema } : schema;
   }
 
@@ -64,4 +69,25 @@ export class ClosedSchemas {
       (objects.length > 0 && objects.every(declares))
     );
   }
+}
+
+// Copies a schema's own keywords, with the forms of OpenAPI 3.0 and of older drafts as 2020-12 has them.
+function inOneDialect(given: Record<string, unknown>): Record<string, unknown> {
+  const schema: Record<string, unknown> = filterKeys(given, (key) => !IGNORED.test(key));
+  // Variants that are alike are no fault of a response.
+  if (given.oneOf) schema.anyOf = given.oneOf;
+  if (Array.isArray(given.items)) {
+    schema.prefixItems = given.items;
+    schema.items = given.additionalItems;
+  }
+  for (const bound of ['Minimum', 'Maximum']) {
+    const isExclusive = given[`exclusive${bound}`];
+    if (typeof isExclusive === 'boolean')
+      schema[`exclusive${bound}`] = isExclusive ? given[bound.toLowerCase()] : undefined;
+  }
+  return schema;
+}
+
+function mapSchemas(oneOrList: unknown, map: (schema: unknown) => unknown): unknown {
+  return Array.isArray(oneOrList) ? oneOrList.map(map) : map(oneOrList);
 }

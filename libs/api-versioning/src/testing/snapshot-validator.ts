@@ -1,4 +1,4 @@
-import type { Ajv2020, ErrorObject, ValidateFunction } from 'ajv/dist/2020.js';
+import type { ErrorObject, ValidateFunction } from 'ajv/dist/2020.js';
 import {
   type Operation as SavedOperation,
   pathOperations,
@@ -15,10 +15,9 @@ import {
 import { PROBLEM_TYPE } from '../lifecycle/problem.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import { PARAMETER } from '../routes/path-pattern.js';
-import { SetupError } from '../support/setup-error.js';
 import { insertSegment } from '../support/url-path.js';
-import { loadAjv } from './ajv.cjs';
 import { ClosedSchemas } from './closed-schemas.js';
+import { createAjv } from './create-ajv.js';
 
 const MAX_PROBLEMS_OF_A_BODY = 5;
 const MAX_DEPTH_OF_PARTS = 8;
@@ -26,7 +25,7 @@ const MAX_DEPTH_OF_PARTS = 8;
 /** Holds responses to the snapshot of one version. */
 export class SnapshotValidator {
   readonly operations: readonly SavedOperation[];
-  private readonly ajv: Ajv2020;
+  private readonly ajv = createAjv();
   private readonly schemas: ClosedSchemas;
   private readonly addresses = new Map<string, string>();
   private readonly unregistered: string[] = [];
@@ -36,20 +35,6 @@ export class SnapshotValidator {
     private readonly document: ApiDocument,
     private readonly envelope: Envelope,
   ) {
-    const Ajv = loadAjv() as typeof Ajv2020 | undefined;
-    if (!Ajv)
-      throw new SetupError(
-        'verifyContracts()',
-        'it needs Ajv 8. Run: npm install --save-dev ajv@8',
-      );
-    this.ajv = new Ajv({
-      strict: false,
-      allErrors: true,
-      validateFormats: false,
-      validateSchema: false,
-      unicodeRegExp: false,
-      logger: false,
-    });
     this.operations = pathOperations(document);
     this.schemas = new ClosedSchemas(
       (ref) => document.target(ref),

@@ -8,6 +8,9 @@ import { VERSIONING_CORE, type VersioningCore } from '../versioning-core.js';
 import { type Seen, watchResponses } from './response-watcher.js';
 import { SnapshotValidator } from './snapshot-validator.js';
 
+const IF_NEW =
+  'If the app has newly declared what a snapshot lacks, run "api-versioning snapshot". Otherwise it has leaked.';
+
 /** Options of `verifyContracts`. */
 export interface VerifyOptions {
   /** The folder of the snapshots. Default: `'contracts'`. */
@@ -64,8 +67,9 @@ export function verifyContracts(
 
   return {
     assert() {
-      if (problems.size > 0)
-        throw new Error(['Responses differ from their contracts:', ...problems].join('\n- '));
+      if (problems.size === 0) return;
+      const report = ['Responses differ from their contracts:', ...problems].join('\n- ');
+      throw new Error(report.includes('is not in the snapshot') ? `${report}\n${IF_NEW}` : report);
     },
     unexercised: () =>
       core.catalog.versions

@@ -37,6 +37,13 @@ export function typeListOf(type: unknown): unknown[] {
   return Array.isArray(type) ? type : [type];
 }
 
+/** Whether a number is a multiple of a step, as 19.99 is of 0.01 although their quotient is rounded. */
+export function isMultipleOf(value: number, step: number): boolean {
+  const quotient = Math.abs(value / step);
+  const tolerance = Math.max(1e-9, 4 * Number.EPSILON * quotient);
+  return Math.abs(quotient - Math.round(quotient)) < tolerance;
+}
+
 /** A key as a part of a JSON pointer: `/books` gives `~1books`. */
 export function pointerToken(key: string): string {
   return key.replaceAll('~', '~0').replaceAll('/', '~1');
