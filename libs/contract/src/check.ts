@@ -11,8 +11,9 @@ import { listOf, objectOf, textOf } from './document/json.js';
 import { type DocumentsByVersion, type Versions, versionsOf } from './document/versions.js';
 import { type DiffOptions, levelsWith, type RuleId } from './rules.js';
 
-// Between versions, removing what is optional only warns. Within one, some client counts on it.
+// Between versions, these only warn. Within one, some client counts on what is optional, and on its default.
 const WITHIN_A_VERSION: DiffOptions['rules'] = {
+  'request-default-changed': 'breaking',
   'request-optional-property-removed': 'breaking',
   'response-optional-property-removed': 'breaking',
   'request-optional-parameter-removed': 'breaking',

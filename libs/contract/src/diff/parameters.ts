@@ -2,6 +2,7 @@ import { type Json, objectOf, textOf } from '../document/json.js';
 import type { Fingerprints } from '../schema/fingerprints.js';
 import { candidatesFor, findRenames, type Member } from '../schema/renames.js';
 import type { SchemaNode } from '../schema/schema-node.js';
+import { defaultFindings } from '../schema/value-rules.js';
 import { schemaOfMedia } from './content.js';
 import type { DiffContext, Side, Site } from './diff-context.js';
 import { eitherRename, endpointFix, headerFix, parameterFix } from './fixes.js';
@@ -151,13 +152,14 @@ function compareParameter(
   const isText = !before.content && !after.content;
   const isWider = isText && takesAsText(now, old, after);
   const isNarrower = isText && takesAsText(old, now, before);
-  if (isWider && isNarrower) return;
-  if (site.flow === 'request' ? isWider : isNarrower)
-    return context.reportAt(
-      site,
-      isWider ? 'type-widened' : 'type-narrowed',
-      `${subject} has another type, and the same text is valid.`,
-    );
+  if (site.flow === 'request' ? isWider : isNarrower) {
+    const rule = site.flow === 'request' ? 'type-widened' : 'type-narrowed';
+    if (!isWider || !isNarrower)
+      context.reportAt(site, rule, `${subject} has another type, and the same text is valid.`);
+    for (const { rule, text } of defaultFindings(old.shape, now.shape))
+      context.reportAt(site, rule, `${subject} ${text}.`);
+    return;
+  }
   context.compareSchemas(
     site,
     subject,

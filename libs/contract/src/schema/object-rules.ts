@@ -115,7 +115,7 @@ export function discriminatorFindings(
   if (!before?.tags.length || !after?.tags.length) return [];
   const valuesOf = (tags: readonly string[]): Set<string> =>
     new Set(tags.map((tag) => JSON.stringify(tag)));
-  return enumFindings(valuesOf(before.tags), valuesOf(after.tags)).map((finding) => ({
+  return enumFindings(valuesOf(before.tags), valuesOf(after.tags), flow).map((finding) => ({
     ...finding,
     property: after.property,
   }));

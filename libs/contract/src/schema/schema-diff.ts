@@ -160,7 +160,7 @@ export class SchemaDiff {
     // A union speaks for its variants, and a schema with no type has always allowed null.
     if (!isVariant && before.types && after.types)
       findings.push(...nullFindings(before.nullable, after.nullable));
-    findings.push(...valueFindings(before, after));
+    findings.push(...valueFindings(before, after, this.flow));
 
     const objects = agreeOnType(before, after, 'object')
       ? compareObjects(before, after, this.flow, this.fingerprints)

@@ -149,7 +149,8 @@ export class SchemaGraph {
     ];
     if (Object.keys(schema).some((key) => ASSERTIONS.has(key)))
       atoms.push({ id: this.atomCount++, keywords: schema });
-    for (const options of [listOf(schema.oneOf), listOf(schema.anyOf)]) {
+    for (const given of [listOf(schema.oneOf), listOf(schema.anyOf)]) {
+      const options = given.length > 1 ? given.filter((option) => !isNever(option)) : given;
       // `oneOf: [X, null]` is a nullable X, and a choice among constants is an enum.
       const variants = options.filter((option) => !isOnlyNull(this.document.resolve(option)));
       if (variants.length < options.length)
@@ -171,4 +172,10 @@ function isOnlyNull(schema: Json): boolean {
   const types = 'type' in schema ? typeListOf(schema.type) : [];
   // YAML reads an unquoted `type: null` as null itself.
   return types.length > 0 && types.every((type) => type === null || type === 'null');
+}
+
+// The converters of zod 3 write `undefined` as `not: {}`.
+function isNever(schema: unknown): boolean {
+  const { not } = objectOf(schema);
+  return isJson(not) && Object.keys(not).length === 0;
 }

@@ -64,6 +64,7 @@ export const BOUNDS: Record<string, readonly [type: string, sign: 1 | -1]> = {
 
 const SUBSCHEMAS = ['not', 'contains', 'propertyNames', 'unevaluatedItems'];
 const SUBSCHEMA_SETS = ['prefixItems', 'patternProperties', 'dependentSchemas'];
+const MATCHES_ANYTHING = /^(\(\?:\)|\^?(\.\*)?|(\.\*)?\$|\^?\[\\s\\S]\*\$?)$/;
 const OTHER_VALUES = ['contentEncoding', 'contentMediaType', '$dynamicRef'];
 
 /** The keywords that mean something to a client. */
@@ -138,7 +139,9 @@ export function shapeOf<Node>(schemas: readonly Json[], graph: Graph<Node>): Sha
       .map(Number)
       .sort((a, b) => b - a)[0],
     uniqueItems: isSet('uniqueItems'),
-    patterns: [...new Set(all('pattern').map(String))].sort(),
+    patterns: [...new Set(all('pattern').map(String))]
+      .filter((pattern) => !MATCHES_ANYTHING.test(pattern))
+      .sort(),
     validators: all('x-validators').flatMap(listOf).map(String).sort(),
     default: all('default').map((value) => canonicalJson(value))[0],
     properties: new Map([...properties].map(([name, parts]) => [name, graph.nodeOf(parts)])),
@@ -187,6 +190,8 @@ function otherKeywordsOf<Node>(
   for (const keyword of SUBSCHEMAS) {
     const subschemas = valuesOf(schemas, keyword);
     for (const schema of subschemas) {
+      // Every key is a string, which zod and Valibot say of a record.
+      if (keyword === 'propertyNames' && canonicalJson(schema) === '{"type":"string"}') continue;
       // Several of one keyword are told apart by their text.
       const key = subschemas.length > 1 ? `${keyword}/${canonicalJson(schema)}` : keyword;
       others.set(key, graph.nodeOf([schema]));

@@ -1,9 +1,17 @@
+import { isMultipleOf } from '../document/json.js';
+import type { Flow } from '../rules.js';
 import type { Direction } from './constraint-rules.js';
 import { type Finding, listed } from './finding.js';
+import { coverageOf } from './format-patterns.js';
 import { lettersOf } from './renames.js';
 import { allowsType, type Bound, BOUNDS, compareBounds, type Shape } from './shape.js';
 
 const FORMAT_LIMITS: Record<string, number> = { int32: 2 ** 31, int64: 2 ** 63 };
+// These say how to show a value, or name the pattern that zod writes beside them.
+const IDLE_FORMATS = /^(password|starts_with|ends_with|includes|lowercase|uppercase)$/;
+// A time to the millisecond, or a random UUID, as JSON.
+const COMPUTED_VALUE =
+  /^"(.{19}\.(?!000)\d{3}Z|[\da-f]{8}-[\da-f]{4}-[47][\da-f-]{21})"$|^1\d{12}$/;
 const WIDER_FORMATS: Record<string, string> = { int32: 'int64', float: 'double' };
 const RULES_OF_KEYWORDS: Record<string, string> = {
   minimum: 'min',
@@ -66,26 +74,42 @@ export function nullFindings(before: boolean, after: boolean): Finding[] {
 }
 
 /** Compares all that is said of a value but its type, properties and items. */
-export function valueFindings(before: Shape, after: Shape): Finding[] {
-  const findings = [
-    ...enumFindings(before.values, after.values),
+export function valueFindings(before: Shape, after: Shape, flow: Flow): Finding[] {
+  return [
+    ...enumFindings(before.values, after.values, flow),
     ...validatorFindings(before, after),
     ...formatFindings(before, after),
-    ...boundFindings(before, after),
+    ...boundFindings(before, after, flow),
+    ...(agreeOnType(before, after, 'string') ? patternFindings(before, after, flow) : []),
+    ...defaultFindings(before, after),
   ];
-  if (agreeOnType(before, after, 'string')) findings.push(...patternFindings(before, after));
-  if (before.default !== after.default && before.default !== undefined) {
-    findings.push({
-      rule: 'default-changed',
-      text: `changed its default from ${before.default} to ${after.default ?? 'none'}`,
-      formerValues: [before.default],
-    });
-  }
-  return findings;
+}
+
+/** Compares the defaults. One that is newly stated has most often been there all along. */
+export function defaultFindings(
+  { default: before }: Shape,
+  { default: after = 'none' }: Shape,
+): Finding[] {
+  // A parameter's `20` and `"20"` are the same text.
+  if (before === undefined || [after, `"${after}"`].includes(before) || `"${before}"` === after)
+    return [];
+  const text = `changed its default from ${before} to ${after}`;
+  if (COMPUTED_VALUE.test(before) && COMPUTED_VALUE.test(after))
+    return [
+      { rule: 'schema-not-comparable', text: `${text}, which may be computed at each start` },
+    ];
+  return [{ rule: 'default-changed', text, formerValues: [before] }];
 }
 
 /** Compares the values that are listed, as JSON. */
-export function enumFindings(before: Shape['values'], after: Shape['values']): Finding[] {
+export function enumFindings(
+  before: Shape['values'],
+  after: Shape['values'],
+  flow: Flow,
+): Finding[] {
+  const only = before && after ? undefined : (before ?? after);
+  // Both booleans are no limit, and the rules for types speak for all else that they rule out.
+  if (only?.size === 2 && only.has('true') && only.has('false')) return [];
   if (!before)
     return after
       ? [{ rule: 'enum-added', text: `is now limited to ${listed([...after])}`, rules: ['isIn'] }]
@@ -95,8 +119,11 @@ export function enumFindings(before: Shape['values'], after: Shape['values']): F
   const added = [...after].filter((value) => !before.has(value));
   const removed = [...before].filter((value) => !after.has(value));
   const spellings = new Set(added.map(lettersOf));
+  // A client that waits for the lost value never sees it, whatever the new one is called.
   const isReplaced =
-    removed.length === before.size || removed.some((value) => spellings.has(lettersOf(value)));
+    flow === 'response' ||
+    removed.length === before.size ||
+    removed.some((value) => spellings.has(lettersOf(value)));
   if (added.length > 0 && removed.length > 0 && isReplaced)
     return [
       {
@@ -142,13 +169,17 @@ function validatorFindings({ validators: before }: Shape, { validators: after }:
 
 // A format says nothing where it rules out no value that the rest of the schema allows.
 function formatOf({ format, bounds, values }: Shape): string | undefined {
-  if (format === 'password') return undefined;
-  const limit = FORMAT_LIMITS[format ?? ''];
+  if (!format || IDLE_FORMATS.test(format)) return undefined;
+  const limit = FORMAT_LIMITS[format];
   if (!limit) return format;
   const extremes = values
     ? [...values].map(Number)
-    : ['minimum', 'maximum'].map((keyword) => bounds.get(keyword)?.tightness ?? Infinity);
-  return extremes.every((extreme) => Math.abs(extreme) < limit) ? undefined : format;
+    : [
+        bounds.get('minimum')?.tightness ?? -Infinity,
+        -(bounds.get('maximum')?.tightness ?? -Infinity),
+      ];
+  const isWithin = (extreme: number): boolean => extreme >= -limit && extreme < limit;
+  return extremes.every(isWithin) ? undefined : format;
 }
 
 function formatFindings(one: Shape, other: Shape): Finding[] {
@@ -163,7 +194,7 @@ function formatFindings(one: Shape, other: Shape): Finding[] {
   return [{ rule, text: `changed format from ${before ?? 'none'} to ${after ?? 'none'}`, rules }];
 }
 
-function boundFindings(before: Shape, after: Shape): Finding[] {
+function boundFindings(before: Shape, after: Shape, flow: Flow): Finding[] {
   const findings: Finding[] = [];
   const note = (
     how: 'tightened' | 'loosened',
@@ -182,10 +213,17 @@ function boundFindings(before: Shape, after: Shape): Finding[] {
     const old = before.bounds.get(keyword);
     const now = after.bounds.get(keyword);
     const difference = compareBounds(now, old);
+    if (difference === 0 || !agreeOnType(before, after, type)) continue;
+    const [bounded, open] = difference > 0 ? [after, before] : [before, after];
     const show = (bound?: Bound): string =>
       bound ? `${bound.tightness * sign + 0}${bound.exclusive ? ' (exclusive)' : ''}` : 'none';
-    if (difference !== 0 && agreeOnType(before, after, type))
+    if (type !== 'number' || !isNaturalBound(keyword, bounded, open))
       note(difference > 0 ? 'tightened' : 'loosened', keyword, show(old), show(now));
+    else if (open.format === 'int64' && open === (flow === 'request' ? before : after))
+      findings.push({
+        rule: 'schema-not-comparable',
+        text: `changed ${keyword} from ${show(old)} to ${show(now)}, which matters only for an int64 that JavaScript cannot hold`,
+      });
   }
   if (before.uniqueItems !== after.uniqueItems)
     note(
@@ -199,30 +237,40 @@ function boundFindings(before: Shape, after: Shape): Finding[] {
   const old = before.multipleOf;
   const now = after.multipleOf;
   const divides = (step?: number, other?: number): boolean =>
-    !step || (!!other && Math.abs(other / step - Math.round(other / step)) < 1e-9);
+    !step || (!!other && isMultipleOf(other, step));
   if (!divides(now, old)) note('tightened', 'multipleOf', old ?? 'none', now ?? 'none');
   if (!divides(old, now)) note('loosened', 'multipleOf', old ?? 'none', now ?? 'none');
   return findings;
 }
 
-function patternFindings(
-  { patterns: before, format: oldFormat }: Shape,
-  { patterns: after, format }: Shape,
-): Finding[] {
-  const added = after.filter((pattern) => !before.includes(pattern));
-  const removed = before.filter((pattern) => !after.includes(pattern));
+// Whether a bound that one side alone has is where its kind of number ends anyway. zod writes those out.
+function isNaturalBound(keyword: string, bounded: Shape, open: Shape): boolean {
+  if (open.bounds.has(keyword)) return false;
+  const largest = bounded.types?.has('integer') ? Number.MAX_SAFE_INTEGER : Number.MAX_VALUE;
+  const limit = open.format === 'int32' ? 2 ** 31 - 1 : largest;
+  return -(bounded.bounds.get(keyword)?.tightness ?? 0) >= limit;
+}
+
+function patternFindings(before: Shape, after: Shape, flow: Flow): Finding[] {
+  const added = after.patterns.filter((pattern) => !before.patterns.includes(pattern));
+  const removed = before.patterns.filter((pattern) => !after.patterns.includes(pattern));
+  const [first, ...others] = [...added, ...removed];
+  if (first === undefined) return [];
+  const hasOneFormat = before.format === after.format;
+  const coverage =
+    hasOneFormat && others.length === 0 ? coverageOf(first, after.format) : undefined;
+  if (coverage === 'all') return [];
   if (added.length === 0)
-    return removed.length > 0
-      ? [{ rule: 'pattern-removed', text: `need no longer match ${listed(removed)}` }]
-      : [];
-  // zod writes a pattern for each format.
-  const rules = (format !== oldFormat && RULES_OF_FORMATS[format ?? '']) || ['matches'];
-  if (removed.length === 0)
+    return [{ rule: 'pattern-removed', text: `need no longer match ${listed(removed)}` }];
+  if (coverage === 'some' && flow === 'request') {
+    const text = `must now match its library's pattern for ${after.format}, which takes only some forms of that`;
+    return [{ rule: 'pattern-changed', text }];
+  }
+  // A pattern like `^.+$` is next to none.
+  if (removed.every((pattern) => /^\^?\.[*+]\$?$/.test(pattern))) {
+    const rules = (!hasOneFormat && RULES_OF_FORMATS[after.format ?? '']) || ['matches'];
     return [{ rule: 'pattern-added', text: `must now match ${listed(added)}`, rules }];
-  return [
-    {
-      rule: 'pattern-changed',
-      text: `changed its pattern from ${listed(removed)} to ${listed(added)}`,
-    },
-  ];
+  }
+  const text = `changed its pattern from ${listed(removed)} to ${listed(added)}`;
+  return [{ rule: 'pattern-changed', text }];
 }
