@@ -1,5 +1,5 @@
 import { timeOf } from '../document/api-document.js';
-import { listOf, objectOf, textOf } from '../document/json.js';
+import { isTrue, listOf, objectOf, textOf } from '../document/json.js';
 import { type Flow, reverse } from '../rules.js';
 import { compareContent } from './content.js';
 import type { DiffContext, Side } from './diff-context.js';
@@ -139,9 +139,9 @@ export class OperationDiff {
     const bodySite = { ...site, location: 'request body' };
     const old = context.before.document.resolve(before.definition.requestBody);
     const now = context.after.document.resolve(after.definition.requestBody);
-    if (now.required === true && old.required !== true)
+    if (isTrue(now.required) && !isTrue(old.required))
       context.reportAt(bodySite, 'body-became-required', 'The body became required.');
-    if (old.required === true && now.required !== true && now.content)
+    if (isTrue(old.required) && !isTrue(now.required) && now.content)
       context.reportAt(bodySite, 'body-became-optional', 'The body became optional.');
     compareContent(context, bodySite, old, now);
 

@@ -1,4 +1,4 @@
-import { type Json, objectOf, textOf } from '../document/json.js';
+import { isTrue, type Json, objectOf, textOf } from '../document/json.js';
 import type { Fingerprints } from '../schema/fingerprints.js';
 import { candidatesFor, findRenames, type Member } from '../schema/renames.js';
 import type { SchemaNode } from '../schema/schema-node.js';
@@ -169,7 +169,7 @@ function compareParameter(
 }
 
 function isRequired(parameter: Json): boolean {
-  return parameter.required === true || parameter.in === 'path';
+  return isTrue(parameter.required) || parameter.in === 'path';
 }
 
 function schemaOf({ schema, content }: Json, { document }: Side): unknown {

@@ -21,6 +21,17 @@ export function textOf(value: unknown): string | undefined {
   return typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
 }
 
+/** The value if it is a number, or the text of one. */
+export function numberOf(value: unknown): number | undefined {
+  const number = Number(textOf(value)?.trim() || NaN);
+  return Number.isNaN(number) ? undefined : number;
+}
+
+/** Whether a value is `true`, or the text of that. */
+export function isTrue(value: unknown): boolean {
+  return value === true || value === 'true';
+}
+
 /** The members of an object, without its `x-` extensions. */
 export function membersOf(value: unknown): [string, unknown][] {
   return Object.entries(objectOf(value)).filter(([key]) => !key.startsWith('x-'));

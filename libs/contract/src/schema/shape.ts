@@ -1,8 +1,10 @@
 import {
   canonicalJson,
   constantsOf,
+  isTrue,
   type Json,
   listOf,
+  numberOf,
   objectOf,
   textOf,
   typeListOf,
@@ -44,6 +46,8 @@ export interface Shape<Node = unknown> {
   readonly readOnly: boolean;
   readonly writeOnly: boolean;
   readonly deprecated: boolean;
+  /** The keywords whose values have the wrong type, like `"maximum": "100", which has to be a number`. */
+  readonly faults: readonly string[];
   /** The other keywords, as `keyword` or `keyword/what`: their schemas, or else their JSON. */
   readonly others: ReadonlyMap<string, Node | string>;
 }
@@ -66,6 +70,16 @@ const SUBSCHEMAS = ['not', 'contains', 'propertyNames', 'unevaluatedItems'];
 const SUBSCHEMA_SETS = ['prefixItems', 'patternProperties', 'dependentSchemas'];
 const MATCHES_ANYTHING = /^(\(\?:\)|\^?(\.\*)?|(\.\*)?\$|\^?\[\\s\\S]\*\$?)$/;
 const OTHER_VALUES = ['contentEncoding', 'contentMediaType', '$dynamicRef'];
+
+const KEYWORD_TYPES = new Map(
+  Object.entries({
+    number: [...Object.keys(BOUNDS), 'multipleOf'],
+    'number or a boolean': ['exclusiveMinimum', 'exclusiveMaximum'],
+    boolean: ['nullable', 'uniqueItems', 'readOnly', 'writeOnly'],
+    string: ['pattern', 'format'],
+    list: ['enum', 'required'],
+  }).flatMap(([type, keywords]) => keywords.map((keyword) => [keyword, type])),
+);
 
 /** The keywords that mean something to a client. */
 export const ASSERTIONS: ReadonlySet<string> = new Set([
@@ -105,7 +119,7 @@ interface Graph<Node> {
 /** Merges schemas that all hold. */
 export function shapeOf<Node>(schemas: readonly Json[], graph: Graph<Node>): Shape<Node> {
   const all = (keyword: string): unknown[] => valuesOf(schemas, keyword);
-  const isSet = (keyword: string): boolean => all(keyword).includes(true);
+  const isSet = (keyword: string): boolean => all(keyword).some(isTrue);
 
   const enums = schemas.map(constantsOf).filter((list) => list !== undefined);
   const typeLists = all('type').map((type) => typeListOf(type).map(String));
@@ -152,6 +166,7 @@ export function shapeOf<Node>(schemas: readonly Json[], graph: Graph<Node>): Sha
     readOnly: isSet('readOnly'),
     writeOnly: isSet('writeOnly'),
     deprecated: isSet('deprecated'),
+    faults: schemas.flatMap(faultsOf),
     others: otherKeywordsOf(schemas, graph),
   };
 }
@@ -161,6 +176,17 @@ function valuesOf(schemas: readonly Json[], keyword: string): unknown[] {
   return schemas
     .map((schema) => schema[keyword])
     .filter((value) => value !== undefined && value !== null);
+}
+
+function faultsOf(schema: Json): string[] {
+  const faults: string[] = [];
+  for (const [keyword, value] of Object.entries(schema)) {
+    const expected = KEYWORD_TYPES.get(keyword);
+    if (!expected || value === undefined || value === null) continue;
+    if (!expected.includes(Array.isArray(value) ? 'list' : typeof value))
+      faults.push(`"${keyword}": ${canonicalJson(value)}, which has to be a ${expected}`);
+  }
+  return faults;
 }
 
 function discriminatorOf<Node>(
@@ -273,12 +299,12 @@ function boundsOf(schemas: readonly Json[]): Map<string, Bound> {
   for (const schema of schemas) {
     for (const [keyword, [type, sign]] of Object.entries(BOUNDS)) {
       const exclusive = type === 'number' ? schema[`exclusiveM${keyword.slice(1)}`] : undefined;
-      const stated: [unknown, boolean][] = [
-        [schema[keyword], exclusive === true],
-        [exclusive, true],
+      const stated: [number | undefined, boolean][] = [
+        [numberOf(schema[keyword]), isTrue(exclusive)],
+        [numberOf(exclusive), true],
       ];
       for (const [value, isExclusive] of stated) {
-        if (typeof value !== 'number') continue;
+        if (value === undefined) continue;
         // No length is below zero, and `contains` asks for one item anyway, so such a minimum says nothing.
         const isMinimumCount = type !== 'number' && sign > 0;
         if (isMinimumCount && value <= (keyword === 'minContains' ? 1 : 0)) continue;

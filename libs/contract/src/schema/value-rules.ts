@@ -82,6 +82,7 @@ export function valueFindings(before: Shape, after: Shape, flow: Flow): Finding[
     ...boundFindings(before, after, flow),
     ...(agreeOnType(before, after, 'string') ? patternFindings(before, after, flow) : []),
     ...defaultFindings(before, after),
+    ...faultFindings(before, after),
   ];
 }
 
@@ -149,6 +150,13 @@ export function enumFindings(
       formerValues: removed,
     });
   return findings;
+}
+
+// A fault that both sides have hides no change, and real documents have many.
+function faultFindings(before: Shape, after: Shape): Finding[] {
+  return after.faults
+    .filter((fault) => !before.faults.includes(fault))
+    .map((fault) => ({ rule: 'schema-not-comparable', text: `has ${fault}` }));
 }
 
 function validatorFindings({ validators: before }: Shape, { validators: after }: Shape): Finding[] {
