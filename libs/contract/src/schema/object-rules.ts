@@ -98,12 +98,15 @@ function requiredFindings(property: string, before: Shape, after: Shape): Findin
 
 /** Compares how the variants of a union are told apart. */
 export function discriminatorFindings(
-  { discriminator: before }: Shape<SchemaNode>,
-  { discriminator: after }: Shape<SchemaNode>,
+  old: Shape<SchemaNode>,
+  now: Shape<SchemaNode>,
   flow: Flow,
 ): Finding[] {
-  // The receiver relies on it, or the sender now has to.
-  const isHarmless = flow === 'request' ? !after : !before;
+  const { discriminator: before } = old;
+  const { discriminator: after } = now;
+  const [sent, { discriminator: needed }] = flow === 'request' ? [old, now] : [now, old];
+  // The receiver relies on it. An object that always has one of some listed values there does as well.
+  const isHarmless = !needed || (!sent.discriminator && alwaysLists(sent, needed.property));
   if (before?.property !== after?.property && !isHarmless) {
     return [
       {
@@ -119,6 +122,10 @@ export function discriminatorFindings(
     ...finding,
     property: after.property,
   }));
+}
+
+function alwaysLists({ required, properties }: Shape<SchemaNode>, property: string): boolean {
+  return required.has(property) && !!properties.get(property)?.shape.values;
 }
 
 /** Pairs the schemas that a discriminator maps one value to. They need not be among any variants. */

@@ -5,7 +5,7 @@ import { Fingerprints } from './fingerprints.js';
 import { type Move, movesBetween } from './moves.js';
 import { compareObjects, discriminatorFindings, mappedLinks } from './object-rules.js';
 import type { SchemaNode } from './schema-node.js';
-import { compareUnions } from './union-rules.js';
+import { compareUnions, type Harm, takesEachVariant } from './union-rules.js';
 import {
   agreeOnType,
   haveNoCommonType,
@@ -46,6 +46,11 @@ interface Pair {
   isClean?: boolean;
   placed?: readonly PlacedFinding[];
   moves?: readonly Move[];
+}
+
+/** A variant leaves `null` and the discriminator to its union. */
+interface Role {
+  readonly isVariant: boolean;
 }
 
 const HARM_DEPTH = 3;
@@ -120,28 +125,24 @@ export class SchemaDiff {
     return pair.children;
   }
 
-  private pairOf(
-    before: SchemaNode,
-    after: SchemaNode,
-    { isVariant }: { isVariant: boolean },
-  ): Pair {
-    const key = `${before.id} ${after.id} ${isVariant}`;
+  private pairOf(before: SchemaNode, after: SchemaNode, role: Role): Pair {
+    const key = `${before.id} ${after.id} ${role.isVariant}`;
     let pair = this.pairs.get(key);
     if (!pair) {
-      pair = { before, after, ...this.compare(before, after, isVariant) };
+      pair = { before, after, ...this.compare(before, after, role) };
       this.pairs.set(key, pair);
     }
     return pair;
   }
 
-  private compare(before: SchemaNode, after: SchemaNode, isVariant: boolean): Comparison {
+  private compare(before: SchemaNode, after: SchemaNode, { isVariant }: Role): Comparison {
     const { flow, fingerprints } = this;
     const tags = isVariant ? [] : discriminatorFindings(before.shape, after.shape, flow);
-    const harm = (one: SchemaNode, other: SchemaNode): number => this.harm(one, other, HARM_DEPTH);
+
     const { findings, links } =
       before.isUnion || after.isUnion
-        ? compareUnions(before, after, flow, fingerprints, harm)
-        : this.compareSingle(before, after, isVariant);
+        ? compareUnions(before, after, flow, fingerprints, this.harmOfVariants(HARM_DEPTH))
+        : this.compareSingle(before, after, { isVariant });
     return {
       findings: [...tags, ...findings],
       links: [...links, ...(isVariant ? [] : mappedLinks(before, after))],
@@ -151,7 +152,7 @@ export class SchemaDiff {
   private compareSingle(
     beforeNode: SchemaNode,
     afterNode: SchemaNode,
-    isVariant: boolean,
+    { isVariant }: Role,
   ): Comparison {
     const before = beforeNode.shape;
     const after = afterNode.shape;
@@ -196,13 +197,24 @@ export class SchemaDiff {
     return direction;
   }
 
-  // This only serves to choose among variants, so it looks a few levels deep and not into further unions.
-  private harm(before: SchemaNode, after: SchemaNode, depth: number): number {
+  private harmOfVariants(depth: number): Harm {
+    return (sent, taken) =>
+      this.flow === 'request'
+        ? this.harm(sent, taken, depth, { isVariant: true })
+        : this.harm(taken, sent, depth, { isVariant: true });
+  }
+
+  // This only serves to choose among variants, so it looks a few levels deep. The chosen pair is compared in full.
+  private harm(before: SchemaNode, after: SchemaNode, depth: number, role: Role): number {
     if (depth === 0 || this.fingerprints.of(before) === this.fingerprints.of(after)) return 0;
-    if (before.isUnion || after.isUnion) return 0.5;
-    const { findings, links } = this.pairOf(before, after, { isVariant: depth === HARM_DEPTH });
+    if (before.isUnion || after.isUnion) {
+      const [sent, taken] = this.flow === 'request' ? [before, after] : [after, before];
+      return takesEachVariant(sent, taken, this.harmOfVariants(depth)) ? 0 : 1;
+    }
+    const { findings, links } = this.pairOf(before, after, role);
     let harm = findings.filter(({ rule }) => this.levels[`${this.flow}-${rule}`] !== 'safe').length;
-    for (const link of links) harm += this.harm(link.before, link.after, depth - 1);
+    for (const link of links)
+      harm += this.harm(link.before, link.after, depth - 1, { isVariant: false });
     return harm;
   }
 }

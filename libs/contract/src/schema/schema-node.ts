@@ -54,6 +54,22 @@ export class SchemaNode {
     return this.cachedVariants;
   }
 
+  /** The same node, but for a part of its shape. `key` tells that part from all others. */
+  narrowed(key: string, part: Partial<Shape<SchemaNode>>): SchemaNode {
+    return this.graph.intern(`${this.id} ${key}`, (id) => {
+      const node = new SchemaNode(
+        id,
+        this.name,
+        this.partCount,
+        this.atoms,
+        this.decided,
+        this.graph,
+      );
+      node.cachedShape = { ...this.shape, ...part };
+      return node;
+    });
+  }
+
   private expandChoices(): SchemaNode[] | null {
     const done = new Set<SchemaNode>();
     const pending: SchemaNode[] = [this];
@@ -118,11 +134,13 @@ export class SchemaGraph {
         .sort((a, b) => a - b)
         .join();
     const key = `${ids(atoms)}/${atoms.some(({ variants }) => variants) ? ids(decided) : ''}`;
-    let node = this.nodes.get(key);
-    if (!node) {
-      node = new SchemaNode(this.nodes.size, name, partCount, atoms, decided, this);
-      this.nodes.set(key, node);
-    }
+    return this.intern(key, (id) => new SchemaNode(id, name, partCount, atoms, decided, this));
+  }
+
+  /** The one node for a key. */
+  intern(key: string, create: (id: number) => SchemaNode): SchemaNode {
+    const node = this.nodes.get(key) ?? create(this.nodes.size);
+    this.nodes.set(key, node);
     return node;
   }
 

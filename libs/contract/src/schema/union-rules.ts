@@ -1,11 +1,15 @@
 import type { Flow } from '../rules.js';
-import { type Comparison, listed } from './finding.js';
+import { type Comparison, type Finding, type Link, listed } from './finding.js';
 import type { Fingerprints } from './fingerprints.js';
+import { casesOf } from './object-cases.js';
 import type { SchemaNode } from './schema-node.js';
 import { haveNoCommonType, nullFindings } from './value-rules.js';
 
-/** How badly one schema would replace another; 0 when nothing breaks. */
-export type Harm = (before: SchemaNode, after: SchemaNode) => number;
+/** How badly a variant fails to take what is sent; 0 when nothing breaks. */
+export type Harm = (sent: SchemaNode, taken: SchemaNode) => number;
+
+// Of variants that are equally alike, only this many are tried.
+const MAX_TIES = 20;
 
 /** Compares two unions: every variant that may be sent needs one at the other end that takes it. */
 export function compareUnions(
@@ -21,87 +25,136 @@ export function compareUnions(
     const text = 'has too many variants to be compared';
     return { findings: [{ rule: 'schema-not-comparable', text }], links: [] };
   }
-  const isNullable = (node: SchemaNode, variants: readonly SchemaNode[]): boolean =>
-    node.shape.nullable || variants.some(({ shape }) => shape.nullable || !shape.types);
-  const result: Comparison = {
-    findings: nullFindings(isNullable(before, old), isNullable(after, now)),
-    links: [],
-  };
-
   const isRequest = flow === 'request';
-  const sent = isRequest ? old : now;
-  const taken = isRequest ? now : old;
-  const inOrder = (one: SchemaNode, other: SchemaNode): [SchemaNode, SchemaNode] =>
-    isRequest ? [one, other] : [other, one];
-  const free = new Set(taken);
-  const link = (one: SchemaNode, other: SchemaNode): void => {
-    const [from, to] = inOrder(one, other);
-    result.links.push({ step: '', before: from, after: to });
-    free.delete(other);
-    const oldTag = impliedTag(before, from);
-    const newTag = impliedTag(after, to);
-    if (oldTag && newTag && oldTag !== newTag)
-      result.findings.push({
-        rule: 'type-changed',
-        property: after.shape.discriminator?.property,
-        text: `has "${newTag}" in place of "${oldTag}"`,
-      });
-  };
-  const unmatched = (rule: 'variant-added' | 'variant-removed', node: SchemaNode): void => {
-    result.findings.push({
-      rule,
-      text: `can ${rule === 'variant-added' ? 'now' : 'no longer'} be ${describe(node)}`,
-    });
-  };
+  const [sent, taken] = isRequest ? [old, now] : [now, old];
+  // With a discriminator, one variant cannot stand in for another, however alike they are.
+  const isTagged = !!before.shape.discriminator && !!after.shape.discriminator;
+  const pairing = new VariantPairing(sent, taken, { fingerprints, harm, isTagged });
+  pairing.pairTwins();
+  pairing.pairSuccessors();
+  pairing.pairRest();
 
-  const changed: SchemaNode[] = [];
-  for (const variant of sent) {
-    const twins = [...free].filter((other) => fingerprints.of(other) === fingerprints.of(variant));
-    const twin = twins.find(({ name }) => name === variant.name) ?? twins[0];
-    if (twin) link(variant, twin);
-    else changed.push(variant);
-  }
-  // A variant goes to its own successor, though a smaller one would take it too and hide its change.
-  const left = new Set(changed);
-  for (const { one, other } of likelySuccessors(changed, [...free])) {
-    if (!free.has(other) || !left.has(one)) continue;
-    left.delete(one);
-    link(one, other);
+  const links = pairing.pairs.map(([one, other]) =>
+    isRequest ? { step: '', before: one, after: other } : { step: '', before: other, after: one },
+  );
+  const unpaired = (nodes: Set<SchemaNode>, how: 'added' | 'removed'): Finding[] =>
+    [...nodes].map((node) => ({
+      rule: `variant-${how}`,
+      text: `can ${how === 'added' ? 'now' : 'no longer'} be ${describe(node)}`,
+    }));
+  const findings = [
+    ...nullFindings(isNullable(before), isNullable(after)),
+    ...links.flatMap((link) => tagFindings(before, after, link)),
+    ...unpaired(pairing.unpaired, isRequest ? 'removed' : 'added'),
+    ...unpaired(pairing.free, isRequest ? 'added' : 'removed'),
+  ];
+  return { findings, links };
+}
+
+/** Finds for each variant that is sent the one that takes it. */
+class VariantPairing {
+  readonly pairs: [sent: SchemaNode, taken: SchemaNode][] = [];
+  /** The variants that are sent, and have no pair yet. */
+  readonly unpaired: Set<SchemaNode>;
+  /** The same, of those that are taken. */
+  readonly free: Set<SchemaNode>;
+
+  constructor(
+    sent: readonly SchemaNode[],
+    private readonly taken: readonly SchemaNode[],
+    private readonly options: { fingerprints: Fingerprints; harm: Harm; isTagged: boolean },
+  ) {
+    // One object may have become several, of which each takes a part of its values.
+    const split = (variant: SchemaNode): SchemaNode[] => {
+      if (taken.some((other) => this.areTwins(variant, other))) return [variant];
+      const peers = taken.filter((other) => mayPair(variant, other));
+      return casesOf(variant, peers, options.fingerprints);
+    };
+    this.unpaired = new Set(sent.length < taken.length ? sent.flatMap(split) : sent);
+    this.free = new Set(taken);
   }
 
-  for (const variant of left) {
-    const candidates = taken
-      .filter((other) => mayPair(other, variant))
-      .map((node) => ({ node, harm: harm(...inOrder(variant, node)) }))
-      .filter(({ node, harm }) => {
-        if (free.has(node)) return harm === 0 || shareProperties(node, variant);
-        return harm === 0 && !isTagged(before, after);
-      })
-      .sort((a, b) => a.harm - b.harm || Number(free.has(b.node)) - Number(free.has(a.node)));
-    if (candidates[0]) link(variant, candidates[0].node);
-    else unmatched(isRequest ? 'variant-removed' : 'variant-added', variant);
+  pairTwins(): void {
+    for (const variant of this.unpaired) {
+      const twins = [...this.free].filter((other) => this.areTwins(variant, other));
+      const twin = twins.find(({ name }) => name === variant.name) ?? twins[0];
+      if (twin) this.pair(variant, twin);
+    }
   }
-  for (const variant of free) unmatched(isRequest ? 'variant-added' : 'variant-removed', variant);
-  return result;
+
+  /** A variant goes to its own successor, though a smaller one would take it too and hide its change. */
+  pairSuccessors(): void {
+    const candidates = [];
+    for (const one of this.unpaired) {
+      const alike = this.taken
+        .filter((other) => mayPair(one, other))
+        .map((other) => ({ one, other, score: likeness(one, other) }))
+        .filter(({ score }) => score >= 0.5)
+        .sort((a, b) => b.score - a.score);
+      const ties = alike.filter(({ score }) => score === alike[0]?.score).slice(0, MAX_TIES);
+      const harmless = ties.length > 1 && ties.find(({ other }) => this.mayStandIn(one, other));
+      if (harmless) this.pair(one, harmless.other);
+      else candidates.push(...alike);
+    }
+    for (const { one, other } of candidates.sort((a, b) => b.score - a.score))
+      if (this.unpaired.has(one) && this.free.has(other)) this.pair(one, other);
+  }
+
+  /** What is left goes to the variant that does the least harm. */
+  pairRest(): void {
+    const { free } = this;
+    for (const variant of this.unpaired) {
+      const [best] = this.taken
+        .filter((node) => mayPair(node, variant))
+        .filter(
+          (node) =>
+            (free.has(node) && shareProperties(node, variant)) || this.mayStandIn(variant, node),
+        )
+        .map((node) => ({ node, harm: this.options.harm(variant, node) }))
+        .sort((a, b) => a.harm - b.harm || Number(free.has(b.node)) - Number(free.has(a.node)));
+      if (best) this.pair(variant, best.node);
+    }
+  }
+
+  private mayStandIn(sent: SchemaNode, taken: SchemaNode): boolean {
+    const { harm, isTagged } = this.options;
+    return (this.free.has(taken) || !isTagged) && harm(sent, taken) === 0;
+  }
+
+  private pair(sent: SchemaNode, taken: SchemaNode): void {
+    this.pairs.push([sent, taken]);
+    this.unpaired.delete(sent);
+    this.free.delete(taken);
+  }
+
+  private areTwins(one: SchemaNode, other: SchemaNode): boolean {
+    const { fingerprints } = this.options;
+    return fingerprints.of(one) === fingerprints.of(other);
+  }
+}
+
+/** Whether each variant that is sent, and `null`, has one that takes it. */
+export function takesEachVariant(sent: SchemaNode, taken: SchemaNode, harm: Harm): boolean {
+  if (isNullable(sent) && !isNullable(taken)) return false;
+  return !!sent.variants?.every((one) =>
+    taken.variants?.some((other) => mayPair(one, other) && harm(one, other) === 0),
+  );
+}
+
+function isNullable({ shape, variants }: SchemaNode): boolean {
+  return shape.nullable || !!variants?.some(({ shape }) => shape.nullable || !shape.types);
+}
+
+function tagFindings(before: SchemaNode, after: SchemaNode, link: Link): Finding[] {
+  const old = impliedTag(before, link.before);
+  const now = impliedTag(after, link.after);
+  if (!old || !now || old === now) return [];
+  const property = after.shape.discriminator?.property;
+  return [{ rule: 'type-changed', property, text: `has "${now}" in place of "${old}"` }];
 }
 
 function mayPair(one: SchemaNode, other: SchemaNode): boolean {
   return !haveNoCommonType(one.shape, other.shape) && !haveOtherTags(one, other);
-}
-
-// Gives the pairs of variants that are much alike, the most alike first.
-function likelySuccessors(
-  sent: readonly SchemaNode[],
-  taken: readonly SchemaNode[],
-): { one: SchemaNode; other: SchemaNode }[] {
-  const pairs = [];
-  for (const one of sent) {
-    for (const other of taken) {
-      const score = mayPair(one, other) ? likeness(one, other) : 0;
-      if (score >= 0.5) pairs.push({ one, other, score });
-    }
-  }
-  return pairs.sort((a, b) => b.score - a.score);
 }
 
 // Gives the share of their properties that two objects have in common, and 1 more for having one name.
@@ -122,11 +175,6 @@ function impliedTag(
   if (!discriminator || !name || shape.properties.get(discriminator.property)?.shape.values)
     return undefined;
   return discriminator.tags[discriminator.mapped.indexOf(name)] === undefined ? name : undefined;
-}
-
-// With a discriminator, one variant cannot stand in for another, however alike they are.
-function isTagged(...unions: SchemaNode[]): boolean {
-  return unions.every(({ shape }) => shape.discriminator);
 }
 
 function haveOtherTags({ shape: one }: SchemaNode, { shape: other }: SchemaNode): boolean {
