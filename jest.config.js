@@ -11,6 +11,13 @@ const SHORT_SELECTION = [
   'usage/(counting|telemetry)',
 ];
 
+// These start processes of their own, which know nothing of `NEST`. And Nest 10 has no `@RouteSchema`.
+const NOT_FOR_OTHER_RELEASES = [
+  '/test/(contract|demo|nest)/',
+  '(plugin|observability|redis|layout|client|client-as-fetch)\\.spec',
+  ...(process.env.NEST === '10' ? ['fastify-options'] : []),
+];
+
 // The folders of changes/ that need neither Nest nor a server.
 const PURE_FOLDERS = ['model', 'values', 'history', 'mappers'];
 
@@ -20,15 +27,10 @@ export default {
     process.env.NEST === 'oldest'
       ? `/test/(${SHORT_SELECTION.join('|')})\\.spec\\.ts$`
       : '\\.spec\\.ts$',
-  // These start processes or packages of their own, which know nothing of `NEST`. And Nest 10
-  // has no `@RouteSchema`.
-  testPathIgnorePatterns: process.env.NEST
-    ? [
-        '/test/(package|contract|demo|nest)/',
-        '(plugin|observability|redis|layout|client|client-as-fetch)\\.spec',
-        ...(process.env.NEST === '10' ? ['fastify-options'] : []),
-      ]
-    : [],
+  // The tests that install packages have a configuration of their own, in their folder.
+  testPathIgnorePatterns: ['/test/package/', ...(process.env.NEST ? NOT_FOR_OTHER_RELEASES : [])],
+  // Jest would leave one core idle, which on a machine of two doubles the time.
+  maxWorkers: '100%',
   testTimeout: 30_000,
   // These hold only with `--coverage`. The provider has to stay Babel's, since a test takes V8's counts.
   collectCoverageFrom: PURE_FOLDERS.map(
