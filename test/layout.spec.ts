@@ -1,27 +1,24 @@
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { ROOT } from './support/markdown';
 
 const LIBRARY = 'libs/api-versioning/src';
 
-/** What ESLint says of a source file with a line added to it. */
-function lintWith(file, line) {
-  const eslint = join(ROOT, 'node_modules/.bin/eslint');
-  return new Promise((resolve) => {
-    // Under CI, typescript-eslint would read the file from the disk instead.
-    const env = { ...process.env, TSESTREE_SINGLE_RUN: 'false' };
-    const child = execFile(
-      eslint,
-      ['--stdin', '--stdin-filename', file],
-      { cwd: ROOT, env },
-      (_, text) => resolve(text),
-    );
-    child.stdin.end(`${readFileSync(join(ROOT, file), 'utf8')}${line}\n`);
-  });
-}
+// One process lints all cases, since most of its time goes into reading the project's types.
+const LINT_ALL = `
+  import { readFileSync } from 'node:fs';
+  import { ESLint } from 'eslint';
+  const eslint = new ESLint();
+  const reports = {};
+  for (const [name, filePath, line] of JSON.parse(process.argv[1])) {
+    const [{ messages }] = await eslint.lintText(readFileSync(filePath, 'utf8') + line + '\\n', { filePath });
+    reports[name] = messages.map(({ message, ruleId }) => message + ' ' + ruleId).join('\\n');
+  }
+  console.log(JSON.stringify(reports));
+`;
 
-it.each([
+// Each case has a source file, a line that is added to it, and what ESLint then says.
+const CASES = [
   [
     'an import against the layers',
     `${LIBRARY}/routes/version-claim.ts`,
@@ -64,10 +61,18 @@ it.each([
     'export const reset = (exchange: Exchange): unknown => (exchange.selection = undefined);',
     /Only host\/dispatcher.ts writes/,
   ],
-])(
-  'the linter fails on %s',
-  async (_, file, line, message) => {
-    expect(await lintWith(file, line)).toMatch(message);
-  },
-  120_000,
-);
+];
+
+let reports;
+
+beforeAll(async () => {
+  // Under CI, typescript-eslint would read each file from the disk instead.
+  const env = { ...process.env, TSESTREE_SINGLE_RUN: 'false' };
+  const flags = ['--input-type=module', '--eval', LINT_ALL, JSON.stringify(CASES)];
+  const { stdout } = await promisify(execFile)(process.execPath, flags, { cwd: ROOT, env });
+  reports = JSON.parse(stdout);
+}, 120_000);
+
+it.each(CASES)('the linter fails on %s', (name, _file, _line, message) => {
+  expect(reports[name]).toMatch(message);
+});
