@@ -125,7 +125,8 @@ export class RequestUpgrade {
       () =>
         andThen(
           this.rewrite(exchange, contexts, services),
-          (restore) => new UpgradedRequest({ ...outcome, restore }),
+          // A body that stays reachable beside its upgrade doubles the garbage collector's work.
+          (restore) => new UpgradedRequest(this.injects ? { ...outcome, restore } : outcome),
         ),
       (error) => new UpgradedRequest({ ...outcome, failure: { error } }),
     );

@@ -19,7 +19,7 @@ export interface UpgradeOutcome {
   readonly contexts: Record<InputSource, UpgradeContext>;
   /** One that the endpoint checks its input with, if any does. */
   readonly schema?: StandardSchema;
-  /** It puts the request back as it was sent. */
+  /** It puts the request back as it was sent. It is kept only where a second upgrade follows the guards. */
   readonly restore?: () => void;
   /** It is set if the upgrade could not go on, so that the request is still as it was sent. */
   readonly failure?: { readonly error: unknown };
