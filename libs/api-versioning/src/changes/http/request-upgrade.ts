@@ -2,6 +2,7 @@ import type { Exchange } from '../../http/exchange.js';
 import { replaceQuery } from '../../http/replace-query.js';
 import { andThen, attempt, type Eventually } from '../../support/eventually.js';
 import { groupBy } from '../../support/group-by.js';
+import { lazy } from '../../support/memoized.js';
 import {
   type StandardResult,
   type StandardSchema,
@@ -57,7 +58,7 @@ export class RequestUpgrade {
   /** One that the endpoint checks its input with, if any does. */
   private readonly schema?: StandardSchema;
   /** Whether the app's pipe takes a missing body for an empty object, as `ValidationPipe` does. */
-  private readonly takesNoBody: boolean;
+  private readonly takesNoBody: () => boolean;
 
   constructor(
     private readonly plan: EndpointPlan,
@@ -107,7 +108,9 @@ export class RequestUpgrade {
         : undefined,
     };
     this.schema = schemaOf(types, 'body') ?? schemaOf(types, 'query');
-    this.takesNoBody = types.body.kind === 'model' && takesUndefined(schemaOf(types, 'body'));
+    this.takesNoBody = lazy(
+      () => types.body.kind === 'model' && takesUndefined(schemaOf(types, 'body')),
+    );
   }
 
   /** Without services, the functions with `inject` are skipped. If the upgrade cannot go on, the request stays as it is. */
@@ -194,7 +197,7 @@ export class RequestUpgrade {
       if (hasOldStructure || (body !== undefined && body !== null)) return ofBody(body, context);
       if (body === null) context.noteMisshapen(types.body);
       // No body is an empty one, and so gets the defaults.
-      const defaults = this.takesNoBody ? (ofBody({}, context) as Data) : {};
+      const defaults = this.takesNoBody() ? (ofBody({}, context) as Data) : {};
       return Object.keys(defaults).length > 0 ? defaults : body;
     };
     return ({ headers, params, query, body }, contexts) => ({
