@@ -5,6 +5,7 @@ export { Change } from './declaration/change.js';
 export { FieldNames } from './declaration/field-names.decorator.js';
 export { FreeForm } from './declaration/free-form.decorator.js';
 export { diagnoseChanges } from './diagnostics/diagnose.js';
+export { type FieldLocation, FieldLocator } from './diagnostics/field-locator.js';
 export { EndpointPlan } from './http/endpoint-plan.js';
 export { EndpointTypes } from './http/endpoint-types.js';
 export { EntityTags } from './http/entity-tags.js';
@@ -48,6 +49,7 @@ export { downgradeOperations, INPUT_SUFFIX } from './openapi/operations-downgrad
 export { SchemaDowngrade, type SchemaSource } from './openapi/schema-downgrade.js';
 export { jsonWithRenamedRefs, reachedSchemas, withRenamedRefs } from './openapi/schema-refs.js';
 export { VisibleChanges } from './openapi/visible-changes.js';
+export { type ChangeSummary, summarize } from './readers/change-summary.js';
 export { initialValues, schemaNameOfClass } from './readers/class-fields.js';
 export { type ClassTools, classTools, type ValidationRule } from './readers/class-tools.js';
 export { jsonSchemaOf } from './readers/json-parts.js';

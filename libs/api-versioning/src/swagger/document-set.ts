@@ -22,6 +22,8 @@ import { VersionDocument } from './version-document.js';
 
 /** Builds the document of a version when it is asked for, from what all versions share. */
 export class DocumentSet {
+  /** The endpoints of each version that has been built, by their operations. */
+  readonly built = new Map<string, ReadonlyMap<string, ServedEndpoint>>();
   private readonly table: RouteTable;
   private readonly scanner: EndpointScan;
   private readonly base: Document;
@@ -150,6 +152,7 @@ export class DocumentSet {
       this.options,
       enforcement,
     );
+    this.built.set(version.name, draft.endpoints);
     for (const scan of scans) draft.addBatch(scan, linked);
     return scanner.inOwnRelease(draft.finish(served, ids.suffixesFor(label)));
   }

@@ -37,6 +37,8 @@ import { SourceDocs } from './source-docs.js';
 
 /** Puts together the document of one version. */
 export class VersionDocument {
+  /** The endpoints by their operations, like `GET /books/{id}`. */
+  readonly endpoints = new Map<string, ServedEndpoint>();
   private readonly document: Document;
   private readonly declaredWebhooks?: PathItems;
   private readonly movedPaths = new Map<string, string>();
@@ -241,6 +243,7 @@ export class VersionDocument {
     if (holder[method] && section === 'paths') return false;
     if (section === 'paths') this.annotate(operation, served);
     holder[method] = operation;
+    this.endpoints.set(`${method.toUpperCase()} ${name}`, served);
     return true;
   }
 
