@@ -3,7 +3,10 @@ import { isRecord } from './is-record.js';
 
 /** A mistake in the set-up. The message names the place and the fix. */
 export class SetupError extends Error {
-  constructor(place: string, problem: string) {
+  constructor(
+    readonly place: string,
+    readonly problem: string,
+  ) {
     super(`API versioning: ${place}: ${problem}`);
     this.name = 'ApiVersioningSetupError';
   }

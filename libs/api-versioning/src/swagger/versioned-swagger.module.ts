@@ -10,7 +10,9 @@ import { stateOf } from '../catalog/version-catalog.js';
 import type { HttpAdapter } from '../nest/http-adapter.js';
 import { tidyPath } from '../support/url-path.js';
 import { VERSIONING_CORE, type VersioningCore } from '../versioning-core.js';
+import { AppCode } from './contracts/app-code.js';
 import { APP_REVIEW, AppReview } from './contracts/app-review.js';
+import { noteMisfit } from './contracts/misfit.js';
 import { DocsRoutes } from './docs-routes.js';
 import { DocumentMap } from './document-map.js';
 import { DocumentSet } from './document-set.js';
@@ -87,13 +89,13 @@ function documentsOf(
   config: Omit<OpenAPIObject, 'paths'>,
   options: SwaggerDocumentOptions,
   method: 'build' | 'buildContract',
+  { core, oldest } = { core: app.get<VersioningCore>(VERSIONING_CORE), oldest: 0 },
 ): Map<string, OpenAPIObject> {
-  const core = app.get<VersioningCore>(VERSIONING_CORE);
   // A mistake in a decorator is told now. The dates of the decorators cut the period too.
   core.routes();
   const period = core.clock.period();
   const versions = core.catalog.versions.filter(
-    (version) => stateOf(version, period.from) !== 'sunset',
+    (version) => version.index >= oldest && stateOf(version, period.from) !== 'sunset',
   );
   // The documents are built later, when the app may have changed these objects.
   const ownConfig = { ...config };
@@ -102,10 +104,16 @@ function documentsOf(
   const documents = new DocumentMap(
     versions.map(({ name }) => name),
     (name) => {
-      set ??= new DocumentSet(app, core, ownConfig, ownOptions, period, versions);
-      return set[method](core.catalog.require(name, 'the documents'));
+      try {
+        set ??= new DocumentSet(app, core, ownConfig, ownOptions, period, versions);
+        return set[method](core.catalog.require(name, 'the documents'));
+      } catch (error) {
+        noteMisfit(error, core, (later) => documentsOf(app, ownConfig, ownOptions, method, later));
+        throw error;
+      }
     },
   );
-  Object.defineProperty(documents, APP_REVIEW, { value: new AppReview(core) });
+  const code = new AppCode(core, (version, operation) => set?.built.get(version)?.get(operation));
+  Object.defineProperty(documents, APP_REVIEW, { value: new AppReview(core, code) });
   return documents as unknown as Map<string, OpenAPIObject>;
 }

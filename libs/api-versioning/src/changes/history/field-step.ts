@@ -182,5 +182,5 @@ export function newNameOf(name: string, fields: Fields, changes: readonly Applie
 /** The start-up's complaint of a name that a model lacks. */
 export function noSuchField(modelName: string, name: string, fields: Fields): string {
   const known = fields.size > 0 ? ` It has: ${[...fields.keys()].join(', ')}.` : '';
-  return `${modelName} has no field "${name}" in this version.${known} Name the field as this version spells it, and give it @ApiProperty() or a validator.`;
+  return `${modelName} has no field "${name}" in this version.${known} Name the field as this version spells it, and give it @ApiProperty() or a validator. If it was renamed or removed after this version was released, keep this line and declare that in a newer version.`;
 }

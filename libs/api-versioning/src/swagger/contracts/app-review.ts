@@ -1,4 +1,5 @@
 import type { VersioningCore } from '../../versioning-core.js';
+import type { AppCode } from './app-code.js';
 
 /** The command reads an `AppReview` under this key of the documents. It is no part of a snapshot. */
 export const APP_REVIEW = Symbol.for('api-versioning:app');
@@ -13,7 +14,10 @@ export interface AppFinding {
 
 /** What `check` asks of the app, beside its documents. It reads this as `Versions.app`. */
 export class AppReview {
-  constructor(private readonly core: VersioningCore) {}
+  constructor(
+    private readonly core: VersioningCore,
+    readonly code: AppCode,
+  ) {}
 
   /** The start-up's warnings, each with all its places. */
   warnings(): string[] {
