@@ -1,3 +1,4 @@
+import { withAdvice } from './advice/released-changes.js';
 import {
   type ContractChange,
   type DetailedChange,
@@ -8,7 +9,13 @@ import { pathOperations, unnamed } from './diff/operations.js';
 import { type ApiDocument, timeOf } from './document/api-document.js';
 import { readFolder } from './document/files.js';
 import { listOf, objectOf, textOf } from './document/json.js';
-import { type DocumentsByVersion, type Versions, versionsOf } from './document/versions.js';
+import {
+  type DocumentsByVersion,
+  type Versions,
+  versionsOf,
+  versionsThatFit,
+} from './document/versions.js';
+import { type AdviceBlock, adviceBlocks } from './report/advice-block.js';
 import { type DiffOptions, levelsWith, type RuleId } from './rules.js';
 
 // Between versions, these only warn. Within one, some client counts on what is optional, and on its default.
@@ -38,6 +45,8 @@ export interface CheckResult {
   changes: VersionChange[];
   /** The handlers that contracts cannot protect, and why, if there are any. They fail nothing. */
   notes?: string[];
+  /** The changes to paste, by the version that they belong in, if there are any. */
+  advice?: AdviceBlock[];
 }
 
 /**
@@ -49,10 +58,18 @@ export function checkContracts(
   folder: string,
   options: CheckOptions = {},
 ): CheckResult {
-  const current = versionsOf(documents, 'the documents');
+  let current: Versions;
+  try {
+    current = versionsOf(documents, 'the documents');
+  } catch (error) {
+    current = versionsThatFit(error);
+  }
+  const changes = check(current, readFolder(folder), options);
+  const advice = adviceBlocks(changes);
   const notes = notesOf(current);
   return {
-    changes: check(current, readFolder(folder), options).map(withoutDetails),
+    changes: changes.map(withoutDetails),
+    ...(advice.length > 0 && { advice }),
     ...(notes.length > 0 && { notes }),
   };
 }
@@ -134,7 +151,8 @@ export function check(
   }
   for (const { version = '', rule, message, fix } of current.app?.findings() ?? [])
     changes.push({ ...change(version, rule, message), fix });
-  return changes;
+  const guarded = new Map([...saved].filter(([, document]) => isReleased(document)));
+  return withAdvice(changes, current, guarded, levels);
 }
 
 function isReleased(document: ApiDocument | undefined): boolean {

@@ -81,6 +81,8 @@ const OPERATION_RULES = {
   'security-tightened': B,
   'security-loosened': S,
   'sunset-moved-earlier': W,
+  'change-lost': B,
+  'change-outdated': B,
   'version-removed': B,
   'version-retired': S,
   'version-not-saved': W,

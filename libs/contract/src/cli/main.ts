@@ -16,7 +16,8 @@ function fail(error: unknown): void {
   if (error instanceof CommanderError)
     return exit(process.stdout, '', error.exitCode === 0 ? 0 : 2);
   const message =
-    error instanceof ContractError
+    error instanceof ContractError ||
+    (error instanceof Error && error.name === 'ApiVersioningSetupError')
       ? printable(error.message)
       : String((error as Error | undefined)?.stack ?? error);
   exit(process.stderr, `api-versioning: ${message}\n`, 2);

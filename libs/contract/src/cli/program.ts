@@ -1,9 +1,10 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { Advisor } from '../advice/advise.js';
 import { check, notesOf } from '../check.js';
 import { ContractError } from '../contract-error.js';
 import { diff } from '../diff/diff-documents.js';
 import { documentPathsIn } from '../document/files.js';
-import type { Versions } from '../document/versions.js';
+import { type Versions, versionsThatFit } from '../document/versions.js';
 import type { Reported } from '../report/causes.js';
 import { changelog } from '../report/changelog.js';
 import { type Format, reportChanges } from '../report/changes-report.js';
@@ -116,7 +117,7 @@ export function createProgram(finish: Finish, hasColor: boolean, version: string
     timeout(),
   ).action(async (flags: Flags) => {
     const saved = await loadFolder(flags.dir);
-    const current = await loadVersions(flags.from, flags.timeout);
+    const current = await loadVersions(flags.from, flags.timeout).catch(versionsThatFit);
     report(check(current, saved, { rules: flags.rule }), flags, [
       ...lossesOf(current, saved),
       ...notesOf(current),
@@ -181,7 +182,9 @@ async function compare(before: string, after: string, { rule: rules }: Flags): P
   if (before === '-' && after === '-')
     throw new ContractError('standard input', 'it can be only one of the two.');
   if (!isFolder(before) && !isFolder(after))
-    return diff(await loadDocument(before), await loadDocument(after), { rules });
+    return new Advisor().advise(
+      diff(await loadDocument(before), await loadDocument(after), { rules }),
+    );
   const file = [before, after].find((source) => !isFolder(source));
   if (file)
     throw new ContractError(file, 'it is not a folder. Give two documents, or two folders.');

@@ -1,4 +1,5 @@
 import type { ChangeLevel, RuleId } from '../rules.js';
+import type { Evidence } from './evidence.js';
 
 /** One difference between two documents. */
 export interface ContractChange {
@@ -28,9 +29,26 @@ export interface DetailedChange extends ContractChange {
   withinSchema?: string;
   /** The message without its subject. */
   effect?: string;
+
+  /** What its advice is made of, if this library wrote the documents. */
+  evidence?: Evidence;
+  /** The lines of its `fix`. */
+  advice?: readonly Advice[];
 }
 
-const DETAILS = ['owner', 'field', 'withinSchema', 'effect'] as const;
+/** A `Change` to paste, and where it belongs. */
+export interface Advice {
+  readonly code: string;
+  /** What goes into its blanks, or what to write where its guess is wrong. */
+  readonly note?: string;
+  /** The version that it belongs in. It is missing if one has to be added after `newest`. */
+  readonly version?: string;
+  readonly newest?: string;
+  /** Whether that version was released with it. */
+  readonly isReleased: boolean;
+}
+
+const DETAILS = ['owner', 'field', 'withinSchema', 'effect', 'advice', 'evidence'] as const;
 
 /** A change as users get it. */
 export function withoutDetails<Change extends DetailedChange>(

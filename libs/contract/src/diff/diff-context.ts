@@ -1,9 +1,9 @@
 import type { ApiDocument } from '../document/api-document.js';
 import type { Flow, FlowRule, Levels, RuleId } from '../rules.js';
-import { type PlacedFinding, SchemaDiff } from '../schema/schema-diff.js';
+import { SchemaDiff } from '../schema/schema-diff.js';
 import { SchemaGraph, type SchemaNode } from '../schema/schema-node.js';
 import type { DetailedChange } from './contract-change.js';
-import { endpointFix, fieldFix, wrappedFix } from './fixes.js';
+import type { Site } from './evidence.js';
 import { VersionMarks } from './version-marks.js';
 
 /** One of the two documents. */
@@ -13,16 +13,7 @@ export interface Side {
   readonly marks: VersionMarks;
 }
 
-/** A place in an operation, and the direction in which data flows there. */
-export interface Site {
-  readonly operation: string;
-  /** The arguments that name its handler in a `Change`. */
-  readonly handler: string;
-  readonly location: string;
-  readonly flow: Flow;
-  /** The parameter that it is in. */
-  readonly field?: string;
-}
+export type { Site };
 
 /** What all parts of one comparison share. */
 export class DiffContext {
@@ -37,7 +28,7 @@ export class DiffContext {
   constructor(
     before: ApiDocument,
     after: ApiDocument,
-    private readonly levels: Levels,
+    readonly levels: Levels,
   ) {
     this.isOneVersion = before.version === after.version;
     this.givesAdvice = after.isOurs;
@@ -69,19 +60,14 @@ export class DiffContext {
       location,
       message,
       ...more,
-      fix: level === 'safe' || !this.givesAdvice ? undefined : more.fix,
+      evidence: this.givesAdvice ? more.evidence : undefined,
     });
   }
 
   /** Reports by the rule for the site's flow. */
-  reportAt(
-    site: Site,
-    rule: FlowRule,
-    message: string,
-    fix = endpointFix(site.handler, site.flow),
-  ): void {
+  reportAt(site: Site, rule: FlowRule, message: string): void {
     this.report(`${site.flow}-${rule}`, site.operation, site.location, message, {
-      fix,
+      evidence: { context: this, site, finding: { rule, text: message } },
       field: site.field,
     });
   }
@@ -92,23 +78,19 @@ export class DiffContext {
     const now = this.after.graph.nodeOf([after]);
     const findings = this.schemas[site.flow].between(old, now);
     const isResponseBody = /^response 2\S+ body/.test(site.location);
-    const key =
+    const envelopeKey =
       this.givesAdvice && isResponseBody && findings.length > 0
         ? this.envelopeKey(old, now)
         : undefined;
-    const fixFor = (finding: PlacedFinding): string => {
-      if (key) return wrappedFix(site.handler, key);
-      return fieldFix(finding, site.flow) ?? endpointFix(site.handler, site.flow);
-    };
     for (const finding of findings) {
       const { rule, path, text, owner, field = site.field, schema, schemaAt } = finding;
       const location = path ? `${site.location}: ${path}` : site.location;
       const named = finding.field === undefined ? subject : `The field "${finding.field}"`;
       const isInItems = /(\[]|\*)$/.test(path);
       const message = `${named}${isInItems ? ', in its items,' : ''} ${text}.`;
-      const fix = this.givesAdvice ? fixFor(finding) : undefined;
+
       this.report(`${site.flow}-${rule}`, site.operation, location, message, {
-        fix,
+        evidence: { context: this, site, finding, envelopeKey },
         schema,
         owner,
         field,

@@ -1,3 +1,4 @@
+import { Advisor } from '../advice/advise.js';
 import { ApiDocument } from '../document/api-document.js';
 import { type DiffOptions, levelsWith } from '../rules.js';
 import { type ContractChange, type DetailedChange, withoutDetails } from './contract-change.js';
@@ -19,11 +20,8 @@ export function diffDocuments(
   after: object,
   options: DiffOptions = {},
 ): DiffResult {
-  return {
-    changes: diff(new ApiDocument(before, 'before'), new ApiDocument(after, 'after'), options).map(
-      withoutDetails,
-    ),
-  };
+  const changes = diff(new ApiDocument(before, 'before'), new ApiDocument(after, 'after'), options);
+  return { changes: new Advisor().advise(changes).map(withoutDetails) };
 }
 
 /** Compares two documents that are checked already. */

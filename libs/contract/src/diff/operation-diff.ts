@@ -3,7 +3,7 @@ import { isTrue, listOf, objectOf, textOf } from '../document/json.js';
 import { type Flow, reverse } from '../rules.js';
 import { compareContent } from './content.js';
 import type { DiffContext, Side } from './diff-context.js';
-import { handlerOf } from './fixes.js';
+
 import { type Operation, operationsIn, pairUp, pathOperations, unnamed } from './operations.js';
 import { compareParameters, parametersOf } from './parameters.js';
 import { compareResponses } from './responses.js';
@@ -34,8 +34,11 @@ export class OperationDiff {
       ({ method, path }) => `${method} ${shape(path)}`,
       ({ method, path }, side) => `${method} ${shape(context[side].marks.path(path))}`,
     ]);
-    for (const { label } of removed)
-      context.report(`${kind}-removed`, label, '', `The ${kind} is gone.`);
+    for (const { label } of removed) {
+      const site = { operation: label, location: '', part: '', flow };
+      const evidence = kind === 'operation' ? { context, site } : undefined;
+      context.report(`${kind}-removed`, label, '', `The ${kind} is gone.`, { evidence });
+    }
     for (const [before, after] of pairs) {
       this.compareLifecycle(before, after);
       if (kind === 'operation') this.compareSecurity(before, after);
@@ -125,8 +128,8 @@ export class OperationDiff {
     const { context } = this;
     const site = {
       operation: after.label,
-      handler: handlerOf(textOf(after.definition.operationId)),
       location: 'request',
+      part: 'body',
       flow,
     };
     compareParameters(

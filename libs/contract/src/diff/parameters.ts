@@ -1,11 +1,11 @@
 import { isTrue, type Json, objectOf, textOf } from '../document/json.js';
 import type { Fingerprints } from '../schema/fingerprints.js';
-import { candidatesFor, findRenames, type Member } from '../schema/renames.js';
+import { findRenames, type Member } from '../schema/renames.js';
 import type { SchemaNode } from '../schema/schema-node.js';
 import { defaultFindings } from '../schema/value-rules.js';
 import { schemaOfMedia } from './content.js';
 import type { DiffContext, Side, Site } from './diff-context.js';
-import { eitherRename, endpointFix, headerFix, parameterFix } from './fixes.js';
+
 import type { Operation } from './operations.js';
 import { styleOf, takesAsText } from './parameter-text.js';
 
@@ -56,7 +56,6 @@ export function compareParameters(
   const added = membersOnlyIn(after, before, context.after, fingerprints);
   const renames = findRenames(removed, added);
   const newKeys = new Set([...renames.values()].map(({ key }) => key));
-  const fresh = added.filter(({ key }) => !newKeys.has(key));
 
   for (const key of new Set([...before.keys(), ...after.keys()])) {
     const old = before.get(key);
@@ -64,34 +63,29 @@ export function compareParameters(
     const place = textOf((old ?? now)?.in) ?? '';
     const name = textOf((old ?? now)?.name) ?? '';
     const kind = place === 'header' ? 'header' : `${place} parameter`;
-    const site = { ...base, location: `${base.location} ${kind} ${name}`, field: name };
+    const parameter = { before: old, after: after.get(renames.get(key)?.key ?? key) };
+    const site = {
+      ...base,
+      location: `${base.location} ${kind} ${name}`,
+      field: name,
+      part: place,
+      parameter,
+    };
     const subject = `The ${kind} "${name}"`;
     const newName = renames.get(key)?.name;
-    const isOfResponse = base.location.startsWith('response');
-    const isQueryOrHeader = place === 'query' || place === 'header';
-    const isRenamable = isOfResponse || (base.location === 'request' && isQueryOrHeader);
-    const renameFix = (to: string): string =>
-      isOfResponse ? headerFix(name, to) : parameterFix(site.handler, place, name, to);
 
     if (old && now) compareParameter(context, site, subject, old, now);
     else if (newName !== undefined) {
-      const fix = isRenamable ? renameFix(newName) : undefined;
       context.reportAt(
         site,
         'parameter-renamed',
         `${subject} is gone, and "${newName}" has taken its place.`,
-        fix,
       );
     } else if (old) {
-      const candidates = removed
-        .filter((member) => member.key === key && isRenamable)
-        .flatMap((member) => candidatesFor(member, fresh));
-      const fix = eitherRename(candidates.map(renameFix), endpointFix(site.handler, site.flow));
       context.reportAt(
         site,
         isRequired(old) ? 'required-parameter-removed' : 'optional-parameter-removed',
         `${subject} is gone.`,
-        fix,
       );
     } else if (newKeys.has(key)) continue;
     else if (now && isRequired(now))

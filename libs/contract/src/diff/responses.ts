@@ -25,7 +25,7 @@ export function compareResponses(
     });
 
   for (const { status, oldKey, newKey } of pairs) {
-    const site = { ...base, location: `${base.location} ${status}` };
+    const site = { ...base, location: `${base.location} ${status}`, part: status };
     const kind = isSuccess(status) ? 'success' : 'error';
     if (oldKey && newKey) {
       const from = objectOf(old.get(oldKey));

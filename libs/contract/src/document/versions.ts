@@ -1,7 +1,7 @@
 import { ContractError } from '../contract-error.js';
 import type { RuleId } from '../rules.js';
 import { ApiDocument } from './api-document.js';
-import { objectOf } from './json.js';
+import { type Json, objectOf } from './json.js';
 
 /** A fault that only the app itself can tell. `check` reports it at its rule's level. */
 export interface AppFinding {
@@ -16,16 +16,49 @@ export interface AppReview {
   /** The warnings of its start-up, each with all its places. */
   warnings(): string[];
   findings(): AppFinding[];
+  readonly code?: AppCode;
+}
+
+/** What the app's code calls the things in its documents. The library's `AppCode` explains each member. */
+export interface AppCode {
+  handlerOf(
+    version: string,
+    operation: string,
+  ): { controller: string; method: string; path: string } | undefined;
+  locate(field: {
+    version: string;
+    operation: string;
+    part: string;
+    path: readonly string[];
+    owner?: string;
+  }):
+    | { field: string; models: string[]; bases: string[]; rulesFor(rule: string): string[] }
+    | undefined;
+  hasModel(name: string): boolean;
+  modelChangesOf(version: string): Json[];
+}
+
+/** A change that does not fit the code, and so keeps the versions before its own from being built. */
+export interface Misfit {
+  readonly version: string;
+  readonly problem: string;
+  readonly unbuilt: readonly string[];
+  /** The documents from its version on. */
+  laterDocuments(): unknown;
 }
 
 /** Documents by version, oldest first. */
 export interface Versions extends ReadonlyMap<string, ApiDocument> {
   /** It is there if the app itself gave the documents. */
   readonly app?: AppReview;
+  /** It is set if the oldest versions are missing because of it. */
+  readonly misfit?: Misfit;
 }
 
 // `createDocuments` and `createContracts` put the review under this key.
 const APP_REVIEW = Symbol.for('api-versioning:app');
+// The error that reading one of their documents throws has a misfit under this key.
+const MISFIT = Symbol.for('api-versioning:misfit');
 
 /** What `createDocuments` returns, or a plain object like it. */
 export type DocumentsByVersion = ReadonlyMap<string, object> | Readonly<Record<string, object>>;
@@ -47,6 +80,17 @@ export function versionsOf(documents: unknown, name: string): Versions {
   );
   const app = Reflect.get(documents as object, APP_REVIEW) as AppReview | undefined;
   return Object.assign(versions, { app });
+}
+
+/** The versions that can still be built, where a change has kept `versionsOf` from reading all. Any other error is thrown again. */
+export function versionsThatFit(error: unknown): Versions {
+  const misfit = Reflect.get(Object(error), MISFIT) as Misfit | undefined;
+  if (!misfit) throw error;
+  try {
+    return Object.assign(versionsOf(misfit.laterDocuments(), 'the documents'), { misfit });
+  } catch (next) {
+    return versionsThatFit(next);
+  }
 }
 
 function entriesOf(documents: unknown): [string, unknown][] {

@@ -1,5 +1,6 @@
 import { withoutDetails } from '../diff/contract-change.js';
 import type { ChangeLevel } from '../rules.js';
+import { adviceBlocks, printedBlock } from './advice-block.js';
 import { type Cause, causesOf, type Reported, schemaPlaceOf } from './causes.js';
 import { counted, markdownCode, markdownText, printable } from './text.js';
 
@@ -28,9 +29,14 @@ export function reportChanges(
   changes: readonly Reported[],
   { format, hasColor, all = false, notes = [] }: ReportOptions,
 ): string {
+  const advice = adviceBlocks(changes);
   if (format === 'json')
     return JSON.stringify(
-      { changes: changes.map(withoutDetails), ...(notes.length > 0 && { notes }) },
+      {
+        changes: changes.map(withoutDetails),
+        ...(advice.length > 0 && { advice }),
+        ...(notes.length > 0 && { notes }),
+      },
       null,
       2,
     );
@@ -46,9 +52,13 @@ export function reportChanges(
   const shown = notes.map(
     (note) => `Note: ${(format === 'markdown' ? markdownText : printable)(note)}`,
   );
-  return [...sections, ...shown, changes.length === 0 ? 'No changes.' : summary(causes, all)].join(
-    '\n\n',
-  );
+  const blocks = advice.map((block) => printedBlock(block, { isMarkdown: format === 'markdown' }));
+  return [
+    ...sections,
+    ...shown,
+    changes.length === 0 ? 'No changes.' : summary(causes, all),
+    ...blocks,
+  ].join('\n\n');
 }
 
 // A change in one operation is headed by that, and one in several by its schema.
@@ -125,8 +135,5 @@ function summary(causes: readonly Cause[], all: boolean): string {
   const broken = changes.filter(({ level, version }) => level === 'breaking' && version);
   if (broken.length === 0) return totals;
   const versions = [...new Set(broken.map(({ version }) => version))].join(', ');
-  const advice = broken.some(({ fix }) => fix)
-    ? ' Undo the change, or declare it in the "changes" of a version newer than these.'
-    : '';
-  return `${totals} Broken: ${printable(versions)}.${advice}`;
+  return `${totals} Broken: ${printable(versions)}.`;
 }

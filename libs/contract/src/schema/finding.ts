@@ -9,8 +9,6 @@ export interface Finding {
   /** The property that it concerns, if not the schema itself. */
   readonly property?: string;
   readonly renamedTo?: string;
-  /** What the other side alone has, any of which the property may be under another name. */
-  readonly candidates?: readonly string[];
   /** The enum values that were added, as JSON. */
   readonly values?: readonly string[];
   /** The enum values, or the default, that are no more, as JSON. */

@@ -1,9 +1,8 @@
 import { lettersOf } from './renames.js';
 import type { SchemaNode } from './schema-node.js';
 
-/** A property that has left one place of a named schema, and is at another. */
+/** A property that has left one place of an object, and is at another. */
 export interface Move {
-  readonly owner: string;
   readonly from: string;
   readonly to: string;
 }
@@ -13,8 +12,6 @@ const MAX_PATHS = 1000;
 
 /** The properties that have moved into, out of or between nested objects, as far as their names tell. */
 export function movesBetween(before: SchemaNode, after: SchemaNode): Move[] {
-  const { name: owner } = after;
-  if (!owner) return [];
   const removed = pathsOnlyIn(before, after);
   const added = pathsOnlyIn(after, before);
   const nameOf = (path: readonly string[]): string => lettersOf(path.at(-1) ?? '');
@@ -26,7 +23,7 @@ export function movesBetween(before: SchemaNode, after: SchemaNode): Move[] {
         (nameOf(path) === nameOf(from) || lettersOf(path.join('.')) === lettersOf(from.join('.'))),
     );
     const isInMoved = from.length > 1 && to?.at(-2) === from.at(-2);
-    return to && !rival && !isInMoved ? [{ owner, from: from.join('.'), to: to.join('.') }] : [];
+    return to && !rival && !isInMoved ? [{ from: from.join('.'), to: to.join('.') }] : [];
   });
 }
 

@@ -1,7 +1,7 @@
 import type { Flow } from '../rules.js';
 import type { Comparison, Finding, Link } from './finding.js';
 import type { Fingerprints } from './fingerprints.js';
-import { candidatesFor, findRenames, type Member } from './renames.js';
+import { findRenames, type Member } from './renames.js';
 import type { SchemaNode } from './schema-node.js';
 import type { Shape } from './shape.js';
 import { enumFindings } from './value-rules.js';
@@ -47,25 +47,16 @@ export function compareObjects(
     if (successor.shape.deprecated && !node.shape.deprecated)
       note('property-deprecated', name, 'is deprecated');
   }
-  for (const member of lost) {
-    const { name } = member;
-    const more = { candidates: candidatesFor(member, fresh) };
-    if (before.required.has(name)) note('required-property-removed', name, 'is gone', more);
+  for (const { name } of lost) {
+    if (before.required.has(name)) note('required-property-removed', name, 'is gone');
     else if (flow === 'request' && !after.additional)
-      note('additional-properties-forbidden', name, 'is gone, and is now refused', more);
-    else note('optional-property-removed', name, 'is gone', more);
+      note('additional-properties-forbidden', name, 'is gone, and is now refused');
+    else note('optional-property-removed', name, 'is gone');
   }
-  for (const member of fresh) {
-    const { name } = member;
-    const more = { candidates: candidatesFor(member, lost) };
+  for (const { name } of fresh) {
     // A client has nothing to do for one that a response always has.
     if (after.required.has(name))
-      note(
-        'required-property-added',
-        name,
-        flow === 'request' ? 'is new, and required' : 'is new',
-        more,
-      );
+      note('required-property-added', name, flow === 'request' ? 'is new, and required' : 'is new');
     else note('optional-property-added', name, 'is new');
   }
   for (const name of new Set([...before.required, ...after.required])) {

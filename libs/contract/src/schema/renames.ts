@@ -21,6 +21,8 @@ const SYNONYMS = [
   ['url', 'uri', 'link', 'href'],
 ];
 
+const SAME_LETTERS = 3;
+
 // Past this, pairing every name with every other would take long, and tell little.
 const MAX_PAIRS = 10_000;
 
@@ -42,15 +44,18 @@ export function findRenames(
   return new Map(sure.map(({ from, to }) => [from.key, to]));
 }
 
-/** The names that a member may have on the other side, the likeliest first. */
-export function candidatesFor(member: Member, others: readonly Member[]): string[] {
-  const rank = (other: Member): number =>
-    evidenceOf(member, other) * 2 + Number(other.structure === member.structure);
-  return others
-    .slice(0, 100)
-    .filter(({ place }) => place === member.place)
-    .sort((a, b) => rank(b) - rank(a))
-    .map(({ name }) => name);
+/** How alike two names are, from 0 for not at all to 3 for another spelling. */
+export function likenessOf(one: string, other: string): number {
+  const a = lettersOf(one);
+  const b = lettersOf(other);
+  if (a === b) return SAME_LETTERS;
+  const [fewer = [], more = []] = [wordsOf(one), wordsOf(other)].sort(
+    (x, y) => x.length - y.length,
+  );
+  // `name` is within `fullName`, but `id` is too short to count in `ownerId`.
+  const isWithin = fewer.join('').length > 2 && fewer.every((word) => more.includes(word));
+  if (isWithin || isOneEditApart(a, b)) return 2;
+  return Number(SYNONYMS.some((words) => words.includes(a) && words.includes(b)));
 }
 
 /** A name without its case and its separators. */
@@ -60,17 +65,8 @@ export function lettersOf(name: string): string {
 
 function evidenceOf(one: Member, other: Member): number {
   if (one.place !== other.place) return 0;
-  const a = lettersOf(one.name);
-  const b = lettersOf(other.name);
-  if (a === b) return 3;
-  if (one.structure !== other.structure) return 0;
-  const [fewer = [], more = []] = [wordsOf(one.name), wordsOf(other.name)].sort(
-    (x, y) => x.length - y.length,
-  );
-  // `name` is within `fullName`, but `id` is too short to count in `ownerId`.
-  const isWithin = fewer.join('').length > 2 && fewer.every((word) => more.includes(word));
-  if (isWithin || isOneEditApart(a, b)) return 2;
-  return Number(SYNONYMS.some((words) => words.includes(a) && words.includes(b)));
+  const likeness = likenessOf(one.name, other.name);
+  return likeness === SAME_LETTERS || one.structure === other.structure ? likeness : 0;
 }
 
 function wordsOf(name: string): string[] {

@@ -2,7 +2,7 @@ import { type Flow, isHarmful, type Levels } from '../rules.js';
 import { constraintFindings, type Direction } from './constraint-rules.js';
 import type { Comparison, Finding } from './finding.js';
 import { Fingerprints } from './fingerprints.js';
-import { type Move, movesBetween } from './moves.js';
+
 import { compareObjects, discriminatorFindings, mappedLinks } from './object-rules.js';
 import type { SchemaNode } from './schema-node.js';
 import { compareUnions, type Harm, takesEachVariant } from './union-rules.js';
@@ -31,8 +31,10 @@ interface Place {
 
 /** A finding, with the path to it. */
 export interface PlacedFinding extends Finding, Omit<Place, 'holder' | 'outer'> {
-  /** The moves that it may be a part of. */
-  readonly moves?: readonly Move[];
+  /** `fieldsOnPath` tells the properties that lead to it. */
+  readonly place: Place;
+  /** The name of the enum whose values it is about, if that has one. */
+  readonly enumName?: string;
 }
 
 /** Two schemas and how they differ. Each pair is compared once, however many operations use it. */
@@ -45,7 +47,6 @@ interface Pair {
   /** Whether it and all that it holds are known to have no finding. */
   isClean?: boolean;
   placed?: readonly PlacedFinding[];
-  moves?: readonly Move[];
 }
 
 /** A variant leaves `null` and the discriminator to its union. */
@@ -93,15 +94,14 @@ export class SchemaDiff {
       };
       for (const finding of pair.findings) {
         const own = placeOf(finding.property === undefined ? '' : `.${finding.property}`);
-        const mayMove = /property-(added|removed|renamed)|forbidden/.test(finding.rule);
-        const moves = mayMove ? movesAt(own) : undefined;
         placed.push({
           path: own.path,
           owner: own.owner,
           field: own.field,
           schema,
           schemaAt,
-          moves,
+          place: own,
+          enumName: finding.values && finding.property === undefined ? owner : undefined,
           ...finding,
         });
       }
@@ -223,16 +223,17 @@ function extend(path: string, step: string): string {
   return path === '' ? step.replace(/^\./, '') : path + step;
 }
 
-// Gives the moves through a place, as the object around its holder has them, or else as its holder does.
-function movesAt({ holder, field, outer }: Place): Move[] | undefined {
-  if (!holder) return undefined;
-  const outerMoves = outer?.holder && movesThrough(outer.holder, `${outer.field}.${field}`);
-  return outerMoves ?? movesThrough(holder, `${field}`);
-}
-
-function movesThrough(pair: Pair, path: string): Move[] | undefined {
-  pair.moves ??= movesBetween(pair.before, pair.after);
-  const isUnder = (end: string): boolean => `${end}.`.startsWith(`${path}.`);
-  const moves = pair.moves.filter(({ from, to }) => isUnder(from) || isUnder(to));
-  return moves.length > 0 ? moves : undefined;
+/** The properties on the way to a place, the outermost first, each with the two objects that have it. */
+export function fieldsOnPath(
+  place: Place,
+): { name: string; formerName: string; before: SchemaNode; after: SchemaNode }[] {
+  const fields = [];
+  for (let step: Place | undefined = place; step; step = step.outer) {
+    const { holder, field: name = '' } = step;
+    if (!holder) continue;
+    const formerName =
+      holder.findings.find(({ renamedTo }) => renamedTo === name)?.property ?? name;
+    fields.push({ name, formerName, before: holder.before, after: holder.after });
+  }
+  return fields.reverse();
 }

@@ -39,6 +39,14 @@ export class SchemaNode {
     return this.cachedShape;
   }
 
+  /** It as one schema, in which what lies deeper is as its document wrote it. */
+  get keywords(): Json {
+    const parts = this.atoms.map(({ keywords }) => keywords);
+    const merged = Object.assign({}, ...parts.reverse()) as Json;
+    const anyOf = this.atoms.find(({ variants }) => variants)?.variants;
+    return { ...merged, $ref: undefined, allOf: undefined, oneOf: undefined, anyOf };
+  }
+
   /** Whether it takes every value. */
   get isAnything(): boolean {
     return this.atoms.length === 0;

@@ -1,0 +1,319 @@
+import type { DetailedChange } from '../diff/contract-change.js';
+import type { Evidence } from '../diff/evidence.js';
+import { type Operation, pathOperations } from '../diff/operations.js';
+import type { ApiDocument } from '../document/api-document.js';
+import { objectOf, textOf } from '../document/json.js';
+import type { AppCode } from '../document/versions.js';
+import { type Line, nameOfModels } from './code.js';
+import { type Edit, editsOf, type Member, memberOf } from './edits.js';
+import { enumLines, fieldLines, isOfEnum } from './field-lines.js';
+import { type Handler, moveLines, operationLines, parameterLines } from './handler-lines.js';
+import { type History, type Released, restoredLine, schemaIn } from './history.js';
+
+/** A change, with its version if it comes from `check`. */
+type Change = DetailedChange & { version?: string };
+
+/** One edit to the code, as one finding shows it. Those with the same key get the same lines. */
+interface Proposal {
+  readonly key: string;
+  readonly changes: readonly Change[];
+  readonly edit?: Edit;
+  /** The class to name, or the schema that stands for it. */
+  readonly model?: string;
+  /** Writes the lines for all proposals with this key. */
+  write(all: readonly Proposal[], names: { isOfItsVersion: boolean }): Line[];
+}
+
+/** An edit, with where today's code has its field. */
+interface Located {
+  readonly edit: Edit;
+  readonly field: string;
+  /** Its class and the bases that have the field too. A parameter in no class has none. */
+  readonly models: readonly string[];
+  /** All the bases of that class. */
+  readonly bases?: readonly string[];
+  readonly rulesFor?: (rule: string) => string[];
+}
+
+/**
+ * Gives changes their `fix` and their `advice`. Findings become edits, each edit is named as today's
+ * code names it, those that are then the same are joined, and the newest version that shows one
+ * gives its lines. Without a history and the app, the documents' own names have to do.
+ */
+export class Advisor {
+  private readonly operations = new Map<ApiDocument, Map<string, Operation>>();
+
+  constructor(
+    private readonly history?: History,
+    private readonly code?: AppCode,
+  ) {}
+
+  /** Changes them in place. It leaves out those that a declared change answers, though no document shows that. */
+  advise<Given extends Change>(given: readonly Given[]): Given[] {
+    const changes = given.filter((change) => !this.isAnswered(change));
+    if (changes.every(({ level }) => level === 'safe')) return changes;
+    const members: Member[] = [];
+    const proposals: Proposal[] = [];
+    for (const change of changes) {
+      const { evidence } = change;
+      if (!evidence) continue;
+      const member = evidence.envelopeKey ? undefined : memberOf(change, evidence);
+      if (member) members.push(member);
+      else proposals.push(this.forOperation(change, evidence));
+    }
+    const byObject = groupsOf(members, ({ change, evidence: { site }, holderPath }) =>
+      JSON.stringify([
+        versionOf(change),
+        site.operation,
+        site.flow,
+        site.part,
+        !site.parameter,
+        holderPath,
+        change.owner,
+      ]),
+    );
+    const located = byObject.flatMap(editsOf).map((edit) => this.locate(edit));
+    proposals.push(...this.forFields(located));
+    for (const group of groupsOf(proposals, ({ key }) => key)) this.answer(group);
+    return changes;
+  }
+
+  // The old app took `null` for an optional field. So do the changes that have removed or reshaped it.
+  private isAnswered({ rule, field, owner, version = '' }: Change): boolean {
+    if (rule !== 'request-became-not-nullable' || !this.history || !field) return false;
+    const isRemoved = this.history.newestName(field, owner, version) === undefined;
+    return isRemoved || this.history.isPartialAndReshaped(owner, version);
+  }
+
+  private locate(edit: Edit): Located {
+    const { path, owner, members } = edit;
+    const { site } = members[0].evidence;
+    const version = versionOf(members[0].change);
+    const { operation, part } = site;
+    const found = this.code?.locate({ version, operation, part, path, owner });
+    if (found) return { edit, ...found };
+    const name = `${path.at(-1)}`;
+    // nestjs-zod names the schema of a response after its DTO.
+    const models = owner ? [owner.replace(/_Output$/, '')] : [];
+    return { edit, models, field: this.history?.newestName(name, owner, version) ?? name };
+  }
+
+  private forFields(located: readonly Located[]): Proposal[] {
+    const models = modelsToName(located);
+    const enums = wholeEnumsIn(located);
+    return located.map((own): Proposal => {
+      const { edit, field, rulesFor } = own;
+      const { change, evidence } = edit.members[0];
+      const base = { edit, changes: edit.members.map((member) => member.change) };
+      const editsIn = (all: readonly Proposal[]): [Edit, ...Edit[]] =>
+        all.map((proposal) => proposal.edit) as [Edit, ...Edit[]];
+      const whole = isOfEnum(edit.members[0]) ? enums.get(placeOf(own)) : undefined;
+      if (whole) {
+        const blank = { code: 'theEnum', note: `theEnum: the enum of "${field}".` };
+        const target = whole.name ? nameOfModels([whole.name]) : blank;
+        return { ...base, key: whole.values, write: () => enumLines(edit.members, [target]) };
+      }
+      const model = models.get(own);
+      if (model === undefined) {
+        const handler = this.handlerOf(change, evidence, evidence.site.operation);
+        const key = JSON.stringify([handler, evidence.site.part, edit.kind, field]);
+        return { ...base, key, write: (all) => parameterLines(editsIn(all), handler) };
+      }
+      // Only the app knows which schemas are derived. A change that lists them all reaches each once.
+      const from = edit.kind === 'renamed' ? edit.members[0].before?.name : edit.move?.from;
+      const key = JSON.stringify([this.code && model, edit.kind, field, from]);
+      const write: Proposal['write'] = (all, { isOfItsVersion }) =>
+        fieldLines(editsIn(all), {
+          model: nameOfModels([...new Set(all.map((proposal) => `${proposal.model}`))]),
+          field: isOfItsVersion ? `${edit.path.at(-1)}` : field,
+          rulesFor,
+        });
+      return { ...base, key, model, write };
+    });
+  }
+
+  private forOperation(change: Change, evidence: Evidence): Proposal {
+    const { site, context } = evidence;
+    if (change.rule !== 'operation-removed') {
+      const handler = this.handlerOf(change, evidence, site.operation);
+      return {
+        key: JSON.stringify([
+          handler,
+          site.flow,
+          change.rule.includes('success-status') || site.part,
+        ]),
+        changes: [change],
+        write: (all) =>
+          operationLines(
+            all.flatMap(({ changes }) => changes),
+            evidence,
+            handler,
+          ),
+      };
+    }
+    // A handler keeps its operation's id when it moves.
+    const before = this.operationsOf(context.before.document).get(site.operation);
+    const id = before?.definition.operationId;
+    const after = [...this.operationsOf(context.after.document).values()].find(
+      ({ definition }) => id !== undefined && definition.operationId === id,
+    );
+    if (!before || !after) return { key: '', changes: [change], write: () => [] };
+    const handler = this.handlerOf(change, evidence, after.label);
+    const segments = after.path.split('/').filter(Boolean);
+    const local = this.code
+      ?.handlerOf(versionOf(change), after.label)
+      ?.path.split('/')
+      .filter(Boolean);
+    const length = local
+      ? segments.length - local.length
+      : segments.indexOf(`${textOf(context.after.document.versioning.pathSegment)}`) + 1;
+    const prefix = ['', ...segments.slice(0, length)].join('/');
+    return {
+      key: JSON.stringify(handler),
+      changes: [change],
+      write: () => moveLines(before, after, prefix, handler),
+    };
+  }
+
+  // An edit shows in every version up to the newest. What shows only in older ones comes of a released change.
+  private answer(group: readonly Proposal[]): void {
+    const { history } = this;
+    const orderOf = ({ changes }: Proposal): number =>
+      history?.names.indexOf(versionOf(changes[0])) ?? 0;
+    const newestOrder = Math.max(...new Set(group.map(orderOf)));
+    const newest = group.filter((proposal) => orderOf(proposal) === newestOrder);
+    const first = newest.find(({ edit, changes }) =>
+      (edit?.members ?? changes).some(({ level }) => level !== 'safe'),
+    );
+    const [change] = first?.changes ?? [];
+    if (!first || !change) return;
+
+    const fields = first.edit?.members.flatMap(({ before, after }) => [before?.name, after?.name]);
+    const culprit = history?.culpritOf(versionOf(change), fields ?? [], change.operation);
+    const written = first.write([first, ...newest.filter((own) => own !== first)], {
+      isOfItsVersion: !!culprit,
+    });
+    const lines = culprit ? linesToRestore(culprit, written) : written;
+    for (const own of new Set(group.flatMap(({ changes }) => changes)))
+      if (own.level !== 'safe') attach(own, lines, culprit, history);
+  }
+
+  private handlerOf(change: Change, { context }: Evidence, operation: string): Handler {
+    const known = this.code?.handlerOf(versionOf(change), operation);
+    if (known) return [{ code: known.controller }, known.method];
+    const id = textOf(
+      this.operationsOf(context.after.document).get(operation)?.definition.operationId,
+    );
+    const [, controller, method] =
+      /^([A-Z]\w*?)_([a-z]\w*?)(?:_v?\d[\w.-]*)?$/.exec(id ?? '') ?? [];
+    if (controller && method) return [{ code: controller }, method];
+    return [{ code: 'controller', note: `Name the handler of ${operation}.` }, 'handler'];
+  }
+
+  private operationsOf(document: ApiDocument): Map<string, Operation> {
+    const operations =
+      this.operations.get(document) ??
+      new Map(pathOperations(document).map((own) => [own.label, own]));
+    this.operations.set(document, operations);
+    return operations;
+  }
+}
+
+/** Adds lines to a change's advice. With a `culprit` they belong in its version. */
+export function attach(
+  change: Change,
+  lines: readonly Line[],
+  culprit?: Released,
+  history?: History,
+): void {
+  const entry = {
+    version: culprit?.version ?? history?.openVersion,
+    newest: history?.names.at(-1),
+    isReleased: !!culprit,
+  };
+  change.advice = [...(change.advice ?? []), ...lines.map((line) => ({ ...line, ...entry }))];
+  const codes = [...new Set(change.advice.map(({ code }) => code))];
+  const inWords =
+    culprit &&
+    `the line that version ${culprit.version} was released with: ${textOf(culprit.summary.description)}`;
+  change.fix = codes.length > 0 ? codes.join(' and ') : inWords;
+}
+
+// A line that is still there has been altered, and a second one beside it would not mend that.
+function linesToRestore(culprit: Released, written: readonly Line[]): Line[] {
+  if (!culprit.isLost) return [];
+  const restored = restoredLine(culprit);
+  const start = `Change.${textOf(culprit.summary.kind)}(`;
+  return restored ? [restored] : written.filter(({ code }) => code.startsWith(start));
+}
+
+// Gives the places whose enum has to be named itself, as it has a name or is a parameter's too.
+function wholeEnumsIn(located: readonly Located[]): Map<string, { values: string; name?: string }> {
+  // The newest version comes last, and has the values that are nearest to the code's.
+  const newest = new Map(
+    located.filter(({ edit }) => isOfEnum(edit.members[0])).map((own) => [placeOf(own), own]),
+  );
+  const valuesOf = ({ edit }: Located): string => {
+    const { shape } = edit.members[0].after?.node ?? {};
+    return [...(shape?.values ?? shape?.items.shape.values ?? [])].sort().join();
+  };
+  const wholes = new Map<string, { values: string; name?: string }>();
+  for (const group of groupsOf([...newest.values()], valuesOf)) {
+    const name = group.map(({ edit }) => edit.members[0].finding.enumName).find(Boolean);
+    if (!name && group.every(({ models }) => models.length > 0)) continue;
+    for (const own of group) wholes.set(placeOf(own), { values: valuesOf(own), name });
+  }
+  return wholes;
+}
+
+function placeOf({ models, field }: Located): string {
+  return `${models[0]} ${field}`;
+}
+
+// A base's conversion reaches a class that declares the field anew too, so that must not get a second.
+function modelsToName(located: readonly Located[]): Map<Located, string | undefined> {
+  const shown = new Set(located.map(placeOf));
+  const models = new Map(located.map((own) => [own, modelToName(own, shown)]));
+  const conversions = located.filter(({ edit }) =>
+    /^(type|format)-/.test(edit.members[0].finding.rule),
+  );
+  const converted = new Set(conversions.map((own) => `${models.get(own)} ${own.field}`));
+  for (const own of conversions) {
+    const base = own.bases?.findLast((name) => converted.has(`${name} ${own.field}`));
+    if (base) models.set(own, base);
+  }
+  return models;
+}
+
+// Gives the furthest base that the edit was made in. `shown` has the classes and fields that have findings.
+function modelToName(
+  { edit, field, models }: Located,
+  shown: ReadonlySet<string>,
+): string | undefined {
+  const [{ evidence, finding }] = edit.members;
+  // A base that is only in responses does not show its validators or its defaults.
+  const mayNotShow =
+    edit.kind === 'altered' &&
+    !finding.rule.startsWith('became') &&
+    !finding.rule.endsWith('required');
+  const isEditedIn = (base: string): boolean => {
+    if (shown.has(`${base} ${field}`) || mayNotShow) return true;
+    const { properties } = objectOf(schemaIn(evidence.context.before.document, base));
+    return edit.kind !== 'removed' && !Object.hasOwn(objectOf(properties), `${edit.path.at(-1)}`);
+  };
+  return models.findLast((model, index) => index === 0 || isEditedIn(model));
+}
+
+function versionOf(change: Change | undefined): string {
+  return change?.version ?? '';
+}
+
+function groupsOf<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item)) ?? [];
+    group.push(item);
+    groups.set(keyOf(item), group);
+  }
+  return [...groups.values()];
+}

@@ -1,0 +1,196 @@
+import type { Compared } from '../diff/evidence.js';
+import { isJson, type Json } from '../document/json.js';
+import type { Flow } from '../rules.js';
+import { lettersOf } from '../schema/renames.js';
+import { fromTo, type Line, lineOf, literal, type Name } from './code.js';
+import type { Edit, Member } from './edits.js';
+
+/** What the changes of a field have to name. */
+export interface Target {
+  readonly model: Name;
+  readonly field: string;
+  readonly rulesFor?: (rule: string) => string[];
+}
+
+// A change takes these from the field as it is now, or they say nothing of its value.
+const NOT_OF_THE_VALUE = /^(description|examples?|title|deprecated|x-.*)$/;
+
+/** The changes that undo one kind of edit to a field, given all places that show it. */
+export function fieldLines(edits: readonly [Edit, ...Edit[]], target: Target): Line[] {
+  const [{ kind, guesses, move, members: own }] = edits;
+  const members = edits.map((edit) => edit.members[0]);
+  const { model, field } = target;
+  const from = own.find(({ before }) => before)?.before?.name;
+  switch (kind) {
+    case 'altered':
+      return valueLines(members, target);
+    case 'added':
+      return [addition(members, target)];
+    case 'removed':
+      return [removal(members, target)];
+    case 'moved':
+      return [lineOf('fieldMoved', [model], fromTo(move?.from, move?.to))];
+    case 'reshaped': {
+      const note = `from: a copy of the class as it was, with "${from}". up and down: an object to the new shape, and back. If nothing was split or joined, use fieldRenamed, fieldAdded and fieldRemoved.`;
+      return [lineOf('modelReshaped', [model], ['from', 'up', 'down'], note)];
+    }
+    case 'renamed': {
+      const to = (guesses?.length ?? 0) > 1 ? undefined : field;
+      const note =
+        guesses && `${guessNote(guesses)} If its value is gone, use fieldRemoved and fieldAdded.`;
+      return [lineOf('fieldRenamed', [model], fromTo(from, to), note)];
+    }
+  }
+}
+
+/** What to say of a rename that the names do not show. */
+export function guessNote(guesses: readonly string[]): string {
+  return guesses.length > 1 ? `to: one of ${literal(guesses)}.` : 'This takes it for a rename.';
+}
+
+/** The changes of an enum's values, for a field or for the enum itself. */
+export function enumLines(members: readonly Member[], target: readonly (Name | string)[]): Line[] {
+  const { values = [], formerValues = [] } = members.find(isOfEnum)?.finding ?? {};
+  const added = new Set(values);
+  const isOneForOne = values.length === 1 && formerValues.length === 1;
+  const lines: Line[] = [];
+  const unpaired: string[] = [];
+  const rename = (from: string, to?: string, note?: string): Line =>
+    lineOf('enumValueRenamed', target, fromTo(JSON.parse(from), to && JSON.parse(to)), note);
+  for (const from of formerValues) {
+    const to = values.find((value) => isOneForOne || lettersOf(value) === lettersOf(from));
+    if (to !== undefined && added.delete(to)) lines.push(rename(from, to));
+    else unpaired.push(from);
+  }
+  for (const from of unpaired)
+    lines.push(rename(from, undefined, 'to: the value that stands for it now.'));
+  if (unpaired.length > 0 && added.size === 0)
+    lines.push(
+      lineOf(
+        'enumValueRenamed',
+        target,
+        ['from: to', 'to'],
+        'This keeps that value itself for old clients.',
+      ),
+    );
+  for (const value of added.size > unpaired.length ? added : []) {
+    const options = [`value: ${literal(JSON.parse(value))}`, 'fallback'];
+    lines.push(
+      lineOf(
+        'enumValueAdded',
+        target,
+        options,
+        'fallback: the value that old clients see in its place.',
+      ),
+    );
+  }
+  return lines;
+}
+
+/** Whether a finding is about the values of an enum. */
+export function isOfEnum({ finding }: Member): boolean {
+  return !!finding.values;
+}
+
+/** A value as a document has it, without references to what the app no longer has, or may change. */
+export function written(value: unknown, context: Compared, open: readonly string[] = []): unknown {
+  if (Array.isArray(value)) return value.map((item) => written(item, context, open));
+  if (!isJson(value)) return value;
+  const { $ref } = value;
+  if (typeof $ref === 'string') {
+    if (isJson(context.after.document.resolve({ $ref }).properties)) return value;
+    if (open.includes($ref)) return {};
+    return written(context.before.document.resolve(value), context, [...open, $ref]);
+  }
+  const members = Object.entries(value);
+  return Object.fromEntries(members.map(([key, member]) => [key, written(member, context, open)]));
+}
+
+function addition(members: readonly Member[], { model, field }: Target): Line {
+  const isPut = members.some(({ change }) => change.operation.startsWith('PUT '));
+  const onPut = isPut
+    ? " onPut: 'omit' if an old PUT keeps the stored value, or else 'default'."
+    : '';
+  const note = `default: what an old request gets.${onPut}`;
+  return lineOf('fieldAdded', [model, field], ['default', isPut && 'onPut'], note);
+}
+
+function removal(members: readonly Member[], { model, field }: Target): Line {
+  const shown = inFlow(members, 'response');
+  const sent = inFlow(members, 'request');
+  const isNullable = (shown[0] ?? sent[0])?.before?.node.shape.nullable;
+  const schema = oldSchemaOf(members, { nullable: isNullable || undefined });
+  const isRequiredIn = (own: Member[]): boolean => own.some(({ before }) => before?.isRequired);
+  const needsValue = isRequiredIn(shown);
+  const isRequired = isRequiredIn(sent) && (needsValue || shown.length === 0);
+  const notes = [
+    needsValue && 'value: what old responses hold, or a function of the object.',
+    sent.length > 0 && 'What old requests send for it is dropped, unless you add "up".',
+  ];
+  const options = [schema, needsValue && 'value', isRequired && 'required: true'];
+  return lineOf('fieldRemoved', [model, field], options, notes.filter(Boolean).join(' '));
+}
+
+// Each kind of change takes the findings that it mends, and a conversion takes what is left.
+function valueLines(all: readonly Member[], { model, field, rulesFor }: Target): Line[] {
+  let left = all.filter(({ level }) => level !== 'safe');
+  const take = (test: (member: Member) => unknown): Member[] => {
+    const taken = left.filter(test);
+    left = left.filter((member) => !taken.includes(member));
+    return taken;
+  };
+  const takeRule = (rule: RegExp): Member[] => take(({ finding }) => rule.test(finding.rule));
+  const lines = enumLines(take(isOfEnum), [model, field]);
+  const add = (kind: string, options: string[], note?: string): void => {
+    lines.push(lineOf(kind, [model, field], options, note));
+  };
+
+  const [defaulted] = takeRule(/default-changed/);
+  const oldDefault = defaulted && literal(JSON.parse(`${defaulted.finding.formerValues?.[0]}`));
+  if (oldDefault) add('defaultChanged', [`from: ${oldDefault}`]);
+  // A field that is no longer optional refuses `null` too.
+  if (takeRule(/became-(required|not-nullable)/).length > 0) {
+    if (oldDefault) add('fieldRequired', [`default: ${oldDefault}`]);
+    else add('fieldRequired', ['default'], 'default: what an old request without it gets.');
+  }
+  if (takeRule(/became-nullable/).length > 0)
+    add('fieldNullable', ['fallback'], 'fallback: what old responses hold in place of null.');
+  if (takeRule(/became-optional|discriminator/).length > 0) {
+    const note = `from: a copy of the class as it was. down has to give "${field}" as it was.`;
+    return [lineOf('modelReshaped', [model], ['from', 'up', 'down'], note)];
+  }
+
+  const tightened = take(
+    ({ finding, evidence }) => evidence.site.flow === 'request' && rulesOf(finding).length,
+  );
+  if (left.some(({ level }) => level === 'breaking')) {
+    const note = 'up and down: the old value to the new, and back.';
+    add('fieldConverted', [oldSchemaOf(all, { nullable: undefined }), 'up', 'down'], note);
+  } else if (tightened.length > 0) {
+    const rules = tightened.flatMap(({ finding }) => rulesOf(finding));
+    const own = new Set(rules.flatMap((rule) => rulesFor?.(rule) ?? rule));
+    const schema = oldSchemaOf(tightened, { nullable: undefined, default: undefined });
+    add('rulesTightened', [`rules: ${literal([...own])}`, schema]);
+  }
+  return lines;
+}
+
+// A request's schema comes first, since it has the validators too.
+function oldSchemaOf(members: readonly Member[], overrides: Json): string {
+  const { before, evidence } = (inFlow(members, 'request')[0] ?? members[0]) as Member;
+  const { name, shape, keywords } = before?.node ?? {};
+  const ref = { $ref: `#/components/schemas/${name}` };
+  const isModel = !!shape?.properties.size && evidence.context.before.document.target(ref.$ref);
+  const schema = Object.entries(written(isModel ? ref : keywords, evidence.context) as Json);
+  const ofValue = schema.filter(([keyword]) => !NOT_OF_THE_VALUE.test(keyword));
+  const ordered = { type: undefined, ...Object.fromEntries(ofValue) };
+  return `schema: ${literal({ ...ordered, ...overrides })}`;
+}
+
+function rulesOf({ rule, rules = [] }: Member['finding']): readonly string[] {
+  return rule === 'pattern-changed' ? ['matches'] : rules;
+}
+
+function inFlow(members: readonly Member[], flow: Flow): Member[] {
+  return members.filter(({ evidence }) => evidence.site.flow === flow);
+}

@@ -1,0 +1,53 @@
+import type { DetailedChange } from '../diff/contract-change.js';
+import { textOf } from '../document/json.js';
+import type { Versions } from '../document/versions.js';
+import type { Levels, RuleId } from '../rules.js';
+import { Advisor, attach } from './advise.js';
+import { History, restoredLine } from './history.js';
+
+type Change = DetailedChange & { version: string };
+
+/**
+ * Gives the differences that `check` has found their advice, and adds what is wrong with the changes
+ * themselves. `guarded` has the snapshots of the versions that may not change.
+ */
+export function withAdvice(
+  differences: readonly Change[],
+  current: Versions,
+  guarded: Versions,
+  levels: Levels,
+): Change[] {
+  const history = new History(current, guarded);
+  const { misfit } = current;
+  // Nothing is known of the versions that could not be built.
+  const known = differences.filter(({ version }) => !misfit?.unbuilt.includes(version));
+  const changes = new Advisor(history, current.app?.code).advise(known);
+  const findingOf = (version: string, rule: RuleId, message: string): Change => ({
+    version,
+    rule,
+    level: levels[rule],
+    operation: '',
+    location: '',
+    message,
+  });
+
+  for (const lost of history.released.filter(({ isLost }) => isLost)) {
+    const message = `This was in version ${lost.version}, and is gone or altered: ${textOf(lost.summary.description)}`;
+    const finding = findingOf(lost.version, 'change-lost', message);
+    const line = restoredLine(lost);
+    attach(finding, line ? [line] : [], lost);
+    changes.push(finding);
+  }
+  if (!misfit) return changes;
+
+  const { version, problem } = misfit;
+  const [cause] = problem.split(/(?<=\.) /);
+  const hasAdvice = changes.some(({ advice }) => advice?.some(({ isReleased }) => !isReleased));
+  const way = hasAdvice
+    ? 'Keep that line, since old clients need it, and add the lines below.'
+    : 'Undo the edit, or make that line fit the code again, and then check what old clients get.';
+  const message = guarded.has(version)
+    ? `A released change no longer fits the code, so the app would not start. ${cause} ${way}`
+    : `A change does not fit the code, so the app would not start. ${problem}`;
+  return [...changes, findingOf(version, 'change-outdated', message)];
+}
