@@ -144,6 +144,25 @@ const EDITS = {
     book({ state: oneOf('new', 'sold') }, { state: 'new' }),
     book({ state: oneOf('draft', 'sold') }, { state: 'draft' }),
   ],
+  'an enum value that is added, and another that is renamed later': [
+    ["enumValueRenamed(Book, 'state', { from: 'new', to: 'draft' })"],
+    book({ state: oneOf('new', 'sold') }, { state: 'new' }),
+    book(
+      { state: oneOf('new', 'sold', 'held') },
+      { state: 'held' },
+      { blanks: { fallback: 'new' } },
+    ),
+    book({ state: oneOf('draft', 'sold', 'held') }, { state: 'draft' }),
+  ],
+  'an object that becomes its id': [
+    ["fieldConverted(Book, 'author', { schema: { type: 'object'"],
+    book({ author: object(dto('Author', { id: count })) }, { author: { id: 1 } }),
+    book(
+      { author: count },
+      { author: 2 },
+      { blanks: { up: ({ id }) => id, down: (id) => ({ id }) } },
+    ),
+  ],
   'a removed enum value': [
     ["{ from: 'lost', to }", '{ from: to, to }'],
     book({ state: oneOf('new', 'sold', 'lost') }, { state: 'sold' }),
@@ -389,6 +408,16 @@ it('with documents alone, one line in the newest name lists every schema that ha
   const { advice } = await team.check(book({ title: texts }, {}), { hasOnlyDocuments: true });
   expect(advice.map(linesOf)).toEqual([
     [expect.stringMatching(/^Change.fieldConverted\(\[(\w*Book(, )?){3}], 'title'/)],
+  ]);
+});
+
+it("another model's rename does not lend its name to a removed field", async () => {
+  const { team } = await teamAfter({ paging: { name: optional(text) }, search: '' });
+  const release = { paging: { title: optional(text) }, search: '' };
+  await team.mend(release);
+  const { advice } = await team.check({ ...release, book: {} }, { hasOnlyDocuments: true });
+  expect(advice.map(linesOf)).toEqual([
+    [expect.stringMatching(/^Change.fieldRemoved\(.*, 'name'/)],
   ]);
 });
 

@@ -12,6 +12,8 @@ export interface Released {
   readonly isLost: boolean;
 }
 
+const RENAMES: unknown[] = ['fieldRenamed', 'parameterRenamed', 'headerRenamed'];
+
 /** The versions of an app and the changes between them, as the documents and the snapshots tell. */
 export class History {
   readonly names: readonly string[];
@@ -44,17 +46,18 @@ export class History {
     let newest = name;
     for (const later of this.after(version)) {
       const document = this.current.get(later) as ApiDocument;
-      const changes = document.declaredChanges.filter(({ kind, field, from }) =>
-        kind === 'fieldRemoved'
-          ? field === newest
-          : from === newest && /(field|parameter|header)Renamed/.test(String(kind)),
-      );
-      // A change names only the base, so a derived class shows by what it has lost.
       const { properties } = objectOf(schemaIn(document, owner));
-      const hasLostIt = !Object.hasOwn(objectOf(properties), newest);
-      const own = changes.find(({ models }) => listOf(models).includes(owner));
-      const change = own ?? (hasLostIt ? changes[0] : undefined);
-      if (change?.kind === 'fieldRemoved' && (own ?? properties)) return undefined;
+      const has = (field: unknown): boolean => Object.hasOwn(objectOf(properties), String(field));
+      const change = document.declaredChanges.find(({ kind, models, field, from, to }) => {
+        const isRemoval = kind === 'fieldRemoved';
+        if (!isRemoval && !RENAMES.includes(kind)) return false;
+        if ((isRemoval ? field : from) !== newest) return false;
+        if (listOf(models).includes(owner)) return true;
+        if (!properties) return !isRemoval && owner === undefined;
+        // A change names only the base, so a derived class shows by the fields that it has.
+        return !has(newest) && (isRemoval || has(to));
+      });
+      if (change?.kind === 'fieldRemoved') return undefined;
       newest = textOf(change?.to) ?? newest;
     }
     return newest;

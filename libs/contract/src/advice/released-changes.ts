@@ -43,11 +43,10 @@ export function withAdvice(
   const { version, problem } = misfit;
   const [cause] = problem.split(/(?<=\.) /);
   const hasAdvice = changes.some(({ advice }) => advice?.some(({ isReleased }) => !isReleased));
-  const way = hasAdvice
-    ? 'Keep that line, since old clients need it, and add the lines below.'
-    : 'Undo the edit, or make that line fit the code again, and then check what old clients get.';
-  const message = guarded.has(version)
-    ? `A released change no longer fits the code, so the app would not start. ${cause} ${way}`
-    : `A change does not fit the code, so the app would not start. ${problem}`;
+  const isKept = hasAdvice && guarded.has(version);
+  const way = isKept
+    ? `${cause} Keep that line, since old clients need it, and add the lines below.`
+    : problem;
+  const message = `A change no longer fits the code, so the app would not start. ${way}`;
   return [...changes, findingOf(version, 'change-outdated', message)];
 }
