@@ -457,6 +457,15 @@ describe('a released line', () => {
     expect((await team.check(titled)).changes).toEqual([]);
   });
 
+  it('that an older line builds on is put back too', async () => {
+    const { team } = await teamAfter({}, label, titled);
+    team.entries[2].code = '';
+    const { advice } = await team.check(titled);
+    expect(advice).toMatchObject([{ version: '3' }]);
+    team.entries[2].code = advice[0].code;
+    expect((await team.check(titled)).changes).toEqual([]);
+  });
+
   it('that no document shows is missed too', async () => {
     const team = new Team(save);
     team.entries.push({

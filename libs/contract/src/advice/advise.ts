@@ -157,7 +157,7 @@ export class Advisor {
     const after = [...this.operationsOf(context.after.document).values()].find(
       ({ definition }) => id !== undefined && definition.operationId === id,
     );
-    if (!before || !after) return { key: '', changes: [change], write: () => [] };
+    if (!before || !after) return { key: site.operation, changes: [change], write: () => [] };
     const handler = this.handlerOf(change, evidence, after.label);
     const segments = after.path.split('/').filter(Boolean);
     const local = this.code

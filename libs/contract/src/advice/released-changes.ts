@@ -42,7 +42,7 @@ export function withAdvice(
 
   const { version, problem } = misfit;
   const [cause] = problem.split(/(?<=\.) /);
-  const hasAdvice = changes.some(({ advice }) => advice?.some(({ isReleased }) => !isReleased));
+  const hasAdvice = changes.some(({ advice }) => advice?.length);
   const isKept = hasAdvice && guarded.has(version);
   const way = isKept
     ? `${cause} Keep that line, since old clients need it, and add the lines below.`
