@@ -2,13 +2,14 @@ import type { DetailedChange } from '../diff/contract-change.js';
 import type { Evidence } from '../diff/evidence.js';
 import { type Operation, pathOperations } from '../diff/operations.js';
 import type { ApiDocument } from '../document/api-document.js';
-import { objectOf, textOf } from '../document/json.js';
+import { textOf } from '../document/json.js';
 import type { AppCode } from '../document/versions.js';
 import { type Line, nameOfModels } from './code.js';
 import { type Edit, editsOf, type Member, memberOf } from './edits.js';
 import { enumLines, fieldLines, isOfEnum } from './field-lines.js';
 import { type Handler, moveLines, operationLines, parameterLines } from './handler-lines.js';
-import { type History, type Released, restoredLine, schemaIn } from './history.js';
+import { type History, type Released, restoredLine } from './history.js';
+import { groupsOf, type Located, modelsToName, placeOf, wholeEnumsIn } from './targets.js';
 
 /** A change, with its version if it comes from `check`. */
 type Change = DetailedChange & { version?: string };
@@ -22,17 +23,6 @@ interface Proposal {
   readonly model?: string;
   /** Writes the lines for all proposals with this key. */
   write(all: readonly Proposal[], names: { isOfItsVersion: boolean }): Line[];
-}
-
-/** An edit, with where today's code has its field. */
-interface Located {
-  readonly edit: Edit;
-  readonly field: string;
-  /** Its class and the bases that have the field too. A parameter in no class has none. */
-  readonly models: readonly string[];
-  /** All the bases of that class. */
-  readonly bases?: readonly string[];
-  readonly rulesFor?: (rule: string) => string[];
 }
 
 /**
@@ -247,73 +237,6 @@ function linesToRestore(culprit: Released, written: readonly Line[]): Line[] {
   return restored ? [restored] : written.filter(({ code }) => code.startsWith(start));
 }
 
-// Gives the places whose enum has to be named itself, as it has a name or is a parameter's too.
-function wholeEnumsIn(located: readonly Located[]): Map<string, { values: string; name?: string }> {
-  // The newest version comes last, and has the values that are nearest to the code's.
-  const newest = new Map(
-    located.filter(({ edit }) => isOfEnum(edit.members[0])).map((own) => [placeOf(own), own]),
-  );
-  const valuesOf = ({ edit }: Located): string => {
-    const { shape } = edit.members[0].after?.node ?? {};
-    return [...(shape?.values ?? shape?.items.shape.values ?? [])].sort().join();
-  };
-  const wholes = new Map<string, { values: string; name?: string }>();
-  for (const group of groupsOf([...newest.values()], valuesOf)) {
-    const name = group.map(({ edit }) => edit.members[0].finding.enumName).find(Boolean);
-    if (!name && group.every(({ models }) => models.length > 0)) continue;
-    for (const own of group) wholes.set(placeOf(own), { values: valuesOf(own), name });
-  }
-  return wholes;
-}
-
-function placeOf({ models, field }: Located): string {
-  return `${models[0]} ${field}`;
-}
-
-// A base's conversion reaches a class that declares the field anew too, so that must not get a second.
-function modelsToName(located: readonly Located[]): Map<Located, string | undefined> {
-  const shown = new Set(located.map(placeOf));
-  const models = new Map(located.map((own) => [own, modelToName(own, shown)]));
-  const conversions = located.filter(({ edit }) =>
-    /^(type|format)-/.test(edit.members[0].finding.rule),
-  );
-  const converted = new Set(conversions.map((own) => `${models.get(own)} ${own.field}`));
-  for (const own of conversions) {
-    const base = own.bases?.findLast((name) => converted.has(`${name} ${own.field}`));
-    if (base) models.set(own, base);
-  }
-  return models;
-}
-
-// Gives the furthest base that the edit was made in. `shown` has the classes and fields that have findings.
-function modelToName(
-  { edit, field, models }: Located,
-  shown: ReadonlySet<string>,
-): string | undefined {
-  const [{ evidence, finding }] = edit.members;
-  // A base that is only in responses does not show its validators or its defaults.
-  const mayNotShow =
-    edit.kind === 'altered' &&
-    !finding.rule.startsWith('became') &&
-    !finding.rule.endsWith('required');
-  const isEditedIn = (base: string): boolean => {
-    if (shown.has(`${base} ${field}`) || mayNotShow) return true;
-    const { properties } = objectOf(schemaIn(evidence.context.before.document, base));
-    return edit.kind !== 'removed' && !Object.hasOwn(objectOf(properties), `${edit.path.at(-1)}`);
-  };
-  return models.findLast((model, index) => index === 0 || isEditedIn(model));
-}
-
 function versionOf(change: Change | undefined): string {
   return change?.version ?? '';
-}
-
-function groupsOf<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item)) ?? [];
-    group.push(item);
-    groups.set(keyOf(item), group);
-  }
-  return [...groups.values()];
 }

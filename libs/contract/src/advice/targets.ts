@@ -1,0 +1,86 @@
+import { objectOf } from '../document/json.js';
+import type { Edit } from './edits.js';
+import { isOfEnum } from './field-lines.js';
+import { schemaIn } from './history.js';
+
+/** An edit, with where today's code has its field. */
+export interface Located {
+  readonly edit: Edit;
+  readonly field: string;
+  /** Its class and the bases that have the field too. A parameter in no class has none. */
+  readonly models: readonly string[];
+  /** All the bases of that class. */
+  readonly bases?: readonly string[];
+  readonly rulesFor?: (rule: string) => string[];
+}
+
+/** The places whose enum has to be named itself, as it has a name or is a parameter's too. */
+export function wholeEnumsIn(
+  located: readonly Located[],
+): Map<string, { values: string; name?: string }> {
+  // The newest version comes last, and has the values that are nearest to the code's.
+  const newest = new Map(
+    located.filter(({ edit }) => isOfEnum(edit.members[0])).map((own) => [placeOf(own), own]),
+  );
+  const valuesOf = ({ edit }: Located): string => {
+    const { shape } = edit.members[0].after?.node ?? {};
+    return [...(shape?.values ?? shape?.items.shape.values ?? [])].sort().join();
+  };
+  const wholes = new Map<string, { values: string; name?: string }>();
+  for (const group of groupsOf([...newest.values()], valuesOf)) {
+    const name = group.map(({ edit }) => edit.members[0].finding.enumName).find(Boolean);
+    if (!name && group.every(({ models }) => models.length > 0)) continue;
+    for (const own of group) wholes.set(placeOf(own), { values: valuesOf(own), name });
+  }
+  return wholes;
+}
+
+/** What identifies a field across versions and operations. */
+export function placeOf({ models, field }: Located): string {
+  return `${models[0]} ${field}`;
+}
+
+/** The class to name for each edit. A base's conversion also reaches a class that declares the field anew. */
+export function modelsToName(located: readonly Located[]): Map<Located, string | undefined> {
+  const shown = new Set(located.map(placeOf));
+  const models = new Map(located.map((own) => [own, modelToName(own, shown)]));
+  const conversions = located.filter(({ edit }) =>
+    /^(type|format)-/.test(edit.members[0].finding.rule),
+  );
+  const converted = new Set(conversions.map((own) => `${models.get(own)} ${own.field}`));
+  for (const own of conversions) {
+    const base = own.bases?.findLast((name) => converted.has(`${name} ${own.field}`));
+    if (base) models.set(own, base);
+  }
+  return models;
+}
+
+// Gives the furthest base that the edit was made in. `shown` has the classes and fields that have findings.
+function modelToName(
+  { edit, field, models }: Located,
+  shown: ReadonlySet<string>,
+): string | undefined {
+  const [{ evidence, finding }] = edit.members;
+  // A base that is only in responses does not show its validators or its defaults.
+  const mayNotShow =
+    edit.kind === 'altered' &&
+    !finding.rule.startsWith('became') &&
+    !finding.rule.endsWith('required');
+  const isEditedIn = (base: string): boolean => {
+    if (shown.has(`${base} ${field}`) || mayNotShow) return true;
+    const { properties } = objectOf(schemaIn(evidence.context.before.document, base));
+    return edit.kind !== 'removed' && !Object.hasOwn(objectOf(properties), `${edit.path.at(-1)}`);
+  };
+  return models.findLast((model, index) => index === 0 || isEditedIn(model));
+}
+
+/** The items with equal keys, in the order in which they first come. */
+export function groupsOf<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item)) ?? [];
+    group.push(item);
+    groups.set(keyOf(item), group);
+  }
+  return [...groups.values()];
+}
