@@ -66,23 +66,14 @@ function watchOlderVersions(core: VersioningCore, see: (seen: Seen) => void): vo
     const exchange = exchangeOf(reply.req ?? reply.request);
     const status = statusCode ?? reply.statusCode;
     if (!exchange?.selection || status >= 300) return send(reply, body, statusCode);
-    const { endpoint, resolved, route, period } = exchange.selection;
-    if (!endpoint || !resolved) return send(reply, body, statusCode);
-    const older = core.catalog.versions.slice(0, resolved.version.index);
+    const older = core.catalog.versions.slice(0, exchange.selection.resolved?.version.index ?? 0);
     const seeing = older.map((version) => {
-      // A handler that has moved is another endpoint in an older version.
-      const there = endpoint.place?.endpointIn(version.index) ?? endpoint;
-      const ownRoute =
-        there === endpoint
-          ? route
-          : exchange.router.table.routes.find(
-              ({ byVersion }) => byVersion[version.index] === there,
-            );
-      if (ownRoute?.byVersion[version.index] !== there) return undefined;
-      if (!core.lifecycle.ofRoute(ownRoute, period).live.includes(version)) return undefined;
-      const method = there.method === endpoint.method ? exchange.method : there.method;
+      const endpoint = liveEndpointIn(version, exchange, core);
+      if (!endpoint) return undefined;
+      const hasSameMethod = endpoint.method === exchange.selection?.endpoint?.method;
+      const method = hasSameMethod ? exchange.method : endpoint.method;
       const tell = (response: Seen['response']): void =>
-        see({ endpoint: there, method, version, response });
+        see({ endpoint, method, version, response });
       const newest = { status, body, headers: { ...reply.getHeaders() } };
       return attempt(
         () =>
@@ -103,6 +94,21 @@ function watchOlderVersions(core: VersioningCore, see: (seen: Seen) => void): vo
       send(reply, body, statusCode),
     );
   });
+}
+
+// Gives the endpoint at which a version has the request's handler, if it is live there.
+function liveEndpointIn(
+  version: DeclaredVersion,
+  { selection, router }: Exchange,
+  core: VersioningCore,
+): Endpoint | undefined {
+  if (!selection?.endpoint) return undefined;
+  // A handler that has moved is another endpoint in an older version.
+  const endpoint = selection.endpoint.place?.endpointIn(version.index) ?? selection.endpoint;
+  const routes = endpoint === selection.endpoint ? [selection.route] : router.table.routes;
+  const route = routes.find((candidate) => candidate?.byVersion[version.index] === endpoint);
+  const isLive = route && core.lifecycle.ofRoute(route, selection.period).live.includes(version);
+  return isLive ? endpoint : undefined;
 }
 
 // Some releases of Fastify write even a whole body before they end the response.

@@ -88,27 +88,18 @@ export class SnapshotValidator {
     if (!key) return status < 300 ? [`the status ${status} is not in the snapshot`] : [];
     const { content = {}, description = '' } = this.document.resolve(responses[key]) as Response;
     // The app's own errors may share a status with the refusals, which say nothing of them.
-    const [, media] =
-      Object.entries(content).find(([type]) => isJsonType(type) && type !== PROBLEM_TYPE) ?? [];
-    const { schema } = media ?? {};
-    if (
-      sent === undefined ||
-      !schema ||
-      description.startsWith('Refused because of the API version')
-    )
-      return [];
-    const body = (
-      this.envelope.contentOf(sent, (key) => this.declares(schema, key)) ?? { value: sent }
-    ).value;
+    const type = Object.keys(content).find((name) => isJsonType(name) && name !== PROBLEM_TYPE);
+    const schema = type && content[type]?.schema;
+    const isRefusal = description.startsWith('Refused because of the API version');
+    if (sent === undefined || !schema || isRefusal) return [];
+    const wrapped = this.envelope.contentOf(sent, (name) => this.declares(schema, name));
+    const body = wrapped ? wrapped.value : sent;
     const validate = this.compile(schema);
     const problems = validate(body) ? [] : describe(validate.errors ?? []);
+    if (typeof body !== 'string') return problems;
     // Text may stand for any scalar, or be of another media type that the operation offers.
-    const isText = typeof body === 'string';
-    return isText
-      ? problems.filter(
-          (problem) => Object.keys(content).length === 1 && /must be (object|array)/.test(problem),
-        )
-      : problems;
+    if (Object.keys(content).length > 1) return [];
+    return problems.filter((problem) => /must be (object|array)/.test(problem));
   }
 
   // A map has any key.
