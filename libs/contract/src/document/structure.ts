@@ -37,7 +37,7 @@ const GRAMMAR: Record<string, Record<string, string>> = {
     mediaTypes: '{media}',
   },
   pathItem: {
-    ...Object.fromEntries(METHODS.map((method) => [method, 'operation'])),
+    ...allOfKind('operation', METHODS),
     additionalOperations: '{operation}',
     parameters: '[parameter]',
   },
@@ -54,29 +54,10 @@ const GRAMMAR: Record<string, Record<string, string>> = {
   response: { content: '{media}', headers: '{header}' },
   media: { schema: 'schema', itemSchema: 'schema', examples: '{object}' },
   schema: {
-    ...Object.fromEntries(
-      [
-        'items',
-        'additionalProperties',
-        'not',
-        'if',
-        'then',
-        'else',
-        'contains',
-        'propertyNames',
-        'unevaluatedItems',
-        'unevaluatedProperties',
-      ].map((keyword) => [keyword, 'schema']),
-    ),
-    ...Object.fromEntries(
-      ['allOf', 'oneOf', 'anyOf', 'prefixItems'].map((keyword) => [keyword, '[schema]']),
-    ),
-    ...Object.fromEntries(
-      ['properties', 'patternProperties', 'dependentSchemas', '$defs'].map((keyword) => [
-        keyword,
-        '{schema}',
-      ]),
-    ),
+    ...allOfKind('schema', ['items', 'contains', 'unevaluatedItems', 'not', 'if', 'then', 'else']),
+    ...allOfKind('schema', ['additionalProperties', 'propertyNames', 'unevaluatedProperties']),
+    ...allOfKind('[schema]', ['allOf', 'oneOf', 'anyOf', 'prefixItems']),
+    ...allOfKind('{schema}', ['properties', 'patternProperties', 'dependentSchemas', '$defs']),
   },
 };
 
@@ -155,4 +136,8 @@ function kindOfMember(kind: string, key: string): string | undefined {
   if (kind === 'callback') return key === '$ref' || key.startsWith('x-') ? undefined : 'pathItem';
   const members = GRAMMAR[kind];
   return members && Object.hasOwn(members, key) ? members[key] : undefined;
+}
+
+function allOfKind(kind: string, keys: readonly string[]): Record<string, string> {
+  return Object.fromEntries(keys.map((key) => [key, kind]));
 }

@@ -5,14 +5,9 @@ import { Fingerprints } from './fingerprints.js';
 
 import { compareObjects, discriminatorFindings, mappedLinks } from './object-rules.js';
 import type { SchemaNode } from './schema-node.js';
+import { agreeOnType } from './shape.js';
 import { compareUnions, type Harm, takesEachVariant } from './union-rules.js';
-import {
-  agreeOnType,
-  haveNoCommonType,
-  nullFindings,
-  typeFindings,
-  valueFindings,
-} from './value-rules.js';
+import { haveNoCommonType, nullFindings, typeFindings, valueFindings } from './value-rules.js';
 
 /** Where something is, from a root schema. */
 interface Place {
@@ -159,8 +154,7 @@ export class SchemaDiff {
     const findings = typeFindings(before, after);
     if (haveNoCommonType(before, after)) return { findings, links: [] };
     // A union speaks for its variants, and a schema with no type has always allowed null.
-    if (!isVariant && before.types && after.types)
-      findings.push(...nullFindings(before.nullable, after.nullable));
+    if (!isVariant && before.types && after.types) findings.push(...nullFindings(before, after));
     findings.push(...valueFindings(before, after, this.flow));
 
     const objects = agreeOnType(before, after, 'object')

@@ -251,6 +251,12 @@ export function allowsType(types: ReadonlySet<string> | undefined, type: string)
   return !types || types.has(type) || (type === 'integer' && types.has('number'));
 }
 
+/** Whether keywords about a type can be compared: not where only one side has that type. */
+export function agreeOnType(before: Shape, after: Shape, type: string): boolean {
+  const narrowest = type === 'number' ? 'integer' : type;
+  return allowsType(before.types, narrowest) === allowsType(after.types, narrowest);
+}
+
 /** Positive when `one` is the tighter bound. */
 export function compareBounds(one: Bound | undefined, other: Bound | undefined): number {
   if (!one || !other) return Number(!!one) - Number(!!other);

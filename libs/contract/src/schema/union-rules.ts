@@ -43,7 +43,7 @@ export function compareUnions(
       text: `can ${how === 'added' ? 'now' : 'no longer'} be ${describe(node)}`,
     }));
   const findings = [
-    ...nullFindings(isNullable(before), isNullable(after)),
+    ...nullFindings({ nullable: isNullable(before) }, { nullable: isNullable(after) }),
     ...links.flatMap((link) => tagFindings(before, after, link)),
     ...unpaired(pairing.unpaired, isRequest ? 'removed' : 'added'),
     ...unpaired(pairing.free, isRequest ? 'added' : 'removed'),

@@ -1,10 +1,10 @@
-import { isMultipleOf } from '../document/json.js';
 import type { Flow } from '../rules.js';
+import { boundFindings } from './bound-rules.js';
 import type { Direction } from './constraint-rules.js';
 import { type Finding, listed } from './finding.js';
 import { coverageOf } from './format-patterns.js';
 import { lettersOf } from './renames.js';
-import { allowsType, type Bound, BOUNDS, compareBounds, type Shape } from './shape.js';
+import { agreeOnType, allowsType, type Shape } from './shape.js';
 
 const FORMAT_LIMITS: Record<string, number> = { int32: 2 ** 31, int64: 2 ** 63 };
 // These say how to show a value, or name the pattern that zod writes beside them.
@@ -13,14 +13,6 @@ const IDLE_FORMATS = /^(password|starts_with|ends_with|includes|lowercase|upperc
 const COMPUTED_VALUE =
   /^"(.{19}\.(?!000)\d{3}Z|[\da-f]{8}-[\da-f]{4}-[47][\da-f-]{21})"$|^1\d{12}$/;
 const WIDER_FORMATS: Record<string, string> = { int32: 'int64', float: 'double' };
-const RULES_OF_KEYWORDS: Record<string, string> = {
-  minimum: 'min',
-  maximum: 'max',
-  minItems: 'arrayMinSize',
-  maxItems: 'arrayMaxSize',
-  uniqueItems: 'arrayUnique',
-  multipleOf: 'isDivisibleBy',
-};
 const RULES_OF_FORMATS: Record<string, string[]> = {
   email: ['isEmail'],
   uuid: ['isUuid'],
@@ -35,13 +27,6 @@ export function haveNoCommonType({ types: one }: Shape, { types: other }: Shape)
     ![...one].some((type) => allowsType(other, type)) &&
     ![...other].some((type) => allowsType(one, type))
   );
-}
-
-/** Whether keywords about a type can be compared: not where only one side has that type. */
-export function agreeOnType(before: Shape, after: Shape, type: string): boolean {
-  const allows = ({ types }: Shape): boolean =>
-    allowsType(types, type === 'number' ? 'integer' : type);
-  return allows(before) === allows(after);
 }
 
 /** Compares the types. */
@@ -64,10 +49,13 @@ function describeDirection({ widens, narrows }: Direction): 'widened' | 'narrowe
 }
 
 /** Compares whether `null` is allowed. */
-export function nullFindings(before: boolean, after: boolean): Finding[] {
-  if (before === after) return [];
+export function nullFindings(
+  before: Pick<Shape, 'nullable'>,
+  after: Pick<Shape, 'nullable'>,
+): Finding[] {
+  if (before.nullable === after.nullable) return [];
   return [
-    after
+    after.nullable
       ? { rule: 'became-nullable', text: 'became nullable' }
       : { rule: 'became-not-nullable', text: 'is no longer nullable' },
   ];
@@ -92,8 +80,8 @@ export function defaultFindings(
   { default: after = 'none' }: Shape,
 ): Finding[] {
   // A parameter's `20` and `"20"` are the same text.
-  if (before === undefined || [after, `"${after}"`].includes(before) || `"${before}"` === after)
-    return [];
+  const unquoted = (json: string): string => json.replace(/^"([\d.-]+|true|false)"$/, '$1');
+  if (before === undefined || unquoted(before) === unquoted(after)) return [];
   const text = `changed its default from ${before} to ${after}`;
   if (COMPUTED_VALUE.test(before) && COMPUTED_VALUE.test(after))
     return [
@@ -108,48 +96,37 @@ export function enumFindings(
   after: Shape['values'],
   flow: Flow,
 ): Finding[] {
-  const only = before && after ? undefined : (before ?? after);
-  // Both booleans are no limit, and the rules for types speak for all else that they rule out.
-  if (only?.size === 2 && only.has('true') && only.has('false')) return [];
-  if (!before)
-    return after
-      ? [{ rule: 'enum-added', text: `is now limited to ${listed([...after])}`, rules: ['isIn'] }]
-      : [];
-  if (!after)
-    return [{ rule: 'enum-removed', text: `is no longer limited to ${listed([...before])}` }];
+  if (!before || !after) return limitFindings(before, after);
   const added = [...after].filter((value) => !before.has(value));
   const removed = [...before].filter((value) => !after.has(value));
+  const findingOf = (rule: Finding['rule'], text: string): Finding => ({
+    rule,
+    text,
+    values: added,
+    formerValues: removed,
+  });
   const spellings = new Set(added.map(lettersOf));
-  // A client that waits for the lost value never sees it, whatever the new one is called.
-  const isReplaced =
-    flow === 'response' ||
-    removed.length === before.size ||
-    removed.some((value) => spellings.has(lettersOf(value)));
+  const isRespelt = removed.some((value) => spellings.has(lettersOf(value)));
+  // A client that waits for a lost value never sees it, whatever the new one is called.
+  const isReplaced = flow === 'response' || removed.length === before.size || isRespelt;
   if (added.length > 0 && removed.length > 0 && isReplaced)
-    return [
-      {
-        rule: 'type-changed',
-        text: `has ${listed(added)} in place of ${listed(removed)}`,
-        values: added,
-        formerValues: removed,
-      },
-    ];
+    return [findingOf('type-changed', `has ${listed(added)} in place of ${listed(removed)}`)];
   const findings: Finding[] = [];
-  if (added.length > 0)
-    findings.push({
-      rule: 'enum-value-added',
-      text: `can now be ${listed(added)}`,
-      values: added,
-      formerValues: removed,
-    });
+  if (added.length > 0) findings.push(findingOf('enum-value-added', `can now be ${listed(added)}`));
   if (removed.length > 0)
-    findings.push({
-      rule: 'enum-value-removed',
-      text: `can no longer be ${listed(removed)}`,
-      values: added,
-      formerValues: removed,
-    });
+    findings.push(findingOf('enum-value-removed', `can no longer be ${listed(removed)}`));
   return findings;
+}
+
+// Compares two schemas of which at most one lists its values.
+function limitFindings(before: Shape['values'], after: Shape['values']): Finding[] {
+  const values = before ?? after;
+  // Both booleans are no limit, and the rules for types speak for all else that they rule out.
+  if (!values || [...values].sort().join() === 'false,true') return [];
+  const list = listed([...values]);
+  return after
+    ? [{ rule: 'enum-added', text: `is now limited to ${list}`, rules: ['isIn'] }]
+    : [{ rule: 'enum-removed', text: `is no longer limited to ${list}` }];
 }
 
 // A fault that both sides have hides no change, and real documents have many.
@@ -200,63 +177,6 @@ function formatFindings(one: Shape, other: Shape): Finding[] {
   const rule = `format-${describeDirection({ widens, narrows })}` as const;
   const rules = narrows ? RULES_OF_FORMATS[after ?? ''] : undefined;
   return [{ rule, text: `changed format from ${before ?? 'none'} to ${after ?? 'none'}`, rules }];
-}
-
-function boundFindings(before: Shape, after: Shape, flow: Flow): Finding[] {
-  const findings: Finding[] = [];
-  const note = (
-    how: 'tightened' | 'loosened',
-    keyword: string,
-    from: unknown,
-    to: unknown,
-  ): void => {
-    findings.push({
-      rule: `bound-${how}`,
-      text: `changed ${keyword} from ${String(from)} to ${String(to)}`,
-      rules: how === 'tightened' ? [RULES_OF_KEYWORDS[keyword] ?? keyword] : undefined,
-    });
-  };
-
-  for (const [keyword, [type, sign]] of Object.entries(BOUNDS)) {
-    const old = before.bounds.get(keyword);
-    const now = after.bounds.get(keyword);
-    const difference = compareBounds(now, old);
-    if (difference === 0 || !agreeOnType(before, after, type)) continue;
-    const [bounded, open] = difference > 0 ? [after, before] : [before, after];
-    const show = (bound?: Bound): string =>
-      bound ? `${bound.tightness * sign + 0}${bound.exclusive ? ' (exclusive)' : ''}` : 'none';
-    if (type !== 'number' || !isNaturalBound(keyword, bounded, open))
-      note(difference > 0 ? 'tightened' : 'loosened', keyword, show(old), show(now));
-    else if (open.format === 'int64' && open === (flow === 'request' ? before : after))
-      findings.push({
-        rule: 'schema-not-comparable',
-        text: `changed ${keyword} from ${show(old)} to ${show(now)}, which matters only for an int64 that JavaScript cannot hold`,
-      });
-  }
-  if (before.uniqueItems !== after.uniqueItems)
-    note(
-      after.uniqueItems ? 'tightened' : 'loosened',
-      'uniqueItems',
-      before.uniqueItems,
-      after.uniqueItems,
-    );
-
-  // From multiples of 2 to multiples of 3 is both tighter and looser.
-  const old = before.multipleOf;
-  const now = after.multipleOf;
-  const divides = (step?: number, other?: number): boolean =>
-    !step || (!!other && isMultipleOf(other, step));
-  if (!divides(now, old)) note('tightened', 'multipleOf', old ?? 'none', now ?? 'none');
-  if (!divides(old, now)) note('loosened', 'multipleOf', old ?? 'none', now ?? 'none');
-  return findings;
-}
-
-// Whether a bound that one side alone has is where its kind of number ends anyway. zod writes those out.
-function isNaturalBound(keyword: string, bounded: Shape, open: Shape): boolean {
-  if (open.bounds.has(keyword)) return false;
-  const largest = bounded.types?.has('integer') ? Number.MAX_SAFE_INTEGER : Number.MAX_VALUE;
-  const limit = open.format === 'int32' ? 2 ** 31 - 1 : largest;
-  return -(bounded.bounds.get(keyword)?.tightness ?? 0) >= limit;
 }
 
 function patternFindings(before: Shape, after: Shape, flow: Flow): Finding[] {
