@@ -30,7 +30,7 @@ export class Fingerprints {
       {
         ...rest,
         deprecated: undefined,
-        faults: undefined,
+        sources: undefined,
         discriminator: rest.discriminator && [rest.discriminator.property, rest.discriminator.tags],
       },
       node.isUnion && node.variants?.map(inner).sort(),

@@ -2,29 +2,32 @@ import type { Fingerprints } from './fingerprints.js';
 import type { SchemaNode } from './schema-node.js';
 
 const DEPTH = 3;
-const MAX_CASES = 100;
 
 /**
  * Splits an object by the choices in those of its properties in which its peers differ. For the peers
  * `{ a: string }` and `{ a: number }`, `{ a: string | number }` gives those two. Together the cases
- * take exactly the values of the object, so that no change is lost.
+ * take exactly the values of the object, so that no change is lost. There are never more than `most`.
  */
 export function casesOf(
   object: SchemaNode,
   peers: readonly SchemaNode[],
-  fingerprints: Fingerprints,
+  limits: { fingerprints: Fingerprints; most: number },
   depth = DEPTH,
 ): SchemaNode[] {
+  const { fingerprints, most } = limits;
   let cases = [object];
-  if (depth === 0) return cases;
+  if (depth === 0 || most < 2) return cases;
   for (const [name, property] of object.shape.properties) {
     const theirs = peers.flatMap(({ shape }) => shape.properties.get(name) ?? []);
     const structures = new Set(theirs.map((node) => fingerprints.of(node)));
     if (structures.size < 2 || structures.has(fingerprints.of(property))) continue;
-    const choices = choicesOf(property).flatMap((choice) =>
-      casesOf(choice, theirs, fingerprints, depth - 1),
+    const own = choicesOf(property);
+    const share = most / (cases.length * own.length);
+    if (share < 1) continue;
+    const choices = own.flatMap((choice) =>
+      casesOf(choice, theirs, { fingerprints, most: share }, depth - 1),
     );
-    if (choices.length < 2 || cases.length * choices.length > MAX_CASES) continue;
+    if (choices.length < 2) continue;
     cases = cases.flatMap((node) => choices.map((choice) => withProperty(node, name, choice)));
   }
   return cases;

@@ -46,8 +46,8 @@ export interface Shape<Node = unknown> {
   readonly readOnly: boolean;
   readonly writeOnly: boolean;
   readonly deprecated: boolean;
-  /** The keywords whose values have the wrong type, like `"maximum": "100", which has to be a number`. */
-  readonly faults: readonly string[];
+  /** The schemas that it was merged from. */
+  readonly sources: readonly Json[];
   /** The other keywords, as `keyword` or `keyword/what`: their schemas, or else their JSON. */
   readonly others: ReadonlyMap<string, Node | string>;
 }
@@ -166,7 +166,7 @@ export function shapeOf<Node>(schemas: readonly Json[], graph: Graph<Node>): Sha
     readOnly: isSet('readOnly'),
     writeOnly: isSet('writeOnly'),
     deprecated: isSet('deprecated'),
-    faults: schemas.flatMap(faultsOf),
+    sources: schemas,
     others: otherKeywordsOf(schemas, graph),
   };
 }
@@ -178,9 +178,11 @@ function valuesOf(schemas: readonly Json[], keyword: string): unknown[] {
     .filter((value) => value !== undefined && value !== null);
 }
 
-function faultsOf(schema: Json): string[] {
+/** The keywords whose values have the wrong type, like `"maximum": "100", which has to be a number`. */
+export function faultsOf(schema: Json): string[] {
   const faults: string[] = [];
-  for (const [keyword, value] of Object.entries(schema)) {
+  for (const keyword of Object.keys(schema)) {
+    const value = schema[keyword];
     const expected = KEYWORD_TYPES.get(keyword);
     if (!expected || value === undefined || value === null) continue;
     if (!expected.includes(Array.isArray(value) ? 'list' : typeof value))

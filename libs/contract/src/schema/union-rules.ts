@@ -8,8 +8,10 @@ import { haveNoCommonType, nullFindings } from './value-rules.js';
 /** How badly a variant fails to take what is sent; 0 when nothing breaks. */
 export type Harm = (sent: SchemaNode, taken: SchemaNode) => number;
 
-// Of variants that are equally alike, only this many are tried.
-const MAX_TIES = 20;
+// These bound the work on large unions, which past them may be reported as breaking when they are not.
+const MAX_TIES = 10;
+const MAX_CASES = 100;
+const MAX_INNER_PAIRS = 100;
 
 /** Compares two unions: every variant that may be sent needs one at the other end that takes it. */
 export function compareUnions(
@@ -68,7 +70,7 @@ class VariantPairing {
     const split = (variant: SchemaNode): SchemaNode[] => {
       if (taken.some((other) => this.areTwins(variant, other))) return [variant];
       const peers = taken.filter((other) => mayPair(variant, other));
-      return casesOf(variant, peers, options.fingerprints);
+      return casesOf(variant, peers, { ...options, most: MAX_CASES / sent.length });
     };
     this.unpaired = new Set(sent.length < taken.length ? sent.flatMap(split) : sent);
     this.free = new Set(taken);
@@ -103,14 +105,14 @@ class VariantPairing {
   /** What is left goes to the variant that does the least harm. */
   pairRest(): void {
     const { free } = this;
+    const { harm, isTagged } = this.options;
     for (const variant of this.unpaired) {
       const [best] = this.taken
         .filter((node) => mayPair(node, variant))
-        .filter(
-          (node) =>
-            (free.has(node) && shareProperties(node, variant)) || this.mayStandIn(variant, node),
+        .map((node) => ({ node, harm: harm(variant, node) }))
+        .filter(({ node, harm }) =>
+          free.has(node) ? harm === 0 || shareProperties(node, variant) : harm === 0 && !isTagged,
         )
-        .map((node) => ({ node, harm: this.options.harm(variant, node) }))
         .sort((a, b) => a.harm - b.harm || Number(free.has(b.node)) - Number(free.has(a.node)));
       if (best) this.pair(variant, best.node);
     }
@@ -136,9 +138,10 @@ class VariantPairing {
 /** Whether each variant that is sent, and `null`, has one that takes it. */
 export function takesEachVariant(sent: SchemaNode, taken: SchemaNode, harm: Harm): boolean {
   if (isNullable(sent) && !isNullable(taken)) return false;
-  return !!sent.variants?.every((one) =>
-    taken.variants?.some((other) => mayPair(one, other) && harm(one, other) === 0),
-  );
+  const { variants: ones } = sent;
+  const { variants: others } = taken;
+  if (!ones || !others || ones.length * others.length > MAX_INNER_PAIRS) return false;
+  return ones.every((one) => others.some((other) => mayPair(one, other) && harm(one, other) === 0));
 }
 
 function isNullable({ shape, variants }: SchemaNode): boolean {

@@ -4,7 +4,7 @@ import type { Direction } from './constraint-rules.js';
 import { type Finding, listed } from './finding.js';
 import { coverageOf } from './format-patterns.js';
 import { lettersOf } from './renames.js';
-import { agreeOnType, allowsType, type Shape } from './shape.js';
+import { agreeOnType, allowsType, faultsOf, type Shape } from './shape.js';
 
 const FORMAT_LIMITS: Record<string, number> = { int32: 2 ** 31, int64: 2 ** 63 };
 // These say how to show a value, or name the pattern that zod writes beside them.
@@ -131,8 +131,9 @@ function limitFindings(before: Shape['values'], after: Shape['values']): Finding
 
 // A fault that both sides have hides no change, and real documents have many.
 function faultFindings(before: Shape, after: Shape): Finding[] {
-  return after.faults
-    .filter((fault) => !before.faults.includes(fault))
+  return after.sources
+    .flatMap(faultsOf)
+    .filter((fault) => !before.sources.flatMap(faultsOf).includes(fault))
     .map((fault) => ({ rule: 'schema-not-comparable', text: `has ${fault}` }));
 }
 
