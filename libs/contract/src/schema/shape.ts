@@ -112,6 +112,10 @@ export const ASSERTIONS: ReadonlySet<string> = new Set([
   ...OTHER_VALUES,
 ]);
 
+// Most schemas have no properties and no bounds, and a large document has very many schemas.
+const EMPTY_MAP: ReadonlyMap<string, never> = new Map<string, never>();
+const EMPTY_SET: ReadonlySet<string> = new Set();
+
 interface Graph<Node> {
   nodeOf(schemas: readonly unknown[]): Node;
 }
@@ -129,12 +133,8 @@ export function shapeOf<Node>(schemas: readonly Json[], graph: Graph<Node>): Sha
       ? typeLists.every((list) => list.includes('null'))
       : enums.length > 0 && enums.every((list) => list.includes(null));
 
-  const properties = new Map<string, unknown[]>();
-  for (const [name, schema] of all('properties').flatMap((declared) =>
-    Object.entries(objectOf(declared)),
-  )) {
-    properties.set(name, [...(properties.get(name) ?? []), schema]);
-  }
+  const properties = propertiesOf(schemas, graph);
+  const required = all('required').flatMap(listOf).map(String);
   const additional = [...all('additionalProperties'), ...all('unevaluatedProperties')];
   const items = all('items').filter((schema) => !Array.isArray(schema));
   // A schema with no `type` has the one that its other keywords imply.
@@ -158,8 +158,8 @@ export function shapeOf<Node>(schemas: readonly Json[], graph: Graph<Node>): Sha
       .sort(),
     validators: all('x-validators').flatMap(listOf).map(String).sort(),
     default: all('default').map((value) => canonicalJson(value))[0],
-    properties: new Map([...properties].map(([name, parts]) => [name, graph.nodeOf(parts)])),
-    required: new Set(all('required').flatMap(listOf).map(String)),
+    properties,
+    required: required.length > 0 ? new Set(required) : EMPTY_SET,
     additional: !additional.includes(false) && graph.nodeOf(additional),
     items: graph.nodeOf(items),
     discriminator: discriminatorOf(objectOf(all('discriminator')[0]), graph),
@@ -171,11 +171,28 @@ export function shapeOf<Node>(schemas: readonly Json[], graph: Graph<Node>): Sha
   };
 }
 
+function propertiesOf<Node>(
+  schemas: readonly Json[],
+  graph: Graph<Node>,
+): Shape<Node>['properties'] {
+  const declared = valuesOf(schemas, 'properties').map(objectOf);
+  if (declared.length === 0) return EMPTY_MAP;
+  const properties = new Map<string, Node>();
+  for (const name of declared.flatMap(Object.keys)) {
+    const parts = declared.filter((own) => Object.hasOwn(own, name)).map((own) => own[name]);
+    properties.set(name, graph.nodeOf(parts));
+  }
+  return properties;
+}
+
 // Gives what each of the schemas has for a keyword.
 function valuesOf(schemas: readonly Json[], keyword: string): unknown[] {
-  return schemas
-    .map((schema) => schema[keyword])
-    .filter((value) => value !== undefined && value !== null);
+  const values: unknown[] = [];
+  for (const schema of schemas) {
+    const value = schema[keyword];
+    if (value !== undefined && value !== null) values.push(value);
+  }
+  return values;
 }
 
 /** The keywords whose values have the wrong type, like `"maximum": "100", which has to be a number`. */
@@ -245,7 +262,7 @@ function otherKeywordsOf<Node>(
   }
   for (const keyword of OTHER_VALUES)
     for (const value of valuesOf(schemas, keyword)) others.set(keyword, canonicalJson(value));
-  return others;
+  return others.size > 0 ? others : EMPTY_MAP;
 }
 
 /** Whether a set of types takes in a type. Every integer is a number. */
@@ -299,7 +316,11 @@ function possibleValues(
   return (typed.length > 0 ? typed : values).map((value) => canonicalJson(value));
 }
 
-function boundsOf(schemas: readonly Json[]): Map<string, Bound> {
+function boundsOf(schemas: readonly Json[]): Shape['bounds'] {
+  if (
+    !schemas.some((schema) => Object.keys(schema).some((key) => /^(min|max|exclusiveM)/.test(key)))
+  )
+    return EMPTY_MAP;
   const bounds = new Map<string, Bound>();
   const isInteger = schemas.some(
     ({ type }) => typeListOf(type).includes('integer') && !typeListOf(type).includes('number'),
