@@ -232,6 +232,19 @@ describe('within a version, a default', () => {
   ])('that %s', (_, before, after, expected) => expect(checked(before, after)).toEqual(expected));
 });
 
+it('the advice knows the old default of a parameter that has become text', () => {
+  const ours = (schema) => ({ ...query({ limit: schema }), 'x-api-versioning': { version: '1' } });
+  const { changes } = diffDocuments(
+    ours({ ...integer, default: 20 }),
+    ours({ ...string, default: '50' }),
+  );
+  expect(changes.map(({ rule }) => rule)).toEqual([
+    'request-type-widened',
+    'request-default-changed',
+  ]);
+  expect(changes[1].fix).toMatch('Change.');
+});
+
 describe('a keyword of the wrong type', () => {
   it.each([
     [{ maximum: '100' }, '"maximum": "100", which has to be a number'],

@@ -1,5 +1,6 @@
 import type { ApiDocument } from '../document/api-document.js';
 import type { Flow, FlowRule, Levels, RuleId } from '../rules.js';
+import type { Finding } from '../schema/finding.js';
 import { SchemaDiff } from '../schema/schema-diff.js';
 import { SchemaGraph, type SchemaNode } from '../schema/schema-node.js';
 import type { DetailedChange } from './contract-change.js';
@@ -65,9 +66,9 @@ export class DiffContext {
   }
 
   /** Reports by the rule for the site's flow. */
-  reportAt(site: Site, rule: FlowRule, message: string): void {
+  reportAt(site: Site, rule: FlowRule, message: string, facts?: Finding): void {
     this.report(`${site.flow}-${rule}`, site.operation, site.location, message, {
-      evidence: { context: this, site, finding: { rule, text: message } },
+      evidence: { context: this, site, finding: { ...facts, rule, text: message } },
       field: site.field,
     });
   }

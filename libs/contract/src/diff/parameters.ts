@@ -150,8 +150,8 @@ function compareParameter(
     const rule = site.flow === 'request' ? 'type-widened' : 'type-narrowed';
     if (!isWider || !isNarrower)
       context.reportAt(site, rule, `${subject} has another type, and the same text is valid.`);
-    for (const { rule, text } of defaultFindings(old.shape, now.shape))
-      context.reportAt(site, rule, `${subject} ${text}.`);
+    for (const finding of defaultFindings(old.shape, now.shape))
+      context.reportAt(site, finding.rule, `${subject} ${finding.text}.`, finding);
     return;
   }
   context.compareSchemas(
