@@ -205,6 +205,39 @@ it('a value that gives way to another breaks a response, and a request by its ow
     'breaking response-type-changed',
   ]));
 
+describe('optional members that are renamed at once', () => {
+  const paging = { page: integer, limit: integer };
+  const renamed = { pageNumber: integer, pageSize: integer };
+  it.each([
+    ['to names that are alike', paging, renamed],
+    ['to unrelated names', { from: string, to: string }, { start: string, end: string }],
+  ])('%s break a query', (_, before, after) =>
+    expect(unsafe(diffDocuments(query(before), query(after)).changes)).toEqual(
+      Array(2).fill('breaking request-parameter-replaced'),
+    ),
+  );
+
+  it('break a body, and name what may have replaced them', () => {
+    const changes = changesOf(object(paging), object(renamed));
+    expect(unsafe(changes)).toEqual(
+      ['request', 'request', 'response', 'response'].map(
+        (flow) => `breaking ${flow}-property-replaced`,
+      ),
+    );
+    expect(changes[0].message).toBe(
+      'The field "page" is gone, and "pageNumber" or "pageSize" may have taken its place.',
+    );
+  });
+
+  it('are told from a removal beside a parameter of another type, and keep a level that is set', () => {
+    const rules = { 'request-optional-parameter-removed': 'safe' };
+    expect(unsafe(diffDocuments(query(paging), query(renamed), { rules }).changes)).toEqual([]);
+    expect(unsafe(diffDocuments(query({ fax: string }), query({ year: integer })).changes)).toEqual(
+      ['warning request-optional-parameter-removed'],
+    );
+  });
+});
+
 describe('within a version, a default', () => {
   const checked = (before, after) =>
     unsafe(checkContracts(new Map([['1', after]]), save([['1', before]])).changes);

@@ -1,6 +1,7 @@
 import { isTrue, type Json, objectOf, textOf } from '../document/json.js';
+import type { FlowRule } from '../rules.js';
 import type { Fingerprints } from '../schema/fingerprints.js';
-import { findRenames, type Member } from '../schema/renames.js';
+import { findRenames, type Member, replacementOf } from '../schema/renames.js';
 import type { SchemaNode } from '../schema/schema-node.js';
 import { defaultFindings } from '../schema/value-rules.js';
 import { schemaOfMedia } from './content.js';
@@ -57,6 +58,18 @@ export function compareParameters(
   const renames = findRenames(removed, added);
   const newKeys = new Set([...renames.values()].map(({ key }) => key));
 
+  const fresh = added.filter(({ key }) => !newKeys.has(key));
+  // A request that has an unknown parameter succeeds, so a rename that is missed fails in silence.
+  const mayBe = (old: Member, other: Member): boolean =>
+    old.place === other.place && old.structure === other.structure;
+  const onlyWarns = context.levels[`${base.flow}-optional-parameter-removed`] === 'warning';
+  const replacements = new Map(
+    (onlyWarns ? removed : []).map((member) => [
+      member.key,
+      replacementOf(member, fresh, base.flow === 'request' ? mayBe : undefined),
+    ]),
+  );
+
   for (const key of new Set([...before.keys(), ...after.keys()])) {
     const old = before.get(key);
     const now = after.get(key);
@@ -73,24 +86,19 @@ export function compareParameters(
     };
     const subject = `The ${kind} "${name}"`;
     const newName = renames.get(key)?.name;
+    const replacement = replacements.get(key);
+    const report = (rule: FlowRule, text: string): void =>
+      context.reportAt(site, rule, `${subject} ${text}.`);
 
     if (old && now) compareParameter(context, site, subject, old, now);
-    else if (newName !== undefined) {
-      context.reportAt(
-        site,
-        'parameter-renamed',
-        `${subject} is gone, and "${newName}" has taken its place.`,
-      );
-    } else if (old) {
-      context.reportAt(
-        site,
-        isRequired(old) ? 'required-parameter-removed' : 'optional-parameter-removed',
-        `${subject} is gone.`,
-      );
-    } else if (newKeys.has(key)) continue;
-    else if (now && isRequired(now))
-      context.reportAt(site, 'required-parameter-added', `${subject} is new, and required.`);
-    else context.reportAt(site, 'optional-parameter-added', `${subject} is new.`);
+    else if (newName !== undefined)
+      report('parameter-renamed', `is gone, and "${newName}" has taken its place`);
+    else if (old && isRequired(old)) report('required-parameter-removed', 'is gone');
+    else if (replacement) report('parameter-replaced', replacement);
+    else if (old) report('optional-parameter-removed', 'is gone');
+    else if (newKeys.has(key)) continue;
+    else if (now && isRequired(now)) report('required-parameter-added', 'is new, and required');
+    else report('optional-parameter-added', 'is new');
   }
 }
 

@@ -1,7 +1,7 @@
-import type { Flow } from '../rules.js';
+import type { Flow, Levels } from '../rules.js';
 import type { Comparison, Finding, Link } from './finding.js';
 import type { Fingerprints } from './fingerprints.js';
-import { findRenames, type Member } from './renames.js';
+import { findRenames, type Member, replacementOf } from './renames.js';
 import type { SchemaNode } from './schema-node.js';
 import type { Shape } from './shape.js';
 import { enumFindings } from './value-rules.js';
@@ -10,8 +10,7 @@ import { enumFindings } from './value-rules.js';
 export function compareObjects(
   before: Shape<SchemaNode>,
   after: Shape<SchemaNode>,
-  flow: Flow,
-  fingerprints: Fingerprints,
+  { flow, fingerprints, levels }: { flow: Flow; fingerprints: Fingerprints; levels: Levels },
 ): Comparison {
   const result: Comparison = { findings: [], links: [] };
   const note = (
@@ -47,10 +46,14 @@ export function compareObjects(
     if (successor.shape.deprecated && !node.shape.deprecated)
       note('property-deprecated', name, 'is deprecated');
   }
-  for (const { name } of lost) {
+  const onlyWarns = levels[`${flow}-optional-property-removed`] === 'warning';
+  for (const member of lost) {
+    const { name } = member;
+    const replacement = onlyWarns && replacementOf(member, fresh);
     if (before.required.has(name)) note('required-property-removed', name, 'is gone');
     else if (flow === 'request' && !after.additional)
       note('additional-properties-forbidden', name, 'is gone, and is now refused');
+    else if (replacement) note('property-replaced', name, replacement);
     else note('optional-property-removed', name, 'is gone');
   }
   for (const { name } of fresh) {

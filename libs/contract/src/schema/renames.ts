@@ -25,6 +25,7 @@ const SAME_LETTERS = 3;
 
 // Past this, pairing every name with every other would take long, and tell little.
 const MAX_PAIRS = 10_000;
+const MAX_HEIRS = 100;
 
 /** Pairs what vanished with what appeared, where each is the other's one best match by name. Gives the new by the old's key. */
 export function findRenames(
@@ -42,6 +43,19 @@ export function findRenames(
     }),
   );
   return new Map(sure.map(({ from, to }) => [from.key, to]));
+}
+
+/** Says that a member is gone and which new ones may be it, where `findRenames` could not tell. */
+export function replacementOf(
+  member: Member,
+  fresh: readonly Member[],
+  mayBe: (old: Member, other: Member) => unknown = evidenceOf,
+): string | undefined {
+  const heirs = fresh.slice(0, MAX_HEIRS).filter((other) => mayBe(member, other));
+  const names = heirs.slice(0, 3).map(({ name }) => `"${name}"`);
+  return names.length > 0
+    ? `is gone, and ${names.join(' or ')} may have taken its place`
+    : undefined;
 }
 
 /** How alike two names are, from 0 for not at all to 3 for another spelling. */

@@ -56,8 +56,8 @@ export class SchemaDiff {
   private readonly pairs = new Map<string, Pair>();
 
   constructor(
-    private readonly flow: Flow,
-    private readonly levels: Levels,
+    readonly flow: Flow,
+    readonly levels: Levels,
     readonly fingerprints = new Fingerprints(),
     /** The pairs whose direction is being worked out. */
     private readonly judged = new Set<string>(),
@@ -158,7 +158,7 @@ export class SchemaDiff {
     findings.push(...valueFindings(before, after, this.flow));
 
     const objects = agreeOnType(before, after, 'object')
-      ? compareObjects(before, after, this.flow, this.fingerprints)
+      ? compareObjects(before, after, this)
       : { findings: [], links: [] };
     findings.push(...objects.findings);
     const items = agreeOnType(before, after, 'array')
