@@ -45,7 +45,8 @@ function putFirst(list: object[], enhancer: object): void {
 /** The interceptors of the app's own that a handler's value goes through: instances or classes. */
 export function interceptorsAround(handler: Handler, config: ApplicationConfig): object[] {
   return [
-    ...config.getGlobalInterceptors(),
+    // In preview mode, one that a factory makes is null.
+    ...config.getGlobalInterceptors().map((instance) => Object(instance) as object),
     ...config.getGlobalRequestInterceptors().map(({ metatype }) => Object(metatype) as object),
     ...[handler.controller, ...functionsOf(handler)].flatMap((target) =>
       enhancersOf(NEST_METADATA.interceptors, target),

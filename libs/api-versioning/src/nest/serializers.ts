@@ -72,5 +72,5 @@ function isSchemaSerializer(interceptor: object): boolean {
 }
 
 function instanceOf(interceptor: object): object {
-  return typeof interceptor === 'function' ? (interceptor.prototype as object) : interceptor;
+  return Object(typeof interceptor === 'function' ? interceptor.prototype : interceptor) as object;
 }
