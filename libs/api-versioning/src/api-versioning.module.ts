@@ -1,6 +1,12 @@
 import { randomUUID } from 'node:crypto';
+import { channel } from 'node:diagnostics_channel';
 import { type DynamicModule, Module, type Provider } from '@nestjs/common';
-import { InitializeOnPreviewAllowlist, ModuleRef, ModulesContainer } from '@nestjs/core';
+import {
+  InitializeOnPreviewAllowlist,
+  ModuleRef,
+  ModulesContainer,
+  RouterModule,
+} from '@nestjs/core';
 import type { ApiVersioningAsyncOptions, ApiVersioningOptions } from './api-versioning.options.js';
 import { ApiVersioningService } from './api-versioning.service.js';
 import { classTools } from './changes/index.js';
@@ -12,7 +18,7 @@ import { HeaderWriter } from './lifecycle/header-writer.js';
 import { addController, isTestingModule } from './nest/modules.js';
 import { Providers } from './nest/providers.js';
 import { optionProviders, OPTIONS, PreviewProbeModule } from './option-providers.js';
-import { expectOptions } from './support/setup-error.js';
+import { expectOptions, SetupError } from './support/setup-error.js';
 import { dashboardController } from './usage/dashboard/dashboard.controller.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
 import { VersioningInstaller } from './versioning-installer.js';
@@ -68,9 +74,28 @@ function addOwnRoutes(core: VersioningCore, modules: ModulesContainer): true {
   return true;
 }
 
+// Nest answers a factory's error with a stack trace, and ends the process. While the `api-versioning`
+// command listens, it gets the error instead, and Nest is left waiting.
+function tellingRefusals<Inputs extends unknown[]>(
+  factory: (...inputs: Inputs) => unknown,
+): (...inputs: Inputs) => unknown {
+  return (...inputs) => {
+    try {
+      return factory(...inputs);
+    } catch (error) {
+      const refusals = channel('api-versioning:refusal');
+      if (!(error instanceof SetupError) || !refusals.hasSubscribers) throw error;
+      refusals.publish(error);
+      return new Promise(() => undefined);
+    }
+  };
+}
+
 function moduleWith(providers: Provider[]): DynamicModule {
   // In preview mode, Nest builds the providers of no other module.
   InitializeOnPreviewAllowlist.add(ApiVersioningModule);
+  // This one gives modules their paths in its constructor.
+  InitializeOnPreviewAllowlist.add(RouterModule);
   const inject = [VERSIONING_CORE];
   // What the guard and the interceptor inject is exported too, so that `@UseGuards` can name them.
   const exported = [
@@ -90,14 +115,14 @@ function moduleWith(providers: Provider[]): DynamicModule {
       {
         provide: VERSIONING_CORE,
         inject: [OPTIONS, ModulesContainer, ModuleRef],
-        useFactory: createCore,
+        useFactory: tellingRefusals(createCore),
       },
       ...exported,
       VersioningInstaller,
       {
         provide: OWN_ROUTES,
         inject: [VERSIONING_CORE, ModulesContainer],
-        useFactory: addOwnRoutes,
+        useFactory: tellingRefusals(addOwnRoutes),
       },
     ],
     exports: exported,

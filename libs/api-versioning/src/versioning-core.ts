@@ -7,7 +7,6 @@ import { VersionCatalog } from './catalog/version-catalog.js';
 import {
   type ChangeList,
   type ClassTools,
-  diagnoseChanges,
   type EndpointPlan,
   Envelope,
   HeaderNames,
@@ -139,13 +138,6 @@ export class VersioningCore {
     const plans = this.planned.get(table) ?? planEndpoints(table.endpoints, this.models);
     this.planned.set(table, plans);
     return plans;
-  }
-
-  /** The start-up's warnings about changes, each with all its places. */
-  allWarnings(): string[] {
-    const plans = [...this.plans(this.routes()).values()];
-    const options = { isPartial: this.isPartial, listsAll: true };
-    return diagnoseChanges(plans, this.models, options).map(({ text }) => text);
   }
 
   /** What the functions of changes get of the app, during a request or outside one. */

@@ -1,14 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
-import { enforceNotice } from './catalog/policy.js';
-import { stateOf } from './catalog/version-catalog.js';
-import {
-  diagnoseChanges,
-  endpointMovesOf,
-  type EndpointPlan,
-  EntityTags,
-  MigrationInstaller,
-} from './changes/index.js';
+import { endpointMovesOf, EntityTags, MigrationInstaller } from './changes/index.js';
 import { VersionRouter } from './host/version-router.js';
 import { answeredAs, exchangeOf, type RoutingHooks } from './http/exchange.js';
 import { negotiateUnrouted } from './http/unrouted-request.js';
@@ -16,7 +8,6 @@ import { ApiLifecycleInterceptor } from './lifecycle/api-lifecycle.interceptor.j
 import { ApiVersionGuard } from './lifecycle/api-version.guard.js';
 import { addToList } from './lifecycle/header-writer.js';
 import { mergeList } from './lifecycle/lifecycle-headers.js';
-import { logTimeline } from './lifecycle/timeline-log.js';
 import { guardFirst } from './nest/enhancers.js';
 import {
   beforeNotFound,
@@ -28,7 +19,7 @@ import {
 import { createLogger } from './nest/logger.js';
 import { claimApp } from './nest/modules.js';
 import { serializersOf } from './nest/serializers.js';
-import { type RouteTable, sharedPathWarnings } from './routes/route-table.js';
+import { StartUpReview } from './start-up-review.js';
 import { SetupError } from './support/setup-error.js';
 import { startTelemetry, type Telemetry } from './usage/telemetry.js';
 import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
@@ -36,8 +27,7 @@ import { VERSIONING_CORE, VersioningCore } from './versioning-core.js';
 /** Wires versioning into the app as `app.init()` begins, when main.ts has had its say. */
 @Injectable()
 export class VersioningInstaller {
-  private readonly logger = createLogger();
-
+  private readonly review: StartUpReview;
   private telemetry?: Telemetry;
   /** The router of the app whose `init()` began last. A testing module can have several apps. */
   private starting?: VersionRouter;
@@ -50,13 +40,13 @@ export class VersioningInstaller {
     private readonly interceptor: ApiLifecycleInterceptor,
     adapterHost: HttpAdapterHost,
   ) {
+    this.review = new StartUpReview(core, createLogger());
     whenAdapterIsSet(adapterHost, (adapter) => this.attach(adapter));
   }
 
   /** Nest has registered its routes by now. A worker without HTTP has its changes checked too. */
   onModuleInit(): void {
-    this.core.models.check();
-    if (!this.core.isPartial) this.expectProviders();
+    this.review.reviewDeclarations();
     this.starting?.expectMounted();
   }
 
@@ -105,10 +95,9 @@ export class VersioningInstaller {
     const { core } = this;
     this.starting = router;
     const table = core.routes(router);
-    this.reviewTimeline(table);
-    this.reviewOwnRoutes(table);
+    this.review.reviewRoutes(table);
     const plans = [...core.plans(table).values()];
-    this.reviewChanges(plans);
+
     core.serializers = serializersOf(this.config, table.endpoints);
     core.recorder?.start(plans.map(({ types }) => types));
     this.telemetry?.stop();
@@ -138,52 +127,6 @@ export class VersioningInstaller {
       const exchange = exchangeOf(request);
       return exchange && negotiateUnrouted(exchange, negotiator, clock.period());
     });
-  }
-
-  private expectProviders(): void {
-    const { changes, providers } = this.core;
-    for (const { change, place } of changes.ofKind('endpoint', 'fieldRemoved')) {
-      const missing = change.inject?.find((token) => !providers.has(token));
-      if (missing === undefined) continue;
-      const name = typeof missing === 'function' ? missing.name : String(missing);
-      throw new SetupError(`${place}.inject`, `no module has the provider ${name}. Add it to one.`);
-    }
-  }
-
-  private reviewChanges(plans: readonly EndpointPlan[]): void {
-    const warnings = diagnoseChanges(plans, this.core.models, this.core);
-    const strict = warnings.filter(({ isStrict }) => isStrict).map(({ text }) => text);
-    if (this.core.options.strictChanges && strict.length > 0)
-      throw new SetupError(
-        'strictChanges',
-        `old clients could get a wrong shape.\n- ${strict.join('\n- ')}`,
-      );
-    for (const { text } of warnings) this.logger.warn(text);
-  }
-
-  private reviewOwnRoutes(table: RouteTable): void {
-    // Under a strict path, a neutral route shares no URL with a versioned one.
-    if (this.core.negotiator.segments?.isStrict) return;
-    const own = table.endpoints.filter(({ module }) => module.providers.has(VERSIONING_CORE));
-    for (const warning of sharedPathWarnings(own, table)) this.logger.warn(warning);
-  }
-
-  private reviewTimeline(table: RouteTable): void {
-    const { lifecycle, catalog, clock, negotiator, options } = this.core;
-    const deprecations = table.endpoints.flatMap(
-      (endpoint) => lifecycle.lifeOf(endpoint).deprecations,
-    );
-    for (const { place, schedule } of deprecations) {
-      // A deprecation with no date proves no notice.
-      const deprecatedAt = schedule.deprecatedAt || undefined;
-      enforceNotice(options.policy ?? {}, { ...schedule, deprecatedAt }, place);
-    }
-    logTimeline(this.logger, catalog, deprecations, clock.now());
-    const fallback = negotiator.defaultVersion(clock.period());
-    if (fallback && stateOf(fallback, clock.now()) === 'sunset')
-      this.logger.warn(
-        `The default version ${fallback.name} is sunset, so a request that names no version gets 410. Set another defaultVersion.`,
-      );
   }
 
   private hooks(): RoutingHooks {

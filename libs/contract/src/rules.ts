@@ -89,6 +89,11 @@ const OPERATION_RULES = {
   'version-retired': S,
   'version-not-saved': W,
   'enhancer-added': W,
+  'pipe-tightened': B,
+  'pipe-changed': W,
+  'pipe-loosened': S,
+  'start-up-refused': B,
+  'snapshot-outdated': S,
 } as const;
 
 /** A rule that exists for both flows, without its `request-` or `response-`. */

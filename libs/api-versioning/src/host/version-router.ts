@@ -49,7 +49,12 @@ export class VersionRouter {
   private readonly logger = createLogger();
   private readonly bridge: MiddlewareBridge;
   private readonly csrf: CsrfExclusions;
-  private installed?: { table: RouteTable; collector: HandlerCollector };
+  private installed?: {
+    table: RouteTable;
+    collector: HandlerCollector;
+    binder: MiddlewareBinder;
+    warnings: string[];
+  };
 
   constructor(
     readonly adapter: HttpAdapter,
@@ -89,9 +94,11 @@ export class VersionRouter {
     const { platform, bridge } = this;
     const { segments } = negotiator;
     const collector = new HandlerCollector(table.endpoints.filter(({ place }) => !place?.present));
-    this.installed = { table, collector };
     this.csrf.withdraw();
-    for (const warning of this.review(table)) this.logger.warn(warning);
+    const warnings = this.review(table);
+    for (const warning of warnings) this.logger.warn(warning);
+
+    disableRouteDiagnostics(config);
 
     const { handlers } = collector;
     const { matcher } = platform;
@@ -102,6 +109,7 @@ export class VersionRouter {
     bridge.connect(dispatcher, strict);
     const everyPath = everyPathOn(this.adapter);
     const binder = new MiddlewareBinder(table, catalog, negotiator, strict, everyPath, bridge);
+    this.installed = { table, collector, binder, warnings };
     binder.attach(modules, this.adapter, (middleware) =>
       platform.adaptMiddleware(middleware, dispatcher),
     );
@@ -112,8 +120,17 @@ export class VersionRouter {
     );
   }
 
+  /** The warnings about mounts. Those about a module's middleware are known only after `app.init()`. */
+  warnings(): string[] {
+    const { installed } = this;
+    return installed
+      ? [...installed.warnings, ...installed.binder.warnings]
+      : this.review(this.table());
+  }
+
   /** Call once Nest has registered its routes. */
   expectMounted(): void {
+    if (this.installed?.binder.refusal) throw this.installed.binder.refusal;
     this.installed?.collector.expectAll();
   }
 
@@ -133,7 +150,7 @@ export class VersionRouter {
     const mounts = segments?.isStrict ? [...usedPaths, ...this.platform.mountPaths()] : [];
     if (segments) refuseBypassedMounts(mounts, table, segments);
     const warnings: string[] = [];
-    if (disableRouteDiagnostics(config))
+    if (config.getRouteConflictPolicy?.())
       warnings.push(
         'routeConflictPolicy is ignored: it cannot tell versions apart. Two handlers with the same claim on a route stop the start-up instead.',
       );

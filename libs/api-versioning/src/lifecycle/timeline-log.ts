@@ -8,7 +8,7 @@ const WARNING_DAYS = 30;
 
 /** Logs where each version stands, and warns of every sunset that is near. */
 export function logTimeline(
-  logger: LoggerService,
+  logger: Pick<LoggerService, 'log' | 'warn'>,
   catalog: VersionCatalog,
   deprecations: readonly Deprecation[],
   now: number,

@@ -30,6 +30,11 @@ export function isLeftOutOfPreview(modules: ModulesContainer, token: unknown): b
   );
 }
 
+/** Whether an app was created with `{ preview: true }`. */
+export function isPreview(app: object): boolean {
+  return !!(app as { appOptions?: { preview?: boolean } }).appOptions?.preview;
+}
+
 /** Whether the app comes from `Test.createTestingModule`, and so may hold only a part of the real one. */
 export function isTestingModule(modules: ModulesContainer): boolean {
   return [...modules.values()].some(({ metatype }) => metatype.name === 'RootTestModule');

@@ -28,13 +28,11 @@ export function joinRoutePath(
 
 /**
  * Turns off Nest 12's sorting and conflict checks, which would take two versions of a route for
- * duplicates. The route table does both jobs. Tells whether any was on.
+ * duplicates. The route table does both jobs.
  */
-export function disableRouteDiagnostics(config: ApplicationConfig): boolean {
-  const wasOn = !!config.getRouteConflictPolicy?.();
+export function disableRouteDiagnostics(config: ApplicationConfig): void {
   config.setRouteConflictPolicy?.(undefined);
   config.setRouteResolutionStrategy?.(undefined);
-  return wasOn;
 }
 
 /** Undoes `enableVersioning`. */

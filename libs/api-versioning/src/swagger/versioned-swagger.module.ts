@@ -114,6 +114,6 @@ function documentsOf(
     },
   );
   const code = new AppCode(core, (version, operation) => set?.built.get(version)?.get(operation));
-  Object.defineProperty(documents, APP_REVIEW, { value: new AppReview(core, code) });
+  Object.defineProperty(documents, APP_REVIEW, { value: new AppReview(core, app, code) });
   return documents as unknown as Map<string, OpenAPIObject>;
 }

@@ -13,8 +13,10 @@ export interface AppFinding {
 
 /** What an app says of itself, beside its documents. */
 export interface AppReview {
-  /** The warnings of its start-up, each with all its places. */
-  warnings(): string[];
+  /** Goes through its whole start-up if that is harmless, after which it may know more. */
+  start(): Promise<void>;
+  /** The warnings of its start-up. */
+  warnings(options?: { listsAll?: boolean }): string[];
   findings(): AppFinding[];
   readonly code?: AppCode;
 }

@@ -12,6 +12,7 @@ import {
   type MiddlewareConfiguration,
 } from '../../nest/middleware-consumer.js';
 import type { RouteTable } from '../../routes/route-table.js';
+import { SetupError } from '../../support/setup-error.js';
 import { type Binding, Bindings } from './bindings.js';
 import type { Applied } from './consumer-mounts.js';
 import { skipsByDestination, type WhenGoing } from './destinations.js';
@@ -29,6 +30,10 @@ import type { StrictPaths } from './strict-paths.js';
  * Nest's, with its instances and scopes: only the places where it is mounted get a gate.
  */
 export class MiddlewareBinder {
+  /** What it has logged. */
+  readonly warnings: string[] = [];
+  /** What it has thrown, which Nest swallows in preview mode. */
+  refusal?: SetupError;
   private readonly segments?: VersionSegments;
   private readonly whenGoing: WhenGoing;
   private readonly bindings: Bindings;
@@ -52,13 +57,15 @@ export class MiddlewareBinder {
     adapter: HttpAdapter,
     adapt: (middleware: unknown) => unknown,
   ): void {
-    interceptMiddleware(modules, adapter, (consumer, configuration) =>
-      this.bind(
-        consumer,
-        { ...configuration, middleware: configuration.middleware.map(adapt) },
-        configuration.middleware,
-      ),
-    );
+    interceptMiddleware(modules, adapter, (consumer, configuration) => {
+      const { middleware } = configuration;
+      try {
+        this.bind(consumer, { ...configuration, middleware: middleware.map(adapt) }, middleware);
+      } catch (error) {
+        if (error instanceof SetupError) this.refusal = error;
+        throw error;
+      }
+    });
   }
 
   private bind(
@@ -124,8 +131,10 @@ export class MiddlewareBinder {
       });
     }
     if (!segments?.isStrict || bindings.every(({ isWidened }) => isWidened)) return;
-    for (const warning of bareExclusionWarnings(unversioned, this.table, segments))
+    for (const warning of bareExclusionWarnings(unversioned, this.table, segments)) {
+      this.warnings.push(warning);
       createLogger().warn(warning);
+    }
   }
 }
 

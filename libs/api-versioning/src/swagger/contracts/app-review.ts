@@ -1,3 +1,7 @@
+import type { INestApplication } from '@nestjs/common';
+import { isPreview } from '../../nest/modules.js';
+import { StartUpReview } from '../../start-up-review.js';
+import { SetupError } from '../../support/setup-error.js';
 import type { VersioningCore } from '../../versioning-core.js';
 import type { AppCode } from './app-code.js';
 
@@ -14,18 +18,53 @@ export interface AppFinding {
 
 /** What `check` asks of the app, beside its documents. It reads this as `Versions.app`. */
 export class AppReview {
+  private refusal?: SetupError;
+
   constructor(
     private readonly core: VersioningCore,
+    private readonly app: INestApplication,
     readonly code: AppCode,
   ) {}
 
-  /** The start-up's warnings, each with all its places. */
-  warnings(): string[] {
-    return this.core.allWarnings();
+  /** Runs the real start-up, which also reviews middleware. That is harmless only in preview mode. */
+  async start(): Promise<void> {
+    if (!isPreview(this.app) || this.core.router.isInstalled) return;
+    this.app.useLogger(false);
+    // Any other error may come from the providers that preview mode leaves hollow.
+    await this.app.init().catch((error: unknown) => {
+      if (error instanceof SetupError) this.refusal = error;
+    });
+  }
+
+  /** The start-up's warnings. */
+  warnings(options?: { listsAll?: boolean }): string[] {
+    return this.reviewStartUp(options).warnings;
   }
 
   /** What `check` reports beside the differences from the snapshots. */
   findings(): AppFinding[] {
-    return [];
+    const { refusal = this.refusal } = this.reviewStartUp();
+    return refusal ? [{ rule: 'start-up-refused', message: refusal.message }] : [];
+  }
+
+  private reviewStartUp(options?: { listsAll?: boolean }): {
+    warnings: string[];
+    refusal?: SetupError;
+  } {
+    const { core } = this;
+    const warnings: string[] = [];
+    const review = new StartUpReview(core, {
+      log: () => undefined,
+      warn: (text: string) => warnings.push(text),
+    });
+    try {
+      review.reviewRoutes(core.routes(), options);
+      warnings.push(...core.router.warnings());
+      review.reviewDeclarations();
+      return { warnings };
+    } catch (error) {
+      if (!(error instanceof SetupError)) throw error;
+      return { warnings, refusal: error };
+    }
   }
 }
