@@ -15,12 +15,14 @@ export { isJsonBody, migrationOf, type Reply } from './http/migration.js';
 export { oldPathValue, oldQuery } from './http/old-query.js';
 export { endpointMovesOf, planEndpoints } from './http/planner.js';
 export { serialized } from './http/serialized.js';
+export { Envelope } from './mappers/envelope.js';
 export type { Services } from './mappers/services.js';
 export { ModelChanges } from './model-changes.js';
 export { type JsonSchema, SCHEMA_REF, schemaNameOf } from './model/json-schema.js';
 export { modernizeNullable } from './model/nullable.js';
 export { schemaFactsOf } from './model/stand-in.js';
 export {
+  ancestry,
   type Fields,
   innermost,
   type Model,
@@ -53,8 +55,8 @@ export { type ChangeSummary, summarize } from './readers/change-summary.js';
 export { initialValues, schemaNameOfClass } from './readers/class-fields.js';
 export { type ClassTools, classTools, type ValidationRule } from './readers/class-tools.js';
 export { jsonSchemaOf } from './readers/json-parts.js';
-export { ModelRegistry } from './readers/model-registry.js';
-export type { Side } from './readers/schema-part.js';
+export { type Side, sideOf } from './readers/schema-part.js';
+export { isZod3 } from './readers/zod3-internals.js';
 export {
   type Data,
   filterKeys,
@@ -64,7 +66,3 @@ export {
   toPlain,
 } from './values/plain.js';
 export { NEWEST, since } from './values/version-range.js';
-
-export { Envelope } from './mappers/envelope.js';
-export { isZod3 } from './readers/zod3-internals.js';
-export { sideOf } from './readers/schema-part.js';

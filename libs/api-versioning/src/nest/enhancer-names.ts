@@ -2,6 +2,7 @@ import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { type Handler, isOurs } from './enhancers.js';
 import { parametersOf } from './handler-parameters.js';
 import { metadataOf, NEST_METADATA } from './metadata.js';
+import type { NestModuleRef } from './modules.js';
 
 const KINDS = [
   { kind: 'guard', token: 'APP_GUARD', key: NEST_METADATA.guards, getter: 'getGlobalGuards' },
@@ -19,15 +20,8 @@ export function enhancerNamer(
   modules: ModulesContainer,
   config: ApplicationConfig,
 ): (handler: Handler) => string[] {
-  // Nest gives each `APP_GUARD` a token of its own, and files a request-scoped one apart.
-  const wrappers = [...modules.values()].flatMap(({ providers, injectables }) => [
-    ...providers,
-    ...injectables,
-  ]);
   const global = KINDS.flatMap(({ kind, token, getter }) => {
-    const provided = wrappers
-      .filter(([key]) => typeof key === 'string' && key.startsWith(token))
-      .map(([, wrapper]) => wrapper);
+    const provided = globalProvidersOf(modules, token);
     const used = (config[getter]() as unknown[]).filter(
       (enhancer) => !provided.some(({ instance }) => instance === enhancer),
     );
@@ -47,6 +41,16 @@ export function enhancerNamer(
     const pipes = parametersOf(controller, methodName).flatMap((parameter) => parameter.pipes);
     return [...names, ...namesOf('pipe', pipes)].sort();
   };
+}
+
+type Provider = ReturnType<NestModuleRef['getProviderByKey']>;
+
+/** The providers for a token like `APP_GUARD`. Nest gives each a token of its own, and files a request-scoped one apart. */
+export function globalProvidersOf(modules: ModulesContainer, token: string): Provider[] {
+  return [...modules.values()]
+    .flatMap(({ providers, injectables }) => [...providers, ...injectables])
+    .filter(([key]) => typeof key === 'string' && key.startsWith(token))
+    .map(([, provider]) => provider);
 }
 
 function namesOf(kind: string, enhancers: readonly unknown[]): string[] {

@@ -18,6 +18,10 @@ interface ValidatingPipe extends Pipe {
   validate(object: object, options?: ValidatorOptions): Eventually<FieldError[]>;
   readonly validatorOptions: ValidatorOptions;
   readonly transformOptions?: { enableImplicitConversion?: boolean };
+  readonly isTransformEnabled?: boolean;
+  readonly isDetailedOutputDisabled?: boolean;
+  readonly errorHttpStatusCode?: number;
+  readonly errorFormat?: string;
 }
 
 /** The options of a `ValidationPipe` that decide what it takes. */

@@ -92,6 +92,7 @@ export class EndpointScanner {
       return {
         label,
         module,
+        modulePath,
         controller,
         methodName,
         callback,

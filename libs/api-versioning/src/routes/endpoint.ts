@@ -40,6 +40,8 @@ export interface Endpoint {
   /** `BooksController.list`, for messages. */
   readonly label: string;
   readonly module: NestModuleRef;
+  /** The path that `RouterModule` gives its module. */
+  readonly modulePath?: string;
   readonly controller: Type<object>;
   readonly methodName: string;
   /** The method itself, which carries its decorators' metadata. */

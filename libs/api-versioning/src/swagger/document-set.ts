@@ -14,6 +14,7 @@ import type { RouteTable } from '../routes/route-table.js';
 import type { VersioningCore } from '../versioning-core.js';
 import { contractOf, unprotectedOf } from './contracts/contract.js';
 import { Enforcement } from './contracts/enforcement.js';
+import { InputValidation } from './contracts/input-validation.js';
 import { EndpointScan } from './endpoint-scan.js';
 import { includedModules } from './included-modules.js';
 import { OperationIds } from './operation-ids.js';
@@ -33,6 +34,7 @@ export class DocumentSet {
   private readonly ids: OperationIds;
   private readonly types = new Map<Endpoint, EndpointTypes>();
   private allSchemas?: Schemas;
+  private validation?: InputValidation;
 
   constructor(
     private readonly app: INestApplication,
@@ -67,11 +69,14 @@ export class DocumentSet {
   buildContract(version: DeclaredVersion): Document {
     const { app, core } = this;
     const config = app.get(ApplicationConfig);
+    const modules = app.get(ModulesContainer);
+    this.validation ??= new InputValidation(this.endpoints, core.models, modules, config);
     const enforcement = new Enforcement(
       core.models,
-      enhancerNamer(app.get(ModulesContainer), config),
+      enhancerNamer(modules, config),
       globalValidationOf(config.getGlobalPipes()),
       this.scanner.standard,
+      this.validation,
     );
     const hidden = this.table.endpoints.filter(
       (endpoint) =>
@@ -84,7 +89,7 @@ export class DocumentSet {
     return contractOf(
       this.assemble(version, served, enforcement),
       this.assemble(version, served),
-      unprotectedOf(own, hidden),
+      unprotectedOf(own, hidden, this.validation),
     );
   }
 

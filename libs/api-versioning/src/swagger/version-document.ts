@@ -98,7 +98,7 @@ export class VersionDocument {
             ?.operation,
           operation,
         );
-        this.enforcement?.addToOperation(operation, served, version.index);
+        this.enforcement?.addToOperation(operation, served, version.index, schemas);
         markDeprecatedParameters(operation, served.types.query, version.index, core);
         if (core.dialect.deprecationMeta && served.standing?.schedule.deprecatedAt !== undefined)
           addDeprecationMeta(operation, schemas);
@@ -132,6 +132,9 @@ export class VersionDocument {
     document.components = this.components();
     document['x-api-versioning'] = {
       ...describeVersion(version, period.from),
+      // `check` reads these two to compare with a snapshot that an earlier release wrote.
+      format: 2,
+      modulePaths: modulePathsOf(endpoints),
       order: version.index,
       beta: version.beta,
       sources: core.negotiator.sources.map(({ location }) => location),
@@ -205,12 +208,15 @@ export class VersionDocument {
       const operations = scanned.map(({ operation }) => operation);
       return { operations, schemas: reachedSchemas(operations, (name) => source.named(name)) };
     }
+    const keyed: Schemas = {};
     for (const { operation, served } of scanned) {
       enforcement?.addSchemas(operation, served.types);
+      Object.assign(keyed, enforcement?.addKeyedBody(operation, served.types, source));
       enforcement?.addToQuery(operation, served.types);
     }
+    const withKeyed = { ...source, named: (name: string) => keyed[name] ?? source.named(name) };
     const sources = {
-      request: enforcement?.sourceFor('request', source, classes) ?? source,
+      request: enforcement?.sourceFor('request', withKeyed, classes) ?? source,
       response: enforcement?.sourceFor('response', source, classes) ?? source,
     };
     const newest = scanned.map(({ operation, served }) => ({ operation, plan: served.plan }));
@@ -303,6 +309,12 @@ function withFormerParameters(
   );
   const path = scanned.path.replace(/(?<=\{)[^}]+/g, (name) => names.get(name) ?? name);
   return { ...scanned, path };
+}
+
+// These are the paths that `RouterModule` gives, as a document spells them.
+function modulePathsOf(endpoints: readonly ServedEndpoint[]): string[] | undefined {
+  const paths = new Set(endpoints.flatMap(({ endpoint }) => endpoint.modulePath ?? []));
+  return paths.size > 0 ? [...paths].map((path) => path.replace(/:(\w+)/g, '{$1}')) : undefined;
 }
 
 function copyLinks(from: Operation | undefined, to: Operation): void {

@@ -6,6 +6,7 @@ import type { DiffContext, Side } from './diff-context.js';
 
 import { type Operation, operationsIn, pairUp, pathOperations, unnamed } from './operations.js';
 import { compareParameters, parametersOf } from './parameters.js';
+import { comparePipeOptions } from './pipe-options.js';
 import { compareResponses } from './responses.js';
 import { describeRequirement, requirementsOf, unmet } from './security.js';
 
@@ -43,6 +44,7 @@ export class OperationDiff {
       this.compareLifecycle(before, after);
       if (kind === 'operation') this.compareSecurity(before, after);
       this.compareEnhancers(before, after);
+      comparePipeOptions(context, before, after);
       this.compareMessages(before, after, flow);
       this.compareCallbacks(before, after, flow);
     }

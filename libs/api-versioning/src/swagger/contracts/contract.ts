@@ -13,6 +13,8 @@ import { serializerSchemaOf } from '../../nest/serializers.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 import { isRecord } from '../../support/is-record.js';
 import type { ServedEndpoint } from '../scan-batches.js';
+import type { InputValidation } from './input-validation.js';
+import { undocumentedKeysOf } from './keyed-body.js';
 
 /**
  * A version's contract: its document with what the app enforces. It also holds the JSON merge patch
@@ -35,6 +37,7 @@ export function contractOf(
 export function unprotectedOf(
   served: readonly ServedEndpoint[],
   hidden: readonly Endpoint[],
+  validation: InputValidation,
 ): Record<string, string[]> {
   const isUndeclared = (type: TypeNode): boolean =>
     innermost(type) === UNKNOWN || modelsAt(type).some(({ fields }) => fields.size === 0);
@@ -53,9 +56,13 @@ export function unprotectedOf(
     served.filter(({ types }) => test(types)).map(({ endpoint }) => endpoint);
   const reasons = {
     'have no declared response type': where(lacksResponseType),
-    'take a body or a query of no declared type': where(({ body, query }) =>
-      [body, query].some(isUndeclared),
+    'take a body or a query of no declared type': where((types) =>
+      [types.body, types.query, ...undocumentedKeysOf(types).map(({ type }) => type)].some(
+        isUndeclared,
+      ),
     ),
+    'have validators, and no pipe is seen. Repeat what main.ts sets up before createContracts()':
+      where(({ endpoint }) => validation.lacksPipe(endpoint)),
     'are left out of the documents': hidden,
   };
   return Object.fromEntries(

@@ -7,6 +7,7 @@ import {
   initialValues,
   type JsonSchema,
   type ModelChanges,
+  modelsAt,
   objectOfParameters,
   type Operation,
   SCHEMA_REF,
@@ -25,7 +26,16 @@ import { standardSchemaOf } from '../../support/standard-schema.js';
 import { DocumentSpelling } from '../document-spelling.js';
 import type { ServedEndpoint } from '../scan-batches.js';
 import type { StandardSchemas } from '../standard-schemas.js';
+import type { InputValidation } from './input-validation.js';
+import { addKeys, requireKeys, undocumentedKeysOf } from './keyed-body.js';
 import { isDemanded, takesNull, unconverted, withRules } from './validator-schemas.js';
+
+const SCALAR_SCHEMAS = new Map<unknown, JsonSchema>([
+  [String, { type: 'string' }],
+  [Number, { type: 'number' }],
+  [Boolean, { type: 'boolean' }],
+  [Array, { type: 'array' }],
+]);
 
 /** Puts what an app enforces into what it documents, in the newest version's names. */
 export class Enforcement {
@@ -38,6 +48,7 @@ export class Enforcement {
     private readonly enhancersOf: (handler: Handler) => string[],
     private readonly pipe: GlobalValidation,
     private readonly standard: StandardSchemas,
+    private readonly validation: InputValidation,
   ) {
     this.spelling = new DocumentSpelling(models);
   }
@@ -69,19 +80,9 @@ export class Enforcement {
 
   /** Adds the Standard Schemas that a handler's input and value go through, where no decorator documents them. */
   addSchemas(operation: Operation, { endpoint, parameters }: EndpointTypes): void {
-    const schemaOf = (given: unknown, side: Side, part: string): JsonSchema | undefined => {
-      const one: unknown = Array.isArray(given) ? given[0] : given;
-      const schema = standardSchemaOf(one);
-      const found =
-        schema && this.standard.of(schema, sideOf(one, side), `${endpoint.label}.${part}`);
-      if (!found) return undefined;
-      const own = this.spelling.schema(found.own);
-      Object.assign(this.applied, this.spelling.schemas(found.others));
-      return Array.isArray(given) ? { type: 'array', items: own } : own;
-    };
     const inputOf = (source: string): JsonSchema | undefined => {
       const whole = parameters.find((parameter) => parameter.source === source && !parameter.key);
-      return schemaOf(whole?.schema, 'input', source);
+      return this.applySchema(whole?.schema, 'input', `${endpoint.label}.${source}`);
     };
     const body = inputOf('body');
     const query = inputOf('query');
@@ -105,9 +106,33 @@ export class Enforcement {
     const successes = Object.entries(operation.responses).filter(([status]) =>
       /^2(?!04)/.test(status),
     );
-    const schema = schemaOf(serializerSchemaOf(endpoint), 'output', 'response');
+    const schema = this.applySchema(
+      serializerSchemaOf(endpoint),
+      'output',
+      `${endpoint.label}.response`,
+    );
     for (const [, response] of successes)
       if (schema) response.content ??= { 'application/json': { schema } };
+  }
+
+  /** Adds parameters like `@Body('user')` to the body, and gives the schemas of their classes. */
+  addKeyedBody(operation: Operation, types: EndpointTypes, source: SchemaSource): Schemas {
+    const properties: Schemas = {};
+    const schemas: Schemas = {};
+    for (const { key = '', type } of undocumentedKeysOf(types)) {
+      const parameter = types.parameters.find((own) => own.source === 'body' && own.key === key);
+      const applied = this.applySchema(
+        parameter?.schema,
+        'input',
+        `${types.endpoint.label}.${key}`,
+      );
+      properties[key] = applied ??
+        schemaOfType(type) ?? { ...SCALAR_SCHEMAS.get(parameter?.designType) };
+      const classes = applied ? [] : modelsAt(type).flatMap((model) => model.classes);
+      for (const own of classes) Object.assign(schemas, source.ofClass(own, 'input'));
+    }
+    if (Object.keys(properties).length > 0) addKeys(operation, properties);
+    return schemas;
   }
 
   /** Has the query parameters say what their class enforces. */
@@ -133,13 +158,16 @@ export class Enforcement {
     ];
   }
 
-  /** Adds the real status and the enhancers to an operation that is in its version's shape. */
+  /** Adds the real status, the enhancers and the pipes' options to an operation that is in its version's shape. */
   addToOperation(
     operation: Operation,
     { endpoint, types, plan }: ServedEndpoint,
     version: number,
+    schemas: Schemas,
   ): void {
     operation['x-enhancers'] = this.enhancersOf(endpoint);
+    operation['x-validation'] = this.validation.optionsOf(endpoint);
+    requireKeys(operation, schemas);
     const setsStatus =
       types.parameters.some(({ source }) => source === 'response') ||
       !!metadataOf(NEST_METADATA.redirect, endpoint.callback) ||
@@ -160,6 +188,16 @@ export class Enforcement {
       status === '204'
         ? { description: '', ...real, content: undefined }
         : (real ?? responses.default ?? { description: '' });
+  }
+
+  private applySchema(given: unknown, side: Side, place: string): JsonSchema | undefined {
+    const one: unknown = Array.isArray(given) ? given[0] : given;
+    const schema = standardSchemaOf(one);
+    const found = schema && this.standard.of(schema, sideOf(one, side), place);
+    if (!found) return undefined;
+    const own = this.spelling.schema(found.own);
+    Object.assign(this.applied, this.spelling.schemas(found.others));
+    return Array.isArray(given) ? { type: 'array', items: own } : own;
   }
 
   private serialized(schema: JsonSchema, type: Class): JsonSchema {
@@ -201,8 +239,11 @@ export class Enforcement {
         ...(!isQuery && takesNull(rules) && { nullable: true }),
       };
       const demanded = isDemanded(rules);
-      if (demanded && initial[property] === undefined) required.add(name);
-      else if (demanded !== undefined) required.delete(name);
+      const isSkipped =
+        this.validation.skipsMissing && !rules.some(({ type }) => type === 'isDefined');
+      if (demanded && initial[property] === undefined) {
+        if (!isSkipped) required.add(name);
+      } else if (demanded !== undefined) required.delete(name);
     }
     const { whitelist, forbidNonWhitelisted } = this.pipe;
     const isChecked = whitelist && ruled.size > 0;

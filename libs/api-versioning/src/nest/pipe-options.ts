@@ -1,0 +1,81 @@
+import { isPromise } from 'node:util/types';
+import { ValidationPipe } from '@nestjs/common';
+import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import { globalProvidersOf } from './enhancer-names.js';
+import type { Handler } from './enhancers.js';
+import type { HandlerParameter } from './handler-parameters.js';
+import { metadataOf, NEST_METADATA } from './metadata.js';
+import { validationPipeIn } from './validation-pipe.js';
+
+/** The options of a `ValidationPipe` that a client can notice, without those that have their defaults. */
+export type PipeOptions = Record<string, unknown>;
+
+const VALIDATOR_OPTIONS = [
+  'always',
+  'forbidNonWhitelisted',
+  'forbidUnknownValues',
+  'groups',
+  'skipMissingProperties',
+  'skipNullProperties',
+  'skipUndefinedProperties',
+  'stopAtFirstError',
+  'strictGroups',
+  'whitelist',
+];
+
+/** Gives the pipes of a parameter: the options of each `ValidationPipe`, and `undefined` for any other. */
+export function pipeReader(
+  modules: ModulesContainer,
+  config: ApplicationConfig,
+): (handler: Handler, parameter: HandlerParameter) => (PipeOptions | undefined)[] {
+  const provided = globalProvidersOf(modules, 'APP_PIPE');
+  const used = config
+    .getGlobalPipes()
+    .filter((pipe) => !provided.some(({ instance }) => instance === pipe));
+  const global = provided.map(({ instance, metatype, inject }) => {
+    const isFactory = inject?.length === 0;
+    return optionsOf(instance) ?? optionsOf(isFactory ? made(metatype as () => unknown) : metatype);
+  });
+  global.push(...used.map(optionsOf));
+  return ({ controller, methodName }, { pipes }) => {
+    const targets = [controller, Reflect.get(controller.prototype as object, methodName) as object];
+    const own = targets.flatMap(
+      (target) => metadataOf<unknown[]>(NEST_METADATA.pipes, target) ?? [],
+    );
+    return [...global, ...[...own, ...pipes].map(optionsOf)];
+  };
+}
+
+function optionsOf(given: unknown): PipeOptions | undefined {
+  const pipe = validationPipeIn(injectsNothing(given) ? made(() => new given()) : given);
+  if (!pipe) return undefined;
+  const { validatorOptions, transformOptions, errorHttpStatusCode, errorFormat } = pipe;
+  const options: PipeOptions = {
+    transform: pipe.isTransformEnabled,
+    disableErrorMessages: pipe.isDetailedOutputDisabled,
+    enableImplicitConversion: transformOptions?.enableImplicitConversion,
+    errorHttpStatusCode: errorHttpStatusCode !== 400 && errorHttpStatusCode,
+    errorFormat: errorFormat !== 'list' && errorFormat,
+  };
+  for (const name of VALIDATOR_OPTIONS) options[name] = Reflect.get(validatorOptions, name);
+  if (Array.isArray(options.groups)) options.groups = options.groups.toSorted().join(', ');
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value));
+}
+
+function injectsNothing(type: unknown): type is new () => unknown {
+  if (type === ValidationPipe) return true;
+  return (
+    typeof type === 'function' && type.prototype instanceof ValidationPipe && type.length === 0
+  );
+}
+
+// Preview mode builds no pipe from a class or a factory, so one that injects nothing is built here.
+function made(make: () => unknown): unknown {
+  try {
+    const pipe = make();
+    if (isPromise(pipe)) pipe.catch(() => undefined);
+    return pipe;
+  } catch {
+    return undefined;
+  }
+}
