@@ -1,3 +1,4 @@
+import { covers, idOf, readAcceptances } from './accepted.js';
 import { withAdvice } from './advice/released-changes.js';
 import {
   type ContractChange,
@@ -7,6 +8,7 @@ import {
 import { diff } from './diff/diff-documents.js';
 import { pathOperations, unnamed } from './diff/operations.js';
 import { type ApiDocument, timeOf } from './document/api-document.js';
+import { isEarlierFormat, withModulePaths, withoutKeyedBodies } from './document/earlier-format.js';
 import { readFolder } from './document/files.js';
 import { listOf, objectOf, textOf } from './document/json.js';
 import {
@@ -29,7 +31,7 @@ const WITHIN_A_VERSION: DiffOptions['rules'] = {
 
 /** Options of `checkContracts`. */
 export interface CheckOptions extends DiffOptions {
-  /** The clock that says whether a sunset has passed. Default: the system's. */
+  /** The clock that says whether a release or a sunset has passed. Default: the system's. */
   now?: () => Date;
 }
 
@@ -37,21 +39,42 @@ export interface CheckOptions extends DiffOptions {
 export interface VersionChange extends ContractChange {
   /** The version that it is in. It is empty for a fault of the app as a whole. */
   version: string;
+  /** What `api-versioning accept` takes. It stays the same while the cause does. */
+  id?: string;
+}
+
+/** A difference that `api-versioning accept` has recorded as meant. */
+export interface AcceptedChange extends VersionChange {
+  /** Why it was accepted. */
+  reason: string;
 }
 
 /** What `checkContracts` found. */
 export interface CheckResult {
   /** Version by version. A released version is broken if any has the level `'breaking'`. */
   changes: VersionChange[];
-  /** The handlers that contracts cannot protect, and why, if there are any. They fail nothing. */
+  /** The differences that are accepted, if there are any. They are not among `changes`. */
+  accepted?: AcceptedChange[];
+  /** What the contracts cannot protect, and what to do next, if there is anything. Notes fail nothing. */
   notes?: string[];
   /** The changes to paste, by the version that they belong in, if there are any. */
   advice?: AdviceBlock[];
 }
 
+/** A difference, with what it takes to group it. */
+export type Finding = VersionChange & DetailedChange;
+
+/** What `checkContracts` gives, with the details. */
+export interface Review {
+  readonly changes: Finding[];
+  readonly accepted: (Finding & AcceptedChange)[];
+  readonly notes: string[];
+}
+
 /**
  * Compares each version's document with the one that `api-versioning snapshot` saved in a folder.
- * Betas may change, and what has passed its announced sunset may be gone.
+ * Betas and versions whose `releasedAt` is still to come may change, and
+ * what has passed its announced sunset may be gone.
  */
 export function checkContracts(
   documents: DocumentsByVersion,
@@ -64,20 +87,77 @@ export function checkContracts(
   } catch (error) {
     current = versionsThatFit(error);
   }
-  const changes = check(current, readFolder(folder), options);
+  const { changes, accepted, notes } = review(current, readFolder(folder), folder, options);
   const advice = adviceBlocks(changes);
-  const notes = notesOf(current);
+
   return {
     changes: changes.map(withoutDetails),
+    ...(accepted.length > 0 && { accepted: accepted.map(withoutDetails) }),
     ...(advice.length > 0 && { advice }),
     ...(notes.length > 0 && { notes }),
   };
 }
 
-/** A line for each reason that handlers cannot be protected. */
-export function notesOf(versions: Versions): string[] {
+/** Checks, and sets apart the findings that a folder records as accepted. */
+export function review(
+  current: Versions,
+  saved: Versions,
+  folder: string,
+  options: CheckOptions,
+): Review {
+  const acceptances = readAcceptances(folder);
+  const unused = new Set(acceptances.values());
+  const changes: Review['changes'] = [];
+  const accepted: Review['accepted'] = [];
+  for (const finding of check(current, saved, options)) {
+    const id = idOf(finding);
+    const acceptance = acceptances.get(id);
+    if (acceptance && covers(acceptance, finding)) {
+      accepted.push({ ...finding, id, fix: undefined, reason: acceptance.reason });
+      unused.delete(acceptance);
+    } else changes.push({ ...finding, id });
+  }
+  const notes = [...notesOnSnapshots(current, saved, changes), ...notesOnHandlers(current)];
+  if (current.misfit) unused.clear();
+  for (const { path } of unused)
+    notes.push(`${path} accepts nothing any more. Delete it once the change is merged.`);
+  return { changes, accepted, notes };
+}
+
+// These give a way on where it may be the snapshot that is wrong, and not the app.
+function notesOnSnapshots(
+  current: Versions,
+  saved: Versions,
+  changes: readonly Finding[],
+): string[] {
+  const broken = new Set(
+    changes.filter(({ level }) => level === 'breaking').map(({ version }) => version),
+  );
+  const notes = new Set<string>();
+  for (const [version, before] of saved) {
+    const after = current.get(version);
+    if (after && isEarlierFormat(before, after))
+      notes.add(
+        'An earlier release wrote these snapshots, so they do not guard the paths of RouterModule, keyed bodies or the options of pipes. Run "api-versioning snapshot" to renew them.',
+      );
+    if (!broken.has(version)) continue;
+    if (!after)
+      notes.add(
+        `If version ${version} has had its sunset, delete ${before.name}. Under --base, accept the finding too.`,
+      );
+    else if (hasGainedChanges(before, after))
+      notes.add(
+        `Version ${version} lists changes that its snapshot lacks. If it is released, move them to a newer version. If it is not, run "api-versioning snapshot --force", and under --base accept the findings too.`,
+      );
+  }
+  return [...notes];
+}
+
+// Gives a line for each reason that handlers cannot be protected.
+function notesOnHandlers(versions: Versions): string[] {
   const byReason = new Map<string, Set<unknown>>();
-  for (const document of [...versions.values()].filter(isReleased)) {
+  for (const document of versions.values()) {
+    if (document.versioning.beta === true) continue;
     for (const [reason, handlers] of Object.entries(objectOf(document.versioning.unprotected)))
       byReason.set(reason, new Set([...(byReason.get(reason) ?? []), ...listOf(handlers)]));
   }
@@ -88,11 +168,7 @@ export function notesOf(versions: Versions): string[] {
 }
 
 /** Compares documents that are checked already. */
-export function check(
-  current: Versions,
-  saved: Versions,
-  given: CheckOptions,
-): (VersionChange & DetailedChange)[] {
+export function check(current: Versions, saved: Versions, given: CheckOptions): Finding[] {
   const options = { ...given, rules: { ...WITHIN_A_VERSION, ...given.rules } };
   const levels = levelsWith(options);
   const now = options.now?.().getTime() ?? Date.now();
@@ -110,7 +186,13 @@ export function check(
   ): VersionChange[] => {
     const beta = labelsWhere(before, (operation) => operation['x-beta'] === true);
     const sunset = labelsWhere(before, (operation) => timeOf(operation['x-sunset']) <= now);
-    return diff(before, after, options)
+    const differences = isEarlierFormat(before, after)
+      ? diffWithEarlierFormat(before, after, options)
+      : diff(before, after, options);
+    // The line that would mend such a version is most likely the one that it has gained.
+    if (hasGainedChanges(before, after))
+      for (const found of differences) found.evidence = undefined;
+    return differences
       .filter(({ operation }) => !beta.has(unnamed(operation)))
       .map((found) => {
         const { rule, operation } = found;
@@ -139,24 +221,43 @@ export function check(
   };
 
   const changes = [...saved].flatMap(([version, before]) => {
-    if (!isReleased(before)) return [];
+    if (!isReleased(before, now)) return [];
     const after = current.get(version);
     return after ? compareVersion(version, before, after) : [describeRemoval(version, before)];
   });
   for (const [version, document] of current) {
-    if (!isReleased(document) || isReleased(saved.get(version))) continue;
+    if (!isReleased(document, now) || isReleased(saved.get(version), now)) continue;
     const message =
       'The version is released, and no snapshot guards it. Save it with "api-versioning snapshot", once nothing is broken.';
     changes.push(change(version, 'version-not-saved', message));
   }
-  for (const { version = '', rule, message, fix } of current.app?.findings() ?? [])
+  // With a misfit, the app that answers has lost some changes.
+  const ofApp = current.misfit ? [] : (current.app?.findings() ?? []);
+  for (const { version = '', rule, message, fix } of ofApp)
     changes.push({ ...change(version, rule, message), fix });
-  const guarded = new Map([...saved].filter(([, document]) => isReleased(document)));
+  const guarded = new Map([...saved].filter(([, document]) => isReleased(document, now)));
   return withAdvice(changes, current, guarded, levels);
 }
 
-function isReleased(document: ApiDocument | undefined): boolean {
-  return !!document && document.versioning.beta !== true;
+function diffWithEarlierFormat(
+  before: ApiDocument,
+  after: ApiDocument,
+  options: DiffOptions,
+): DetailedChange[] {
+  // That format took a validated field as required even under `skipMissingProperties`.
+  return diff(withModulePaths(before, after), withoutKeyedBodies(after), options).filter(
+    ({ rule }) => !/^request-(property|parameter)-became-optional$/.test(rule),
+  );
+}
+
+function hasGainedChanges(before: ApiDocument, after: ApiDocument): boolean {
+  return after.declaredChanges.length > before.declaredChanges.length;
+}
+
+function isReleased(document: ApiDocument | undefined, now: number): boolean {
+  if (!document || document.versioning.beta === true) return false;
+  const isToCome = timeOf(document.versioning.releasedAt) > now;
+  return !isToCome;
 }
 
 function labelsWhere(

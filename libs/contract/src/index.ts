@@ -1,4 +1,5 @@
 export {
+  type AcceptedChange,
   checkContracts,
   type CheckOptions,
   type CheckResult,

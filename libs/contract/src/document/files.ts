@@ -1,8 +1,16 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import {
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, extname, join } from 'node:path';
 import { ContractError, reasonOf } from '../contract-error.js';
 import { ApiDocument } from './api-document.js';
-import { textOf } from './json.js';
+import { canonicalJson, textOf } from './json.js';
 import { expectSize, parseBytes } from './parse.js';
 import { inOrder, type Versions } from './versions.js';
 
@@ -27,11 +35,32 @@ export function readBytes(path: string): Buffer {
   return bytes;
 }
 
+/** Writes JSON files by their names, with their keys sorted, and gives their paths. */
+export function writeFiles(folder: string, contents: ReadonlyMap<string, unknown>): string[] {
+  const files = [...contents].map(([name, value]) => {
+    const draft = join(folder, `.${name}.${process.pid}.tmp`);
+    return { draft, path: join(folder, name), text: `${canonicalJson(value, 2)}\n` };
+  });
+  onPath(folder, () => mkdirSync(folder, { recursive: true }));
+  try {
+    // All are written before any replaces its old file, and a rename is never seen half done.
+    for (const { draft, path, text } of files)
+      onPath(path, () => writeFileSync(draft, text, { flush: true }));
+    for (const { draft, path } of files) onPath(path, () => renameSync(draft, path));
+  } finally {
+    for (const { draft } of files) rmSync(draft, { force: true });
+  }
+  return files.map(({ path }) => path);
+}
+
+/** Whether a file in a folder of snapshots is a document. */
+export function isDocumentName(file: string): boolean {
+  return /^[^.].*\.(jsonc?|ya?ml)$/i.test(file);
+}
+
 /** The paths of the documents in a folder. */
 export function documentPathsIn(folder: string): string[] {
-  const files = onPath(folder, () => readdirSync(folder)).filter((file) =>
-    /^[^.].*\.(jsonc?|ya?ml)$/i.test(file),
-  );
+  const files = onPath(folder, () => readdirSync(folder)).filter(isDocumentName);
   return files.map((file) => join(folder, file));
 }
 

@@ -1,7 +1,7 @@
 import type { DetailedChange } from '../diff/contract-change.js';
 
-/** A change, with its version if it comes from `check`. */
-export type Reported = DetailedChange & { version?: string };
+/** A change, with its version and id if it comes from `check`, and the reason if it is accepted. */
+export type Reported = DetailedChange & { version?: string; id?: string; reason?: string };
 
 /** One thing that has changed, and all places where it shows. */
 export interface Cause {
@@ -10,16 +10,26 @@ export interface Cause {
   readonly operations: readonly string[];
 }
 
-/** Groups changes by the schema that has changed, or else by what they say. */
+/** What the changes of one cause share: the schema that has changed, or else what they say. */
+export function causeKeyOf({
+  rule,
+  schema,
+  withinSchema,
+  effect,
+  message,
+  location,
+}: Reported): string {
+  const parts = schema
+    ? [rule, schema, withinSchema?.replace(/^\./, ''), effect]
+    : [rule, message, location.replace(/^(response) \w+/, '$1')];
+  return parts.join('\n');
+}
+
+/** Groups changes by their causes. Accepted ones with different reasons stay apart. */
 export function causesOf(changes: readonly Reported[]): Cause[] {
   const groups = new Map<string, [Reported, ...Reported[]]>();
   for (const change of changes) {
-    const { rule, schema, withinSchema, effect, message, location } = change;
-    const key = (
-      schema
-        ? [rule, schema, withinSchema?.replace(/^\./, ''), effect]
-        : [rule, message, location.replace(/^(response) \w+/, '$1')]
-    ).join('\n');
+    const key = causeKeyOf(change) + (change.reason ?? '');
     const group = groups.get(key);
     if (group) group.push(change);
     else groups.set(key, [change]);

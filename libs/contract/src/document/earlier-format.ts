@@ -1,0 +1,56 @@
+import { ApiDocument } from './api-document.js';
+import { type Json, listOf, objectOf } from './json.js';
+
+/** Whether a snapshot was written before documents had `RouterModule`'s paths in preview mode, and contracts had keyed bodies. */
+export function isEarlierFormat(saved: ApiDocument, current: ApiDocument): boolean {
+  return saved.isOurs && !saved.versioning.format && !!current.versioning.format;
+}
+
+/** Such a snapshot with its operations at the paths that are served, where it lacks only a module's path. */
+export function withModulePaths(saved: ApiDocument, current: ApiDocument): ApiDocument {
+  const modulePaths = listOf(current.versioning.modulePaths).map(String);
+  if (modulePaths.length === 0) return saved;
+  const root = structuredClone(saved.root);
+  const paths = objectOf(root.paths);
+  // A contract also has the patch that gives its plain document.
+  const patches = objectOf(objectOf(objectOf(root['x-api-versioning']).documented).paths);
+  const served = objectOf(current.root.paths);
+  for (const [path, item] of Object.entries(served)) {
+    for (const bare of modulePaths.flatMap((modulePath) => pathsWithout(modulePath, path))) {
+      for (const method of Object.keys(objectOf(item))) {
+        const isPlaced = objectOf(paths[path])[method] ?? objectOf(served[bare])[method];
+        if (!isPlaced) for (const items of [paths, patches]) move(items, method, bare, path);
+      }
+    }
+  }
+  return new ApiDocument(root, saved.name);
+}
+
+/** A contract without the keys of parameters like `@Body('user')`. */
+export function withoutKeyedBodies(current: ApiDocument): ApiDocument {
+  if (!current.isContract) return current;
+  const root = structuredClone(current.root);
+  const items = Object.values(objectOf(root.paths));
+  for (const operation of items.flatMap((item) => Object.values(objectOf(item))).map(objectOf)) {
+    const body = objectOf(operation.requestBody);
+    if (body['x-keys'] === 'only') delete operation.requestBody;
+    if (body['x-keys'] !== 'added') continue;
+    for (const media of Object.values(objectOf(body.content)) as Json[])
+      media.schema = listOf(objectOf(media.schema).allOf)[0] ?? media.schema;
+  }
+  return new ApiDocument(root, current.name);
+}
+
+function move(items: Json, method: string, from: string, to: string): void {
+  const old = objectOf(items[from]);
+  if (!old[method]) return;
+  items[to] = { ...objectOf(items[to]), [method]: old[method] };
+  delete old[method];
+}
+
+// The module's path follows a prefix and a version of any length, so `/shop` in `/api/shop/books` gives `/api/books`.
+function pathsWithout(modulePath: string, path: string): string[] {
+  return [...path.matchAll(/\//g)]
+    .filter(({ index }) => `${path}/`.startsWith(`${modulePath}/`, index))
+    .map(({ index }) => path.slice(0, index) + path.slice(index + modulePath.length) || '/');
+}
