@@ -1,3 +1,4 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -12,6 +13,19 @@ import { type Versions, versionsOf } from '../document/versions.js';
 
 const TIMEOUT_SECONDS = 30;
 const STANDARD_INPUT = 'standard input';
+
+// The module publishes a mistake in its options here, since Nest would end the process for it.
+const REFUSALS = 'api-versioning:refusal';
+
+/** The app gave no documents, because this library refuses to start it. */
+export class StartUpRefusal extends ContractError {
+  constructor(
+    place: string,
+    readonly refusal: Error,
+  ) {
+    super(place, refusal.message);
+  }
+}
 
 const isUrl = (source: string): boolean => /^https?:\/\//i.test(source);
 
@@ -46,16 +60,16 @@ export async function loadFolder(folder: string): Promise<Versions> {
   );
 }
 
-/** The documents of all versions: from a running app's docs, a folder, a module or standard input. */
+/** The documents of all versions: from a running app's docs, a folder, a module or standard input. With `starts`, a module's app goes through its start-up. */
 export async function loadVersions(
   source: string,
   timeoutSeconds = TIMEOUT_SECONDS,
+  { starts = false } = {},
 ): Promise<Versions> {
   if (isUrl(source)) return loadFromApp(source);
   if (source === '-') return loadFromInput();
   if (onPath(source, () => statSync(source)).isDirectory()) return loadFolder(source);
-  if (/\.[cm]?[jt]s$/.test(source))
-    return versionsOf(await loadFromModule(source, timeoutSeconds), source);
+  if (/\.[cm]?[jt]s$/.test(source)) return loadFromModule(source, timeoutSeconds, { starts });
   throw new ContractError(
     source,
     'expected the docs URL of a running app, a folder of documents, or a JavaScript module.',
@@ -84,9 +98,12 @@ async function loadFromApp(docsUrl: string): Promise<Versions> {
   return versions;
 }
 
-async function loadFromModule(path: string, timeoutSeconds: number): Promise<unknown> {
-  // The app may log as it starts, and standard output is for the result alone.
-  const write = process.stdout.write.bind(process.stdout);
+async function loadFromModule(
+  path: string,
+  timeoutSeconds: number,
+  { starts }: { starts: boolean },
+): Promise<Versions> {
+  // The app may log from now on, and standard output is for the result alone.
   process.stdout.write = process.stderr.write.bind(process.stderr);
   // Nest ends the process with status 1 when it cannot start, which would read as a finding.
   const onExit = (): void => {
@@ -94,12 +111,20 @@ async function loadFromModule(path: string, timeoutSeconds: number): Promise<unk
     process.exitCode = 2;
   };
   process.once('exit', onExit);
-  const run = async (): Promise<unknown> => {
+  let onRefusal: (error: unknown) => void = () => undefined;
+  const refused = new Promise<never>((_resolve, reject) => {
+    onRefusal = reject;
+  });
+  subscribe(REFUSALS, onRefusal);
+  const run = async (): Promise<Versions> => {
     const { default: exported } = (await import(pathToFileURL(resolve(path)).href)) as {
       default?: unknown;
     };
     const value = objectOf(exported).default ?? exported;
-    return typeof value === 'function' ? (value as () => unknown)() : value;
+    const documents = await (typeof value === 'function' ? (value as () => unknown)() : value);
+    const versions = versionsOf(documents, path);
+    if (starts) await versions.app?.start();
+    return versions;
   };
   const timeOut = async (): Promise<never> => {
     await setTimeout(timeoutSeconds * 1000, undefined, { ref: false });
@@ -108,13 +133,22 @@ async function loadFromModule(path: string, timeoutSeconds: number): Promise<unk
     );
   };
   try {
-    return await Promise.race([run(), timeOut()]);
+    return await Promise.race([run(), timeOut(), refused]);
   } catch (error) {
-    throw new ContractError(path, reasonOf(error));
+    if (error instanceof ContractError) throw error;
+    throw isRefusal(error)
+      ? new StartUpRefusal(path, error)
+      : new ContractError(path, reasonOf(error));
   } finally {
+    unsubscribe(REFUSALS, onRefusal);
     process.off('exit', onExit);
-    process.stdout.write = write;
   }
+}
+
+// Two errors of the set-up are about how the module made the app, which may well start from main.ts.
+function isRefusal(error: unknown): error is Error {
+  if (!(error instanceof Error) || error.name !== 'ApiVersioningSetupError') return false;
+  return !/in preview mode|no HTTP adapter/.test(error.message);
 }
 
 async function download(address: string): Promise<unknown> {
