@@ -197,6 +197,38 @@ describe("a pipe's options", () => {
     expect(await found(PLACES['the app'](before), PLACES['the app'](after))).toEqual(expected);
   });
 
+  it.each(['a factory', 'a handler', 'a parameter'])(
+    'drop a field that loses its last validator, on %s',
+    async (place) => {
+      const release = (name) => {
+        const User = userWith({ name });
+        const pipe = new ValidationPipe({ whitelist: true });
+        const own = (wanted, value) => (place === wanted ? [value] : []);
+        return {
+          controllers: [
+            taking(
+              [[Body(...own('a parameter', pipe)), User]],
+              ...own('a handler', UsePipes(pipe)),
+            ),
+          ],
+          providers: own('a factory', { provide: APP_PIPE, useFactory: () => pipe }),
+        };
+      };
+      const dropping = release([ApiProperty({ type: String })]);
+      expect(await found(release(text()), dropping)).toEqual([
+        'breaking request-required-property-removed',
+      ]);
+
+      // An earlier release wrote the field as it is documented.
+      const earlier = await contractsOf({
+        controllers: whole({ name: [ApiProperty({ type: String })] }),
+      });
+      delete earlier.get('1')['x-api-versioning'].format;
+      delete earlier.get('1').paths['/'].post['x-enhancers'];
+      expect(checkContracts(await contractsOf(dropping), save(earlier)).changes).toEqual([]);
+    },
+  );
+
   it('let a new field be missing only if every pipe skips it', async () => {
     const release = (fields, ...more) => ({
       controllers: whole(fields),

@@ -8,7 +8,7 @@ import {
 import { diff } from './diff/diff-documents.js';
 import { pathOperations, unnamed } from './diff/operations.js';
 import { type ApiDocument, timeOf } from './document/api-document.js';
-import { isEarlierFormat, withModulePaths, withoutKeyedBodies } from './document/earlier-format.js';
+import { isEarlierFormat, withModulePaths, inEarlierFormat } from './document/earlier-format.js';
 import { readFolder } from './document/files.js';
 import { listOf, objectOf, textOf } from './document/json.js';
 import {
@@ -245,7 +245,7 @@ function diffWithEarlierFormat(
   options: DiffOptions,
 ): DetailedChange[] {
   // That format took a validated field as required even under `skipMissingProperties`.
-  return diff(withModulePaths(before, after), withoutKeyedBodies(after), options).filter(
+  return diff(withModulePaths(before, after), inEarlierFormat(after), options).filter(
     ({ rule }) => !/^request-(property|parameter)-became-optional$/.test(rule),
   );
 }

@@ -26,10 +26,13 @@ export function withModulePaths(saved: ApiDocument, current: ApiDocument): ApiDo
   return new ApiDocument(root, saved.name);
 }
 
-/** A contract without the keys of parameters like `@Body('user')`. */
-export function withoutKeyedBodies(current: ApiDocument): ApiDocument {
+/** A contract without the keys of parameters like `@Body('user')`, and with the fields that only some pipes were seen to drop. */
+export function inEarlierFormat(current: ApiDocument): ApiDocument {
   if (!current.isContract) return current;
-  const root = structuredClone(current.root);
+  const root = JSON.parse(JSON.stringify(current.root), (_key, value: unknown) => {
+    if (objectOf(value)['x-dropped']) delete objectOf(value).readOnly;
+    return value;
+  }) as Json;
   const items = Object.values(objectOf(root.paths));
   for (const operation of items.flatMap((item) => Object.values(objectOf(item))).map(objectOf)) {
     const body = objectOf(operation.requestBody);
@@ -50,6 +53,7 @@ function move(items: Json, method: string, from: string, to: string): void {
 
 // The module's path follows a prefix and a version of any length, so `/shop` in `/api/shop/books` gives `/api/books`.
 function pathsWithout(modulePath: string, path: string): string[] {
+  if (!path.includes(modulePath)) return [];
   return [...path.matchAll(/\//g)]
     .filter(({ index }) => `${path}/`.startsWith(`${modulePath}/`, index))
     .map(({ index }) => path.slice(0, index) + path.slice(index + modulePath.length) || '/');

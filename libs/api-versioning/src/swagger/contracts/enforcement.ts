@@ -245,6 +245,13 @@ export class Enforcement {
         if (!isSkipped) required.add(name);
       } else if (demanded !== undefined) required.delete(name);
     }
+    // Requests are read without `readOnly` fields. The mark lets `check` undo this for a snapshot that lacks it.
+    const dropsUnruled = !isQuery && ruled.size > 0 && this.validation.whitelists(type);
+    for (const [name, own] of Object.entries(properties)) {
+      const isUnruled = fields.has(name) && !ruled.has(name);
+      if (dropsUnruled && isUnruled && !own.readOnly)
+        properties[name] = { ...own, readOnly: true, 'x-dropped': true };
+    }
     const { whitelist, forbidNonWhitelisted } = this.pipe;
     const isChecked = whitelist && ruled.size > 0;
     const folded: JsonSchema = {

@@ -14,6 +14,10 @@ export class InputValidation {
   /** The pipes of each input that has validators, by a name like `body` or `body.user`. */
   private readonly inputs = new Map<Endpoint, Map<string, Pipes>>();
 
+  /** For each class that a parameter has, whether all such parameters have a pipe with `whitelist`. */
+  private readonly whitelisted = new Map<unknown, boolean>();
+  private readonly whitelistsAll: boolean;
+
   constructor(
     endpoints: readonly Endpoint[],
     { classFields }: ModelChanges,
@@ -29,13 +33,17 @@ export class InputValidation {
       for (const parameter of parametersOf(endpoint.controller, endpoint.methodName)) {
         const { source, key, designType, pipes } = parameter;
         if (!['body', 'query', 'path'].includes(source)) continue;
-        if (hasRules(designType) || pipes.some(validationPipeIn))
-          own.set(key ? `${source}.${key}` : source, pipesOf(endpoint, parameter));
+        if (!hasRules(designType) && !pipes.some(validationPipeIn)) continue;
+        const all = pipesOf(endpoint, parameter);
+        own.set(key ? `${source}.${key}` : source, all);
+        const whitelists = all.some((options) => options?.whitelist);
+        this.whitelisted.set(designType, whitelists && this.whitelisted.get(designType) !== false);
       }
       this.inputs.set(endpoint, own);
     }
     const all = [...this.inputs.values()].flatMap((own) => [...own.values()]);
     this.skipsMissing = all.length > 0 && all.every(skipsMissing);
+    this.whitelistsAll = all.length > 0 && [...this.whitelisted.values()].every(Boolean);
   }
 
   /** The options of the `ValidationPipe`s of each input that has any. */
@@ -44,6 +52,11 @@ export class InputValidation {
       .map(([input, pipes]) => [input, pipes.filter(Boolean)] as const)
       .filter(([, pipes]) => pipes.length > 0);
     return known.length > 0 ? Object.fromEntries(known) : undefined;
+  }
+
+  /** Whether a class always loses its fields that have no validator. A nested one does if every input does. */
+  whitelists(type: Class): boolean {
+    return this.whitelisted.get(type) ?? this.whitelistsAll;
   }
 
   /** Whether a handler takes a class with validators, and no pipe is there to run them. */
