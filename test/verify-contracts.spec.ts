@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Get, Res, UseInterceptors } from '@nestjs/common';
 import { ApiOkResponse, ApiProperty } from '@nestjs/swagger';
 import { Change, fromPath } from 'nestjs-api-versioning';
@@ -41,7 +43,10 @@ describe.each(ADAPTERS)('verifyContracts on %s', (adapter) => {
     let contracts;
     const setUp = (app) => {
       app.setGlobalPrefix('api');
-      contracts = verifyContracts(app, { dir: save(VersionedSwaggerModule.createContracts(app)) });
+      const dir = save(VersionedSwaggerModule.createContracts(app));
+      // The record of an accepted finding is no snapshot.
+      writeFileSync(join(dir, '3f9a1c07.accepted'), '{ "reason": "Unused" }');
+      contracts = verifyContracts(app, { dir });
     };
     const api = await bootWith(
       adapter,
