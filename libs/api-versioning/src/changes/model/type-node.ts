@@ -70,6 +70,8 @@ export interface Field {
   readonly defaultValue?: () => unknown;
   /** Equal for the fields that schemas have from one another. */
   readonly origin?: object;
+  /** The class, Standard Schema or OpenAPI schema that has its rules, unless a change has outdated those. */
+  readonly declaredBy?: object;
   /** The names of its validation rules. */
   readonly rules?: readonly string[];
   /** The class's property, which differs from the name on the wire under `@Expose({ name })` or `wireNames`. */

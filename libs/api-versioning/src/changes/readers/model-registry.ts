@@ -142,6 +142,7 @@ export class ModelRegistry {
     return {
       type: type === UNKNOWN ? FREE_FORM : type,
       optional: true,
+      declaredBy: schema,
       isNullable: isNullable(schema),
       values: schema.enum,
       enums: enumsInSchema(schema),
@@ -238,6 +239,7 @@ export class ModelRegistry {
             fields.set(key, {
               property,
               type: read(node),
+              declaredBy: node,
               optional,
               isNullable: isNullable(node),
               enums,
@@ -298,6 +300,7 @@ export class ModelRegistry {
         isNullable: isNullable(swagger),
         hasDefault: () => (swagger.default ?? initialValues(type)[property]) !== undefined,
         defaultValue,
+        declaredBy: type,
         rules: facts.rules,
         values: enumOf(swagger) ?? this.changedEnumIn(enums),
         enums,

@@ -181,6 +181,7 @@ export class SchemaReader {
         isTransformed: own.isTransformed,
         isCoerced: own.isCoerced,
         isFile: own.isFile,
+        declaredBy: node,
         rules: own.rules,
         origin: own.origin,
         property: name,

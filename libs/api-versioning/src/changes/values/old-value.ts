@@ -74,7 +74,8 @@ function scalarOfSchema({ type, items }: JsonSchema): unknown {
   return type === 'integer' ? 'number' : type;
 }
 
-function testOf(schema: JsonSchema, options: { checksBounds: boolean }): Test {
+/** Tests a value against a schema's type and enum, and those of its items. */
+export function testOf(schema: JsonSchema, options: { checksBounds: boolean }): Test {
   const types = [schema.type ?? []].flat().filter((type) => type in TYPE_TESTS);
   const tests = types.flatMap((type) => TYPE_TESTS[type] ?? []);
   const ofBounds = options.checksBounds ? testOfBounds(schema) : undefined;

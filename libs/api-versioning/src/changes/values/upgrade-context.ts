@@ -174,8 +174,8 @@ export function runUp<Value, Result>(
   throw new InputError(errorAt(path, 'isValid', (name) => `${name} is not valid`));
 }
 
-// The app has chosen its own answer.
-function isHttpException(error: unknown): boolean {
+/** Whether the app has chosen its own answer. */
+export function isHttpException(error: unknown): boolean {
   return (
     isRecord(error) &&
     typeof error.getStatus === 'function' &&

@@ -1,3 +1,4 @@
+import type { ChangeOf } from '../../declaration/change-data.js';
 import type { JsonSchema } from '../../model/json-schema.js';
 import type { Field } from '../../model/type-node.js';
 import type { ModelRegistry } from '../../readers/model-registry.js';
@@ -27,6 +28,8 @@ export interface Alteration {
   readonly isOfEnum?: boolean;
   /** Whether old requests could leave it out. */
   readonly wasOptional?: boolean;
+  /** The conversions that it is made of, if any. */
+  readonly conversions?: readonly ChangeOf<'fieldConverted'>[];
   /** A response's value to the old one. */
   readonly down?: (value: unknown) => unknown;
   /** What an old response holds in place of `null`, from the whole object. */

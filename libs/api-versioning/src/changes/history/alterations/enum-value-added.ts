@@ -21,7 +21,7 @@ export const enumValueAdded: ValueKind<Change> = {
       ...new Set([...values.filter(isOld), ...values.map(down)]),
     ];
     return {
-      older: { ...field, values: field.values?.filter(isOld) },
+      older: { ...field, declaredBy: undefined, values: field.values?.filter(isOld) },
       olderSchema: (schema, context) => withValues(schema, valuesOf, context),
       down,
       up: mappingUp(new Map(changes.map(({ value }) => [value, REFUSED])), field),

@@ -30,7 +30,7 @@ export const enumValueRenamed: ValueKind<ChangeOf<'enumValueRenamed'>> = {
       ...new Set(values.flatMap((value) => [down(value), ...formerOf(value)])),
     ];
     return {
-      older: { ...field, values: field.values && valuesOf(field.values) },
+      older: { ...field, declaredBy: undefined, values: field.values && valuesOf(field.values) },
       olderSchema: (schema, context) => withValues(schema, valuesOf, context),
       down,
       up: mappingUp(

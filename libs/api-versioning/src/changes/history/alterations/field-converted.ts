@@ -35,6 +35,7 @@ export const fieldConverted: ValueKind<Change> = {
         origin,
       },
       olderSchema: (newer) => replacedBy(schema, newer),
+      conversions: changes,
       down,
       up: chain(changes.map((change) => converting(change, field))),
       // The value need not be one that the function was written for.

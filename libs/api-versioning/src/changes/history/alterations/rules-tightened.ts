@@ -33,7 +33,11 @@ export const rulesTightened: ValueKind<ChangeOf<'rulesTightened'>> = {
       };
     };
     return {
-      older: { ...field, values: (schema?.enum as unknown[] | undefined) ?? field.values },
+      older: {
+        ...field,
+        declaredBy: schema,
+        values: (schema?.enum as unknown[] | undefined) ?? field.values,
+      },
       olderSchema: (newer) =>
         schema ? withOldSchema(newer, schema, rules) : withoutRules(newer, rules),
       up: upWithout([]),
