@@ -36,6 +36,7 @@ const changeLayers = [
   'http',
   'openapi',
   'diagnostics',
+  'trials',
   'index.ts',
 ];
 
