@@ -94,6 +94,10 @@ const OPERATION_RULES = {
   'pipe-loosened': S,
   'start-up-refused': B,
   'snapshot-outdated': S,
+  'change-not-undone': W,
+  'change-result-invalid': W,
+  'change-throws': W,
+  'change-reads-unknown-field': W,
 } as const;
 
 /** A rule that exists for both flows, without its `request-` or `response-`. */

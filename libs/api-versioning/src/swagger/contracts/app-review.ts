@@ -1,4 +1,5 @@
 import type { INestApplication } from '@nestjs/common';
+import { tryChanges } from '../../changes/index.js';
 import { isPreview } from '../../nest/modules.js';
 import { StartUpReview } from '../../start-up-review.js';
 import { SetupError } from '../../support/setup-error.js';
@@ -44,7 +45,9 @@ export class AppReview {
   /** What `check` reports beside the differences from the snapshots. */
   findings(): AppFinding[] {
     const { refusal = this.refusal } = this.reviewStartUp();
-    return refusal ? [{ rule: 'start-up-refused', message: refusal.message }] : [];
+    if (refusal) return [{ rule: 'start-up-refused', message: refusal.message }];
+    const { core } = this;
+    return tryChanges(core.models, core.plans(core.routes()).values(), core.catalog.versions);
   }
 
   private reviewStartUp(options?: { listsAll?: boolean }): {

@@ -1,0 +1,280 @@
+import { isRecord } from '../../support/is-record.js';
+import type { Plain } from '../declaration/change-data.js';
+import { type Field, objectModelOf, type TypeNode } from '../model/type-node.js';
+import {
+  copyOfInput,
+  type Data,
+  filterKeys,
+  isSameJson,
+  settled,
+  toPlain,
+  withSettledFields,
+} from '../values/plain.js';
+import { isHttpException } from '../values/upgrade-context.js';
+import type { FieldJudge, Misfit } from './field-judge.js';
+import { AMOUNT, emptied, LONG_NAME, type Sample, samplesOf, TRUST, UNTYPED } from './samples.js';
+
+/** One function of a change, with what it takes and gives. */
+export interface Mapping {
+  readonly name: string;
+  readonly map: (value: Plain) => unknown;
+  readonly from: Field;
+  readonly to: Field;
+  /** The function as the app wrote it, where `map` wraps that. */
+  readonly source?: object;
+  /** Calls a function in the place of `map`, where a request prepares its argument. */
+  readonly call?: (map: (value: unknown) => unknown, value: unknown) => unknown;
+  /** Whether a key that the model lacks is no fault to read. */
+  readonly mayRead?: (key: string) => boolean;
+}
+
+/** What is wrong with a change. */
+export interface Fault {
+  readonly rule: string;
+  readonly text: string;
+}
+
+/** What one sample has shown. A `suspect` fault counts only if no other sample passes. */
+export interface Outcome {
+  readonly weight: 'passed' | 'unclear' | 'suspect' | 'sure';
+  readonly fault?: Fault;
+  readonly result?: Sample;
+  /** The keys of the sample that the function has read. */
+  readonly reads?: ReadonlySet<string>;
+}
+
+const UNCLEAR: Outcome = { weight: 'unclear' };
+const TRUST_NEEDED = { type: TRUST.madeUpText, rule: TRUST.madeUpNumber, empty: TRUST.declared };
+const MAX_SHOWN = 120;
+
+/** Tries functions and constants on the values of one version. */
+export class Trial {
+  constructor(readonly judge: FieldJudge) {}
+
+  ofConstant(name: string, given: unknown, field: Field): Fault | undefined {
+    const value = toPlain(given);
+    const [misfit] = value === undefined ? [] : this.judge.misfitsOf(value, field);
+    return misfit && invalid(`"${name}" is ${shown(value)}`, misfit);
+  }
+
+  /** Tries a function on whole values, and then on objects that are as empty as they may be. */
+  ofFunction(mapping: Mapping, { isPartial = false } = {}): Fault | undefined {
+    const samples = samplesOf(mapping.from, this.judge);
+    const outcomes = samples.map((sample) => this.run(mapping, sample));
+    const fault = verdictOf(outcomes);
+    const model = objectModelOf(mapping.from.type);
+    if (fault || !model || isPartial) return fault;
+
+    // Another field may tell whether one is there, so an empty field has to fail in every object.
+    const ofEmptied = samples
+      .filter((_, index) => outcomes[index]?.weight === 'passed')
+      .map((sample) => emptied(sample, this.judge.fieldsOf(model), this.judge))
+      .map((sample) => this.run(mapping, sample));
+    return verdictOf(ofEmptied);
+  }
+
+  /** Tries whether old values come back as they were sent. `down` gives the outcome for a new value. */
+  ofRoundTrip(
+    samples: readonly Sample[],
+    up: (old: Sample) => Outcome,
+    down: (value: Sample) => Outcome,
+    downName = 'down',
+  ): Fault | undefined {
+    const travel = (sent: Sample): [Outcome, Outcome] => {
+      const there = up(sent);
+      return [there, there.weight === 'passed' && there.result ? down(there.result) : there];
+    };
+    const outcomes = samples.map((sent): Outcome => {
+      const [there, back] = travel(sent);
+      if (back.weight !== 'passed' || !there.result || !back.result) return back;
+      const { value: newer, trust } = there.result;
+      const [lost, instead] = differenceOf(sent.value, back.result.value) ?? [];
+      if (lost === undefined) return back;
+      const text = `"${downName}" does not undo "up". ${shown(sent.value)} becomes ${shown(newer)}, and comes back as ${shown(back.result.value)}`;
+      const fault = { rule: 'change-not-undone', text };
+      if (trust === TRUST.declared || isPlainLoss(lost, instead, newer))
+        return { weight: 'sure', fault };
+
+      // A made-up value may be finer than any real one, so it may be rounded, but only once.
+      const again = travel({ ...sent, value: back.result.value })[1].result;
+      if (!again || trust === TRUST.untyped) return UNCLEAR;
+      if (!differenceOf(back.result.value, again.value)) return back;
+      return { weight: trust === TRUST.madeUpNumber ? 'sure' : 'suspect', fault };
+    });
+    return verdictOf(outcomes);
+  }
+
+  /** Calls a function on one sample, and judges what it reads and gives. */
+  run(mapping: Mapping, sample: Sample): Outcome {
+    const { name, map, to, source = map } = mapping;
+    const { reads, fault: ofRead } = this.readsOf(mapping, sample);
+    if (ofRead) return { weight: 'sure', fault: ofRead };
+    const { value, error, isCalled } = attempt(mapping, map, sample);
+    if (!isCalled || isHttpException(error)) return UNCLEAR;
+
+    const code = source.toString();
+    const used = usedPartOf(sample, reads, to, code);
+    const given = shown(used.value) + lackOf(sample, reads);
+    const weigh = (trustNeeded: number, fault: Fault): Outcome => {
+      if (sample.isEmptied) return { weight: 'suspect', fault };
+      if (used.trust === TRUST.declared) return { weight: 'sure', fault };
+      return used.trust >= trustNeeded ? { weight: 'suspect', fault } : UNCLEAR;
+    };
+    if (error !== undefined) {
+      const cause = (error instanceof Error ? error.message : shown(error)).replace(/\.$/, '');
+      const fault = { rule: 'change-throws', text: `"${name}" throws for ${given}: ${cause}` };
+      // These errors come of the code, and not of the value.
+      const isSlip = / is not (a function|defined)|must be synchronous/.test(cause);
+      return weigh(isSlip ? TRUST.madeUpText : TRUST.declared, fault);
+    }
+
+    const misfits = this.judge.misfitsOf(value, to);
+    const misfit = misfits.find((own) => this.isToBlame(mapping, own, sample, value));
+    if (!misfit) return { weight: 'passed', result: { value, trust: used.trust }, reads };
+    const fault = invalid(`"${name}" gives ${shown(value)} for ${given}`, misfit);
+    if (isCertain(misfit, code)) return { weight: 'sure', fault };
+    if (sample.isEmptied && misfit.kind === 'rule') return UNCLEAR;
+    const isDropped = misfit.value === undefined && sample.byKey?.has(misfit.path.join('.'));
+    return weigh(TRUST_NEEDED[isDropped ? 'type' : misfit.kind], fault);
+  }
+
+  private isToBlame(mapping: Mapping, misfit: Misfit, sample: Sample, result: unknown): boolean {
+    if (misfit.value === UNTYPED.value) return false;
+    if (sample.isEmptied && misfit.value === undefined) return false;
+    const [key = ''] = misfit.path;
+    if (!isRecord(result) || !sample.byKey?.has(key)) return true;
+    if (!isSameJson(result[key], (sample.value as Data)[key])) return true;
+    // A field that is only handed on is a fault where it leaks into an old response.
+    const [from, to] = [mapping.from, mapping.to].map(({ type }) => objectModelOf(type)?.fields);
+    return mapping.name === 'down' && !to?.has(key) && !from?.get(key)?.isHidden;
+  }
+
+  // This takes a call of its own, since a proxy is not plain enough for `structuredClone`.
+  private readsOf(mapping: Mapping, sample: Sample): { reads: Set<string>; fault?: Fault } {
+    const reads = new Set<string>();
+    let fault: Fault | undefined;
+    const onRead = (key: string, known?: readonly string[]): void => {
+      if (!known) reads.add(key);
+      else if (!mapping.mayRead?.(key)) {
+        const text = `"${mapping.name}" reads "${key}", which its version lacks. That has: ${known.join(', ')}`;
+        fault ??= { rule: 'change-reads-unknown-field', text };
+      }
+    };
+    attempt(mapping, (own) => mapping.map(this.watched(own, mapping.from.type, onRead)), sample);
+    return { reads, fault };
+  }
+
+  // `onRead` is told of each key of the outermost object, and with the known ones of any key that a model lacks.
+  private watched(
+    value: unknown,
+    type: TypeNode,
+    onRead: (key: string, known?: readonly string[]) => void,
+  ): unknown {
+    if (Array.isArray(value) && 'item' in type)
+      return value.map((item) => this.watched(item, type.item, onRead));
+    const model = objectModelOf(type);
+    if (!model || !isRecord(value)) return value;
+    const fields = this.judge.fieldsOf(model);
+    const onInnerRead: typeof onRead = (key, known) => known && onRead(key, known);
+    return new Proxy(value, {
+      get: (target, key) => {
+        const own: unknown = Reflect.get(target, key);
+        if (typeof key !== 'string' || key === 'toJSON' || key === 'then') return own;
+        const field = fields.get(key);
+        if (field) onRead(key);
+        else if (!(key in target) && !this.judge.isOpen(model)) onRead(key, [...fields.keys()]);
+        return field ? this.watched(own, field.type, onInnerRead) : own;
+      },
+    });
+  }
+}
+
+/** The fault that some outcomes prove, if any. */
+export function verdictOf(outcomes: readonly Outcome[]): Fault | undefined {
+  const first = (weight: Outcome['weight']): Outcome | undefined =>
+    outcomes.find((outcome) => outcome.weight === weight);
+  return (first('sure') ?? first('passed') ?? first('suspect'))?.fault;
+}
+
+// Only an error of the function itself counts. One of `call` means that a request would not get so far.
+function attempt(
+  { call = (own, given) => own(given) }: Mapping,
+  map: (value: unknown) => unknown,
+  { value }: Sample,
+): { value?: unknown; error?: unknown; isCalled: boolean } {
+  let error: unknown;
+  const guarded = (own: unknown): unknown => {
+    try {
+      return withSettledFields(settled(map(own)));
+    } catch (thrown) {
+      error = thrown;
+      throw thrown;
+    }
+  };
+  try {
+    return { value: toPlain(call(guarded, copyOfInput(value))), isCalled: true };
+  } catch {
+    return { error, isCalled: error !== undefined };
+  }
+}
+
+// A spread reads every key, so one that the result has too counts only if the source names it.
+function usedPartOf(sample: Sample, reads: ReadonlySet<string>, to: Field, source: string): Sample {
+  const { value, byKey } = sample;
+  if (!byKey || !isRecord(value) || reads.size === 0) return sample;
+  const words = new Set(source.split(/[^\w$]+/));
+  const kept = objectModelOf(to.type)?.fields;
+  const used = [...reads].filter((key) => !kept?.has(key) || words.has(key));
+  return {
+    value: filterKeys(value, (key) => used.length === 0 || used.includes(key)),
+    trust: Math.min(TRUST.declared, ...used.map((key) => byKey.get(key) ?? TRUST.declared)),
+  };
+}
+
+// This gives the first part of a value that has not come back, and what has in its place.
+function differenceOf(sent: unknown, back: unknown): [unknown, unknown] | undefined {
+  if (sent === back || (sent === null && back === undefined)) return undefined;
+  if (typeof sent === 'number' && typeof back === 'number')
+    return Math.abs(sent - back) <= Math.abs(sent) * 1e-12 ? undefined : [sent, back];
+  if (Array.isArray(sent) && Array.isArray(back) && sent.length !== back.length)
+    return [sent, back];
+  if (typeof sent === 'object' && typeof back === 'object' && sent && back) {
+    const parts = Object.entries(sent).map(([key, own]) => differenceOf(own, (back as Data)[key]));
+    return parts.find((part) => part && part[1] === undefined) ?? parts.find(Boolean);
+  }
+  const areMoments = [sent, back].every((own) => /^\d{4}-\d\d-\d\dT/.test(String(own)));
+  return areMoments && Date.parse(String(sent)) === Date.parse(String(back))
+    ? undefined
+    : [sent, back];
+}
+
+// These are losses whatever the function is meant for: a whole field, a word of a name, or the cents.
+function isPlainLoss(lost: unknown, instead: unknown, newer: unknown): boolean {
+  if (lost === AMOUNT) return /\b199[89]\b/.test(JSON.stringify(newer));
+  if (lost !== LONG_NAME || typeof instead !== 'string') return instead === undefined;
+  return instead
+    .trim()
+    .split(' ')
+    .every((word) => LONG_NAME.split(' ').includes(word));
+}
+
+// A rounding error owes nothing to a made-up value, and nor does a text that the function spells out.
+function isCertain({ value, demand }: Misfit, source: string): boolean {
+  if (demand.endsWith('integer') && /\.(9{8}|0{8})/.test(shown(value))) return true;
+  return typeof value === 'string' && value !== '' && source.split(/["'`]/).includes(value);
+}
+
+function lackOf({ value }: Sample, reads: ReadonlySet<string>): string {
+  const lacking = [...reads].filter((key) => !(key in Object(value)));
+  return lacking.length > 0 ? ` with no ${lacking.join(' or ')}` : '';
+}
+
+function invalid(start: string, { path, demand }: Misfit): Fault {
+  const subject = path.length > 0 ? `"${path.join('.')}"` : 'the value';
+  return { rule: 'change-result-invalid', text: `${start}, but ${subject} ${demand}` };
+}
+
+function shown(value: unknown): string {
+  const text = JSON.stringify(value) ?? 'nothing';
+  return text.length > MAX_SHOWN ? `${text.slice(0, MAX_SHOWN)}…` : text;
+}
