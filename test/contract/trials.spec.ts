@@ -125,6 +125,7 @@ describe.each([
     ['a copy by structuredClone', () => reshaped((old) => split(structuredClone(old)), join)],
     ['a query, whose down is never needed', () => reshaped(split, (query) => query)],
     ['a pattern of another dialect', () => converted('text', { ...TEXT, pattern: '(?i)a' }, String, String)],
+    ['a look-up of an optional field', () => reshaped(({ land, ...rest }) => ({ ...rest, code: { Peru: 'PE' }[land] }), ({ code, ...rest }) => ({ ...rest, land: { PE: 'Peru' }[code] }), { land: 'optional' }, { code: 'optional' })],
     ['a computed flag', () => removed({ stock: 'count' }, { type: 'boolean' }, (book) => book.stock > 0)],
     ['a guarded optional field', () => removed({ note: 'optional' }, NUMBER, (book) => book.note?.length ?? 0)],
     ['an optional field that is handed on', () => removed({ note: 'optional' }, TEXT, (book) => book.note)],
@@ -159,6 +160,7 @@ describe.each([
     ['a join in the wrong order', () => reshaped(split, ({ first, last, ...user }) => ({ ...user, name: `${last} ${first}` })), /^change-not-undone/],
     ['a down that drops a required field', () => reshaped(split, ({ first, last }) => ({ name: `${first} ${last}` })), /"email" is required/],
     ['a down that drops an optional field', () => reshaped(split, (user) => ({ ...join(user), note: undefined })), /^change-not-undone/],
+    ['an up that drops an optional field', () => reshaped(({ name, email, born }) => split({ name, email, born }), join), /^change-not-undone/],
     ['a down that leaks the new fields', () => reshaped(split, (user) => ({ ...user, ...join(user) })), /"first" is no field/],
     ['an up with a mistyped key', () => reshaped((old) => ({ ...split(old), lats: old.name.trim() }), join), /"lats" is no field/],
     ['an up that reads a later name', () => reshaped((old) => ({ ...split(old), first: old.first }), join), /"up" reads "first", which its version lacks/],
@@ -265,6 +267,17 @@ it('calls no function at start-up or for the documents, and finds the same each 
   const first = checkContracts(contracts, folder);
   expect(first.changes).toHaveLength(1);
   expect(checkContracts(contracts, folder)).toEqual(first);
+});
+
+it("takes a text's example for its form", async () => {
+  const Book = classWith({ day: [{ type: String, example: '2024-02-29' }, rules.IsDateString()] });
+  const schema = { ...TEXT, pattern: '^\\d+/\\d+/\\d+$' };
+  const up = (day) => day.split('/').reverse().join('-');
+  const converted = (down) => Change.fieldConverted(Book, 'day', { schema, up, down });
+  expect(await warningsOf(converted((day) => day.split('-').reverse().join('/')))).toEqual([]);
+  expect(await warningsOf(converted((day) => day.replaceAll('-', '/')))).toEqual([
+    expect.stringContaining('"2024/02/29" becomes "29-02-2024"'),
+  ]);
 });
 
 it('is silent about models that hold themselves', async () => {

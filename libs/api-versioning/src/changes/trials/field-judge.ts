@@ -1,6 +1,10 @@
 import { metadataOf } from '../../nest/metadata.js';
 import { isRecord } from '../../support/is-record.js';
-import { isStandardSchema, type StandardResult } from '../../support/standard-schema.js';
+import {
+  isStandardSchema,
+  type StandardResult,
+  type StandardSchema,
+} from '../../support/standard-schema.js';
 import type { Class } from '../declaration/change-data.js';
 import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import type { ModelChanges } from '../model-changes.js';
@@ -146,8 +150,7 @@ export class FieldJudge {
     const { declaredBy = {}, type, scalar, values } = field;
     let declared = declaredBy as JsonSchema;
     if (isStandardSchema(declaredBy)) {
-      declared = (modelsAt(type).length === 0 && jsonSchemaOf(declaredBy, 'input')) || {};
-      if (takesDates(field)) declared = { ...declared, type: 'string', format: 'date-time' };
+      declared = modelsAt(type).length === 0 ? schemaOfLeaf(field, declaredBy) : {};
     } else if (typeof declaredBy === 'function') declared = this.schemaOfProperty(field);
     const options = (declared.anyOf ?? declared.oneOf)?.filter((option) => !isOnlyNull(option));
     if (options?.length === 1) declared = { ...options[0], ...declared };
@@ -197,6 +200,13 @@ function issueOf({ declaredBy }: Field, value: unknown): string | undefined {
     // A schema that is async, or that throws, gives no verdict.
     return undefined;
   }
+}
+
+function schemaOfLeaf(field: Field, schema: StandardSchema): JsonSchema {
+  const json = jsonSchemaOf(schema, 'input') ?? {};
+  if (!takesDates(field)) return json;
+  const date = { type: 'string', format: 'date-time' };
+  return field.type.kind === 'list' ? { ...json, items: date } : { ...json, ...date };
 }
 
 // A schema of dates is text on the wire, which its JSON Schema does not say.

@@ -57,8 +57,10 @@ export function samplesOf(field: Field, judge: FieldJudge, name = '', depth = 0)
   } else made = scalarsOf(schema, name).filter(fits);
 
   // An example tells what kind of text is meant, and no other is made up beside it.
-  const isUseful = ({ value, trust }: Sample): boolean =>
-    examples.length === 0 || trust > TRUST.madeUpText || value === LONG_NAME;
+  const isUseful = ({ value, trust }: Sample): boolean => {
+    if (examples.length === 0 || schema.enum || value === LONG_NAME) return true;
+    return trust > TRUST.madeUpText && typeof value !== 'string';
+  };
   const samples = [...examples, ...made.filter(isUseful)];
   return samples.length > 0 ? samples : [UNTYPED];
 }

@@ -21,7 +21,7 @@ export interface Mapping {
   readonly from: Field;
   readonly to: Field;
   /** The function as the app wrote it, where `map` wraps that. */
-  readonly source?: object;
+  readonly source?: { toString(): string };
   /** Calls a function in the place of `map`, where a request prepares its argument. */
   readonly call?: (map: (value: unknown) => unknown, value: unknown) => unknown;
   /** Whether a key that the model lacks is no fault to read. */
@@ -92,7 +92,10 @@ export class Trial {
       if (lost === undefined) return back;
       const text = `"${downName}" does not undo "up". ${shown(sent.value)} becomes ${shown(newer)}, and comes back as ${shown(back.result.value)}`;
       const fault = { rule: 'change-not-undone', text };
-      if (trust === TRUST.declared || isPlainLoss(lost, instead, newer))
+      const isIgnored = [...(sent.byKey?.keys() ?? [])].some(
+        (key) => !there.reads?.has(key) && !(key in Object(back.result?.value)),
+      );
+      if (trust === TRUST.declared || isIgnored || isPlainLoss(lost, instead, newer))
         return { weight: 'sure', fault };
 
       // A made-up value may be finer than any real one, so it may be rounded, but only once.
@@ -248,10 +251,11 @@ function differenceOf(sent: unknown, back: unknown): [unknown, unknown] | undefi
     : [sent, back];
 }
 
-// These are losses whatever the function is meant for: a whole field, a word of a name, or the cents.
+// These are losses whatever the function is meant for: the cents, a field that `up` has kept, or a word of a name.
 function isPlainLoss(lost: unknown, instead: unknown, newer: unknown): boolean {
   if (lost === AMOUNT) return /\b199[89]\b/.test(JSON.stringify(newer));
-  if (lost !== LONG_NAME || typeof instead !== 'string') return instead === undefined;
+  if (instead === undefined) return JSON.stringify(newer).includes(JSON.stringify(lost));
+  if (lost !== LONG_NAME || typeof instead !== 'string') return false;
   return instead
     .trim()
     .split(' ')
