@@ -126,6 +126,7 @@ describe.each([
     ['a query, whose down is never needed', () => reshaped(split, (query) => query)],
     ['a pattern of another dialect', () => converted('text', { ...TEXT, pattern: '(?i)a' }, String, String)],
     ['a look-up of an optional field', () => reshaped(({ land, ...rest }) => ({ ...rest, code: { Peru: 'PE' }[land] }), ({ code, ...rest }) => ({ ...rest, land: { PE: 'Peru' }[code] }), { land: 'optional' }, { code: 'optional' })],
+    ['a range and its length', () => reshaped(({ start, end, ...rest }) => ({ ...rest, start, length: end - start }), ({ start, length, ...rest }) => ({ ...rest, start, end: start + length }), { start: 'count', end: 'count' }, { start: 'count', length: 'count' })],
     ['a computed flag', () => removed({ stock: 'count' }, { type: 'boolean' }, (book) => book.stock > 0)],
     ['a guarded optional field', () => removed({ note: 'optional' }, NUMBER, (book) => book.note?.length ?? 0)],
     ['an optional field that is handed on', () => removed({ note: 'optional' }, TEXT, (book) => book.note)],
@@ -156,11 +157,12 @@ describe.each([
     ['an enum value that down forgets', () => converted('state', { enum: [1, 2] }, (old) => ['open', 'done'][old - 1], (state) => ({ open: 1, done: 2 })[state]), /"down" gives nothing for "held"/],
     ['a date that is taken for an object', () => converted('moment', NUMBER, (ms) => new Date(ms), (date) => date.getTime()), /^change-throws .*"down" throws for "1970.*getTime is not a function/],
     ['an async function', () => converted('count', NUMBER, toCents, async (cents) => cents / 100), /^change-throws .*must be synchronous/],
-    ['a split that loses a word', () => reshaped(({ name, ...user }) => ({ ...user, first: name.split(' ')[0], last: name.split(' ')[1] }), join), /^change-not-undone .*comes back as .*"Ursula Le"/],
+    ['a split that loses a word', () => reshaped(({ name, ...user }) => ({ ...user, first: name.split(' ')[0], last: name.split(' ')[1] }), join), /^change-not-undone .*comes back as {"name":"Ursula Le"}/],
     ['a join in the wrong order', () => reshaped(split, ({ first, last, ...user }) => ({ ...user, name: `${last} ${first}` })), /^change-not-undone/],
     ['a down that drops a required field', () => reshaped(split, ({ first, last }) => ({ name: `${first} ${last}` })), /"email" is required/],
     ['a down that drops an optional field', () => reshaped(split, (user) => ({ ...join(user), note: undefined })), /^change-not-undone/],
     ['an up that drops an optional field', () => reshaped(({ name, email, born }) => split({ name, email, born }), join), /^change-not-undone/],
+    ['two numbers that are swapped', () => reshaped(({ w, h, ...rest }) => ({ ...rest, x: w, y: h }), ({ x, y, ...rest }) => ({ ...rest, w: y, h: x }), { w: 'number', h: 'number' }, { x: 'number', y: 'number' }), /^change-not-undone/],
     ['a down that leaks the new fields', () => reshaped(split, (user) => ({ ...user, ...join(user) })), /"first" is no field/],
     ['an up with a mistyped key', () => reshaped((old) => ({ ...split(old), lats: old.name.trim() }), join), /"lats" is no field/],
     ['an up that reads a later name', () => reshaped((old) => ({ ...split(old), first: old.first }), join), /"up" reads "first", which its version lacks/],
@@ -276,7 +278,7 @@ it("takes a text's example for its form", async () => {
   const converted = (down) => Change.fieldConverted(Book, 'day', { schema, up, down });
   expect(await warningsOf(converted((day) => day.split('-').reverse().join('/')))).toEqual([]);
   expect(await warningsOf(converted((day) => day.replaceAll('-', '/')))).toEqual([
-    expect.stringContaining('"2024/02/29" becomes "29-02-2024"'),
+    expect.stringContaining('"up" gives "29-02-2024" for "2024/02/29"'),
   ]);
 });
 

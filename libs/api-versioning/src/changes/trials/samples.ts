@@ -89,10 +89,12 @@ function objectsOf(fields: Fields, judge: FieldJudge, depth: number): Sample[] {
     if (!isFarLink || field.isPromised) columns.set(key, samplesOf(field, judge, key, depth));
   }
   const count = Math.max(1, ...[...columns.values()].map(({ length }) => length));
-  return Array.from({ length: Math.min(count, MAX_OBJECTS) }, (_, index) => {
-    const row = [...columns].map(
-      ([key, own]) => [key, own[index % own.length] ?? UNTYPED] as const,
-    );
+  return Array.from({ length: Math.min(count, MAX_OBJECTS) + 1 }, (_, index) => {
+    // The first object has the examples. The others are staggered, so that swapped fields show.
+    const row = [...columns].map(([key, own], column) => {
+      const place = index === 0 ? 0 : (index + column) % own.length;
+      return [key, own[place] ?? UNTYPED] as const;
+    });
     const byKey = new Map(row.map(([key, { trust }]) => [key, trust]));
     const value = Object.fromEntries(row.map(([key, sample]) => [key, sample.value]));
     return { value, byKey, trust: Math.min(TRUST.declared, ...byKey.values()) };

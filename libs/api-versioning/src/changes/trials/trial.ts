@@ -90,12 +90,14 @@ export class Trial {
       const { value: newer, trust } = there.result;
       const [lost, instead] = differenceOf(sent.value, back.result.value) ?? [];
       if (lost === undefined) return back;
-      const text = `"${downName}" does not undo "up". ${shown(sent.value)} becomes ${shown(newer)}, and comes back as ${shown(back.result.value)}`;
+      const [first, second, third] = withoutSharedFields([sent.value, newer, back.result.value]);
+      const text = `"${downName}" does not undo "up". ${shown(first)} becomes ${shown(second)}, and comes back as ${shown(third)}`;
       const fault = { rule: 'change-not-undone', text };
-      const isIgnored = [...(sent.byKey?.keys() ?? [])].some(
-        (key) => !there.reads?.has(key) && !(key in Object(back.result?.value)),
-      );
-      if (trust === TRUST.declared || isIgnored || isPlainLoss(lost, instead, newer))
+      // No made-up value explains the loss of a field that `up` ignores or keeps.
+      const isDropped = [...(sent.byKey?.keys() ?? [])]
+        .filter((key) => !(key in Object(back.result?.value)))
+        .some((key) => !there.reads?.has(key) || key in Object(newer));
+      if (trust === TRUST.declared || isDropped || isPlainLoss(lost, instead, newer))
         return { weight: 'sure', fault };
 
       // A made-up value may be finer than any real one, so it may be rounded, but only once.
@@ -251,10 +253,9 @@ function differenceOf(sent: unknown, back: unknown): [unknown, unknown] | undefi
     : [sent, back];
 }
 
-// These are losses whatever the function is meant for: the cents, a field that `up` has kept, or a word of a name.
+// These are losses whatever the function is meant for: the cents, or a word of a name.
 function isPlainLoss(lost: unknown, instead: unknown, newer: unknown): boolean {
   if (lost === AMOUNT) return /\b199[89]\b/.test(JSON.stringify(newer));
-  if (instead === undefined) return JSON.stringify(newer).includes(JSON.stringify(lost));
   if (lost !== LONG_NAME || typeof instead !== 'string') return false;
   return instead
     .trim()
@@ -266,6 +267,13 @@ function isPlainLoss(lost: unknown, instead: unknown, newer: unknown): boolean {
 function isCertain({ value, demand }: Misfit, source: string): boolean {
   if (demand.endsWith('integer') && /\.(9{8}|0{8})/.test(shown(value))) return true;
   return typeof value === 'string' && value !== '' && source.split(/["'`]/).includes(value);
+}
+
+function withoutSharedFields(values: readonly unknown[]): readonly unknown[] {
+  if (!values.every(isRecord)) return values;
+  const differs = (key: string, own: unknown): boolean =>
+    values.some((other) => !isSameJson(other[key], own));
+  return values.map((value) => filterKeys(value, differs));
 }
 
 function lackOf({ value }: Sample, reads: ReadonlySet<string>): string {
