@@ -204,7 +204,7 @@ const EDITS = {
           up: ({ name, ...rest }) => ({
             ...rest,
             firstName: name.split(' ')[0],
-            surname: name.split(' ')[1],
+            surname: name.split(' ').slice(1).join(' '),
           }),
           down: ({ firstName, surname, ...rest }) => ({ ...rest, name: `${firstName} ${surname}` }),
         },
