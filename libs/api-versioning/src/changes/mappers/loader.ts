@@ -1,5 +1,6 @@
 import type { Eventually } from '../../support/eventually.js';
 import { groupBy } from '../../support/group-by.js';
+import { memoized } from '../../support/memoized.js';
 import type { ChangeList } from '../declaration/change-list.js';
 import type { History } from '../history/history.js';
 import type { RemovedField } from '../history/step.js';
@@ -51,8 +52,14 @@ const MAX_NESTED_LOADS = 10;
 export class Loader {
   /** Newest first. */
   private readonly versions: readonly number[];
-  private readonly lists = new WeakMap<JsonSchema, TypeNode>();
-  private readonly declared = new WeakMap<TypeNode, LoadedField[]>();
+  // There is one for each schema, so that what is compiled for it is kept.
+  private readonly listOf = memoized((schema: JsonSchema): TypeNode => ({
+    kind: 'list',
+    item: this.parts.registry.fieldOf(schema).type,
+  }));
+  private readonly allLoadsIn = memoized((type: TypeNode) =>
+    this.parts.graph.modelsOf(type).flatMap((model) => this.loadsOf(model, ALL_VERSIONS)),
+  );
 
   constructor(private readonly parts: LoaderParts) {
     const loads = parts.changes.ofKind('fieldRemoved').filter(({ change }) => change.load);
@@ -67,12 +74,7 @@ export class Loader {
   /** A field with a `load` that a type's declared models have between two versions. */
   loadIn(type: TypeNode, range: VersionRange): RemovedField | undefined {
     if (!this.hasLoads(range)) return undefined;
-    let loads = this.declared.get(type);
-    if (!loads) {
-      loads = this.parts.graph.modelsOf(type).flatMap((model) => this.loadsOf(model, ALL_VERSIONS));
-      this.declared.set(type, loads);
-    }
-    return loads.find(({ version }) => includes(range, version));
+    return this.allLoadsIn(type).find(({ version }) => includes(range, version));
   }
 
   /** Maps data whose models the context knows. It waits only if something has to be loaded. */
@@ -172,16 +174,6 @@ export class Loader {
     const nested = { context, services, depth: depth + 1 };
     const inVersion = await this.inStages(list, since(version), nested);
     return (await this.withLoaded(inVersion, version, nested)) as unknown[];
-  }
-
-  // One for each schema, so that what is compiled for it is kept.
-  private listOf(schema: JsonSchema): TypeNode {
-    const list = this.lists.get(schema) ?? {
-      kind: 'list',
-      item: this.parts.registry.fieldOf(schema).type,
-    };
-    this.lists.set(schema, list);
-    return list;
   }
 
   private loadsOf(model: Model, range: VersionRange): LoadedField[] {

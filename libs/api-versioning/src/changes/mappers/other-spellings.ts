@@ -1,4 +1,5 @@
 import { isRecord } from '../../support/is-record.js';
+import { memoized } from '../../support/memoized.js';
 import type { History } from '../history/history.js';
 import type { TypeGraph } from '../history/type-graph.js';
 import { type Model, modelsAt, type TypeNode } from '../model/type-node.js';
@@ -18,17 +19,13 @@ export interface OtherSpelling {
  * would then miss. It only serves a warning, and is asked only about keys that nothing declares.
  */
 export class OtherSpellings {
-  private readonly byModel = new WeakMap<Model, Map<string, string>>();
-
   constructor(
     private readonly history: History,
     private readonly graph: TypeGraph,
   ) {}
 
   /** The newest names of a model's changed fields, by their other spellings. */
-  of(model: Model): ReadonlyMap<string, string> {
-    const known = this.byModel.get(model);
-    if (known) return known;
+  readonly of = memoized((model: Model): ReadonlyMap<string, string> => {
     const fields = this.history.fieldsAt(model, NEWEST);
     const oldest = this.history.fieldsAt(model, ALL_VERSIONS.older);
     const names = new Map<string, string>();
@@ -36,9 +33,8 @@ export class OtherSpellings {
       if (oldest.get(name) === field && !this.graph.isChanged(field.type, ALL_VERSIONS)) continue;
       for (const key of spellingsOf(name)) if (!keyIn(fields, key)) names.set(key, name);
     }
-    this.byModel.set(model, names);
     return names;
-  }
+  });
 
   /** Looks through a body in which a type was not found, as happens when all its keys are respelled. */
   findIn(body: Data, type: TypeNode): OtherSpelling | undefined {

@@ -1,4 +1,5 @@
 import { isRecord } from '../../support/is-record.js';
+import { memoized } from '../../support/memoized.js';
 import type { Holder } from '../history/step.js';
 import type { Fields, Model, TypeNode, Union } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
@@ -134,15 +135,12 @@ export class Upgrader {
   }
 
   private ofUnion(union: Union, options: UpgradeOptions): Upgrade {
-    const upgrades = new Map<TypeNode, Upgrade | undefined>();
+    const upgradeOf = memoized((option: TypeNode) => this.compile(option, options) ?? unchanged);
     return (value, context) => {
       const option = this.parts.matcher.optionOf(union, value as object, options.older);
       if (!option && Array.isArray(value))
         return upgradeStrayList(union, value, this.compile(union, options), context);
-      if (!option) return value;
-      if (!upgrades.has(option)) upgrades.set(option, this.compile(option, options));
-      const upgrade = upgrades.get(option) ?? unchanged;
-      return upgrade(value, context);
+      return option ? upgradeOf(option)(value, context) : value;
     };
   }
 

@@ -1,4 +1,5 @@
 import type { FieldError } from '../../support/field-error.js';
+import { memoized } from '../../support/memoized.js';
 import type { StandardSchema } from '../../support/standard-schema.js';
 import { exemptionsIn } from '../history/field-history.js';
 import type { History } from '../history/history.js';
@@ -46,7 +47,6 @@ export class OldInput {
   readonly messages: OldMessages;
   /** Whether any rule may have to be skipped. */
   readonly mayExempt: boolean;
-  private readonly lenientSchemas = new WeakMap<StandardSchema, StandardSchema>();
 
   constructor(
     private readonly parts: OldInputParts,
@@ -100,11 +100,8 @@ export class OldInput {
   }
 
   /** A copy of a zod schema that has the exemptions built in. Any other schema stays as it is. */
-  lenientOf(schema: StandardSchema): StandardSchema {
+  readonly lenientOf = memoized((schema: StandardSchema): StandardSchema => {
     if (!this.mayExempt || !isZod(schema)) return schema;
-    const known = this.lenientSchemas.get(schema);
-    if (known) return known;
-
     const { history, registry } = this.parts;
     const { version, method } = this.options;
     const exemptionsOf: ExemptionsOf = (object, key, isInPartialUpdate) => {
@@ -118,12 +115,9 @@ export class OldInput {
       );
       return { isPartialUpdate, ...exemptionsIn(fieldHistory, { isPartialUpdate, method }) };
     };
-    const copy = lenient(schema, exemptionsOf, {
-      isPartialUpdate: method === 'PATCH',
-    }) as unknown as StandardSchema;
-    this.lenientSchemas.set(schema, copy);
-    return copy;
-  }
+    const isPartialUpdate = method === 'PATCH';
+    return lenient(schema, exemptionsOf, { isPartialUpdate }) as unknown as StandardSchema;
+  });
 
   // The indexes of lists and the keys of maps stay as they are.
   private propertiesOf(path: readonly string[]): string[] {

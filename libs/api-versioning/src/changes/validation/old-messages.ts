@@ -1,4 +1,5 @@
 import type { FieldError } from '../../support/field-error.js';
+import { addTo } from '../../support/group-by.js';
 import type { Field } from '../model/type-node.js';
 import type { ClassFields } from '../readers/class-fields.js';
 import type { ClassTools, ValidationRule } from '../readers/class-tools.js';
@@ -112,7 +113,7 @@ export class OldMessages {
       };
       const name = validator.name || rule.type;
       const constraints = Array.isArray(rule.constraints) ? rule.constraints : [];
-      byRule.set(name, [...(byRule.get(name) ?? []), { constraints, textOf }]);
+      addTo(byRule, name, { constraints, textOf });
     }
   }
 }
