@@ -10,6 +10,7 @@ import type { Envelope } from './mappers/envelope.js';
 import { Loader } from './mappers/loader.js';
 import { Matcher } from './mappers/matcher.js';
 import { MissedModels } from './mappers/missed-models.js';
+import type { ModelParts } from './mappers/model-parts.js';
 import { OtherSpellings } from './mappers/other-spellings.js';
 import { Respeller } from './mappers/respeller.js';
 import type { Services } from './mappers/services.js';
@@ -40,9 +41,8 @@ const KINDS_WITHOUT_FUNCTION: readonly ModelChange['kind'][] = [
 ];
 
 /** The changes to an app's models, ready to be applied. It knows nothing of HTTP. */
-export class ModelChanges {
+export class ModelChanges implements ModelParts {
   readonly changes: ChangeList;
-  /** The classes that changes name. */
   readonly changed: ReadonlySet<Class>;
   /** Clients of a version before this one have a change whose function has to be given plain data. */
   readonly needsPlainDataBefore: number;

@@ -4,6 +4,7 @@ import { serializable } from '../../support/serializable.js';
 import type { StandardResult } from '../../support/standard-schema.js';
 import type { Class } from '../declaration/change-data.js';
 import type { Matcher } from '../mappers/matcher.js';
+import type { ModelParts } from '../mappers/model-parts.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import { ancestry, type Field, modelsAt, type TypeNode } from '../model/type-node.js';
 import { keyIn } from '../model/wire-names.js';
@@ -18,7 +19,7 @@ import { NEWEST } from '../values/version-range.js';
 export function serialized(
   value: unknown,
   type: TypeNode,
-  { tools, matcher }: { readonly tools: ClassTools; readonly matcher: Matcher },
+  { tools, matcher }: ModelParts,
   serializers: Serializers,
   /** Those of the route, for a value that is loaded for its response. */
   options?: SerializerOptions,

@@ -1,13 +1,9 @@
 import type { Eventually } from '../../support/eventually.js';
 import { groupBy } from '../../support/group-by.js';
 import { memoized } from '../../support/memoized.js';
-import type { ChangeList } from '../declaration/change-list.js';
-import type { History } from '../history/history.js';
 import type { RemovedField } from '../history/step.js';
-import type { TypeGraph } from '../history/type-graph.js';
 import type { JsonSchema } from '../model/json-schema.js';
 import { type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
-import type { ModelRegistry } from '../readers/model-registry.js';
 import { type Data, LOADED, toPlain } from '../values/plain.js';
 import {
   ALL_VERSIONS,
@@ -19,15 +15,12 @@ import {
 import { NotLoadedError } from './computed-field.js';
 import type { DowngradeContext, DowngradeOptions } from './downgrade-context.js';
 import type { Downgrader } from './downgrader.js';
+import type { ModelParts } from './model-parts.js';
 import type { Services } from './services.js';
 import type { ValueFollower } from './value-follower.js';
 
 /** What the loader works with. */
-export interface LoaderParts {
-  readonly changes: ChangeList;
-  readonly registry: ModelRegistry;
-  readonly history: History;
-  readonly graph: TypeGraph;
+interface LoaderParts extends ModelParts {
   readonly downgrader: Downgrader;
   readonly follower: ValueFollower;
 }

@@ -1,25 +1,11 @@
 import { addTo } from '../../support/group-by.js';
 import type { Class } from '../declaration/change-data.js';
-import type { History } from '../history/history.js';
 import { differsInResponses, hasLostField } from '../history/response-changes.js';
-import type { TypeGraph } from '../history/type-graph.js';
 import { FREE_FORM, innermost, type TypeNode } from '../model/type-node.js';
-import type { BaseFinder } from '../readers/base-finder.js';
 import { isFreeFormField } from '../readers/free-form-field.js';
-import type { ModelRegistry } from '../readers/model-registry.js';
 import { type Data, isContainer } from '../values/plain.js';
 import { NEWEST, since } from '../values/version-range.js';
-import type { Matcher } from './matcher.js';
-
-/** What the search for missed models works with. */
-interface MissedModelParts {
-  readonly changed: ReadonlySet<Class>;
-  readonly registry: ModelRegistry;
-  readonly baseFinder: BaseFinder;
-  readonly history: History;
-  readonly graph: TypeGraph;
-  readonly matcher: Matcher;
-}
+import type { ModelParts } from './model-parts.js';
 
 // Data whose keys differ all the time is free-form, and is not worth comparing for ever.
 const MAX_SHAPES_OF_AN_ENDPOINT = 500;
@@ -29,7 +15,7 @@ const MAX_DEPTH = 20;
 export class MissedModels {
   private readonly byVersion = new Map<number, Map<string, Class[]>>();
 
-  constructor(private readonly parts: MissedModelParts) {}
+  constructor(private readonly parts: ModelParts) {}
 
   /** The changed classes by the keys that give them away, for the clients of a version. */
   byKeyIn(version: number): ReadonlyMap<string, readonly Class[]> {

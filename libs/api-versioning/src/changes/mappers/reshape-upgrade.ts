@@ -1,16 +1,12 @@
 import { isDate } from 'node:util/types';
 import type { FieldError } from '../../support/field-error.js';
 import { isRecord } from '../../support/is-record.js';
-import type { History } from '../history/history.js';
 import type { ReshapeStep } from '../history/step.js';
-import type { TypeGraph } from '../history/type-graph.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import { type Fields, innermost, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
 import { keyIn } from '../model/wire-names.js';
 import { initialValues } from '../readers/class-fields.js';
-import type { ClassTools } from '../readers/class-tools.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
-import type { ModelRegistry } from '../readers/model-registry.js';
 import type { Exemptions } from '../readers/zod-lenient.js';
 import { copyError, InputError, nest, renameError, withoutRules } from '../values/input-error.js';
 import { fromText, scalarSchemaOf } from '../values/old-value.js';
@@ -27,15 +23,12 @@ import { runUp, type UpgradeContext } from '../values/upgrade-context.js';
 import { madeIn, since } from '../values/version-range.js';
 import type { ClientField } from './client-names.js';
 import { fromSchemaReader } from './from-schema.js';
+import type { ModelParts } from './model-parts.js';
 import { type PartialUpdate, upgradePartialUpdate } from './partial-update.js';
 import type { Respeller } from './respeller.js';
 
 /** What the upgrade of a reshaped model reads. */
-export interface ReshapeParts {
-  readonly registry: ModelRegistry;
-  readonly history: History;
-  readonly graph: TypeGraph;
-  readonly tools: ClassTools;
+export interface ReshapeParts extends ModelParts {
   readonly respeller: Respeller;
 }
 

@@ -13,7 +13,6 @@ import {
   withErrorsMoved,
 } from './client-names.js';
 import { FieldNameTranslator } from './field-name-translator.js';
-import type { Matcher } from './matcher.js';
 import { nestingUp } from './nesting.js';
 import { upgradeRemovedFields } from './removed-input.js';
 import { type ReshapeParts, ReshapeUpgrade } from './reshape-upgrade.js';
@@ -36,7 +35,7 @@ const MAX_TEXT_DEPTH = 4;
 export class Upgrader {
   private readonly compiled = new RangeCache<TypeNode, Upgrade | undefined>();
 
-  constructor(private readonly parts: ReshapeParts & { readonly matcher: Matcher }) {}
+  constructor(private readonly parts: ReshapeParts) {}
 
   /** The upgrade of a type; `undefined` if no change in the range touches it. */
   compile(type: TypeNode, options: UpgradeOptions): Upgrade | undefined {

@@ -165,17 +165,10 @@ class ChangeTrial {
 
   private ofReshaping(step: ReshapeStep, model: Model): Fault | undefined {
     const { change } = step;
-    const { registry, history, graph, respeller, tools } = this.models;
     const older = this.judge.objectOf(step.from, [change.from]);
     const newer = this.judge.objectOf(step.whole, model.classes);
     // The samples fit their rules already, and an app's own validators may need providers.
-    const parts = {
-      registry,
-      history,
-      graph,
-      respeller,
-      tools: { transformer: tools.transformer },
-    };
+    const parts = { ...this.models, tools: { transformer: this.models.tools.transformer } };
     let inPlaceOfUp = change.up;
     const upgrade = new ReshapeUpgrade(
       parts,

@@ -1,6 +1,7 @@
 import type { FieldHistory } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import type { Matcher } from '../mappers/matcher.js';
+import type { ModelParts } from '../mappers/model-parts.js';
 import {
   type Field,
   type Fields,
@@ -11,7 +12,6 @@ import {
 } from '../model/type-node.js';
 import type { WireNames } from '../model/wire-names.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
-import type { ModelRegistry } from '../readers/model-registry.js';
 import { classOf, isContainer } from '../values/plain.js';
 import { NEWEST, since } from '../values/version-range.js';
 
@@ -40,7 +40,7 @@ export class InputContext {
   private readonly known = new WeakMap<Model, Map<string, KeyedField>>();
 
   constructor(
-    { history, matcher, registry }: { history: History; matcher: Matcher; registry: ModelRegistry },
+    { history, matcher, registry }: ModelParts,
     /** The index of the client's version. */
     readonly version: number,
     /** The client's name for a key of the input itself, where its handler has renamed that. */

@@ -2,15 +2,10 @@ import type { FieldError } from '../../support/field-error.js';
 import { memoized } from '../../support/memoized.js';
 import type { StandardSchema } from '../../support/standard-schema.js';
 import { exemptionsIn } from '../history/field-history.js';
-import type { History } from '../history/history.js';
-import type { TypeGraph } from '../history/type-graph.js';
-import type { Matcher } from '../mappers/matcher.js';
+import type { ModelParts } from '../mappers/model-parts.js';
 import { type Field, type Model, modelsAt, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { keyIn } from '../model/wire-names.js';
-import type { ClassFields } from '../readers/class-fields.js';
-import type { ClassTools } from '../readers/class-tools.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
-import type { ModelRegistry } from '../readers/model-registry.js';
 import { isZod } from '../readers/zod-internals.js';
 import { type ExemptionsOf, lenient } from '../readers/zod-lenient.js';
 import { type PlacedError, withoutRules } from '../values/input-error.js';
@@ -31,16 +26,6 @@ export interface OldInputOptions {
   readonly olderKey?: (name: string) => string;
 }
 
-/** What is needed of the changes. */
-export interface OldInputParts {
-  readonly history: History;
-  readonly graph: TypeGraph;
-  readonly matcher: Matcher;
-  readonly registry: ModelRegistry;
-  readonly classFields: ClassFields;
-  readonly tools: ClassTools;
-}
-
 /** What the checks of one old version's body or query share. It is made once, and serves all requests. */
 export class OldInput {
   readonly context: InputContext;
@@ -49,7 +34,7 @@ export class OldInput {
   readonly mayExempt: boolean;
 
   constructor(
-    private readonly parts: OldInputParts,
+    private readonly parts: ModelParts,
     private readonly options: OldInputOptions,
   ) {
     const { graph, classFields, tools } = parts;
