@@ -18,6 +18,7 @@ import {
   innermost,
   lazyModel,
   type Model,
+  modelAround,
   modelsAt,
   SCALAR,
   type TypeNode,
@@ -189,7 +190,7 @@ export class EndpointTypes {
     if (!values) return undefined;
     const isUnique = (options.schema as JsonSchema | undefined)?.uniqueItems === true;
     const field = { isUnique, ...facts, type, values, optional: true };
-    return { kind: 'enumValues', of: lazyModel([], () => new Map([['value', field]])) };
+    return { kind: 'enumValues', of: modelAround('value', field) };
   }
 
   private successType(serialized: TypeNode | undefined): TypeNode {

@@ -125,6 +125,11 @@ export function lazyModel(classes: readonly Class[], read: () => Fields): Model 
   };
 }
 
+/** A model of one field. An enum that stands alone is put into one, since only fields have a history. */
+export function modelAround(name: string, field: Field): Model {
+  return { kind: 'model', classes: [], fields: new Map([[name, field]]) };
+}
+
 /** The type under any lists and maps. */
 export function innermost(type: TypeNode): TypeNode {
   return 'item' in type ? innermost(type.item) : type;

@@ -9,7 +9,7 @@ import { withFields } from '../model/field-schema.js';
 import { type JsonSchema, SCHEMA_REF, schemaNameOf } from '../model/json-schema.js';
 import { isOnlyNull } from '../model/nullable.js';
 import { standInOf } from '../model/stand-in.js';
-import { type Fields, lazyModel, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
+import { type Model, modelAround, modelsAt, type TypeNode } from '../model/type-node.js';
 import { schemaNameOfClass } from '../readers/class-fields.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import type { Side } from '../readers/schema-part.js';
@@ -235,11 +235,10 @@ export class SchemaDowngrade {
   }
 
   private enumModelOf(name: string): Model {
-    const read = (): Fields =>
-      new Map([
-        [name, { ...this.models.registry.fieldOf(this.newest(name) ?? {}), values: undefined }],
-      ]);
-    const model = this.enumModels.get(name) ?? lazyModel([], read);
+    const known = this.enumModels.get(name);
+    if (known) return known;
+    const field = this.models.registry.fieldOf(this.newest(name) ?? {});
+    const model = modelAround(name, { ...field, values: undefined });
     this.enumModels.set(name, model);
     return model;
   }
