@@ -6,6 +6,7 @@ import {
   objectModelOf,
   type TypeNode,
 } from '../model/type-node.js';
+import { startsWith } from '../values/path.js';
 import type { VersionRange } from '../values/version-range.js';
 import type { Alteration } from './alterations/alteration.js';
 import { holdersIn, type NestingStep, type Step } from './step.js';
@@ -194,14 +195,6 @@ function toFlatPath({ paths }: NestingStep, path: FieldPath): FieldPath {
 
 function toNestedPath({ paths }: NestingStep, [name = '', ...rest]: FieldPath): FieldPath {
   return [...(paths.get(name) ?? [name]), ...rest];
-}
-
-/** Whether a path begins with another. */
-export function startsWith(path: FieldPath, start: FieldPath): boolean {
-  // The paths of one input mostly differ at their ends.
-  for (let index = start.length - 1; index >= 0; index--)
-    if (path[index] !== start[index]) return false;
-  return true;
 }
 
 function modelIn(type: TypeNode | undefined): Model | undefined {

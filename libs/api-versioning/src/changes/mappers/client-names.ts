@@ -1,6 +1,6 @@
-import { startsWith } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import type { Holder, Step } from '../history/step.js';
+import { startsWith } from '../values/path.js';
 import type { Data } from '../values/plain.js';
 import type { UpgradeContext } from '../values/upgrade-context.js';
 

@@ -1,8 +1,9 @@
 import { excerpt } from '../../negotiation/http-syntax.js';
 import { isRecord } from '../../support/is-record.js';
-import { type FieldHistory, followDown, followUp, startsWith } from '../history/field-history.js';
+import { type FieldHistory, followDown, followUp } from '../history/field-history.js';
 import type { History } from '../history/history.js';
 import type { TypeNode } from '../model/type-node.js';
+import { startsWith } from '../values/path.js';
 import type { UpgradeContext } from '../values/upgrade-context.js';
 import { since, type VersionRange } from '../values/version-range.js';
 

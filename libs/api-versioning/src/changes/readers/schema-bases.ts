@@ -1,6 +1,7 @@
 import type { Class } from '../declaration/change-data.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import type { Fields } from '../model/type-node.js';
+import { startsWith } from '../values/path.js';
 
 /** An object schema: the class that stands in for it, and its fields. */
 export interface SchemaModel {
@@ -116,8 +117,4 @@ function pickOrOmit(
   const picked = isReordered || mayBeSibling || !keepsMost;
   const lacksSeveral = baseNames.length - kept.length > 1;
   return { picked, mayBeSibling, mayBePicked: !picked && lacksSeveral };
-}
-
-function startsWith(names: readonly string[], first: readonly string[]): boolean {
-  return first.every((name, index) => names[index] === name);
 }

@@ -12,6 +12,7 @@ import {
 } from '../model/type-node.js';
 import type { WireNames } from '../model/wire-names.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
+import { isIndex } from '../values/path.js';
 import { classOf, isContainer } from '../values/plain.js';
 import { NEWEST, since } from '../values/version-range.js';
 
@@ -186,8 +187,4 @@ function entryOfProperty(fields: Fields, property: string): [string, Field] | un
 function valueUnder(value: unknown, key: string): unknown {
   if (value instanceof Map) return value.get(key);
   return isContainer(value) ? value[key] : undefined;
-}
-
-function isIndex(key: string): boolean {
-  return /^\d+$/.test(key);
 }

@@ -9,6 +9,7 @@ import { isPartialClass } from '../readers/mapped-bases.js';
 import { isZod } from '../readers/zod-internals.js';
 import { type ExemptionsOf, lenient } from '../readers/zod-lenient.js';
 import { type PlacedError, withoutRules } from '../values/input-error.js';
+import { isIndex } from '../values/path.js';
 import { isSameJson } from '../values/plain.js';
 import { type Finding, unknownFinding } from '../values/upgrade-context.js';
 import { since } from '../values/version-range.js';
@@ -110,7 +111,7 @@ export class OldInput {
     const properties: string[] = [];
     let type: TypeNode = this.options.type;
     for (const key of path) {
-      if (type.kind === 'map' || /^\d+$/.test(key)) {
+      if (type.kind === 'map' || isIndex(key)) {
         properties.push(key);
         if ('item' in type) type = type.item;
         continue;

@@ -2,6 +2,7 @@ import { groupBy } from '../../support/group-by.js';
 import { keysOf, type StandardIssue, type StandardSchema } from '../../support/standard-schema.js';
 import { isZod3 } from '../readers/zod3-internals.js';
 import type { PlacedError } from '../values/input-error.js';
+import { isIndex } from '../values/path.js';
 import { classOf, isContainer } from '../values/plain.js';
 import type { InputContext, InputPlace } from './input-place.js';
 import { OldValues } from './old-values.js';
@@ -200,7 +201,5 @@ function pointerTo(path: readonly PropertyKey[]): string {
 }
 
 function withIndexes(path: readonly string[]): PropertyKey[] {
-  const keys: PropertyKey[] = [];
-  for (const name of path) keys.push(/^\d+$/.test(name) ? Number(name) : name);
-  return keys;
+  return path.map((name) => (isIndex(name) ? Number(name) : name));
 }

@@ -1,9 +1,9 @@
 import type { InputCheck } from '../../nest/input-check.js';
 import type { FieldError } from '../../support/field-error.js';
 import type { StandardSchema } from '../../support/standard-schema.js';
-import { startsWith } from '../history/field-history.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import { forEachLeaf, type PlacedError, treeOf } from '../values/input-error.js';
+import { startsWith } from '../values/path.js';
 import type { Finding } from '../values/upgrade-context.js';
 import type { InputPlace } from './input-place.js';
 import type { OldInput } from './old-input.js';
