@@ -10,6 +10,7 @@ import type { Endpoint } from '../../routes/endpoint.js';
 import { isRecord } from '../../support/is-record.js';
 import type { Class } from '../declaration/change-data.js';
 import { fieldNamesOn, keyPrefixesOn, namedModel } from '../declaration/field-names.decorator.js';
+import type { TypeGraph } from '../history/type-graph.js';
 import { enumsInSchema } from '../model/enums.js';
 import type { JsonSchema } from '../model/json-schema.js';
 import {
@@ -17,7 +18,6 @@ import {
   type Field,
   innermost,
   lazyModel,
-  type Model,
   modelAround,
   modelsAt,
   SCALAR,
@@ -141,7 +141,7 @@ export class EndpointTypes {
   }
 
   /** Every class that its requests and responses can hold. */
-  classes(graph: { modelsIn(roots: readonly TypeNode[]): Model[] }): Class[] {
+  classes(graph: TypeGraph): Class[] {
     return [
       ...new Set([...graph.modelsIn(this.roots).flatMap(({ classes }) => classes), ...this.near]),
     ];

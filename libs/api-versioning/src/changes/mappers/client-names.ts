@@ -1,8 +1,7 @@
 import type { History } from '../history/history.js';
 import type { Holder, Step } from '../history/step.js';
 import { startsWith } from '../values/path.js';
-import type { Data } from '../values/plain.js';
-import type { UpgradeContext } from '../values/upgrade-context.js';
+import type { UpgradeStage } from '../values/upgrade-context.js';
 
 /** What a field was to the client, at some step of its request's way up. */
 export interface ClientField {
@@ -55,9 +54,9 @@ export function movedErrorPaths(
 
 /** A stage whose findings are at the paths that the client sent. */
 export function withErrorsMoved(
-  stage: (data: Data, context: UpgradeContext) => Data,
+  stage: UpgradeStage,
   moves: readonly MovedErrorPath[],
-): typeof stage {
+): UpgradeStage {
   const holderKeys = new Set(moves.map(({ reported }) => reported[0]));
   return (data, context) => {
     const depth = context.path.length;

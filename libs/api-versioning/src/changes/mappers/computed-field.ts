@@ -6,6 +6,9 @@ import type { FieldsOf } from '../values/sample-values.js';
 import type { DowngradeContext } from './downgrade-context.js';
 import { unmoved } from './nesting.js';
 
+/** Gives a field's value from the whole object. */
+export type Compute = (data: Data, context: DowngradeContext) => unknown;
+
 /**
  * The value of a removed field, or a fallback. A function that reads a required field which the object lacks, as
  * after `?fields=id`, would invent one, so the field is left out then.
@@ -14,7 +17,7 @@ export function valueOf(
   { value, source, unavailable }: Pick<RemovedField, 'value' | 'source' | 'unavailable'>,
   own: Fields,
   fieldsOf: FieldsOf,
-): (data: Data, context: DowngradeContext) => unknown {
+): Compute {
   if (typeof value !== 'function') return () => toPlain(value);
   const compute = value as (data: unknown) => unknown;
   // Where the class requires all that the base does, the passes over its objects notice what lacks.
@@ -86,9 +89,7 @@ class LackWatcher {
 }
 
 /** The value of a removed field with a `load`, which the loader has put on its object. */
-export function loadedValueOf({
-  change,
-}: RemovedField): (data: Data, context: DowngradeContext) => unknown {
+export function loadedValueOf({ change }: RemovedField): Compute {
   return (data, context) => {
     const loaded = Reflect.get(data, LOADED) as Map<object, unknown> | undefined;
     if (loaded?.has(change) || context.skipsLoads) return loaded?.get(change);

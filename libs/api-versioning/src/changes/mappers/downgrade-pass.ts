@@ -3,14 +3,11 @@ import { type Fields, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { chain, KeyRules } from '../values/key-rules.js';
 import { type Data, put, toPlain } from '../values/plain.js';
 import type { FieldsOf } from '../values/sample-values.js';
-import { loadedValueOf, valueOf } from './computed-field.js';
+import { type Compute, loadedValueOf, valueOf } from './computed-field.js';
 import type { Downgrade, DowngradeContext, DowngradeOptions } from './downgrade-context.js';
 
 /** Gives the mapper of a type between two versions; `undefined` if there is nothing to do. */
 export type CompileDowngrade = (type: TypeNode, options: DowngradeOptions) => Downgrade | undefined;
-
-/** Gives a field's value from the whole object. */
-type Compute = (data: Data, context: DowngradeContext) => unknown;
 
 /** What is to happen to one field, as far as the steps have been added. */
 interface DowngradeFieldPlan {

@@ -4,7 +4,7 @@ import { keysOf, type StandardResult, type StandardSchema } from '../../support/
 import { isZod } from '../readers/zod-internals.js';
 import { type Exemptions, lenient } from '../readers/zod-lenient.js';
 import { zodPart } from '../readers/zod-parts.js';
-import { nest } from '../values/input-error.js';
+import { errorAt } from '../values/input-error.js';
 import { type Data, settled } from '../values/plain.js';
 
 /** Checks an old object against the schema that a reshaping has for `from`, and types it as that does. */
@@ -30,11 +30,7 @@ export function fromSchemaReader(
       const [key = 'body'] = path;
       const { mayBeAbsent, isUnchecked } = path.length > 0 ? exemptionsOf(key) : ({} as Exemptions);
       if (isUnchecked || (mayBeAbsent && sent[key] === undefined)) return [];
-      const property = path.at(-1) ?? key;
-      return nest(
-        [{ property, constraints: { matchesSchema: issue.message }, children: [] }],
-        path.slice(0, -1),
-      );
+      return errorAt(path, 'matchesSchema', () => issue.message);
     });
     return { instance: isRecord(value) ? value : sent, errors };
   };

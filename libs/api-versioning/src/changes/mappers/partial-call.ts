@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isRecord } from '../../support/is-record.js';
 import type { Field, Fields } from '../model/type-node.js';
-import { classOf, copyOfInput, type Data } from '../values/plain.js';
+import { copyOfInput, type Data, isPlainObject } from '../values/plain.js';
 import type { SampleValues } from '../values/sample-values.js';
 
 /** A part of an object, and a function of the app's that is written for whole ones. */
@@ -122,8 +122,4 @@ function valueAt(data: Data, path: readonly string[]): unknown {
   let value: unknown = data;
   for (const key of path) value = isRecord(value) ? value[key] : undefined;
   return value;
-}
-
-function isPlainObject(value: unknown): boolean {
-  return isRecord(value) && !classOf(value);
 }

@@ -2,8 +2,8 @@ import { isRecord } from '../../support/is-record.js';
 import type { RemovedField } from '../history/step.js';
 import { isNullable } from '../model/nullable.js';
 import { oldValueReader } from '../values/old-value.js';
-import { type Data, filterKeys, toPlain, withSettledFields } from '../values/plain.js';
-import { runUp, type UpgradeContext } from '../values/upgrade-context.js';
+import { filterKeys, toPlain, withSettledFields } from '../values/plain.js';
+import { runUp, type UpgradeStage } from '../values/upgrade-context.js';
 
 /** The key that a removed field's value waits under for its `up`. A new field may have its name. */
 export function keptAs(field: string): string {
@@ -14,7 +14,7 @@ export function keptAs(field: string): string {
 export function upgradeRemovedFields(
   removed: readonly RemovedField[],
   clientNameOf: (name: string) => string,
-): (data: Data, context: UpgradeContext) => Data {
+): UpgradeStage {
   const taken = removed.flatMap(({ up, ...field }) =>
     up ? { ...field, up, key: keptAs(field.field), read: oldValueReader(field.schema) } : [],
   );

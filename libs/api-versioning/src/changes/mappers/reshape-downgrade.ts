@@ -9,8 +9,7 @@ import { PartialCall } from './partial-call.js';
 export function reshapeDown(step: ReshapeStep, data: Data, samples: SampleValues): unknown {
   const { change, extras, omitted } = step;
   const given = extras.length > 0 ? filterKeys(data, (key) => !extras.includes(key)) : data;
-  const result =
-    downFromPart(step, given, samples) ?? toPlain(withSettledFields(settled(change.down(given))));
+  const result = downFromPart(step, given, samples) ?? callDown(step, given);
   if (result === undefined)
     throw new Error(
       `The "down" of Change.modelReshaped(${change.models[0]?.name}) returned nothing.`,
@@ -23,18 +22,19 @@ export function reshapeDown(step: ReshapeStep, data: Data, samples: SampleValues
 }
 
 // An object that lacks required fields, as after `?fields=id`, lacks what is made of them too.
-function downFromPart(
-  { change, whole }: ReshapeStep,
-  given: Data,
-  samples: SampleValues,
-): Data | undefined {
+function downFromPart(step: ReshapeStep, given: Data, samples: SampleValues): Data | undefined {
+  const { whole } = step;
   if (!isPartOfObject(given, whole)) return undefined;
   const absent = new Map(
     [...whole].filter(([name, { optional }]) => !optional && given[name] === undefined),
   );
   const call = (overrides: Data): Data =>
-    toPlain(withSettledFields(settled(change.down(toPlain({ ...given, ...overrides }))))) as Data;
+    callDown(step, toPlain({ ...given, ...overrides })) as Data;
   const partial = new PartialCall({ call, absent, samples });
   if (!partial.isTelling) return undefined;
   return partial.judged(({ value, followsAbsent }) => (followsAbsent ? undefined : value));
+}
+
+function callDown({ change }: ReshapeStep, data: unknown): unknown {
+  return toPlain(withSettledFields(settled(change.down(data))));
 }

@@ -8,6 +8,7 @@ import {
   type TypeNode,
   type Union,
 } from '../model/type-node.js';
+import { keyIn } from '../model/wire-names.js';
 import { classOf, type Data, isContainer } from '../values/plain.js';
 import { NEWEST } from '../values/version-range.js';
 import { type BodyPart, partsOf } from './body-parts.js';
@@ -180,10 +181,9 @@ function isRowWithRelations(type: TypeNode, value: Data, { shared, missing }: Fi
     !field.optional &&
     !field.isNullable &&
     (value[name] ?? value[field.property ?? name]) === undefined;
-  const isField = (key: string): boolean =>
-    type.fields.has(key) || [...type.fields.values()].some(({ property }) => property === key);
   const hasOtherScalar = Object.entries(value).some(
-    ([key, item]) => !isField(key) && item !== undefined && typeof item !== 'object',
+    ([key, item]) =>
+      keyIn(type.fields, key) === undefined && item !== undefined && typeof item !== 'object',
   );
   return !hasOtherScalar && shared > [...type.fields].filter(isLacking).length;
 }

@@ -4,7 +4,7 @@ import { type Field, type Fields, type Model, type TypeNode, UNKNOWN } from '../
 import { isFilledIn } from '../readers/class-fields.js';
 import { chain, KeyRules } from '../values/key-rules.js';
 import { type Data, isContainer, toPlain } from '../values/plain.js';
-import type { Upgrade, UpgradeContext } from '../values/upgrade-context.js';
+import type { Upgrade, UpgradeStage } from '../values/upgrade-context.js';
 import type { VersionRange } from '../values/version-range.js';
 import { keptAs } from './removed-input.js';
 
@@ -118,7 +118,7 @@ export class UpgradePassBuilder {
   }
 
   /** The pass, which leaves all that the object holds in the shape of a version. */
-  finish(version: number): (data: Data, context: UpgradeContext) => Data {
+  finish(version: number): UpgradeStage {
     // Copied onto an instance, `__proto__` would become the prototype and bring later fields with it.
     const byKey = new Map<string, UpgradeKeyRule>([['__proto__', {}]]);
     for (const key of this.laterKeys) byKey.set(key, { isLater: true });

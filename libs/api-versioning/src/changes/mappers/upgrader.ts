@@ -4,7 +4,12 @@ import type { Holder } from '../history/step.js';
 import type { Fields, Model, TypeNode, Union } from '../model/type-node.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import { type Data, isContainer, mapValues, parsedJson } from '../values/plain.js';
-import { expectShallow, type Upgrade, type UpgradeContext } from '../values/upgrade-context.js';
+import {
+  expectShallow,
+  type Upgrade,
+  type UpgradeContext,
+  type UpgradeStage,
+} from '../values/upgrade-context.js';
 import { NEWEST, RangeCache, type VersionRange } from '../values/version-range.js';
 import {
   type ClientField,
@@ -25,8 +30,6 @@ export interface UpgradeOptions extends VersionRange {
   /** Whether the value is merged into a stored one. */
   readonly isPartialUpdate: boolean;
 }
-
-type UpgradeStage = (data: Data, context: UpgradeContext) => Data;
 
 // Writing a text inside another doubles its escapes, however briefly the client has spelled them.
 const MAX_TEXT_DEPTH = 4;

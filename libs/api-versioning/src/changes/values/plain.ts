@@ -63,7 +63,7 @@ export function copyOf(value: unknown): unknown {
 /** A deep copy of the plain objects and lists in a value. It shares what is no data, like a file or a date. */
 export function copyOfInput(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(copyOfInput);
-  return isRecord(value) && !classOf(value) ? mapValues(value, copyOfInput) : value;
+  return isPlainObject(value) ? mapValues(value, copyOfInput) : value;
 }
 
 /** Refuses a result that has a promise in a field, as `settled` refuses one that is a promise. */
@@ -93,6 +93,11 @@ export function parsedJson(text: string): object | undefined {
 /** Whether a value is an object or a list. */
 export function isContainer(value: unknown): value is Data {
   return typeof value === 'object' && value !== null;
+}
+
+/** Whether a value is an object that is no list and no instance. */
+export function isPlainObject(value: unknown): value is Data {
+  return isRecord(value) && !classOf(value);
 }
 
 /** The class of an instance; `undefined` for a plain object or an array. */

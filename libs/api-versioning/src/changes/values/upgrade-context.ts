@@ -10,7 +10,7 @@ import {
   type PlacedError,
   treeOf,
 } from './input-error.js';
-import { AsyncChangeError, isDeeperThan, MAX_DEPTH, settled } from './plain.js';
+import { AsyncChangeError, type Data, isDeeperThan, MAX_DEPTH, settled } from './plain.js';
 
 /** What kind of input is upgraded. */
 export interface InputKind {
@@ -52,6 +52,9 @@ export interface Finding {
 
 /** Takes a value from one version's shape to a newer one's. It never changes the value. */
 export type Upgrade = (value: unknown, context: UpgradeContext) => unknown;
+
+/** Takes one object through a part of its model's upgrade. */
+export type UpgradeStage = (data: Data, context: UpgradeContext) => Data;
 
 // An error names at most so many findings of each kind.
 const MAX_FINDINGS = 100;
