@@ -22,7 +22,7 @@ import {
 } from './json-lines.js';
 import type { RequestUpgrade } from './request-upgrade.js';
 import type { ResponseDowngrade } from './response-downgrade.js';
-import type { UpgradedRequest } from './upgraded-request.js';
+import { runPipes, type UpgradedRequest } from './upgraded-request.js';
 
 /** What Express's response and Fastify's reply have in common. */
 export interface Reply {
@@ -89,14 +89,14 @@ export class Migration {
       this.restoreValidators = this.tags.narrowValidators(raw.headers, method, this.client);
     if (!this.requestUpgrade) return;
     if (!this.isMultipart) void this.upgrade();
-    setAroundPipes(this.exchange.request, (pipes) => this.runPipes(pipes));
+    setAroundPipes(this.exchange.request, (pipes) => this.aroundPipes(pipes));
   }
 
   /** Upgrades again, with the functions that had to wait. */
   afterGuards(): Eventually<void> {
     this.hasPassedGuards = true;
     if (this.isMultipart || !this.requestUpgrade?.injects) return;
-    this.upgraded?.restore();
+    this.upgraded?.restore?.();
     return this.upgrade(this.services);
   }
 
@@ -225,11 +225,11 @@ export class Migration {
     });
   }
 
-  private runPipes(pipes: RoutePipes): Eventually<void> {
+  private aroundPipes(pipes: RoutePipes): Eventually<void> {
     this.hasPassedGuards = true;
     // An interceptor has only just parsed a multipart form.
     const upgrading = this.isMultipart ? this.upgrade(this.services) : undefined;
-    return andThen(upgrading, () => this.upgraded?.runPipes(pipes));
+    return andThen(upgrading, () => this.upgraded && runPipes(this.upgraded, pipes));
   }
 
   private guarded(downgrade: () => Eventually<unknown>): Eventually<unknown> {

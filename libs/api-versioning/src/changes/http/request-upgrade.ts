@@ -26,14 +26,11 @@ import type { EndpointTypes, Input } from './endpoint-types.js';
 import { INPUT_SOURCES, type InputSource } from './enum-parameters.js';
 import { PrefixedKeys } from './prefixed-keys.js';
 import { QueryNames } from './query-names.js';
-import { UpgradedRequest, type UpgradeOutcome } from './upgraded-request.js';
-
-/** The upgrades of one request's inputs, while they are under way. */
-type Contexts = Record<InputSource, UpgradeContext>;
+import type { UpgradeContexts, UpgradedRequest } from './upgraded-request.js';
 
 type RequestStage = (
   parts: RequestParts,
-  contexts: Contexts,
+  contexts: UpgradeContexts,
   services?: Services,
 ) => Eventually<RequestParts>;
 
@@ -54,7 +51,7 @@ export class RequestUpgrade {
   private readonly stages: RequestStage[] = [];
   private readonly queryNames: QueryNames;
   private readonly touchesQuery: boolean;
-  private readonly inputs: UpgradeOutcome['inputs'];
+  private readonly inputs: UpgradedRequest['inputs'];
   /** One that the endpoint checks its input with, if any does. */
   private readonly schema?: StandardSchema;
   /** Whether the app's pipe takes a missing body for an empty object, as `ValidationPipe` does. */
@@ -123,22 +120,22 @@ export class RequestUpgrade {
       path: new UpgradeContext({ isText: true, validation }),
       header: new UpgradeContext({ isText: true }),
     };
-    const outcome = { inputs: this.inputs, contexts, schema: this.schema };
+    const outcome: UpgradedRequest = { inputs: this.inputs, contexts, schema: this.schema };
     return attempt(
       () =>
         andThen(
           this.rewrite(exchange, contexts, services),
           // A body that stays reachable beside its upgrade doubles the garbage collector's work.
-          (restore) => new UpgradedRequest(this.injects ? { ...outcome, restore } : outcome),
+          (restore) => (this.injects ? { ...outcome, restore } : outcome),
         ),
-      (error) => new UpgradedRequest({ ...outcome, failure: { error } }),
+      (error) => ({ ...outcome, failure: { error } }),
     );
   }
 
   // The result puts the request back.
   private rewrite(
     exchange: Exchange,
-    contexts: Contexts,
+    contexts: UpgradeContexts,
     services: Services | undefined,
   ): Eventually<() => void> {
     const request = exchange.request as unknown as RequestParts;
@@ -179,7 +176,7 @@ export class RequestUpgrade {
     const { upgrader } = this.models;
     const { types } = this.plan;
     const { client, method } = this.options;
-    const upgradeOf = (source: InputSource): ((data: Data, contexts: Contexts) => Data) => {
+    const upgradeOf = (source: InputSource): ((data: Data, contexts: UpgradeContexts) => Data) => {
       const type = this.plan.inputIn(source, range.newer);
       const upgrade = upgrader.compile(type, { ...range, client, isPartialUpdate: false });
       return (data, contexts) => (upgrade ? (upgrade(data, contexts[source]) as Data) : data);
