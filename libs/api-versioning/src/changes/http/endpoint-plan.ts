@@ -1,12 +1,18 @@
-import { groupBy } from '../../support/group-by.js';
+import { addTo } from '../../support/group-by.js';
 import type { ChangeOf, HandlerChange } from '../declaration/change-data.js';
 import type { Declared } from '../declaration/change-list.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { Field, TypeNode } from '../model/type-node.js';
 import type { ModelRegistry } from '../readers/model-registry.js';
-import { ALL_VERSIONS } from '../values/version-range.js';
+import { ALL_VERSIONS, includes, since, type VersionRange } from '../values/version-range.js';
 import type { EndpointTypes } from './endpoint-types.js';
-import { INPUT_SOURCES, type InputSource } from './enum-parameters.js';
+import { foldName, INPUT_SOURCES, type InputSource } from './enum-parameters.js';
+
+/** The names of a parameter on both sides of a `Change.parameterRenamed`. */
+export interface ParameterRename {
+  readonly from: string;
+  readonly to: string;
+}
 
 /** What the changes mean for one endpoint. A client's version is compared with two numbers. */
 export class EndpointPlan {
@@ -77,26 +83,30 @@ export class EndpointPlan {
   inputIn(source: InputSource, version: number): TypeNode {
     const input = this.types[source];
     if (input.kind !== 'model') return input;
-    const renames = groupBy(
-      this.requestChanges.filter((declared) => declared.version >= version).reverse(),
-      (declared) => declared.version,
-    );
-    const fold = (name: string): string => (source === 'header' ? name.toLowerCase() : name);
+    const renamesByVersion = this.renamesIn(source, since(version - 1));
     const formerFields: [string, Field][] = [];
     for (const [newest, field] of input.fields) {
       if (!this.registry.changedEnumIn(field.enums)) continue;
       let name = newest;
-      for (const changes of renames.values()) {
-        const rename = changes
-          .map(({ change }) => change)
-          .filter((change) => change.kind === 'parameterRenamed')
-          .find((change) => change.in === source && fold(change.to) === name);
-        if (rename) name = fold(rename.from);
-      }
+      for (const renames of renamesByVersion)
+        name = renames.findLast(({ to }) => to === name)?.from ?? name;
       if (name !== newest) formerFields.push([name, { ...field, property: name }]);
     }
     if (formerFields.length === 0) return input;
     return { ...input, fields: new Map([...input.fields, ...formerFields]) };
+  }
+
+  /** Each version's renames of some parameters, the newest version first. Headers are in lower case. */
+  renamesIn(source: InputSource, range: VersionRange): ParameterRename[][] {
+    const byVersion = new Map<number, ParameterRename[]>();
+    for (const { change, version } of this.requestChanges) {
+      if (change.kind === 'parameterRenamed' && change.in === source && includes(range, version))
+        addTo(byVersion, version, {
+          from: foldName(source, change.from),
+          to: foldName(source, change.to),
+        });
+    }
+    return [...byVersion.values()].reverse();
   }
 
   /** Whether one of its own changes applies to the successful responses of a version. */

@@ -21,6 +21,11 @@ export const INPUT_SOURCES = ['body', 'query', 'path', 'header'] as const;
 /** One of those parts. */
 export type InputSource = (typeof INPUT_SOURCES)[number];
 
+/** A parameter's name as it is compared. That of a header is in lower case. */
+export function foldName(source: string, name: string): string {
+  return source === 'header' ? name.toLowerCase() : name;
+}
+
 /** A single parameter that is declared with an enum, as the field that it would be in a class. */
 export interface EnumParameter {
   readonly source: InputSource;
@@ -41,7 +46,7 @@ export function enumParametersOf(
   const note = (place: unknown, key: unknown, facts: Partial<Field>, model?: Model): void => {
     const source = INPUT_SOURCES.find((known) => known === place);
     if (!source || typeof key !== 'string' || !key) return;
-    const name = source === 'header' ? key.toLowerCase() : key;
+    const name = foldName(source, key);
     const earlier = found.get(`${source} ${name}`);
     const enums = [...(earlier?.field.enums ?? []), ...(facts.enums ?? [])];
     const field = { ...earlier?.field, ...facts, type: SCALAR, optional: true };

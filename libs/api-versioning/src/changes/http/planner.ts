@@ -11,6 +11,7 @@ import { ancestry, innermost, UNKNOWN } from '../model/type-node.js';
 import { extraModelsOf } from '../readers/model-registry.js';
 import { EndpointPlan } from './endpoint-plan.js';
 import { EndpointTypes } from './endpoint-types.js';
+import { foldName } from './enum-parameters.js';
 
 // Through any other source, a handler can read what it does not name.
 const NAMED_SOURCES = ['body', 'query', 'header', 'path', 'response', 'next'];
@@ -111,9 +112,9 @@ function checkParameters(
         declared.kind === 'parameterRenamed' ? declared.from : undefined,
       ),
     ];
-    const fold = (name: unknown): unknown =>
-      change.in === 'header' ? String(name).toLowerCase() : name;
-    if (names.map(fold).includes(fold(change.to))) continue;
+    const wanted = foldName(change.in, change.to);
+    if (names.some((name) => typeof name === 'string' && foldName(change.in, name) === wanted))
+      continue;
     throw new SetupError(
       place,
       `${types.endpoint.label} has no ${change.in} parameter "${change.to}". Name it as this version spells it, or declare it with @ApiQuery() or @ApiHeader().`,

@@ -1,10 +1,8 @@
-import { groupBy } from '../../support/group-by.js';
-import type { ChangeOf } from '../declaration/change-data.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { Model } from '../model/type-node.js';
 import { type Data, filterKeys } from '../values/plain.js';
 import { since } from '../values/version-range.js';
-import type { EndpointPlan } from './endpoint-plan.js';
+import type { EndpointPlan, ParameterRename } from './endpoint-plan.js';
 
 /**
  * The names of an endpoint's query parameters in one old version. A link that the handler writes, such
@@ -13,26 +11,13 @@ import type { EndpointPlan } from './endpoint-plan.js';
  */
 export class QueryNames {
   /** Each later version's renames, newest first. */
-  private readonly renames: readonly ChangeOf<'parameterRenamed'>[][];
+  private readonly renames: readonly ParameterRename[][];
   private readonly alsoTaken: ReadonlySet<string>;
 
-  constructor(
-    { types: { query }, requestChanges }: EndpointPlan,
-    models: ModelChanges,
-    client: number,
-  ) {
+  constructor(plan: EndpointPlan, models: ModelChanges, client: number) {
     const { history } = models;
-    const later = groupBy(
-      requestChanges.filter(({ version }) => version > client),
-      ({ version }) => version,
-    );
-    this.renames = [...later.values()]
-      .reverse()
-      .map((changes) =>
-        changes.flatMap(({ change }) =>
-          change.kind === 'parameterRenamed' && change.in === 'query' ? [change] : [],
-        ),
-      );
+    const { query } = plan.types;
+    this.renames = plan.renamesIn('query', since(client));
     // A name that a later version has renamed again is not the newest.
     const parameters: string[] = [];
     const renamedAgain = new Set<string>();

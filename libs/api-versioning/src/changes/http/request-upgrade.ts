@@ -11,7 +11,7 @@ import {
 import type { HandlerChange, RequestParts } from '../declaration/change-data.js';
 import { callWith, type Services } from '../mappers/services.js';
 import type { ModelChanges } from '../model-changes.js';
-import { type Model, objectModelOf, type TypeNode } from '../model/type-node.js';
+import { objectModelOf, type TypeNode } from '../model/type-node.js';
 import { OldInput } from '../validation/old-input.js';
 import { copyOfInput, type Data, filterKeys, toPlain } from '../values/plain.js';
 import {
@@ -20,8 +20,8 @@ import {
   UpgradeContext,
   type ValidationOptions,
 } from '../values/upgrade-context.js';
-import { since, type VersionRange } from '../values/version-range.js';
-import type { EndpointPlan } from './endpoint-plan.js';
+import { madeIn, since, type VersionRange } from '../values/version-range.js';
+import type { EndpointPlan, ParameterRename } from './endpoint-plan.js';
 import type { EndpointTypes, Input } from './endpoint-types.js';
 import { INPUT_SOURCES, type InputSource } from './enum-parameters.js';
 import { PrefixedKeys } from './prefixed-keys.js';
@@ -74,10 +74,8 @@ export class RequestUpgrade {
       );
       this.stages.push(
         this.modelStage({ older, newer: version }, { hasOldStructure }),
-        ...handlerStages(
-          own.map((declared) => declared.change),
-          objectModelOf(types.query),
-        ),
+        renameStage(plan, version),
+        ...own.flatMap(({ change }) => functionStages(change)),
       );
       older = version;
     }
@@ -222,48 +220,42 @@ function takesUndefined(schema: StandardSchema | undefined): boolean {
   return false;
 }
 
-// One version's changes to the handler: its renames all at once, and then its functions.
-function handlerStages(
-  changes: readonly HandlerChange[],
-  ofQuery: Model | undefined,
-): RequestStage[] {
-  const renames = changes.filter((change) => change.kind === 'parameterRenamed');
-  const inQuery = renames.filter((rename) => rename.in === 'query');
-  const inHeaders = renames
-    .filter((rename) => rename.in === 'header')
-    .map(({ from, to }) => ({ from: from.toLowerCase(), to: to.toLowerCase() }));
-  const rename: RequestStage = ({ body, query, headers, params }, contexts) => ({
+// One version's renames take place all at once, and before its functions.
+function renameStage(plan: EndpointPlan, version: number): RequestStage {
+  const [inQuery] = plan.renamesIn('query', madeIn(version));
+  const [inHeaders] = plan.renamesIn('header', madeIn(version));
+  const ofQuery = objectModelOf(plan.types.query);
+  return ({ body, query, headers, params }, contexts) => ({
     params,
     body: body as unknown,
-    query:
-      inQuery.length > 0
-        ? renamed(query, inQuery, (name) => contexts.query.noteUnknown(name, ofQuery))
-        : query,
-    headers: inHeaders.length > 0 ? renamed(headers, inHeaders) : headers,
+    query: inQuery
+      ? renamed(query, inQuery, (name) => contexts.query.noteUnknown(name, ofQuery))
+      : query,
+    headers: inHeaders ? renamed(headers, inHeaders) : headers,
   });
-  const functions = changes.flatMap((change): RequestStage[] => {
-    if (change.kind !== 'endpoint' || !change.request) return [];
-    const { request, inject } = change;
-    return [
-      (parts, contexts, services) => {
-        for (const source of INPUT_SOURCES) contexts[source].expectNothingRefused();
-        const copy = toPlain({ ...parts, body: undefined }) as RequestParts;
-        copy.body = copyOfInput(parts.body);
-        // A provider that fails is no fault of the client's.
-        const made = inject
-          ? callWith(services, inject, request, copy)
-          : runUp(['request'], request, copy);
-        return andThen(made, (members) => ({ ...copy, ...members }));
-      },
-    ];
-  });
-  return [rename, ...functions];
+}
+
+function functionStages(change: HandlerChange): RequestStage[] {
+  if (change.kind !== 'endpoint' || !change.request) return [];
+  const { request, inject } = change;
+  return [
+    (parts, contexts, services) => {
+      for (const source of INPUT_SOURCES) contexts[source].expectNothingRefused();
+      const copy = toPlain({ ...parts, body: undefined }) as RequestParts;
+      copy.body = copyOfInput(parts.body);
+      // A provider that fails is no fault of the client's.
+      const made = inject
+        ? callWith(services, inject, request, copy)
+        : runUp(['request'], request, copy);
+      return andThen(made, (members) => ({ ...copy, ...members }));
+    },
+  ];
 }
 
 // What is still under a new name here means nothing to the old version, and is dropped.
 function renamed(
   source: Data,
-  renames: readonly { from: string; to: string }[],
+  renames: readonly ParameterRename[],
   onUnknown?: (name: string) => void,
 ): Data {
   const isOld = (key: string): boolean => renames.some(({ from }) => from === key);

@@ -2,7 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import type { ChangeOf } from '../declaration/change-data.js';
 import { type FieldHistory, olderValueIn } from '../history/field-history.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
-import type { InputSource } from '../http/enum-parameters.js';
+import { foldName, type InputSource } from '../http/enum-parameters.js';
 import { PrefixedKeys } from '../http/prefixed-keys.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { JsonSchema } from '../model/json-schema.js';
@@ -169,8 +169,7 @@ export class OperationDowngrade {
     const range = madeIn(version);
     if (model.kind !== 'model' || history.stepsIn(model, range).length === 0) return parameters;
     const fields = history.fieldsAt(model, version);
-    const fieldOf = ({ name = '' }: Parameter): string =>
-      source === 'header' ? name.toLowerCase() : name;
+    const fieldOf = ({ name = '' }: Parameter): string => foldName(source, name);
     const own = parameters.filter(
       (parameter) => parameter.in === source && fields.has(fieldOf(parameter)),
     );
@@ -223,7 +222,7 @@ function withOldName(
   parameter: Parameter,
   renames: readonly ChangeOf<'parameterRenamed'>[],
 ): Parameter {
-  const fold = (name = ''): string => (parameter.in === 'header' ? name.toLowerCase() : name);
+  const fold = (name = ''): string => foldName(parameter.in ?? '', name);
   const rename = renames.find(
     (change) => change.in === parameter.in && fold(change.to) === fold(parameter.name),
   );
