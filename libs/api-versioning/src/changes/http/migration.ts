@@ -180,7 +180,7 @@ export class Migration {
     // Only a generator's values tell of a model that is not declared, by their classes.
     if (!holdsChanged && !(this.isGenerated && this.differs)) return file;
     if (isCompressed(file, reply.getHeader('content-encoding'))) {
-      responses.warnOfCompression();
+      responses.warnings.ofCompression();
       return file;
     }
     reply.removeHeader('content-length');

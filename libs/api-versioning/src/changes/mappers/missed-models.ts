@@ -7,6 +7,12 @@ import { type Data, isContainer } from '../values/plain.js';
 import { NEWEST, since } from '../values/version-range.js';
 import type { ModelParts } from './model-parts.js';
 
+/** The body of a response, with its declared type. */
+export interface TypedBody {
+  readonly type: TypeNode;
+  readonly body: Data;
+}
+
 // Data whose keys differ all the time is free-form, and is not worth comparing for ever.
 const MAX_SHAPES_OF_AN_ENDPOINT = 500;
 const MAX_DEPTH = 20;
@@ -43,7 +49,7 @@ export class MissedModels {
   }
 
   /** Whether an object may lie under a field of a type that is declared to be free-form. */
-  isFreeForm(data: Data, body: unknown, type: TypeNode): boolean {
+  isFreeForm(data: Data, { type, body }: TypedBody): boolean {
     const { graph, baseFinder } = this.parts;
     const path = pathTo(data, body, MAX_DEPTH);
     for (const model of graph.modelsOf(type)) {
@@ -64,11 +70,7 @@ export class MissedModelWatch {
   constructor(private readonly missedModels: MissedModels) {}
 
   /** `objects` are those of a response's body that had no type. */
-  findIn(
-    objects: readonly Data[],
-    version: number,
-    isExempt: (data: Data) => boolean,
-  ): Class | undefined {
+  findIn(objects: readonly Data[], response: TypedBody, version: number): Class | undefined {
     const byKey = this.missedModels.byKeyIn(version);
     for (const data of objects) {
       const keys = Object.keys(data);
@@ -79,7 +81,7 @@ export class MissedModelWatch {
       this.seenShapes.add(shape);
       const candidates = sent.flatMap((key) => byKey.get(key) ?? []);
       const type = candidates.find((candidate) => this.missedModels.fits(candidate, data));
-      if (type && !isExempt(data)) return type;
+      if (type && !this.missedModels.isFreeForm(data, response)) return type;
     }
     return undefined;
   }

@@ -19,6 +19,8 @@ export interface OtherSpelling {
  * would then miss. It only serves a warning, and is asked only about keys that nothing declares.
  */
 export class OtherSpellings {
+  /** The fix is one for the whole app, so the app is told once. */
+  isReported = false;
   constructor(
     private readonly history: History,
     private readonly graph: TypeGraph,
