@@ -18,9 +18,10 @@ import {
   withErrorsMoved,
 } from './client-names.js';
 import { FieldNameTranslator } from './field-name-translator.js';
+import type { ReshapeParts } from './from-reader.js';
 import { nestingUp } from './nesting.js';
 import { upgradeRemovedFields } from './removed-input.js';
-import { type ReshapeParts, ReshapeUpgrade } from './reshape-upgrade.js';
+import { ReshapeUpgrade } from './reshape-upgrade.js';
 import { type CompileUpgrade, UpgradePassBuilder } from './upgrade-pass.js';
 
 /** The versions that an upgrade goes through, and for whom. */
