@@ -17,10 +17,7 @@ import { foldName } from './enum-parameters.js';
 const NAMED_SOURCES = ['body', 'query', 'header', 'path', 'response', 'next'];
 
 /** Whether a change names an endpoint's handler. */
-export function namesHandlerOf(
-  { controller, handler }: HandlerChange,
-  endpoint: Endpoint,
-): boolean {
+function namesHandlerOf({ controller, handler }: HandlerChange, endpoint: Endpoint): boolean {
   return endpoint.methodName === handler && ancestry(endpoint.controller).includes(controller);
 }
 

@@ -16,7 +16,7 @@ export interface PartialObject {
 }
 
 /** One value of the function's result, and what it is seen to follow from. */
-export interface Outcome {
+interface Outcome {
   readonly path: readonly string[];
   readonly value: unknown;
   readonly followsAbsent: boolean;

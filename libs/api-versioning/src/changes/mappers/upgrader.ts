@@ -25,7 +25,7 @@ import { ReshapeUpgrade } from './reshape-upgrade.js';
 import { type CompileUpgrade, UpgradePassBuilder } from './upgrade-pass.js';
 
 /** The versions that an upgrade goes through, and for whom. */
-export interface UpgradeOptions extends VersionRange {
+interface UpgradeOptions extends VersionRange {
   /** The client's version, whose names errors are to have. It is `older`, or lies before that. */
   readonly client: number;
   /** Whether the value is merged into a stored one. */

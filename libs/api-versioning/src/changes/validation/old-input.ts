@@ -17,7 +17,7 @@ import { InputContext, InputPlace } from './input-place.js';
 import { OldMessages } from './old-messages.js';
 
 /** The body or the query of one endpoint, in one old version. */
-export interface OldInputOptions {
+interface OldInputOptions {
   readonly type: TypeNode;
   /** The index of the client's version. */
   readonly version: number;

@@ -13,7 +13,7 @@ import {
 import { AsyncChangeError, type Data, isDeeperThan, MAX_DEPTH, settled } from './plain.js';
 
 /** What kind of input is upgraded. */
-export interface InputKind {
+interface InputKind {
   /** In a PATCH an absent field means "leave it", and in a PUT it may. */
   readonly method?: string;
   /** A query or a form, in which every value is text. */
