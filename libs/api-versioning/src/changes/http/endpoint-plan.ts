@@ -8,6 +8,8 @@ import { ALL_VERSIONS, includes, since, type VersionRange } from '../values/vers
 import type { EndpointTypes } from './endpoint-types.js';
 import { foldName, INPUT_SOURCES, type InputSource } from './enum-parameters.js';
 
+type ResponseChange = Declared<ChangeOf<'endpoint' | 'responseWrapped'>>;
+
 /** The names of a parameter on both sides of a `Change.parameterRenamed`. */
 export interface ParameterRename {
   readonly from: string;
@@ -19,7 +21,7 @@ export class EndpointPlan {
   /** Its own changes to requests, oldest first. */
   readonly requestChanges: readonly Declared<HandlerChange>[];
   /** Its own changes to successful responses, newest first. */
-  readonly responseChanges: readonly Declared<ChangeOf<'endpoint' | 'responseWrapped'>>[];
+  readonly responseChanges: readonly ResponseChange[];
   /** Its own changes to errors, oldest first. */
   readonly errorChanges: readonly Declared<ChangeOf<'endpoint'>>[];
   /** Whether a function of its changes has to wait for the guards. */
@@ -54,13 +56,7 @@ export class EndpointPlan {
     const own = changes.filter(
       (declared): declared is Declared<ChangeOf<'endpoint'>> => declared.change.kind === 'endpoint',
     );
-    this.responseChanges = changes
-      .filter(
-        (declared): declared is (typeof this.responseChanges)[number] =>
-          declared.change.kind === 'responseWrapped' ||
-          ('response' in declared.change && !!declared.change.response),
-      )
-      .reverse();
+    this.responseChanges = changes.filter(changesResponse).reverse();
     this.errorChanges = own.filter(({ change }) => change.error);
     const loadsErrors = [...types.responses].some(
       ([status, type]) => !status.startsWith('2') && loader.loadIn(type, ALL_VERSIONS),
@@ -113,4 +109,9 @@ export class EndpointPlan {
   changesResponseIn(version: number): boolean {
     return (this.responseChanges[0]?.version ?? 0) > version;
   }
+}
+
+function changesResponse(declared: Declared<HandlerChange>): declared is ResponseChange {
+  const { change } = declared;
+  return change.kind === 'responseWrapped' || (change.kind === 'endpoint' && !!change.response);
 }

@@ -92,14 +92,11 @@ export class MigrationInstaller {
   /** Applies the changes to errors, from before the body is parsed; `undefined` with none. */
   errorWatcher(): ((exchange: Exchange, response: unknown) => void) | undefined {
     const shared = this.models.changes.ofKind('errors');
-    const ownErrors = new Map(
-      [...this.byEndpoint]
-        .filter(([, { plan }]) => plan.errorChanges.length > 0)
-        .map(([endpoint, { plan }]) => [
-          endpoint,
-          new ErrorDowngrade([...shared, ...plan.errorChanges]),
-        ]),
-    );
+    const ownErrors = new Map<Endpoint | undefined, ErrorDowngrade>();
+    for (const [endpoint, { plan }] of this.byEndpoint) {
+      if (plan.errorChanges.length > 0)
+        ownErrors.set(endpoint, new ErrorDowngrade([...shared, ...plan.errorChanges]));
+    }
     if (shared.length + ownErrors.size === 0) return undefined;
     const elsewhere = new ErrorDowngrade(shared);
     return (exchange, response) =>

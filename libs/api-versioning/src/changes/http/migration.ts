@@ -197,16 +197,15 @@ export class Migration {
   private json(reply: Reply, body: unknown, status: number): Eventually<unknown> {
     const hasOwnChanges = this.endpoint.plan.changesResponseIn(this.version);
     const headers = hasOwnChanges ? { ...reply.getHeaders() } : {};
+    const newest = { status, body, headers: copyOf(headers) as Data };
     return this.guarded(() =>
-      andThen(
-        this.inVersion(this.version, { status, body, headers: copyOf(headers) as Data }),
-        (result) => {
-          if (!hasOwnChanges) return result.body as unknown;
-          reply.status(result.status);
-          replaceHeaders(reply, headers, result.headers);
-          return result.body as unknown;
-        },
-      ),
+      andThen(this.inVersion(this.version, newest), (older) => {
+        if (hasOwnChanges) {
+          reply.status(older.status);
+          replaceHeaders(reply, headers, older.headers);
+        }
+        return older.body as unknown;
+      }),
     );
   }
 

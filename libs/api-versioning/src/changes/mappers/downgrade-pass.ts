@@ -52,18 +52,14 @@ export class DowngradePassBuilder {
   /** By the field's name after the steps so far. */
   private plans = new Map<string, DowngradeFieldPlan>();
   private hasSteps = false;
-  /** The version whose shape the source has. */
-  private readonly version: number;
-  /** Whether the result must share nothing with the source. */
-  private readonly copies: boolean;
 
   constructor(
     private readonly compile: CompileDowngrade,
     private readonly fields: Fields,
-    { version, copies }: { version: number; copies: boolean },
+    /** The version whose shape the source has, and whether the result must share nothing with that. */
+    private readonly start: Omit<DowngradeOptions, 'older'>,
   ) {
-    this.version = version;
-    this.copies = copies;
+    const { newer: version, copies } = start;
     for (const [name, { type }] of fields) {
       this.plans.set(name, { source: name, mappers: [], type, version, needsCopy: copies });
     }
@@ -71,9 +67,10 @@ export class DowngradePassBuilder {
 
   /** Whether the source is, as it stands, plain data in the shape of a version. */
   isIdle(version: number): boolean {
-    if (this.copies || this.hasSteps) return false;
+    const { newer, copies } = this.start;
+    if (copies || this.hasSteps) return false;
     return [...this.fields.values()].every(
-      ({ type }) => !this.compile(type, { newer: this.version, older: version, copies: false }),
+      ({ type }) => !this.compile(type, { newer, older: version, copies }),
     );
   }
 
@@ -110,11 +107,8 @@ export class DowngradePassBuilder {
     const rules = new KeyRules(byKey);
     const { lastKeys, lastRules } = rules;
     const required = [...this.fields.values()].filter(({ optional }) => !optional).length;
-    const undeclared = this.compile(UNKNOWN, {
-      newer: this.version,
-      older: version,
-      copies: this.copies,
-    });
+    const { newer, copies } = this.start;
+    const undeclared = this.compile(UNKNOWN, { newer, older: version, copies });
 
     return (data, context) => {
       const result: Data = {};

@@ -173,15 +173,12 @@ export class Downgrader {
         version,
         stages.length === 0 && newer === NEWEST ? this.spellings.of(model) : undefined,
       );
-    let pass = new DowngradePassBuilder(compile, history.fieldsAt(model, newer), {
-      version: newer,
-      copies,
-    });
+    let pass = new DowngradePassBuilder(compile, history.fieldsAt(model, newer), { newer, copies });
     for (const step of history.stepsIn(model, options)) {
       const { version } = step;
       if (needsWhole(step) && !pass.isIdle(version)) {
         stages.push(finish(version));
-        pass = new DowngradePassBuilder(compile, step.newer, { version, copies: false });
+        pass = new DowngradePassBuilder(compile, step.newer, { newer: version, copies: false });
       }
       const fieldsOf: FieldsOf = (nested) => history.fieldsAt(nested, version);
       if (step.kind === 'fields') {
@@ -192,7 +189,7 @@ export class Downgrader {
         const samples = new SampleValues(step.change.down, fieldsOf);
         stages.push((data) => reshapeDown(step, data, samples));
       } else stages.push((data) => nestingDown(step, data));
-      pass = new DowngradePassBuilder(compile, step.older, { version, copies: false });
+      pass = new DowngradePassBuilder(compile, step.older, { newer: version, copies: false });
     }
     if (stages.length === 0 || !pass.isIdle(older)) stages.push(finish(older));
     return stages;
