@@ -406,6 +406,24 @@ describe.each(ADAPTERS)('a change that names an enum, on %s,', (adapter) => {
     ]);
   });
 
+  it('upgrades the values under each of two old names that became one parameter', async () => {
+    const controller = route(
+      (status) => [status],
+      [ApiQuery({ name: 'status', enum: Status })],
+      [[Query('status'), String]],
+    );
+    const renames = ['state', 'phase'].map((from) =>
+      Change.parameterRenamed(controller, 'handle', { in: 'query', from, to: 'status' }),
+    );
+    const [, second, third] = HISTORY.versions;
+    const history = versionsWith({ 2: second.changes, 3: [...third.changes, ...renames] });
+    const api = await boot(adapter, [controller], history);
+    expect((await api.get('/?state=new', v('1'))).body).toEqual(['idea']);
+    expect((await api.get('/?phase=new', v('1'))).body).toEqual(['idea']);
+    const { parameters } = (await documentsOf(api))[1].paths['/'].get;
+    expect(parameters.find(({ name }) => name === 'state').schema.enum).toEqual(['new', 'open']);
+  });
+
   it('writes the old values into a list in a link', async () => {
     const controller = route(
       (version) => [version.url('?status=open,idea')],

@@ -83,10 +83,11 @@ export class EndpointPlan {
     const formerFields: [string, Field][] = [];
     for (const [newest, field] of input.fields) {
       if (!this.registry.changedEnumIn(field.enums)) continue;
-      let name = newest;
+      let names = [newest];
       for (const renames of renamesByVersion)
-        name = renames.findLast(({ to }) => to === name)?.from ?? name;
-      if (name !== newest) formerFields.push([name, { ...field, property: name }]);
+        names = names.flatMap((name) => namesBefore(renames, name));
+      for (const name of names)
+        if (name !== newest) formerFields.push([name, { ...field, property: name }]);
     }
     if (formerFields.length === 0) return input;
     return { ...input, fields: new Map([...input.fields, ...formerFields]) };
@@ -114,4 +115,10 @@ export class EndpointPlan {
 function changesResponse(declared: Declared<HandlerChange>): declared is ResponseChange {
   const { change } = declared;
   return change.kind === 'responseWrapped' || (change.kind === 'endpoint' && !!change.response);
+}
+
+// Several old parameters may have become one.
+function namesBefore(renames: readonly ParameterRename[], name: string): string[] {
+  const former = renames.filter(({ to }) => to === name).map(({ from }) => from);
+  return former.length > 0 ? former : [name];
 }
