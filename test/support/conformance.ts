@@ -1,6 +1,10 @@
 import Ajv from 'ajv';
 import addFormats from 'ajv-formats';
 
+// Each Ajv compiles the schema of JSON Schema itself, so all checks share one.
+const ajv = addFormats(new Ajv({ strict: false, code: { optimize: false } }));
+const validators = new Map();
+
 /** Checks a value against a schema of a document, with no undeclared field allowed. */
 export function expectConforms(document, schema, value) {
   const close = (key, it) => {
@@ -10,8 +14,13 @@ export function expectConforms(document, schema, value) {
       return { anyOf: [{ allOf: it.allOf }, { enum: [null] }] };
     return it?.properties && key !== 'properties' ? { additionalProperties: false, ...it } : it;
   };
-  const closed = JSON.parse(JSON.stringify({ ...schema, components: document.components }), close);
-  const validate = addFormats(new Ajv({ strict: false })).compile(closed);
+  const text = JSON.stringify({ ...schema, components: document.components });
+  if (!validators.has(text)) {
+    validators.set(text, ajv.compile(JSON.parse(text, close)));
+    // The next schema may have the same `$id` in it.
+    ajv.removeSchema();
+  }
+  const validate = validators.get(text);
   validate(value);
   expect({ value, errors: validate.errors }).toEqual({ value, errors: null });
 }

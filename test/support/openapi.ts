@@ -2,10 +2,11 @@ import { DocumentBuilder } from '@nestjs/swagger';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 
+// A validator compiles the schema of OpenAPI once, which takes far longer than checking a document.
+const validator = new Validator();
+
 export async function expectValid(document) {
-  expect(await new Validator().validate(JSON.parse(JSON.stringify(document)))).toEqual({
-    valid: true,
-  });
+  expect(await validator.validate(JSON.parse(JSON.stringify(document)))).toEqual({ valid: true });
 }
 
 /** An app's documents by version, each checked by a public validator. */
