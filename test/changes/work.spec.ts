@@ -125,16 +125,16 @@ it.each(
           const controller = route(() => 'taken', [Post()], [parameter]);
           const options = { versions: versionsOf(tree, models) };
           const api = await boot(tree.adapter, [controller], options, extras);
-          const post = async (depth) => {
+          const posting = (depth) => async () => {
             const { status } = await api.post('/', invalidBody(tree, depth), v('0'));
             expect(status).toBe(400);
           };
           // Mappers are compiled on first use.
-          await post(tree.options);
-          const small = await callsOf(() => post(5));
+          await posting(tree.options)();
+          const [small, medium, large] = await callsOf(posting(5), posting(10), posting(23));
           expect(small).toBeGreaterThan(100);
-          expect(await callsOf(() => post(10))).toBeLessThan(small * 2.5);
-          expect(await callsOf(() => post(23))).toBeLessThan(small * 5);
+          expect(medium).toBeLessThan(small * 2.5);
+          expect(large).toBeLessThan(small * 5);
           await api.app.close();
         }),
         { seed: 20261220, numRuns: 20, endOnFailure: true },
@@ -160,12 +160,11 @@ itSince(12)(
       setUp: (app) => app.useGlobalPipes(new StandardSchemaValidationPipe()),
     });
     const nested = (depth) => (depth === 0 ? {} : { kind: 'other', next: nested(depth - 1) });
-    const post = async (depth) =>
+    const posting = (depth) => async () =>
       expect((await api.post('/', nested(depth), v('1'))).status).toBe(400);
-    await post(2);
-    await countingCalls(async (callsOf) => {
-      expect(await callsOf(() => post(10))).toBeLessThan(2 * (await callsOf(() => post(5))));
-    });
+    await posting(2)();
+    const [small, large] = await countingCalls((callsOf) => callsOf(posting(5), posting(10)));
+    expect(large).toBeLessThan(2 * small);
   },
 );
 

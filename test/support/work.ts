@@ -17,10 +17,15 @@ export async function countingCalls(use) {
       .filter(({ functionName }) => !COVERAGE_COUNTER.test(functionName))
       .reduce((sum, { ranges }) => sum + ranges[0].count, 0);
   };
-  const callsOf = async (work) => {
+  // Each reading goes through all scripts of the process, so one ends a piece of work and begins the next.
+  const callsOf = async (...pieces) => {
     await take();
-    await work();
-    return take();
+    const counts = [];
+    for (const work of pieces) {
+      await work();
+      counts.push(await take());
+    }
+    return counts;
   };
   try {
     return await use(callsOf);
