@@ -34,6 +34,7 @@ import type { SerializerOptions, Serializers } from './nest/serializers.js';
 import type { Endpoint } from './routes/endpoint.js';
 import type { RouteTable } from './routes/route-table.js';
 import type { Selection } from './routes/selection.js';
+import { memoized } from './support/memoized.js';
 import {
   expectFunction,
   expectOneOf,
@@ -72,7 +73,9 @@ export class VersioningCore {
   /** Set once Swagger UI is served. */
   docsPath?: string;
 
-  private readonly planned = new WeakMap<RouteTable, Map<Endpoint, EndpointPlan>>();
+  private readonly planned = memoized((table: RouteTable) =>
+    planEndpoints(table.endpoints, this.models),
+  );
 
   constructor(
     readonly options: ApiVersioningOptions,
@@ -135,9 +138,7 @@ export class VersioningCore {
   /** Each versioned endpoint's types, and what the changes mean for it. Empty if nothing needs them. */
   plans(table: RouteTable): ReadonlyMap<Endpoint, EndpointPlan> {
     if (this.changes.all.length === 0 && !this.recorder) return new Map();
-    const plans = this.planned.get(table) ?? planEndpoints(table.endpoints, this.models);
-    this.planned.set(table, plans);
-    return plans;
+    return this.planned(table);
   }
 
   /** What the functions of changes get of the app, during a request or outside one. */

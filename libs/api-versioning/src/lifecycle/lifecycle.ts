@@ -11,6 +11,7 @@ import type { VersionCatalog } from '../catalog/version-catalog.js';
 import type { Endpoint } from '../routes/endpoint.js';
 import type { Route } from '../routes/route.js';
 import type { RouteTable } from '../routes/route-table.js';
+import { memoized } from '../support/memoized.js';
 import { EndpointLife } from './endpoint-life.js';
 
 /** Where a route stands in one version, or as a neutral route, during one period. */
@@ -37,7 +38,8 @@ export interface RouteStanding {
 
 /** Works out where routes stand, once for each route and period. */
 export class Lifecycle {
-  private readonly lives = new WeakMap<Endpoint, EndpointLife>();
+  /** What an endpoint's decorators say. */
+  readonly lifeOf = memoized((endpoint: Endpoint) => new EndpointLife(endpoint, this.catalog));
   private readonly standings = new WeakMap<Route, RouteStanding>();
 
   constructor(
@@ -50,16 +52,6 @@ export class Lifecycle {
     for (const endpoint of table.endpoints) {
       for (const { schedule } of this.lifeOf(endpoint).deprecations) this.clock.watch(schedule);
     }
-  }
-
-  /** What an endpoint's decorators say. */
-  lifeOf(endpoint: Endpoint): EndpointLife {
-    let life = this.lives.get(endpoint);
-    if (!life) {
-      life = new EndpointLife(endpoint, this.catalog);
-      this.lives.set(endpoint, life);
-    }
-    return life;
   }
 
   /** Where a route stands in all versions. */

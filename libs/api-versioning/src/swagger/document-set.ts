@@ -11,6 +11,7 @@ import { globalValidationOf } from '../nest/validation-pipe.js';
 import { type Endpoint, isExcludedFromSwagger } from '../routes/endpoint.js';
 import type { Route } from '../routes/route.js';
 import type { RouteTable } from '../routes/route-table.js';
+import { lazy } from '../support/memoized.js';
 import type { VersioningCore } from '../versioning-core.js';
 import { contractOf, unprotectedOf } from './contracts/contract.js';
 import { Enforcement } from './contracts/enforcement.js';
@@ -33,7 +34,7 @@ export class DocumentSet {
   private readonly routes: ReadonlyMap<Endpoint, Route>;
   private readonly ids: OperationIds;
   private readonly types = new Map<Endpoint, EndpointTypes>();
-  private allSchemas?: Schemas;
+  private readonly allSchemas = lazy((): Schemas => this.scanner.scan(this.endpoints).schemas);
   private validation?: InputValidation;
 
   constructor(
@@ -139,12 +140,7 @@ export class DocumentSet {
     // `@ApiExtraModels` on any controller makes a name known to all; the version's own come first.
     const known = [...scans.map(({ schemas }) => schemas), this.base.components.schemas];
     const source: SchemaSource = {
-      named: (name) => {
-        const schema = known.find((schemas) => name in schemas)?.[name];
-        if (schema) return schema;
-        this.allSchemas ??= scanner.scan(this.endpoints).schemas;
-        return this.allSchemas[name];
-      },
+      named: (name) => known.find((schemas) => name in schemas)?.[name] ?? this.allSchemas()[name],
       ofClass: (type, side) => scanner.schemasOf(type, side),
     };
     const draft = new VersionDocument(

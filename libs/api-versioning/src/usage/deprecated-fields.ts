@@ -10,6 +10,7 @@ import {
 import { deprecatedPropertiesOf } from '../lifecycle/deprecated.decorator.js';
 import { claimOf, covers, type VersionClaim } from '../routes/version-claim.js';
 import { isRecord } from '../support/is-record.js';
+import { memoized } from '../support/memoized.js';
 import { expectOptions } from '../support/setup-error.js';
 
 /** A DTO property with `@Deprecated`. */
@@ -24,7 +25,7 @@ export interface DeprecatedField {
 
 /** Knows which fields of which models are deprecated. */
 export class DeprecatedFields {
-  private readonly byModel = new WeakMap<Model, DeprecatedField[]>();
+  private readonly declaredOn = memoized((model: Model) => this.readDecorators(model));
   private holders = new Set<TypeNode>();
 
   constructor(
@@ -69,11 +70,9 @@ export class DeprecatedFields {
     }
   }
 
-  private declaredOn(model: Model): DeprecatedField[] {
-    let fields = this.byModel.get(model);
-    if (fields) return fields;
+  private readDecorators(model: Model): DeprecatedField[] {
     const bases = model.classes.flatMap((type) => [...this.models.baseFinder.of(type).keys()]);
-    fields = bases.flatMap((base) =>
+    return bases.flatMap((base) =>
       deprecatedPropertiesOf(base).flatMap(({ property, options }) => {
         const place = `@Deprecated on ${base.name}.${property}`;
         expectOptions(options, ['versions', 'deprecatedAt', 'sunsetAt', 'link'], place);
@@ -83,7 +82,5 @@ export class DeprecatedFields {
         return name === undefined ? [] : [{ name, label: `${base.name}.${name}`, claim, sunsetAt }];
       }),
     );
-    this.byModel.set(model, fields);
-    return fields;
   }
 }

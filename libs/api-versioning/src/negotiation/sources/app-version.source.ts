@@ -1,6 +1,7 @@
 import type { Period } from '../../catalog/clock.js';
 import type { VersionCatalog } from '../../catalog/version-catalog.js';
 import { isRecord } from '../../support/is-record.js';
+import { memoized } from '../../support/memoized.js';
 import { expectOptions, SetupError } from '../../support/setup-error.js';
 import { AppReleases, type FirstRelease, parseRelease, versionOfRelease } from '../app-releases.js';
 import { excerpt, expectToken, unquote } from '../http-syntax.js';
@@ -29,15 +30,7 @@ export function fromAppVersion(options: AppVersionSourceOptions): VersionSource 
   const releaseKey = header.toLowerCase();
   const platformKey = platformHeader?.toLowerCase();
   // Several apps may share one source, each with versions of its own.
-  const byCatalog = new WeakMap<VersionCatalog, AppReleases>();
-  const releasesIn = (catalog: VersionCatalog): AppReleases => {
-    let releases = byCatalog.get(catalog);
-    if (!releases) {
-      releases = new AppReleases(since, catalog);
-      byCatalog.set(catalog, releases);
-    }
-    return releases;
-  };
+  const releasesIn = memoized((catalog: VersionCatalog) => new AppReleases(since, catalog));
   return {
     location: { type: 'app-version', name: header, ...(platformHeader && { platformHeader }) },
     vary: platformHeader ? [header, platformHeader] : [header],
