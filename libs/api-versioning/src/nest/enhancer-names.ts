@@ -1,7 +1,7 @@
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
-import { type Handler, isOurs } from './enhancers.js';
+import { declaredEnhancersOf, type Handler, isOurs } from './enhancers.js';
 import { parametersOf } from './handler-parameters.js';
-import { metadataOf, NEST_METADATA } from './metadata.js';
+import { NEST_METADATA } from './metadata.js';
 import type { NestModuleRef } from './modules.js';
 
 const KINDS = [
@@ -21,36 +21,39 @@ export function enhancerNamer(
   config: ApplicationConfig,
 ): (handler: Handler) => string[] {
   const global = KINDS.flatMap(({ kind, token, getter }) => {
-    const provided = globalProvidersOf(modules, token);
-    const used = (config[getter]() as unknown[]).filter(
-      (enhancer) => !provided.some(({ instance }) => instance === enhancer),
-    );
+    const { provided, used } = globalEnhancersOf(modules, token, config[getter]());
     const sources = provided.map(({ metatype, inject, instance, isAlias }): unknown => {
       if (isAlias) return inject?.[0];
       return inject ? `from an ${token} factory` : (metatype ?? instance);
     });
     return namesOf(kind, [...sources, ...used]);
   });
-  return ({ controller, methodName }) => {
-    const targets = [controller, Reflect.get(controller.prototype as object, methodName) as object];
-    const names = [...global];
-    for (const { kind, key } of KINDS) {
-      const declared = targets.flatMap((target) => metadataOf<unknown[]>(key, target) ?? []);
-      names.push(...namesOf(kind, declared));
-    }
-    const pipes = parametersOf(controller, methodName).flatMap((parameter) => parameter.pipes);
-    return [...names, ...namesOf('pipe', pipes)].sort();
+  return (handler) => {
+    const declared = KINDS.flatMap(({ kind, key }) =>
+      namesOf(kind, declaredEnhancersOf(handler, key)),
+    );
+    const pipes = parametersOf(handler.controller, handler.methodName).flatMap(
+      (parameter) => parameter.pipes,
+    );
+    return [...global, ...declared, ...namesOf('pipe', pipes)].sort();
   };
 }
 
 type Provider = ReturnType<NestModuleRef['getProviderByKey']>;
 
-/** The providers for a token like `APP_GUARD`. Nest gives each a token of its own, and files a request-scoped one apart. */
-export function globalProvidersOf(modules: ModulesContainer, token: string): Provider[] {
-  return [...modules.values()]
+/** The global enhancers of one kind: the providers for a token like `APP_GUARD`, and the rest of `instances`. */
+export function globalEnhancersOf(
+  modules: ModulesContainer,
+  token: string,
+  instances: readonly unknown[],
+): { provided: Provider[]; used: unknown[] } {
+  // Nest gives each provider a token of its own, and files a request-scoped one apart.
+  const provided = [...modules.values()]
     .flatMap(({ providers, injectables }) => [...providers, ...injectables])
     .filter(([key]) => typeof key === 'string' && key.startsWith(token))
     .map(([, provider]) => provider);
+  const used = instances.filter((given) => !provided.some(({ instance }) => instance === given));
+  return { provided, used };
 }
 
 function namesOf(kind: string, enhancers: readonly unknown[]): string[] {

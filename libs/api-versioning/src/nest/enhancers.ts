@@ -26,6 +26,12 @@ export function isOurs(enhancer: object): boolean {
   return OURS in enhancer;
 }
 
+/** The enhancers of one kind that decorators give a handler, those of its class first. */
+export function declaredEnhancersOf({ controller, methodName }: Handler, key: string): unknown[] {
+  const method = Reflect.get(controller.prototype as object, methodName) as object;
+  return [...enhancersOf(key, controller), ...enhancersOf(key, method)];
+}
+
 /** Puts a guard ahead of the global guards that there are so far. */
 export function guardFirst(config: ApplicationConfig, guard: CanActivate): void {
   putFirst(config.getGlobalGuards(), guard);
@@ -136,7 +142,7 @@ function enhancersOf(key: string, target: object): object[] {
 
 function hasOurs(key: string, target: object): boolean {
   return enhancersOf(key, target).some(
-    (enhancer) => typeof enhancer === 'object' && OURS in enhancer,
+    (enhancer) => typeof enhancer === 'object' && isOurs(enhancer),
   );
 }
 

@@ -1,10 +1,10 @@
 import { isPromise } from 'node:util/types';
 import { ValidationPipe } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
-import { globalProvidersOf } from './enhancer-names.js';
-import type { Handler } from './enhancers.js';
+import { globalEnhancersOf } from './enhancer-names.js';
+import { declaredEnhancersOf, type Handler } from './enhancers.js';
 import type { HandlerParameter } from './handler-parameters.js';
-import { metadataOf, NEST_METADATA } from './metadata.js';
+import { NEST_METADATA } from './metadata.js';
 import { validationPipeIn } from './validation-pipe.js';
 
 /** The options of a `ValidationPipe` that a client can notice, without those that have their defaults. */
@@ -28,20 +28,14 @@ export function pipeReader(
   modules: ModulesContainer,
   config: ApplicationConfig,
 ): (handler: Handler, parameter: HandlerParameter) => (PipeOptions | undefined)[] {
-  const provided = globalProvidersOf(modules, 'APP_PIPE');
-  const used = config
-    .getGlobalPipes()
-    .filter((pipe) => !provided.some(({ instance }) => instance === pipe));
+  const { provided, used } = globalEnhancersOf(modules, 'APP_PIPE', config.getGlobalPipes());
   const global = provided.map(({ instance, metatype, inject }) => {
     const isFactory = inject?.length === 0;
     return optionsOf(instance) ?? optionsOf(isFactory ? made(metatype as () => unknown) : metatype);
   });
   global.push(...used.map(optionsOf));
-  return ({ controller, methodName }, { pipes }) => {
-    const targets = [controller, Reflect.get(controller.prototype as object, methodName) as object];
-    const own = targets.flatMap(
-      (target) => metadataOf<unknown[]>(NEST_METADATA.pipes, target) ?? [],
-    );
+  return (handler, { pipes }) => {
+    const own = declaredEnhancersOf(handler, NEST_METADATA.pipes);
     return [...global, ...[...own, ...pipes].map(optionsOf)];
   };
 }

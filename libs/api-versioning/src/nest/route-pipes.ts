@@ -4,10 +4,10 @@ import { RouterExecutionContext } from '@nestjs/core/router/router-execution-con
 import type { Eventually } from '../support/eventually.js';
 import { SetupError } from '../support/setup-error.js';
 import type { StandardSchema } from '../support/standard-schema.js';
-import type { Handler } from './enhancers.js';
+import { declaredEnhancersOf, type Handler } from './enhancers.js';
 import { type HandlerParameter, parametersOf, sourceOfParameter } from './handler-parameters.js';
 import type { InputCheck, Pipe } from './input-check.js';
-import { metadataOf, NEST_METADATA } from './metadata.js';
+import { NEST_METADATA } from './metadata.js';
 import { isSchemaPipe, transformWithSchema } from './schema-pipe.js';
 import { teachValidationPipes, transformWithCheck, validationPipeIn } from './validation-pipe.js';
 
@@ -103,14 +103,11 @@ export async function throwThroughPipes(
 }
 
 /** The pipes that a handler is declared with, as far as they are made before a request. */
-export function declaredPipesOf(
-  { module, controller, methodName }: Handler,
-  config: ApplicationConfig,
-): unknown[] {
-  const targets = [controller, Reflect.get(controller.prototype as object, methodName) as object];
+export function declaredPipesOf(handler: Handler, config: ApplicationConfig): unknown[] {
+  const { module, controller, methodName } = handler;
   const pipes = [
     ...config.getGlobalPipes(),
-    ...targets.flatMap((target) => metadataOf<unknown[]>(NEST_METADATA.pipes, target) ?? []),
+    ...declaredEnhancersOf(handler, NEST_METADATA.pipes),
     ...parametersOf(controller, methodName).flatMap((parameter) => parameter.pipes),
   ];
   return pipes.map((pipe) =>
