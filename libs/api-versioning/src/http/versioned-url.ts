@@ -27,11 +27,12 @@ export function pathInVersion(
   return insertSegment(barePathOf(exchange, registration), position, segment);
 }
 
-/** What the client put in front of the path that is routed: where the app is mounted, say. */
-export function basePathOf(exchange: Exchange): string {
+/** A routed path as the client must call it, behind what it put in front: where the app is mounted, say. */
+export function clientPathOf(exchange: Exchange, path: string): string {
   const sent = pathOf(exchange.rewrite ? exchange.sentUrl : exchange.url);
   const original = pathOf(exchange.originalUrl);
-  return sent !== '/' && original.endsWith(sent)
-    ? original.slice(0, -sent.length)
-    : exchange.mountPath;
+  const base =
+    sent !== '/' && original.endsWith(sent) ? original.slice(0, -sent.length) : exchange.mountPath;
+  // Two leading slashes would make it a host.
+  return (base + path).replace(/^[/\\]+/, '/');
 }

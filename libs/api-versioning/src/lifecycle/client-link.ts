@@ -1,6 +1,6 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Exchange } from '../http/exchange.js';
-import { barePathOf, basePathOf } from '../http/versioned-url.js';
+import { barePathOf, clientPathOf } from '../http/versioned-url.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import type { GlobalPrefix } from '../nest/route-registration.js';
 import { relocate } from '../routes/endpoint-moves.js';
@@ -84,7 +84,7 @@ export class ClientLink {
       .map(([name, value]) => pairOf(name, value))
       .map((pair) => spellings.get(pair) ?? pair);
     if (source) parameters.push(pairOf(source.name, version.name));
-    const whole = (basePathOf(exchange) + path).replace(/^[/\\]+/, '/');
+    const whole = clientPathOf(exchange, path);
     return whole + (parameters.length > 0 ? `?${parameters.join('&')}` : '') + this.fragment;
   }
 

@@ -1,6 +1,6 @@
 import type { DeclaredVersion } from '../catalog/declared-version.js';
 import type { Exchange } from '../http/exchange.js';
-import { barePathOf, basePathOf } from '../http/versioned-url.js';
+import { barePathOf, clientPathOf } from '../http/versioned-url.js';
 import type { Negotiator } from '../negotiation/negotiator.js';
 import { versionHost } from '../negotiation/source-hint.js';
 import { versionSegment } from '../negotiation/version-segment.js';
@@ -31,8 +31,7 @@ export function successorUrl(
     location?.type === 'path'
       ? insertSegment(there.path, there.position, versionSegment(location.prefix, successor.name))
       : there.path;
-  // Two leading slashes would make the client's path a host.
-  const path = (basePathOf(exchange) + own).replace(/^[/\\]+/, '/');
+  const path = clientPathOf(exchange, own);
   if (!path.startsWith('/')) return undefined;
   switch (location?.type) {
     case 'path':
