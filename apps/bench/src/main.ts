@@ -170,15 +170,19 @@ const COMPARISONS: readonly Comparison[] = [
   },
 ];
 
+const START_UPS = {
+  'start-up': compareStartUp,
+  models: compareChangedModels,
+  documents: compareDocuments,
+};
+
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { adapter: { type: 'string' }, launches: { type: 'string', default: '3' } },
 });
 const ids = [
   ...COMPARISONS.map(({ id }) => id),
-  'start-up',
-  'models',
-  'documents',
+  ...Object.keys(START_UPS),
   'diff',
   'usage-reading',
 ];
@@ -205,11 +209,9 @@ for (const comparison of COMPARISONS.filter(({ id }) => isChosen(id))) {
   for (const adapter of adapters)
     console.log(await compareUnderLoad(comparison, adapter, launches));
 }
-for (const adapter of isChosen('start-up') ? adapters : [])
-  console.log(await compareStartUp(adapter, launches * 3));
-for (const adapter of isChosen('models') ? adapters : [])
-  console.log(await compareChangedModels(adapter, launches * 3));
-for (const adapter of isChosen('documents') ? adapters : [])
-  console.log(await compareDocuments(adapter, launches * 3));
+for (const [id, compare] of Object.entries(START_UPS)) {
+  for (const adapter of isChosen(id) ? adapters : [])
+    console.log(await compare(adapter, launches * 3));
+}
 if (isChosen('diff')) console.log(`\n${measureDiff()}`);
 if (isChosen('usage-reading')) console.log(`\n${await measureUsageReading()}`);
