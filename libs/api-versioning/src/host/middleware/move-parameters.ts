@@ -1,7 +1,8 @@
 import type { Endpoint } from '../../routes/endpoint.js';
-import { parametersIn } from '../../routes/path-template.js';
+import { nameOf, parametersIn, type PathValues } from '../../routes/path-template.js';
 import { addTo } from '../../support/group-by.js';
 import { SetupError } from '../../support/setup-error.js';
+import type { MountPath } from '../routing-platform.js';
 
 /**
  * Stops the start-up if mounts name a parameter otherwise at the old path of a moved endpoint than
@@ -27,7 +28,7 @@ export function reviewParameterNames(
 
 // The result has what the mounts that cover an endpoint call each of its parameters.
 function namesGivenBy(mounts: readonly string[][], { localPath }: Endpoint): Map<string, string[]> {
-  const own = localPath.split('/').filter(Boolean);
+  const own = segmentsOf(localPath);
   const names = new Map<string, string[]>();
   for (const mount of mounts) {
     // What comes before the endpoint's first segment is the global prefix or the version.
@@ -43,4 +44,29 @@ function namesGivenBy(mounts: readonly string[][], { localPath }: Endpoint): Map
     }
   }
   return names;
+}
+
+/** The segments of a path or of a regular expression. */
+export function segmentsOf(path: MountPath): string[] {
+  const text = typeof path === 'string' ? path : path.source.replace(/[\\^$]/g, '');
+  return text.split('/').filter(Boolean);
+}
+
+/** The mount `projects/secret` gives `{ id: 'secret' }` for the path `/projects/:id`. */
+export function valuesSpelledBy(mount: readonly string[], { localPath }: Endpoint): PathValues {
+  const values: PathValues = {};
+  const isText = (segment: string): boolean => !/[:*{}()[\]?+|]/.test(segment);
+  for (const [index, segment] of segmentsOf(localPath.replace(/[{}]/g, '')).entries()) {
+    const spelled = mount[index];
+    if (spelled === undefined) break;
+    const [parameter] = parametersIn(segment);
+    if (parameter?.startsWith('*')) {
+      const rest = mount.slice(index).map((part) => (isText(part) ? part : '1'));
+      values[nameOf(parameter)] = rest.join('/');
+    } else if (parameter && isText(spelled)) {
+      const suffix = segment.slice(segment.indexOf(parameter) + parameter.length);
+      values[nameOf(parameter)] = (suffix && spelled.split(suffix)[0]) || spelled;
+    } else if (isText(spelled) && spelled.toLowerCase() !== segment.toLowerCase()) return {};
+  }
+  return values;
 }

@@ -7,9 +7,9 @@ import type { RouteTable } from '../../routes/route-table.js';
 import { covers } from '../../routes/version-claim.js';
 import { SetupError } from '../../support/setup-error.js';
 import { insertSegment } from '../../support/url-path.js';
-import type { MountPath, RoutingPlatform } from '../routing-platform.js';
+import type { RoutingPlatform } from '../routing-platform.js';
 import type { ConsumerMounts, Visit } from './consumer-mounts.js';
-import { reviewParameterNames } from './move-parameters.js';
+import { reviewParameterNames, segmentsOf, valuesSpelledBy } from './move-parameters.js';
 
 // A mount's own test of a parameter is likely to take one of these.
 const USUAL_VALUES = ['1', 'x', '123e4567-e89b-42d3-a456-426614174000'];
@@ -136,30 +136,6 @@ export class MoveReview {
 function methodsOf({ method }: Endpoint): readonly string[] {
   if (method === 'ALL') return METHODS;
   return method === 'GET' ? ['GET', 'HEAD'] : [method];
-}
-
-function segmentsOf(path: MountPath): string[] {
-  const text = typeof path === 'string' ? path : path.source.replace(/[\\^$]/g, '');
-  return text.split('/').filter(Boolean);
-}
-
-// The mount `projects/secret` gives `{ id: 'secret' }` for the path `/projects/:id`.
-function valuesSpelledBy(mount: readonly string[], { localPath }: Endpoint): PathValues {
-  const values: PathValues = {};
-  const isText = (segment: string): boolean => !/[:*{}()[\]?+|]/.test(segment);
-  for (const [index, segment] of segmentsOf(localPath.replace(/[{}]/g, '')).entries()) {
-    const spelled = mount[index];
-    if (spelled === undefined) break;
-    const [parameter] = parametersIn(segment);
-    if (parameter?.startsWith('*')) {
-      const rest = mount.slice(index).map((part) => (isText(part) ? part : '1'));
-      values[nameOf(parameter)] = rest.join('/');
-    } else if (parameter && isText(spelled)) {
-      const suffix = segment.slice(segment.indexOf(parameter) + parameter.length);
-      values[nameOf(parameter)] = (suffix && spelled.split(suffix)[0]) || spelled;
-    } else if (isText(spelled) && spelled.toLowerCase() !== segment.toLowerCase()) return {};
-  }
-  return values;
 }
 
 function bypassed(middleware: unknown, wanted: Visit, visit: Visit): SetupError {
