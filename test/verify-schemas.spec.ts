@@ -4,7 +4,7 @@ import { toStandardJsonSchema } from '@valibot/to-json-schema';
 import { Change } from 'nestjs-api-versioning';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { verifyContracts } from 'nestjs-api-versioning/testing';
-import { createZodDto, ZodResponse } from 'nestjs-zod';
+import { ZodResponse } from 'nestjs-zod';
 import * as valibot from 'valibot';
 import { z } from 'zod';
 import { z as z3 } from 'zod/v3';
@@ -13,6 +13,7 @@ import { bootWith, route } from './changes/routes';
 import { useSnapshots } from './contract/snapshots';
 import { boot, v } from './support/app';
 import { itSince, NEST } from './support/nest';
+import { dtoOf } from './support/zod';
 
 const save = useSnapshots();
 
@@ -80,19 +81,18 @@ const valibotTree = valibot.object({
   name: valibot.string(),
   kids: valibot.array(valibot.lazy(() => valibotTree)),
 });
-const dtoOf = (schema) => class Tree extends createZodDto(schema) {};
 const standard = (standardSchema) => ApiOkResponse({ standardSchema });
 const asIs = (tree) => tree;
 const inObject = (tree) => ({ tree });
 const inTuple = (tree) => [tree];
 const RECURSIVE = [
-  [11, 'a DTO', () => ApiOkResponse({ type: dtoOf(getterTree) }), asIs],
-  [11, 'a DTO of zod 3', () => ApiOkResponse({ type: dtoOf(treeOf(z3)) }), asIs],
-  [11, 'an output DTO', () => ZodResponse({ status: 200, type: dtoOf(getterTree) }), asIs],
+  [11, 'a DTO', () => ApiOkResponse({ type: dtoOf('Tree', getterTree) }), asIs],
+  [11, 'a DTO of zod 3', () => ApiOkResponse({ type: dtoOf('Tree', treeOf(z3)) }), asIs],
+  [11, 'an output DTO', () => ZodResponse({ status: 200, type: dtoOf('Tree', getterTree) }), asIs],
   [
     11,
     'part of a DTO',
-    () => ApiOkResponse({ type: dtoOf(z.object({ tree: getterTree })) }),
+    () => ApiOkResponse({ type: dtoOf('Tree', z.object({ tree: getterTree })) }),
     inObject,
   ],
   [12, 'a schema', () => standard(getterTree), asIs],

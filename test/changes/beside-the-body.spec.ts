@@ -16,6 +16,7 @@ import { ADAPTERS, v } from '../support/app';
 import { documentsOf } from '../support/openapi';
 import { bootWith, instance, route } from './routes';
 import { itSince } from '../support/nest';
+import { ok } from './shorthands';
 
 class Book {
   @ApiProperty() title: string;
@@ -29,7 +30,6 @@ const [NEW, OLD] = [
   { title: 'Düne', stock: 1 },
   { name: 'Düne', stock: 1, inStock: true },
 ];
-const ok = (type) => ApiOkResponse({ type });
 const serializing = {
   providers: [{ provide: APP_INTERCEPTOR, useClass: ClassSerializerInterceptor }],
 };

@@ -11,11 +11,11 @@ import { Expose, plainToInstance } from 'class-transformer';
 import { Change } from 'nestjs-api-versioning';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { ADAPTERS, v } from '../support/app';
-import { NEST } from '../support/nest';
+import { itSince } from '../support/nest';
 import { postAsDocumented } from './dtos';
 import { bootWith, route } from './routes';
+import { renamed } from './shorthands';
 
-const renamed = (type) => Change.fieldRenamed(type, { from: 'name', to: 'title' });
 const STRICT = { strictChanges: true };
 
 class Book {
@@ -124,7 +124,7 @@ describe.each(['3.1.0', '3.2.0'])('an old document of OpenAPI %s', (openapi) => 
       .properties;
   }
 
-  (NEST >= 12 ? it : it.skip)('is written as stock Swagger writes the old app', async () => {
+  itSince(12)('is written as stock Swagger writes the old app', async () => {
     class Order {}
     for (const [name, schema] of Object.entries({
       ...FIELDS,

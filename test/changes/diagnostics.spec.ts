@@ -27,6 +27,7 @@ import { Change, FreeForm, Version } from 'nestjs-api-versioning';
 import { boot } from '../support/app';
 import { versionsWith } from './library';
 import { bootWith, route, warningsOf } from './routes';
+import { ok } from './shorthands';
 
 class Book {
   @ApiProperty() @IsString() title: string;
@@ -69,7 +70,6 @@ const inStock = Change.fieldRemoved(Book, 'inStock', {
   value: (book) => book.stock > 0,
 });
 const Custom = createParamDecorator((_, context) => context.switchToHttp().getRequest().body);
-const ok = (type) => ApiOkResponse({ type });
 const empty = ApiNoContentResponse();
 const reached = ApiExtraModels(Book);
 

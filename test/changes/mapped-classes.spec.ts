@@ -8,11 +8,11 @@ import {
   PartialType,
   PickType,
 } from '@nestjs/swagger';
-import { Change } from 'nestjs-api-versioning';
 import { v } from '../support/app';
 import { itSince } from '../support/nest';
 import { count, dto } from './dtos';
 import { bootWith, route, warningsOf } from './routes';
+import { cents } from './shorthands';
 
 /** A class that has no validators, so that only its name links a mapped class to it. */
 function documented(name, ...fields) {
@@ -30,12 +30,7 @@ async function send(mapped, changed, known = [], options = {}) {
     [Patch(), ApiNoContentResponse(), ApiExtraModels(changed, ...known)],
     [[Body(), Input]],
   );
-  const cents = Change.fieldConverted(changed, 'amount', {
-    schema: { type: 'number' },
-    up: (euros) => euros * 100,
-    down: (amount) => amount / 100,
-  });
-  const api = await bootWith('express', controller, [cents], {}, options);
+  const api = await bootWith('express', controller, [cents(changed, 'amount')], {}, options);
   await api.patch('/', { amount: 5 }, v('1'));
   return { amount: received.amount, warnings: warningsOf(api) };
 }

@@ -1,16 +1,14 @@
-import { ApiExtraModels, ApiOkResponse, ApiProperty } from '@nestjs/swagger';
-import { Change, FreeForm } from 'nestjs-api-versioning';
+import { ApiExtraModels, ApiProperty } from '@nestjs/swagger';
+import { FreeForm } from 'nestjs-api-versioning';
 import { ADAPTERS, v } from '../support/app';
 import { bootWith, instance, route, warningsOf } from './routes';
+import { ok, renamed } from './shorthands';
 
 class Book {
   @ApiProperty() id: number;
   @ApiProperty() title: string;
   @ApiProperty() year: number;
 }
-
-const renameIn = (models) => Change.fieldRenamed(models, { from: 'name', to: 'title' });
-const ok = (type) => ApiOkResponse({ type });
 
 describe.each(ADAPTERS)('on %s, a changed model that goes out unmigrated', (adapter) => {
   const book = { id: 1, title: 'Dune', year: 1965 };
@@ -22,7 +20,7 @@ describe.each(ADAPTERS)('on %s, a changed model that goes out unmigrated', (adap
 
   async function logsFor(value, decorators = [], version = '1') {
     const controller = route(() => value, [ApiExtraModels(Book), ...decorators]);
-    const api = await bootWith(adapter, controller, [renameIn(Book)]);
+    const api = await bootWith(adapter, controller, [renamed(Book)]);
     await api.get('/', v(version));
     await api.get('/', v(version));
     return warningsOf(api).filter((text) => text.includes('with the keys of'));

@@ -32,15 +32,9 @@ import { ADAPTERS, start, v } from '../support/app';
 import { itSince } from '../support/nest';
 import { count, dto, listOf, more, object, oneOf, optional, text } from './dtos';
 import { bootWith, route } from './routes';
+import { cents, renamed } from './shorthands';
 
 const number = { options: { type: Number }, rules: [IsNumber()] };
-const cents = (model, field = 'price') =>
-  Change.fieldConverted(model, field, {
-    schema: { type: 'number' },
-    up: (euros) => Math.round(euros * 100),
-    down: (value) => value / 100,
-  });
-const renamed = (model, from = 'name', to = 'title') => Change.fieldRenamed(model, { from, to });
 
 describe.each(ADAPTERS)('an old client on %s', (adapter) => {
   /** Sends each body to both apps, and gives what the newest handler got. */

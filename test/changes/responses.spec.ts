@@ -26,9 +26,8 @@ import { of } from 'rxjs';
 import { map } from 'rxjs/operators';
 import { ADAPTERS, boot, v } from '../support/app';
 import { Author, Book, bootLibrary, changes, DUNE, versionsWith } from './library';
+import { instance, ref } from './shorthands';
 
-const ref = (type) => ({ $ref: getSchemaPath(type) });
-const instance = (type, members) => Object.assign(new type(), members);
 const [NEW, OLD] = [Object.freeze({ fullName: 'F' }), { name: 'F' }];
 
 /** A controller that answers `/` with a value. */

@@ -3,6 +3,8 @@ import { map } from 'rxjs/operators';
 import { boot } from '../support/app';
 import { versionsWith } from './library';
 
+export { instance } from './shorthands';
+
 /** A controller with one handler, `Route.handle`. `parameters` are pairs of a decorator and a type. */
 export function route(handle, decorators = [], parameters = []) {
   @Controller()
@@ -28,5 +30,3 @@ export const mapping = (wrap) => ({ intercept: (_context, next) => next.handle()
 // Nest 10 also warns when a busy machine is slow to serialize a module.
 export const warningsOf = ({ logs }) =>
   logs.filter((it) => it.startsWith('warn') && !it.includes('ms to serialize'));
-
-export const instance = (type, members) => Object.assign(new type(), members);

@@ -1,18 +1,12 @@
 import { Body, Post, StandardSchemaValidationPipe } from '@nestjs/common';
-import { ApiBody, ApiCreatedResponse, ApiExtraModels, getSchemaPath } from '@nestjs/swagger';
+import { ApiBody, ApiCreatedResponse, ApiExtraModels } from '@nestjs/swagger';
 import { Change } from 'nestjs-api-versioning';
 import { z } from 'zod';
 import { ADAPTERS, v } from '../support/app';
 import { itSince } from '../support/nest';
 import { count, dto, oneOf, text } from './dtos';
 import { bootWith, route } from './routes';
-
-const cents = (model) =>
-  Change.fieldConverted(model, 'amount', {
-    schema: { type: 'number' },
-    up: (euros) => euros * 100,
-    down: (amount) => amount / 100,
-  });
+import { cents, ref } from './shorthands';
 
 describe.each(ADAPTERS)('a union inside a union, on %s', (adapter) => {
   /** Posts as version 1, and gives what the handler got and what came back. */
@@ -36,7 +30,7 @@ describe.each(ADAPTERS)('a union inside a union, on %s', (adapter) => {
     const Free = z.object({ reason: z.string() });
     const Sale = z.object({ sku: z.string(), amount: z.number() });
     const send = await bootSchema(Gift.or(Free).or(Sale), [
-      cents(Sale),
+      cents(Sale, 'amount'),
       Change.fieldRenamed(Gift, { from: 'for', to: 'to' }),
     ]);
     expect(await send({ for: 'Ann', amount: 5 })).toEqual([
@@ -58,7 +52,7 @@ describe.each(ADAPTERS)('a union inside a union, on %s', (adapter) => {
       option('paid', 'cash'),
     ];
     const schema = z.discriminatedUnion('state', [Open, z.discriminatedUnion('by', [Card, Cash])]);
-    const send = await bootSchema(schema, [cents(Cash)]);
+    const send = await bootSchema(schema, [cents(Cash, 'amount')]);
     for (const [state, by, amount] of [
       ['open', 'card', 5],
       ['paid', 'card', 5],
@@ -83,12 +77,11 @@ describe.each(ADAPTERS)('a union inside a union, on %s', (adapter) => {
   it('follows the discriminator of an inner oneOf, and reaches the lists of each', async () => {
     const [Gift, Sale] = ['Gift', 'Sale'].map((name) => dto(name, { kind: text, amount: count }));
     const Free = dto('Free', { reason: oneOf('test'), amount: count });
-    const ref = (type) => ({ $ref: getSchemaPath(type) });
     const paid = { oneOf: [ref(Gift), ref(Sale)], discriminator: { propertyName: 'kind' } };
     const lists = { oneOf: [{ items: ref(Free) }, { items: paid }] };
     const schema = { oneOf: [ref(Free), paid, lists] };
     const send = await bootRoundTrip(
-      [cents(Sale)],
+      [cents(Sale, 'amount')],
       [ApiExtraModels(Gift, Sale, Free), ApiBody({ schema }), ApiCreatedResponse({ schema })],
       [Body()],
     );

@@ -11,12 +11,13 @@ import {
 import { Expose } from 'class-transformer';
 import { IsString } from 'class-validator';
 import { Change, Version } from 'nestjs-api-versioning';
-import { createZodDto } from 'nestjs-zod';
 import { z } from 'zod';
 import { z as z3 } from 'zod/v3';
 import { boot } from '../support/app';
+import { dtoOf } from '../support/zod';
 import { versionsWith } from './library';
 import { bootWith, route, warningsOf } from './routes';
+import { ok, renamed } from './shorthands';
 
 class Book {
   @ApiProperty() id: number;
@@ -24,15 +25,12 @@ class Book {
   @ApiProperty() year: number;
 }
 
-const renameIn = (models) => Change.fieldRenamed(models, { from: 'name', to: 'title' });
-const ok = (type) => ApiOkResponse({ type });
 // Each handler needs a function of its own, which carries its metadata.
 const unknown = () => () => ({});
 const strict = { strictChanges: true };
-const dtoOf = (name, schema) => ({ [name]: class extends createZodDto(schema) {} })[name];
 
 /** The warnings of an app that has these controllers, and one that returns a book. */
-async function warningsBeside(controllers, changes = [renameIn(Book)], options = {}) {
+async function warningsBeside(controllers, changes = [renamed(Book)], options = {}) {
   const books = route(unknown(), [Get('books'), ok(Book)]);
   for (const controller of controllers) Reflect.defineMetadata('path', 'other', controller);
   const all = { ...versionsWith({ 2: changes }), ...options };
@@ -97,7 +95,7 @@ describe('a place that can hide no changed model is not named:', () => {
       @ApiProperty() id: ObjectId;
       @ApiProperty() title: string;
     }
-    expect(await warningsBeside([route(unknown(), [ok(Row)])], [renameIn(Row)])).toEqual([]);
+    expect(await warningsBeside([route(unknown(), [ok(Row)])], [renamed(Row)])).toEqual([]);
   });
 
   it('a request, when only responses have changed', async () => {
@@ -109,7 +107,7 @@ describe('a place that can hide no changed model is not named:', () => {
       @ApiProperty() @IsString() title: string;
     }
     const checked = route(unknown(), [Post(), ok(Checked)], [[Body()]]);
-    expect(await warningsBeside([checked], [renameIn(Checked)])).toEqual([
+    expect(await warningsBeside([checked], [renamed(Checked)])).toEqual([
       expect.stringContaining('unknown body type'),
     ]);
   });
@@ -144,7 +142,7 @@ describe('a likeness is named first, and stops nothing:', () => {
     expect(await warningsBeside([create(ok(Book))], undefined, strict)).toEqual([
       expect.stringMatching(/of their controller.*: CreateBook like Book \(in Route.handle\)$/),
     ]);
-    expect(await warningsBeside([create(ok(Book))], [renameIn([Book, CreateBook])])).toEqual([]);
+    expect(await warningsBeside([create(ok(Book))], [renamed([Book, CreateBook])])).toEqual([]);
     expect(await warningsBeside([create(ApiNoContentResponse())])).toEqual([]);
     const ofRequests = [Change.fieldRequired(CreateBook, 'year', { default: 1 })];
     expect(await warningsBeside([create(ok(Book))], ofRequests)).toEqual([]);
@@ -165,10 +163,10 @@ describe('a likeness is named first, and stops nothing:', () => {
       const decorators = [ApiExtraModels(...types), ApiBody({ schema }), ApiNoContentResponse()];
       return route(unknown(), [Post(), ...decorators], [[Body()]]);
     };
-    expect(await warningsBeside([taking(Film, Person)], [renameIn(Film)], strict)).toEqual([
+    expect(await warningsBeside([taking(Film, Person)], [renamed(Film)], strict)).toEqual([
       expect.stringMatching(/same keys fit two options.*: Film or Person \(in Route.handle\)$/),
     ]);
-    expect(await warningsBeside([taking(Film, Place)], [renameIn(Film)])).toEqual([]);
+    expect(await warningsBeside([taking(Film, Place)], [renamed(Film)])).toEqual([]);
   });
 
   it('a zod object that shares constants with the model', async () => {
@@ -180,7 +178,7 @@ describe('a likeness is named first, and stops nothing:', () => {
         route(unknown(), [Get('films'), ok(dtoOf('Film', Film))]),
         route(unknown(), [ok(dtoOf('Job', derive(Film)))]),
       ];
-      return warningsBeside(controllers, [renameIn(Film)], strict);
+      return warningsBeside(controllers, [renamed(Film)], strict);
     };
     const warning = expect.stringMatching(/shared constants.*: Job from Film /);
     expect(await warningsFor(() => z.object({ id, title }))).toEqual([warning]);
@@ -196,7 +194,7 @@ it('takes no copy of a zod 3 object for one that shares its constants', async ()
     const Film = z3.object(shape);
     const taking = (name, schema) =>
       route(unknown(), [Post(name), ApiNoContentResponse()], [[Body(), dtoOf(name, schema)]]);
-    return warningsBeside([taking('Film', Film), taking('Job', derive(Film))], [renameIn(Film)]);
+    return warningsBeside([taking('Film', Film), taking('Job', derive(Film))], [renamed(Film)]);
   };
   expect(await warningsFor((Film) => Film.describe('A job'))).toEqual([]);
   expect(await warningsFor((Film) => Film.required())).toEqual([]);
@@ -211,10 +209,10 @@ it.each([
 ])('names a record of zod %s whose keys are a changed enum', async (_, zod) => {
   const Status = zod.enum(['draft', 'done']);
   const Totals = zod.object({ status: Status, counts: zod.record(Status, zod.number()) });
-  const renamed = Change.enumValueRenamed(Status, { from: 'new', to: 'draft' });
+  const change = Change.enumValueRenamed(Status, { from: 'new', to: 'draft' });
   const warningsFor = (...changes) =>
     warningsBeside([route(unknown(), [ok(dtoOf('Totals', Totals))])], changes, strict);
-  expect(await warningsFor(renamed)).toEqual([
+  expect(await warningsFor(change)).toEqual([
     expect.stringMatching(/as their keys.*: Totals.counts \(in Route.handle\)$/),
   ]);
   const converted = Change.fieldConverted(Totals, 'counts', {
@@ -222,7 +220,7 @@ it.each([
     up: ({ new: draft, ...rest }) => ({ draft, ...rest }),
     down: ({ draft, ...rest }) => ({ new: draft, ...rest }),
   });
-  expect(await warningsFor(renamed, converted)).toEqual([]);
+  expect(await warningsFor(change, converted)).toEqual([]);
 });
 
 it('names a field that a change misses, since @Expose renames it in that direction', async () => {
@@ -237,7 +235,7 @@ it('names a field that a change misses, since @Expose renames it in that directi
     expect.stringMatching(/another name in one direction.*: Row.title \(in Route.handle\)$/),
   ]);
   expect(await warningsFor('toClassOnly', added)).toEqual([]);
-  expect(await warningsFor('toPlainOnly', renameIn)).toEqual([]);
+  expect(await warningsFor('toPlainOnly', renamed)).toEqual([]);
 });
 
 it('names the decorator that hides a type', async () => {
@@ -249,7 +247,7 @@ it('names the decorator that hides a type', async () => {
 
 it('warns if no route serves the version that changes a model', async () => {
   const pinned = route(unknown(), [ok(Book), Version('1')]);
-  expect(warningsOf(await bootWith('express', pinned, [renameIn(Book)], {}, strict))).toEqual([
+  expect(warningsOf(await bootWith('express', pinned, [renamed(Book)], {}, strict))).toEqual([
     expect.stringMatching(/nobody can get the new shape.*: Book$/),
   ]);
   expect(await warningsBeside([route(unknown(), [ok(Book), Version('1')])])).toEqual([]);

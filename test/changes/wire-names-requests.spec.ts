@@ -4,13 +4,17 @@ import { Type } from 'class-transformer';
 import { IsIn, IsInt, IsNumber, IsOptional, IsString, ValidateNested } from 'class-validator';
 import { ApiVersioningService, Change } from 'nestjs-api-versioning';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
-import { createZodDto, ZodResponse, ZodSerializerInterceptor, ZodValidationPipe } from 'nestjs-zod';
+import { ZodResponse, ZodSerializerInterceptor, ZodValidationPipe } from 'nestjs-zod';
 import { z } from 'zod';
 import { ADAPTERS, start, v } from '../support/app';
 import { itSince } from '../support/nest';
 import { documentsOf } from '../support/openapi';
+import { dtoOf } from '../support/zod';
 import { camel, respelled, respelling, snake } from './respelling';
 import { bootWith, mapping, route } from './routes';
+import { cents } from './shorthands';
+
+const inputOf = (schema) => dtoOf('Input', schema);
 
 const CLASSES = {
   pipe: () => new ValidationPipe({ whitelist: true, forbidNonWhitelisted: true, transform: true }),
@@ -23,13 +27,6 @@ const ZOD = {
     UseInterceptors(ZodSerializerInterceptor),
   ],
 };
-const dtoOf = (schema) => class Input extends createZodDto(schema) {};
-const cents = (model) =>
-  Change.fieldConverted(model, 'total_price', {
-    schema: { type: 'number' },
-    up: (euros) => euros * 100,
-    down: (amount) => amount / 100,
-  });
 
 describe.each(ADAPTERS)('requests under wireNames on %s', (adapter) => {
   /** Starts the old app on stock Nest and the newest with its changes, behind the same interceptor. */
@@ -88,7 +85,7 @@ describe.each(ADAPTERS)('requests under wireNames on %s', (adapter) => {
     @ApiProperty({ type: [Line] }) @ValidateNested() @Type(() => Line) lineItems: Line[];
   }
   const orderChanges = (order, line) => [
-    cents(order),
+    cents(order, 'total_price'),
     Change.fieldRenamed(order, { from: 'client_name', to: 'buyer_name' }),
     Change.fieldRenamed(order, { from: 'order_rows', to: 'line_items' }),
     Change.fieldRenamed(line, { from: 'item_code', to: 'stock_code' }),
@@ -166,7 +163,7 @@ describe.each(ADAPTERS)('requests under wireNames on %s', (adapter) => {
     });
     const { api, received, expectSame } = await bootBoth(
       ZOD,
-      [dtoOf(oldOrder), dtoOf(order)],
+      [inputOf(oldOrder), inputOf(order)],
       orderChanges(order, line),
     );
     await expectSame(201, SENT);
@@ -190,7 +187,7 @@ describe.each(ADAPTERS)('requests under wireNames on %s', (adapter) => {
     const book = old.extend({ printFormat: z.string() });
     const changes = [Change.fieldAdded(book, 'print_format', { default: 'paper', onPut: 'omit' })];
     const style = { ...ZOD, response: () => [] };
-    const { expectSame } = await bootBoth(style, [dtoOf(old), dtoOf(book)], changes, {
+    const { expectSame } = await bootBoth(style, [inputOf(old), inputOf(book)], changes, {
       method: Put,
     });
     await expectSame(200, { book_title: 'Dune' });
@@ -233,7 +230,11 @@ describe.each(ADAPTERS)('requests under wireNames on %s', (adapter) => {
   itSince(11)('does the same with a schema for from', async () => {
     const old = z.object({ fullName: z.string(), homeAddress: z.object({ postCode: z.string() }) });
     const user = z.object({ firstName: z.string(), zipCode: z.string() });
-    const { api, received } = await bootBoth(ZOD, [dtoOf(old), dtoOf(user)], [reshaped(user, old)]);
+    const { api, received } = await bootBoth(
+      ZOD,
+      [inputOf(old), inputOf(user)],
+      [reshaped(user, old)],
+    );
     const body = { full_name: 'Ann', home_address: { post_code: '3000' } };
     expect((await api.post('/', body, v(1))).body).toEqual(body);
     expect(received).toEqual([{ firstName: 'Ann', zipCode: '3000' }]);

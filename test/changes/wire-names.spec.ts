@@ -34,6 +34,7 @@ import { ADAPTERS, start, v } from '../support/app';
 import { documentsOf } from '../support/openapi';
 import { respelled, respelling, snake } from './respelling';
 import { bootWith, instance, mapping, route, warningsOf } from './routes';
+import { cents } from './shorthands';
 
 const save = useSnapshots();
 const SNAKE = { wireNames: 'snake_case' };
@@ -54,12 +55,6 @@ class Order {
   @ApiProperty() @IsString() buyerName: string;
   @ApiProperty({ type: [Line] }) @ValidateNested() @Type(() => Line) lineItems: Line[];
 }
-const cents = (model, field) =>
-  Change.fieldConverted(model, field, {
-    schema: { type: 'number' },
-    up: (euros) => euros * 100,
-    down: (amount) => amount / 100,
-  });
 const changesIn = (spell) => [
   cents(Order, spell('totalPrice')),
   Change.fieldRenamed(Order, { from: spell('clientName'), to: spell('buyerName') }),

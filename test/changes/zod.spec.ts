@@ -15,14 +15,13 @@ import { z } from 'zod';
 import { z as z3 } from 'zod/v3';
 import { useSnapshots } from '../contract/snapshots';
 import { ADAPTERS, boot, v } from '../support/app';
-import { NEST } from '../support/nest';
+import { itSince } from '../support/nest';
 import { documentsOf } from '../support/openapi';
 import { runSnippet } from '../support/snippets';
+import { dtoOf } from '../support/zod';
 import { dto, object, postAsDocumented, text } from './dtos';
 import { versionsWith } from './library';
 import { bootWith, route, warningsOf } from './routes';
-
-const dtoOf = (name, schema) => ({ [name]: class extends createZodDto(schema) {} })[name];
 
 // The two ways in which an app gives Nest its schemas.
 const STYLES = {
@@ -99,7 +98,7 @@ describe.each(CASES)('zod %s through %s, on %s', (release, _, adapter, style) =>
   };
   const unknownKey =
     release === 4 ? 'Unrecognized key: "format"' : "Unrecognized key(s) in object: 'format'";
-  const test = NEST >= style.since ? it : it.skip;
+  const test = itSince(style.since);
 
   async function bootEcho(schema, changes, { method = Post, options = {}, output = schema } = {}) {
     const received = [];
@@ -506,7 +505,7 @@ describe.each(CASES)('zod %s through %s, on %s', (release, _, adapter, style) =>
 });
 
 describe('with nestjs-zod', () => {
-  const test = NEST >= 11 ? it : it.skip;
+  const test = itSince(11);
   const save = useSnapshots();
 
   test('a class may hold a DTO, and a change may name the DTO', async () => {
@@ -710,28 +709,25 @@ describe('with nestjs-zod', () => {
   });
 });
 
-(NEST >= 12 ? it : it.skip)(
-  'a change may name the class of a parameter that has a schema too',
-  async () => {
-    const Book = dto('Book', { title: text });
-    const controller = route(
-      (body) => body,
-      [Post(), ApiCreatedResponse({ type: Book })],
-      [[Body({ schema: z.object({ title: z.string() }) }), Book]],
-    );
-    const setUp = (app) => app.useGlobalPipes(new nest.StandardSchemaValidationPipe());
-    const api = await bootWith(
-      'express',
-      controller,
-      [Change.fieldRenamed(Book, { from: 'name', to: 'title' })],
-      { setUp },
-    );
-    expect((await postAsDocumented(api, '1', { name: 'Dune' })).body).toEqual({ name: 'Dune' });
-    expect((await api.post('/', {}, v('1'))).body.message).toEqual([
-      expect.stringMatching(/^name: /),
-    ]);
-  },
-);
+itSince(12)('a change may name the class of a parameter that has a schema too', async () => {
+  const Book = dto('Book', { title: text });
+  const controller = route(
+    (body) => body,
+    [Post(), ApiCreatedResponse({ type: Book })],
+    [[Body({ schema: z.object({ title: z.string() }) }), Book]],
+  );
+  const setUp = (app) => app.useGlobalPipes(new nest.StandardSchemaValidationPipe());
+  const api = await bootWith(
+    'express',
+    controller,
+    [Change.fieldRenamed(Book, { from: 'name', to: 'title' })],
+    { setUp },
+  );
+  expect((await postAsDocumented(api, '1', { name: 'Dune' })).body).toEqual({ name: 'Dune' });
+  expect((await api.post('/', {}, v('1'))).body.message).toEqual([
+    expect.stringMatching(/^name: /),
+  ]);
+});
 
 it.each([
   [(Book) => Change.fieldAdded(Book, 'pages'), /\{ id, title, format \} has no field "pages"/],
@@ -747,7 +743,7 @@ it.each([
   );
 });
 
-(NEST >= 12 ? it : it.skip)("the manual's first example works as it says", async () => {
+itSince(12)("the manual's first example works as it says", async () => {
   const { BooksController, versions } = runSnippet('docs/schemas.md', 'class BooksController', {
     z,
   });

@@ -1,14 +1,9 @@
 import { Body, Controller, Get, Module, Post, Query, Scope, Sse } from '@nestjs/common';
 import { ApiOkResponse, ApiProperty } from '@nestjs/swagger';
 import { Test } from '@nestjs/testing';
-import {
-  ApiVersioningModule,
-  Change,
-  CurrentVersion,
-  fromHeader,
-  fromPath,
-} from 'nestjs-api-versioning';
+import { ApiVersioningModule, CurrentVersion, fromHeader, fromPath } from 'nestjs-api-versioning';
 import { of } from 'rxjs';
+import { cents } from '../changes/shorthands';
 import { answering, brief, deny, newAdapter, v } from '../support/app';
 import { send } from '../support/http';
 
@@ -37,15 +32,10 @@ class Scoped {
   }
 }
 
-const cents = Change.fieldConverted(Book, 'price', {
-  schema: { type: 'number' },
-  up: (euros) => euros * 100,
-  down: (price) => price / 100,
-});
 const Closed = answering('closed', 'users', '1');
 
 function compile(options) {
-  const versions = ['1', { version: '2', changes: [cents] }];
+  const versions = ['1', { version: '2', changes: [cents(Book)] }];
   @Module({
     imports: [ApiVersioningModule.forRoot({ versions, ...options })],
     controllers: [Books, Scoped, Closed, answering('open', 'users', '2')],

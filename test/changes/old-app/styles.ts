@@ -3,14 +3,11 @@
 import * as nest from '@nestjs/common';
 import { ApiResponse } from '@nestjs/swagger';
 import * as nestZod from 'nestjs-zod';
+import { dtoOf } from '../../support/zod';
 import { classesOf } from './classes';
 import { schemasOf } from './schemas';
 
 const { SerializeOptions, UseInterceptors } = nest;
-
-function dtoOf(name, schema) {
-  return { [name]: class extends nestZod.createZodDto(schema) {} }[name];
-}
 
 export const STYLE_KITS = {
   classes: {

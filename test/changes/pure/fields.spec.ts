@@ -14,9 +14,9 @@ import {
   text,
   texts,
 } from '../fields';
+import { renamed } from '../shorthands';
 import { migrating, serviceWith } from './service';
 
-const renamed = (model, from, to) => Change.fieldRenamed(model, { from, to });
 const STRING = { type: 'string' };
 
 describe('a renamed field', () => {

@@ -2,12 +2,11 @@ import { ApiExtraModels, getSchemaPath } from '@nestjs/swagger';
 import { Exclude, Expose, Type } from 'class-transformer';
 import { Change } from 'nestjs-api-versioning';
 import { count, dto, field, listOf, more, object, oneOf, optional, text } from '../fields';
+import { instance, ref } from '../shorthands';
 import { migrating, serviceWith } from './service';
 
 const Book = dto('Book', { title: text });
 const titleRenamed = () => Change.fieldRenamed(Book, { from: 'name', to: 'title' });
-const ref = (model) => ({ $ref: getSchemaPath(model) });
-const instance = (type, members) => Object.assign(new type(), members);
 const ANYTHING = field({ type: Object });
 
 /** Migrates a class whose one field, `value`, is declared as given. */

@@ -16,10 +16,10 @@ import {
   text,
   texts,
 } from '../fields';
+import { renamed } from '../shorthands';
 import { migrating, serviceWith } from './service';
 
 const same = (data) => data;
-const renamed = (model, from, to) => Change.fieldRenamed(model, { from, to });
 const reshaped = (model, from, up = same, down = same) =>
   Change.modelReshaped(model, { from, up, down });
 
