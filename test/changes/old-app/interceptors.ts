@@ -1,11 +1,10 @@
 // What an app does to its responses after the handler: envelopes, copies, key spelling and caches.
 import { CacheInterceptor } from '@nestjs/cache-manager';
 import { of } from 'rxjs';
-import { map, tap } from 'rxjs/operators';
+import { tap } from 'rxjs/operators';
+import { respelling } from '../respelling';
+import { mapping } from '../routes';
 import { HANDLER_ENVELOPE_KEY } from './left-out';
-import { respelled, toCamelCase, wireName } from './spelling';
-
-const mapping = (change) => ({ intercept: (_context, next) => next.handle().pipe(map(change)) });
 
 /** An envelope whose keys are those of the models. */
 export const wrapped = (value, key = 'data') => ({
@@ -21,22 +20,10 @@ export const ENVELOPE_PATHS = {
   nested: 'value.data',
 };
 
-function respelling(setup) {
-  return {
-    intercept(context, next) {
-      const request = context.switchToHttp().getRequest();
-      request.body = respelled(request.body, toCamelCase);
-      const value = respelled(request.query, toCamelCase);
-      Object.defineProperty(request, 'query', { value, configurable: true, writable: true });
-      return next.handle().pipe(map((body) => respelled(body, (key) => wireName(setup, key))));
-    },
-  };
-}
-
 /** The global interceptors, the outermost first. */
 export function interceptorsOf(setup) {
   return [
-    setup.spelling === 'snakeCase' && respelling(setup),
+    setup.spelling === 'snakeCase' && respelling(),
     setup.envelope === 'nested' && mapping((value) => ({ status: 1, total: 2, value })),
     ['interceptor', 'nested'].includes(setup.envelope) && mapping((value) => wrapped(value)),
     setup.copiesResponses && mapping((value) => JSON.parse(JSON.stringify(value))),
