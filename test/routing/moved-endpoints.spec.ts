@@ -26,6 +26,7 @@ import {
 } from 'nestjs-api-versioning';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { ADAPTERS, answering, boot, brief, deny, v } from '../support/app';
+import { inGrammar } from '../support/nest';
 import { documentsOf } from '../support/openapi';
 
 class Project {
@@ -205,6 +206,38 @@ describe.each(ADAPTERS)('a moved endpoint on %s', (adapter) => {
       );
     });
   }
+
+  it.each([
+    [
+      'that end in a wildcard',
+      'projects/:id/tasks',
+      (name) => ({
+        configure: (consumer) =>
+          consumer
+            .apply(deny)
+            .forRoutes(inGrammar('projects/:id/*rest'), inGrammar(`apps/${name}/*rest`)),
+      }),
+    ],
+    [
+      'behind a prefix and a parameter',
+      ':team/projects/:id',
+      (name) => ({
+        setUp: (app) =>
+          app
+            .setGlobalPrefix('api')
+            .use('/api/:team/projects/:id', deny)
+            .use(`/api/:team/apps/${name}`, deny),
+      }),
+    ],
+  ])('wants one name for a parameter in mounts %s', async (_, path, mounting) => {
+    const controller = answering('secret', path);
+    const from = path.replace('projects/:id', 'apps/:appId');
+    const options = inVersion2(Change.endpointMoved(controller, 'handle', { from }));
+    await boot(adapter, [controller], options, mounting(':id'));
+    await expect(boot(adapter, [controller], options, mounting(':appId'))).rejects.toThrow(
+      /Write :id in both/,
+    );
+  });
 
   it.each([false, true])('has links that follow it (strict: %s)', async (strict) => {
     const options = { versions, sources: [fromPath({ strict })] };

@@ -4,6 +4,9 @@ import { addTo } from '../../support/group-by.js';
 import { SetupError } from '../../support/setup-error.js';
 import type { MountPath } from '../routing-platform.js';
 
+// A mount ends so if it covers all below it: `*rest`, `{*rest}`, or Nest 10's `*` and `(.*)`.
+const WILDCARD = /^(\{?\*|\(\.\*\))/;
+
 /**
  * Stops the start-up if mounts name a parameter otherwise at the old path of a moved endpoint than
  * at its present one. Middleware that checks `params.id` would find nothing there, and let all pass.
@@ -14,6 +17,13 @@ export function reviewParameterNames(
   present: Endpoint,
   mounts: readonly string[][],
 ): void {
+  // A mount with a wildcard may be another middleware's, so the others must agree without it too.
+  const closed = mounts.filter((mount) => !WILDCARD.test(mount.at(-1) ?? ''));
+  compareNames(former, present, closed);
+  compareNames(former, present, mounts);
+}
+
+function compareNames(former: Endpoint, present: Endpoint, mounts: readonly string[][]): void {
   const then = namesGivenBy(mounts, former);
   for (const [parameter, names] of namesGivenBy(mounts, present)) {
     const oldNames = then.get(parameter) ?? names;
@@ -31,19 +41,29 @@ function namesGivenBy(mounts: readonly string[][], { localPath }: Endpoint): Map
   const own = segmentsOf(localPath);
   const names = new Map<string, string[]>();
   for (const mount of mounts) {
-    // What comes before the endpoint's first segment is the global prefix or the version.
-    const start = own[0]?.startsWith(':') ? 0 : mount.indexOf(own[0] ?? '');
-    const rest = start < 0 ? [] : mount.slice(start);
-    const isCovering = rest.every(
-      (segment, index) => index < own.length && (segment === own[index] || segment.includes(':')),
-    );
-    for (const [index, segment] of isCovering ? rest.entries() : []) {
+    for (const [index, segment] of partCovering(own, mount).entries()) {
       const [parameter] = parametersIn(own[index] ?? '');
       const [name] = parametersIn(segment);
       if (parameter && name) addTo(names, parameter, name);
     }
   }
   return names;
+}
+
+// Gives the segments of a mount that stand for those of a path, or none if it does not cover the path.
+function partCovering(own: readonly string[], mount: readonly string[]): string[] {
+  // The path's first text lines the two up. What comes before the path is the global prefix or the version.
+  const text = own.findIndex((segment) => !segment.startsWith(':'));
+  const offset = text < 0 ? 0 : mount.indexOf(own[text] as string) - text;
+  if (offset < 0 && text === 0) return [];
+  const part = mount.slice(Math.max(0, offset));
+  const last = part.at(-1) ?? '';
+  const standsForRest = part.length <= own.length || last.endsWith('}');
+  if (WILDCARD.test(last) && standsForRest && last !== own[part.length - 1]) part.pop();
+  const isCovering = part.every(
+    (segment, index) => index < own.length && (segment === own[index] || segment.includes(':')),
+  );
+  return isCovering ? part : [];
 }
 
 /** The segments of a path or of a regular expression. */
