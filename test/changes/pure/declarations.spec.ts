@@ -20,7 +20,7 @@ it.each([
     'User has no field "b" in this version. It has: mail, home, homes. Name the field',
   ],
   [[renamed('mail', 'email')], 'If the two are swapped: "from" is the old name, and "to" the new.'],
-  [[Change.fieldAdded(User, 'b')], /User has no field "b".* or a validator\.$/],
+  [[Change.fieldAdded(User, 'b')], /User has no field "b".* in a newer version\.$/],
   [[Change.fieldAdded(Empty, 'b')], 'Empty has no field "b" in this version. Name the field'],
   [
     [renamed('a', 'mail'), renamed('b', 'mail')],
