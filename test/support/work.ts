@@ -7,6 +7,8 @@ const COVERAGE_COUNTER = /^cov_/;
 export async function countingCalls(use) {
   const session = new Session();
   session.connect();
+  // Counting keeps all scripts alive, and would go through those of the specs that ran in this process before.
+  await session.post('HeapProfiler.collectGarbage');
   await session.post('Profiler.enable');
   await session.post('Profiler.startPreciseCoverage', { callCount: true });
   const take = async () => {
