@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import { followUp } from '../history/field-history.js';
 import type { ModelChanges } from '../model-changes.js';
@@ -22,9 +23,6 @@ export interface FieldLocation {
 
 /** Finds the classes that a change of a field would have to name. */
 export class FieldLocator {
-  private readonly bases = new Map<Class, ReadonlyMap<Class, { picked: boolean }>>();
-  private readonly derived = new Map<Class, Class[]>();
-
   constructor(private readonly models: ModelChanges) {}
 
   /** Follows a version's path from a type. Its last name may be one that the code has lost. */
@@ -60,12 +58,9 @@ export class FieldLocator {
   }
 
   /** The app's classes that a change of one reaches. */
-  derivedFrom(base: Class): Class[] {
-    const known = [...this.models.registry.known];
-    const derived = this.derived.get(base) ?? known.filter((type) => this.basesOf(type).has(base));
-    this.derived.set(base, derived);
-    return derived;
-  }
+  readonly derivedFrom = memoized((base: Class): Class[] =>
+    [...this.models.registry.known].filter((type) => this.basesOf(type).has(base)),
+  );
 
   // A base that reaches no more classes than the one before it may be a mixin, which has no name to import.
   private sourcesOf(type: Class, field: string): Class[] {
@@ -105,9 +100,7 @@ export class FieldLocator {
   }
 
   // The base finder knows only of the schemas that a change names already.
-  private basesOf(type: Class): ReadonlyMap<Class, { picked: boolean }> {
-    const known = this.bases.get(type);
-    if (known) return known;
+  private readonly basesOf = memoized((type: Class): ReadonlyMap<Class, { picked: boolean }> => {
     const { registry, baseFinder } = this.models;
     const bases = new Map<Class, { picked: boolean }>(baseFinder.of(type));
     const standIn = standInOf(registry.modelOf(type));
@@ -119,9 +112,8 @@ export class FieldLocator {
       if (found) bases.set(...found);
     }
     if (standIn) bases.set(standIn, { picked: false });
-    this.bases.set(type, bases);
     return bases;
-  }
+  });
 
   // A schema goes by the class that stands for it, if there is one.
   private nameOf(type: Class): string {

@@ -1,5 +1,6 @@
 import { bodyMethodOf } from '../../routes/endpoint.js';
 import { groupBy } from '../../support/group-by.js';
+import { memoized } from '../../support/memoized.js';
 import { type Holder, holdersIn } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { Model } from '../model/type-node.js';
@@ -22,22 +23,20 @@ interface Destination extends Holder {
   readonly version: number;
 }
 
-const destinationsByObject = new WeakMap<readonly Model[], Map<Model, Destination[]>>();
+const destinationsByObject = memoized((models: ModelChanges) =>
+  memoized((searched: readonly Model[]) => {
+    const scope = { oldest: ALL_VERSIONS.older, models };
+    const all = searched.flatMap((owner) => destinationsOf(owner, scope));
+    return groupBy(all, ({ nested }) => nested);
+  }),
+);
 
 /** The models that move a value into a field which a version added to another. */
 export function ownersMovingInto(
   { model, name, version }: { model: Model; name: string; version: number },
-  scope: Scope,
+  { models, searched }: Scope,
 ): Model[] {
-  const { searched } = scope;
-  let byObject = destinationsByObject.get(searched);
-  if (!byObject) {
-    const everyVersion = { ...scope, oldest: ALL_VERSIONS.older };
-    const all = searched.flatMap((owner) => destinationsOf(owner, everyVersion));
-    byObject = groupBy(all, ({ nested }) => nested);
-    destinationsByObject.set(searched, byObject);
-  }
-  return (byObject.get(model) ?? [])
+  return (destinationsByObject(models)(searched).get(model) ?? [])
     .filter((destination) => destination.version === version)
     .filter(({ leaves }) => leaves.some(({ key }) => key === name))
     .map(({ owner }) => owner);

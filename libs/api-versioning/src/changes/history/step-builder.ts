@@ -1,4 +1,5 @@
 import { addTo, groupBy } from '../../support/group-by.js';
+import { memoized } from '../../support/memoized.js';
 import type { Class, EnumChange, ModelChange } from '../declaration/change-data.js';
 import type { ChangeList, Declared } from '../declaration/change-list.js';
 import { type Fields, type Model, type TypeNode, withTypes } from '../model/type-node.js';
@@ -15,8 +16,9 @@ export class StepBuilder implements StepSources {
   readonly enumChangesByVersion: ReadonlyMap<number, readonly Declared<EnumChange>[]>;
   /** The positions in `changes.ofModels` of those that name each class. */
   private readonly positions = new Map<Class, number[]>();
-  private readonly newest = new WeakMap<Model, Fields>();
-  private readonly built = new WeakMap<Model, Map<number, readonly Step[]>>();
+  private readonly stepsByVersion = memoized((_model: Model) => new Map<number, readonly Step[]>());
+  /** A model's fields in the newest version, with those that a mapped class does not show. */
+  readonly newestOf = memoized((model: Model) => this.readNewest(model));
 
   constructor(
     private readonly changes: ChangeList,
@@ -36,26 +38,17 @@ export class StepBuilder implements StepSources {
       .flatMap((position) => this.changes.ofModels[position] ?? []);
   }
 
-  /** A model's fields in the newest version, with those that a mapped class does not show. */
-  newestOf(model: Model): Fields {
-    const known = this.newest.get(model);
-    if (known) return known;
-    const fields = this.readNewest(model);
-    this.newest.set(model, fields);
-    return fields;
-  }
-
   /**
    * The steps of the versions after one, newest first. A `from` class may derive from its model, so
    * each asks only for the part of the other's history that lies after the step in hand.
    */
   stepsAfter(model: Model, version: number): readonly Step[] {
-    const known = this.built.get(model)?.get(version);
-    if (known) return known;
-    const steps = new ModelSteps(model, this).buildAfter(version);
-    const byVersion = this.built.get(model) ?? new Map<number, readonly Step[]>();
-    byVersion.set(version, steps);
-    this.built.set(model, byVersion);
+    const built = this.stepsByVersion(model);
+    let steps = built.get(version);
+    if (!steps) {
+      steps = new ModelSteps(model, this).buildAfter(version);
+      built.set(version, steps);
+    }
     return steps;
   }
 

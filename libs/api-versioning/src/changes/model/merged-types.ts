@@ -1,3 +1,4 @@
+import { memoized } from '../../support/memoized.js';
 import {
   type Discriminator,
   type Field,
@@ -42,15 +43,11 @@ function isUnionOfObjects(type: TypeNode): type is Union {
 
 // `Page & (Book | Movie)` becomes `(Page & Book) | (Page & Movie)`, and each tag leads to its new option.
 function distributed(parts: readonly TypeNode[], union: Union): Union {
-  const merged = new Map<TypeNode, TypeNode>();
-  const withOtherParts = (option: TypeNode): TypeNode => {
+  const withOtherParts = memoized((option: TypeNode): TypeNode => {
     if (option.kind === 'union') return unionOf(option.options.map(withOtherParts));
     if (!isObject(option)) return option;
-    const type =
-      merged.get(option) ?? mergedTypes(parts.map((part) => (part === union ? option : part)));
-    merged.set(option, type);
-    return type;
-  };
+    return mergedTypes(parts.map((part) => (part === union ? option : part)));
+  });
   const { options, discriminators } = unionOf(union.options.map(withOtherParts));
   const own = union.discriminators.map((discriminator) => leadingTo(withOtherParts, discriminator));
   return { kind: 'union', options, discriminators: [...own, ...discriminators] };
@@ -90,7 +87,11 @@ function mergedObjects(parts: readonly TypeNode[]): TypeNode {
 
 /** Joins the types of values that a class and a schema both describe, so that a change may name either. */
 export class TypePairs {
-  private readonly models = new WeakMap<Model, WeakMap<Model, Model>>();
+  private readonly joined = memoized((one: Model) =>
+    memoized((other: Model) =>
+      lazyModel([...new Set([...one.classes, ...other.classes])], () => this.fieldsOf(one, other)),
+    ),
+  );
 
   of(ofClass: TypeNode, ofSchema: TypeNode | undefined): TypeNode {
     if (!ofSchema || innermost(ofSchema) === UNKNOWN) return ofClass;
@@ -105,14 +106,9 @@ export class TypePairs {
     const one = objectModelOf(ofClass);
     const other = objectModelOf(ofSchema);
     if (!one || !other) return one && ofSchema.kind === 'unknown' ? ofClass : ofSchema;
-    if (other.classes.every((type) => one.classes.includes(type))) return one;
-    const pairs = this.models.get(one) ?? new WeakMap<Model, Model>();
-    const model =
-      pairs.get(other) ??
-      lazyModel([...new Set([...one.classes, ...other.classes])], () => this.fieldsOf(one, other));
-    pairs.set(other, model);
-    this.models.set(one, pairs);
-    return model;
+    return other.classes.every((type) => one.classes.includes(type))
+      ? one
+      : this.joined(one)(other);
   }
 
   private fieldsOf(one: Model, other: Model): Map<string, Field> {

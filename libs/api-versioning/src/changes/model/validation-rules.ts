@@ -1,3 +1,4 @@
+import { addTo } from '../../support/group-by.js';
 import type { JsonSchema } from './json-schema.js';
 
 /** What is known of one validation rule. */
@@ -123,10 +124,8 @@ const BY_NAME = new Map(Object.entries(RULES));
 const BY_LOWER_CASE = new Map([...BY_NAME].map(([name, rule]) => [name.toLowerCase(), rule]));
 
 const NAMES_BY_ZOD_CHECK = new Map<string, string[]>();
-for (const [name, { zod = [] }] of BY_NAME) {
-  for (const check of zod)
-    NAMES_BY_ZOD_CHECK.set(check, [...(NAMES_BY_ZOD_CHECK.get(check) ?? []), name]);
-}
+for (const [name, { zod = [] }] of BY_NAME)
+  for (const check of zod) addTo(NAMES_BY_ZOD_CHECK, check, name);
 
 /** The type that a rule of class-validator demands, if only a scalar can pass it. */
 export function scalarOfRule(name: string): string | undefined {

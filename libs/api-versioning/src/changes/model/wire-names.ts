@@ -1,3 +1,4 @@
+import { memoized } from '../../support/memoized.js';
 import { SetupError, show } from '../../support/setup-error.js';
 import type { Class } from '../declaration/change-data.js';
 import type { Field, Fields } from './type-node.js';
@@ -77,17 +78,13 @@ export class WireNames {
   }
 }
 
-const keysByProperty = new WeakMap<Fields, Map<string | undefined, string>>();
+const keysByProperty = memoized(
+  (fields: Fields) => new Map([...fields].map(([key, { property }]) => [property, key])),
+);
 
 /** The key of the field that has a name as its key or as its property; `undefined` if none has. */
 export function keyIn(fields: Fields, name: string): string | undefined {
-  if (fields.has(name)) return name;
-  let keys = keysByProperty.get(fields);
-  if (!keys) {
-    keys = new Map([...fields].map(([key, { property }]) => [property, key]));
-    keysByProperty.set(fields, keys);
-  }
-  return keys.get(name);
+  return fields.has(name) ? name : keysByProperty(fields).get(name);
 }
 
 /** `totalPrice` becomes `total_price`, `userID` becomes `user_id`, and `line1` stays. */

@@ -1,3 +1,4 @@
+import { addTo } from '../../support/group-by.js';
 import type { Class, EnumChange, ModelChange } from '../declaration/change-data.js';
 import type { Declared } from '../declaration/change-list.js';
 import type { ModelChanges } from '../model-changes.js';
@@ -65,11 +66,7 @@ export class ApiSurface {
       .flatMap((step) => (step.kind === 'reshape' ? [step.change.from] : []));
     for (const type of model.classes) {
       const bases = [type, ...formerClasses].flatMap((own) => [...baseFinder.of(own).keys()]);
-      for (const base of new Set(bases)) {
-        const held = this.byBase.get(base) ?? [];
-        held.push({ type, model });
-        this.byBase.set(base, held);
-      }
+      for (const base of new Set(bases)) addTo(this.byBase, base, { type, model });
     }
   }
 

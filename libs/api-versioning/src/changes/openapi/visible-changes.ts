@@ -1,5 +1,6 @@
 import type { DeclaredVersion } from '../../catalog/declared-version.js';
 import type { Endpoint } from '../../routes/endpoint.js';
+import { memoized } from '../../support/memoized.js';
 import {
   type ChangeOf,
   type Class,
@@ -38,7 +39,6 @@ export class VisibleChanges {
   private readonly allModels?: ApiSurface;
   /** Whether an endpoint that is left out has an undeclared type, which could be any model. */
   private readonly mayHideAnyModel: boolean;
-  private readonly byVersion = new Map<number, ChangeSummary[]>();
 
   constructor(
     private readonly models: ModelChanges,
@@ -68,15 +68,10 @@ export class VisibleChanges {
   }
 
   /** What a version changed. */
-  of({ index }: DeclaredVersion): ChangeSummary[] {
-    let summaries = this.byVersion.get(index);
-    if (!summaries) {
-      const own = this.models.changes.all.filter(({ version }) => version === index);
-      summaries = own.flatMap((declared) => this.summaryOf(declared) ?? []);
-      this.byVersion.set(index, summaries);
-    }
-    return summaries;
-  }
+  readonly of = memoized(({ index }: DeclaredVersion): ChangeSummary[] => {
+    const own = this.models.changes.all.filter(({ version }) => version === index);
+    return own.flatMap((declared) => this.summaryOf(declared) ?? []);
+  });
 
   private summaryOf(declared: Declared): ChangeSummary | undefined {
     const { change, version } = declared;

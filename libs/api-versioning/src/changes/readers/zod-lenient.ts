@@ -1,3 +1,4 @@
+import { lazy } from '../../support/memoized.js';
 import { isSameJson } from '../values/plain.js';
 import { editorOf } from './zod-editors.js';
 import { internalsOf, rulesOf } from './zod-internals.js';
@@ -71,13 +72,11 @@ export function lenient(root: ZodNode, exemptionsOf: ExemptionsOf, position: Pos
     const shape = {};
     const given = internalsOf(object).def.shape ?? {};
     for (const key of Object.keys(given)) {
-      let field: ZodNode | undefined;
-      const get = (): ZodNode => {
+      const get = lazy(() => {
         const exemptions = exemptionsOf(object, key, position.isPartialUpdate);
         const { isPartialUpdate } = exemptions;
-        field ??= spared(copy(given[key] as ZodNode, { isPartialUpdate }), exemptions);
-        return field;
-      };
+        return spared(copy(given[key] as ZodNode, { isPartialUpdate }), exemptions);
+      });
       Object.defineProperty(shape, key, { get, enumerable: true, configurable: true });
     }
     return shape;

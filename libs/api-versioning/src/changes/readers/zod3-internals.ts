@@ -1,4 +1,5 @@
 import { isRecord } from '../../support/is-record.js';
+import { lazy, memoized } from '../../support/memoized.js';
 import { enumValuesOf } from '../declaration/enum-type.js';
 import type { ZodDefinition, ZodInternals, ZodNode } from './zod-node.js';
 
@@ -63,8 +64,6 @@ const TRANSFORM = zodNodeOf({ type: 'transform' });
 const REFINEMENT = zodNodeOf({ type: 'custom', check: 'custom' });
 const UNKNOWN = zodNodeOf({ type: 'unknown' });
 
-const translations = new WeakMap<Zod3Node, ZodInternals>();
-
 /** Whether a schema is zod 3's. */
 export function isZod3(schema: object): schema is Zod3Node {
   if ('_zod' in schema || !('_def' in schema)) return false;
@@ -77,25 +76,20 @@ export function zodNodeOf(def: ZodDefinition): ZodNode {
 }
 
 /** Tells of one level of a zod 3 schema in the words of zod 4. The parts stay the app's own objects. */
-export function zod3InternalsOf(node: Zod3Node): ZodInternals {
-  const known = translations.get(node);
-  if (known) return known;
+export const zod3InternalsOf = memoized((node: Zod3Node): ZodInternals => {
   const { getter, values, value } = node._def;
   const def = definitionOf(node._def);
-  let inner: ZodNode | undefined;
-  const internals = {
+  // A lazy schema's function may make a new object at each call, so the first one is kept.
+  const inner = getter && lazy(getter);
+  return {
     def,
     values: values ? new Set(enumValuesOf(values)) : undefined,
     ...(def.type === 'literal' && { values: new Set([value]) }),
-    // A lazy schema's function may make a new object at each call, so the first one is kept.
     get innerType() {
-      inner ??= getter?.();
-      return inner;
+      return inner?.();
     },
   };
-  translations.set(node, internals);
-  return internals;
-}
+});
 
 function definitionOf(def: Zod3Definition): ZodDefinition {
   const type = def.typeName.replace(/^Zod/, '').toLowerCase();
