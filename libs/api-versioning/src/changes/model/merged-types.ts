@@ -1,6 +1,5 @@
 import { memoized } from '../../support/memoized.js';
 import {
-  type Discriminator,
   type Field,
   innermost,
   lazyModel,
@@ -11,7 +10,7 @@ import {
   type Union,
   UNKNOWN,
 } from './type-node.js';
-import { unionOf } from './union-of.js';
+import { lazyDiscriminator, unionOf } from './union-of.js';
 
 // The options of several unions in one `allOf` multiply.
 const MAX_COMBINATIONS = 1000;
@@ -49,25 +48,13 @@ function distributed(parts: readonly TypeNode[], union: Union): Union {
     return mergedTypes(parts.map((part) => (part === union ? option : part)));
   });
   const { options, discriminators } = unionOf(union.options.map(withOtherParts));
-  const own = union.discriminators.map((discriminator) => leadingTo(withOtherParts, discriminator));
+  const own = union.discriminators.map((given) =>
+    lazyDiscriminator(
+      given.property,
+      () => new Map([...given.mapping].map(([tag, option]) => [tag, withOtherParts(option)])),
+    ),
+  );
   return { kind: 'union', options, discriminators: [...own, ...discriminators] };
-}
-
-// The mapping is read on first use, since an option may hold the union.
-function leadingTo(
-  replace: (option: TypeNode) => TypeNode,
-  discriminator: Discriminator,
-): Discriminator {
-  let mapping: Map<unknown, TypeNode> | undefined;
-  return {
-    property: discriminator.property,
-    get mapping() {
-      mapping ??= new Map(
-        [...discriminator.mapping].map(([tag, option]) => [tag, replace(option)]),
-      );
-      return mapping;
-    },
-  };
 }
 
 function mergedObjects(parts: readonly TypeNode[]): TypeNode {

@@ -1,3 +1,4 @@
+import { lazy } from '../../support/memoized.js';
 import type { Discriminator, TypeNode, Union } from './type-node.js';
 
 /**
@@ -21,4 +22,18 @@ export function unionOf(given: readonly TypeNode[], discriminator?: Discriminato
 export function oneOrUnionOf(types: readonly TypeNode[]): TypeNode {
   const [first] = types;
   return first && types.length === 1 ? first : unionOf(types);
+}
+
+/** A discriminator whose mapping is read on first use, since an option may hold the union. */
+export function lazyDiscriminator(
+  property: string,
+  read: () => Discriminator['mapping'],
+): Discriminator {
+  const mapping = lazy(read);
+  return {
+    property,
+    get mapping() {
+      return mapping();
+    },
+  };
 }

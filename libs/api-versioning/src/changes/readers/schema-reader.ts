@@ -1,3 +1,4 @@
+import { addTo } from '../../support/group-by.js';
 import { memoized } from '../../support/memoized.js';
 import { SetupError } from '../../support/setup-error.js';
 import { type StandardSchema, standardSchemaOf } from '../../support/standard-schema.js';
@@ -7,7 +8,6 @@ import type { EnumValues } from '../model/enums.js';
 import { mergedTypes } from '../model/merged-types.js';
 import { standInFor, standInOf } from '../model/stand-in.js';
 import {
-  type Discriminator,
   type Field,
   type Fields,
   FREE_FORM,
@@ -19,7 +19,7 @@ import {
   type TypeNode,
   UNKNOWN,
 } from '../model/type-node.js';
-import { oneOrUnionOf, unionOf } from '../model/union-of.js';
+import { lazyDiscriminator, oneOrUnionOf, unionOf } from '../model/union-of.js';
 import { keyIn, type WireNames } from '../model/wire-names.js';
 import { jsonParts, jsonSchemaOf } from './json-parts.js';
 import { type SchemaPart, type SchemaPartReader, type Side, sideOf } from './schema-part.js';
@@ -140,8 +140,10 @@ export class SchemaReader {
     const options = part.options.map((option) => this.typeAt(option, reading));
     if (part.kind === 'intersection') return mergedTypes(options);
     if (options.every((option) => option === SCALAR)) return SCALAR;
-    if (part.discriminator === undefined) return unionOf(options);
-    return unionOf(options, discriminatorOf(part.discriminator, options));
+    const property = part.discriminator;
+    if (property === undefined) return unionOf(options);
+    const discriminator = lazyDiscriminator(property, () => optionsByTag(options, property));
+    return unionOf(options, discriminator);
   }
 
   private modelOf(part: SchemaPart & { kind: 'object' }, reading: Reading): TypeNode {
@@ -193,23 +195,13 @@ export class SchemaReader {
   }
 }
 
-// The mapping is read on first use, since an option may hold the union.
-function discriminatorOf(property: string, options: readonly TypeNode[]): Discriminator {
-  let mapping: Map<unknown, TypeNode> | undefined;
-  const read = (): Map<unknown, TypeNode> => {
-    const byTag = new Map<unknown, TypeNode[]>();
-    for (const model of options.flatMap(modelsAt))
-      for (const tag of model.fields.get(keyIn(model.fields, property) ?? property)?.values ?? [])
-        byTag.set(tag, [...(byTag.get(tag) ?? []), model]);
-    return new Map([...byTag].map(([tag, models]) => [tag, oneOrUnionOf(models)]));
-  };
-  return {
-    property,
-    get mapping() {
-      mapping ??= read();
-      return mapping;
-    },
-  };
+function optionsByTag(options: readonly TypeNode[], property: string): Map<unknown, TypeNode> {
+  const byTag = new Map<unknown, TypeNode[]>();
+  for (const model of options.flatMap(modelsAt)) {
+    const field = model.fields.get(keyIn(model.fields, property) ?? property);
+    for (const tag of field?.values ?? []) addTo(byTag, tag, model);
+  }
+  return new Map([...byTag].map(([tag, models]) => [tag, oneOrUnionOf(models)]));
 }
 
 // An object in a part is a model of its own, so its fields are not looked into.
