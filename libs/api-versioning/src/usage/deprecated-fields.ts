@@ -71,7 +71,7 @@ export class DeprecatedFields {
   }
 
   private readDecorators(model: Model): DeprecatedField[] {
-    const bases = model.classes.flatMap((type) => [...this.models.baseFinder.of(type).keys()]);
+    const bases = this.models.baseFinder.withBases(model.classes);
     return bases.flatMap((base) =>
       deprecatedPropertiesOf(base).flatMap(({ property, options }) => {
         const place = `@Deprecated on ${base.name}.${property}`;

@@ -86,9 +86,7 @@ function canFitBoth(one: Fields, other: Fields): boolean {
 // Options that have all their changes from the same classes may be taken for each other.
 function haveSameChanges(one: Model, other: Model, { models }: Since): boolean {
   const changedBasesOf = ({ classes }: Model): Class[] =>
-    classes
-      .flatMap((type) => [...models.baseFinder.of(type).keys()])
-      .filter((base) => models.changed.has(base));
+    models.baseFinder.withBases(classes).filter((base) => models.changed.has(base));
   const own = changedBasesOf(one);
   const rival = changedBasesOf(other);
   return own.every((base) => rival.includes(base)) && rival.every((base) => own.includes(base));

@@ -95,7 +95,7 @@ const classesOfController = memoized(({ baseFinder }: ModelChanges) =>
       [...fields.values()].flatMap(({ type }) => modelsAt(type)),
     );
     const classes = new Set([...declared, ...inner].flatMap((model) => model.classes));
-    return new Set([...classes].flatMap((type) => [...baseFinder.of(type).keys()]));
+    return new Set(baseFinder.withBases([...classes]));
   }),
 );
 

@@ -1,7 +1,6 @@
 import type { ModelChanges } from '../model-changes.js';
 import { type Field, innermost, type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { initialValues } from '../readers/class-fields.js';
-import { isFreeFormField } from '../readers/free-form-field.js';
 import { labelOf, type ModelCheck, type OldRoute, type Search, within } from './check.js';
 import { isInternal, isListOfScalars } from './holds-no-model.js';
 
@@ -60,7 +59,7 @@ function isExplained(
 ): boolean {
   const property = model.fields.get(name)?.property;
   if (property === undefined) return false;
-  if (isFreeFormField(model, name, baseFinder)) return true;
+  if (baseFinder.isFreeFormField(model, name)) return true;
   return model.classes.some((type) => {
     const facts = classFields.of(type).get(property);
     if (!facts) return isInternal(type, property);

@@ -2,7 +2,6 @@ import { addTo } from '../../support/group-by.js';
 import type { Class } from '../declaration/change-data.js';
 import { differsInResponses, hasLostField } from '../history/response-changes.js';
 import { FREE_FORM, innermost, type TypeNode } from '../model/type-node.js';
-import { isFreeFormField } from '../readers/free-form-field.js';
 import { type Data, isContainer } from '../values/plain.js';
 import { NEWEST, since } from '../values/version-range.js';
 import type { ModelParts } from './model-parts.js';
@@ -55,7 +54,7 @@ export class MissedModels {
     for (const model of graph.modelsOf(type)) {
       for (const [name, field] of model.fields) {
         if (path && !path.includes(name)) continue;
-        if (innermost(field.type) === FREE_FORM || isFreeFormField(model, name, baseFinder))
+        if (innermost(field.type) === FREE_FORM || baseFinder.isFreeFormField(model, name))
           return true;
       }
     }

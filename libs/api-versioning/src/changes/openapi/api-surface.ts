@@ -65,7 +65,7 @@ export class ApiSurface {
       .stepsOf(model)
       .flatMap((step) => (step.kind === 'reshape' ? [step.change.from] : []));
     for (const type of model.classes) {
-      const bases = [type, ...formerClasses].flatMap((own) => [...baseFinder.of(own).keys()]);
+      const bases = baseFinder.withBases([type, ...formerClasses]);
       for (const base of new Set(bases)) addTo(this.byBase, base, { type, model });
     }
   }

@@ -1,7 +1,8 @@
 import { groupBy } from '../../support/group-by.js';
 import type { Class } from '../declaration/change-data.js';
+import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
-import { ancestry, type Field, type Fields } from '../model/type-node.js';
+import { ancestry, type Field, type Fields, type Model } from '../model/type-node.js';
 import type { ClassFields } from './class-fields.js';
 import { isPartialClass, MappedBases, mappedTypeOf } from './mapped-bases.js';
 import type { ModelRegistry } from './model-registry.js';
@@ -43,6 +44,19 @@ export class BaseFinder {
       if (mappedTypeOf(level)) this.addMappedBases(type, level, bases);
     }
     return bases;
+  }
+
+  /** Some classes and all their bases. One that they share is repeated. */
+  withBases(classes: readonly Class[]): Class[] {
+    return classes.flatMap((type) => [...this.of(type).keys()]);
+  }
+
+  /** Whether a field has `@FreeForm`, in its model's class or in one that this is derived from. */
+  isFreeFormField({ fields, classes }: Model, name: string): boolean {
+    const property = fields.get(name)?.property ?? name;
+    return this.withBases(classes).some(
+      (base) => hasFreeForm(base, property) || hasFreeForm(base, name),
+    );
   }
 
   /**
