@@ -4,6 +4,7 @@ import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import type { Model } from '../model/type-node.js';
 import { isCopyZod, isZod } from '../readers/zod-internals.js';
+import { startsWith } from '../values/path.js';
 import { type Check, type Scope, stepsOf, within } from './check.js';
 
 /**
@@ -53,9 +54,8 @@ function isTwin(type: Class, base: Class, { registry }: ModelChanges): boolean {
 // Both `extend` and a spread keep the base's fields together, and in their order.
 function isShuffled(model: Model, base: Model): boolean {
   const names = [...model.fields.keys()];
-  const baseNames = [...base.fields.keys()];
   const start = names.findIndex((name) => base.fields.has(name));
-  return baseNames.some((name, index) => names[start + index] !== name);
+  return !startsWith(names.slice(start), [...base.fields.keys()]);
 }
 
 function hasOnlyConstants(base: Class, models: ModelChanges): boolean {

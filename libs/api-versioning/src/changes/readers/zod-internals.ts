@@ -1,5 +1,6 @@
 import { namesOfZodCheck } from '../model/validation-rules.js';
 import { camelCasesOf } from '../model/wire-names.js';
+import { startsWith } from '../values/path.js';
 import type { Side } from './schema-part.js';
 import type { ZodInternals, ZodNode } from './zod-node.js';
 import { isFromPartial, isMappedFrom } from './zod3-bases.js';
@@ -64,7 +65,7 @@ function areMergedSiblings(one: ZodNode, other: ZodNode): boolean {
     const names = Object.keys(def.shape ?? {});
     const isMerged = 'get' in Object(Object.getOwnPropertyDescriptor(def, 'catchall'));
     const start = names.length - shared.length;
-    return isMerged && start > 0 && shared.every((name, index) => names[start + index] === name);
+    return isMerged && start > 0 && startsWith(names.slice(start), shared);
   };
   return shared.length > 0 && endsWithShared(one) && endsWithShared(other);
 }
