@@ -1,6 +1,6 @@
 import { serializable } from '../../support/serializable.js';
 import type { Class } from '../declaration/change-data.js';
-import { isScalarName } from '../readers/json-shape.js';
+import { isScalarName } from '../model/json-schema.js';
 
 // An ORM or a library gives these for a column's value, and JSON has each as a text or a number.
 const SCALAR_CLASS = /^(ObjectI[dD]|UUID|Decimal(128)?|Big(Number)?|DateTime|Moment|URL)$/;

@@ -1,4 +1,5 @@
 import type { ChangeOf } from '../declaration/change-data.js';
+import { typeofName } from '../model/json-schema.js';
 import type { Field, Fields } from '../model/type-node.js';
 import type { Derivation } from '../readers/base-finder.js';
 import { kindOf } from './alterations/value-kinds.js';
@@ -45,7 +46,7 @@ export function isOnOldSide(
   // The other changes to a converted field go where the conversion goes, and its type tells where.
   for (const { change: sibling } of siblings) {
     if (sibling.kind !== 'fieldConverted' || sibling.field !== change.field) continue;
-    const oldType: unknown = sibling.schema.type === 'integer' ? 'number' : sibling.schema.type;
+    const oldType = typeofName(sibling.schema.type);
     return old.scalar === field.scalar && (isFromDerived || old.scalar !== oldType);
   }
   const showsInOld = kindOf(change).showsIn?.(change, old);

@@ -22,3 +22,13 @@ export function schemaNameOf(ref: unknown): string | undefined {
   if (typeof ref !== 'string' || !ref.startsWith(SCHEMA_REF)) return undefined;
   return ref.slice(SCHEMA_REF.length).split('/', 1)[0];
 }
+
+/** The name that `typeof` gives to the values of a schema's type: `integer` becomes `number`. */
+export function typeofName(type: unknown): unknown {
+  return type === 'integer' ? 'number' : type;
+}
+
+/** Whether `typeof` gives this name to a scalar of JSON. */
+export function isScalarName(name: unknown): name is string {
+  return name === 'string' || name === 'number' || name === 'boolean';
+}

@@ -1,14 +1,8 @@
 import { isRecord } from '../../support/is-record.js';
 import type { StandardSchema } from '../../support/standard-schema.js';
-import type { JsonSchema } from '../model/json-schema.js';
+import { isScalarName, type JsonSchema, typeofName } from '../model/json-schema.js';
 import { isNullable, isOnlyNull } from '../model/nullable.js';
-import {
-  isScalarName,
-  type JsonField,
-  type JsonShape,
-  jsonShapeOf,
-  typeofName,
-} from './json-shape.js';
+import { type JsonField, type JsonShape, jsonShapeOf } from './json-shape.js';
 import type { SchemaPart, SchemaPartReader, Side } from './schema-part.js';
 import { isZod3 } from './zod3-internals.js';
 import { jsonSchemaOfZod3 } from './zod3-json.js';

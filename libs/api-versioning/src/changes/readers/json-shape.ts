@@ -59,13 +59,3 @@ function partsOf(schema: JsonSchema): JsonSchema[] {
   if (isRecord(additionalProperties)) parts.push({ additionalProperties });
   return parts;
 }
-
-/** The name that `typeof` gives to the values of a schema's type: `integer` becomes `number`. */
-export function typeofName(type: unknown): unknown {
-  return type === 'integer' ? 'number' : type;
-}
-
-/** Whether `typeof` gives this name to a scalar of JSON. */
-export function isScalarName(name: unknown): name is string {
-  return name === 'string' || name === 'number' || name === 'boolean';
-}

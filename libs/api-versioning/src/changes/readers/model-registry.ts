@@ -4,7 +4,7 @@ import { isStandardSchema } from '../../support/standard-schema.js';
 import type { Class, ModelType } from '../declaration/change-data.js';
 import { fieldNamesOn, namedModel } from '../declaration/field-names.decorator.js';
 import { enumsInSchema, type EnumValues, isSameEnum } from '../model/enums.js';
-import { type JsonSchema, schemaNameOf } from '../model/json-schema.js';
+import { isScalarName, type JsonSchema, schemaNameOf, typeofName } from '../model/json-schema.js';
 import { mergedTypes, TypePairs } from '../model/merged-types.js';
 import { isNullable } from '../model/nullable.js';
 import {
@@ -31,7 +31,7 @@ import {
   type PropertyFacts,
   schemaNameOfClass,
 } from './class-fields.js';
-import { isScalarName, jsonShapeOf, typeofName } from './json-shape.js';
+import { jsonShapeOf } from './json-shape.js';
 import type { Side } from './schema-part.js';
 import { SchemaReader } from './schema-reader.js';
 import type { TypeRule } from './transformer-storage.js';

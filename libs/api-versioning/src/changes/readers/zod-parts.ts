@@ -1,4 +1,4 @@
-import { isScalarName } from './json-shape.js';
+import { isScalarName } from '../model/json-schema.js';
 import type { SchemaPart, Side } from './schema-part.js';
 import { internalsOf, isOptionalZod, rulesOf } from './zod-internals.js';
 import type { ZodNode } from './zod-node.js';

@@ -1,7 +1,6 @@
-import type { JsonSchema } from '../model/json-schema.js';
+import { isScalarName, type JsonSchema } from '../model/json-schema.js';
 import { withNull } from '../model/nullable.js';
 import { mapValues } from '../values/plain.js';
-import { isScalarName } from './json-shape.js';
 import type { Side } from './schema-part.js';
 import { internalsOf, isOptionalZod } from './zod-internals.js';
 import type { ZodNode } from './zod-node.js';

@@ -1,5 +1,5 @@
 import { isRecord } from '../../support/is-record.js';
-import type { JsonSchema } from '../model/json-schema.js';
+import { type JsonSchema, typeofName } from '../model/json-schema.js';
 import type { Field } from '../model/type-node.js';
 import { isContainer, toPlain } from './plain.js';
 import type { Upgrade } from './upgrade-context.js';
@@ -70,8 +70,7 @@ function coercedWhole(value: unknown, schema: JsonSchema): unknown {
 }
 
 function scalarOfSchema({ type, items }: JsonSchema): unknown {
-  if (items) return scalarOfSchema(items);
-  return type === 'integer' ? 'number' : type;
+  return items ? scalarOfSchema(items) : typeofName(type);
 }
 
 /** Tests a value against a schema's type and enum, and those of its items. */
