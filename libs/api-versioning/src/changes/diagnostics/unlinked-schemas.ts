@@ -3,6 +3,7 @@ import { addTo } from '../../support/group-by.js';
 import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import { exemptionsIn } from '../history/field-history.js';
+import { givesValue } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import type { Field, Model } from '../model/type-node.js';
@@ -50,8 +51,7 @@ function picksOrOmits(model: Model, { oldest, models }: Scope): string[] {
   const bases = models.baseFinder.of(type);
   if (![...bases.values()].some(({ mayBePicked }) => mayBePicked)) return [];
   const mayLackField = models.changes.ofKind('fieldRemoved').some(({ change, version }) => {
-    const isShown = change.value !== undefined || !!change.load;
-    if (version <= oldest || !isShown) return false;
+    if (version <= oldest || !givesValue(change)) return false;
     const derivations = change.models.flatMap((base) => bases.get(base) ?? []);
     return derivations.length > 0 && derivations.every(({ mayBePicked }) => mayBePicked);
   });

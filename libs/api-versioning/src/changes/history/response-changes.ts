@@ -1,6 +1,7 @@
 import type { Model } from '../model/type-node.js';
 import type { VersionRange } from '../values/version-range.js';
 import type { History } from './history.js';
+import { givesValue } from './step.js';
 
 /** Whether an old response has a field under another name or with another value, or lacks it. */
 export function differsInResponses(
@@ -16,11 +17,6 @@ export function differsInResponses(
 
 /** Whether an old response has a field that the model no longer has. */
 export function hasLostField(history: History, model: Model, range: VersionRange): boolean {
-  return history
-    .stepsIn(model, range)
-    .some(
-      (step) =>
-        step.kind === 'fields' &&
-        step.removed.some(({ value, load }) => value !== undefined || load),
-    );
+  const steps = history.stepsIn(model, range);
+  return steps.some((step) => step.kind === 'fields' && step.removed.some(givesValue));
 }

@@ -86,6 +86,11 @@ export function holdersIn(holders: readonly Holder[]): Holder[] {
   return holders.flatMap((holder) => [holder, ...holdersIn(holder.holders)]);
 }
 
+/** Whether a removal gives old responses a value for its field. */
+export function givesValue({ value, load }: ChangeOf<'fieldRemoved'>): boolean {
+  return value !== undefined || !!load;
+}
+
 /** The fields that a removed field's function names in its source, and never gets. */
 export function unavailableReadsOf({ value, unavailable }: RemovedField): string[] {
   const words = new Set((typeof value === 'function' ? value.toString() : '').split(/[^\w$]+/));

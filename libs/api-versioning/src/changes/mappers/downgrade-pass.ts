@@ -1,4 +1,4 @@
-import type { FieldStep } from '../history/step.js';
+import { type FieldStep, givesValue } from '../history/step.js';
 import { type Fields, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { chain, KeyRules } from '../values/key-rules.js';
 import { type Data, put, toPlain } from '../values/plain.js';
@@ -82,7 +82,7 @@ export class DowngradePassBuilder {
     for (const { field } of step.added) this.plans.delete(field);
     this.plans = new Map([...this.plans].map(([name, plan]) => [renamed.get(name) ?? name, plan]));
     for (const removed of step.removed) {
-      if (removed.value === undefined && !removed.load) continue;
+      if (!givesValue(removed)) continue;
       const source = removed.load ? loadedValueOf(removed) : valueOf(removed, whole, fieldsOf);
       this.plans.set(removed.field, {
         source,

@@ -1,6 +1,7 @@
 import type { SchemaContext } from '../history/alterations/alteration.js';
 import {
   type FieldStep,
+  givesValue,
   type RemovedField,
   type ReshapeStep,
   unavailableReadsOf,
@@ -67,5 +68,5 @@ export function undoReshapeStep(
 
 function isAlwaysSent(removed: RemovedField): boolean {
   if (unavailableReadsOf(removed).length > 0) return false;
-  return removed.required ?? (removed.value !== undefined || !!removed.load);
+  return removed.required ?? givesValue(removed);
 }
