@@ -214,10 +214,7 @@ function withChangedFields(
 
 function unreachedOf(plans: readonly EndpointPlan[], models: ModelChanges): string[] {
   const { changes, baseFinder, registry, graph } = models;
-  const roots = plans.flatMap(({ types }) => [
-    ...types.roots,
-    ...types.near.map((type) => registry.modelOf(type)),
-  ]);
+  const roots = plans.flatMap(({ types }) => [...types.roots, ...types.extraModels]);
   const declared = new Set(graph.modelsIn(roots).flatMap(({ classes }) => classes));
   const reached = classesWithin(
     [...declared].map((type) => registry.modelOf(type)),

@@ -24,7 +24,7 @@ export const SHARED_ENUMS: Check = {
       );
       if (isShared) labels.push(`the ${source} parameter ${name}`);
     }
-    return [...labels, ...within(rootsOf(types, models), fieldsWithSharedEnum)];
+    return [...labels, ...within(rootsOf(types), fieldsWithSharedEnum)];
   },
 };
 
@@ -41,7 +41,7 @@ export const ENUMS_AS_KEYS: Check = {
 export function undeclaredEnumsOf(plans: readonly EndpointPlan[], models: ModelChanges): string[] {
   const { changes, graph, history } = models;
   if (changes.ofEnums.length === 0) return [];
-  const roots = plans.flatMap(({ types }) => [...rootsOf(types, models), ...types.keyPrefixes]);
+  const roots = plans.flatMap(({ types }) => [...rootsOf(types), ...types.keyPrefixes]);
   const held = graph.modelsIn(roots.map((root) => ('of' in root ? root.of : root)));
   const parameters = plans
     .flatMap(({ types }) => looseParametersOf(types))
@@ -121,7 +121,6 @@ function looseParametersOf(types: EndpointTypes): EnumParameter[] {
   });
 }
 
-function rootsOf(types: EndpointTypes, { registry }: ModelChanges): TypeNode[] {
-  const extraModels = types.near.map((type) => registry.modelOf(type));
-  return [...types.roots, types.path, types.header, ...extraModels];
+function rootsOf(types: EndpointTypes): TypeNode[] {
+  return [...types.roots, types.path, types.header, ...types.extraModels];
 }

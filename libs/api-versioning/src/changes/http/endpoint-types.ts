@@ -18,6 +18,7 @@ import {
   type Field,
   innermost,
   lazyModel,
+  type Model,
   modelAround,
   modelsAt,
   SCALAR,
@@ -138,6 +139,11 @@ export class EndpointTypes {
   /** The types of its body, its query and its responses. */
   get roots(): TypeNode[] {
     return [this.body, this.query, ...this.outputs];
+  }
+
+  /** The models that `@ApiExtraModels` names for it. */
+  get extraModels(): Model[] {
+    return this.near.map((type) => this.registry.modelOf(type));
   }
 
   /** Every class that its requests and responses can hold. */

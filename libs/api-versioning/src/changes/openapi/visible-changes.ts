@@ -52,7 +52,7 @@ export class VisibleChanges {
     const declared = ({ types }: EndpointPlan): TypeNode[] => types.roots;
     const withExtraModels = ({ types }: EndpointPlan): TypeNode[] => [
       ...types.roots,
-      ...types.near.map((type) => models.registry.modelOf(type)),
+      ...types.extraModels,
     ];
     this.shownModels = new ApiSurface(
       this.shown.flatMap(view.isWholeApi ? withExtraModels : declared),
