@@ -57,29 +57,29 @@ export function diagnoseChanges(
       message:
         'No route that holds these models or has these handlers serves the version that changes them, so nobody can get the new shape. Take the version off their controller, or write @Version({ since })',
       isDoubt: true,
-      places: isPartial ? [] : unservedOf(plans, models).map(toPlace),
+      places: isPartial ? [] : unservedOf(plans, models),
     },
     ...CHECKS.map((check) => ({ ...check, places: placesOf(check, routes, models) })),
     ...checkUnlinkedClasses(models),
     {
       message: 'Changes name these handlers, but no module lists their controllers',
-      places: isPartial ? [] : absentHandlersOf(plans, models).map(toPlace),
+      places: isPartial ? [] : absentHandlersOf(plans, models),
     },
     {
       message:
         'No route declares exactly the values of the enum that these changes name. Give them the enum as the code has it today, and declare it with @ApiProperty({ enum }), @IsEnum() or the like',
-      places: isPartial ? [] : undeclaredEnumsOf(plans, models).map(toPlace),
+      places: isPartial ? [] : undeclaredEnumsOf(plans, models),
     },
     {
       message:
         'These changes are listed in the oldest version, so no client is older than they are. Move them to the version that made them, or delete them',
       places: models.changes.all
         .filter(({ version, change }) => version === 0 && change.kind !== 'behavior')
-        .map(({ place }) => toPlace(place)),
+        .map(({ place }) => place),
     },
   ];
   const found = findings.filter(({ places }) => places.length > 0);
-  const unreached = isPartial ? [] : unreachedOf(plans, models).map(toPlace);
+  const unreached = isPartial ? [] : unreachedOf(plans, models);
   return toWarnings(found, unreached, listsAll ? Infinity : MAX_PLACES);
 }
 
@@ -113,19 +113,12 @@ function listOf(places: readonly Place[], limit: number): string {
   return `${list} and ${places.length - limit} more. "api-versioning check --all" lists all ${places.length}`;
 }
 
-function toPlace(label: string): Place {
-  return { label };
-}
-
-function textOf({ label, handlers }: Place, limit: number): string {
-  const shown = limit === Infinity ? limit : MAX_HANDLERS_OF_A_PLACE;
-  return handlers ? `${label} (in ${shortListOf(handlers(), shown)})` : label;
-}
-
-function shortListOf(handlers: readonly string[], limit: number): string {
-  const list = handlers.slice(0, limit).join(', ');
-  const more = handlers.length - limit;
-  return more > 0 ? `${list} and ${more} more` : list;
+function textOf(place: Place, limit: number): string {
+  if (typeof place === 'string') return place;
+  const handlers = place.handlers();
+  const shown = limit === Infinity ? handlers : handlers.slice(0, MAX_HANDLERS_OF_A_PLACE);
+  const more = handlers.length - shown.length;
+  return `${place.label} (in ${shown.join(', ')}${more > 0 ? ` and ${more} more` : ''})`;
 }
 
 // These are the changed models and handlers whose routes all end before the change.
@@ -172,7 +165,7 @@ function checkUnlinkedClasses(models: ModelChanges): Finding[] {
   const isMadeFromNamesake = (type: Class): boolean =>
     ancestry(type).some(mappedTypeOf) && [...baseFinder.of(type).keys()].slice(1).some(isNamesake);
   const namesOf = (classes: readonly Class[]): Place[] =>
-    withChangedFields(classes, models).map(({ name }) => toPlace(name));
+    withChangedFields(classes, models).map(({ name }) => name);
   const ofNamesakes = [...registry.known].filter(isMadeFromNamesake);
   const unlinked = [...baseFinder.unlinked].filter(
     (type) => !mappedTypeOf(type) || registry.known.has(type),

@@ -6,10 +6,13 @@ import type { Model, TypeNode } from '../model/type-node.js';
 import type { Check, ConditionalPlace, ModelCheck, OldRoute, Search } from './check.js';
 
 /** A handler, a class or a field that a warning names. */
-export interface Place {
+export type Place = string | PlaceInRoutes;
+
+/** A place that a warning names together with the handlers that have it. */
+interface PlaceInRoutes {
   readonly label: string;
-  /** The handlers that have it. They take a walk to find, so only a place that is printed is asked. */
-  readonly handlers?: () => string[];
+  /** They take a walk to find, so only a place that is printed is asked. */
+  readonly handlers: () => string[];
 }
 
 /** The search that one route asks for. */
@@ -37,7 +40,7 @@ export function placesOf(check: Check, routes: readonly OldRoute[], models: Mode
   for (const [modelCheck, alike] of groupBy(searches, (search) => search.check))
     runSearches(modelCheck, alike, models, found);
 
-  const places: Place[] = [...handlers].map((label) => ({ label }));
+  const places: Place[] = [...handlers];
   for (const [label, sources] of found) {
     const labels = (): string[] =>
       sources.flatMap((routesOf) => routesOf()).map(({ types }) => types.endpoint.label);
