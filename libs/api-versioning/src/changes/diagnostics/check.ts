@@ -2,7 +2,7 @@ import type { Step } from '../history/step.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
-import type { Model, TypeNode } from '../model/type-node.js';
+import type { Field, Model, TypeNode } from '../model/type-node.js';
 import { since } from '../values/version-range.js';
 
 /** Something that can give an old client a wrong shape, and how to find it on an endpoint. */
@@ -78,4 +78,16 @@ export function stepsOf(model: Model, { oldest, models }: Since): Step[] {
 export function labelOf({ classes }: Model, name: string, { registry }: ModelChanges): string {
   const owner = classes.findLast((type) => registry.modelOf(type).fields.has(name)) ?? classes[0];
   return owner ? `${owner.name}.${name}` : name;
+}
+
+/** What a message calls those of a model's newest fields that pass a test. */
+export function labelsWhere(
+  model: Model,
+  models: ModelChanges,
+  test: (name: string, field: Field) => boolean,
+): string[] {
+  const labels: string[] = [];
+  for (const [name, field] of model.fields)
+    if (test(name, field)) labels.push(labelOf(model, name, models));
+  return labels;
 }

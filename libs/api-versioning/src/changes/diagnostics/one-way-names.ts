@@ -1,6 +1,6 @@
 import { since } from '../values/version-range.js';
 import { isChangedIn } from './changed-fields.js';
-import { type Check, labelOf, type ModelCheck, within } from './check.js';
+import { type Check, labelsWhere, type ModelCheck, within } from './check.js';
 
 /** The fields that a change names by their property, where a request or a response has the name of a one-way `@Expose`. */
 export const ONE_WAY_NAMES: Check = {
@@ -20,14 +20,12 @@ const missedInResponses = missedUnder('toPlainOnly');
 function missedUnder(direction: 'toClassOnly' | 'toPlainOnly'): ModelCheck {
   return (model, scope) => {
     const { history, classFields } = scope.models;
-    const labels: string[] = [];
-    for (const [name, { property }] of model.fields) {
-      if (name !== property || !isChangedIn(model, name, scope)) continue;
+    return labelsWhere(model, scope.models, (name, { property }) => {
+      if (name !== property || !isChangedIn(model, name, scope)) return false;
       if (!model.classes.some((type) => classFields.oneWayNameOf(type, name)?.[direction]))
-        continue;
+        return false;
       const { isGone, alterations } = history.ofField(model, [name], since(scope.oldest));
-      if (isGone || alterations.length > 0) labels.push(labelOf(model, name, scope.models));
-    }
-    return labels;
+      return isGone || alterations.length > 0;
+    });
   };
 }

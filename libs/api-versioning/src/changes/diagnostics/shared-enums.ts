@@ -9,7 +9,7 @@ import type { ModelChanges } from '../model-changes.js';
 import { type EnumValues, isSameEnum } from '../model/enums.js';
 import { type Field, type Model, objectModelOf, type TypeNode } from '../model/type-node.js';
 import { madeIn, since } from '../values/version-range.js';
-import { type Check, labelOf, type Scope, within } from './check.js';
+import { type Check, labelOf, labelsWhere, type Scope, within } from './check.js';
 
 /** Places that have the values of a field whose enum has changed, but no such change of their own. */
 export const SHARED_ENUMS: Check = {
@@ -87,18 +87,16 @@ function fieldsWithSharedEnum(model: Model, { oldest, models }: Scope): string[]
 }
 
 function recordsWithChangedKeys(model: Model, { oldest, models }: Scope): string[] {
-  const labels: string[] = [];
-  for (const [name, { keys }] of model.fields) {
-    if (!keys) continue;
+  return labelsWhere(model, models, (name, { keys }) => {
+    if (!keys) return false;
     const isMissed = ({ change, version }: Declared<EnumChange>): boolean => {
       if (version <= oldest || !isSameEnum(keys, change.enum)) return false;
       const { path } = models.history.ofField(model, [name], since(version));
       const { isGone, alterations } = models.history.ofField(model, path, madeIn(version));
       return !isGone && alterations.every(({ isOfEnum }) => isOfEnum);
     };
-    if (models.changes.ofEnums.some(isMissed)) labels.push(labelOf(model, name, models));
-  }
-  return labels;
+    return models.changes.ofEnums.some(isMissed);
+  });
 }
 
 function hasOneOf(field: Field, keys: ReadonlySet<string>): boolean {

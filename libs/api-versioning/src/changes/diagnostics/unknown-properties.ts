@@ -1,7 +1,7 @@
 import type { ModelChanges } from '../model-changes.js';
 import { type Field, innermost, type Model, type TypeNode, UNKNOWN } from '../model/type-node.js';
 import { initialValues } from '../readers/class-fields.js';
-import { labelOf, type ModelCheck, type OldRoute, type Search, within } from './check.js';
+import { labelsWhere, type ModelCheck, type OldRoute, type Search, within } from './check.js';
 import { isInternal, isListOfScalars } from './holds-no-model.js';
 
 /** Whether a type is, or may be, one that nothing declares. */
@@ -37,15 +37,11 @@ function unknownFieldsUnless(
 ): { all: ModelCheck; properties: ModelCheck } {
   const checkOf =
     (counts: (field: Field) => boolean): ModelCheck =>
-    (model, { models }) => {
-      const labels: string[] = [];
-      for (const [name, field] of model.fields) {
-        if (!isUnknown(field.type) || field.isFile || !counts(field)) continue;
-        if (isExempt(field, model, models) || isExplained(model, name, models)) continue;
-        labels.push(labelOf(model, name, models));
-      }
-      return labels;
-    };
+    (model, { models }) =>
+      labelsWhere(model, models, (name, field) => {
+        if (!isUnknown(field.type) || field.isFile || !counts(field)) return false;
+        return !isExempt(field, model, models) && !isExplained(model, name, models);
+      });
   return {
     all: checkOf(() => true),
     properties: checkOf(({ property }) => property !== undefined),

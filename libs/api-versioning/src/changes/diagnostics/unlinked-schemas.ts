@@ -10,7 +10,14 @@ import type { Field, Model } from '../model/type-node.js';
 import { isZod, rootOf } from '../readers/zod-internals.js';
 import { ALL_VERSIONS, since } from '../values/version-range.js';
 import { isChangedIn } from './changed-fields.js';
-import { type Check, labelOf, type ModelCheck, type Scope, type Since, within } from './check.js';
+import {
+  type Check,
+  labelsWhere,
+  type ModelCheck,
+  type Scope,
+  type Since,
+  within,
+} from './check.js';
 
 /** The places where a Standard Schema could hold a changed one, or refuse an old client, without telling. */
 export const UNLINKED_SCHEMAS: readonly Check[] = [
@@ -78,14 +85,11 @@ function unskippableRulesUnder(method: string): ModelCheck {
 function unskippableRules(model: Model, { oldest, models }: Scope, method: string): string[] {
   if (!model.classes.some(isOfOtherVendor)) return [];
   const request = { isPartialUpdate: method === 'PATCH', method };
-  const labels: string[] = [];
-  for (const [name, { optional }] of model.fields) {
+  return labelsWhere(model, models, (name, { optional }) => {
     const fieldHistory = models.history.ofField(model, [name], since(oldest));
     const { mayBeAbsent, skippedRules } = exemptionsIn(fieldHistory, request);
-    if (skippedRules.length > 0 || (mayBeAbsent && !optional))
-      labels.push(labelOf(model, name, models));
-  }
-  return labels;
+    return skippedRules.length > 0 || (mayBeAbsent && !optional);
+  });
 }
 
 function isOfOtherVendor(type: Class): boolean {

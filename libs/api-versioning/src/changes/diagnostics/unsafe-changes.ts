@@ -160,26 +160,15 @@ function initializedAdditionsOfPartialClass(model: Model, scope: Scope): string[
 }
 
 function initializedAdditions(model: Model, scope: Since): string[] {
-  const labels: string[] = [];
-  for (const step of fieldStepsOf(model, scope)) {
-    for (const { field: name } of step.added) {
-      const field = step.newer.get(name);
-      if (field && hasInitialValue(model, field)) labels.push(labelOf(model, name, scope.models));
-    }
-  }
-  return labels;
+  const added = (step: FieldStep): string[] => step.added.map(({ field }) => field);
+  return touchedFieldsWhere(model, scope, added, (field) => hasInitialValue(model, field));
 }
 
 function unappliedDefaults(model: Model, scope: Scope): string[] {
-  const labels: string[] = [];
-  for (const step of fieldStepsOf(model, scope)) {
-    for (const { field: name, default: given } of step.altered) {
-      const field = step.newer.get(name);
-      if (!given?.wasInitialValue || !model.classes.some(isPartialClass)) continue;
-      if (field && !isFilledIn(model, field)) labels.push(labelOf(model, name, scope.models));
-    }
-  }
-  return labels;
+  if (!model.classes.some(isPartialClass)) return [];
+  const withOldDefault = ({ altered }: FieldStep): string[] =>
+    altered.filter((alteration) => alteration.default?.wasInitialValue).map(({ field }) => field);
+  return touchedFieldsWhere(model, scope, withOldDefault, (field) => !isFilledIn(model, field));
 }
 
 function incompleteReshapes(model: Model, scope: Scope): string[] {
@@ -200,16 +189,25 @@ function uncomputableFields(model: Model, scope: Scope): string[] {
 }
 
 function renamedFieldsWhere(isFile: (field: Field) => boolean): ModelCheck {
-  return (model, scope) => {
-    const labels: string[] = [];
-    for (const step of fieldStepsOf(model, scope)) {
-      for (const name of step.renamed.keys()) {
-        const field = step.newer.get(name);
-        if (field && isFile(field)) labels.push(labelOf(model, name, scope.models));
-      }
+  return (model, scope) =>
+    touchedFieldsWhere(model, scope, ({ renamed }) => renamed.keys(), isFile);
+}
+
+// `namesIn` gives the fields that a step touches, which are tested as the step's version has them.
+function touchedFieldsWhere(
+  model: Model,
+  scope: Since,
+  namesIn: (step: FieldStep) => Iterable<string>,
+  test: (field: Field) => boolean,
+): string[] {
+  const labels: string[] = [];
+  for (const step of fieldStepsOf(model, scope)) {
+    for (const name of namesIn(step)) {
+      const field = step.newer.get(name);
+      if (field && test(field)) labels.push(labelOf(model, name, scope.models));
     }
-    return labels;
-  };
+  }
+  return labels;
 }
 
 // One `document` serves all the changes that its version makes to the endpoint.
