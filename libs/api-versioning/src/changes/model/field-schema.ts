@@ -25,3 +25,15 @@ export function withFields(
     required: required.length > 0 ? [...required] : undefined,
   };
 }
+
+/** An object's schema with each of its properties mapped; itself if it has none. */
+export function mapProperties(
+  schema: JsonSchema,
+  map: (property: JsonSchema, name: string) => JsonSchema,
+): JsonSchema {
+  if (!schema.properties) return schema;
+  const entries = Object.entries(schema.properties).map(
+    ([name, own]) => [name, map(own, name)] as const,
+  );
+  return { ...schema, properties: Object.fromEntries(entries) };
+}

@@ -194,8 +194,8 @@ export class OperationDowngrade {
     const others = new Set(Object.keys(properties));
     const kept = parameters.flatMap((parameter) => {
       if (!own.includes(parameter)) return [parameter];
-      const name = history.olderName(model, fieldOf(parameter), range);
-      const isGone = history.ofField(model, [fieldOf(parameter)], range).isGone;
+      const { path, isGone } = history.ofField(model, [fieldOf(parameter)], range);
+      const name = path.join('.');
       return !isGone && others.delete(name) ? [olderParameter(name, parameter)] : [];
     });
     return [...kept, ...[...others].map((name) => olderParameter(name))];

@@ -2,14 +2,7 @@ import { isRecord } from '../../support/is-record.js';
 import { type JsonSchema, schemaNameOf } from '../model/json-schema.js';
 import { isOnlyNull } from '../model/nullable.js';
 import { schemaFactsOf } from '../model/stand-in.js';
-import {
-  type Fields,
-  type Model,
-  modelsAt,
-  objectModelOf,
-  type TypeNode,
-} from '../model/type-node.js';
-import { mapValues } from '../values/plain.js';
+import { type Model, modelsAt, objectModelOf, type TypeNode } from '../model/type-node.js';
 import type { Schemas } from './openapi-types.js';
 
 /** What is done at the places of models. */
@@ -60,19 +53,6 @@ export function withPlacedModels(
     result.additionalProperties = withPlacedModels(schema.additionalProperties, item, visitor);
   if (type.kind !== 'model' || !schema.properties) return result;
   return visitor.inPlace(result, type);
-}
-
-/** Does what `withPlacedModels` does for each property of an object. */
-export function withPlacedFields(
-  schema: JsonSchema,
-  fields: Fields,
-  visitor: PlaceVisitor,
-): JsonSchema {
-  if (!schema.properties) return schema;
-  const properties = mapValues(schema.properties, (property, name) =>
-    withPlacedModels(property as JsonSchema, fields.get(name)?.type, visitor),
-  );
-  return { ...schema, properties: properties as Schemas };
 }
 
 // The result is the option of a union, or the side of an intersection, that one part describes.

@@ -5,7 +5,7 @@ import { withValues } from '../history/alterations/enum-values.js';
 import type { FieldStep, Step } from '../history/step.js';
 import { FieldNameTranslator } from '../mappers/field-name-translator.js';
 import type { ModelChanges } from '../model-changes.js';
-import { withFields } from '../model/field-schema.js';
+import { mapProperties, withFields } from '../model/field-schema.js';
 import { type JsonSchema, SCHEMA_REF, schemaNameOf } from '../model/json-schema.js';
 import { isOnlyNull } from '../model/nullable.js';
 import { standInOf } from '../model/stand-in.js';
@@ -17,7 +17,7 @@ import { isContainer, mapValues } from '../values/plain.js';
 import { madeIn, NEWEST, since, type VersionRange } from '../values/version-range.js';
 import { undoNestingStep } from './nesting-schema.js';
 import type { SchemaDiscriminator, Schemas } from './openapi-types.js';
-import { type PlaceVisitor, withPlacedFields, withPlacedModels } from './placed-models.js';
+import { type PlaceVisitor, withPlacedModels } from './placed-models.js';
 import { undoFieldStep, undoReshapeStep } from './schema-step.js';
 
 /** Where the newest version's schemas come from. */
@@ -245,15 +245,13 @@ export class SchemaDowngrade {
 
   // An object that is written out in a decorator has no class, so only its enums can have changed.
   private withOldEnums(schema: JsonSchema, model: Model): JsonSchema {
-    const properties = mapValues(schema.properties ?? {}, (property, name) => {
-      let older = property as JsonSchema;
-
-      for (const alteration of this.models.history.ofField(model, [name], since(this.version))
-        .alterations)
+    return mapProperties(schema, (property, name) => {
+      const { alterations } = this.models.history.ofField(model, [name], since(this.version));
+      let older = property;
+      for (const alteration of alterations)
         if (alteration.isOfEnum) older = alteration.olderSchema(older, this.context);
-      return older;
-    }) as Schemas;
-    return withPlacedFields({ ...schema, properties }, model.fields, this.visitor);
+      return withPlacedModels(older, model.fields.get(name)?.type, this.visitor);
+    });
   }
 
   // The part is changed in place. It loses the fields of the model that the version lacks.
@@ -281,23 +279,19 @@ export class SchemaDowngrade {
   }
 
   private withOldFields(schema: JsonSchema, model: Model): JsonSchema {
-    return withPlacedFields(
-      schema,
-      this.models.history.fieldsAt(model, this.version),
-      this.visitor,
+    const fields = this.models.history.fieldsAt(model, this.version);
+    return mapProperties(schema, (property, name) =>
+      withPlacedModels(property, fields.get(name)?.type, this.visitor),
     );
   }
 
   private withOldValues(schema: JsonSchema, model: Model): JsonSchema {
-    if (!schema.properties) return schema;
     const fields = this.models.history.fieldsAt(model, NEWEST);
-    const properties = mapValues(schema.properties, (property, name) => {
+    return mapProperties(schema, (property, name) => {
       const type = fields.get(name)?.type;
-      return type?.kind === 'fieldNames'
-        ? this.withOldNames(property as JsonSchema, type)
-        : this.withOldDefault(this.withOldExamples(property as JsonSchema, type), type);
-    }) as Schemas;
-    return { ...schema, properties };
+      if (type?.kind === 'fieldNames') return this.withOldNames(property, type);
+      return this.withOldDefault(this.withOldExamples(property, type), type);
+    });
   }
 
   private withOldDefault(schema: JsonSchema, type: TypeNode | undefined): JsonSchema {
