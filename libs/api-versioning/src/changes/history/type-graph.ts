@@ -19,9 +19,7 @@ export class TypeGraph {
   private readonly contents = new WeakMap<TypeNode, Contents>();
 
   private readonly extended: ReadonlySet<Class>;
-  private readonly childrenOf = memoized((type: TypeNode) =>
-    [...new Set(this.typesIn(type))].filter((child) => child !== SCALAR),
-  );
+  private readonly childrenOf = memoized((type: TypeNode) => this.typesIn(type));
 
   /** The models that one type can hold, the outermost first. Each type takes a walk, so the start-up must not ask for each route. */
   readonly modelsOf = memoized((type: TypeNode): readonly Model[] => this.modelsIn([type]));
@@ -123,20 +121,21 @@ export class TypeGraph {
     };
   }
 
-  /** The types right inside a type, in any version. `follows` chooses among a model's fields. */
-  typesIn(type: TypeNode, follows: (field: Field) => boolean = () => true): readonly TypeNode[] {
-    if ('item' in type) return [type.item];
-    if (type.kind === 'union')
-      return [
-        ...type.options,
-        ...type.discriminators.flatMap(({ mapping }) => [...mapping.values()]),
-      ];
-    if (type.kind !== 'model') return [];
-    const shapes = [
-      this.history.fieldsAt(type, NEWEST),
-      ...this.history.stepsOf(type).map(({ older }) => older),
-    ];
-    return shapes.flatMap((fields) => [...fields.values()].filter(follows).map(({ type }) => type));
+  /** The types right inside a type, in any version, apart from scalars. `follows` chooses among a model's fields. */
+  typesIn(type: TypeNode, follows: (field: Field) => boolean = () => true): TypeNode[] {
+    const types = new Set<TypeNode>();
+    if ('item' in type) types.add(type.item);
+    if (type.kind === 'union') {
+      const tagged = type.discriminators.flatMap(({ mapping }) => [...mapping.values()]);
+      for (const option of [...type.options, ...tagged]) types.add(option);
+    }
+    if (type.kind === 'model') {
+      const newest = this.history.fieldsAt(type, NEWEST);
+      for (const fields of [newest, ...this.history.stepsOf(type).map(({ older }) => older)])
+        for (const field of fields.values()) if (follows(field)) types.add(field.type);
+    }
+    types.delete(SCALAR);
+    return [...types];
   }
 }
 

@@ -28,7 +28,8 @@ export class ApiSurface {
     // A set's iterator also visits what is added meanwhile.
     for (const type of seen) {
       if (type.kind === 'model') this.add(type);
-      for (const child of this.childrenOf(type)) seen.add(child);
+      const children = 'of' in type ? [type.of] : models.graph.typesIn(type, isVisible);
+      for (const child of children) seen.add(child);
     }
   }
 
@@ -68,11 +69,6 @@ export class ApiSurface {
       const bases = baseFinder.withBases([type, ...formerClasses]);
       for (const base of new Set(bases)) addTo(this.byBase, base, { type, model });
     }
-  }
-
-  private childrenOf(type: TypeNode): readonly TypeNode[] {
-    if ('of' in type) return [type.of];
-    return this.models.graph.typesIn(type, this.isVisible);
   }
 
   // A derived class may lack the field that a change names.

@@ -1,3 +1,4 @@
+import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import { schemaFactsOf } from '../model/stand-in.js';
 import { ancestry } from '../model/type-node.js';
@@ -102,12 +103,12 @@ export class MappedBases {
 }
 
 /** What made a class, like `PartialTypeClass`; `undefined` for a class that is not mapped. */
-export function mappedTypeOf(type: Class): string | undefined {
+export const mappedTypeOf = memoized((type: Class): string | undefined => {
   // It is read from the source, since the name is replaced. A minifier that keeps names leaves it in a string.
   return /^class\b(?: _?|[^(]{0,80}\(this, ?")((?:(?:Deep)?Partial|Pick|Omit|Intersection)(?:TypeClass|ClassType))/.exec(
     type.toString(),
   )?.[1];
-}
+});
 
 /** Whether a class comes from `PartialType`, and so is a partial update wherever it is used. */
 export function isPartialClass(type: Class): boolean {
