@@ -24,3 +24,8 @@ export const changedClassesByField = memoized((models: ModelChanges) => {
   }
   return byField;
 });
+
+/** The names of a model's fields that another model has too. */
+export function commonNamesOf(model: Model, other: Model): string[] {
+  return [...model.fields.keys()].filter((name) => other.fields.has(name));
+}

@@ -4,9 +4,9 @@ import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import { differsInResponses, hasLostField } from '../history/response-changes.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
-import { type Fields, type Model, modelsAt, type TypeNode } from '../model/type-node.js';
+import { type Model, modelsAt, type TypeNode } from '../model/type-node.js';
 import { since } from '../values/version-range.js';
-import { changedClassesByField, isChangedIn } from './changed-fields.js';
+import { changedClassesByField, commonNamesOf, isChangedIn } from './changed-fields.js';
 import { type Check, type ModelCheck, type OldRoute, type Since, within } from './check.js';
 import { newestOf } from './old-routes.js';
 import { isUnlinkedSchema } from './unlinked-schemas.js';
@@ -52,15 +52,17 @@ function inputsOf({ inputs }: EndpointTypes): TypeNode[] {
 function inlineSchemasIn(side: Side): ModelCheck {
   return (model, scope) => {
     if (model.classes.length > 0 || model.variant) return [];
-    const base = missedBaseOf(model, side, scope, (_type, { fields }) => {
-      const common = commonNamesOf(model, fields).length;
+    const base = missedBaseOf(model, side, scope, (_type, candidate) => {
+      const { size } = candidate.fields;
+      const common = commonNamesOf(model, candidate).length;
       if (common * 3 < model.fields.size * 2) return false;
-      return common * 2 >= fields.size && common >= Math.min(2, fields.size);
+      return common * 2 >= size && common >= Math.min(2, size);
     });
     if (!base) return [];
     const names = [...model.fields.keys()];
-    const label = `{ ${names.slice(0, 3).join(', ')}${names.length > 3 ? ', …' : ''} } like ${base.name}`;
-    return [label];
+    return [
+      `{ ${names.slice(0, 3).join(', ')}${names.length > 3 ? ', …' : ''} } like ${base.name}`,
+    ];
   };
 }
 
@@ -110,7 +112,7 @@ function missedBaseOf(
   const { history, registry } = models;
   const range = since(oldest);
   const isMissed = (base: Model, name: string): boolean => {
-    const common = commonNamesOf(model, base.fields).length;
+    const common = commonNamesOf(model, base).length;
     if (common < model.fields.size * LIKENESS[side]) return false;
     const hasChanged =
       side === 'request'
@@ -132,8 +134,4 @@ function missedBaseOf(
     }
   }
   return undefined;
-}
-
-function commonNamesOf(model: Model, fields: Fields): string[] {
-  return [...model.fields.keys()].filter((name) => fields.has(name));
 }

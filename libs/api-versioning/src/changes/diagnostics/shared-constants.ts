@@ -40,10 +40,11 @@ function chanceDerivations(model: Model, scope: Scope): string[] {
 function isTwin(type: Class, base: Class, { registry }: ModelChanges): boolean {
   const own = schemaFactsOf(type);
   const other = schemaFactsOf(base);
-  if (registry.modelOf(type).fields.size !== registry.modelOf(base).fields.size) return false;
-  if (!own?.schema || !other?.schema || !isZod(own.schema) || !isZod(other.schema)) return false;
+  const { fields } = registry.modelOf(type);
   const baseFields = registry.modelOf(base).fields;
-  const hasSameFields = [...registry.modelOf(type).fields].every(
+  if (fields.size !== baseFields.size || !own?.schema || !other?.schema) return false;
+  if (!isZod(own.schema) || !isZod(other.schema)) return false;
+  const hasSameFields = [...fields].every(
     ([name, { origin }]) => baseFields.get(name)?.origin === origin,
   );
   const hasSameRest = own.rest() === other.rest();

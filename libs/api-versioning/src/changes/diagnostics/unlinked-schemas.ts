@@ -9,7 +9,7 @@ import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import type { Field, Model } from '../model/type-node.js';
 import { isZod, rootOf } from '../readers/zod-internals.js';
 import { ALL_VERSIONS, since } from '../values/version-range.js';
-import { isChangedIn } from './changed-fields.js';
+import { commonNamesOf, isChangedIn } from './changed-fields.js';
 import {
   type Check,
   labelsWhere,
@@ -155,7 +155,7 @@ function looksLike(
   if (history.fieldsAt(baseModel, scope.oldest) === baseModel.fields) return false;
   if (derivation && !derivation.mayBeSibling) return false;
 
-  const common = [...model.fields.keys()].filter((name) => baseModel.fields.has(name));
+  const common = commonNamesOf(model, baseModel);
   // A schema that is listed beside its base has the change already.
   const missed = common.filter(
     (name) => isChangedIn(baseModel, name, scope) && !isChangedIn(model, name, scope),

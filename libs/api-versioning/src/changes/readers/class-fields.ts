@@ -125,7 +125,7 @@ export class ClassFields {
 }
 
 /** The properties that have an `@ApiProperty()`, in a class or in one that it extends. */
-export function decoratedPropertiesOf(type: Class): string[] {
+function decoratedPropertiesOf(type: Class): string[] {
   const keys = metadataOf<string[]>(SWAGGER_METADATA.propertyNames, type.prototype as object) ?? [];
   return keys.map((key) => key.slice(1));
 }

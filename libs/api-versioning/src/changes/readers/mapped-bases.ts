@@ -88,9 +88,8 @@ export class MappedBases {
   private marksOf(type: Class): Set<unknown> {
     const marks = new Set<unknown>();
     for (const level of ancestry(type)) {
-      for (const { constraints, constraintCls, type: kind } of this.classFields.rulesByClass.get(
-        level,
-      ) ?? []) {
+      const rules = this.classFields.rulesByClass.get(level) ?? [];
+      for (const { constraints, constraintCls, type: kind } of rules) {
         // `PartialType` adds an `@IsOptional()` of its own to each field.
         if (kind === 'conditionalValidation' && mappedTypeOf(level)?.includes('Partial')) continue;
         const isBuiltIn = (constraintCls as Class | undefined)?.name === 'CustomConstraint';

@@ -82,16 +82,13 @@ const ZOD_4: ZodEditor = {
 // The members are copied by their descriptors, since a default is a getter that makes a new value each time.
 function withMembers({ _zod: { def, constr } }: Zod4Node, members: object): Zod4Node {
   // A lazy schema keeps what its function gave in its definition, so it is made anew.
-  if (def.type === 'lazy') return new constr({ ...pickLazy(def), ...members });
+  if (def.type === 'lazy')
+    return new constr({ type: def.type, checks: def.checks, getter: def.getter, ...members });
   const descriptors = {
     ...Object.getOwnPropertyDescriptors(def),
     ...Object.getOwnPropertyDescriptors(members),
   };
   return new constr(Object.defineProperties({}, descriptors));
-}
-
-function pickLazy({ type, checks, getter }: ZodDefinition): ZodDefinition {
-  return { type, checks, getter };
 }
 
 function withInternals(node: Zod4Node, members: object): ZodNode {

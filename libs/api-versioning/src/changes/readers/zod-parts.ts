@@ -40,8 +40,11 @@ function ownPart(node: ZodNode, side: Side): SchemaPart {
     }
     return { kind: 'list', item, values: listed, scalar, rules, isCoerced };
   }
-  if (def.items)
-    return { kind: 'list', item: zodUnionOf(def.rest ? [...def.items, def.rest] : def.items) };
+  if (def.items) {
+    // The items of a tuple are read as if they were the options of a union.
+    const items = def.rest ? [...def.items, def.rest] : def.items;
+    return { kind: 'list', item: zodNodeOf({ type: 'union', options: items }) };
+  }
   if (options) return unionPart(node, options, side);
   if (left && right) return { kind: 'intersection', options: [left, right] };
   if (def.in && def.out) return { ...pipePart(def.in, def.out, side), isTransformed: true };
@@ -104,9 +107,4 @@ function scalarIn(item: ZodNode, side: Side): Partial<SchemaPart> {
 
 function valuesOf(values: ReadonlySet<unknown> | undefined): unknown[] | undefined {
   return values && [...values].filter((value) => value !== undefined && value !== null);
-}
-
-// The items of a tuple are read as if they were the options of a union.
-function zodUnionOf(options: readonly ZodNode[]): object {
-  return zodNodeOf({ type: 'union', options });
 }
