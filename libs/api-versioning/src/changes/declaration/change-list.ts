@@ -1,3 +1,4 @@
+import { addTo, groupBy } from '../../support/group-by.js';
 import { SetupError, show } from '../../support/setup-error.js';
 import { checkChange } from './change-check.js';
 import {
@@ -25,9 +26,12 @@ export class ChangeList {
   readonly ofModels: readonly Declared<ModelChange>[];
   /** Those of them that name an enum, and so hold for any model that has it. */
   readonly ofEnums: readonly Declared<EnumChange>[];
+  readonly ofEnumsByVersion: ReadonlyMap<number, readonly Declared<EnumChange>[]>;
   /** The changes that name a handler. */
   readonly ofHandlers: readonly Declared<HandlerChange>[];
   private readonly behaviors = new Map<string, number>();
+  /** The positions in `ofModels` of the changes that name each class. */
+  private readonly positions = new Map<Class, number[]>();
 
   /** `classOf` gives the class that stands for a model. */
   constructor(
@@ -49,7 +53,10 @@ export class ChangeList {
       });
     });
     this.ofModels = this.where((change) => 'models' in change);
+    for (const [position, { change }] of this.ofModels.entries())
+      for (const type of change.models) addTo(this.positions, type, position);
     this.ofEnums = this.where(namesEnum);
+    this.ofEnumsByVersion = groupBy(this.ofEnums, ({ version }) => version);
     this.ofHandlers = this.where((change) => 'handler' in change);
     for (const { change, version, place } of this.ofKind('behavior')) {
       if (this.behaviors.has(change.name))
@@ -61,6 +68,14 @@ export class ChangeList {
   /** The changes of some kinds. */
   ofKind<Kind extends ApiChange['kind']>(...kinds: Kind[]): Declared<ChangeOf<Kind>>[] {
     return this.where((change): change is ChangeOf<Kind> => kinds.includes(change.kind as Kind));
+  }
+
+  /** The changes that name any of some classes, oldest first. */
+  naming(classes: Iterable<Class>): Declared<ModelChange>[] {
+    const positions = new Set([...classes].flatMap((type) => this.positions.get(type) ?? []));
+    return [...positions]
+      .sort((a, b) => a - b)
+      .flatMap((position) => this.ofModels[position] ?? []);
   }
 
   /** The index of the first version with a behaviour. */

@@ -1,4 +1,3 @@
-import { groupBy } from '../../support/group-by.js';
 import { memoized } from '../../support/memoized.js';
 import type { EnumChange } from '../declaration/change-data.js';
 import type { Declared } from '../declaration/change-list.js';
@@ -47,7 +46,7 @@ export function undeclaredEnumsOf(plans: readonly EndpointPlan[], models: ModelC
     .flatMap(({ types }) => looseParametersOf(types))
     .map(({ field }) => field);
   const places: string[] = [];
-  for (const [version, made] of groupBy(changes.ofEnums, (declared) => declared.version)) {
+  for (const [version, made] of changes.ofEnumsByVersion) {
     const declared = new Set(parameters.flatMap(keysOf));
     for (const model of held) {
       for (const field of history.fieldsAt(model, version).values())

@@ -1,3 +1,4 @@
+import { memoized } from '../../support/memoized.js';
 import type { ChangeList } from '../declaration/change-list.js';
 import type { Fields, Model } from '../model/type-node.js';
 import type { BaseFinder } from '../readers/base-finder.js';
@@ -12,8 +13,9 @@ import {
   type VersionRange,
 } from '../values/version-range.js';
 import { type FieldHistory, followDown, olderValueIn } from './field-history.js';
+import { ModelSteps, type StepSources } from './model-steps.js';
 import type { Step } from './step.js';
-import { StepBuilder } from './step-builder.js';
+import { Variants } from './variants.js';
 
 // A model that holds itself has no end of paths, and a client chooses among them.
 const MAX_KEPT_PATH = 3;
@@ -22,7 +24,8 @@ const MAX_KEPT_PATH = 3;
 export class History {
   /** The indexes of the versions that change any model, newest first. */
   readonly versions: readonly number[];
-  private readonly stepBuilder: StepBuilder;
+  private readonly sources: StepSources;
+  private readonly stepsByVersion = memoized<Model, Map<number, readonly Step[]>>(() => new Map());
   private readonly fieldHistories = new RangeCache<Model, FieldHistory>();
 
   constructor(
@@ -31,14 +34,21 @@ export class History {
     baseFinder: BaseFinder,
     classFields: ClassFields,
   ) {
-    const declared = changes.ofModels;
-    this.versions = [...new Set(declared.map(({ version }) => version))].reverse();
-    this.stepBuilder = new StepBuilder(changes, registry, baseFinder, classFields);
+    this.versions = [...new Set(changes.ofModels.map(({ version }) => version))].reverse();
+    const stepsAfter = this.stepsAfter.bind(this);
+    this.sources = {
+      changes,
+      registry,
+      baseFinder,
+      classFields,
+      variants: new Variants(),
+      stepsAfter,
+    };
   }
 
   /** All steps of a model, newest first. The first call for a model checks the changes that name it. */
   stepsOf(model: Model): readonly Step[] {
-    return this.stepBuilder.stepsAfter(model, ALL_VERSIONS.older);
+    return this.stepsAfter(model, ALL_VERSIONS.older);
   }
 
   /** The steps that lead down through a range, newest first. */
@@ -48,9 +58,9 @@ export class History {
 
   /** A model's fields in a version. */
   fieldsAt(model: Model, version: number): Fields {
-    if (version === NEWEST) return this.stepBuilder.newestOf(model);
+    if (version === NEWEST) return this.sources.baseFinder.fieldsOf(model);
     const oldestLater = this.stepsOf(model).findLast((step) => step.version > version);
-    return oldestLater?.older ?? this.stepBuilder.newestOf(model);
+    return oldestLater?.older ?? this.sources.baseFinder.fieldsOf(model);
   }
 
   /** What becomes of a field, or of one nested in it, on the way down through a range. */
@@ -68,5 +78,17 @@ export class History {
   /** What a field's value is in an older version; `undefined` for an enum value that it lacks. */
   olderValue(model: Model, name: string, value: unknown, older: number): unknown {
     return olderValueIn(this.ofField(model, [name], since(older)), value);
+  }
+
+  // A `from` class may derive from its model, so each asks only for the part of the other's history
+  // that lies after the step in hand.
+  private stepsAfter(model: Model, version: number): readonly Step[] {
+    const built = this.stepsByVersion(model);
+    let steps = built.get(version);
+    if (!steps) {
+      steps = new ModelSteps(model, this.sources).buildAfter(version);
+      built.set(version, steps);
+    }
+    return steps;
   }
 }

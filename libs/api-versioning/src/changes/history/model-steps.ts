@@ -1,6 +1,6 @@
 import { SetupError } from '../../support/setup-error.js';
-import type { ChangeOf, Class, EnumChange, ModelChange } from '../declaration/change-data.js';
-import type { Declared } from '../declaration/change-list.js';
+import type { ChangeOf, Class, ModelChange } from '../declaration/change-data.js';
+import type { ChangeList } from '../declaration/change-list.js';
 import { hasEnum, isSameEnum } from '../model/enums.js';
 import type { Fields, Model } from '../model/type-node.js';
 import type { BaseFinder, Derivation } from '../readers/base-finder.js';
@@ -20,14 +20,11 @@ import type { Variants } from './variants.js';
 
 /** What the steps of one model are worked out from. */
 export interface StepSources {
-  readonly enumChangesByVersion: ReadonlyMap<number, readonly Declared<EnumChange>[]>;
+  readonly changes: ChangeList;
   readonly registry: ModelRegistry;
   readonly baseFinder: BaseFinder;
   readonly classFields: ClassFields;
   readonly variants: Variants;
-  /** The changes that name any of some classes, oldest first. */
-  changesNaming(classes: Iterable<Class>): Declared<ModelChange>[];
-  newestOf(model: Model): Fields;
   stepsAfter(model: Model, version: number): readonly Step[];
 }
 
@@ -70,15 +67,15 @@ export class ModelSteps {
   // It gives the newest version up to one that names the model's classes, or an enum, which any class may have.
   private nextVersionFrom(newest: number): number {
     const versions = [
-      ...this.sources.changesNaming(this.bases.keys()).map(({ version }) => version),
-      ...this.sources.enumChangesByVersion.keys(),
+      ...this.sources.changes.naming(this.bases.keys()).map(({ version }) => version),
+      ...this.sources.changes.ofEnumsByVersion.keys(),
     ];
     return Math.max(...versions.filter((version) => version <= newest));
   }
 
   /** The fields that the steps so far have left. */
   private get fields(): Fields {
-    return this.steps.at(-1)?.older ?? this.sources.newestOf(this.model);
+    return this.steps.at(-1)?.older ?? this.sources.baseFinder.fieldsOf(this.model);
   }
 
   // A version's changes hold at once, so they make one field step, unless it moves or reshapes.
@@ -161,7 +158,7 @@ export class ModelSteps {
 
   private enumChangesIn(version: number): FieldValueChange[] {
     const changes: FieldValueChange[] = [];
-    for (const { change, place } of this.sources.enumChangesByVersion.get(version) ?? []) {
+    for (const { change, place } of this.sources.changes.ofEnumsByVersion.get(version) ?? []) {
       for (const [name, field] of this.fields) {
         // A field that a move has just put into this object has been through the change.
         if (!hasEnum(field, change.enum) || field.alteredIn === version) continue;
@@ -184,7 +181,7 @@ export class ModelSteps {
     ownClasses?: ReadonlySet<Class>,
   ): DerivedChange[] {
     const changes: DerivedChange[] = [];
-    for (const declared of this.sources.changesNaming(bases.keys())) {
+    for (const declared of this.sources.changes.naming(bases.keys())) {
       const { models } = declared.change;
       const base = models.find((type) => bases.has(type));
       if (!base || declared.version !== version) continue;
@@ -302,7 +299,10 @@ export class ModelSteps {
   }
 
   private fieldsOf(model: Model, version: number): Fields {
-    return this.sources.stepsAfter(model, version).at(-1)?.older ?? this.sources.newestOf(model);
+    return (
+      this.sources.stepsAfter(model, version).at(-1)?.older ??
+      this.sources.baseFinder.fieldsOf(model)
+    );
   }
 
   private fieldsOfClass(type: Class, version: number): Fields {

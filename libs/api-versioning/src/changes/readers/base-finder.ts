@@ -1,8 +1,16 @@
 import { groupBy } from '../../support/group-by.js';
+import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import { hasFreeForm } from '../declaration/free-form.decorator.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
-import { ancestry, type Field, type Fields, type Model } from '../model/type-node.js';
+import {
+  ancestry,
+  type Field,
+  type Fields,
+  type Model,
+  type TypeNode,
+  withTypes,
+} from '../model/type-node.js';
 import type { ClassFields } from './class-fields.js';
 import { isPartialClass, MappedBases, mappedTypeOf } from './mapped-bases.js';
 import type { ModelRegistry } from './model-registry.js';
@@ -59,11 +67,26 @@ export class BaseFinder {
     );
   }
 
-  /**
-   * The fields of its bases that a class may have without showing it. The mapped types of
-   * @nestjs/mapped-types copy validators, but not what Swagger knows of a field.
-   */
-  unseenFieldsOf(type: Class): Fields {
+  /** A model's fields in the newest version, with what a mapped class has from its bases and does not show. */
+  readonly fieldsOf = memoized((model: Model): Fields => {
+    if (model.variant) return model.fields;
+    const unseen = model.classes.flatMap((type) => [...this.unseenFieldsOf(type)]);
+    const fields = unseen.length > 0 ? new Map([...unseen, ...model.fields]) : model.fields;
+
+    // A mapped class gets no copy of `@FieldNames`, so that is read from its bases.
+    const bases = model.classes.flatMap((type) => [...this.of(type).keys()].slice(1));
+    const inherited = new Map<string, TypeNode>();
+    for (const base of bases) {
+      for (const [name, { type }] of this.registry.modelOf(base).fields) {
+        if (type.kind === 'fieldNames' && fields.get(name)?.type.kind !== 'fieldNames')
+          inherited.set(name, type);
+      }
+    }
+    return inherited.size > 0 ? withTypes(fields, inherited) : fields;
+  });
+
+  // The mapped types of @nestjs/mapped-types copy validators, but not what Swagger knows of a field.
+  private unseenFieldsOf(type: Class): Fields {
     const bases = [...this.of(type)];
     const mappers = bases.map(([base]) => mappedTypeOf(base) ?? '');
     const unseen = new Map<string, Field>();
