@@ -1,7 +1,6 @@
 import { addTo } from '../../support/group-by.js';
 import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
-import { hasLostField } from '../history/response-changes.js';
 import type { ModelChanges } from '../model-changes.js';
 import type { Model } from '../model/type-node.js';
 import { ALL_VERSIONS } from '../values/version-range.js';
@@ -18,7 +17,7 @@ export const changedClassesByField = memoized((models: ModelChanges) => {
   const scope = { oldest: ALL_VERSIONS.older, models };
   for (const type of models.changed) {
     const model = models.registry.modelOf(type);
-    const [first] = hasLostField(models.history, model, ALL_VERSIONS) ? model.fields.keys() : [];
+    const [first] = models.history.hasLostField(model, ALL_VERSIONS) ? model.fields.keys() : [];
     for (const name of model.fields.keys())
       if (name === first || isChangedIn(model, name, scope)) addTo(byField, name, type);
   }

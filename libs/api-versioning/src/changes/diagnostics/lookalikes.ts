@@ -1,7 +1,6 @@
 import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import { hasFreeForm } from '../declaration/free-form.decorator.js';
-import { differsInResponses, hasLostField } from '../history/response-changes.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
 import { type Model, modelsAt, type TypeNode } from '../model/type-node.js';
@@ -117,13 +116,13 @@ function missedBaseOf(
     const hasChanged =
       side === 'request'
         ? isChangedIn(base, name, scope)
-        : differsInResponses(history, base, name, range);
+        : history.differsInResponses(base, name, range);
     if (hasChanged) return true;
     // Only a full copy is likely to have had the field that is gone.
     return (
       common === base.fields.size &&
-      hasLostField(history, base, range) &&
-      !hasLostField(history, model, range)
+      history.hasLostField(base, range) &&
+      !history.hasLostField(model, range)
     );
   };
   for (const name of model.fields.keys()) {

@@ -14,7 +14,7 @@ import {
 } from '../values/version-range.js';
 import { type FieldHistory, followDown, olderValueIn } from './field-history.js';
 import { ModelSteps, type StepSources } from './model-steps.js';
-import type { Step } from './step.js';
+import { givesValue, type Step } from './step.js';
 import { Variants } from './variants.js';
 
 // A model that holds itself has no end of paths, and a client chooses among them.
@@ -78,6 +78,19 @@ export class History {
   /** What a field's value is in an older version; `undefined` for an enum value that it lacks. */
   olderValue(model: Model, name: string, value: unknown, older: number): unknown {
     return olderValueIn(this.ofField(model, [name], since(older)), value);
+  }
+
+  /** Whether an old response has a field under another name or with another value, or lacks it. */
+  differsInResponses(model: Model, name: string, range: VersionRange): boolean {
+    const { path, addition, isGone, alterations } = this.ofField(model, [name], range);
+    if (addition || isGone || path.join('.') !== name) return true;
+    return alterations.some(({ down, fallback }) => down ?? fallback);
+  }
+
+  /** Whether an old response has a field that the model no longer has. */
+  hasLostField(model: Model, range: VersionRange): boolean {
+    const steps = this.stepsIn(model, range);
+    return steps.some((step) => step.kind === 'fields' && step.removed.some(givesValue));
   }
 
   // A `from` class may derive from its model, so each asks only for the part of the other's history

@@ -1,6 +1,5 @@
 import { addTo } from '../../support/group-by.js';
 import type { Class } from '../declaration/change-data.js';
-import { differsInResponses, hasLostField } from '../history/response-changes.js';
 import { FREE_FORM, innermost, type TypeNode } from '../model/type-node.js';
 import { type Data, isContainer } from '../values/plain.js';
 import { NEWEST, since } from '../values/version-range.js';
@@ -31,9 +30,9 @@ export class MissedModels {
     const range = since(version);
     for (const type of changed) {
       const model = registry.modelOf(type);
-      const hasLost = hasLostField(history, model, range);
+      const hasLost = history.hasLostField(model, range);
       for (const name of model.fields.keys())
-        if (hasLost || differsInResponses(history, model, name, range)) addTo(byKey, name, type);
+        if (hasLost || history.differsInResponses(model, name, range)) addTo(byKey, name, type);
     }
     this.byVersion.set(version, byKey);
     return byKey;
