@@ -33,7 +33,7 @@ export class OperationDowngrade {
   /** The operation as the version has it. The one that is given stays as it is. */
   operation(newest: Operation): Operation {
     const { types } = this.plan;
-    let operation = this.schemas.inline(newest);
+    let operation = this.schemas.repeatedFields.downgrade(newest);
     this.downgradeBody(operation.requestBody?.content, types.body, this.inRequests);
     for (const [status, { content }] of Object.entries(operation.responses)) {
       const type = types.responses.get(status) ?? types.responseFor(Number(status) || 200);

@@ -16,8 +16,9 @@ import type { Side } from '../readers/schema-part.js';
 import { isContainer, mapValues } from '../values/plain.js';
 import { madeIn, NEWEST, since, type VersionRange } from '../values/version-range.js';
 import { undoNestingStep } from './nesting-schema.js';
-import type { SchemaDiscriminator, Schemas } from './openapi-types.js';
+import type { Schemas } from './openapi-types.js';
 import { type PlaceVisitor, withPlacedModels } from './placed-models.js';
+import { RepeatedFields } from './repeated-fields.js';
 import { undoFieldStep, undoReshapeStep } from './schema-step.js';
 
 /** Where the newest version's schemas come from. */
@@ -38,6 +39,7 @@ interface SchemaOptions {
 
 /** Takes the schemas of some endpoints down to one version. */
 export class SchemaDowngrade {
+  readonly repeatedFields: RepeatedFields;
   /** What the `from` classes of reshaped models brought with them. */
   private readonly brought: Schemas = {};
   /** The schemas of the objects that moves have changed, each in the version of its move. */
@@ -58,6 +60,9 @@ export class SchemaDowngrade {
     { isRequest = false, bound = new Map<string, TypeNode>() }: SchemaOptions = {},
   ) {
     this.bound = bound;
+    this.repeatedFields = new RepeatedFields(models.history, version, (name) =>
+      this.modelNamed(name),
+    );
     this.visitor = {
       find: (name) => this.newest(name),
       modelOf: (type) => models.registry.modelOf(type),
@@ -78,13 +83,15 @@ export class SchemaDowngrade {
   named(name: string): JsonSchema | undefined {
     const variant = this.variantsByName.get(name);
     if (variant)
-      return this.inline(this.withOldFields(this.objectIn({}, variant, this.version), variant));
+      return this.repeatedFields.downgrade(
+        this.withOldFields(this.objectIn({}, variant, this.version), variant),
+      );
     const newest = this.newest(name);
     const model = this.modelNamed(name);
     if (!newest) return undefined;
     if (newest.enum) return this.namedEnumIn(name, this.version);
     const isWhole = model && (newest.properties ?? !standInOf(model));
-    return this.inline(
+    return this.repeatedFields.downgrade(
       isWhole ? this.whole(newest, model) : this.placed(newest, this.bound.get(name)),
     );
   }
@@ -145,25 +152,6 @@ export class SchemaDowngrade {
       stillRequired.some((path) => path === name || path.startsWith(`${name}.`)),
     );
     return { ...older, required: required?.length ? required : undefined };
-  }
-
-  /** Follows the renames of named models where a schema repeats their fields: in a discriminator or an `allOf`. */
-  inline<Value>(value: Value): Value {
-    if (Array.isArray(value)) return value.map((item: unknown) => this.inline(item)) as Value;
-    if (!isRecord(value)) return value;
-    const schema = mapValues(value, (member) => this.inline(member)) as JsonSchema;
-    const parts =
-      [schema.allOf, schema.oneOf, schema.anyOf].find((list) => Array.isArray(list)) ?? [];
-    const model = parts.map((part) => this.modelNamed(schemaNameOf(part?.$ref))).find(Boolean);
-    if (!model) return schema as Value;
-
-    schema.discriminator &&= {
-      ...schema.discriminator,
-      propertyName: this.oldNameOf(model, schema.discriminator.propertyName),
-      mapping: this.oldMapping(schema.discriminator, parts),
-    };
-    if (schema.allOf) for (const part of [schema, ...schema.allOf]) this.renameFields(part, model);
-    return schema as Value;
   }
 
   /** Something with `example` or `examples`, which are downgraded as any payload is. */
@@ -254,24 +242,6 @@ export class SchemaDowngrade {
     });
   }
 
-  // The part is changed in place. It loses the fields of the model that the version lacks.
-  private renameFields(part: JsonSchema, model: Model): void {
-    const oldName = (name: string): string => this.oldNameOf(model, name);
-    const isThere = (name: string): boolean =>
-      !model.fields.has(name) ||
-      this.models.history.fieldsAt(model, this.version).has(oldName(name));
-    part.properties &&= Object.fromEntries(
-      Object.entries(part.properties)
-        .filter(([name]) => isThere(name))
-        .map(([name, property]) => [oldName(name), property]),
-    );
-    if (Array.isArray(part.required)) part.required = part.required.filter(isThere).map(oldName);
-  }
-
-  private oldNameOf(model: Model, name: string): string {
-    return this.models.history.olderName(model, name, since(this.version));
-  }
-
   // The model's own steps come first, since a move needs the objects in it as its own version has them.
   private whole(newest: JsonSchema, model: Model): JsonSchema {
     const older = this.undoOwnFields(this.withOldExamples(newest, model), model, this.version);
@@ -309,31 +279,6 @@ export class SchemaDowngrade {
     if ((this.variantsByName.get(name)?.variant?.generation ?? 0) <= generation)
       this.variantsByName.set(name, model);
     return SCHEMA_REF + name;
-  }
-
-  private oldMapping(
-    { propertyName, mapping }: SchemaDiscriminator,
-    options: readonly JsonSchema[],
-  ): Record<string, string> | undefined {
-    // With no mapping, the names of the schemas are the values.
-    const newest = mapping
-      ? Object.entries(mapping)
-      : options.flatMap(({ $ref }) => ($ref ? [[schemaNameOf($ref) ?? '', $ref] as const] : []));
-    const older: [tag: string, target: string][] = [];
-    for (const [tag, target] of newest) {
-      const model = this.modelNamed(schemaNameOf(target) ?? target);
-      const oldTag = model ? this.oldTagOf(model, propertyName, tag) : tag;
-      if (oldTag !== undefined) older.push([String(oldTag), target]);
-    }
-    const isUnchanged = String(older) === String(newest);
-    return isUnchanged ? mapping : Object.fromEntries(older);
-  }
-
-  // The keys of a mapping are texts, even where the enum has numbers.
-  private oldTagOf(model: Model, field: string, tag: string): string | number | undefined {
-    const value = model.fields.get(field)?.values?.find((known) => String(known) === tag) ?? tag;
-    return this.models.history.olderValue(model, field, value, this.version) as
-      string | number | undefined;
   }
 
   private newest(name: string): JsonSchema | undefined {
