@@ -75,7 +75,8 @@ export class ModelChanges implements ModelParts {
     for (const { change } of this.changes.ofModels) {
       const name: unknown = Reflect.get(change, 'field') ?? Reflect.get(change, 'to');
       if (typeof name !== 'string') continue;
-      for (const type of change.models) this.registry.noteFieldName(type, name.replace(/\..*/, ''));
+      for (const type of change.models)
+        this.registry.classes.noteFieldName(type, name.replace(/\..*/, ''));
     }
     this.changed = this.registry.changed;
     this.needsPlainDataBefore =

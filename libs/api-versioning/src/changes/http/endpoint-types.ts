@@ -27,7 +27,8 @@ import {
   withTypes,
 } from '../model/type-node.js';
 import { keyIn, type WireNames } from '../model/wire-names.js';
-import { extraModelsOf, type ModelRegistry } from '../readers/model-registry.js';
+import { extraModelsOf } from '../readers/class-fields.js';
+import type { ModelRegistry } from '../readers/model-registry.js';
 import {
   type EnumParameter,
   enumParametersOf,

@@ -8,7 +8,7 @@ import type { HandlerChange } from '../declaration/change-data.js';
 import type { ChangeList, Declared } from '../declaration/change-list.js';
 import type { ModelChanges } from '../model-changes.js';
 import { ancestry, innermost, UNKNOWN } from '../model/type-node.js';
-import { extraModelsOf } from '../readers/model-registry.js';
+import { extraModelsOf } from '../readers/class-fields.js';
 import { EndpointPlan } from './endpoint-plan.js';
 import { EndpointTypes } from './endpoint-types.js';
 import { foldName } from './enum-parameters.js';

@@ -160,3 +160,13 @@ export function hasInitialValue(
 export function isFilledIn(model: Model, field: Field): boolean {
   return model.classes.some(schemaFactsOf) ? !!field.hasDefault?.() : hasInitialValue(model, field);
 }
+
+/** The `@ApiExtraModels` of a class or a method. */
+export function extraModelsOf(target: object): Class[] {
+  return metadataOf<Class[]>(SWAGGER_METADATA.extraModels, target) ?? [];
+}
+
+/** Whether a function gives a type. In `type: () => Book` it has the name of its key, and a prototype if it is compiled to ES5. */
+export function isThunk(type: { name: string; prototype?: unknown }): boolean {
+  return !type.prototype || type.name === 'type';
+}
