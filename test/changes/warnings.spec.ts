@@ -267,3 +267,16 @@ it('prints a few places with their count, and only the handlers that are old eno
     ),
   ]);
 });
+
+it('a required field without a default is named, though a later version converts it', async () => {
+  const creates = route(unknown(), [Post(), ok(Book)], [[Body(), Book]]);
+  const changes = {
+    2: [Change.fieldAdded(Book, 'year')],
+    3: [
+      Change.fieldConverted(Book, 'year', { schema: { type: 'string' }, up: Number, down: String }),
+    ],
+  };
+  expect(warningsOf(await boot('express', [creates], versionsWith(changes)))).toEqual([
+    expect.stringMatching(/required and have no default.*Book\.year/),
+  ]);
+});

@@ -227,6 +227,14 @@ describe('a change', () => {
     },
   );
 
+  it('is left out if its field is hidden, though a later version converts that', async () => {
+    const conversion = { schema: { type: 'number' }, up: String, down: Number };
+    const later = [Change.fieldConverted(Book, 'secretCost', conversion)];
+    const changes = [title, rename(Book, 'secretCost')];
+    const api = await bootWith('express', [giving('a', Book)], changes, {}, later);
+    expect(toldBy((await documentsOf(api))[2])).toEqual([PUBLIC[0]]);
+  });
+
   it('keeps the name of a base that no hidden route has', async () => {
     const api = await bootWith('express', [giving('a', Profile)], [rename(SecretUser, 'nick')]);
     expect((await documentsOf(api))[2]['x-api-versioning'].changes[0].models).toEqual([

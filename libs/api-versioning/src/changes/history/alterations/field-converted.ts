@@ -12,8 +12,6 @@ type Change = ChangeOf<'fieldConverted'>;
 /** A field has another type, unit or format. Several conversions of one version run as listed. */
 export const fieldConverted: ValueKind<Change> = {
   alter(changes, field, { registry }) {
-    const { optional, isPromised, isFile, isNullable, hasDefault } = field;
-    const { isCoerced, isTransformed, origin } = field;
     const [{ schema }] = changes;
     const downs = changes.map(({ down }) => down).reverse();
     const down = (newer: unknown): unknown => {
@@ -23,17 +21,7 @@ export const fieldConverted: ValueKind<Change> = {
       return value;
     };
     return {
-      older: {
-        ...registry.fieldOf(schema),
-        optional,
-        isPromised,
-        isFile,
-        isNullable,
-        isCoerced,
-        isTransformed,
-        hasDefault,
-        origin,
-      },
+      older: { ...registry.fieldOf(schema), ...factsBesideValue(field) },
       olderSchema: (newer) => replacedBy(schema, newer),
       conversions: changes,
       down,
@@ -49,6 +37,14 @@ export const fieldConverted: ValueKind<Change> = {
     };
   },
 };
+
+// The old schema says only what the value was. All else that is known of the field still holds.
+function factsBesideValue(field: Field): Partial<Field> {
+  const { property, origin, optional, isPromised, isHidden, isReadOnly, isUncertain } = field;
+  const { isFile, isNullable, isCoerced, isTransformed, hasDefault } = field;
+  const ofPlace = { property, origin, optional, isPromised, isHidden, isReadOnly, isUncertain };
+  return { ...ofPlace, isFile, isNullable, isCoerced, isTransformed, hasDefault };
+}
 
 function converting({ schema, up }: Change, field: Field): Upgrade {
   const read = oldValueReader(schema, { field });
