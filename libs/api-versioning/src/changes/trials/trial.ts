@@ -46,6 +46,8 @@ export interface Outcome {
 const UNCLEAR: Outcome = { weight: 'unclear' };
 const TRUST_NEEDED = { type: TRUST.madeUpText, rule: TRUST.madeUpNumber, empty: TRUST.declared };
 const MAX_SHOWN = 120;
+// This is the start of a function whose body is in braces, as in `(price) => {`.
+const BLOCK_BODY = /^[\w\s]*(\([^)]*\))?\s*(=>)?\s*\{/;
 
 /** Tries functions and constants on the values of one version. */
 export class Trial {
@@ -137,7 +139,7 @@ export class Trial {
     const misfit = misfits.find((own) => this.isToBlame(mapping, own, sample, value));
     if (!misfit) return { weight: 'passed', result: { value, trust: used.trust }, reads };
     const fault = invalid(`"${name}" gives ${shown(value)} for ${given}`, misfit);
-    if (isCertain(misfit, code)) return { weight: 'sure', fault };
+    if (isCertain(misfit, sample, code)) return { weight: 'sure', fault };
     if (sample.isEmptied && misfit.kind === 'rule') return UNCLEAR;
     const isDropped = misfit.value === undefined && sample.byKey?.has(misfit.path.join('.'));
     return weigh(TRUST_NEEDED[isDropped ? 'type' : misfit.kind], fault);
@@ -263,9 +265,12 @@ function isPlainLoss(lost: unknown, instead: unknown, newer: unknown): boolean {
     .every((word) => LONG_NAME.split(' ').includes(word));
 }
 
-// A rounding error owes nothing to a made-up value, and nor does a text that the function spells out.
-function isCertain({ value, demand }: Misfit, source: string): boolean {
-  if (demand.endsWith('integer') && /\.(9{8}|0{8})/.test(shown(value))) return true;
+// These faults owe nothing to a made-up value: a rounding error, a fraction from a whole number, a
+// forgotten `return`, and a text that the function spells out.
+function isCertain({ value, demand }: Misfit, given: Sample, source: string): boolean {
+  if (demand.endsWith('integer'))
+    return Number.isInteger(given.value) || /\.(9{8}|0{8})/.test(shown(value));
+  if (value === undefined) return BLOCK_BODY.test(source) && !/\breturn\b/.test(source);
   return typeof value === 'string' && value !== '' && source.split(/["'`]/).includes(value);
 }
 
