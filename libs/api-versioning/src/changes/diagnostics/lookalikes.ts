@@ -59,9 +59,9 @@ function inlineSchemasIn(side: Side): ModelCheck {
     });
     if (!base) return [];
     const names = [...model.fields.keys()];
-    return [
-      `{ ${names.slice(0, 3).join(', ')}${names.length > 3 ? ', …' : ''} } like ${base.name}`,
-    ];
+    const shown = names.length > 3 ? [...names.slice(0, 3), '…'] : names;
+    const label = `{ ${shown.join(', ')} } like ${base.name}`;
+    return [label];
   };
 }
 
