@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { invalidBasket } from './apps/invalid-requests.js';
 import { oldOrderOf } from './apps/old-orders.js';
 import { orderOf } from './apps/orders.js';
+import { measureCheck } from './check.js';
 import { measureDiff } from './diff.js';
 import { type Comparison, compareUnderLoad } from './load.js';
 import { compareChangedModels, compareDocuments, compareStartUp } from './start-up.js';
@@ -184,6 +185,7 @@ const ids = [
   ...COMPARISONS.map(({ id }) => id),
   ...Object.keys(START_UPS),
   'diff',
+  'check',
   'usage-reading',
 ];
 const adapters = ['express', 'fastify'].filter((it) => it === (values.adapter ?? it));
@@ -214,4 +216,5 @@ for (const [id, compare] of Object.entries(START_UPS)) {
     console.log(await compare(adapter, launches * 3));
 }
 if (isChosen('diff')) console.log(`\n${measureDiff()}`);
+if (isChosen('check')) console.log(`\n${await measureCheck()}`);
 if (isChosen('usage-reading')) console.log(`\n${await measureUsageReading()}`);
