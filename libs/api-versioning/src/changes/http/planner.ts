@@ -50,10 +50,12 @@ export function planEndpoints(
     ]),
   );
   const versioned = endpoints.filter(({ claim }) => claimsVersions(claim));
+  const readTypes = (): EndpointTypes[] =>
+    versioned.map((endpoint) => new EndpointTypes(endpoint, registry));
   // Reading types makes their classes known. A `$ref` or a mapped class may name any of them.
-  for (const endpoint of versioned) new EndpointTypes(endpoint, registry);
+  let typed = readTypes();
   for (const type of registry.known) Reflect.get(registry.modelOf(type), 'fields');
-  const typed = versioned.map((endpoint) => new EndpointTypes(endpoint, registry));
+  if (registry.hasMissedName) typed = readTypes();
   models.check();
 
   const changes = models.changes.ofHandlers;

@@ -50,6 +50,8 @@ export class ModelRegistry {
   readonly changed = new Set<Class>();
   /** The enums that changes name. They are noted before any fields are read. */
   readonly changedEnums: EnumValues[] = [];
+  /** Whether a `$ref` has named a class that was not known at the time. */
+  hasMissedName = false;
   private byName = { known: 0, classes: new Map<string, Class>() };
   readonly pairs = new TypePairs();
   readonly classes: ClassReader;
@@ -92,13 +94,14 @@ export class ModelRegistry {
   classNamed(name: string | undefined, near: readonly Class[]): Class | undefined {
     const own = near.find((type) => schemaNameOfClass(type) === name);
     if (own || name === undefined) return own;
-    if (this.byName.known !== this.known.size) {
+    if (!this.byName.classes.has(name) && this.byName.known !== this.known.size) {
       // Of two classes with one name, the one that was met first is meant.
       const entries = [...this.known]
         .reverse()
         .map((type) => [schemaNameOfClass(type), type] as const);
       this.byName = { known: this.known.size, classes: new Map(entries) };
     }
+    this.hasMissedName ||= !this.byName.classes.has(name);
     return this.byName.classes.get(name);
   }
 
