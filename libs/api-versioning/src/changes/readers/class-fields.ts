@@ -1,6 +1,7 @@
 import { deprecatedPropertiesOf } from '../../lifecycle/deprecated.decorator.js';
 import { metadataOf, pluginMetadataOf, SWAGGER_METADATA } from '../../nest/metadata.js';
 import { groupBy } from '../../support/group-by.js';
+import { memoized } from '../../support/memoized.js';
 import type { Class, ModelType } from '../declaration/change-data.js';
 import { enumValuesOf } from '../declaration/enum-type.js';
 import { fieldNamesOn } from '../declaration/field-names.decorator.js';
@@ -64,12 +65,12 @@ export class ClassFields {
   }
 
   /** The facts of a class's properties, by name. What a subclass declares wins. */
-  of(type: Class): Map<string, PropertyFacts> {
+  readonly of = memoized((type: Class): ReadonlyMap<string, PropertyFacts> => {
     const properties = new Map<string, PropertyFacts>();
     for (const level of ancestry(type).reverse()) this.addOwnFacts(level, properties);
     for (const [name, facts] of properties) facts.isTransformed = this.isTransformed(type, name);
     return properties;
-  }
+  });
 
   /** Whether `@Exclude()` keeps a property out of what a serializer writes. */
   isExcluded(type: Class, property: string): boolean {

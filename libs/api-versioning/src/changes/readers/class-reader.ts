@@ -57,7 +57,7 @@ export class ClassReader {
   }
 
   fieldsOf(type: Class): Fields {
-    const properties = this.classFields.of(type);
+    const properties = new Map(this.classFields.of(type));
     if (this.registry.changed.has(type)) {
       for (const name of Object.keys(initialValues(type)))
         if (!properties.has(name)) properties.set(name, { isOptional: true });
