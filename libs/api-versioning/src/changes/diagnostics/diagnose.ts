@@ -1,6 +1,7 @@
 import type { Class } from '../declaration/change-data.js';
 import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { ModelChanges } from '../model-changes.js';
+import { schemaFactsOf } from '../model/stand-in.js';
 import { ancestry, type Model, type TypeNode } from '../model/type-node.js';
 import { mappedTypeOf } from '../readers/mapped-bases.js';
 import { AMBIGUOUS_UNIONS } from './ambiguous-unions.js';
@@ -209,10 +210,11 @@ function unreachedOf(plans: readonly EndpointPlan[], models: ModelChanges): stri
   const { changes, baseFinder, registry, graph } = models;
   const roots = plans.flatMap(({ types }) => [...types.roots, ...types.extraModels]);
   const declared = new Set(graph.modelsIn(roots).flatMap(({ classes }) => classes));
-  const reached = classesWithin(
-    [...declared].map((type) => registry.modelOf(type)),
-    models,
-  );
+  // An intersection may hide a field of one of its classes.
+  const ofClasses = [...declared]
+    .filter((type) => !schemaFactsOf(type))
+    .map((type) => registry.modelOf(type));
+  const reached = classesWithin([...roots, ...ofClasses], models);
   const all = changes.ofModels.map(({ change }) => change);
   // Older changes may name a reshaped model by its class of that time.
   for (const change of all.toReversed())

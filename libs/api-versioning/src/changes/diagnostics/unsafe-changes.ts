@@ -165,10 +165,11 @@ function initializedAdditions(model: Model, scope: Since): string[] {
 }
 
 function unappliedDefaults(model: Model, scope: Scope): string[] {
-  if (!model.classes.some(isPartialClass)) return [];
   const withOldDefault = ({ altered }: FieldStep): string[] =>
     altered.filter((alteration) => alteration.default?.wasInitialValue).map(({ field }) => field);
-  return touchedFieldsWhere(model, scope, withOldDefault, (field) => !isFilledIn(model, field));
+  const isUnapplied = (field: Field): boolean =>
+    model.classes.some(isPartialClass) && !isFilledIn(model, field);
+  return touchedFieldsWhere(model, scope, withOldDefault, isUnapplied);
 }
 
 function incompleteReshapes(model: Model, scope: Scope): string[] {
