@@ -7,8 +7,8 @@ import type { History } from './history.js';
 
 /** What is known of all that a type can hold, in any version. */
 export interface Contents {
-  /** The versions that change one of its models. */
-  readonly versions: Set<number>;
+  /** The versions that change one of its models. Types that have the same ones share the set. */
+  versions: ReadonlySet<number>;
   holdsModels: boolean;
   /** Whether a response may hold instances that only their class gives away. */
   isOpen: boolean;
@@ -146,8 +146,15 @@ function takeIn(
 ): boolean {
   const { size } = holder.versions;
   const gainsFlag = (holdsModels && !holder.holdsModels) || (isOpen && !holder.isOpen);
-  for (const version of versions) holder.versions.add(version);
+  holder.versions = joined(holder.versions, versions);
   holder.holdsModels ||= holdsModels;
   holder.isOpen ||= isOpen;
   return gainsFlag || holder.versions.size > size;
+}
+
+function joined(own: ReadonlySet<number>, other: ReadonlySet<number>): ReadonlySet<number> {
+  const [smaller, larger] = own.size > other.size ? [other, own] : [own, other];
+  if (smaller === larger) return larger;
+  for (const version of smaller) if (!larger.has(version)) return new Set([...larger, ...smaller]);
+  return larger;
 }
