@@ -51,6 +51,7 @@ export { downgradeOperations, INPUT_SUFFIX } from './openapi/operations-downgrad
 export { SchemaDowngrade, type SchemaSource } from './openapi/schema-downgrade.js';
 export { jsonWithRenamedRefs, reachedSchemas, withRenamedRefs } from './openapi/schema-refs.js';
 export { VisibleChanges } from './openapi/visible-changes.js';
+export { recordOf } from './readers/change-record.js';
 export { type ChangeSummary, summarize } from './readers/change-summary.js';
 export { initialValues, schemaNameOfClass } from './readers/class-fields.js';
 export { type ClassTools, classTools, type ValidationRule } from './readers/class-tools.js';

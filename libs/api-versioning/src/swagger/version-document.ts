@@ -192,7 +192,7 @@ export class VersionDocument {
     const shown = new Set(versioned.map(({ endpoint }) => endpoint));
     return new VisibleChanges(core.models, core.plans(this.table), {
       shows: (endpoint) => shown.has(endpoint),
-      showsHiddenFields: !!this.enforcement,
+      isContract: !!this.enforcement,
       requestHeaders: securityHeadersOf(this.document),
     });
   }

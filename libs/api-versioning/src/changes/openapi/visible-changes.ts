@@ -14,6 +14,7 @@ import type { EndpointTypes } from '../http/endpoint-types.js';
 import type { ModelChanges } from '../model-changes.js';
 import { hasEnum } from '../model/enums.js';
 import type { TypeNode } from '../model/type-node.js';
+import { recordOf } from '../readers/change-record.js';
 import { type ChangeSummary, summarize } from '../readers/change-summary.js';
 import { schemaNameOfClass } from '../readers/class-fields.js';
 import { ApiSurface } from './api-surface.js';
@@ -22,8 +23,8 @@ import { headersOf } from './declared-headers.js';
 /** The part of an API that a document or the discovery route shows. */
 export interface View {
   readonly shows: (endpoint: Endpoint) => boolean;
-  /** Set for a contract, which also has the fields that Swagger does not know. */
-  readonly showsHiddenFields?: boolean;
+  /** A contract also has the fields that Swagger does not know, and the options of each change. */
+  readonly isContract?: boolean;
   /** Headers that it names outside its endpoints, in lower case. */
   readonly requestHeaders?: readonly string[];
   /** Set for the discovery route, which also tells of models that no route declares. */
@@ -57,7 +58,7 @@ export class VisibleChanges {
     this.shownModels = new ApiSurface(
       this.shown.flatMap(view.isWholeApi ? withExtraModels : declared),
       models,
-      ({ isHidden }) => !isHidden || !!view.showsHiddenFields,
+      ({ isHidden }) => !isHidden || !!view.isContract,
     );
     this.leftOutModels = new ApiSurface(this.leftOut.flatMap(withExtraModels), models);
     if (view.isWholeApi)
@@ -70,7 +71,11 @@ export class VisibleChanges {
   /** What a version changed. */
   readonly of = memoized(({ index }: DeclaredVersion): ChangeSummary[] => {
     const own = this.models.changes.all.filter(({ version }) => version === index);
-    return own.flatMap((declared) => this.summaryOf(declared) ?? []);
+    return own.flatMap((declared) => {
+      const summary = this.summaryOf(declared);
+      if (!summary) return [];
+      return this.view.isContract ? { ...summary, ...recordOf(declared.change) } : summary;
+    });
   });
 
   private summaryOf(declared: Declared): ChangeSummary | undefined {
