@@ -15,7 +15,10 @@ export const rulesTightened: ValueKind<ChangeOf<'rulesTightened'>> = {
     for (const change of known.length > 0 ? changes : []) {
       const unknown = change.rules.find((rule) => !known.includes(rule));
       if (unknown)
-        refuse(change, `${label} has no rule "${unknown}". It has: ${known.join(', ')}.`);
+        refuse(
+          change,
+          `${label} has no rule "${unknown}". It has: ${known.join(', ')}. If the field has lost that rule, take it out of "rules", or delete the line if it names no other.`,
+        );
     }
     const rules = changes.flatMap((change) => change.rules);
     const schema = changes.find((change) => change.schema)?.schema;
