@@ -477,17 +477,16 @@ describe('a released line', () => {
     expect(brokenBy(await team.check({}))).toMatchObject([
       {
         rule: 'change-lost',
-        fix: expect.stringContaining('the line that version 2 was released with'),
+        fix: "Change.fieldConverted(Book, 'name', { schema: { type: 'string' }, up, down })",
       },
     ]);
   });
 
-  it('whose schema is altered gets no second line beside it', async () => {
+  it('whose schema is altered is given as it was', async () => {
     const { team } = await teamAfter(book({ name: text, note: optional(text) }, DUNE), {});
+    const released = linesOf(team.entries[1]);
     team.entries[1].code = team.entries[1].code.replace("'string'", "'number'");
-    const result = await team.check({});
-    expect(result.advice).toBeUndefined();
-    expect(brokenBy(result)[0].fix).toMatch(/version 2 was released with: Book: `note` is removed/);
+    expect((await team.check({})).advice.map(linesOf)).toEqual([released]);
   });
 
   it('may move to a base class', async () => {

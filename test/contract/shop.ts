@@ -63,7 +63,7 @@ function modelsOf({ book = { name: text }, create = {}, zod = undefined }) {
 function shopOf(release) {
   const { paging = { limit: number() }, defaults = {}, status = 201, isPaged } = release;
   const { parameter = { name: 'q', required: false }, header = 'X-Shop' } = release;
-  const { findAt = 'find/:id', updateBy = Patch, shelf = [] } = release;
+  const { findAt = 'find/:id', updateBy = Patch, shelf = [], pageKey = 'data' } = release;
   const { Book, CreateBook, UpdateBook } = modelsOf(release);
   class Paging {
     constructor() {
@@ -73,7 +73,7 @@ function shopOf(release) {
   dto('Paging', paging, Paging);
   class BookQuery extends Paging {}
   class AuthorQuery extends Paging {}
-  const Page = dto('Page', { data: listOf(Book) });
+  const Page = dto('Page', { [pageKey]: listOf(Book) });
   const { read = (value) => value, ...documented } = parameter;
 
   @Controller('books')
@@ -88,7 +88,7 @@ function shopOf(release) {
       return `${Object.keys(book).length} set`;
     }
     @Get() @ApiOkResponse({ type: isPaged ? Page : [Book] }) list() {
-      return isPaged ? { data: shelf } : shelf;
+      return isPaged ? { [pageKey]: shelf } : shelf;
     }
     @Get('count') @ApiOkResponse({ type: String }) count(@Query() query: BookQuery) {
       return `books ${Object.values(query)}`;
@@ -151,7 +151,7 @@ export class Team {
   /** The code of each version's changes, with what was filled in. */
   entries = [{ code: '', blanks: {} }];
   private readonly clients = [];
-  private folder: string;
+  folder: string;
 
   constructor(private readonly save) {}
 

@@ -1,4 +1,4 @@
-import type { DetailedChange } from '../diff/contract-change.js';
+import type { Advice, DetailedChange } from '../diff/contract-change.js';
 import type { Evidence } from '../diff/evidence.js';
 import { type Operation, pathOperations } from '../diff/operations.js';
 import type { ApiDocument } from '../document/api-document.js';
@@ -8,7 +8,7 @@ import { type Line, nameOfModels } from './code.js';
 import { type Edit, editsOf, type Member, memberOf } from './edits.js';
 import { enumLines, fieldLines, isOfEnum } from './field-lines.js';
 import { type Handler, moveLines, operationLines, parameterLines } from './handler-lines.js';
-import { type History, type Released, restoredLine } from './history.js';
+import type { History } from './history.js';
 import { groupsOf, type Located, modelsToName, placeOf, wholeEnumsIn } from './targets.js';
 
 /** A change, with its version if it comes from `check`. */
@@ -22,7 +22,7 @@ interface Proposal {
   /** The class to name, or the schema that stands for it. */
   readonly model?: string;
   /** Writes the lines for all proposals with this key. */
-  write(all: readonly Proposal[], names: { isOfItsVersion: boolean }): Line[];
+  write(all: readonly Proposal[]): Line[];
 }
 
 /**
@@ -112,10 +112,10 @@ export class Advisor {
       // Only the app knows which schemas are derived. A change that lists them all reaches each once.
       const from = edit.kind === 'renamed' ? edit.members[0].before?.name : edit.move?.from;
       const key = JSON.stringify([this.code && model, edit.kind, field, from]);
-      const write: Proposal['write'] = (all, { isOfItsVersion }) =>
+      const write: Proposal['write'] = (all) =>
         fieldLines(editsIn(all), {
           model: nameOfModels([...new Set(all.map((proposal) => `${proposal.model}`))]),
-          field: isOfItsVersion ? `${edit.path.at(-1)}` : field,
+          field,
           rulesFor,
         });
       return { ...base, key, model, write };
@@ -179,13 +179,15 @@ export class Advisor {
     if (!first || !change) return;
 
     const fields = first.edit?.members.flatMap(({ before, after }) => [before?.name, after?.name]);
-    const culprit = history?.culpritOf(versionOf(change), fields ?? [], change.operation);
-    const written = first.write([first, ...newest.filter((own) => own !== first)], {
-      isOfItsVersion: !!culprit,
-    });
-    const lines = culprit ? linesToRestore(culprit, written) : written;
+    if (history?.mayComeOfReleasedChange(versionOf(change), fields ?? [], change.operation)) return;
+    const lines = first.write([first, ...newest.filter((own) => own !== first)]);
+    const entry = {
+      version: history?.openVersion,
+      newest: history?.names.at(-1),
+      isReleased: false,
+    };
     for (const own of new Set(group.flatMap(({ changes }) => changes)))
-      if (own.level !== 'safe') attach(own, lines, culprit, history);
+      if (own.level !== 'safe') attach(own, lines, entry);
   }
 
   private handlerOf(change: Change, { context }: Evidence, operation: string): Handler {
@@ -209,32 +211,14 @@ export class Advisor {
   }
 }
 
-/** Adds lines to a change's advice. With a `culprit` they belong in its version. */
+/** Adds lines to a change's advice, with the version's entry that they belong in. */
 export function attach(
   change: Change,
   lines: readonly Line[],
-  culprit?: Released,
-  history?: History,
+  entry: Omit<Advice, keyof Line>,
 ): void {
-  const entry = {
-    version: culprit?.version ?? history?.openVersion,
-    newest: history?.names.at(-1),
-    isReleased: !!culprit,
-  };
   change.advice = [...(change.advice ?? []), ...lines.map((line) => ({ ...line, ...entry }))];
-  const codes = [...new Set(change.advice.map(({ code }) => code))];
-  const inWords =
-    culprit &&
-    `the line that version ${culprit.version} was released with: ${textOf(culprit.summary.description)}`;
-  change.fix = codes.length > 0 ? codes.join(' and ') : inWords;
-}
-
-// A line that is still there has been altered, and a second one beside it would not mend that.
-function linesToRestore(culprit: Released, written: readonly Line[]): Line[] {
-  if (!culprit.isLost) return [];
-  const restored = restoredLine(culprit);
-  const start = `Change.${textOf(culprit.summary.kind)}(`;
-  return restored ? [restored] : written.filter(({ code }) => code.startsWith(start));
+  change.fix = [...new Set(change.advice.map(({ code }) => code))].join(' and ') || undefined;
 }
 
 function versionOf(change: Change | undefined): string {

@@ -1,24 +1,15 @@
 import { pathOperations, unnamed } from '../diff/operations.js';
 import type { ApiDocument } from '../document/api-document.js';
-import { type Json, listOf, objectOf, textOf } from '../document/json.js';
+import { listOf, objectOf, textOf } from '../document/json.js';
 import type { Versions } from '../document/versions.js';
-import { fromTo, type Line, lineOf, literal, nameOfModels } from './code.js';
-
-/** A change that a version was released with, as its snapshot describes it. */
-export interface Released {
-  readonly version: string;
-  readonly summary: Json;
-  /** Whether the app no longer declares it. */
-  readonly isLost: boolean;
-}
+import { type LostChange, LostChanges, isOperation } from './lost-changes.js';
 
 const RENAMES: unknown[] = ['fieldRenamed', 'parameterRenamed', 'headerRenamed'];
 
 /** The versions of an app and the changes between them, as the documents and the snapshots tell. */
 export class History {
   readonly names: readonly string[];
-  /** The changes that some version before them still needs. */
-  readonly released: readonly Released[];
+  readonly lost: readonly LostChange[];
 
   constructor(
     private readonly current: Versions,
@@ -26,13 +17,7 @@ export class History {
     private readonly guarded: Versions,
   ) {
     this.names = [...current.keys()];
-    this.released = this.names.slice(1).flatMap((version) =>
-      (guarded.get(version)?.declaredChanges ?? []).map((summary) => ({
-        version,
-        summary,
-        isLost: this.isLost(summary, version),
-      })),
-    );
+    this.lost = new LostChanges(current, guarded).find();
   }
 
   /** The version that new changes belong in. It is `undefined` if the newest is released, and one has to be added. */
@@ -76,96 +61,35 @@ export class History {
   }
 
   /**
-   * The released change to blame for what is broken in a version and not in the next: one of that
-   * next version which is about some of these fields, or else about the operation.
+   * Whether a released change may be why a version is broken and the next is not, so that a new line
+   * would be wrong: one is lost, or one of the next version is about these fields or this operation.
    */
-  culpritOf(version: string, fields: readonly unknown[], operation: string): Released | undefined {
-    const [next] = this.after(version);
-    const suspects = this.released.filter(({ version: own, summary }) => {
-      if (own !== next) return false;
-      const named = [summary.field, summary.from, summary.to].flatMap(
-        (name) => textOf(name)?.split('.') ?? [],
-      );
-      if (named.some((name) => fields.includes(name))) return true;
-      return [...listOf(summary.operations), summary.from].some((label) =>
-        isOperation(label, operation),
-      );
-    });
-    const lost = suspects.find(({ isLost }) => isLost);
+  mayComeOfReleasedChange(version: string, fields: readonly unknown[], operation: string): boolean {
+    const later = this.after(version);
+    if (this.lost.some((own) => later.includes(own.version) || later.includes(`${own.movedTo}`)))
+      return true;
+    const next = this.guarded.get(`${later[0]}`);
     // An operation that ends with its version may be broken by any new edit.
-    return (
-      lost ??
-      suspects.find((own) =>
-        this.hasOperation(
-          own.version,
-          (label) => withoutVersion(label) === withoutVersion(operation),
-        ),
-      )
-    );
-  }
-
-  // A change may go when what it names has gone, and may move to a base or to another kind for the handler.
-  private isLost(summary: Json, version: string): boolean {
-    const document = this.current.get(version) as ApiDocument;
-    const code = this.current.app?.code;
-    const overlaps = (one: unknown, other: unknown): boolean =>
-      listOf(one).some((name) => listOf(other).includes(name));
-    const models = listOf(summary.models).map(String);
-    const isKnown = (name: string): boolean => !!(schemaIn(document, name) ?? code?.hasModel(name));
-    const standsForIt = (other: Json): boolean => {
-      if (summary.operations && !summary.models && other.kind !== summary.kind)
-        return overlaps(summary.operations, other.operations) && !this.wasReleased(other, version);
-      const isOfEnum = String(other.kind).startsWith('enum') && other.field === undefined;
-      const keys = ['kind', 'from', 'to', 'behavior', ...(isOfEnum ? [] : ['field'])];
-      if (keys.some((key) => other[key] !== summary[key])) return false;
-      if (summary.operations && !isOfEnum) return overlaps(summary.operations, other.operations);
-      return isOfEnum || !models.some(isKnown) || overlaps(models, other.models);
-    };
-    if (document.declaredChanges.some(standsForIt)) return false;
-    if (code?.modelChangesOf(version).some(standsForIt)) return false;
-    if (summary.models) return models.some(isKnown);
-    if (!summary.operations) return true;
-    return this.hasOperation(version, (label) =>
-      listOf(summary.operations).some((own) => isOperation(own, label)),
-    );
+    if (
+      !next ||
+      !pathOperations(next).some(({ label }) => withoutVersion(label) === withoutVersion(operation))
+    )
+      return false;
+    return next.declaredChanges.some(({ field, from, to, operations }) => {
+      const named = [field, from, to].flatMap((name) => textOf(name)?.split('.') ?? []);
+      if (named.some((name) => fields.includes(name))) return true;
+      return [...listOf(operations), from].some((label) => isOperation(label, operation));
+    });
   }
 
   private after(version: string): string[] {
     return this.names.slice(this.names.indexOf(version) + 1);
   }
-
-  private wasReleased({ kind, operations }: Json, version: string): boolean {
-    const { declaredChanges = [] } = this.guarded.get(version) ?? {};
-    return declaredChanges.some(
-      (own) => own.kind === kind && String(own.operations) === String(operations),
-    );
-  }
-
-  private hasOperation(version: string, test: (label: string) => boolean): boolean {
-    return pathOperations(this.current.get(version) as ApiDocument).some(({ label }) =>
-      test(label),
-    );
-  }
-}
-
-/** The line of a released change, if its snapshot tells all of it. */
-export function restoredLine({ summary }: Released): Line | undefined {
-  const { kind, models, from, to, behavior } = summary;
-  const note = 'Delete any altered form of this line.';
-  if (kind === 'behavior') return lineOf(kind, [{ code: literal(behavior) }], []);
-  if (kind !== 'fieldRenamed' && kind !== 'fieldMoved') return undefined;
-  return lineOf(kind, [nameOfModels(listOf(models).map(String))], fromTo(from, to), note);
 }
 
 /** A document's schema of that name, if it has one. */
 export function schemaIn({ root }: ApiDocument, name: string | undefined): unknown {
   return name === undefined ? undefined : objectOf(objectOf(root.components).schemas)[name];
-}
-
-// A change has `GET /books/:id` for the `GET /api/v2/books/{id}` of a document.
-function isOperation(declared: unknown, label: string): boolean {
-  const [method, path] = String(declared).replace(/:\w+/g, '{}').split(' ');
-  return !!path && label.startsWith(`${method} `) && unnamed(label).endsWith(path);
 }
 
 function withoutVersion(label: string): string {

@@ -3,7 +3,8 @@ import { textOf } from '../document/json.js';
 import type { Versions } from '../document/versions.js';
 import type { Levels, RuleId } from '../rules.js';
 import { Advisor, attach } from './advise.js';
-import { History, restoredLine } from './history.js';
+import { History } from './history.js';
+import { restoredLine } from './lost-changes.js';
 
 type Change = DetailedChange & { version: string };
 
@@ -31,11 +32,13 @@ export function withAdvice(
     message,
   });
 
-  for (const lost of history.released.filter(({ isLost }) => isLost)) {
-    const message = `This was in version ${lost.version}, and is gone or altered: ${textOf(lost.summary.description)}`;
-    const finding = findingOf(lost.version, 'change-lost', message);
+  for (const lost of history.lost) {
+    const { version, summary, movedTo } = lost;
+    const fate = movedTo ? `has moved to version ${movedTo}` : 'is gone or altered';
+    const message = `This was in version ${version}, and ${fate}: ${textOf(summary.description)} Put it back as it was. If the edit is meant, as when a warning asks for it, accept this finding.`;
+    const finding = findingOf(version, 'change-lost', message);
     const line = restoredLine(lost);
-    attach(finding, line ? [line] : [], lost);
+    attach(finding, line ? [line] : [], { version, isReleased: true });
     changes.push(finding);
   }
   if (!misfit) return changes;
@@ -43,10 +46,12 @@ export function withAdvice(
   const { version, problem } = misfit;
   const [cause] = problem.split(/(?<=\.) /);
   const hasAdvice = changes.some(({ advice }) => advice?.length);
-  const isKept = hasAdvice && guarded.has(version);
-  const way = isKept
+  // No newer line can give back a rule, so that problem's own way holds.
+  const isKept = hasAdvice && guarded.has(version) && !problem.includes('has no rule');
+  let way = isKept
     ? `${cause} Keep that line, since old clients need it, and add the lines below.`
     : problem;
+  if (history.lost.length > 0) way = `${cause} Put back what is lost first.`;
   const message = `A change no longer fits the code, so the app would not start. ${way}`;
   return [...changes, findingOf(version, 'change-outdated', message)];
 }

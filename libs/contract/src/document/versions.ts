@@ -37,6 +37,7 @@ export interface AppCode {
     | { field: string; models: string[]; bases: string[]; rulesFor(rule: string): string[] }
     | undefined;
   hasModel(name: string): boolean;
+  rulesOf(version: string, model: string, field: string): readonly string[] | undefined;
   modelChangesOf(version: string): Json[];
 }
 
@@ -45,6 +46,8 @@ export interface Misfit {
   readonly version: string;
   readonly problem: string;
   readonly unbuilt: readonly string[];
+  /** The changes of its version, without their models and operations. That version's document lists none. */
+  readonly changes: readonly Json[];
   /** The documents from its version on. */
   laterDocuments(): unknown;
 }

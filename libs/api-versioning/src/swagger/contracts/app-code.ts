@@ -2,6 +2,7 @@ import {
   type ChangeSummary,
   type FieldLocation,
   FieldLocator,
+  recordOf,
   schemaNameOfClass,
   summarize,
 } from '../../changes/index.js';
@@ -62,13 +63,24 @@ export class AppCode {
     return !!this.core.models.registry.classNamed(name, []);
   }
 
+  /** The rules of a model's field in a version, if the app has that field. */
+  rulesOf(version: string, model: string, field: string): readonly string[] | undefined {
+    const { registry, history } = this.core.models;
+    const { index } = this.core.catalog.require(version, 'the documents');
+    const type = registry.classNamed(model, []);
+    return type && history.fieldsAt(registry.modelOf(type), index).get(field)?.rules;
+  }
+
   /** A version's changes to models, each with all the classes that it reaches, shown or not. */
   modelChangesOf(version: string): ChangeSummary[] {
     const { index } = this.core.catalog.require(version, 'the documents');
     const own = this.core.changes.ofModels.filter((declared) => declared.version === index);
     return own.map(({ change }) => {
       const classes = change.models.flatMap((type) => this.locator.derivedFrom(type));
-      return summarize(change, { models: classes.map(schemaNameOfClass) });
+      return {
+        ...summarize(change, { models: classes.map(schemaNameOfClass) }),
+        ...recordOf(change),
+      };
     });
   }
 }

@@ -1,3 +1,4 @@
+import { recordOf, summarize } from '../../changes/index.js';
 import { SetupError } from '../../support/setup-error.js';
 import { VersioningCore } from '../../versioning-core.js';
 
@@ -15,7 +16,8 @@ export function noteMisfit(
 ): void {
   if (!(error instanceof SetupError)) return;
   const oldest = Number(/^versions\[(\d+)\]\.changes/.exec(error.place)?.[1]);
-  if (!core.changes.all.some(({ version }) => version === oldest)) return;
+  const declared = core.changes.all.filter(({ version }) => version === oldest);
+  if (declared.length === 0) return;
   const { options, models, providers, isPartial, catalog } = core;
   const laterDocuments = (): unknown => {
     const versions = options.versions.map((entry, index) =>
@@ -30,6 +32,7 @@ export function noteMisfit(
     version: names[oldest],
     problem: `${error.place}: ${error.problem}`,
     unbuilt: names.slice(0, oldest),
+    changes: declared.map(({ change }) => ({ ...summarize(change), ...recordOf(change) })),
     laterDocuments,
   };
   Object.defineProperty(error, MISFIT, { value: misfit });
