@@ -18,7 +18,7 @@ import {
   versionsThatFit,
 } from './document/versions.js';
 import { type AdviceBlock, adviceBlocks } from './report/advice-block.js';
-import { type DiffOptions, levelsWith, type RuleId } from './rules.js';
+import { type DiffOptions, levelsWith } from './rules.js';
 
 // Between versions, these only warn. Within one, some client counts on what is optional, and on its default.
 const WITHIN_A_VERSION: DiffOptions['rules'] = {
@@ -27,6 +27,15 @@ const WITHIN_A_VERSION: DiffOptions['rules'] = {
   'response-optional-property-removed': 'breaking',
   'request-optional-parameter-removed': 'breaking',
   'response-optional-parameter-removed': 'breaking',
+};
+
+// A finding before it has its version and its level.
+type Unrated = Pick<DetailedChange, 'rule' | 'message'> & Partial<DetailedChange>;
+
+const NOT_SAVED: Unrated = {
+  rule: 'version-not-saved',
+  message:
+    'The version is released, and no snapshot guards it. Save it with "api-versioning snapshot", once nothing is broken.',
 };
 
 /** Options of `checkContracts`. */
@@ -169,74 +178,63 @@ function notesOnHandlers(versions: Versions): string[] {
 
 /** Compares documents that are checked already. */
 export function check(current: Versions, saved: Versions, given: CheckOptions): Finding[] {
-  const options = { ...given, rules: { ...WITHIN_A_VERSION, ...given.rules } };
-  const levels = levelsWith(options);
-  const now = options.now?.().getTime() ?? Date.now();
-  const change = (
-    version: string,
-    rule: RuleId,
-    message: string,
-    operation = '',
-  ): VersionChange => ({ version, rule, level: levels[rule], operation, location: '', message });
-
-  const compareVersion = (
-    version: string,
-    before: ApiDocument,
-    after: ApiDocument,
-  ): VersionChange[] => {
-    const beta = labelsWhere(before, (operation) => operation['x-beta'] === true);
-    const sunset = labelsWhere(before, (operation) => timeOf(operation['x-sunset']) <= now);
-    const differences = isEarlierFormat(before, after)
-      ? diffWithEarlierFormat(before, after, options)
-      : diff(before, after, options);
-    // The line that would mend such a version is most likely the one that it has gained.
-    if (hasGainedChanges(before, after))
-      for (const found of differences) found.evidence = undefined;
-    return differences
-      .filter(({ operation }) => !beta.has(unnamed(operation)))
-      .map((found) => {
-        const { rule, operation } = found;
-        if (rule !== 'operation-removed' || !sunset.has(unnamed(operation)))
-          return { version, ...found };
-        return change(
-          version,
-          'operation-retired',
-          'The operation is gone, after its sunset.',
-          operation,
-        );
-      });
-  };
-  const describeRemoval = (version: string, before: ApiDocument): VersionChange => {
-    const sunset = textOf(before.versioning.sunsetAt);
-    if (timeOf(sunset) <= now)
-      return change(
-        version,
-        'version-retired',
-        `The version is gone, after its sunset at ${sunset}.`,
-      );
-    const promise = sunset
-      ? `its sunset is not until ${sunset}`
-      : 'its snapshot announces no sunset';
-    return change(version, 'version-removed', `The version is gone, but ${promise}.`);
+  const rules = { ...WITHIN_A_VERSION, ...given.rules };
+  const levels = levelsWith({ rules });
+  const now = given.now?.().getTime() ?? Date.now();
+  const guarded = new Map([...saved].filter(([, document]) => isReleased(document, now)));
+  const changes: Finding[] = [];
+  const add = (version: string, found: Unrated): void => {
+    changes.push({ version, level: levels[found.rule], operation: '', location: '', ...found });
   };
 
-  const changes = [...saved].flatMap(([version, before]) => {
-    if (!isReleased(before, now)) return [];
+  for (const [version, before] of guarded) {
     const after = current.get(version);
-    return after ? compareVersion(version, before, after) : [describeRemoval(version, before)];
-  });
-  for (const [version, document] of current) {
-    if (!isReleased(document, now) || isReleased(saved.get(version), now)) continue;
-    const message =
-      'The version is released, and no snapshot guards it. Save it with "api-versioning snapshot", once nothing is broken.';
-    changes.push(change(version, 'version-not-saved', message));
+    if (!after) add(version, describeRemoval(before, now));
+    else for (const found of compareVersion(before, after, { rules }, now)) add(version, found);
   }
+  for (const [version, document] of current)
+    if (isReleased(document, now) && !guarded.has(version)) add(version, NOT_SAVED);
   // With a misfit, the app that answers has lost some changes.
   const ofApp = current.misfit ? [] : (current.app?.findings() ?? []);
-  for (const { version = '', rule, message, fix } of ofApp)
-    changes.push({ ...change(version, rule, message), fix });
-  const guarded = new Map([...saved].filter(([, document]) => isReleased(document, now)));
+  for (const { version = '', rule, message, fix } of ofApp) add(version, { rule, message, fix });
   return withAdvice(changes, current, guarded, levels);
+}
+
+function compareVersion(
+  before: ApiDocument,
+  after: ApiDocument,
+  options: DiffOptions,
+  now: number,
+): Unrated[] {
+  const beta = labelsWhere(before, (operation) => operation['x-beta'] === true);
+  const sunset = labelsWhere(before, (operation) => timeOf(operation['x-sunset']) <= now);
+  const differences = isEarlierFormat(before, after)
+    ? diffWithEarlierFormat(before, after, options)
+    : diff(before, after, options);
+  // The line that would mend such a version is most likely the one that it has gained.
+  if (hasGainedChanges(before, after)) for (const found of differences) found.evidence = undefined;
+  return differences
+    .filter(({ operation }) => !beta.has(unnamed(operation)))
+    .map((found) => {
+      const { rule, operation } = found;
+      if (rule !== 'operation-removed' || !sunset.has(unnamed(operation))) return found;
+      return {
+        rule: 'operation-retired',
+        operation,
+        message: 'The operation is gone, after its sunset.',
+      };
+    });
+}
+
+function describeRemoval(before: ApiDocument, now: number): Unrated {
+  const sunset = textOf(before.versioning.sunsetAt);
+  if (timeOf(sunset) <= now)
+    return {
+      rule: 'version-retired',
+      message: `The version is gone, after its sunset at ${sunset}.`,
+    };
+  const promise = sunset ? `its sunset is not until ${sunset}` : 'its snapshot announces no sunset';
+  return { rule: 'version-removed', message: `The version is gone, but ${promise}.` };
 }
 
 function diffWithEarlierFormat(

@@ -22,43 +22,45 @@ const NOT_SAVED_OVER = ['version-removed', 'start-up-refused'];
 export async function runCheck(flags: Flags): Promise<Outcome> {
   const saved = await loadBaseline(flags);
   const current = await loadApp(flags);
-  if (current instanceof Error) {
-    const refusal = {
-      rule: 'start-up-refused',
-      level: 'breaking',
-      operation: '',
-      location: '',
-    } as const;
-    return {
-      output: reportChanges([{ ...refusal, message: current.message }], flags),
-      isFound: true,
-    };
-  }
+  if (current instanceof Error) return reportRefusal(current, flags);
 
   const { changes, accepted, notes } = reviewWith(flags, current, saved);
-  // What a branch adds always differs from its base. It is the branch's own snapshots that must hold it.
-  const isOnlyListed = ({ level }: Finding): boolean =>
-    level === 'safe' && flags.base !== undefined;
-  const failing = changes.filter((change) => fails(change.level, flags) && !isOnlyListed(change));
   if (flags.base !== undefined && saved.size === 0)
     notes.push(
       `${flags.dir} has no snapshots at the merge base, so no version counts as released.`,
     );
-  const starts = !current.misfit && !changes.some(({ rule }) => rule === 'start-up-refused');
-  if (starts && failing.some(({ level }) => level !== 'safe')) notes.push(HOW_TO_ACCEPT);
+  if (invitesAccepting(changes, current, flags)) notes.push(HOW_TO_ACCEPT);
   if (isLost(current, saved)) notes.unshift(LOSS);
   else if (!changes.some(({ level }) => level === 'breaking')) {
     const stale = await findStale(flags, current, saved);
     notes.push(...stale.notes);
     changes.push(...stale.changes);
-    failing.push(...stale.changes.filter(({ level }) => fails(level, flags)));
   }
   const warnings = current.misfit ? [] : current.app?.warnings({ listsAll: flags.all });
   for (const warning of warnings ?? []) notes.push(`The start-up warns: ${warning}`);
   return {
     output: reportChanges(changes, { ...flags, accepted, notes }),
-    isFound: failing.length > 0,
+    isFound: changes.some((change) => failsCheck(change, flags)),
   };
+}
+
+function reportRefusal({ message }: Error, flags: Flags): Outcome {
+  const refusal = { rule: 'start-up-refused', level: 'breaking', message } as const;
+  return {
+    output: reportChanges([{ ...refusal, operation: '', location: '' }], flags),
+    isFound: true,
+  };
+}
+
+function failsCheck({ rule, level }: Finding, flags: Flags): boolean {
+  if (!fails(level, flags)) return false;
+  // What a branch adds always differs from its base. It is the branch's own snapshots that must hold it.
+  return level !== 'safe' || rule === 'snapshot-outdated' || flags.base === undefined;
+}
+
+function invitesAccepting(changes: readonly Finding[], current: Versions, flags: Flags): boolean {
+  const starts = !current.misfit && !changes.some(({ rule }) => rule === 'start-up-refused');
+  return starts && changes.some(({ level }) => level !== 'safe' && fails(level, flags));
 }
 
 /** Records findings of `check` as meant. */
