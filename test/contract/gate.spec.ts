@@ -144,6 +144,26 @@ describe('with a snapshot', () => {
     });
   });
 
+  it.each(['start-up-refused', 'change-outdated'])('nothing accepts %s', async (rule) => {
+    const findings = `() => [{ rule: '${rule}', message: 'It does not start.' }]`;
+    const app = `{ start() {}, warnings: () => [], findings: ${findings} }`;
+    const documents = JSON.stringify(serve());
+    write(
+      'dist/contracts.js',
+      `export default { ...${documents}, [Symbol.for('api-versioning:app')]: ${app} };`,
+    );
+    const [id] = await idsOf();
+    expect(await run('accept', id, '--reason', 'Later')).toMatchObject({
+      status: 2,
+      err: expect.stringContaining(`${rule} cannot be accepted`),
+    });
+    write(
+      `contracts/${id}.accepted`,
+      '{ "reason": "Later", "versions": [""], "operations": [""] }',
+    );
+    expect(await statusOf('check')).toBe(1);
+  });
+
   it('accept writes nothing for an unknown id or an empty reason', async () => {
     serve({ fields: ['title'] });
     const [id] = await idsOf();

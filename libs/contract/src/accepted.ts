@@ -14,6 +14,9 @@ const EXTENSION = '.accepted';
 // One edit gives these findings in any number of operations.
 const APP_WIDE = /^(enhancer|pipe|security)-/;
 
+// An app with one of these serves nobody, so no reason can excuse it.
+const NEVER_MEANT = ['start-up-refused', 'change-outdated'];
+
 /** The record of an accepted finding. It holds only where the finding showed when it was accepted. */
 export interface Acceptance {
   readonly path: string;
@@ -52,6 +55,7 @@ export function readAcceptances(folder: string): Map<string, Acceptance> {
 
 /** Whether a record holds for the place of a finding with its id. */
 export function covers({ versions, operations }: Acceptance, finding: Reported): boolean {
+  if (NEVER_MEANT.includes(finding.rule)) return false;
   return versions.includes(finding.version) && operations.includes(unnamed(finding.operation));
 }
 
@@ -70,6 +74,11 @@ export function accept(
       throw new ContractError(
         `the id "${id}"`,
         'no finding has it. Give accept the options with which check printed it.',
+      );
+    if (NEVER_MEANT.includes(first.rule))
+      throw new ContractError(
+        `the id "${id}"`,
+        `${first.rule} cannot be accepted. Mend what it names.`,
       );
     files.set(id + EXTENSION, {
       message: first.message,
