@@ -297,6 +297,7 @@ describe('each rule finds its change, at the level that the manual gives', () =>
       'version-removed',
       'version-retired',
       'version-not-saved',
+      'release-withdrawn',
     ]);
   });
 });

@@ -13,7 +13,7 @@ import {
 import { APP_GUARD, APP_INTERCEPTOR, APP_PIPE, NestFactory, RouterModule } from '@nestjs/core';
 import { ApiBody, ApiOkResponse, ApiProperty, DocumentBuilder } from '@nestjs/swagger';
 import { IsDefined, IsOptional, IsString, MaxLength } from 'class-validator';
-import { ApiVersioningModule, Change } from 'nestjs-api-versioning';
+import { ApiVersioningModule, Beta, Change } from 'nestjs-api-versioning';
 import { checkContracts } from 'nestjs-api-versioning/contract';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { route } from '../changes/routes';
@@ -345,4 +345,15 @@ it('checkContracts finds that strictChanges would stop the app', async () => {
   const strict = { ...release, options: { strictChanges: true } };
   expect(await found(release, release)).toEqual([]);
   expect(await found(release, strict)).toEqual(['breaking start-up-refused']);
+});
+
+it.each([
+  ['a later releasedAt', { versions: ['1', { version: '2', releasedAt: '2999-01-01' }] }],
+  ['a beta stage', { versions: ['1', { version: '2', stage: 'beta' }] }],
+  ['@Beta', { controllers: [taking([], Beta())] }],
+])('%s cannot take back what is released', async (_, edit) => {
+  const released = { controllers: [taking([])], versions: ['1', '2'] };
+  const withdrawn = { ...released, ...edit };
+  expect(await found(released, withdrawn)).toContain('breaking release-withdrawn');
+  expect(await found(withdrawn, withdrawn)).toEqual([]);
 });

@@ -190,7 +190,10 @@ export function check(current: Versions, saved: Versions, given: CheckOptions): 
   for (const [version, before] of guarded) {
     const after = current.get(version);
     if (!after) add(version, describeRemoval(before, now));
-    else for (const found of compareVersion(before, after, { rules }, now)) add(version, found);
+    else {
+      for (const found of findWithdrawals(before, after, now)) add(version, found);
+      for (const found of compareVersion(before, after, { rules }, now)) add(version, found);
+    }
   }
   for (const [version, document] of current)
     if (isReleased(document, now) && !guarded.has(version)) add(version, NOT_SAVED);
@@ -224,6 +227,20 @@ function compareVersion(
         message: 'The operation is gone, after its sunset.',
       };
     });
+}
+
+// Once such an edit is saved, nothing would guard what clients already use.
+function findWithdrawals(before: ApiDocument, after: ApiDocument, now: number): Unrated[] {
+  const rule = 'release-withdrawn';
+  if (!isReleased(after, now)) {
+    const state = after.versioning.beta === true ? 'it is a beta' : 'its releasedAt is to come';
+    return [{ rule, message: `The version was released, and now ${state}.` }];
+  }
+  const stable = labelsWhere(before, (operation) => operation['x-beta'] !== true);
+  const message = 'The operation was released, and now it is a beta.';
+  return pathOperations(after)
+    .filter(({ label, definition }) => definition['x-beta'] === true && stable.has(unnamed(label)))
+    .map(({ label }) => ({ rule, operation: label, message }));
 }
 
 function describeRemoval(before: ApiDocument, now: number): Unrated {

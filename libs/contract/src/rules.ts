@@ -88,6 +88,7 @@ const OPERATION_RULES = {
   'version-removed': B,
   'version-retired': S,
   'version-not-saved': W,
+  'release-withdrawn': B,
   'enhancer-added': W,
   'pipe-tightened': B,
   'pipe-changed': W,
