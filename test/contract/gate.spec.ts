@@ -201,6 +201,17 @@ describe('with a snapshot', () => {
       expect(await statusOf('check', ...BASE)).toBe(0);
     });
 
+    it('a note names the file to delete, and not the commit', async () => {
+      serve({ versions: ['2'] });
+      expect((await run('check', ...BASE)).out).toContain('delete contracts/1.json.');
+    });
+
+    it('a snapshot with the marks of a conflict is told how to be written anew', async () => {
+      write('contracts/1.json', '{\n<<<<<<< HEAD\n"a": 1\n=======\n"a": 2\n>>>>>>> main\n}');
+      expect((await run('check', ...BASE)).err).toMatch(/merge conflict.*--base or --force/);
+      expect([await statusOf('snapshot', ...BASE), await statusOf('check')]).toEqual([0, 0]);
+    });
+
     it('what the base has gained since the branch left it does not count', async () => {
       git('checkout', 'main');
       serve({ fields: ['title', 'year', 'isbn'] });

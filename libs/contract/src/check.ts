@@ -1,3 +1,4 @@
+import { basename, join } from 'node:path';
 import { covers, idOf, readAcceptances } from './accepted.js';
 import { withAdvice } from './advice/released-changes.js';
 import {
@@ -126,7 +127,7 @@ export function review(
       unused.delete(acceptance);
     } else changes.push({ ...finding, id });
   }
-  const notes = [...notesOnSnapshots(current, saved, changes), ...notesOnHandlers(current)];
+  const notes = [...notesOnSnapshots(current, saved, changes, folder), ...notesOnHandlers(current)];
   if (current.misfit) unused.clear();
   for (const { path } of unused)
     notes.push(`${path} accepts nothing any more. Delete it once the change is merged.`);
@@ -138,6 +139,7 @@ function notesOnSnapshots(
   current: Versions,
   saved: Versions,
   changes: readonly Finding[],
+  folder: string,
 ): string[] {
   const broken = new Set(
     changes.filter(({ level }) => level === 'breaking').map(({ version }) => version),
@@ -152,7 +154,7 @@ function notesOnSnapshots(
     if (!broken.has(version)) continue;
     if (!after)
       notes.add(
-        `If version ${version} has had its sunset, delete ${before.name}. Under --base, accept the finding too.`,
+        `If version ${version} has had its sunset, delete ${join(folder, basename(before.name))}. Under --base, accept the finding too.`,
       );
     else if (hasGainedChanges(before, after))
       notes.add(

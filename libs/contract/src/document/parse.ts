@@ -23,6 +23,11 @@ export function parseBytes(bytes: Uint8Array, name: string): unknown {
   try {
     return JSON.parse(text);
   } catch {
+    if (/^<{7} /m.test(text))
+      throw new ContractError(
+        name,
+        'it has the marks of a merge conflict. If it is a snapshot, "api-versioning snapshot" writes it anew with --base or --force.',
+      );
     // YAML would take some broken JSON for something else.
     if (/^\s*(\/[/*]|\{\s*("|\/[/*]|$))/.test(text)) return parseLenientJson(text, name);
   }
