@@ -78,7 +78,7 @@ describe('with a snapshot', () => {
     serve({ versions: ['2'] });
     await run('snapshot');
     expect(await run('check', ...SAFE)).toMatchObject({
-      status: 1,
+      status: 0,
       out: expect.stringContaining('delete contracts/1.json'),
     });
   });

@@ -13,11 +13,12 @@ import {
 import { APP_GUARD, APP_INTERCEPTOR, APP_PIPE, NestFactory, RouterModule } from '@nestjs/core';
 import { ApiBody, ApiOkResponse, ApiProperty, DocumentBuilder } from '@nestjs/swagger';
 import { IsDefined, IsOptional, IsString, MaxLength } from 'class-validator';
-import { ApiVersioningModule, Beta, Change } from 'nestjs-api-versioning';
+import { ApiVersioningModule, Beta, Change, Deprecated } from 'nestjs-api-versioning';
 import { checkContracts } from 'nestjs-api-versioning/contract';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { route } from '../changes/routes';
 import { create } from '../contract/routed-app/app';
+import { useCommand } from '../contract/command';
 import { useSnapshots } from '../contract/snapshots';
 import { answering, clockAt, newAdapter } from '../support/app';
 import { expectValid } from '../support/openapi';
@@ -356,4 +357,49 @@ it.each([
   const withdrawn = { ...released, ...edit };
   expect(await found(released, withdrawn)).toContain('breaking release-withdrawn');
   expect(await found(withdrawn, withdrawn)).toEqual([]);
+});
+
+describe('a deprecation and a sunset that pass', () => {
+  const { cli } = useCommand();
+  const ending = { deprecatedAt: '2020-01-01', sunsetAt: '2021-01-01' };
+  const savedAt = async (moment, ...more) => {
+    const versions = [
+      { version: '1', ...ending },
+      { version: '2', deprecatedAt: '2020-06-01' },
+      '3',
+    ];
+    const controllers = [
+      taking([[Query('a', ...more), String]]),
+      answering('', 'old', undefined, Deprecated(ending)),
+    ];
+    return save(
+      await contractsOf({ versions, controllers, options: { now: clockAt(moment).now } }),
+    );
+  };
+  const checkWith = async (...pipes) =>
+    cli(
+      'check',
+      '--fail-on',
+      'safe',
+      '--dir',
+      await savedAt('2019-01-01', ...pipes),
+      '--from',
+      await savedAt('2022-01-01'),
+    );
+
+  it('give notes, and fail nothing', async () => {
+    expect(await checkWith()).toMatchObject({
+      status: 0,
+      out: expect.stringMatching(
+        /operation-retired[^]*Note: Version 1 is gone[^]*Note: The snapshots are out of date/,
+      ),
+    });
+  });
+
+  it('hide no edit that is not saved', async () => {
+    expect(await checkWith(new ValidationPipe())).toMatchObject({
+      status: 1,
+      out: expect.stringContaining('snapshot-outdated'),
+    });
+  });
 });

@@ -1,5 +1,7 @@
 import { ContractError } from './contract-error.js';
-import type { ApiDocument } from './document/api-document.js';
+import { diff } from './diff/diff-documents.js';
+import { type Operation, pathOperations } from './diff/operations.js';
+import { type ApiDocument, timeOf } from './document/api-document.js';
 import { isEarlierFormat } from './document/earlier-format.js';
 import { writeFiles } from './document/files.js';
 import { canonicalJson, isJson } from './document/json.js';
@@ -36,20 +38,55 @@ export function snapshot(versions: Versions, folder: string): string[] {
   );
 }
 
-/** What to do about each version whose snapshot is not as the app is now. A beta has no need of one. */
-export function outdatedVersions(current: Versions, saved: Versions): Map<string, string> {
+/**
+ * What to do about each version whose snapshot is not as the app is now. A beta has no need of one.
+ * What the passing of time may have done is only in the notes.
+ */
+export function outdatedVersions(
+  current: Versions,
+  saved: Versions,
+): { outdated: Map<string, string>; notes: string[] } {
   const outdated = new Map<string, string>();
-  for (const [version, { name }] of saved) {
-    if (!current.has(version))
-      outdated.set(version, `Version ${version} is gone, so delete ${name}.`);
+  const notes: string[] = [];
+  for (const [version, { name, versioning }] of saved) {
+    if (current.has(version)) continue;
+    const message = `Version ${version} is gone, so delete ${name}.`;
+    if (timeOf(versioning.sunsetAt) <= Date.now()) notes.push(message);
+    else outdated.set(version, message);
   }
   for (const [version, after] of current) {
     const before = saved.get(version);
     const isBeta = after.versioning.beta === true && before?.versioning.beta !== false;
     if (isBeta || (before && isUpToDate(before, after))) continue;
-    outdated.set(version, OUTDATED);
+    if (before && hasOnlyAged(before, after)) notes.push(OUTDATED);
+    else outdated.set(version, OUTDATED);
   }
-  return outdated;
+  return { outdated, notes };
+}
+
+// A date that passes rewrites refusals and notices all over a document, so its bytes cannot tell.
+function hasOnlyAged(before: ApiDocument, after: ApiDocument): boolean {
+  const isRetired = ({ definition }: Operation): boolean =>
+    timeOf(definition['x-sunset']) <= Date.now();
+  const scheduleOf = (document: ApiDocument): string => {
+    const { releasedAt, deprecatedAt, sunsetAt, beta, changes } = document.versioning;
+    const live = pathOperations(document).filter((operation) => !isRetired(operation));
+    const ends = live.map(({ label, definition }) =>
+      [label, definition['x-sunset'], definition['x-beta']].join(),
+    );
+    return canonicalJson([releasedAt, deprecatedAt, sunsetAt, beta, changes, ends.sort()]);
+  };
+  if (before.isContract !== after.isContract || scheduleOf(before) !== scheduleOf(after))
+    return false;
+  const retired = new Set(
+    pathOperations(before)
+      .filter(isRetired)
+      .map(({ label }) => label),
+  );
+  // Some facts, such as a new default, show only in the other direction.
+  return [...diff(before, after, {}), ...diff(after, before, {})].every(
+    ({ rule, operation }) => rule === 'operation-deprecated' || retired.has(operation),
+  );
 }
 
 function isUpToDate(before: ApiDocument, after: ApiDocument): boolean {

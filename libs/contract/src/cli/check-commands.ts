@@ -18,6 +18,9 @@ const HOW_TO_ACCEPT =
 // Saving hides neither of these, so they do not stand in its way.
 const NOT_SAVED_OVER = ['version-removed', 'start-up-refused'];
 
+// A date that passes gives these in every branch, whatever it has edited.
+const BY_TIME = ['version-retired', 'operation-retired', 'operation-deprecated'];
+
 /** Compares the app with its snapshots. */
 export async function runCheck(flags: Flags): Promise<Outcome> {
   const saved = await loadBaseline(flags);
@@ -54,8 +57,9 @@ function reportRefusal({ message }: Error, flags: Flags): Outcome {
 
 function failsCheck({ rule, level }: Finding, flags: Flags): boolean {
   if (!fails(level, flags)) return false;
+  if (level !== 'safe' || rule === 'snapshot-outdated') return true;
   // What a branch adds always differs from its base. It is the branch's own snapshots that must hold it.
-  return level !== 'safe' || rule === 'snapshot-outdated' || flags.base === undefined;
+  return flags.base === undefined && !BY_TIME.includes(rule);
 }
 
 function invitesAccepting(changes: readonly Finding[], current: Versions, flags: Flags): boolean {
@@ -139,20 +143,22 @@ async function findStale(
   saved: Versions,
 ): Promise<{ changes: Finding[]; notes: string[] }> {
   const own = flags.base === undefined ? saved : await loadIfAny(flags.dir);
-  const outdated = outdatedVersions(current, own);
+  const { outdated, notes } = outdatedVersions(current, own);
   const level = levelsWith({ rules: flags.rule })['snapshot-outdated'];
-  if (!fails(level, flags)) return { changes: [], notes: [...new Set(outdated.values())] };
+  if (!fails(level, flags))
+    return { changes: [], notes: [...new Set([...outdated.values(), ...notes])] };
 
   // An accepted finding fails nothing, and so neither does the snapshot that lacks only that.
   const { changes: open, accepted } = review(new Map(current), own, flags.dir, {
     rules: flags.rule,
   });
   for (const { version } of accepted) if (current.has(version)) outdated.delete(version);
-  for (const { version, operation } of open) if (operation) outdated.set(version, OUTDATED);
+  for (const { version, operation, rule } of open)
+    if (operation && !BY_TIME.includes(rule)) outdated.set(version, OUTDATED);
   const finding = { rule: 'snapshot-outdated', level, operation: '', location: '' } as const;
   return {
     changes: [...outdated].map(([version, message]) => ({ version, ...finding, message })),
-    notes: [],
+    notes: [...new Set(notes)],
   };
 }
 
