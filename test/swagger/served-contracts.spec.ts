@@ -2,16 +2,18 @@ import { join } from 'node:path';
 import {
   Body,
   ClassSerializerInterceptor,
+  DefaultValuePipe,
   Injectable,
   Module,
   ParseArrayPipe,
+  ParseIntPipe,
   Post,
   Query,
   UsePipes,
   ValidationPipe,
 } from '@nestjs/common';
 import { APP_GUARD, APP_INTERCEPTOR, APP_PIPE, NestFactory, RouterModule } from '@nestjs/core';
-import { ApiBody, ApiOkResponse, ApiProperty, DocumentBuilder } from '@nestjs/swagger';
+import { ApiBody, ApiOkResponse, ApiProperty, ApiQuery, DocumentBuilder } from '@nestjs/swagger';
 import { IsDefined, IsOptional, IsString, MaxLength } from 'class-validator';
 import { ApiVersioningModule, Beta, Change, Deprecated } from 'nestjs-api-versioning';
 import { checkContracts } from 'nestjs-api-versioning/contract';
@@ -143,6 +145,43 @@ describe('keyed bodies', () => {
   it('are noted where they have no type', async () => {
     const { notes } = await compare(keyed(Object), keyed(Object));
     expect(notes).toEqual([expect.stringMatching(/no declared type: Route.handle$/)]);
+  });
+});
+
+describe('the pipes of a single parameter', () => {
+  const optional = ApiQuery({
+    name: 'limit',
+    required: false,
+    schema: { type: 'number', default: 10 },
+  });
+  const PLACES = {
+    'a query': (pipes) => taking([[Query('limit', ...pipes), Number]]),
+    'a query of no type': (pipes) => taking([[Query('limit', ...pipes), Object]]),
+    'a documented query': (pipes) => taking([[Query('limit', ...pipes), Number]], optional),
+    'a body': (pipes) => taking([[Body('limit', ...pipes), Number]]),
+  };
+  const by = (value) => [new DefaultValuePipe(value), ParseIntPipe];
+  const lenient = [new ParseIntPipe({ optional: true })];
+
+  it.each(Object.entries(PLACES))(
+    'give the default of %s, and whether it is required',
+    async (_, place) => {
+      const between = (...both) => found(...both.map((pipes) => ({ controllers: [place(pipes)] })));
+      const required = expect.stringMatching(/^breaking request-\w+-became-required/);
+      expect(await between(by(20), by(50))).toEqual(['breaking request-default-changed']);
+      expect(await between(by(20), [ParseIntPipe])).toContainEqual(required);
+      expect(await between(lenient, [new ParseIntPipe()])).toContainEqual(required);
+      expect(await between(by(Date.now()), by(Date.now() + 1))).toEqual([]);
+    },
+  );
+
+  it('follow a renamed parameter into the old version', async () => {
+    const renamed = taking([[Query('size', ...by(20)), Number]]);
+    const changes = [
+      Change.parameterRenamed(renamed, 'handle', { in: 'query', from: 'limit', to: 'size' }),
+    ];
+    const after = { controllers: [renamed], versions: ['1', { version: '2', changes }] };
+    expect(await found({ controllers: [PLACES['a query'](by(20))] }, after)).toEqual([]);
   });
 });
 

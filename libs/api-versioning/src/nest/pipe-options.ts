@@ -1,5 +1,5 @@
 import { isPromise } from 'node:util/types';
-import { ValidationPipe } from '@nestjs/common';
+import { DefaultValuePipe, ValidationPipe } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { globalEnhancersOf } from './enhancer-names.js';
 import { declaredEnhancersOf, type Handler } from './enhancers.js';
@@ -38,6 +38,23 @@ export function pipeReader(
     const own = declaredEnhancersOf(handler, NEST_METADATA.pipes);
     return [...global, ...[...own, ...pipes].map(optionsOf)];
   };
+}
+
+/** What Nest's `DefaultValuePipe` and `Parse…Pipe`s do with a parameter that is not sent, if it has any. */
+export function whenMissing({
+  pipes,
+}: HandlerParameter): { isRequired: boolean; value?: unknown } | undefined {
+  let outcome;
+  for (const pipe of pipes) {
+    if (pipe instanceof DefaultValuePipe)
+      return { isRequired: false, value: Reflect.get(pipe, 'defaultValue') };
+    const type = typeof pipe === 'function' ? pipe : (Object(pipe) as object).constructor;
+    if (!/^Parse(Array|Bool|Date|Enum|Float|Int|UUID)Pipe$/.test(type.name)) continue;
+    const { options } = pipe as { options?: { optional?: boolean; default?: unknown } };
+    if (!options?.optional && !options?.default) return { isRequired: true };
+    outcome = { isRequired: false };
+  }
+  return outcome;
 }
 
 function optionsOf(given: unknown): PipeOptions | undefined {

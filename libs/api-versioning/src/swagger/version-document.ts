@@ -213,6 +213,7 @@ export class VersionDocument {
       enforcement?.addSchemas(operation, served.types);
       Object.assign(keyed, enforcement?.addKeyedBody(operation, served.types, source));
       enforcement?.addToQuery(operation, served.types);
+      enforcement?.addToKeyedQuery(operation, served.types);
     }
     const withKeyed = { ...source, named: (name: string) => keyed[name] ?? source.named(name) };
     const sources = {

@@ -26,22 +26,38 @@ export function withModulePaths(saved: ApiDocument, current: ApiDocument): ApiDo
   return new ApiDocument(root, saved.name);
 }
 
-/** A contract without the keys of parameters like `@Body('user')`, and with the fields that only some pipes were seen to drop. */
+/** A contract without what that format lacks: keys like `@Body('user')`, and what only some pipes were seen to do. */
 export function inEarlierFormat(current: ApiDocument): ApiDocument {
   if (!current.isContract) return current;
   const root = JSON.parse(JSON.stringify(current.root), (_key, value: unknown) => {
     if (objectOf(value)['x-dropped']) delete objectOf(value).readOnly;
     return value;
   }) as Json;
-  const items = Object.values(objectOf(root.paths));
-  for (const operation of items.flatMap((item) => Object.values(objectOf(item))).map(objectOf)) {
-    const body = objectOf(operation.requestBody);
-    if (body['x-keys'] === 'only') delete operation.requestBody;
-    if (body['x-keys'] !== 'added') continue;
-    for (const media of Object.values(objectOf(body.content)) as Json[])
-      media.schema = listOf(objectOf(media.schema).allOf)[0] ?? media.schema;
-  }
+  const patches = objectOf(objectOf(current.versioning.documented).paths);
+  for (const [path, item] of Object.entries(objectOf(root.paths)))
+    for (const [method, operation] of Object.entries(objectOf(item))) {
+      undoPipes(objectOf(operation), objectOf(objectOf(patches[path])[method]));
+      undoKeys(objectOf(operation));
+    }
   return new ApiDocument(root, current.name);
+}
+
+// The patch that gives the plain document has the parameters as they are documented.
+function undoPipes(operation: Json, patch: Json): void {
+  if (!Array.isArray(operation.parameters)) return;
+  const documented = listOf(patch.parameters).map(objectOf);
+  operation.parameters = operation.parameters.map(objectOf).flatMap((own) => {
+    if (!own['x-piped']) return [own];
+    return documented.filter((other) => other.in === own.in && other.name === own.name);
+  });
+}
+
+function undoKeys(operation: Json): void {
+  const body = objectOf(operation.requestBody);
+  if (body['x-keys'] === 'only') delete operation.requestBody;
+  if (body['x-keys'] !== 'added') return;
+  for (const media of Object.values(objectOf(body.content)) as Json[])
+    media.schema = listOf(objectOf(media.schema).allOf)[0] ?? media.schema;
 }
 
 function move(items: Json, method: string, from: string, to: string): void {

@@ -20,6 +20,7 @@ import {
 } from '../../changes/index.js';
 import type { Handler } from '../../nest/enhancers.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
+import { whenMissing } from '../../nest/pipe-options.js';
 import { serializerSchemaOf } from '../../nest/serializers.js';
 import type { GlobalValidation } from '../../nest/validation-pipe.js';
 import { standardSchemaOf } from '../../support/standard-schema.js';
@@ -118,6 +119,7 @@ export class Enforcement {
   /** Adds parameters like `@Body('user')` to the body, and gives the schemas of their classes. */
   addKeyedBody(operation: Operation, types: EndpointTypes, source: SchemaSource): Schemas {
     const properties: Schemas = {};
+    const required: string[] = [];
     const schemas: Schemas = {};
     for (const { key = '', type } of undocumentedKeysOf(types)) {
       const parameter = types.parameters.find((own) => own.source === 'body' && own.key === key);
@@ -126,12 +128,14 @@ export class Enforcement {
         'input',
         `${types.endpoint.label}.${key}`,
       );
-      properties[key] = applied ??
-        schemaOfType(type) ?? { ...SCALAR_SCHEMAS.get(parameter?.designType) };
+      const missing = parameter && whenMissing(parameter);
+      const schema = applied ?? schemaOfType(type) ?? SCALAR_SCHEMAS.get(parameter?.designType);
+      properties[key] = withDefault(schema, missing?.value);
+      if (missing?.isRequired) required.push(key);
       const classes = applied ? [] : modelsAt(type).flatMap((model) => model.classes);
       for (const own of classes) Object.assign(schemas, source.ofClass(own, 'input'));
     }
-    if (Object.keys(properties).length > 0) addKeys(operation, properties);
+    if (Object.keys(properties).length > 0) addKeys(operation, properties, required);
     return schemas;
   }
 
@@ -156,6 +160,30 @@ export class Enforcement {
         };
       }),
     ];
+  }
+
+  /** Has a parameter like `@Query('limit')` say what its pipes do where it is missing. */
+  addToKeyedQuery(operation: Operation, { parameters }: EndpointTypes): void {
+    for (const parameter of parameters) {
+      const { source, key: name } = parameter;
+      const missing = source === 'query' && name ? whenMissing(parameter) : undefined;
+      if (!missing) continue;
+      const all = operation.parameters ?? [];
+      const documented = all.find((other) => other.in === 'query' && other.name === name);
+      const schema = documented?.content
+        ? undefined
+        : withDefault(documented?.schema, missing.value);
+      // The mark lets `check` undo this for a snapshot that lacks it.
+      const piped = {
+        ...documented,
+        name,
+        in: 'query',
+        required: missing.isRequired,
+        schema,
+        'x-piped': true,
+      };
+      operation.parameters = [...all.filter((other) => other !== documented), piped];
+    }
   }
 
   /** Adds the real status, the enhancers and the pipes' options to an operation that is in its version's shape. */
@@ -285,15 +313,21 @@ function withWireNames(schema: JsonSchema, fields: Fields): JsonSchema {
   };
 }
 
-// Gives the initial values that are neither random nor a time, and so can stand in a snapshot.
 function fixedValuesOf(type: Class): Data {
   const again = initialValues(type);
-  return filterKeys(initialValues(type), (key, value) => {
-    if (value !== again[key]) return false;
-    if (typeof value === 'number') return value < 1e9;
-    if (typeof value === 'string') return !/\d{4}/.test(value);
-    return typeof value === 'boolean';
-  });
+  return filterKeys(initialValues(type), (key, value) => value === again[key] && isFixed(value));
+}
+
+// Only a value that is neither random nor a time can stand in a snapshot.
+function isFixed(value: unknown): boolean {
+  if (typeof value === 'number') return value < 1e9;
+  if (typeof value === 'string') return !/\d{4}/.test(value);
+  return typeof value === 'boolean';
+}
+
+function withDefault(schema: JsonSchema | undefined, value: unknown): JsonSchema {
+  const values = Array.isArray(value) ? value : [value];
+  return values.every(isFixed) ? { ...schema, default: value } : { ...schema };
 }
 
 function schemaOfType(type: TypeNode): JsonSchema | undefined {

@@ -17,8 +17,8 @@ export function undocumentedKeysOf({ inputs }: EndpointTypes): EndpointTypes['in
  * Puts an object of keyed parameters into an operation's body. `x-keys` says whether it is the only
  * schema or the last of an `allOf`, so that `check` can leave it out for a snapshot that lacks it.
  */
-export function addKeys(operation: Operation, properties: Schemas): void {
-  const keys = { type: 'object', properties };
+export function addKeys(operation: Operation, properties: Schemas, required: string[]): void {
+  const keys = { type: 'object', properties, ...(required.length > 0 && { required }) };
   const body = operation.requestBody;
   if (!body?.content) {
     operation.requestBody = { 'x-keys': 'only', content: { 'application/json': { schema: keys } } };
@@ -35,7 +35,11 @@ export function requireKeys({ requestBody }: Operation, schemas: Schemas): void 
   for (const { schema } of Object.values(requestBody.content ?? {})) {
     const keys = schema?.allOf?.at(-1) ?? schema ?? {};
     const required = Object.entries(keys.properties ?? {})
-      .filter(([, own]) => (schemas[schemaNameOf(own.$ref) ?? ''] ?? own).required?.length)
+      .filter(
+        ([key, own]) =>
+          keys.required?.includes(key) ||
+          (schemas[schemaNameOf(own.$ref) ?? ''] ?? own).required?.length,
+      )
       .map(([key]) => key);
     if (required.length === 0) continue;
     keys.required = required;
