@@ -14,7 +14,7 @@ import {
 } from '@nestjs/common';
 import { APP_GUARD, APP_INTERCEPTOR, APP_PIPE, NestFactory, RouterModule } from '@nestjs/core';
 import { ApiBody, ApiOkResponse, ApiProperty, ApiQuery, DocumentBuilder } from '@nestjs/swagger';
-import { IsDefined, IsOptional, IsString, MaxLength } from 'class-validator';
+import { IsDefined, IsInt, IsOptional, IsString, MaxLength } from 'class-validator';
 import { ApiVersioningModule, Beta, Change, Deprecated } from 'nestjs-api-versioning';
 import { checkContracts } from 'nestjs-api-versioning/contract';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
@@ -230,6 +230,7 @@ describe("a pipe's options", () => {
   it.each([
     [{}, skipping, ['safe pipe-loosened']],
     [{}, { forbidUnknownValues: true }, ['breaking pipe-tightened']],
+    [{}, { forbidNonWhitelisted: true }, []],
     [{ groups: ['a'] }, { groups: ['b'] }, ['warning pipe-changed']],
     [{ groups: ['a', 'b'] }, { groups: ['b', 'a'], whitelist: false }, []],
     [{}, { errorHttpStatusCode: 422 }, ['warning pipe-changed']],
@@ -268,6 +269,47 @@ describe("a pipe's options", () => {
       expect(checkContracts(await contractsOf(dropping), save(earlier)).changes).toEqual([]);
     },
   );
+
+  it('may move between the app, a factory and a subclass', async () => {
+    const options = {
+      whitelist: true,
+      forbidNonWhitelisted: true,
+      transformOptions: { enableImplicitConversion: true },
+    };
+    const unruled = () => ({ note: [ApiProperty({ type: String })] });
+    const Filter = classOf('Filter', {
+      page: [ApiProperty({ type: Number }), IsInt()],
+      ...unruled(),
+    });
+    const controllers = [
+      taking([
+        [Body(), userWith(unruled())],
+        [Query(), Filter],
+      ]),
+    ];
+    const releases = ['the app', 'a factory', 'a subclass'].map((place) => ({
+      ...PLACES[place](options),
+      controllers,
+    }));
+    for (const before of releases)
+      for (const after of releases) expect(await found(before, after)).toEqual([]);
+  });
+
+  it.each([
+    ['injects', { inject: ['OPTIONS'], useFactory: (options) => new ValidationPipe(options) }],
+    ['waits', { useFactory: async () => new ValidationPipe() }],
+  ])('are missed in a note where a factory %s', async (_, factory) => {
+    const providers = [
+      { provide: 'OPTIONS', useValue: {} },
+      { provide: APP_PIPE, ...factory },
+    ];
+    const release = { controllers: whole(), providers };
+    expect((await compare(release, release)).notes).toEqual([
+      expect.stringMatching(/not protected.*cannot read.*: Route.handle$/),
+    ]);
+    const started = { ...release, preview: false };
+    expect(await compare(release, started)).toEqual({ changes: [] });
+  });
 
   it('let a new field be missing only if every pipe skips it', async () => {
     const release = (fields, ...more) => ({

@@ -261,9 +261,9 @@ function diffWithEarlierFormat(
   after: ApiDocument,
   options: DiffOptions,
 ): DetailedChange[] {
-  // That format took a validated field as required even under `skipMissingProperties`.
+  // That format took a validated field as required even under `skipMissingProperties`, and missed some implicit conversions.
   return diff(withModulePaths(before, after), inEarlierFormat(after), options).filter(
-    ({ rule }) => !/^request-(property|parameter)-became-optional$/.test(rule),
+    ({ rule }) => !/^request-(\w+-became-optional|validator-removed)$/.test(rule),
   );
 }
 

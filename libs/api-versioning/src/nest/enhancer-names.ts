@@ -1,8 +1,10 @@
+import { ValidationPipe } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { declaredEnhancersOf, type Handler, isOurs } from './enhancers.js';
 import { parametersOf } from './handler-parameters.js';
 import { NEST_METADATA } from './metadata.js';
 import type { NestModuleRef } from './modules.js';
+import { madeByFactory } from './validation-pipe.js';
 
 const KINDS = [
   { kind: 'guard', token: 'APP_GUARD', key: NEST_METADATA.guards, getter: 'getGlobalGuards' },
@@ -22,11 +24,13 @@ export function enhancerNamer(
 ): (handler: Handler) => string[] {
   const global = KINDS.flatMap(({ kind, token, getter }) => {
     const { provided, used } = globalEnhancersOf(modules, token, config[getter]());
-    const sources = provided.map(({ metatype, inject, instance, isAlias }): unknown => {
-      if (isAlias) return inject?.[0];
-      return inject ? `from an ${token} factory` : (metatype ?? instance);
+    const names = provided.flatMap(({ metatype, inject, instance, isAlias }) => {
+      if (isAlias) return namesOf(kind, [inject?.[0]]);
+      if (!inject) return namesOf(kind, [metatype ?? instance]);
+      const pipe = kind === 'pipe' ? madeByFactory({ metatype, inject }) : undefined;
+      return [labelOf(kind, `from an ${token} factory`, pipe)];
     });
-    return namesOf(kind, [...sources, ...used]);
+    return [...names, ...namesOf(kind, used)];
   });
   return (handler) => {
     const declared = KINDS.flatMap(({ kind, key }) =>
@@ -59,7 +63,19 @@ export function globalEnhancersOf(
 function namesOf(kind: string, enhancers: readonly unknown[]): string[] {
   return enhancers
     .filter((enhancer) => enhancer && !isOurs(Object(enhancer) as object))
-    .map((enhancer) => `${kind} ${nameOf(enhancer)}`);
+    .map((enhancer) => labelOf(kind, nameOf(enhancer), enhancer));
+}
+
+// A pipe that only gives options to Nest's is `pipe ValidationPipe (OwnPipe)`. The diff skips the brackets.
+function labelOf(kind: string, name: string, enhancer: unknown): string {
+  const prototype: unknown =
+    typeof enhancer === 'function' ? enhancer.prototype : Object.getPrototypeOf(Object(enhancer));
+  const isPlain =
+    Reflect.get(Object(prototype), 'transform') ===
+    Reflect.get(ValidationPipe.prototype, 'transform');
+  return isPlain && name !== 'ValidationPipe'
+    ? `${kind} ValidationPipe (${name})`
+    : `${kind} ${name}`;
 }
 
 // `mixin()` gives a class a random name, so the real one is read from its source.

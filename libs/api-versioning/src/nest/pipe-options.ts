@@ -1,14 +1,16 @@
-import { isPromise } from 'node:util/types';
 import { DefaultValuePipe, ValidationPipe } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { globalEnhancersOf } from './enhancer-names.js';
 import { declaredEnhancersOf, type Handler } from './enhancers.js';
 import type { HandlerParameter } from './handler-parameters.js';
 import { NEST_METADATA } from './metadata.js';
-import { validationPipeIn } from './validation-pipe.js';
+import { made, madeByFactory, validationPipeIn } from './validation-pipe.js';
 
 /** The options of a `ValidationPipe` that a client can notice, without those that have their defaults. */
 export type PipeOptions = Record<string, unknown>;
+
+/** Stands for a pipe that preview mode cannot build, and that may be a `ValidationPipe`. */
+export const UNREAD: PipeOptions = Object.freeze({});
 
 const VALIDATOR_OPTIONS = [
   'always',
@@ -30,8 +32,9 @@ export function pipeReader(
 ): (handler: Handler, parameter: HandlerParameter) => (PipeOptions | undefined)[] {
   const { provided, used } = globalEnhancersOf(modules, 'APP_PIPE', config.getGlobalPipes());
   const global = provided.map(({ instance, metatype, inject }) => {
-    const isFactory = inject?.length === 0;
-    return optionsOf(instance) ?? optionsOf(isFactory ? made(metatype as () => unknown) : metatype);
+    if (!inject) return optionsOf(instance) ?? optionsOf(metatype);
+    const pipe: unknown = instance ?? madeByFactory({ metatype, inject });
+    return pipe ? optionsOf(pipe) : UNREAD;
   });
   global.push(...used.map(optionsOf));
   return (handler, { pipes }) => {
@@ -58,8 +61,10 @@ export function whenMissing({
 }
 
 function optionsOf(given: unknown): PipeOptions | undefined {
-  const pipe = validationPipeIn(injectsNothing(given) ? made(() => new given()) : given);
-  if (!pipe) return undefined;
+  const isClass = typeof given === 'function' && validates(given);
+  const isBuildable = isClass && (given === ValidationPipe || given.length === 0);
+  const pipe = validationPipeIn(isBuildable ? made(() => Reflect.construct(given, [])) : given);
+  if (!pipe) return isClass ? UNREAD : undefined;
   const { validatorOptions, transformOptions, errorHttpStatusCode, errorFormat } = pipe;
   const options: PipeOptions = {
     transform: pipe.isTransformEnabled,
@@ -69,24 +74,12 @@ function optionsOf(given: unknown): PipeOptions | undefined {
     errorFormat: errorFormat !== 'list' && errorFormat,
   };
   for (const name of VALIDATOR_OPTIONS) options[name] = Reflect.get(validatorOptions, name);
+  // class-validator heeds the first only beside the second.
+  options.forbidNonWhitelisted &&= options.whitelist;
   if (Array.isArray(options.groups)) options.groups = options.groups.toSorted().join(', ');
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value));
 }
 
-function injectsNothing(type: unknown): type is new () => unknown {
-  if (type === ValidationPipe) return true;
-  return (
-    typeof type === 'function' && type.prototype instanceof ValidationPipe && type.length === 0
-  );
-}
-
-// Preview mode builds no pipe from a class or a factory, so one that injects nothing is built here.
-function made(make: () => unknown): unknown {
-  try {
-    const pipe = make();
-    if (isPromise(pipe)) pipe.catch(() => undefined);
-    return pipe;
-  } catch {
-    return undefined;
-  }
+function validates({ prototype }: { prototype: unknown }): boolean {
+  return prototype === ValidationPipe.prototype || prototype instanceof ValidationPipe;
 }

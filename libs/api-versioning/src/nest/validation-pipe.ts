@@ -1,3 +1,4 @@
+import { isPromise } from 'node:util/types';
 import { ParseArrayPipe, type Type, ValidationPipe } from '@nestjs/common';
 import type { Eventually } from '../support/eventually.js';
 import type { FieldError } from '../support/field-error.js';
@@ -44,6 +45,29 @@ export function globalValidationOf(pipes: readonly unknown[]): GlobalValidation 
 export function validationPipeIn(given: unknown): ValidatingPipe | undefined {
   const pipe = (isRecord(given) && given.validationPipe) || given;
   return isRecord(pipe) && pipe.validatorOptions ? (pipe as unknown as ValidatingPipe) : undefined;
+}
+
+/** Builds a pipe, which preview mode does not. It gives `undefined` if that fails, or would have to wait. */
+export function made(make: () => unknown): unknown {
+  try {
+    const pipe = make();
+    if (!isPromise(pipe)) return pipe;
+    pipe.catch(() => undefined);
+  } catch {
+    // The pipe counts as unread.
+  }
+  return undefined;
+}
+
+/** The pipe of a provider whose factory injects nothing. */
+export function madeByFactory({
+  metatype,
+  inject,
+}: {
+  metatype: unknown;
+  inject?: unknown[] | null;
+}): unknown {
+  return inject?.length === 0 ? made(metatype as () => unknown) : undefined;
 }
 
 const CHECK = Symbol.for('api-versioning:input check');

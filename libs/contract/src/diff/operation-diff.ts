@@ -113,15 +113,18 @@ export class OperationDiff {
   ): void {
     // Only contracts list them.
     if (!before['x-enhancers']) return;
-    const left = [...listOf(before['x-enhancers'])];
-    for (const enhancer of listOf(after['x-enhancers'])) {
+    // The brackets of `pipe ValidationPipe (OwnPipe)` only say where its options are given.
+    const namesIn = (names: unknown): string[] =>
+      listOf(names).map((name) => String(name).replace(/ \(.*/, ''));
+    const left = namesIn(before['x-enhancers']);
+    for (const enhancer of namesIn(after['x-enhancers'])) {
       if (left.includes(enhancer)) left.splice(left.indexOf(enhancer), 1);
       else
         this.context.report(
           'enhancer-added',
           label,
           '',
-          `The ${String(enhancer)} is new, and may refuse or change what old clients send and get.`,
+          `The ${enhancer} is new, and may refuse or change what old clients send and get.`,
         );
     }
   }

@@ -28,6 +28,7 @@ export function parametersOf({ path, parameters }: Operation, { marks }: Side): 
   return new Map(
     [...implied, ...parameters]
       .filter((parameter) => !marks.isVersionParameter(parameter))
+      .filter(({ schema }) => !objectOf(schema)['x-dropped'])
       .map((parameter) => [keyOf(parameter), parameter]),
   );
 }

@@ -29,10 +29,7 @@ export function withModulePaths(saved: ApiDocument, current: ApiDocument): ApiDo
 /** A contract without what that format lacks: keys like `@Body('user')`, and what only some pipes were seen to do. */
 export function inEarlierFormat(current: ApiDocument): ApiDocument {
   if (!current.isContract) return current;
-  const root = JSON.parse(JSON.stringify(current.root), (_key, value: unknown) => {
-    if (objectOf(value)['x-dropped']) delete objectOf(value).readOnly;
-    return value;
-  }) as Json;
+  const root = JSON.parse(JSON.stringify(current.root), undoMarks) as Json;
   const patches = objectOf(objectOf(current.versioning.documented).paths);
   for (const [path, item] of Object.entries(objectOf(root.paths)))
     for (const [method, operation] of Object.entries(objectOf(item))) {
@@ -40,6 +37,16 @@ export function inEarlierFormat(current: ApiDocument): ApiDocument {
       undoKeys(objectOf(operation));
     }
   return new ApiDocument(root, current.name);
+}
+
+function undoMarks(key: string, value: unknown): unknown {
+  if (key === 'x-enhancers')
+    return listOf(value).map((name) => String(name).replace(/ValidationPipe \((.*)\)/, '$1'));
+  const schema = objectOf(value);
+  if (schema['x-dropped']) Object.assign(schema, { readOnly: false, 'x-dropped': false });
+  if (schema['x-closed'] === 'open') delete schema.additionalProperties;
+  else if ('x-closed' in schema) schema.additionalProperties = schema['x-closed'];
+  return value;
 }
 
 // The patch that gives the plain document has the parameters as they are documented.

@@ -63,6 +63,8 @@ export function unprotectedOf(
     ),
     'have validators, and no pipe is seen. Repeat what main.ts sets up before createContracts()':
       where(({ endpoint }) => validation.lacksPipe(endpoint)),
+    'have a pipe whose options preview mode cannot read. Build it without injection or await':
+      where(({ endpoint }) => validation.hasUnreadPipe(endpoint)),
     'are left out of the documents': hidden,
   };
   return Object.fromEntries(

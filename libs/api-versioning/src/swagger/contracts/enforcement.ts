@@ -248,6 +248,8 @@ export class Enforcement {
     const initial = initialValues(type);
     const defaults = fixedValuesOf(type);
     const facts = classFields.of(type);
+    const convertsImplicitly =
+      this.validation.has(type, 'enableImplicitConversion') || this.pipe.convertsImplicitly;
     const ruled = new Set<string>();
     for (const [name, { property = name, type: inner }] of fields) {
       const rules = classFields.rulesOf(type, property);
@@ -259,7 +261,7 @@ export class Enforcement {
         (documented.type === 'object' && !documented.properties && !documented.allOf);
       let own = withRules((isVague ? schemaOfType(inner) : undefined) ?? documented ?? {}, rules);
       const { typeRule, isTransformed } = facts.get(property) ?? {};
-      const isConverted = typeRule || isTransformed || this.pipe.convertsImplicitly;
+      const isConverted = typeRule || isTransformed || convertsImplicitly;
       if (isQuery && !isConverted) own = unconverted(own, rules);
       properties[name] = {
         ...own,
@@ -274,7 +276,7 @@ export class Enforcement {
       } else if (demanded !== undefined) required.delete(name);
     }
     // Requests are read without `readOnly` fields. The mark lets `check` undo this for a snapshot that lacks it.
-    const dropsUnruled = !isQuery && ruled.size > 0 && this.validation.whitelists(type);
+    const dropsUnruled = ruled.size > 0 && this.validation.has(type, 'whitelist');
     for (const [name, own] of Object.entries(properties)) {
       const isUnruled = fields.has(name) && !ruled.has(name);
       if (dropsUnruled && isUnruled && !own.readOnly)
@@ -288,6 +290,11 @@ export class Enforcement {
       required: required.size > 0 ? [...required] : undefined,
     };
     if (isChecked && forbidNonWhitelisted) folded.additionalProperties = false;
+    else if (dropsUnruled && this.validation.has(type, 'forbidNonWhitelisted'))
+      Object.assign(folded, {
+        additionalProperties: false,
+        'x-closed': schema.additionalProperties ?? 'open',
+      });
     const isDropped = (name: string): boolean =>
       (!!isChecked && fields.has(name) && !ruled.has(name)) ||
       !!tools.transformerStorage?.isIgnored(type, fields.get(name)?.property ?? name);

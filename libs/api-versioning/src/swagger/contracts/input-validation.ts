@@ -1,7 +1,7 @@
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { ancestry, type Class, type ModelChanges } from '../../changes/index.js';
 import { parametersOf } from '../../nest/handler-parameters.js';
-import { type PipeOptions, pipeReader } from '../../nest/pipe-options.js';
+import { type PipeOptions, pipeReader, UNREAD } from '../../nest/pipe-options.js';
 import { validationPipeIn } from '../../nest/validation-pipe.js';
 import type { Endpoint } from '../../routes/endpoint.js';
 
@@ -14,9 +14,9 @@ export class InputValidation {
   /** The pipes of each input that has validators, by a name like `body` or `body.user`. */
   private readonly inputs = new Map<Endpoint, Map<string, Pipes>>();
 
-  /** For each class that a parameter has, whether all such parameters have a pipe with `whitelist`. */
-  private readonly whitelisted = new Map<unknown, boolean>();
-  private readonly whitelistsAll: boolean;
+  /** The pipes of each input that has a class, and of all inputs. */
+  private readonly byClass = new Map<unknown, Pipes[]>();
+  private readonly all: Pipes[];
 
   constructor(
     endpoints: readonly Endpoint[],
@@ -36,27 +36,32 @@ export class InputValidation {
         if (!hasRules(designType) && !pipes.some(validationPipeIn)) continue;
         const all = pipesOf(endpoint, parameter);
         own.set(key ? `${source}.${key}` : source, all);
-        const whitelists = all.some((options) => options?.whitelist);
-        this.whitelisted.set(designType, whitelists && this.whitelisted.get(designType) !== false);
+        if (!this.byClass.has(designType)) this.byClass.set(designType, []);
+        this.byClass.get(designType)?.push(all);
       }
       this.inputs.set(endpoint, own);
     }
-    const all = [...this.inputs.values()].flatMap((own) => [...own.values()]);
-    this.skipsMissing = all.length > 0 && all.every(skipsMissing);
-    this.whitelistsAll = all.length > 0 && [...this.whitelisted.values()].every(Boolean);
+    this.all = [...this.byClass.values()].flat();
+    this.skipsMissing = this.all.length > 0 && this.all.every(skipsMissing);
   }
 
   /** The options of the `ValidationPipe`s of each input that has any. */
   optionsOf(endpoint: Endpoint): Record<string, Pipes> | undefined {
     const known = [...(this.inputs.get(endpoint) ?? [])]
-      .map(([input, pipes]) => [input, pipes.filter(Boolean)] as const)
+      .map(([input, pipes]) => [input, pipes.filter((pipe) => pipe && pipe !== UNREAD)] as const)
       .filter(([, pipes]) => pipes.length > 0);
     return known.length > 0 ? Object.fromEntries(known) : undefined;
   }
 
-  /** Whether a class always loses its fields that have no validator. A nested one does if every input does. */
-  whitelists(type: Class): boolean {
-    return this.whitelisted.get(type) ?? this.whitelistsAll;
+  /** Whether a class always meets a pipe with an option. A nested one does if every input does. */
+  has(type: Class, option: string): boolean {
+    const inputs = this.byClass.get(type) ?? this.all;
+    return inputs.length > 0 && inputs.every((pipes) => pipes.some((pipe) => pipe?.[option]));
+  }
+
+  /** Whether a handler's validators may be run with options that are not known. */
+  hasUnreadPipe(endpoint: Endpoint): boolean {
+    return [...(this.inputs.get(endpoint)?.values() ?? [])].flat().includes(UNREAD);
   }
 
   /** Whether a handler takes a class with validators, and no pipe is there to run them. */
