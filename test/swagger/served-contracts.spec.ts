@@ -18,12 +18,15 @@ import { IsDefined, IsInt, IsOptional, IsString, MaxLength } from 'class-validat
 import { ApiVersioningModule, Beta, Change, Deprecated } from 'nestjs-api-versioning';
 import { checkContracts } from 'nestjs-api-versioning/contract';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
+import { z } from 'zod';
 import { route } from '../changes/routes';
 import { create } from '../contract/routed-app/app';
 import { useCommand } from '../contract/command';
 import { useSnapshots } from '../contract/snapshots';
 import { answering, clockAt, newAdapter } from '../support/app';
+import { itSince } from '../support/nest';
 import { expectValid } from '../support/openapi';
+import { dtoOf } from '../support/zod';
 
 const save = useSnapshots();
 const QUIET = { logger: false, abortOnError: false };
@@ -482,5 +485,21 @@ describe('a deprecation and a sunset that pass', () => {
       status: 1,
       out: expect.stringContaining('snapshot-outdated'),
     });
+  });
+});
+
+describe.each([
+  ['a class', 11, (schema) => [Body(), dtoOf('Input', schema)]],
+  ['a schema', 12, (schema) => [Body({ schema })]],
+  ['a named schema', 12, (schema) => [Body({ schema: schema.meta({ id: 'Input' }) })]],
+])("zod's readonly() in %s", (_, since, body) => {
+  const release = (fields) => ({ controllers: [taking([body(z.object(fields))])] });
+  const tags = z.array(z.string());
+
+  itSince(since)('hides no field of a request', async () => {
+    expect(await found(release({ a: tags }), release({ a: tags.readonly() }))).toEqual([]);
+    expect(await found(release({ a: tags }), release({ a: tags, b: tags.readonly() }))).toEqual([
+      'breaking request-required-property-added',
+    ]);
   });
 });

@@ -44,6 +44,7 @@ function undoMarks(key: string, value: unknown): unknown {
     return listOf(value).map((name) => String(name).replace(/ValidationPipe \((.*)\)/, '$1'));
   const schema = objectOf(value);
   if (schema['x-dropped']) Object.assign(schema, { readOnly: false, 'x-dropped': false });
+  if (schema['x-frozen']) schema.readOnly = true;
   if (schema['x-closed'] === 'open') delete schema.additionalProperties;
   else if ('x-closed' in schema) schema.additionalProperties = schema['x-closed'];
   return value;

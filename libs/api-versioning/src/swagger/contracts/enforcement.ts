@@ -69,12 +69,15 @@ export class Enforcement {
         const type = classes.get(name);
         const schema = source.named(name) ?? applied[name];
         // Swagger does not know a class that only `@Type` names.
-        return type ? fold(schema ?? { type: 'object' }, type) : schema;
+        const folded = type ? fold(schema ?? { type: 'object' }, type) : schema;
+        const isStandard = !type || !!standardSchemaOf(type);
+        return flow === 'request' && isStandard ? withoutReadOnly(folded) : folded;
       },
       ofClass(type, side) {
         const schemas = source.ofClass(type, side);
         const name = schemaNameOfClass(type);
-        return { ...schemas, [name]: fold(schemas[name] ?? {}, type) };
+        const folded = { ...schemas, [name]: fold(schemas[name] ?? {}, type) };
+        return flow === 'request' && standardSchemaOf(type) ? withoutReadOnly(folded) : folded;
       },
     };
   }
@@ -89,6 +92,8 @@ export class Enforcement {
     const query = inputOf('query');
     if (body && !operation.requestBody)
       operation.requestBody = { required: true, content: { 'application/json': { schema: body } } };
+    if (parameters.some(({ source, schema }) => source === 'body' && schema))
+      operation.requestBody &&= withoutReadOnly(operation.requestBody);
     for (const [name, schema] of Object.entries(query?.properties ?? {})) {
       if (
         operation.parameters?.some(
@@ -129,7 +134,8 @@ export class Enforcement {
         `${types.endpoint.label}.${key}`,
       );
       const missing = parameter && whenMissing(parameter);
-      const schema = applied ?? schemaOfType(type) ?? SCALAR_SCHEMAS.get(parameter?.designType);
+      const schema =
+        withoutReadOnly(applied) ?? schemaOfType(type) ?? SCALAR_SCHEMAS.get(parameter?.designType);
       properties[key] = withDefault(schema, missing?.value);
       if (missing?.isRequired) required.push(key);
       const classes = applied ? [] : modelsAt(type).flatMap((model) => model.classes);
@@ -330,6 +336,13 @@ function isFixed(value: unknown): boolean {
   if (typeof value === 'number') return value < 1e9;
   if (typeof value === 'string') return !/\d{4}/.test(value);
   return typeof value === 'boolean';
+}
+
+// zod writes `.readonly()` as `readOnly`, which would take a field that its pipe demands out of a request.
+function withoutReadOnly<Value>(value: Value): Value {
+  const text = JSON.stringify(value ?? null);
+  if (!text.includes('"readOnly":true')) return value;
+  return JSON.parse(text.replaceAll('"readOnly":true', '"x-frozen":true')) as Value;
 }
 
 function withDefault(schema: JsonSchema | undefined, value: unknown): JsonSchema {
