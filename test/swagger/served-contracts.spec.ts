@@ -20,6 +20,7 @@ import { checkContracts } from 'nestjs-api-versioning/contract';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { z } from 'zod';
 import { route } from '../changes/routes';
+import * as piped from '../contract/piped-app/app';
 import { create } from '../contract/routed-app/app';
 import { useCommand } from '../contract/command';
 import { useSnapshots } from '../contract/snapshots';
@@ -381,6 +382,16 @@ describe('the snapshots that 30ba48d wrote', () => {
     );
   });
 });
+
+itSince(11).each(['58b4d0a', '30ba48d'])(
+  'what %s saved of an app with pipes checks clean',
+  async (commit) => {
+    const contracts = VersionedSwaggerModule.createContracts(await piped.create());
+    expect(
+      checkContracts(contracts, join(__dirname, '../contract/piped-app', commit)).changes,
+    ).toEqual([]);
+  },
+);
 
 describe('a version that is saved, and then gains a change', () => {
   const release = (field, releasedAt) => {
