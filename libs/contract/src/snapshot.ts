@@ -69,14 +69,18 @@ function hasOnlyAged(before: ApiDocument, after: ApiDocument): boolean {
   const isRetired = ({ definition }: Operation): boolean =>
     timeOf(definition['x-sunset']) <= Date.now();
   const scheduleOf = (document: ApiDocument): string => {
-    const { releasedAt, deprecatedAt, sunsetAt, beta, changes } = document.versioning;
+    const { releasedAt, deprecatedAt, sunsetAt, beta } = document.versioning;
     const live = pathOperations(document).filter((operation) => !isRetired(operation));
     const ends = live.map(({ label, definition }) =>
       [label, definition['x-sunset'], definition['x-beta']].join(),
     );
-    return canonicalJson([releasedAt, deprecatedAt, sunsetAt, beta, changes, ends.sort()]);
+    return canonicalJson([releasedAt, deprecatedAt, sunsetAt, beta, ends.sort()]);
   };
   if (before.isContract !== after.isContract || scheduleOf(before) !== scheduleOf(after))
+    return false;
+  // A retired operation takes along the changes that only it showed.
+  const savedChanges = new Set(before.declaredChanges.map((change) => canonicalJson(change)));
+  if (after.declaredChanges.some((change) => !savedChanges.has(canonicalJson(change))))
     return false;
   const retired = new Set(
     pathOperations(before)
