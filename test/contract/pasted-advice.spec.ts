@@ -320,6 +320,22 @@ const EDITS = {
       );
     }),
   ],
+  'a field that is removed from a base class': [
+    ["fieldRemoved(Paging, 'sort'"],
+    { paging: { limit: number(), sort: optional(text) } },
+    {},
+  ],
+  'a field of a base class that is renamed, and then removed': [
+    ["fieldRemoved(Paging, 'order'"],
+    { paging: { limit: number(), sort: optional(text) } },
+    { paging: { limit: number(), order: optional(text) } },
+    {},
+  ],
+  'a field that is removed from one of two derived classes': [
+    ["fieldRemoved(BookQuery, 'sort'"],
+    { bookQuery: { sort: optional(text) } },
+    {},
+  ],
   'zod: a rename, and then a lower bound': [
     ["rulesTightened(Book, 'title'"],
     zod({ name: z.string().max(9) }, DUNE),

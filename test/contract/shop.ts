@@ -72,6 +72,7 @@ function shopOf(release) {
   }
   dto('Paging', paging, Paging);
   class BookQuery extends Paging {}
+  dto('BookQuery', release.bookQuery ?? {}, BookQuery);
   class AuthorQuery extends Paging {}
   const Page = dto('Page', { [pageKey]: listOf(Book) });
   const { read = (value) => value, ...documented } = parameter;

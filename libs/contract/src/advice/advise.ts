@@ -32,6 +32,7 @@ interface Proposal {
  */
 export class Advisor {
   private readonly operations = new Map<ApiDocument, Map<string, Operation>>();
+  private readonly classes = new Map<string, string[][]>();
 
   constructor(
     private readonly history?: History,
@@ -89,7 +90,10 @@ export class Advisor {
   }
 
   private forFields(located: readonly Located[]): Proposal[] {
-    const models = modelsToName(located);
+    const models = modelsToName(located, {
+      released: this.history?.released ?? [],
+      heirsOf: (base, edit) => this.heirsOf(base, edit.members[0]),
+    });
     const enums = wholeEnumsIn(located);
     return located.map((own): Proposal => {
       const { edit, field, rulesFor } = own;
@@ -200,6 +204,15 @@ export class Advisor {
       /^([A-Z]\w*?)_([a-z]\w*?)(?:_v?\d[\w.-]*)?$/.exec(id ?? '') ?? [];
     if (controller && method) return [{ code: controller }, method];
     return [{ code: 'controller', note: `Name the handler of ${operation}.` }, 'handler'];
+  }
+
+  private heirsOf(base: string, { change, evidence }: Member): string[] {
+    const version = versionOf(change);
+    const operations = this.operationsOf(evidence.context.after.document);
+    const classes =
+      this.classes.get(version) ?? this.code?.classesOf(version, [...operations.keys()]) ?? [];
+    this.classes.set(version, classes);
+    return classes.filter((names) => names.includes(base)).map(([name]) => `${name}`);
   }
 
   private operationsOf(document: ApiDocument): Map<string, Operation> {

@@ -1,6 +1,6 @@
 import { pathOperations, unnamed } from '../diff/operations.js';
 import type { ApiDocument } from '../document/api-document.js';
-import { listOf, objectOf, textOf } from '../document/json.js';
+import { type Json, listOf, objectOf, textOf } from '../document/json.js';
 import type { Versions } from '../document/versions.js';
 import { type LostChange, LostChanges, isOperation } from './lost-changes.js';
 
@@ -9,6 +9,8 @@ const RENAMES: unknown[] = ['fieldRenamed', 'parameterRenamed', 'headerRenamed']
 /** The versions of an app and the changes between them, as the documents and the snapshots tell. */
 export class History {
   readonly names: readonly string[];
+  /** The changes that the snapshots were saved with. */
+  readonly released: readonly Json[];
   readonly lost: readonly LostChange[];
 
   constructor(
@@ -18,6 +20,7 @@ export class History {
   ) {
     this.names = [...current.keys()];
     this.lost = new LostChanges(current, guarded).find();
+    this.released = [...guarded.values()].flatMap(({ declaredChanges }) => declaredChanges);
   }
 
   /** The version that new changes belong in. It is `undefined` if the newest is released, and one has to be added. */

@@ -1,4 +1,4 @@
-import { objectOf } from '../document/json.js';
+import { type Json, listOf, objectOf } from '../document/json.js';
 import type { Edit } from './edits.js';
 import { isOfEnum } from './field-lines.js';
 import { schemaIn } from './history.js';
@@ -12,6 +12,13 @@ export interface Located {
   /** All the bases of that class. */
   readonly bases?: readonly string[];
   readonly rulesFor?: (rule: string) => string[];
+}
+
+/** What tells which class had a field that the code has lost. */
+export interface Ancestry {
+  readonly released: readonly Json[];
+  /** The classes in use that are a base or derive from it. */
+  heirsOf(base: string, edit: Edit): readonly string[];
 }
 
 /** The places whose enum has to be named itself, as it has a name or is a parameter's too. */
@@ -41,9 +48,17 @@ export function placeOf({ models, field }: Located): string {
 }
 
 /** The class to name for each edit. A base's conversion also reaches a class that declares the field anew. */
-export function modelsToName(located: readonly Located[]): Map<Located, string | undefined> {
-  const shown = new Set(located.map(placeOf));
-  const models = new Map(located.map((own) => [own, modelToName(own, shown)]));
+export function modelsToName(
+  located: readonly Located[],
+  ancestry: Ancestry,
+): Map<Located, string | undefined> {
+  const shown = new Map(located.map((own) => [placeOf(own), own.edit]));
+  const models = new Map(
+    located.map((own) => [
+      own,
+      own.edit.kind === 'removed' ? formerOwnerOf(own, shown, ancestry) : modelToName(own, shown),
+    ]),
+  );
   const conversions = located.filter(({ edit }) =>
     /^(type|format)-/.test(edit.members[0].finding.rule),
   );
@@ -58,7 +73,7 @@ export function modelsToName(located: readonly Located[]): Map<Located, string |
 // Gives the furthest base that the edit was made in. `shown` has the classes and fields that have findings.
 function modelToName(
   { edit, field, models }: Located,
-  shown: ReadonlySet<string>,
+  shown: ReadonlyMap<string, Edit>,
 ): string | undefined {
   const [{ evidence, finding }] = edit.members;
   // A base that is only in responses does not show its validators or its defaults.
@@ -69,9 +84,32 @@ function modelToName(
   const isEditedIn = (base: string): boolean => {
     if (shown.has(`${base} ${field}`) || mayNotShow) return true;
     const { properties } = objectOf(schemaIn(evidence.context.before.document, base));
-    return edit.kind !== 'removed' && !Object.hasOwn(objectOf(properties), `${edit.path.at(-1)}`);
+    return !Object.hasOwn(objectOf(properties), `${edit.path.at(-1)}`);
   };
   return models.findLast((model, index) => index === 0 || isEditedIn(model));
+}
+
+// A removed field was a base's if a released change says so, or if all that derive from the base have lost it.
+function formerOwnerOf(
+  { edit, field, models }: Located,
+  shown: ReadonlyMap<string, Edit>,
+  ancestry: Ancestry,
+): string | undefined {
+  const typeIn = ({ members }: Edit): string =>
+    [...(members[0].before?.node.shape.types ?? [])].join();
+  const hasLostIt = (model: string): boolean => {
+    const own = shown.get(`${model} ${field}`);
+    return !!own && typeIn(own) === typeIn(edit);
+  };
+  const named = ancestry.released
+    .filter((summary) => [summary.field, summary.to].includes(field))
+    .flatMap((summary) => listOf(summary.models));
+  return models.findLast((model, index) => {
+    if (index === 0 || hasLostIt(model) || named.includes(model)) return true;
+    const heirs = ancestry.heirsOf(model, edit);
+    const isWider = heirs.length > ancestry.heirsOf(`${models[index - 1]}`, edit).length;
+    return isWider && heirs.every(hasLostIt);
+  });
 }
 
 /** The items with equal keys, in the order in which they first come. */

@@ -36,6 +36,7 @@ export interface AppCode {
   }):
     | { field: string; models: string[]; bases: string[]; rulesFor(rule: string): string[] }
     | undefined;
+  classesOf(version: string, operations: readonly string[]): string[][];
   hasModel(name: string): boolean;
   rulesOf(version: string, model: string, field: string): readonly string[] | undefined;
   modelChangesOf(version: string): Json[];

@@ -46,7 +46,7 @@ export class FieldLocator {
     return {
       field,
       models: this.sourcesOf(type, field).map((source) => this.nameOf(source)),
-      bases: this.basesInOrder(type).map((base) => this.nameOf(base)),
+      bases: this.baseNamesOf(own),
       rulesFor: (rule) => {
         const keywords = keywordsOfRule(rule);
         const alike = rules.filter((name) =>
@@ -55,6 +55,12 @@ export class FieldLocator {
         return rules.includes(rule) || alike.length === 0 ? [rule] : alike;
       },
     };
+  }
+
+  /** The names of a class and of all its bases, the nearest first. */
+  baseNamesOf(type: Class): string[] {
+    const own = standInOf(this.models.registry.modelOf(type)) ?? type;
+    return this.basesInOrder(own).map((base) => this.nameOf(base));
   }
 
   /** The app's classes that a change of one reaches. */

@@ -58,6 +58,15 @@ export class AppCode {
     return named && this.locator.locate(registry.modelOf(named), path.slice(-1), index);
   }
 
+  /** The classes that some operations use, each as its name and the names of its bases. */
+  classesOf(version: string, operations: readonly string[]): string[][] {
+    const { graph } = this.core.models;
+    const used = operations.flatMap(
+      (own) => this.servedAs(version, own)?.types.classes(graph) ?? [],
+    );
+    return [...new Set(used)].map((type) => this.locator.baseNamesOf(type));
+  }
+
   /** Whether the app has a class or a schema of that name. */
   hasModel(name: string): boolean {
     return !!this.core.models.registry.classNamed(name, []);
