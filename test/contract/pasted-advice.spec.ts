@@ -336,6 +336,14 @@ const EDITS = {
     { bookQuery: { sort: optional(text) } },
     {},
   ],
+  'zod: a field with a default that becomes required': [
+    [
+      "defaultChanged(Book, 'copies', { from: 3 })",
+      "fieldRequired(Book, 'copies', { default: 3 })",
+    ],
+    zod({ name: z.string(), copies: z.number().default(3) }, DUNE, { patch: { copies: 1 } }),
+    zod({ name: z.string(), copies: z.number() }, { ...DUNE, copies: 1 }),
+  ],
   'zod: a rename, and then a lower bound': [
     ["rulesTightened(Book, 'title'"],
     zod({ name: z.string().max(9) }, DUNE),
@@ -417,6 +425,14 @@ it('advice goes into a version that is not saved yet, in the names of that versi
     { version: '2', heading: expect.stringContaining('"changes" of version 2') },
   ]);
   expect(linesOf(advice[0])).toEqual([expect.stringContaining("rulesTightened(Book, 'title'")]);
+});
+
+it('a line that is declared already is not offered again', async () => {
+  const { team } = await teamAfter({ defaults: { limit: 20 } });
+  team.entries.push({ code: "Change.defaultChanged(Paging, 'limit', { from: 30 })", blanks: {} });
+  const result = await team.check({ defaults: { limit: 10 } });
+  expect(result.advice).toBeUndefined();
+  expect(brokenBy(result)[0].fix).toMatch(/^another form of this change in version 2: .*`limit`/);
 });
 
 it('with documents alone, one line in the newest name lists every schema that has changed', async () => {

@@ -124,7 +124,7 @@ async function callsOf(api, release, version) {
   const method = release.updateBy === Put ? 'PUT' : 'PATCH';
   const responses = [
     await api.post(books, sent, headers),
-    await api.send(books, { method, body: {}, headers }),
+    await api.send(books, { method, body: release.patch ?? {}, headers }),
     await api.get(books, headers),
     await api.get(`${books}/count?${search}`, headers),
     await api.get(`${books}/authors?${search}`, headers),

@@ -14,7 +14,7 @@ export class History {
   readonly lost: readonly LostChange[];
 
   constructor(
-    private readonly current: Versions,
+    readonly current: Versions,
     /** The snapshots of the versions that may not change. */
     private readonly guarded: Versions,
   ) {
