@@ -10,7 +10,14 @@ import { type Edit, editsOf, type Member, memberOf } from './edits.js';
 import { enumLines, fieldLines, isOfEnum } from './field-lines.js';
 import { type Handler, moveLines, operationLines, parameterLines } from './handler-lines.js';
 import type { History } from './history.js';
-import { groupsOf, type Located, modelsToName, placeOf, wholeEnumsIn } from './targets.js';
+import {
+  groupsOf,
+  type Located,
+  modelsToName,
+  placeOf,
+  type WholeEnum,
+  wholeEnumsIn,
+} from './targets.js';
 
 /** A change, with its version if it comes from `check`. */
 type Change = DetailedChange & { version?: string };
@@ -52,6 +59,8 @@ export class Advisor {
       if (!evidence) continue;
       const member = evidence.envelopeKey ? undefined : memberOf(change, evidence);
       if (member) members.push(member);
+      else if (change.rule === 'operation-removed')
+        proposals.push(this.forLostOperation(change, evidence));
       else proposals.push(this.forOperation(change, evidence));
     }
     const byObject = groupsOf(members, ({ change, evidence: { site }, holderPath }) =>
@@ -140,56 +149,68 @@ export class Advisor {
       heirsOf: (base, edit) => this.heirsOf(base, edit.members[0]),
     });
     const enums = wholeEnumsIn(located);
-    return located.map((own): Proposal => {
-      const { edit, field, rulesFor } = own;
-      const { change, evidence } = edit.members[0];
-      const base = { edit, changes: edit.members.map((member) => member.change) };
-      const editsIn = (all: readonly Proposal[]): [Edit, ...Edit[]] =>
-        all.map((proposal) => proposal.edit) as [Edit, ...Edit[]];
-      const whole = isOfEnum(edit.members[0]) ? enums.get(placeOf(own)) : undefined;
-      if (whole) {
-        const blank = { code: 'theEnum', note: `theEnum: the enum of "${field}".` };
-        const target = whole.name ? nameOfModels([whole.name]) : blank;
-        return { ...base, key: whole.values, write: () => enumLines(edit.members, [target]) };
-      }
+    return located.map((own) => {
+      const whole = isOfEnum(own.edit.members[0]) ? enums.get(placeOf(own)) : undefined;
+      if (whole) return this.forEnum(own, whole);
       const model = models.get(own);
-      if (model === undefined) {
-        const handler = this.handlerOf(change, evidence, evidence.site.operation);
-        const key = JSON.stringify([handler, evidence.site.part, edit.kind, field]);
-        return { ...base, key, write: (all) => parameterLines(editsIn(all), handler) };
-      }
-      // Only the app knows which schemas are derived. A change that lists them all reaches each once.
-      const from = edit.kind === 'renamed' ? edit.members[0].before?.name : edit.move?.from;
-      const key = JSON.stringify([this.code && model, edit.kind, field, from]);
-      const write: Proposal['write'] = (all) =>
-        fieldLines(editsIn(all), {
-          model: nameOfModels([...new Set(all.map((proposal) => `${proposal.model}`))]),
-          field,
-          rulesFor,
-        });
-      return { ...base, key, model, write };
+      return model === undefined ? this.forParameter(own) : this.forModel(own, model);
     });
   }
 
+  private forEnum({ edit, field }: Located, { name, values }: WholeEnum): Proposal {
+    const blank = { code: 'theEnum', note: `theEnum: the enum of "${field}".` };
+    const target = name ? nameOfModels([name]) : blank;
+    return {
+      edit,
+      changes: changesOf(edit),
+      key: values,
+      write: () => enumLines(edit.members, [target]),
+    };
+  }
+
+  private forParameter({ edit, field }: Located): Proposal {
+    const [{ change, evidence }] = edit.members;
+    const handler = this.handlerOf(change, evidence, evidence.site.operation);
+    const key = JSON.stringify([handler, evidence.site.part, edit.kind, field]);
+    return {
+      edit,
+      changes: changesOf(edit),
+      key,
+      write: (all) => parameterLines(editsIn(all), handler),
+    };
+  }
+
+  private forModel({ edit, field, rulesFor }: Located, model: string): Proposal {
+    const from = edit.kind === 'renamed' ? edit.members[0].before?.name : edit.move?.from;
+    // Only the app knows which schemas are derived. A change that lists them all reaches each once.
+    const key = JSON.stringify([this.code && model, edit.kind, field, from]);
+    const write: Proposal['write'] = (all) =>
+      fieldLines(editsIn(all), {
+        model: nameOfModels([...new Set(all.map((proposal) => `${proposal.model}`))]),
+        field,
+        rulesFor,
+      });
+    return { edit, changes: changesOf(edit), key, model, write };
+  }
+
   private forOperation(change: Change, evidence: Evidence): Proposal {
-    const { site, context } = evidence;
-    if (change.rule !== 'operation-removed') {
-      const handler = this.handlerOf(change, evidence, site.operation);
-      return {
-        key: JSON.stringify([
+    const { site } = evidence;
+    const handler = this.handlerOf(change, evidence, site.operation);
+    const part = change.rule.includes('success-status') ? 'status' : site.part;
+    return {
+      key: JSON.stringify([handler, site.flow, part]),
+      changes: [change],
+      write: (all) =>
+        operationLines(
+          all.flatMap(({ changes }) => changes),
+          evidence,
           handler,
-          site.flow,
-          change.rule.includes('success-status') || site.part,
-        ]),
-        changes: [change],
-        write: (all) =>
-          operationLines(
-            all.flatMap(({ changes }) => changes),
-            evidence,
-            handler,
-          ),
-      };
-    }
+        ),
+    };
+  }
+
+  private forLostOperation(change: Change, evidence: Evidence): Proposal {
+    const { site, context } = evidence;
     // A handler keeps its operation's id when it moves.
     const before = this.operationsOf(context.before.document).get(site.operation);
     const id = before?.definition.operationId;
@@ -198,20 +219,23 @@ export class Advisor {
     );
     if (!before || !after) return { key: site.operation, changes: [change], write: () => [] };
     const handler = this.handlerOf(change, evidence, after.label);
-    const segments = after.path.split('/').filter(Boolean);
-    const local = this.code
-      ?.handlerOf(versionOf(change), after.label)
-      ?.path.split('/')
-      .filter(Boolean);
-    const length = local
-      ? segments.length - local.length
-      : segments.indexOf(`${textOf(context.after.document.versioning.pathSegment)}`) + 1;
-    const prefix = ['', ...segments.slice(0, length)].join('/');
+    const prefix = this.prefixOf(after, change, evidence);
     return {
       key: JSON.stringify(handler),
       changes: [change],
       write: () => moveLines(before, after, prefix, handler),
     };
+  }
+
+  // Gives the global prefix and the version that a path starts with, like `/api/v1`.
+  private prefixOf({ path, label }: Operation, change: Change, { context }: Evidence): string {
+    const segmentsOf = (whole: string): string[] => whole.split('/').filter(Boolean);
+    const segments = segmentsOf(path);
+    const handler = this.code?.handlerOf(versionOf(change), label);
+    const length = handler
+      ? segments.length - segmentsOf(handler.path).length
+      : segments.indexOf(`${textOf(context.after.document.versioning.pathSegment)}`) + 1;
+    return ['', ...segments.slice(0, length)].join('/');
   }
 
   // An edit shows in every version up to the newest. What shows only in older ones comes of a released change.
@@ -277,6 +301,14 @@ export function attach(
 ): void {
   change.advice = [...(change.advice ?? []), ...lines.map((line) => ({ ...line, ...entry }))];
   change.fix = [...new Set(change.advice.map(({ code }) => code))].join(' and ') || undefined;
+}
+
+function changesOf({ members }: Edit): Change[] {
+  return members.map(({ change }) => change);
+}
+
+function editsIn(proposals: readonly Proposal[]): [Edit, ...Edit[]] {
+  return proposals.map(({ edit }) => edit) as [Edit, ...Edit[]];
 }
 
 function versionOf(change: Change | undefined): string {

@@ -132,7 +132,8 @@ function removal(members: readonly Member[], { model, field }: Target): Line {
 }
 
 // Each kind of change takes the findings that it mends, and a conversion takes what is left.
-function valueLines(all: readonly Member[], { model, field, rulesFor }: Target): Line[] {
+function valueLines(all: readonly Member[], target: Target): Line[] {
+  const { model, field } = target;
   let left = all.filter(({ level }) => level !== 'safe');
   const take = (test: (member: Member) => unknown): Member[] => {
     const taken = left.filter(test);
@@ -160,19 +161,32 @@ function valueLines(all: readonly Member[], { model, field, rulesFor }: Target):
     return [lineOf('modelReshaped', [model], ['from', 'up', 'down'], note)];
   }
 
-  const tightened = take(
-    ({ finding, evidence }) => evidence.site.flow === 'request' && rulesOf(finding).length,
-  );
-  if (left.some(({ level }) => level === 'breaking')) {
-    const note = 'up and down: the old value to the new, and back.';
-    add('fieldConverted', [oldSchemaOf(all, { nullable: undefined }), 'up', 'down'], note);
-  } else if (tightened.length > 0) {
-    const rules = tightened.flatMap(({ finding }) => rulesOf(finding));
-    const own = new Set(rules.flatMap((rule) => rulesFor?.(rule) ?? rule));
-    const schema = oldSchemaOf(tightened, { nullable: undefined, default: undefined });
-    add('rulesTightened', [`rules: ${literal([...own])}`, schema]);
+  return [...lines, ...conversionLines(left, all, target)];
+}
+
+// Rules that were only tightened can be skipped for old requests. Any other break takes a conversion.
+function conversionLines(
+  left: readonly Member[],
+  all: readonly Member[],
+  { model, field, rulesFor }: Target,
+): Line[] {
+  const tightened = inFlow(left, 'request').filter(({ finding }) => rulesOf(finding).length > 0);
+  if (left.some((member) => member.level === 'breaking' && !tightened.includes(member))) {
+    const options = [oldSchemaOf(all, { nullable: undefined }), 'up', 'down'];
+    return [
+      lineOf(
+        'fieldConverted',
+        [model, field],
+        options,
+        'up and down: the old value to the new, and back.',
+      ),
+    ];
   }
-  return lines;
+  if (tightened.length === 0) return [];
+  const rules = tightened.flatMap(({ finding }) => rulesOf(finding));
+  const ownRules = new Set(rules.flatMap((rule) => rulesFor?.(rule) ?? rule));
+  const schema = oldSchemaOf(tightened, { nullable: undefined, default: undefined });
+  return [lineOf('rulesTightened', [model, field], [`rules: ${literal([...ownRules])}`, schema])];
 }
 
 // A request's schema comes first, since it has the validators too.

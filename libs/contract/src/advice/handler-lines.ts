@@ -2,8 +2,15 @@ import type { DetailedChange } from '../diff/contract-change.js';
 import type { Evidence } from '../diff/evidence.js';
 import { type Operation, pathOperations, unnamed } from '../diff/operations.js';
 import { objectOf } from '../document/json.js';
+import type { RuleId } from '../rules.js';
 import { fromTo, type Line, lineOf, literal, type Name } from './code.js';
 import type { Edit } from './edits.js';
+import {
+  documentParameter,
+  documentStatus,
+  documentSuccess,
+  fillParameter,
+} from './endpoint-code.js';
 import { guessNote, written } from './field-lines.js';
 
 const REQUEST_PARTS: Record<string, string> = { query: 'query', header: 'headers' };
@@ -13,56 +20,48 @@ export type Handler = readonly [controller: Name, method: string];
 
 /** The changes that undo an edit to a header, or to a parameter that is in no class. */
 export function parameterLines(edits: readonly [Edit, ...Edit[]], handler: Handler): Line[] {
-  const [{ kind, guesses, members }] = edits;
-  const [{ evidence, before, after, holderPath }] = members;
-  const { site, context } = evidence;
+  const [edit] = edits;
+  const [{ evidence, holderPath }] = edit.members;
+  const { site } = evidence;
   const part = REQUEST_PARTS[site.part];
   const isOfResponse = site.location.startsWith('response');
   if (!site.parameter || holderPath.length > 0) return [endpointLine(evidence, handler)];
-
-  if (kind === 'renamed' && (part || isOfResponse)) {
-    const names = fromTo(before?.name, (guesses?.length ?? 0) > 1 ? undefined : after?.name);
-    const note = guesses && guessNote(guesses);
-    if (isOfResponse) return [lineOf('headerRenamed', [], ["in: 'response'", ...names], note)];
-    if (site.part === 'header' && isRenamedEverywhere(evidence, `${before?.name}`))
-      return [lineOf('headerRenamed', [], ["in: 'request'", ...names], note)];
-    return [lineOf('parameterRenamed', handler, [`in: '${site.part}'`, ...names], note)];
-  }
+  if (edit.kind === 'renamed' && (part || isOfResponse)) return [renameLine(edit, handler)];
   if (!part || isOfResponse) return [endpointLine(evidence, handler)];
+  return [requestLine(edits, part, handler)];
+}
 
+function renameLine({ guesses, members }: Edit, handler: Handler): Line {
+  const [{ evidence, before, after }] = members;
+  const { site } = evidence;
+  const names = fromTo(before?.name, (guesses?.length ?? 0) > 1 ? undefined : after?.name);
+  const note = guesses && guessNote(guesses);
+  if (site.location.startsWith('response'))
+    return lineOf('headerRenamed', [], ["in: 'response'", ...names], note);
+  if (site.part === 'header' && isRenamedEverywhere(evidence, `${before?.name}`))
+    return lineOf('headerRenamed', [], ["in: 'request'", ...names], note);
+  return lineOf('parameterRenamed', handler, [`in: '${site.part}'`, ...names], note);
+}
+
+// `part` is where `request` finds the parameter: `query` or `headers`.
+function requestLine(edits: readonly [Edit, ...Edit[]], part: string, handler: Handler): Line {
+  const [{ kind, members }] = edits;
+  const [{ evidence, before, after }] = members;
   const name = `${(before ?? after)?.name}`;
-  const { before: old } = site.parameter;
-  const restored = old ? `, ${literal(written(old, context))}` : '';
-  const others = `...(operation.parameters ?? []).filter(({ name }: { name: string }) => name !== ${literal(name)})`;
-  const document = `document: (operation) => ({ ...operation, parameters: [${others}${restored}] })`;
-  if (kind === 'removed')
-    return [
-      lineOf(
-        'endpoint',
-        handler,
-        [document],
-        `The "${name}" of old requests is ignored, unless you add "request".`,
-      ),
-    ];
+  const old = written(evidence.site.parameter?.before, evidence.context);
+  const line = (request: string | undefined, note?: string): Line =>
+    lineOf('endpoint', handler, [request, documentParameter(name, old)], note);
 
-  const rules = edits.map((edit) => edit.members[0].finding.rule);
-  if (!rules.every((rule) => /required|default/.test(rule)))
-    return [
-      lineOf(
-        'endpoint',
-        handler,
-        ['request', document],
-        `request: gives the "${name}" of an old request as it has to be now.`,
-      ),
-    ];
-  const key = literal(site.part === 'header' ? name.toLowerCase() : name);
-  const filling = (value: string): string =>
-    `request: ({ ${part} }) => ({ ${part}: { ${key}: ${value}, ...${part} } })`;
+  if (kind === 'removed')
+    return line(undefined, `The "${name}" of old requests is ignored, unless you add "request".`);
+  const needsOnlyValue = edits.every((edit) =>
+    /required|default/.test(edit.members[0].finding.rule),
+  );
+  if (!needsOnlyValue)
+    return line('request', `request: gives the "${name}" of an old request as it has to be now.`);
   const oldDefault = before?.node.shape.default;
-  if (!oldDefault) return [lineOf('endpoint', handler, ['request', document], filling('…'))];
-  return [
-    lineOf('endpoint', handler, [filling(literal(String(JSON.parse(oldDefault)))), document]),
-  ];
+  if (!oldDefault) return line('request', fillParameter(part, name, '…'));
+  return line(fillParameter(part, name, literal(String(JSON.parse(oldDefault)))));
 }
 
 /** The changes for the findings in one part of an operation that are about no single field. */
@@ -73,28 +72,40 @@ export function operationLines(
 ): Line[] {
   if (evidence.envelopeKey)
     return [lineOf('responseWrapped', handler, [`key: ${literal(evidence.envelopeKey)}`])];
-  const [old, now] = ['removed', 'added'].map(
-    (how) =>
-      changes.find(({ rule }) => rule === `response-success-status-${how}`)?.evidence?.site.part,
-  );
-  // A response with no content has lost its body too, which only the app can make again.
-  if (old && now && ![old, now].includes('204') && /^2\d\d$/.test(old)) {
-    const responses = `Object.fromEntries(Object.entries(operation.responses).map(([status, response]) => [status.startsWith('2') ? ${old} : status, response]))`;
-    const document = `document: (operation) => ({ ...operation, responses: ${responses} })`;
-    return [lineOf('endpoint', handler, [`response: () => ({ status: ${old} })`, document])];
-  }
+  const statusOf = (id: RuleId): string | undefined =>
+    changes.find(({ rule }) => rule === id)?.evidence?.site.part;
+  const old = statusOf('response-success-status-removed');
+  const now = statusOf('response-success-status-added');
   const isBroken = changes.some(({ level }) => level === 'breaking');
-  if (!isBroken || !old) return isBroken ? [endpointLine(evidence, handler)] : [];
+  if (!old) return isBroken ? [endpointLine(evidence, handler)] : [];
+  if (!isBroken && !keepsBody(old, now)) return [];
   const before = pathOperations(evidence.context.before.document).find(
     ({ label }) => unnamed(label) === unnamed(evidence.site.operation),
   );
+  return [statusLine({ before, old, now }, evidence, handler)];
+}
+
+function statusLine(
+  { before, old, now }: { before?: Operation; old: string; now?: string },
+  { context }: Evidence,
+  handler: Handler,
+): Line {
+  if (keepsBody(old, now))
+    return lineOf('endpoint', handler, [
+      `response: () => ({ status: ${old} })`,
+      documentStatus(old),
+    ]);
+  const status = Number(old);
   const { content } = objectOf(objectOf(before?.definition.responses)[old]);
-  const response = literal({ description: '', content: written(content, evidence.context) });
-  const others = `Object.entries(operation.responses).filter(([status]) => !status.startsWith('2'))`;
-  const document = `document: (operation) => ({ ...operation, responses: { ...Object.fromEntries(${others}), ${Number(old)}: ${response} } })`;
-  const answer = `response: () => ({ status: ${Number(old)}, body: ${content ? '…' : 'undefined'} })`;
-  if (content) return [lineOf('endpoint', handler, ['response', document], answer)];
-  return [lineOf('endpoint', handler, [answer, document])];
+  const document = documentSuccess(status, { description: '', content: written(content, context) });
+  const response = `response: () => ({ status: ${status}, body: ${content ? '…' : 'undefined'} })`;
+  if (content) return lineOf('endpoint', handler, ['response', document], response);
+  return lineOf('endpoint', handler, [response, document]);
+}
+
+// A response with no content has lost its body too, which only the app can make again.
+function keepsBody(old: string, now: string | undefined): boolean {
+  return !!now && ![old, now].includes('204') && /^2\d\d$/.test(old);
 }
 
 /** The change for a handler that is at another path or method. `prefix` is what `from` leaves out. */

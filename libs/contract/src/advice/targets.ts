@@ -21,10 +21,14 @@ export interface Ancestry {
   heirsOf(base: string, edit: Edit): readonly string[];
 }
 
+/** An enum that a change names itself. Its values tell it from others. */
+export interface WholeEnum {
+  readonly values: string;
+  readonly name?: string;
+}
+
 /** The places whose enum has to be named itself, as it has a name or is a parameter's too. */
-export function wholeEnumsIn(
-  located: readonly Located[],
-): Map<string, { values: string; name?: string }> {
+export function wholeEnumsIn(located: readonly Located[]): Map<string, WholeEnum> {
   // The newest version comes last, and has the values that are nearest to the code's.
   const newest = new Map(
     located.filter(({ edit }) => isOfEnum(edit.members[0])).map((own) => [placeOf(own), own]),
@@ -33,7 +37,7 @@ export function wholeEnumsIn(
     const { shape } = edit.members[0].after?.node ?? {};
     return [...(shape?.values ?? shape?.items.shape.values ?? [])].sort().join();
   };
-  const wholes = new Map<string, { values: string; name?: string }>();
+  const wholes = new Map<string, WholeEnum>();
   for (const group of groupsOf([...newest.values()], valuesOf)) {
     const name = group.map(({ edit }) => edit.members[0].finding.enumName).find(Boolean);
     if (!name && group.every(({ models }) => models.length > 0)) continue;
