@@ -344,6 +344,11 @@ const EDITS = {
     zod({ name: z.string(), copies: z.number().default(3) }, DUNE, { patch: { copies: 1 } }),
     zod({ name: z.string(), copies: z.number() }, { ...DUNE, copies: 1 }),
   ],
+  'a response header that one handler renames to what another has always sent': [
+    ["endpoint(Books, 'list', { response:"],
+    {},
+    { total: 'X-Total-Count' },
+  ],
   'zod: a rename, and then a lower bound': [
     ["rulesTightened(Book, 'title'"],
     zod({ name: z.string().max(9) }, DUNE),

@@ -3,6 +3,7 @@ import {
   Body,
   Controller,
   Get,
+  Header,
   Headers,
   HttpCode,
   Module,
@@ -64,6 +65,7 @@ function shopOf(release) {
   const { paging = { limit: number() }, defaults = {}, status = 201, isPaged } = release;
   const { parameter = { name: 'q', required: false }, header = 'X-Shop' } = release;
   const { findAt = 'find/:id', updateBy = Patch, shelf = [], pageKey = 'data' } = release;
+  const { total = 'X-Total' } = release;
   const { Book, CreateBook, UpdateBook } = modelsOf(release);
   class Paging {
     constructor() {
@@ -88,13 +90,23 @@ function shopOf(release) {
     @updateBy() @ApiOkResponse({ type: String }) update(@Body() book: UpdateBook) {
       return `${Object.keys(book).length} set`;
     }
-    @Get() @ApiOkResponse({ type: isPaged ? Page : [Book] }) list() {
+    @Get()
+    @Header(total, '3')
+    @ApiOkResponse({
+      type: isPaged ? Page : [Book],
+      headers: { [total]: { schema: { type: 'string' } } },
+    })
+    list() {
       return isPaged ? { [pageKey]: shelf } : shelf;
     }
-    @Get('count') @ApiOkResponse({ type: String }) count(@Query() query: BookQuery) {
+    @Get('count')
+    @ApiOkResponse({ type: String })
+    count(@Query() query: BookQuery) {
       return `books ${Object.values(query)}`;
     }
-    @Get('authors') @ApiOkResponse({ type: String }) authors(@Query() query: AuthorQuery) {
+    @Get('authors') @Header('X-Total-Count', '9') @ApiOkResponse({ type: String }) authors(
+      @Query() query: AuthorQuery,
+    ) {
       return `authors ${Object.values(query)}`;
     }
     @Get(findAt)
@@ -133,7 +145,11 @@ async function callsOf(api, release, version) {
       headers,
     ),
   ];
-  return responses.map(({ status, body, text }) => [status, text.startsWith('{') ? body : text]);
+  return responses.map(({ status, body, text, headers }) => [
+    status,
+    text.startsWith('{') ? body : text,
+    ...['x-total', 'x-total-count'].map((name) => headers[name]),
+  ]);
 }
 
 /** Runs pasted code. A blank that `blanks` does not fill throws. */

@@ -29,6 +29,19 @@ export function documentSuccess(status: number, response: unknown): string {
   return documentWith('responses', `{ ...${others}, ${status}: ${literal(response)} }`);
 }
 
+/** A `response` and a `document` that give a header its old name. */
+export function renameHeader(status: string, old: string, now: string): string[] {
+  const headersWith = (name: string): string =>
+    `{ headers: { ${literal(name.toLowerCase())}: value, ...headers } }`;
+  const rename = `([name, header]) => [name === ${literal(now)} ? ${literal(old)} : name, header]`;
+  const headers = `Object.fromEntries(Object.entries(operation.responses[${status}].headers).map(${rename}))`;
+  const response = `{ ...operation.responses[${status}], headers: ${headers} }`;
+  return [
+    `response: (${headersWith(now)}) => (${headersWith(old)})`,
+    documentWith('responses', `{ ...operation.responses, ${status}: ${response} }`),
+  ];
+}
+
 function documentWith(key: string, code: string): string {
   return `document: (operation) => ({ ...operation, ${key}: ${code} })`;
 }

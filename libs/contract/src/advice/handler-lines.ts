@@ -1,5 +1,5 @@
 import type { DetailedChange } from '../diff/contract-change.js';
-import type { Evidence } from '../diff/evidence.js';
+import type { Compared, Evidence } from '../diff/evidence.js';
 import { type Operation, pathOperations, unnamed } from '../diff/operations.js';
 import { objectOf } from '../document/json.js';
 import type { RuleId } from '../rules.js';
@@ -10,6 +10,7 @@ import {
   documentStatus,
   documentSuccess,
   fillParameter,
+  renameHeader,
 } from './endpoint-code.js';
 import { guessNote, written } from './field-lines.js';
 
@@ -31,16 +32,31 @@ export function parameterLines(edits: readonly [Edit, ...Edit[]], handler: Handl
   return [requestLine(edits, part, handler)];
 }
 
-function renameLine({ guesses, members }: Edit, handler: Handler): Line {
+function renameLine({ guesses = [], members }: Edit, handler: Handler): Line {
   const [{ evidence, before, after }] = members;
   const { site } = evidence;
-  const names = fromTo(before?.name, (guesses?.length ?? 0) > 1 ? undefined : after?.name);
-  const note = guesses && guessNote(guesses);
-  if (site.location.startsWith('response'))
-    return lineOf('headerRenamed', [], ["in: 'response'", ...names], note);
-  if (site.part === 'header' && isRenamedEverywhere(evidence, `${before?.name}`))
-    return lineOf('headerRenamed', [], ["in: 'request'", ...names], note);
-  return lineOf('parameterRenamed', handler, [`in: '${site.part}'`, ...names], note);
+  const from = `${before?.name}`;
+  const to = guesses.length > 1 ? undefined : after?.name;
+  const names = fromTo(from, to);
+  const note = guesses.length > 0 ? guessNote(guesses) : '';
+  const onEveryRoute = (place: string): Line =>
+    lineOf(
+      'headerRenamed',
+      [],
+      [`in: '${place}'`, ...names],
+      `${note} This holds on every route, documented or not.`.trim(),
+    );
+
+  if (!site.location.startsWith('response')) {
+    if (site.part === 'header' && isRenamedEverywhere(evidence, from, to))
+      return onEveryRoute('request');
+    return lineOf('parameterRenamed', handler, [`in: '${site.part}'`, ...names], note);
+  }
+  // The `response` of a handler's own change sees only its successes.
+  const [, status] = /^response (2\d\d)/.exec(site.location) ?? [];
+  if (!to || !status || isRenamedEverywhere(evidence, from, to)) return onEveryRoute('response');
+  const limit = 'This needs a JSON response. For text or a file, use headerRenamed.';
+  return lineOf('endpoint', handler, renameHeader(status, from, to), `${note} ${limit}`.trim());
 }
 
 // `part` is where `request` finds the parameter: `query` or `headers`.
@@ -79,10 +95,7 @@ export function operationLines(
   const isBroken = changes.some(({ level }) => level === 'breaking');
   if (!old) return isBroken ? [endpointLine(evidence, handler)] : [];
   if (!isBroken && !keepsBody(old, now)) return [];
-  const before = pathOperations(evidence.context.before.document).find(
-    ({ label }) => unnamed(label) === unnamed(evidence.site.operation),
-  );
-  return [statusLine({ before, old, now }, evidence, handler)];
+  return [statusLine({ before: formerOperationOf(evidence), old, now }, evidence, handler)];
 }
 
 function statusLine(
@@ -132,13 +145,27 @@ function endpointLine({ site }: Evidence, handler: Handler): Line {
   return lineOf('endpoint', handler, [site.flow, 'document'], note);
 }
 
-// `headerRenamed` holds on every route, so none may still read the old name.
-function isRenamedEverywhere({ context }: Evidence, name: string): boolean {
-  const readersIn = (side: 'before' | 'after'): number =>
-    pathOperations(context[side].document).filter(({ parameters }) =>
-      parameters.some(
-        (own) => own.in === 'header' && String(own.name).toLowerCase() === name.toLowerCase(),
-      ),
-    ).length;
-  return readersIn('before') > 1 && readersIn('after') === 0;
+function formerOperationOf({ context, site }: Evidence): Operation | undefined {
+  return pathOperations(context.before.document).find(
+    ({ label }) => unnamed(label) === unnamed(site.operation),
+  );
+}
+
+// `headerRenamed` holds on every route, so none may keep the old name, or have had the new one.
+function isRenamedEverywhere({ context, site }: Evidence, from: string, to = ''): boolean {
+  const isOfResponse = site.location.startsWith('response');
+  const countIn = ({ document }: Compared['before'], name: string): number => {
+    const headersOf = ({ parameters, definition }: Operation): unknown[] =>
+      isOfResponse
+        ? Object.values(objectOf(definition.responses)).flatMap((own) =>
+            Object.keys(objectOf(document.resolve(own).headers)),
+          )
+        : parameters.filter((own) => own.in === 'header').map((own) => own.name);
+    const isIt = (header: unknown): boolean => String(header).toLowerCase() === name.toLowerCase();
+    return pathOperations(document).filter((own) => headersOf(own).some(isIt)).length;
+  };
+  const { before, after } = context;
+  if (countIn(after, from) > 0 || countIn(before, to) > 0) return false;
+  const isOnlyRoute = isOfResponse && pathOperations(before.document).length === 1;
+  return isOnlyRoute || countIn(before, from) > 1;
 }
