@@ -46,6 +46,14 @@ const status = (...values) => {
     scope: { Status },
   };
 };
+const housed = (name, key) => {
+  const Address = dto('Address', { street: text, [key]: text });
+  return book(
+    { name: text, [name]: object(Address) },
+    { ...DUNE, [name]: { street: 'High', [key]: 'Oslo' } },
+    { scope: { Address } },
+  );
+};
 const OldBook = dto('OldBook', { id: optional(count), name: text });
 
 // Each row has what the last block holds, and then the releases. Each release breaks the one before.
@@ -348,6 +356,19 @@ const EDITS = {
     ["endpoint(Books, 'list', { response:"],
     {},
     { total: 'X-Total-Count' },
+  ],
+  'a move with another status': [
+    ["endpointMoved(Books, 'create'", '({ status: 201 })'],
+    {},
+    { createAt: '/new', status: 200 },
+  ],
+  'an object that is renamed along with one of its fields': [
+    [
+      "fieldRenamed(Book, { from: 'address', to: 'place' })",
+      "fieldRenamed(Address, { from: 'city', to: 'town' })",
+    ],
+    housed('address', 'city'),
+    housed('place', 'town'),
   ],
   'zod: a rename, and then a lower bound': [
     ["rulesTightened(Book, 'title'"],

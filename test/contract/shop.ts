@@ -65,7 +65,7 @@ function shopOf(release) {
   const { paging = { limit: number() }, defaults = {}, status = 201, isPaged } = release;
   const { parameter = { name: 'q', required: false }, header = 'X-Shop' } = release;
   const { findAt = 'find/:id', updateBy = Patch, shelf = [], pageKey = 'data' } = release;
-  const { total = 'X-Total' } = release;
+  const { total = 'X-Total', createAt = '' } = release;
   const { Book, CreateBook, UpdateBook } = modelsOf(release);
   class Paging {
     constructor() {
@@ -81,7 +81,7 @@ function shopOf(release) {
 
   @Controller('books')
   class Books {
-    @Post()
+    @Post(createAt)
     @HttpCode(status)
     @ApiResponse({ status, type: status === 204 ? undefined : Book })
     create(@Body() book: CreateBook) {
@@ -135,7 +135,7 @@ async function callsOf(api, release, version) {
   const books = `${release.prefix ?? ''}/books`;
   const method = release.updateBy === Put ? 'PUT' : 'PATCH';
   const responses = [
-    await api.post(books, sent, headers),
+    await api.post(books + (release.createAt ?? ''), sent, headers),
     await api.send(books, { method, body: release.patch ?? {}, headers }),
     await api.get(books, headers),
     await api.get(`${books}/count?${search}`, headers),

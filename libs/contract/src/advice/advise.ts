@@ -6,7 +6,7 @@ import { type Json, listOf, textOf } from '../document/json.js';
 import type { AppCode } from '../document/versions.js';
 import { type Line, nameOfModels } from './code.js';
 import { rivalOf } from './declared.js';
-import { type Edit, editsOf, type Member, memberOf } from './edits.js';
+import { type Edit, editsOf, type Member, memberOf, membersInside } from './edits.js';
 import { enumLines, fieldLines, isOfEnum } from './field-lines.js';
 import { type Handler, moveLines, operationLines, parameterLines } from './handler-lines.js';
 import type { History } from './history.js';
@@ -63,18 +63,9 @@ export class Advisor {
         proposals.push(this.forLostOperation(change, evidence));
       else proposals.push(this.forOperation(change, evidence));
     }
-    const byObject = groupsOf(members, ({ change, evidence: { site }, holderPath }) =>
-      JSON.stringify([
-        versionOf(change),
-        site.operation,
-        site.flow,
-        site.part,
-        !site.parameter,
-        holderPath,
-        change.owner,
-      ]),
-    );
-    const located = byObject.flatMap(editsOf).map((edit) => this.locate(edit));
+    const edits = editsByObject(members);
+    const inner = editsByObject(edits.flatMap(membersInside));
+    const located = [...edits, ...inner].map((edit) => this.locate(edit));
     proposals.push(...this.forFields(located));
     for (const group of groupsOf(proposals, ({ key }) => key)) this.answer(group);
     for (const change of changes) this.withdrawRepeats(change);
@@ -223,7 +214,7 @@ export class Advisor {
     return {
       key: JSON.stringify(handler),
       changes: [change],
-      write: () => moveLines(before, after, prefix, handler),
+      write: () => moveLines(before, after, prefix, evidence, handler),
     };
   }
 
@@ -301,6 +292,20 @@ export function attach(
 ): void {
   change.advice = [...(change.advice ?? []), ...lines.map((line) => ({ ...line, ...entry }))];
   change.fix = [...new Set(change.advice.map(({ code }) => code))].join(' and ') || undefined;
+}
+
+function editsByObject(members: readonly Member[]): Edit[] {
+  const objectOf = ({ change, evidence: { site }, holderPath, owner }: Member): string =>
+    JSON.stringify([
+      versionOf(change),
+      site.operation,
+      site.flow,
+      site.part,
+      !site.parameter,
+      holderPath,
+      owner,
+    ]);
+  return groupsOf(members, objectOf).flatMap(editsOf);
 }
 
 function changesOf({ members }: Edit): Change[] {

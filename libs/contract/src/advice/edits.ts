@@ -22,6 +22,8 @@ export interface Member {
   readonly level: ChangeLevel;
   /** The names that lead to the object that has it. */
   readonly holderPath: readonly string[];
+  /** The name of that object's schema. */
+  readonly owner?: string;
   readonly before?: State;
   readonly after?: State;
 }
@@ -47,7 +49,7 @@ export function memberOf(change: DetailedChange, evidence: Evidence): Member | u
   const { site, finding, context } = evidence;
   if (!finding) return undefined;
   const { parameter } = site;
-  const facts = { change, evidence, finding, level: change.level };
+  const facts = { change, evidence, finding, level: change.level, owner: change.owner };
   const fields = finding.place ? fieldsOnPath(finding.place) : [];
   const last = fields.pop();
   if (last) {
@@ -67,6 +69,20 @@ export function memberOf(change: DetailedChange, evidence: Evidence): Member | u
     return { name, node: context[side].graph.nodeOf([schema]), isRequired: required === true };
   };
   return { ...facts, holderPath: [], before: stateIn('before'), after: stateIn('after') };
+}
+
+/** The findings inside an object that was renamed, which the diff has not looked into. They go by the rename's change. */
+export function membersInside({ kind, members, guesses, path }: Edit): Member[] {
+  const [{ change, evidence, before, after }, old] = members;
+  if (kind !== 'renamed' || guesses || old?.after || !before || !after) return [];
+  const { context } = evidence;
+  const site = { ...evidence.site, parameter: undefined };
+  return context.schemas[site.flow].between(before.node, after.node).flatMap((finding) => {
+    const member = memberOf(change, { context, site, finding });
+    if (!member) return [];
+    const level = context.levels[`${site.flow}-${finding.rule}`];
+    return { ...member, level, owner: finding.owner, holderPath: [...path, ...member.holderPath] };
+  });
 }
 
 /** The edits that explain the findings in one object, or in the parameters of one place. */
@@ -101,9 +117,9 @@ export function editsOf(members: readonly Member[]): Edit[] {
 }
 
 function editOf(kind: Edit['kind'], members: Edit['members'], more: Partial<Edit> = {}): Edit {
-  const [{ holderPath, before, after, change }] = members;
+  const [{ holderPath, before, after, owner }] = members;
   const path = [...holderPath, `${(after ?? before)?.name}`];
-  return { kind, members, path, owner: change.owner, ...more };
+  return { kind, members, path, owner, ...more };
 }
 
 // The diff has not compared a field with a successor that it did not know of, so that is done here.

@@ -126,6 +126,7 @@ export function moveLines(
   before: Operation,
   after: Operation,
   prefix: string,
+  evidence: Evidence,
   handler: Handler,
 ): Line[] {
   const countIn = ({ path }: Operation): number => path.split('{').length;
@@ -135,7 +136,19 @@ export function moveLines(
     unnamed(before.path) !== unnamed(after.path) && `from: ${literal(from)}`,
     before.method !== after.method && `method: RequestMethod.${before.method}`,
   ];
-  return [lineOf('endpointMoved', handler, options)];
+  const lines = [lineOf('endpointMoved', handler, options)];
+  // The diff has not compared the two, and another method brings another status with it.
+  const old = successOnlyIn(before, after);
+  if (old)
+    lines.push(statusLine({ before, old, now: successOnlyIn(after, before) }, evidence, handler));
+  return lines;
+}
+
+function successOnlyIn({ definition }: Operation, other: Operation): string | undefined {
+  const others = objectOf(other.definition.responses);
+  return Object.keys(objectOf(definition.responses)).find(
+    (status) => /^2\d\d$/.test(status) && !others[status],
+  );
 }
 
 function endpointLine({ site }: Evidence, handler: Handler): Line {
