@@ -1,5 +1,6 @@
 import { Body, Post, Put } from '@nestjs/common';
 import { ApiCreatedResponse } from '@nestjs/swagger';
+import { Type } from 'class-transformer';
 import { IsEmail, IsEnum, Length, Matches, Max, MaxLength } from 'class-validator';
 import { checkContracts } from 'nestjs-api-versioning/contract';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
@@ -451,6 +452,26 @@ it('advice goes into a version that is not saved yet, in the names of that versi
     { version: '2', heading: expect.stringContaining('"changes" of version 2') },
   ]);
   expect(linesOf(advice[0])).toEqual([expect.stringContaining("rulesTightened(Book, 'title'")]);
+});
+
+it('a default that is new is a warning, unless the field was required', async () => {
+  const found = async (limit) => {
+    const { team } = await teamAfter({ paging: { limit } });
+    const { changes } = await team.check({ defaults: { limit: 20 } });
+    return changes
+      .filter(({ level }) => level !== 'safe')
+      .map(({ level, rule }) => `${level} ${rule}`);
+  };
+  expect(new Set(await found(number()))).toEqual(new Set(['warning request-default-added']));
+  expect(
+    await found(
+      more(
+        count,
+        {},
+        Type(() => Number),
+      ),
+    ),
+  ).toEqual([]);
 });
 
 it('a line that is declared already is not offered again', async () => {

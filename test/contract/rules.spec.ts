@@ -298,6 +298,7 @@ describe('each rule finds its change, at the level that the manual gives', () =>
       'version-retired',
       'version-not-saved',
       'release-withdrawn',
+      'default-added',
     ]);
   });
 });

@@ -31,6 +31,7 @@ const FLOW_RULES = {
   'pattern-changed': [W, W],
   'validator-added': [B, S],
   'validator-removed': [S, S],
+  'default-added': [W, S],
   'default-changed': [W, S],
   'required-property-added': [B, S],
   'optional-property-added': [S, S],

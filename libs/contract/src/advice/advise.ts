@@ -86,8 +86,12 @@ export class Advisor {
       `another form of this change in version ${advice[0]?.version}: ${textOf(rival.description)}`;
   }
 
-  private isAnswered({ rule, field, owner, evidence, version = '' }: Change): boolean {
+  private isAnswered(change: Change): boolean {
+    const { rule, field, owner, evidence, version = '' } = change;
     const { history } = this;
+    // No old request lacks a field that was required.
+    if (rule === 'request-default-added' && evidence)
+      return !!memberOf(change, evidence)?.before?.isRequired;
     if (!history || !field) return false;
     // The old app took `null` for an optional field. So do the changes that have removed or reshaped it.
     if (rule === 'request-became-not-nullable') {

@@ -40,8 +40,10 @@ export class DiffContext {
     });
     this.before = sideOf(before);
     this.after = sideOf(after);
+    // A snapshot of an earlier format may lack a default that was always there.
+    const findsNewDefaults = this.isOneVersion && before.isContract && !!before.versioning.format;
     this.schemas = {
-      request: new SchemaDiff('request', levels),
+      request: new SchemaDiff('request', levels, { findsNewDefaults }),
       response: new SchemaDiff('response', levels),
     };
   }

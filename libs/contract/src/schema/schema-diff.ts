@@ -7,7 +7,13 @@ import { compareObjects, discriminatorFindings, mappedLinks } from './object-rul
 import type { SchemaNode } from './schema-node.js';
 import { agreeOnType } from './shape.js';
 import { compareUnions, type Harm, takesEachVariant } from './union-rules.js';
-import { haveNoCommonType, nullFindings, typeFindings, valueFindings } from './value-rules.js';
+import {
+  haveNoCommonType,
+  newDefaultFindings,
+  nullFindings,
+  typeFindings,
+  valueFindings,
+} from './value-rules.js';
 
 /** Where something is, from a root schema. */
 interface Place {
@@ -58,6 +64,7 @@ export class SchemaDiff {
   constructor(
     readonly flow: Flow,
     readonly levels: Levels,
+    private readonly options = { findsNewDefaults: false },
     readonly fingerprints = new Fingerprints(),
     /** The pairs whose direction is being worked out. */
     private readonly judged = new Set<string>(),
@@ -156,6 +163,7 @@ export class SchemaDiff {
     // A union speaks for its variants, and a schema with no type has always allowed null.
     if (!isVariant && before.types && after.types) findings.push(...nullFindings(before, after));
     findings.push(...valueFindings(before, after, this.flow));
+    if (this.options.findsNewDefaults) findings.push(...newDefaultFindings(before, after));
 
     const objects = agreeOnType(before, after, 'object')
       ? compareObjects(before, after, this)
@@ -183,7 +191,7 @@ export class SchemaDiff {
       return { narrows: false, widens: false };
     this.judged.add(key);
     const has = (flow: Flow): boolean =>
-      new SchemaDiff(flow, this.levels, this.fingerprints, this.judged)
+      new SchemaDiff(flow, this.levels, undefined, this.fingerprints, this.judged)
         .between(before, after)
         .some(({ rule }) => isHarmful(rule, flow));
     const direction = { narrows: has('request'), widens: has('response') };

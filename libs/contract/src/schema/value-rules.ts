@@ -90,6 +90,17 @@ export function defaultFindings(
   return [{ rule: 'default-changed', text, formerValues: [before] }];
 }
 
+/** Finds a default that is new. Only two contracts can tell, as they have the initial values of classes. */
+export function newDefaultFindings(before: Shape, after: Shape): Finding[] {
+  if (before.default !== undefined || after.default === undefined) return [];
+  return [
+    {
+      rule: 'default-added',
+      text: `has a new default, ${after.default}, which old requests without it now get`,
+    },
+  ];
+}
+
 /** Compares the values that are listed, as JSON. */
 export function enumFindings(
   before: Shape['values'],
