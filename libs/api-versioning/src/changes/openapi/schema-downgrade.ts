@@ -9,7 +9,13 @@ import { mapProperties, withFields } from '../model/field-schema.js';
 import { type JsonSchema, SCHEMA_REF, schemaNameOf } from '../model/json-schema.js';
 import { isOnlyNull } from '../model/nullable.js';
 import { standInOf } from '../model/stand-in.js';
-import { type Model, modelAround, modelsAt, type TypeNode } from '../model/type-node.js';
+import {
+  type Field,
+  type Model,
+  modelAround,
+  modelsAt,
+  type TypeNode,
+} from '../model/type-node.js';
 import { schemaNameOfClass } from '../readers/class-fields.js';
 import { isPartialClass } from '../readers/mapped-bases.js';
 import type { Side } from '../readers/schema-part.js';
@@ -40,7 +46,7 @@ interface SchemaOptions {
 /** Takes the schemas of some endpoints down to one version. */
 export class SchemaDowngrade {
   readonly repeatedFields: RepeatedFields;
-  /** What the `from` classes of reshaped models brought with them. */
+  /** The schemas that only the `from` classes of reshaped models, or removed fields, refer to. */
   private readonly brought: Schemas = {};
   /** The schemas of the objects that moves have changed, each in the version of its move. */
   private readonly variants = new Map<Model, JsonSchema>();
@@ -180,16 +186,17 @@ export class SchemaDowngrade {
   }
 
   private undoStep(schema: JsonSchema, step: Step, context: SchemaContext): JsonSchema {
-    if (step.kind === 'fields')
+    if (step.kind === 'fields') {
+      this.bringRemoved(step);
       return undoFieldStep(schema, step, (field) => this.contextOf(step, field, context), context);
+    }
     if (step.kind === 'nesting')
       return undoNestingStep(schema, step, {
         objectOf: (field, nested) => this.objectIn(field, nested, step.version),
         define: (variant, object) => this.define(variant, object),
       });
     const { from } = step.change;
-    const schemas = this.source.ofClass(from, this.context.isRequest ? 'input' : 'output');
-    Object.assign(this.brought, schemas);
+    const schemas = this.bring(from);
     const fromSchema = this.undo(
       schemas[schemaNameOfClass(from)] ?? {},
       this.models.registry.modelOf(from),
@@ -281,8 +288,25 @@ export class SchemaDowngrade {
     return SCHEMA_REF + name;
   }
 
+  private bring(type: Class): Schemas {
+    const schemas = this.source.ofClass(type, this.context.isRequest ? 'input' : 'output');
+    Object.assign(this.brought, schemas);
+    return schemas;
+  }
+
+  // A removed field may refer to a class that no route has any more.
+  private bringRemoved({ removed, older }: FieldStep): void {
+    const models = removed.flatMap(({ field }) => modelsAt((older.get(field) as Field).type));
+    for (const type of models
+      .filter((model) => !standInOf(model))
+      .flatMap(({ classes }) => classes))
+      if (!hasProperties(this.newest(schemaNameOfClass(type)))) this.bring(type);
+  }
+
+  // A contract has an empty object for a class that Swagger has not met.
   private newest(name: string): JsonSchema | undefined {
-    return this.source.named(name) ?? this.brought[name];
+    const named = this.source.named(name);
+    return hasProperties(named) ? named : (this.brought[name] ?? named);
   }
 
   private modelNamed(name: string | undefined): Model | undefined {
@@ -295,4 +319,8 @@ export class SchemaDowngrade {
     const type = registry.classNamed(name, []);
     return type && registry.modelOf(type);
   }
+}
+
+function hasProperties(schema: JsonSchema | undefined): boolean {
+  return Object.keys(schema?.properties ?? {}).length > 0;
 }
