@@ -371,6 +371,12 @@ const EDITS = {
     housed('address', 'city'),
     housed('place', 'town'),
   ],
+  'a removed object whose field was renamed before': [
+    ["fieldRemoved(Book, 'address', { schema: { $ref: '#/components/schemas/Address' }"],
+    housed('address', 'city'),
+    housed('address', 'town'),
+    { scope: housed('address', 'town').scope, blanks: { value: { street: 'High', town: 'Oslo' } } },
+  ],
   'zod: a rename, and then a lower bound': [
     ["rulesTightened(Book, 'title'"],
     zod({ name: z.string().max(9) }, DUNE),

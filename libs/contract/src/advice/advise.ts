@@ -184,6 +184,7 @@ export class Advisor {
         model: nameOfModels([...new Set(all.map((proposal) => `${proposal.model}`))]),
         field,
         rulesFor,
+        changed: this.history?.released.flatMap(({ models }) => listOf(models)),
       });
     return { edit, changes: changesOf(edit), key, model, write };
   }

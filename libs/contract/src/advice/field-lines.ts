@@ -10,6 +10,8 @@ export interface Target {
   readonly model: Name;
   readonly field: string;
   readonly rulesFor?: (rule: string) => string[];
+  /** The classes that released changes name. */
+  readonly changed?: readonly unknown[];
 }
 
 // A change takes these from the field as it is now, or they say nothing of its value.
@@ -93,17 +95,28 @@ export function isOfEnum({ finding }: Member): boolean {
 }
 
 /** A value as a document has it, without references to what the app no longer has, or may change. */
-export function written(value: unknown, context: Compared, open: readonly string[] = []): unknown {
-  if (Array.isArray(value)) return value.map((item) => written(item, context, open));
-  if (!isJson(value)) return value;
-  const { $ref } = value;
-  if (typeof $ref === 'string') {
-    if (isJson(context.after.document.resolve({ $ref }).properties)) return value;
-    if (open.includes($ref)) return {};
-    return written(context.before.document.resolve(value), context, [...open, $ref]);
-  }
-  const members = Object.entries(value);
-  return Object.fromEntries(members.map(([key, member]) => [key, written(member, context, open)]));
+export function written(
+  value: unknown,
+  context: Compared,
+  changed: readonly unknown[] = [],
+): unknown {
+  const write = (own: unknown, open: readonly string[]): unknown => {
+    if (Array.isArray(own)) return own.map((item) => write(item, open));
+    if (!isJson(own)) return own;
+    const { $ref } = own;
+    if (typeof $ref !== 'string')
+      return Object.fromEntries(
+        Object.entries(own).map(([key, member]) => [key, write(member, open)]),
+      );
+    if (isJson(context.after.document.resolve({ $ref }).properties)) return own;
+    const target = context.before.document.resolve(own);
+    // The changes of a class reach only what still refers to it.
+    const name = context.before.document.nameOf($ref);
+    if (target.properties && changed.includes(name))
+      return { ...own, $ref: `#/components/schemas/${name}` };
+    return open.includes($ref) ? {} : write(target, [...open, $ref]);
+  };
+  return write(value, []);
 }
 
 function addition(members: readonly Member[], { model, field }: Target): Line {
@@ -115,11 +128,11 @@ function addition(members: readonly Member[], { model, field }: Target): Line {
   return lineOf('fieldAdded', [model, field], ['default', isPut && 'onPut'], note);
 }
 
-function removal(members: readonly Member[], { model, field }: Target): Line {
+function removal(members: readonly Member[], { model, field, changed }: Target): Line {
   const shown = inFlow(members, 'response');
   const sent = inFlow(members, 'request');
   const isNullable = (shown[0] ?? sent[0])?.before?.node.shape.nullable;
-  const schema = oldSchemaOf(members, { nullable: isNullable || undefined });
+  const schema = oldSchemaOf(members, { nullable: isNullable || undefined }, changed);
   const isRequiredIn = (own: Member[]): boolean => own.some(({ before }) => before?.isRequired);
   const needsValue = isRequiredIn(shown);
   const isRequired = isRequiredIn(sent) && (needsValue || shown.length === 0);
@@ -190,12 +203,18 @@ function conversionLines(
 }
 
 // A request's schema comes first, since it has the validators too.
-function oldSchemaOf(members: readonly Member[], overrides: Json): string {
+function oldSchemaOf(
+  members: readonly Member[],
+  overrides: Json,
+  changed?: Target['changed'],
+): string {
   const { before, evidence } = (inFlow(members, 'request')[0] ?? members[0]) as Member;
   const { name, shape, keywords } = before?.node ?? {};
   const ref = { $ref: `#/components/schemas/${name}` };
   const isModel = !!shape?.properties.size && evidence.context.before.document.target(ref.$ref);
-  const schema = Object.entries(written(isModel ? ref : keywords, evidence.context) as Json);
+  const schema = Object.entries(
+    written(isModel ? ref : keywords, evidence.context, changed) as Json,
+  );
   const ofValue = schema.filter(([keyword]) => !NOT_OF_THE_VALUE.test(keyword));
   const ordered = { type: undefined, ...Object.fromEntries(ofValue) };
   return `schema: ${literal({ ...ordered, ...overrides })}`;
