@@ -377,6 +377,17 @@ const EDITS = {
     housed('address', 'town'),
     { scope: housed('address', 'town').scope, blanks: { value: { street: 'High', town: 'Oslo' } } },
   ],
+  'an object that is flattened, and that a PATCH could set to null': [
+    ['Change.modelReshaped(Book, { from, up, down }),'],
+    book({ address: address() }, { address: home }),
+    book({ street: text, city: text }, home, {
+      blanks: {
+        from: dto('NestedBook', { id: optional(count), address: address() }),
+        up: ({ address, ...rest }) => ({ ...rest, ...address }),
+        down: ({ street, city, ...rest }) => ({ ...rest, address: { street, city } }),
+      },
+    }),
+  ],
   'zod: a rename, and then a lower bound': [
     ["rulesTightened(Book, 'title'"],
     zod({ name: z.string().max(9) }, DUNE),

@@ -6,7 +6,14 @@ import { type Json, listOf, textOf } from '../document/json.js';
 import type { AppCode } from '../document/versions.js';
 import { type Line, nameOfModels } from './code.js';
 import { rivalOf } from './declared.js';
-import { type Edit, editsOf, type Member, memberOf, membersInside } from './edits.js';
+import {
+  type Edit,
+  editsOf,
+  flattensOptional,
+  type Member,
+  memberOf,
+  membersInside,
+} from './edits.js';
 import { enumLines, fieldLines, isOfEnum } from './field-lines.js';
 import { type Handler, moveLines, operationLines, parameterLines } from './handler-lines.js';
 import type { History } from './history.js';
@@ -144,11 +151,17 @@ export class Advisor {
       heirsOf: (base, edit) => this.heirsOf(base, edit.members[0]),
     });
     const enums = wholeEnumsIn(located);
+    // A model cannot have a move beside a reshaping, so that takes all its moves.
+    const reshaped = new Set(
+      located.filter(({ edit }) => flattensOptional(edit)).map((own) => models.get(own)),
+    );
     return located.map((own) => {
       const whole = isOfEnum(own.edit.members[0]) ? enums.get(placeOf(own)) : undefined;
       if (whole) return this.forEnum(own, whole);
       const model = models.get(own);
-      return model === undefined ? this.forParameter(own) : this.forModel(own, model);
+      if (model === undefined) return this.forParameter(own);
+      if (!own.edit.move || !reshaped.has(model)) return this.forModel(own, model);
+      return this.forModel({ ...own, edit: { ...own.edit, kind: 'reshaped' } }, model);
     });
   }
 

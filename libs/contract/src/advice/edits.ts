@@ -71,6 +71,13 @@ export function memberOf(change: DetailedChange, evidence: Evidence): Member | u
   return { ...facts, holderPath: [], before: stateIn('before'), after: stateIn('after') };
 }
 
+/** Whether it empties an object that could be absent or `null`. A move cannot say that of its fields. */
+export function flattensOptional({ move, members: [{ before, after }] }: Edit): boolean {
+  if (!before || after || !move?.from.startsWith(`${before.name}.`)) return false;
+  const { nullable, required } = before.node.shape;
+  return nullable || (!before.isRequired && required.size > 0);
+}
+
 /** The findings inside an object that was renamed, which the diff has not looked into. They go by the rename's change. */
 export function membersInside({ kind, members, guesses, path }: Edit): Member[] {
   const [{ change, evidence, before, after }, old] = members;

@@ -33,7 +33,10 @@ export function fieldLines(edits: readonly [Edit, ...Edit[]], target: Target): L
     case 'moved':
       return [lineOf('fieldMoved', [model], fromTo(move?.from, move?.to))];
     case 'reshaped': {
-      const note = `from: a copy of the class as it was, with "${from}". up and down: an object to the new shape, and back. If nothing was split or joined, use fieldRenamed, fieldAdded and fieldRemoved.`;
+      const why = move
+        ? 'fieldMoved would not do, since the old object could be absent or null.'
+        : 'If nothing was split or joined, use fieldRenamed, fieldAdded and fieldRemoved.';
+      const note = `from: a copy of the class as it was, with "${from}". up and down: an object to the new shape, and back. ${why}`;
       return [lineOf('modelReshaped', [model], ['from', 'up', 'down'], note)];
     }
     case 'renamed': {
