@@ -2,10 +2,10 @@ import type { Advice, DetailedChange } from '../diff/contract-change.js';
 import type { Evidence } from '../diff/evidence.js';
 import { type Operation, pathOperations } from '../diff/operations.js';
 import type { ApiDocument } from '../document/api-document.js';
-import { type Json, listOf, textOf } from '../document/json.js';
+import { listOf, textOf } from '../document/json.js';
 import type { AppCode } from '../document/versions.js';
 import { type Line, nameOfModels } from './code.js';
-import { rivalOf } from './declared.js';
+import { DeclaredChanges } from './declared.js';
 import {
   type Edit,
   editsOf,
@@ -48,16 +48,20 @@ interface Proposal {
 export class Advisor {
   private readonly operations = new Map<ApiDocument, Map<string, Operation>>();
   private readonly classes = new Map<string, string[][]>();
-  private readonly declared = new Map<string, Json[]>();
+  private readonly declared?: DeclaredChanges;
 
   constructor(
     private readonly history?: History,
     private readonly code?: AppCode,
-  ) {}
+  ) {
+    this.declared = history && new DeclaredChanges(history, code);
+  }
 
   /** Changes them in place. It leaves out those that a declared change answers, though no document shows that. */
   advise<Given extends Change>(given: readonly Given[]): Given[] {
-    const changes = given.filter((change) => !this.isAnswered(change));
+    const changes = given.filter(
+      (change) => !isIdleDefault(change) && !this.declared?.answer(change),
+    );
     if (changes.every(({ level }) => level === 'safe')) return changes;
     const members: Member[] = [];
     const proposals: Proposal[] = [];
@@ -75,61 +79,8 @@ export class Advisor {
     const located = [...edits, ...inner].map((edit) => this.locate(edit));
     proposals.push(...this.forFields(located));
     for (const group of groupsOf(proposals, ({ key }) => key)) this.answer(group);
-    for (const change of changes) this.withdrawRepeats(change);
+    for (const change of changes) this.declared?.withdrawRepeats(change);
     return changes;
-  }
-
-  // A line that is there already has not mended the finding, so a second one would not either.
-  private withdrawRepeats(change: Change): void {
-    const { advice = [] } = change;
-    const rivals = advice.map((line) =>
-      line.isReleased ? undefined : rivalOf(line, this.declaredIn(line.version)),
-    );
-    const rival = rivals.find(Boolean);
-    if (!rival) return;
-    change.advice = advice.filter((_line, index) => !rivals[index]);
-    change.fix =
-      change.advice.map(({ code }) => code).join(' and ') ||
-      `another form of this change in version ${advice[0]?.version}: ${textOf(rival.description)}`;
-  }
-
-  private isAnswered(change: Change): boolean {
-    const { rule, field, owner, evidence, version = '' } = change;
-    const { history } = this;
-    // No old request lacks a field that was required.
-    if (rule === 'request-default-added' && evidence)
-      return !!memberOf(change, evidence)?.before?.isRequired;
-    if (!history || !field) return false;
-    // The old app took `null` for an optional field. So do the changes that have removed or reshaped it.
-    if (rule === 'request-became-not-nullable') {
-      const isRemoved = history.newestName(field, owner, version) === undefined;
-      return isRemoved || history.isPartialAndReshaped(owner, version);
-    }
-    // A partial body is never given an old default, which would overwrite a stored value. The start-up warns of that.
-    if (rule !== 'request-default-changed' || !evidence?.finding?.text.endsWith(' to none'))
-      return false;
-    const newest = history.newestName(field, owner, version);
-    const isOfField = (summary: Json, later: string): boolean =>
-      listOf(summary.models).includes(owner) &&
-      history.newestName(`${textOf(summary.field)}`, owner, later) === newest;
-    return history.names
-      .slice(history.names.indexOf(version) + 1)
-      .some((later) =>
-        this.declaredIn(later).some(
-          (own) => own.kind === 'defaultChanged' && isOfField(own, later),
-        ),
-      );
-  }
-
-  // The documents list only the changes that show in them, and only the classes that those name.
-  private declaredIn(version: string | undefined): readonly Json[] {
-    if (version === undefined) return [];
-    const declared = this.declared.get(version) ?? [
-      ...(this.history?.current.get(version)?.declaredChanges ?? []),
-      ...(this.code?.modelChangesOf(version) ?? []),
-    ];
-    this.declared.set(version, declared);
-    return declared;
   }
 
   private locate(edit: Edit): Located {
@@ -310,6 +261,12 @@ export function attach(
 ): void {
   change.advice = [...(change.advice ?? []), ...lines.map((line) => ({ ...line, ...entry }))];
   change.fix = [...new Set(change.advice.map(({ code }) => code))].join(' and ') || undefined;
+}
+
+// No old request lacks a field that was required, so none gets its new default.
+function isIdleDefault(change: Change): boolean {
+  if (change.rule !== 'request-default-added' || !change.evidence) return false;
+  return !!memberOf(change, change.evidence)?.before?.isRequired;
 }
 
 function editsByObject(members: readonly Member[]): Edit[] {

@@ -85,7 +85,8 @@ export class History {
     });
   }
 
-  private after(version: string): string[] {
+  /** The versions that are newer than one. */
+  after(version: string): string[] {
     return this.names.slice(this.names.indexOf(version) + 1);
   }
 }
