@@ -1,22 +1,16 @@
 import {
   type Class,
-  type Data,
   type EndpointTypes,
-  type Fields,
-  filterKeys,
-  initialValues,
   type JsonSchema,
   type ModelChanges,
   modelsAt,
   objectOfParameters,
   type Operation,
-  SCHEMA_REF,
   schemaNameOfClass,
   type Schemas,
   type SchemaSource,
   type Side,
   sideOf,
-  type TypeNode,
 } from '../../changes/index.js';
 import type { Handler } from '../../nest/enhancers.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
@@ -27,9 +21,9 @@ import { standardSchemaOf } from '../../support/standard-schema.js';
 import { DocumentSpelling } from '../document-spelling.js';
 import type { ServedEndpoint } from '../scan-batches.js';
 import type { StandardSchemas } from '../standard-schemas.js';
+import { ClassEnforcement, isFixed, schemaOfType } from './class-enforcement.js';
 import type { InputValidation } from './input-validation.js';
 import { addKeys, requireKeys, undocumentedKeysOf } from './keyed-body.js';
-import { isDemanded, takesNull, unconverted, withRules } from './validator-schemas.js';
 
 const SCALAR_SCHEMAS = new Map<unknown, JsonSchema>([
   [String, { type: 'string' }],
@@ -43,15 +37,17 @@ export class Enforcement {
   /** The Standard Schemas that pipes and serializers apply, and that Swagger knows nothing of. */
   private readonly applied: Schemas = {};
   private readonly spelling: DocumentSpelling;
+  private readonly classes: ClassEnforcement;
 
   constructor(
-    private readonly models: ModelChanges,
+    models: ModelChanges,
     private readonly enhancersOf: (handler: Handler) => string[],
-    private readonly pipe: GlobalValidation,
+    pipe: GlobalValidation,
     private readonly standard: StandardSchemas,
     private readonly validation: InputValidation,
   ) {
     this.spelling = new DocumentSpelling(models);
+    this.classes = new ClassEnforcement(models, pipe, validation);
   }
 
   /** The schemas of a source as responses have them, or as requests must. */
@@ -61,7 +57,9 @@ export class Enforcement {
     classes: ReadonlyMap<string, Class>,
   ): SchemaSource {
     const fold = (schema: JsonSchema, type: Class): JsonSchema =>
-      flow === 'request' ? this.validated(schema, type) : this.serialized(schema, type);
+      flow === 'request'
+        ? this.classes.validated(schema, type)
+        : this.classes.serialized(schema, type);
     const { applied } = this;
     return {
       isContract: true,
@@ -151,7 +149,8 @@ export class Enforcement {
     let enforced = objectOfParameters(own);
     const classes = query.kind === 'model' ? query.classes : [];
     if (classes.length === 0) return;
-    for (const type of classes) enforced = this.validated(enforced, type, { isQuery: true });
+    for (const type of classes)
+      enforced = this.classes.validated(enforced, type, { isQuery: true });
     const { properties = {}, required = [] } = enforced;
     operation.parameters = [
       ...(operation.parameters ?? []).filter((parameter) => parameter.in !== 'query'),
@@ -233,109 +232,6 @@ export class Enforcement {
     Object.assign(this.applied, this.spelling.schemas(found.others));
     return Array.isArray(given) ? { type: 'array', items: own } : own;
   }
-
-  private serialized(schema: JsonSchema, type: Class): JsonSchema {
-    const { registry, tools } = this.models;
-    const { fields } = registry.modelOf(type);
-    const storage = tools.transformerStorage;
-    const isHidden = (property: string): boolean =>
-      !!storage && (storage.isExcluded(type, property) || storage.isInGroups(type, property));
-    return withoutProperties(withWireNames(schema, fields), (name) =>
-      isHidden(fields.get(name)?.property ?? name),
-    );
-  }
-
-  private validated(given: JsonSchema, type: Class, { isQuery = false } = {}): JsonSchema {
-    const { registry, classFields, tools } = this.models;
-    const { fields } = registry.modelOf(type);
-    const schema = withWireNames(given, fields);
-    const properties = { ...schema.properties };
-    const required = new Set(schema.required);
-    const initial = initialValues(type);
-    const defaults = fixedValuesOf(type);
-    const facts = classFields.of(type);
-    const convertsImplicitly =
-      this.validation.has(type, 'enableImplicitConversion') || this.pipe.convertsImplicitly;
-    const ruled = new Set<string>();
-    for (const [name, { property = name, type: inner }] of fields) {
-      const rules = classFields.rulesOf(type, property);
-      if (rules.length === 0) continue;
-      ruled.add(name);
-      const documented = properties[name];
-      const isVague =
-        !documented ||
-        (documented.type === 'object' && !documented.properties && !documented.allOf);
-      let own = withRules((isVague ? schemaOfType(inner) : undefined) ?? documented ?? {}, rules);
-      const { typeRule, isTransformed } = facts.get(property) ?? {};
-      const isConverted = typeRule || isTransformed || convertsImplicitly;
-      if (isQuery && !isConverted) own = unconverted(own, rules);
-      properties[name] = {
-        ...own,
-        default: defaults[property] ?? own.default,
-        ...(!isQuery && takesNull(rules) && { nullable: true }),
-      };
-      const demanded = isDemanded(rules);
-      const isSkipped =
-        this.validation.skipsMissing && !rules.some(({ type }) => type === 'isDefined');
-      if (demanded && initial[property] === undefined) {
-        if (!isSkipped) required.add(name);
-      } else if (demanded !== undefined) required.delete(name);
-    }
-    // Requests are read without `readOnly` fields. The mark lets `check` undo this for a snapshot that lacks it.
-    const dropsUnruled = ruled.size > 0 && this.validation.has(type, 'whitelist');
-    for (const [name, own] of Object.entries(properties)) {
-      const isUnruled = fields.has(name) && !ruled.has(name);
-      if (dropsUnruled && isUnruled && !own.readOnly)
-        properties[name] = { ...own, readOnly: true, 'x-dropped': true };
-    }
-    const { whitelist, forbidNonWhitelisted } = this.pipe;
-    const isChecked = whitelist && ruled.size > 0;
-    const folded: JsonSchema = {
-      ...schema,
-      properties,
-      required: required.size > 0 ? [...required] : undefined,
-    };
-    if (isChecked && forbidNonWhitelisted) folded.additionalProperties = false;
-    else if (dropsUnruled && this.validation.has(type, 'forbidNonWhitelisted'))
-      Object.assign(folded, {
-        additionalProperties: false,
-        'x-closed': schema.additionalProperties ?? 'open',
-      });
-    const isDropped = (name: string): boolean =>
-      (!!isChecked && fields.has(name) && !ruled.has(name)) ||
-      !!tools.transformerStorage?.isIgnored(type, fields.get(name)?.property ?? name);
-    return withoutProperties(folded, isDropped);
-  }
-}
-
-// Swagger documents a field with `@Expose({ name })` under its property's name.
-function withWireNames(schema: JsonSchema, fields: Fields): JsonSchema {
-  const names = new Map(
-    [...fields]
-      .filter(([name, { property = name }]) => name !== property && !fields.has(property))
-      .map(([name, field]) => [field.property, name]),
-  );
-  if (names.size === 0) return schema;
-  const properties = Object.entries(schema.properties ?? {}).map(
-    ([name, property]) => [names.get(name) ?? name, property] as const,
-  );
-  return {
-    ...schema,
-    properties: Object.fromEntries(properties),
-    required: schema.required?.map((name) => names.get(name) ?? name),
-  };
-}
-
-function fixedValuesOf(type: Class): Data {
-  const again = initialValues(type);
-  return filterKeys(initialValues(type), (key, value) => value === again[key] && isFixed(value));
-}
-
-// Only a value that is neither random nor a time can stand in a snapshot.
-function isFixed(value: unknown): boolean {
-  if (typeof value === 'number') return value < 1e9;
-  if (typeof value === 'string') return !/\d{4}/.test(value);
-  return typeof value === 'boolean';
 }
 
 // zod writes `.readonly()` as `readOnly`, which would take a field that its pipe demands out of a request.
@@ -348,21 +244,4 @@ function withoutReadOnly<Value>(value: Value): Value {
 function withDefault(schema: JsonSchema | undefined, value: unknown): JsonSchema {
   const values = Array.isArray(value) ? value : [value];
   return values.every(isFixed) ? { ...schema, default: value } : { ...schema };
-}
-
-function schemaOfType(type: TypeNode): JsonSchema | undefined {
-  const items = 'item' in type && type.kind !== 'map' ? schemaOfType(type.item) : undefined;
-  if (items) return type.kind === 'list' ? { type: 'array', items } : items;
-  const [only] = type.kind === 'model' ? type.classes : [];
-  return only && { $ref: SCHEMA_REF + schemaNameOfClass(only) };
-}
-
-function withoutProperties(schema: JsonSchema, isGone: (name: string) => boolean): JsonSchema {
-  if (!Object.keys(schema.properties ?? {}).some(isGone)) return schema;
-  const required = schema.required?.filter((name) => !isGone(name));
-  return {
-    ...schema,
-    properties: filterKeys(schema.properties ?? {}, (name) => !isGone(name)) as Schemas,
-    required: required?.length ? required : undefined,
-  };
 }
