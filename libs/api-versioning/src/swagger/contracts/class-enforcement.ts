@@ -37,7 +37,7 @@ export class ClassEnforcement {
 
   /** A class's schema with what its validators and the pipes demand. */
   validated(given: JsonSchema, type: Class, { isQuery = false } = {}): JsonSchema {
-    const { registry, classFields, tools } = this.models;
+    const { registry, classFields } = this.models;
     const { fields } = registry.modelOf(type);
     const schema = withWireNames(given, fields);
     const properties = { ...schema.properties };
@@ -72,20 +72,29 @@ export class ClassEnforcement {
         if (!isSkipped) required.add(name);
       } else if (demanded !== undefined) required.delete(name);
     }
-    // Requests are read without `readOnly` fields. The mark lets `check` undo this for a snapshot that lacks it.
-    const dropsUnruled = ruled.size > 0 && this.validation.has(type, 'whitelist');
-    for (const [name, own] of Object.entries(properties)) {
-      const isUnruled = fields.has(name) && !ruled.has(name);
-      if (dropsUnruled && isUnruled && !own.readOnly)
-        properties[name] = { ...own, readOnly: true, 'x-dropped': true };
-    }
-    const { whitelist, forbidNonWhitelisted } = this.pipe;
-    const isChecked = whitelist && ruled.size > 0;
-    const folded: JsonSchema = {
+    const folded = {
       ...schema,
       properties,
       required: required.size > 0 ? [...required] : undefined,
     };
+    return this.whitelisted(folded, type, ruled);
+  }
+
+  // `ruled` has the fields with a validator. A pipe with `whitelist` drops or refuses the others.
+  private whitelisted(schema: JsonSchema, type: Class, ruled: ReadonlySet<string>): JsonSchema {
+    const { registry, tools } = this.models;
+    const { fields } = registry.modelOf(type);
+    const isUnruled = (name: string): boolean => fields.has(name) && !ruled.has(name);
+    const properties = { ...schema.properties };
+    // Requests are read without `readOnly` fields. The mark lets `check` undo this for a snapshot that lacks it.
+    const dropsUnruled = ruled.size > 0 && this.validation.has(type, 'whitelist');
+    for (const [name, own] of Object.entries(properties)) {
+      if (dropsUnruled && isUnruled(name) && !own.readOnly)
+        properties[name] = { ...own, readOnly: true, 'x-dropped': true };
+    }
+    const { whitelist, forbidNonWhitelisted } = this.pipe;
+    const isChecked = whitelist && ruled.size > 0;
+    const folded: JsonSchema = { ...schema, properties };
     if (isChecked && forbidNonWhitelisted) folded.additionalProperties = false;
     else if (dropsUnruled && this.validation.has(type, 'forbidNonWhitelisted'))
       Object.assign(folded, {
@@ -93,7 +102,7 @@ export class ClassEnforcement {
         'x-closed': schema.additionalProperties ?? 'open',
       });
     const isDropped = (name: string): boolean =>
-      (!!isChecked && fields.has(name) && !ruled.has(name)) ||
+      (!!isChecked && isUnruled(name)) ||
       !!tools.transformerStorage?.isIgnored(type, fields.get(name)?.property ?? name);
     return withoutProperties(folded, isDropped);
   }
