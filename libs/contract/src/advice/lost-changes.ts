@@ -15,6 +15,7 @@ export interface LostChange {
 
 /** Compares the changes that an app declares with those in the snapshots of its released versions. */
 export class LostChanges {
+  private readonly declared = new Map<string, Json[]>();
   constructor(
     private readonly current: Versions,
     private readonly guarded: Versions,
@@ -60,19 +61,33 @@ export class LostChanges {
 
   // A change may name a base in place of its derived classes, or a whole enum in place of a field.
   private isDeclared(summary: Json, version: string): boolean {
-    const { misfit, app } = this.current;
+    const { misfit } = this.current;
     const isSame = (other: Json): boolean =>
       isAlike(summary, this.withPresentRules({ ...other, models: summary.models }, version));
     if (version === misfit?.version) return misfit.changes.some(isSame);
 
-    const { declaredChanges } = this.current.get(version) as ApiDocument;
-    const same = [...declaredChanges, ...(app?.code?.modelChangesOf(version) ?? [])].filter(isSame);
+    // A comparison of options is costly, so the changes of other models are passed over first.
+    const models = listOf(summary.models);
+    const mayBeSame = (other: Json): boolean =>
+      models.length === 0 ||
+      listOf(other.models).some((name) => models.includes(name)) ||
+      namesEnum(other);
+    const same = this.declaredIn(version).filter((other) => mayBeSame(other) && isSame(other));
     if (same.length === 0) return false;
     if (same.some(namesEnum)) return true;
     if (!summary.models && summary.operations)
       return same.some((other) => sharesOperation(summary, other));
     const reached = same.flatMap(({ models }) => listOf(models));
     return this.presentModels(summary, version).every((name) => reached.includes(name));
+  }
+
+  private declaredIn(version: string): Json[] {
+    const changes = this.declared.get(version) ?? [
+      ...(this.current.get(version) as ApiDocument).declaredChanges,
+      ...(this.current.app?.code?.modelChangesOf(version) ?? []),
+    ];
+    this.declared.set(version, changes);
+    return changes;
   }
 
   private releasedIn(version: string): Json[] {
