@@ -1,4 +1,4 @@
-import { Body, Controller, Get, Post, Query, Req } from '@nestjs/common';
+import { Body, Controller, Get, Post, Put, Query, Req } from '@nestjs/common';
 import {
   ApiBody,
   ApiExtraModels,
@@ -279,4 +279,40 @@ it('a required field without a default is named, though a later version converts
   expect(warningsOf(await boot('express', [creates], versionsWith(changes)))).toEqual([
     expect.stringMatching(/required and have no default.*Book\.year/),
   ]);
+});
+
+describe('a field that was added, and later moved, is named', () => {
+  async function warningsFor(Method, { initial, added } = {}) {
+    class Address {
+      @ApiProperty() street: string;
+      @ApiProperty() city: string = initial;
+    }
+    class Shop {
+      @ApiProperty() address: Address;
+    }
+    class Chain {
+      @ApiProperty() shop: Shop;
+    }
+    const changes = {
+      2: [Change.fieldAdded(Chain, 'city', added)],
+      3: [Change.fieldMoved(Chain, { from: 'city', to: 'shop.address.city' })],
+    };
+    const writes = route(unknown(), [Method(), ok(Chain)], [[Body(), Chain]]);
+    return warningsOf(await boot('express', [writes], versionsWith(changes)));
+  }
+
+  it('if it is required and has no default', async () => {
+    expect(await warningsFor(Post)).toEqual([expect.stringMatching(/required and have no.*city/)]);
+    expect(await warningsFor(Post, { initial: 'Oslo' })).toEqual([]);
+    expect(await warningsFor(Post, { added: { default: 'Oslo' } })).toEqual([]);
+  });
+
+  it("if an old client's PUT overwrites it", async () => {
+    expect(await warningsFor(Put, { added: { default: 'Oslo' } })).toEqual([
+      expect.stringMatching(/PUT lacks these later fields.*city/),
+    ]);
+    expect(await warningsFor(Put, { initial: 'Oslo', added: { onPut: 'omit' } })).toEqual([
+      expect.stringMatching(/onPut: 'omit' and an initial value.*city/),
+    ]);
+  });
 });

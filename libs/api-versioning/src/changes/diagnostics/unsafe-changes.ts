@@ -124,7 +124,7 @@ function additionsWhere(isUnsafe: (addition: Addition) => boolean): ModelCheck {
       for (const change of step.added) {
         const name = change.field;
         const field = step.newer.get(name);
-        if (field?.property === undefined || field.isReadOnly) continue;
+        if (!field || !isDeclaredToday(field) || field.isReadOnly) continue;
         if (model.classes.some(isPartialClass) || !isUnsafe({ model, change, field })) continue;
         const unlessHeld = ownersMovingInto({ model, name, version: step.version }, scope);
         places.push({ label: labelOf(model, name, scope.models), unlessHeld });
@@ -132,6 +132,10 @@ function additionsWhere(isUnsafe: (addition: Addition) => boolean): ModelCheck {
     }
     return places;
   };
+}
+
+function isDeclaredToday(field: Field): boolean {
+  return (field.movedTo?.field ?? field).property !== undefined;
 }
 
 function isRequired({ model, change, field }: Addition): boolean {

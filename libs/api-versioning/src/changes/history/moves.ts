@@ -172,7 +172,7 @@ export class Moves {
       const container = { name, fields: this.nested.fieldsOf(nested), changes, around };
       const inner = this.takeOut(container, deeper, flat);
       for (const leaf of leaves) {
-        flat.set(leaf.name, flatField(inner.fields.get(leaf.key) as Field, around));
+        flat.set(leaf.name, flatField(nested, inner.fields.get(leaf.key) as Field, around));
         inner.fields.delete(leaf.key);
         this.inheritValueChanges(changes, leaf);
       }
@@ -266,11 +266,12 @@ function branchesOf(paths: readonly MovePath[]): Branch[] {
 }
 
 // A field that is taken out is absent or null whenever an object around it is.
-function flatField(field: Field, around: readonly Field[]): Field {
+function flatField(model: Model, field: Field, around: readonly Field[]): Field {
   const all = [field, ...around];
   return {
     ...field,
     property: undefined,
+    movedTo: field.movedTo ?? { model, field },
     optional: all.some(({ optional }) => optional),
     isNullable: all.some(({ isNullable }) => isNullable),
   };

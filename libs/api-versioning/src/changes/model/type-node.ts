@@ -76,6 +76,8 @@ export interface Field {
   readonly rules?: readonly string[];
   /** The class's property, which differs from the name on the wire under `@Expose({ name })` or `wireNames`. */
   readonly property?: string;
+  /** The nested model and its field that stand for this one today, if a later version has moved it. */
+  readonly movedTo?: { readonly model: Model; readonly field: Field };
   /** Its declared enum. */
   readonly values?: readonly unknown[];
   /** Each enum that it or its items are declared with. These stay as the code has them, in every version. */

@@ -150,8 +150,9 @@ export function initialValues(type: Class): Record<string, unknown> {
 /** Whether a new instance of a model's class has a value for a field. */
 export function hasInitialValue(
   { classes }: Model,
-  { property = '', hasDefault, origin }: Field,
+  { property = '', hasDefault, origin, movedTo }: Field,
 ): boolean {
+  if (movedTo) return hasInitialValue(movedTo.model, movedTo.field);
   // Only zod can be kept from putting its default into a field that an old client leaves out.
   if (classes.some(schemaFactsOf)) return !origin && !!hasDefault?.();
   return classes.some((type) => initialValues(type)[property] !== undefined);

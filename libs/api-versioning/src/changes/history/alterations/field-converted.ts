@@ -41,9 +41,9 @@ export const fieldConverted: ValueKind<Change> = {
 // The old schema says only what the value was. All else that is known of the field still holds.
 function factsBesideValue(field: Field): Partial<Field> {
   const { property, origin, optional, isPromised, isHidden, isReadOnly, isUncertain } = field;
-  const { isFile, isNullable, isCoerced, isTransformed, hasDefault } = field;
+  const { isFile, isNullable, isCoerced, isTransformed, hasDefault, movedTo } = field;
   const ofPlace = { property, origin, optional, isPromised, isHidden, isReadOnly, isUncertain };
-  return { ...ofPlace, isFile, isNullable, isCoerced, isTransformed, hasDefault };
+  return { ...ofPlace, isFile, isNullable, isCoerced, isTransformed, hasDefault, movedTo };
 }
 
 function converting({ schema, up }: Change, field: Field): Upgrade {
