@@ -53,3 +53,10 @@ it('the start-up warns of a later field whose initial value a partial update inh
   expect(await warningsFor(20)).toEqual([expect.stringContaining('Part.limit')]);
   expect(await warningsFor(undefined)).toEqual([]);
 });
+
+it('the start-up warns of a new initial value that a partial update inherits', async () => {
+  const { Job, Part } = jobsWith(20);
+  const changes = [Change.defaultChanged(Job, 'limit', { from: 100 })];
+  const api = await bootEcho('express', Part, changes, { pipe, method: Patch });
+  expect(warningsOf(api)).toEqual([expect.stringMatching(/may be reset.*Part\.limit/)]);
+});

@@ -45,7 +45,7 @@ export const UNSAFE_CHANGES: readonly Check[] = [
   },
   {
     message:
-      "These later fields have an initial value, which the pipe puts into an old client's partial update, so the stored value may be reset. Delete the initial value, and apply it where the object is created",
+      'These fields have an initial value that is new to an old client. The pipe puts it into its partial update, so the stored value may be reset. Delete the initial value, and apply it where the object is created',
     isDoubt: true,
     find: resetFieldsOf,
   },
@@ -154,23 +154,30 @@ function resetFieldsOf({ types, oldest }: OldRoute, models: ModelChanges): (stri
   if (!isUpdate(types)) return [];
   const patched = bodyMethodOf(types.endpoint) === 'PATCH' ? modelsAt(types.body) : [];
   return [
-    ...patched.flatMap((model) => initializedAdditions(model, { oldest, models })),
-    ...within([types.body], initializedAdditionsOfPartialClass),
+    ...patched.flatMap((model) => newInitialValues(model, { oldest, models })),
+    ...within([types.body], newInitialValuesOfPartialClass),
   ];
 }
 
-function initializedAdditionsOfPartialClass(model: Model, scope: Scope): string[] {
-  return model.classes.some(isPartialClass) ? initializedAdditions(model, scope) : [];
+function newInitialValuesOfPartialClass(model: Model, scope: Scope): string[] {
+  return model.classes.some(isPartialClass) ? newInitialValues(model, scope) : [];
 }
 
-function initializedAdditions(model: Model, scope: Since): string[] {
-  const added = (step: FieldStep): string[] => step.added.map(({ field }) => field);
-  return touchedFieldsWhere(model, scope, added, (field) => hasInitialValue(model, field));
+function newInitialValues(model: Model, scope: Since): string[] {
+  const namesIn = (step: FieldStep): string[] => [
+    ...step.added.map(({ field }) => field),
+    ...withOldDefault(step),
+  ];
+  return touchedFieldsWhere(model, scope, namesIn, (field) => hasInitialValue(model, field));
+}
+
+function withOldDefault({ altered }: FieldStep): string[] {
+  return altered
+    .filter((alteration) => alteration.default?.wasInitialValue)
+    .map(({ field }) => field);
 }
 
 function unappliedDefaults(model: Model, scope: Scope): string[] {
-  const withOldDefault = ({ altered }: FieldStep): string[] =>
-    altered.filter((alteration) => alteration.default?.wasInitialValue).map(({ field }) => field);
   const isUnapplied = (field: Field): boolean =>
     model.classes.some(isPartialClass) && !isFilledIn(model, field);
   return touchedFieldsWhere(model, scope, withOldDefault, isUnapplied);
