@@ -176,6 +176,25 @@ describe.each(ADAPTERS)('a moved endpoint on %s', (adapter) => {
         },
         /Write :id in both/,
       ],
+      [
+        'a parameter under two names, beside middleware that has the right one',
+        {
+          setUp: (app) =>
+            app
+              .use(`${prefix}/projects/:id`, deny)
+              .use(`${prefix}/apps/:appId`, deny)
+              .use(`${prefix}/apps/:id`, (_request, _response, next) => next()),
+        },
+        /Write :id in both/,
+      ],
+      [
+        'a parameter under two names, in two calls of apply',
+        {
+          configure: (consumer) =>
+            consumer.apply(deny).forRoutes('projects/:id').apply(deny).forRoutes('apps/:appId'),
+        },
+        /Write :id in both/,
+      ],
     ])('stops the start-up on middleware for %s', async (_, extras, message) => {
       await expect(start(extras)).rejects.toThrow(message);
     });

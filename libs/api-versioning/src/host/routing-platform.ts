@@ -9,6 +9,12 @@ import type { Dispatcher } from './dispatcher.js';
 /** A path on which the app has mounted something, outside Nest's middleware consumer. */
 export type MountPath = string | RegExp;
 
+/** One function that the app has mounted on one path. */
+export interface AppMount {
+  readonly path: MountPath;
+  readonly middleware: unknown;
+}
+
 /** Gives the app's middleware that a mounted function would run. */
 export type Unwrap = (mounted: unknown) => readonly unknown[];
 
@@ -19,8 +25,8 @@ export interface RoutingPlatform extends Platform, RouteSyntax {
   mount(registrations: readonly Registration[], dispatcher: Dispatcher): void;
   /** What to mount in place of middleware that is given to the consumer. */
   adaptMiddleware(middleware: unknown, dispatcher: Dispatcher): unknown;
-  /** The paths of what is mounted so far. */
-  mountPaths(): MountPath[];
+  /** What is mounted so far. */
+  appMounts(): AppMount[];
   /** The middleware that a request would meet. `unwrap` tells what a mounted function stands for. */
   middlewareAt(method: string, path: string, unwrap: Unwrap): unknown[];
 }

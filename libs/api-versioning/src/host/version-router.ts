@@ -147,7 +147,9 @@ export class VersionRouter {
     const { segments } = negotiator;
     const { usedPaths } = this.bridge;
     if (segments?.isStrict === false) refuseVersionedMounts(usedPaths, table, segments);
-    const mounts = segments?.isStrict ? [...usedPaths, ...this.platform.mountPaths()] : [];
+    const mounts = segments?.isStrict
+      ? [...usedPaths, ...this.platform.appMounts().map(({ path }) => path)]
+      : [];
     if (segments) refuseBypassedMounts(mounts, table, segments);
     const warnings: string[] = [];
     if (config.getRouteConflictPolicy?.())

@@ -4,7 +4,7 @@ import type { HttpAdapter } from '../../nest/http-adapter.js';
 import type { Registration } from '../../routes/registration.js';
 import type { Dispatcher } from '../dispatcher.js';
 import {
-  type MountPath,
+  type AppMount,
   type RoutingPlatform,
   sendLater,
   type Unwrap,
@@ -47,8 +47,8 @@ export class ExpressPlatform implements RoutingPlatform {
     return undefined;
   }
 
-  mountPaths(): MountPath[] {
-    return this.nested.pathsIn({ stack: this.ahead ?? this.router.stack });
+  appMounts(): AppMount[] {
+    return this.nested.mountsIn({ stack: this.ahead ?? this.router.stack });
   }
 
   middlewareAt(method: string, path: string, unwrap: Unwrap): unknown[] {

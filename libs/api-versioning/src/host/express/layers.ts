@@ -1,7 +1,7 @@
 import { servesMethod } from '../../routes/route-filter.js';
 import { tidyPath } from '../../support/url-path.js';
 import { mountPathsIn } from '../middleware/middleware-bridge.js';
-import type { MountPath, Unwrap } from '../routing-platform.js';
+import type { AppMount, MountPath, Unwrap } from '../routing-platform.js';
 import type { ExpressApp, ExpressHandler, ExpressRouter, Layer } from './express-types.js';
 
 /** An app's own router. Its settings are fixed from the first call on. */
@@ -113,8 +113,8 @@ export class NestedRouters {
     });
   }
 
-  /** The paths of a router's layers, as far as they are known, each after its parent's. */
-  pathsIn({ stack }: Pick<ExpressRouter, 'stack'>, base = ''): MountPath[] {
+  /** What a router has mounted, as far as the paths are known. Each path comes after its parent's. */
+  mountsIn({ stack }: Pick<ExpressRouter, 'stack'>, base = ''): AppMount[] {
     return stack.flatMap((layer) => {
       const inner = this.in(layer);
       // A route for one method is an endpoint of the app's own, not something to run before ours.
@@ -123,10 +123,15 @@ export class NestedRouters {
       const paths = isForEveryPath(layer)
         ? ['/']
         : mountPathsIn(layer.route?.path ?? layer.rawPath ?? layer.regexp);
+      const mountsAt = (path: MountPath): AppMount[] =>
+        (layer.route?.stack ?? [layer]).map(({ handle }) => ({ path, middleware: handle }));
       return paths.flatMap((path) => {
-        if (typeof path !== 'string') return base ? [] : [path];
+        if (typeof path !== 'string') return base ? [] : mountsAt(path);
         const whole = tidyPath(`${base}/${path}`);
-        return [whole, ...(inner ? this.pathsIn(inner, whole === '/' ? '' : whole) : [])];
+        return [
+          ...mountsAt(whole),
+          ...(inner ? this.mountsIn(inner, whole === '/' ? '' : whole) : []),
+        ];
       });
     });
   }

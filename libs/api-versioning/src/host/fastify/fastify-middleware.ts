@@ -5,7 +5,7 @@ import { withPath } from '../../support/url-path.js';
 import { type MiddlewareBridge, mountPathsIn } from '../middleware/middleware-bridge.js';
 import type { Middleware } from '../middleware/middleware-gate.js';
 import { noteSkip } from '../middleware/skips.js';
-import type { MountPath } from '../routing-platform.js';
+import type { AppMount, MountPath } from '../routing-platform.js';
 import type { FastifyInstance } from './fastify-types.js';
 
 type Use = (...args: unknown[]) => unknown;
@@ -24,8 +24,8 @@ interface Mount {
  * which runs it for the URL with the version.
  */
 export class FastifyMiddleware {
-  /** The paths that the app has mounted on. */
-  readonly paths: MountPath[] = [];
+  /** What the app has mounted on paths. */
+  readonly appMounts: AppMount[] = [];
   private readonly mounts: Mount[] = [];
 
   constructor(
@@ -60,8 +60,8 @@ export class FastifyMiddleware {
       const isNests = bridge.mounting !== undefined;
       const paths = mountPathsIn(args[0]);
       const head = args.slice(0, paths.length > 0 ? 1 : 0);
-      if (!isNests) this.paths.push(...paths);
       for (const given of args.slice(head.length).flat()) {
+        if (!isNests) this.appMounts.push(...paths.map((path) => ({ path, middleware: given })));
         const isMiddleware = typeof given === 'function' && given.length <= 3;
         if (isMiddleware) this.mounts.push({ paths, middleware: given as Middleware, isNests });
         const middleware = isMiddleware && !isNests ? bridge.wrap(given as Middleware) : given;

@@ -9,7 +9,7 @@ import type { Registration } from '../../routes/registration.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { MiddlewareBridge } from '../middleware/middleware-bridge.js';
 import {
-  type MountPath,
+  type AppMount,
   type RoutingPlatform,
   sendLater,
   type Unwrap,
@@ -51,8 +51,11 @@ export class FastifyPlatform implements RoutingPlatform {
     return this.shared((config ?? schema ?? constraints) && { config, schema, constraints });
   }
 
-  mountPaths(): MountPath[] {
-    return this.middleware.paths;
+  appMounts(): AppMount[] {
+    return this.middleware.appMounts.map(({ path, middleware }) => ({
+      path,
+      middleware: this.originals.get(middleware as object) ?? middleware,
+    }));
   }
 
   middlewareAt(method: string, path: string, unwrap: Unwrap): unknown[] {

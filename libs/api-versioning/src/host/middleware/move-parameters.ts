@@ -8,8 +8,8 @@ import type { MountPath } from '../routing-platform.js';
 const WILDCARD = /^(\{?\*|\(\.\*\))/;
 
 /**
- * Stops the start-up if mounts name a parameter otherwise at the old path of a moved endpoint than
- * at its present one. Middleware that checks `params.id` would find nothing there, and let all pass.
+ * Stops the start-up if one middleware's mounts name a parameter otherwise at the old path of a moved
+ * endpoint than at its present one. A check of `params.id` would find nothing there, and let all pass.
  * Each mount is given by its segments.
  */
 export function reviewParameterNames(
@@ -17,13 +17,6 @@ export function reviewParameterNames(
   present: Endpoint,
   mounts: readonly string[][],
 ): void {
-  // A mount with a wildcard may be another middleware's, so the others must agree without it too.
-  const closed = mounts.filter((mount) => !WILDCARD.test(mount.at(-1) ?? ''));
-  compareNames(former, present, closed);
-  compareNames(former, present, mounts);
-}
-
-function compareNames(former: Endpoint, present: Endpoint, mounts: readonly string[][]): void {
   const then = namesGivenBy(mounts, former);
   for (const [parameter, names] of namesGivenBy(mounts, present)) {
     const oldNames = then.get(parameter) ?? names;

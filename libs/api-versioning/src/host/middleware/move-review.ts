@@ -5,6 +5,7 @@ import type { Endpoint } from '../../routes/endpoint.js';
 import { nameOf, parametersIn, type PathValues } from '../../routes/path-template.js';
 import type { RouteTable } from '../../routes/route-table.js';
 import { covers } from '../../routes/version-claim.js';
+import { addTo } from '../../support/group-by.js';
 import { SetupError } from '../../support/setup-error.js';
 import { insertSegment } from '../../support/url-path.js';
 import type { RoutingPlatform } from '../routing-platform.js';
@@ -19,6 +20,8 @@ const USUAL_VALUES = ['1', 'x', '123e4567-e89b-42d3-a456-426614174000'];
  * one. The adapter's own matching is asked what sample requests for both would meet.
  */
 export class MoveReview {
+  /** The segments of each path, by the middleware that is mounted there. */
+  private readonly pathsByMiddleware = new Map<unknown, string[][]>();
   private readonly mountPaths: readonly string[][];
 
   constructor(
@@ -27,11 +30,13 @@ export class MoveReview {
     private readonly platform: RoutingPlatform,
     private readonly consumer: ConsumerMounts,
   ) {
-    const paths = new Set([
-      ...platform.mountPaths(),
-      ...consumer.applied.flatMap((applied) => applied.paths),
-    ]);
-    this.mountPaths = [...paths].map(segmentsOf);
+    const mounts = platform.appMounts();
+    for (const { middleware, paths } of consumer.applied)
+      for (const path of paths)
+        mounts.push(...middleware.map((entry) => ({ path, middleware: entry })));
+    for (const { path, middleware } of mounts)
+      addTo(this.pathsByMiddleware, middleware, segmentsOf(path));
+    this.mountPaths = [...new Set(mounts.map(({ path }) => path))].map(segmentsOf);
   }
 
   run(): void {
@@ -40,11 +45,8 @@ export class MoveReview {
       if (!present) continue;
       // Unpaired parameters keep their old names, for the handler too.
       if (former.place?.pairing === present.place?.pairing) {
-        for (const paths of [
-          this.platform.mountPaths(),
-          ...this.consumer.applied.map((applied) => applied.paths),
-        ])
-          reviewParameterNames(former, present, paths.map(segmentsOf));
+        for (const paths of this.pathsByMiddleware.values())
+          reviewParameterNames(former, present, paths);
       }
       const versions = this.table.versions.filter(({ index }) => covers(former.claim, index));
       for (const values of this.samplesOf(former, present))
