@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { memoized } from '../../support/memoized.js';
+import { addTo } from '../../support/group-by.js';
+import { lazy, memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import { followUp } from '../history/field-history.js';
 import type { ModelChanges } from '../model-changes.js';
@@ -7,7 +8,6 @@ import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import { type Model, modelsAt, type TypeNode } from '../model/type-node.js';
 import { keywordsOfRule } from '../model/validation-rules.js';
 import { mappedTypeOf } from '../readers/mapped-bases.js';
-import { basesOfSchema } from '../readers/schema-bases.js';
 import { NEWEST, since } from '../values/version-range.js';
 
 /** Where today's code has a field of some version. */
@@ -64,9 +64,16 @@ export class FieldLocator {
   }
 
   /** The app's classes that a change of one reaches. */
-  readonly derivedFrom = memoized((base: Class): Class[] =>
-    [...this.models.registry.known].filter((type) => this.basesOf(type).has(base)),
-  );
+  derivedFrom(base: Class): Class[] {
+    return this.classesByBase().get(base) ?? [];
+  }
+
+  private readonly classesByBase = lazy(() => {
+    const byBase = new Map<Class, Class[]>();
+    for (const type of this.models.registry.known)
+      for (const base of this.basesOf(type).keys()) addTo(byBase, base, type);
+    return byBase;
+  });
 
   // A base that reaches no more classes than the one before it may be a mixin, which has no name to import.
   private sourcesOf(type: Class, field: string): Class[] {
@@ -105,20 +112,12 @@ export class FieldLocator {
     return [field.origin, field.values, field.scalar, field.defaultValue?.(), new Set(rules)];
   }
 
-  // The base finder knows only of the schemas that a change names already.
   private readonly basesOf = memoized((type: Class): ReadonlyMap<Class, { picked: boolean }> => {
     const { registry, baseFinder } = this.models;
-    const bases = new Map<Class, { picked: boolean }>(baseFinder.of(type));
     const standIn = standInOf(registry.modelOf(type));
-    for (const other of standIn ? [...registry.known].filter(schemaFactsOf) : []) {
-      const [found] = basesOfSchema(
-        { type: standIn ?? type, fields: registry.modelOf(type).fields },
-        [{ type: other, fields: registry.modelOf(other).fields }],
-      );
-      if (found) bases.set(...found);
-    }
-    if (standIn) bases.set(standIn, { picked: false });
-    return bases;
+    if (!standIn) return baseFinder.of(type);
+    const bases = [...baseFinder.of(type), ...baseFinder.amongAllSchemas(standIn)];
+    return new Map<Class, { picked: boolean }>(bases).set(standIn, { picked: false });
   });
 
   // A schema goes by the class that stands for it, if there is one.

@@ -1,4 +1,4 @@
-import { groupBy } from '../../support/group-by.js';
+import { addTo } from '../../support/group-by.js';
 import { memoized } from '../../support/memoized.js';
 import type { Class } from '../declaration/change-data.js';
 import { hasFreeForm } from '../declaration/free-form.decorator.js';
@@ -28,7 +28,7 @@ export interface Derivation extends SchemaDerivation {
 export class BaseFinder {
   private readonly bases = new WeakMap<Class, Map<Class, Derivation>>();
   private readonly mappedBases: MappedBases;
-  private changedByOrigin?: Map<object | undefined, { model: SchemaModel; order: number }[]>;
+
   /** The classes that come from a mapped class whose sources could not all be found. */
   readonly unlinked = new Set<Class>();
 
@@ -57,6 +57,13 @@ export class BaseFinder {
   /** Some classes and all their bases. One that they share is repeated. */
   withBases(classes: readonly Class[]): Class[] {
     return classes.flatMap((type) => [...this.of(type).keys()]);
+  }
+
+  /** The bases of a schema among all that are known, each judged alone. `of` has only those that a change names. */
+  amongAllSchemas(standIn: Class): [Class, SchemaDerivation][] {
+    const own = this.schemaModelOf(standIn);
+    const others = this.schemasSharing(own, this.registry.known);
+    return others.flatMap((other) => basesOfSchema(own, [other]));
   }
 
   /** Whether a field has `@FreeForm`, in its model's class or in one that this is derived from. */
@@ -141,26 +148,30 @@ export class BaseFinder {
     if (!standIn) return [];
     if (standIn !== type) return [...this.of(standIn)];
     const own = this.schemaModelOf(type);
-    return basesOfSchema(own, this.changedSchemasSharing(own)).map(([base, derivation]) => [
-      base,
-      { ...derivation, partial: isPartialClass(type) },
-    ]);
+    return basesOfSchema(own, this.schemasSharing(own, registry.changed)).map(
+      ([base, derivation]) => [base, { ...derivation, partial: isPartialClass(type) }],
+    );
   }
 
   // Only a schema that has one of another's field objects can be its base.
-  private changedSchemasSharing({ fields }: SchemaModel): SchemaModel[] {
-    this.changedByOrigin ??= groupBy(
-      [...this.registry.changed].filter(schemaFactsOf).flatMap((type, order) => {
-        const model = this.schemaModelOf(type);
-        return [...model.fields.values()].map(({ origin }) => ({ origin, model, order }));
-      }),
-      ({ origin }) => origin,
-    );
+  private schemasSharing({ fields }: SchemaModel, among: ReadonlySet<Class>): SchemaModel[] {
     const sharing = [...fields.values()].flatMap(
-      ({ origin }) => (origin && this.changedByOrigin?.get(origin)) ?? [],
+      ({ origin }) => this.byOrigin(among).get(origin) ?? [],
     );
     return [...new Set(sharing.sort((a, b) => a.order - b.order).map(({ model }) => model))];
   }
+
+  private readonly byOrigin = memoized((classes: ReadonlySet<Class>) => {
+    const index = new Map<object | undefined, { model: SchemaModel; order: number }[]>();
+    let order = 0;
+    // Reading a schema's fields may add to the set, and the loop visits those too.
+    for (const type of classes) {
+      if (!schemaFactsOf(type)) continue;
+      const entry = { model: this.schemaModelOf(type), order: order++ };
+      for (const { origin } of entry.model.fields.values()) if (origin) addTo(index, origin, entry);
+    }
+    return index;
+  });
 
   private schemaModelOf(type: Class): SchemaModel {
     return { type, fields: this.registry.modelOf(type).fields };
