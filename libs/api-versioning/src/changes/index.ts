@@ -58,7 +58,7 @@ export { type ClassTools, classTools, type ValidationRule } from './readers/clas
 export { jsonSchemaOf } from './readers/json-parts.js';
 export { type Side, sideOf } from './readers/schema-part.js';
 export { isZod3 } from './readers/zod3-internals.js';
-export { tryChanges } from './trials/try-changes.js';
+export { type AppFinding, tryChanges } from './trials/try-changes.js';
 export {
   type Data,
   filterKeys,

@@ -13,8 +13,8 @@ import { FieldJudge } from './field-judge.js';
 import { type Sample, samplesOf, TRUST } from './samples.js';
 import { type Fault, type Mapping, type Outcome, Trial, verdictOf } from './trial.js';
 
-/** What a trial has found wrong with a change. */
-export interface TrialFinding {
+/** A fault that only the app itself can tell. Its `rule` is an id from `libs/contract/src/rules.ts`. */
+export interface AppFinding {
   readonly rule: string;
   readonly message: string;
   readonly version?: string;
@@ -33,12 +33,12 @@ export function tryChanges(
   models: ModelChanges,
   plans: Iterable<EndpointPlan>,
   versions: readonly { name: string }[],
-): TrialFinding[] {
+): AppFinding[] {
   // Only the newest change to a handler's response is given the declared type.
   const bodies = new Map(
     [...plans].map((plan) => [plan.responseChanges[0]?.change, plan.types.success]),
   );
-  const findings: TrialFinding[] = [];
+  const findings: AppFinding[] = [];
   for (const [version, declared] of groupBy(models.changes.all, (own) => own.version)) {
     const trial = new Trial(new FieldJudge(models, version));
     for (const { change } of declared) {

@@ -1,7 +1,8 @@
 import type { INestApplication } from '@nestjs/common';
-import { tryChanges } from '../../changes/index.js';
+import { type AppFinding, tryChanges } from '../../changes/index.js';
 import { isPreview } from '../../nest/modules.js';
 import { StartUpReview } from '../../start-up-review.js';
+import { lazy } from '../../support/memoized.js';
 import { SetupError } from '../../support/setup-error.js';
 import type { VersioningCore } from '../../versioning-core.js';
 import type { AppCode } from './app-code.js';
@@ -9,17 +10,10 @@ import type { AppCode } from './app-code.js';
 /** The command reads an `AppReview` under this key of the documents. It is no part of a snapshot. */
 export const APP_REVIEW = Symbol.for('api-versioning:app');
 
-/** A fault that only the app itself can tell. Its `rule` is an id from `libs/contract/src/rules.ts`. */
-export interface AppFinding {
-  readonly rule: string;
-  readonly message: string;
-  readonly version?: string;
-  readonly fix?: string;
-}
-
 /** What `check` asks of the app, beside its documents. It reads this as `Versions.app`. */
 export class AppReview {
   private refusal?: SetupError;
+  private readonly review = lazy(() => this.reviewStartUp({ listsAll: false }));
 
   constructor(
     private readonly core: VersioningCore,
@@ -38,22 +32,19 @@ export class AppReview {
   }
 
   /** The start-up's warnings. */
-  warnings(options?: { listsAll?: boolean }): string[] {
-    return this.reviewStartUp(options).warnings;
+  warnings({ listsAll = false } = {}): string[] {
+    return (listsAll ? this.reviewStartUp({ listsAll }) : this.review()).warnings;
   }
 
   /** What `check` reports beside the differences from the snapshots. */
   findings(): AppFinding[] {
-    const { refusal = this.refusal } = this.reviewStartUp();
+    const { refusal = this.refusal } = this.review();
     if (refusal) return [{ rule: 'start-up-refused', message: refusal.message }];
     const { core } = this;
     return tryChanges(core.models, core.plans(core.routes()).values(), core.catalog.versions);
   }
 
-  private reviewStartUp(options?: { listsAll?: boolean }): {
-    warnings: string[];
-    refusal?: SetupError;
-  } {
+  private reviewStartUp(options: { listsAll: boolean }): { warnings: string[]; refusal?: Error } {
     const { core } = this;
     const warnings: string[] = [];
     const review = new StartUpReview(core, {
