@@ -27,7 +27,7 @@ export function enhancerNamer(
     const names = provided.flatMap(({ metatype, inject, instance, isAlias }) => {
       if (isAlias) return namesOf(kind, [inject?.[0]]);
       if (!inject) return namesOf(kind, [metatype ?? instance]);
-      const pipe = kind === 'pipe' ? madeByFactory({ metatype, inject }) : undefined;
+      const pipe = kind === 'pipe' ? madeByFactory(metatype, inject) : undefined;
       return [labelOf(kind, `from an ${token} factory`, pipe)];
     });
     return [...names, ...namesOf(kind, used)];

@@ -1,4 +1,4 @@
-import { DefaultValuePipe, ValidationPipe } from '@nestjs/common';
+import { DefaultValuePipe, type Type, ValidationPipe } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { globalEnhancersOf } from './enhancer-names.js';
 import { declaredEnhancersOf, type Handler } from './enhancers.js';
@@ -33,7 +33,7 @@ export function pipeReader(
   const { provided, used } = globalEnhancersOf(modules, 'APP_PIPE', config.getGlobalPipes());
   const global = provided.map(({ instance, metatype, inject }) => {
     if (!inject) return optionsOf(instance) ?? optionsOf(metatype);
-    const pipe: unknown = instance ?? madeByFactory({ metatype, inject });
+    const pipe: unknown = instance ?? madeByFactory(metatype, inject);
     return pipe ? optionsOf(pipe) : UNREAD;
   });
   global.push(...used.map(optionsOf));
@@ -61,10 +61,10 @@ export function whenMissing({
 }
 
 function optionsOf(given: unknown): PipeOptions | undefined {
-  const isClass = typeof given === 'function' && validates(given);
-  const isBuildable = isClass && (given === ValidationPipe || given.length === 0);
-  const pipe = validationPipeIn(isBuildable ? made(() => Reflect.construct(given, [])) : given);
-  if (!pipe) return isClass ? UNREAD : undefined;
+  const isSubclass = typeof given === 'function' && given.prototype instanceof ValidationPipe;
+  const isBuildable = given === ValidationPipe || (isSubclass && given.length === 0);
+  const pipe = validationPipeIn(isBuildable ? made(() => new (given as Type)()) : given);
+  if (!pipe) return isBuildable || isSubclass ? UNREAD : undefined;
   const { validatorOptions, transformOptions, errorHttpStatusCode, errorFormat } = pipe;
   const options: PipeOptions = {
     transform: pipe.isTransformEnabled,
@@ -78,8 +78,4 @@ function optionsOf(given: unknown): PipeOptions | undefined {
   options.forbidNonWhitelisted &&= options.whitelist;
   if (Array.isArray(options.groups)) options.groups = options.groups.toSorted().join(', ');
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value));
-}
-
-function validates({ prototype }: { prototype: unknown }): boolean {
-  return prototype === ValidationPipe.prototype || prototype instanceof ValidationPipe;
 }

@@ -60,14 +60,8 @@ export function made(make: () => unknown): unknown {
 }
 
 /** The pipe of a provider whose factory injects nothing. */
-export function madeByFactory({
-  metatype,
-  inject,
-}: {
-  metatype: unknown;
-  inject?: unknown[] | null;
-}): unknown {
-  return inject?.length === 0 ? made(metatype as () => unknown) : undefined;
+export function madeByFactory(factory: unknown, inject: readonly unknown[]): unknown {
+  return inject.length === 0 ? made(factory as () => unknown) : undefined;
 }
 
 const CHECK = Symbol.for('api-versioning:input check');

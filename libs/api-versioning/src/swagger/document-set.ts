@@ -7,7 +7,6 @@ import type { DeclaredVersion } from '../catalog/declared-version.js';
 import { type Document, EndpointTypes, type Schemas, type SchemaSource } from '../changes/index.js';
 import { enhancerNamer } from '../nest/enhancer-names.js';
 import { metadataOf, SWAGGER_METADATA } from '../nest/metadata.js';
-import { globalValidationOf } from '../nest/validation-pipe.js';
 import { type Endpoint, isExcludedFromSwagger } from '../routes/endpoint.js';
 import type { Route } from '../routes/route.js';
 import type { RouteTable } from '../routes/route-table.js';
@@ -75,7 +74,7 @@ export class DocumentSet {
     const enforcement = new Enforcement(
       core.models,
       enhancerNamer(modules, config),
-      globalValidationOf(config.getGlobalPipes()),
+
       this.scanner.standard,
       this.validation,
     );

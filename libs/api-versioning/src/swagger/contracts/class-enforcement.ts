@@ -11,7 +11,6 @@ import {
   type Schemas,
   type TypeNode,
 } from '../../changes/index.js';
-import type { GlobalValidation } from '../../nest/validation-pipe.js';
 import type { InputValidation } from './input-validation.js';
 import { isDemanded, takesNull, unconverted, withRules } from './validator-schemas.js';
 
@@ -19,7 +18,7 @@ import { isDemanded, takesNull, unconverted, withRules } from './validator-schem
 export class ClassEnforcement {
   constructor(
     private readonly models: ModelChanges,
-    private readonly pipe: GlobalValidation,
+
     private readonly validation: InputValidation,
   ) {}
 
@@ -46,7 +45,8 @@ export class ClassEnforcement {
     const defaults = fixedValuesOf(type);
     const facts = classFields.of(type);
     const convertsImplicitly =
-      this.validation.has(type, 'enableImplicitConversion') || this.pipe.convertsImplicitly;
+      this.validation.has(type, 'enableImplicitConversion') ||
+      this.validation.firstGlobal.convertsImplicitly;
     const ruled = new Set<string>();
     for (const [name, { property = name, type: inner }] of fields) {
       const rules = classFields.rulesOf(type, property);
@@ -86,23 +86,21 @@ export class ClassEnforcement {
     const { fields } = registry.modelOf(type);
     const isUnruled = (name: string): boolean => fields.has(name) && !ruled.has(name);
     const properties = { ...schema.properties };
-    // Requests are read without `readOnly` fields. The mark lets `check` undo this for a snapshot that lacks it.
+    const folded: JsonSchema = { ...schema, properties };
+    const global = ruled.size > 0 ? this.validation.firstGlobal : {};
+    // Requests are read without `readOnly` fields. The marks let `check` undo this for a snapshot that lacks them.
     const dropsUnruled = ruled.size > 0 && this.validation.has(type, 'whitelist');
     for (const [name, own] of Object.entries(properties)) {
       if (dropsUnruled && isUnruled(name) && !own.readOnly)
         properties[name] = { ...own, readOnly: true, 'x-dropped': true };
     }
-    const { whitelist, forbidNonWhitelisted } = this.pipe;
-    const isChecked = whitelist && ruled.size > 0;
-    const folded: JsonSchema = { ...schema, properties };
-    if (isChecked && forbidNonWhitelisted) folded.additionalProperties = false;
-    else if (dropsUnruled && this.validation.has(type, 'forbidNonWhitelisted'))
-      Object.assign(folded, {
-        additionalProperties: false,
-        'x-closed': schema.additionalProperties ?? 'open',
-      });
+    if (global.whitelist && global.forbidNonWhitelisted) folded.additionalProperties = false;
+    else if (dropsUnruled && this.validation.has(type, 'forbidNonWhitelisted')) {
+      folded.additionalProperties = false;
+      folded['x-closed'] = schema.additionalProperties ?? 'open';
+    }
     const isDropped = (name: string): boolean =>
-      (!!isChecked && isUnruled(name)) ||
+      (!!global.whitelist && isUnruled(name)) ||
       !!tools.transformerStorage?.isIgnored(type, fields.get(name)?.property ?? name);
     return withoutProperties(folded, isDropped);
   }

@@ -16,7 +16,6 @@ import type { Handler } from '../../nest/enhancers.js';
 import { metadataOf, NEST_METADATA } from '../../nest/metadata.js';
 import { whenMissing } from '../../nest/pipe-options.js';
 import { serializerSchemaOf } from '../../nest/serializers.js';
-import type { GlobalValidation } from '../../nest/validation-pipe.js';
 import { standardSchemaOf } from '../../support/standard-schema.js';
 import { DocumentSpelling } from '../document-spelling.js';
 import type { ServedEndpoint } from '../scan-batches.js';
@@ -42,12 +41,12 @@ export class Enforcement {
   constructor(
     models: ModelChanges,
     private readonly enhancersOf: (handler: Handler) => string[],
-    pipe: GlobalValidation,
+
     private readonly standard: StandardSchemas,
     private readonly validation: InputValidation,
   ) {
     this.spelling = new DocumentSpelling(models);
-    this.classes = new ClassEnforcement(models, pipe, validation);
+    this.classes = new ClassEnforcement(models, validation);
   }
 
   /** The schemas of a source as responses have them, or as requests must. */

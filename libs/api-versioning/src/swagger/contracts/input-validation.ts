@@ -2,8 +2,13 @@ import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { ancestry, type Class, type ModelChanges } from '../../changes/index.js';
 import { parametersOf } from '../../nest/handler-parameters.js';
 import { type PipeOptions, pipeReader, UNREAD } from '../../nest/pipe-options.js';
-import { validationPipeIn } from '../../nest/validation-pipe.js';
+import {
+  type GlobalValidation,
+  globalValidationOf,
+  validationPipeIn,
+} from '../../nest/validation-pipe.js';
 import type { Endpoint } from '../../routes/endpoint.js';
+import { addTo } from '../../support/group-by.js';
 
 type Pipes = (PipeOptions | undefined)[];
 
@@ -11,9 +16,10 @@ type Pipes = (PipeOptions | undefined)[];
 export class InputValidation {
   /** Whether every input is validated in a way that lets a field be missing. */
   readonly skipsMissing: boolean;
+  /** Earlier releases read only the first global pipe, so their snapshots have what it does without a mark. */
+  readonly firstGlobal: GlobalValidation;
   /** The pipes of each input that has validators, by a name like `body` or `body.user`. */
   private readonly inputs = new Map<Endpoint, Map<string, Pipes>>();
-
   /** The pipes of each input that has a class, and of all inputs. */
   private readonly byClass = new Map<unknown, Pipes[]>();
   private readonly all: Pipes[];
@@ -24,6 +30,7 @@ export class InputValidation {
     modules: ModulesContainer,
     config: ApplicationConfig,
   ) {
+    this.firstGlobal = globalValidationOf(config.getGlobalPipes());
     const pipesOf = pipeReader(modules, config);
     const hasRules = (type: unknown): boolean =>
       typeof type === 'function' &&
@@ -36,8 +43,7 @@ export class InputValidation {
         if (!hasRules(designType) && !pipes.some(validationPipeIn)) continue;
         const all = pipesOf(endpoint, parameter);
         own.set(key ? `${source}.${key}` : source, all);
-        if (!this.byClass.has(designType)) this.byClass.set(designType, []);
-        this.byClass.get(designType)?.push(all);
+        addTo(this.byClass, designType, all);
       }
       this.inputs.set(endpoint, own);
     }
