@@ -183,8 +183,7 @@ export class EndpointScan {
       // A handler with two paths may be replaced on only one of them, so each has a stand-in of its own.
       for (const [index, endpoint] of (byMethod.get(name) ?? []).entries()) {
         const value = standInFor(endpoint.callback, () => undefined, endpoint.methodPath);
-        if (endpoint.place?.present)
-          setFormerMethod(value, endpoint.method, endpoint.place.present);
+        if (endpoint.place?.present) setFormerMethod(value, endpoint);
         const extensions = {
           ...metadataOf<object>(SWAGGER_METADATA.extension, value),
           [ORIGIN]: places.get(endpoint),
@@ -214,14 +213,14 @@ function standInFor(original: object, standIn: object, path: string): object {
   return Object.defineProperty(standIn, 'name', { value: Reflect.get(original, 'name') as string });
 }
 
-// The handler answers with the status of its present method, whichever the request has.
-function setFormerMethod(standIn: object, method: string, present: Endpoint): void {
-  const status =
-    metadataOf<number>(NEST_METADATA.httpCode, standIn) ?? (present.method === 'POST' ? 201 : 200);
-  Reflect.defineMetadata(NEST_METADATA.httpCode, status, standIn);
-  Reflect.defineMetadata(
-    NEST_METADATA.method,
-    RequestMethod[method as keyof typeof RequestMethod],
-    standIn,
-  );
+function setFormerMethod(standIn: object, endpoint: Endpoint): void {
+  const method = RequestMethod[endpoint.method as keyof typeof RequestMethod];
+  Reflect.defineMetadata(NEST_METADATA.httpCode, successStatusOf(endpoint), standIn);
+  Reflect.defineMetadata(NEST_METADATA.method, method, standIn);
+}
+
+/** The status that Nest answers with. At a former place, it is still that of the present method. */
+export function successStatusOf({ callback, method, place }: Endpoint): number {
+  const isPost = (place?.present?.method ?? method) === 'POST';
+  return metadataOf<number>(NEST_METADATA.httpCode, callback) ?? (isPost ? 201 : 200);
 }

@@ -209,12 +209,8 @@ export class VersionDocument {
       return { operations, schemas: reachedSchemas(operations, (name) => source.named(name)) };
     }
     const keyed: Schemas = {};
-    for (const { operation, served } of scanned) {
-      enforcement?.addSchemas(operation, served.types);
-      Object.assign(keyed, enforcement?.addKeyedBody(operation, served.types, source));
-      enforcement?.addToQuery(operation, served.types);
-      enforcement?.addToKeyedQuery(operation, served.types);
-    }
+    for (const { operation, served } of scanned)
+      Object.assign(keyed, enforcement?.addToNewest(operation, served.types, source));
     const withKeyed = { ...source, named: (name: string) => keyed[name] ?? source.named(name) };
     const sources = {
       request: enforcement?.sourceFor('request', withKeyed, classes) ?? source,

@@ -6,6 +6,7 @@ import {
   modelsAt,
   objectOfParameters,
   type Operation,
+  type Parameter,
   schemaNameOfClass,
   type Schemas,
   type SchemaSource,
@@ -18,6 +19,7 @@ import { whenMissing } from '../../nest/pipe-options.js';
 import { serializerSchemaOf } from '../../nest/serializers.js';
 import { standardSchemaOf } from '../../support/standard-schema.js';
 import { DocumentSpelling } from '../document-spelling.js';
+import { successStatusOf } from '../endpoint-scan.js';
 import type { ServedEndpoint } from '../scan-batches.js';
 import type { StandardSchemas } from '../standard-schemas.js';
 import { ClassEnforcement, isFixed, schemaOfType } from './class-enforcement.js';
@@ -79,115 +81,13 @@ export class Enforcement {
     };
   }
 
-  /** Adds the Standard Schemas that a handler's input and value go through, where no decorator documents them. */
-  addSchemas(operation: Operation, { endpoint, parameters }: EndpointTypes): void {
-    const inputOf = (source: string): JsonSchema | undefined => {
-      const whole = parameters.find((parameter) => parameter.source === source && !parameter.key);
-      return this.applySchema(whole?.schema, 'input', `${endpoint.label}.${source}`);
-    };
-    const body = inputOf('body');
-    const query = inputOf('query');
-    if (body && !operation.requestBody)
-      operation.requestBody = { required: true, content: { 'application/json': { schema: body } } };
-    if (parameters.some(({ source, schema }) => source === 'body' && schema))
-      operation.requestBody &&= withoutReadOnly(operation.requestBody);
-    for (const [name, schema] of Object.entries(query?.properties ?? {})) {
-      if (
-        operation.parameters?.some(
-          (parameter) => parameter.in === 'query' && parameter.name === name,
-        )
-      )
-        continue;
-      operation.parameters ??= [];
-      operation.parameters.push({
-        name,
-        in: 'query',
-        required: !!query?.required?.includes(name),
-        schema,
-      });
-    }
-    const successes = Object.entries(operation.responses).filter(([status]) =>
-      /^2(?!04)/.test(status),
-    );
-    const schema = this.applySchema(
-      serializerSchemaOf(endpoint),
-      'output',
-      `${endpoint.label}.response`,
-    );
-    for (const [, response] of successes)
-      if (schema) response.content ??= { 'application/json': { schema } };
-  }
-
-  /** Adds parameters like `@Body('user')` to the body, and gives the schemas of their classes. */
-  addKeyedBody(operation: Operation, types: EndpointTypes, source: SchemaSource): Schemas {
-    const properties: Schemas = {};
-    const required: string[] = [];
-    const schemas: Schemas = {};
-    for (const { key = '', type } of undocumentedKeysOf(types)) {
-      const parameter = types.parameters.find((own) => own.source === 'body' && own.key === key);
-      const applied = this.applySchema(
-        parameter?.schema,
-        'input',
-        `${types.endpoint.label}.${key}`,
-      );
-      const missing = parameter && whenMissing(parameter);
-      const schema =
-        withoutReadOnly(applied) ?? schemaOfType(type) ?? SCALAR_SCHEMAS.get(parameter?.designType);
-      properties[key] = withDefault(schema, missing?.value);
-      if (missing?.isRequired) required.push(key);
-      const classes = applied ? [] : modelsAt(type).flatMap((model) => model.classes);
-      for (const own of classes) Object.assign(schemas, source.ofClass(own, 'input'));
-    }
-    if (Object.keys(properties).length > 0) addKeys(operation, properties, required);
+  /** Adds to an operation in its newest shape, and gives the schemas of the classes that it newly refers to. */
+  addToNewest(operation: Operation, types: EndpointTypes, source: SchemaSource): Schemas {
+    this.addSchemas(operation, types);
+    const schemas = this.addKeyedBody(operation, types, source);
+    this.addQueryRules(operation, types);
+    addQueryPipes(operation, types);
     return schemas;
-  }
-
-  /** Has the query parameters say what their class enforces. */
-  addToQuery(operation: Operation, { query }: EndpointTypes): void {
-    const own = (operation.parameters ?? []).filter((parameter) => parameter.in === 'query');
-    let enforced = objectOfParameters(own);
-    const classes = query.kind === 'model' ? query.classes : [];
-    if (classes.length === 0) return;
-    for (const type of classes)
-      enforced = this.classes.validated(enforced, type, { isQuery: true });
-    const { properties = {}, required = [] } = enforced;
-    operation.parameters = [
-      ...(operation.parameters ?? []).filter((parameter) => parameter.in !== 'query'),
-      ...Object.entries(properties).map(([name, schema]) => {
-        const parameter = own.find((parameter) => parameter.name === name);
-        return {
-          ...parameter,
-          name,
-          in: 'query',
-          required: required.includes(name),
-          schema: parameter?.content ? undefined : schema,
-        };
-      }),
-    ];
-  }
-
-  /** Has a parameter like `@Query('limit')` say what its pipes do where it is missing. */
-  addToKeyedQuery(operation: Operation, { parameters }: EndpointTypes): void {
-    for (const parameter of parameters) {
-      const { source, key: name } = parameter;
-      const missing = source === 'query' && name ? whenMissing(parameter) : undefined;
-      if (!missing) continue;
-      const all = operation.parameters ?? [];
-      const documented = all.find((other) => other.in === 'query' && other.name === name);
-      const schema = documented?.content
-        ? undefined
-        : withDefault(documented?.schema, missing.value);
-      // The mark lets `check` undo this for a snapshot that lacks it.
-      const piped = {
-        ...documented,
-        name,
-        in: 'query',
-        required: missing.isRequired,
-        schema,
-        'x-piped': true,
-      };
-      operation.parameters = [...all.filter((other) => other !== documented), piped];
-    }
   }
 
   /** Adds the real status, the enhancers and the pipes' options to an operation that is in its version's shape. */
@@ -207,10 +107,7 @@ export class Enforcement {
         (step) => step.change.kind === 'endpoint' && step.version > version,
       );
     if (setsStatus || types.isEventStream) return;
-    const status = String(
-      metadataOf<number>(NEST_METADATA.httpCode, endpoint.callback) ??
-        ((endpoint.place?.present ?? endpoint).method === 'POST' ? 201 : 200),
-    );
+    const status = String(successStatusOf(endpoint));
     const { responses } = operation;
     const documented = Object.keys(responses).filter((code) => /^2\d\d$/.test(code));
     const bodies = [status, ...documented].flatMap((code) => responses[code] ?? []);
@@ -222,6 +119,67 @@ export class Enforcement {
         : (real ?? responses.default ?? { description: '' });
   }
 
+  // Adds the Standard Schemas that a handler's input and value go through, where no decorator documents them.
+  private addSchemas(operation: Operation, { endpoint, parameters }: EndpointTypes): void {
+    const { label } = endpoint;
+    const inputOf = (source: string): JsonSchema | undefined => {
+      const whole = parameters.find((parameter) => parameter.source === source && !parameter.key);
+      return this.applySchema(whole?.schema, 'input', `${label}.${source}`);
+    };
+    const body = inputOf('body');
+    const { properties = {}, required = [] } = inputOf('query') ?? {};
+    if (body && !operation.requestBody)
+      operation.requestBody = { required: true, content: { 'application/json': { schema: body } } };
+    if (parameters.some(({ source, schema }) => source === 'body' && schema))
+      operation.requestBody &&= withoutReadOnly(operation.requestBody);
+    for (const [name, schema] of Object.entries(properties)) {
+      if (queryParameterOf(operation, name)) continue;
+      operation.parameters ??= [];
+      operation.parameters.push({ name, in: 'query', required: required.includes(name), schema });
+    }
+    const schema = this.applySchema(serializerSchemaOf(endpoint), 'output', `${label}.response`);
+    for (const [status, response] of Object.entries(operation.responses))
+      if (schema && /^2(?!04)/.test(status))
+        response.content ??= { 'application/json': { schema } };
+  }
+
+  // Adds parameters like `@Body('user')` to the body, and gives the schemas of their classes.
+  private addKeyedBody(operation: Operation, types: EndpointTypes, source: SchemaSource): Schemas {
+    const { label } = types.endpoint;
+    const properties: Schemas = {};
+    const required: string[] = [];
+    const schemas: Schemas = {};
+    for (const { key = '', type } of undocumentedKeysOf(types)) {
+      const parameter = types.parameters.find((own) => own.source === 'body' && own.key === key);
+      const applied = this.applySchema(parameter?.schema, 'input', `${label}.${key}`);
+      const missing = parameter && whenMissing(parameter);
+      const schema =
+        withoutReadOnly(applied) ?? schemaOfType(type) ?? SCALAR_SCHEMAS.get(parameter?.designType);
+      properties[key] = withDefault(schema, missing?.value);
+      if (missing?.isRequired) required.push(key);
+      const classes = applied ? [] : modelsAt(type).flatMap((model) => model.classes);
+      for (const own of classes) Object.assign(schemas, source.ofClass(own, 'input'));
+    }
+    if (Object.keys(properties).length > 0) addKeys(operation, properties, required);
+    return schemas;
+  }
+
+  // Has the query parameters say what their class enforces.
+  private addQueryRules(operation: Operation, { query }: EndpointTypes): void {
+    if (query.kind !== 'model' || query.classes.length === 0) return;
+    const all = operation.parameters ?? [];
+    let enforced = objectOfParameters(all.filter((parameter) => parameter.in === 'query'));
+    for (const type of query.classes)
+      enforced = this.classes.validated(enforced, type, { isQuery: true });
+    const { properties = {}, required = [] } = enforced;
+    const inQuery = Object.entries(properties).map(([name, own]) => {
+      const documented = queryParameterOf(operation, name);
+      const schema = documented?.content ? undefined : own;
+      return { ...documented, name, in: 'query', required: required.includes(name), schema };
+    });
+    operation.parameters = [...all.filter((parameter) => parameter.in !== 'query'), ...inQuery];
+  }
+
   private applySchema(given: unknown, side: Side, place: string): JsonSchema | undefined {
     const one: unknown = Array.isArray(given) ? given[0] : given;
     const schema = standardSchemaOf(one);
@@ -231,6 +189,25 @@ export class Enforcement {
     Object.assign(this.applied, this.spelling.schemas(found.others));
     return Array.isArray(given) ? { type: 'array', items: own } : own;
   }
+}
+
+// Has a parameter like `@Query('limit')` say what its pipes do where it is missing.
+function addQueryPipes(operation: Operation, { parameters }: EndpointTypes): void {
+  for (const parameter of parameters) {
+    const { source, key: name } = parameter;
+    const missing = whenMissing(parameter);
+    if (source !== 'query' || !name || !missing) continue;
+    const documented = queryParameterOf(operation, name);
+    const others = (operation.parameters ?? []).filter((other) => other !== documented);
+    const schema = documented?.content ? undefined : withDefault(documented?.schema, missing.value);
+    const piped = { ...documented, name, in: 'query', required: missing.isRequired, schema };
+    // The mark lets `check` undo this for a snapshot that lacks it.
+    operation.parameters = [...others, { ...piped, 'x-piped': true }];
+  }
+}
+
+function queryParameterOf({ parameters }: Operation, name: string): Parameter | undefined {
+  return parameters?.find((parameter) => parameter.in === 'query' && parameter.name === name);
 }
 
 // zod writes `.readonly()` as `readOnly`, which would take a field that its pipe demands out of a request.
