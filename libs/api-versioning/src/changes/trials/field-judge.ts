@@ -1,5 +1,6 @@
 import { metadataOf } from '../../nest/metadata.js';
 import { isRecord } from '../../support/is-record.js';
+import { memoized } from '../../support/memoized.js';
 import {
   isStandardSchema,
   type StandardResult,
@@ -39,7 +40,7 @@ const DATE_RULE = /^(isDate|isDateString|isIso8601|minDate|maxDate)$/;
 
 /** Reads what the fields of one version declare, and holds values to that. */
 export class FieldJudge {
-  private readonly schemas = new Map<Field, JsonSchema>();
+  /** The models of `objectOf`, whose fields are this version's already. */
   private readonly inVersion = new Set<Model>();
   /** The functions behind class-validator's own rules, by name in lower case. */
   private readonly validators = new Map<string, unknown>();
@@ -72,11 +73,7 @@ export class FieldJudge {
   }
 
   /** The type, bounds, format and examples of a field. The models in it are left to its `type`. */
-  schemaOf(field: Field): JsonSchema {
-    const schema = this.schemas.get(field) ?? this.readSchema(field);
-    this.schemas.set(field, schema);
-    return schema;
-  }
+  readonly schemaOf = memoized((field: Field) => this.readSchema(field));
 
   misfitsOf(value: unknown, field: Field, path: readonly string[] = []): Misfit[] {
     const misfit = (kind: Misfit['kind'], demand: string): Misfit[] => [
@@ -171,11 +168,10 @@ export class FieldJudge {
     for (const { name = '', constraints } of rules)
       if (name !== 'isArray') Object.assign(leaf, schemaOfRule(name, (constraints ?? []) as []));
     const designType = metadataOf('design:type', owner.prototype as object, property);
-    if ([type, designType].includes(Date) || rules.some(({ name = '' }) => DATE_RULE.test(name)))
-      Object.assign(leaf, {
-        type: leaf.type ?? field.scalar ?? 'string',
-        format: leaf.format ?? 'date-time',
-      });
+    if ([type, designType].includes(Date) || rules.some(({ name = '' }) => DATE_RULE.test(name))) {
+      leaf.type ??= field.scalar ?? 'string';
+      leaf.format ??= 'date-time';
+    }
 
     const isList = field.type.kind === 'list' || designType === Array;
     if (!isList && rules.some(({ each }) => each)) return { type: undefined, enum: undefined };

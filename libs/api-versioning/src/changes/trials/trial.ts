@@ -26,6 +26,8 @@ export interface Mapping {
   readonly call?: (map: (value: unknown) => unknown, value: unknown) => unknown;
   /** Whether a key that the model lacks is no fault to read. */
   readonly mayRead?: (key: string) => boolean;
+  /** Whether its model is a partial one, for which no emptied object is tried. */
+  readonly isPartial?: boolean;
 }
 
 /** What is wrong with a change. */
@@ -34,7 +36,7 @@ export interface Fault {
   readonly text: string;
 }
 
-/** What one sample has shown. A `suspect` fault counts only if no other sample passes. */
+/** What one sample has shown. A `suspect` fault counts only if no other sample passes. Only a pass has a `result`. */
 export interface Outcome {
   readonly weight: 'passed' | 'unclear' | 'suspect' | 'sure';
   readonly fault?: Fault;
@@ -43,7 +45,11 @@ export interface Outcome {
   readonly reads?: ReadonlySet<string>;
 }
 
+/** Gives the outcome of one function for a sample. */
+export type Run = (sample: Sample) => Outcome;
+
 const UNCLEAR: Outcome = { weight: 'unclear' };
+// A misfit of each kind is suspect only for a sample with this much trust.
 const TRUST_NEEDED = { type: TRUST.madeUpText, rule: TRUST.madeUpNumber, empty: TRUST.declared };
 const MAX_SHOWN = 120;
 // This is the start of a function whose body is in braces, as in `(price) => {`.
@@ -51,7 +57,7 @@ const BLOCK_BODY = /^[\w\s]*(\([^)]*\))?\s*(=>)?\s*\{/;
 
 /** Tries functions and constants on the values of one version. */
 export class Trial {
-  constructor(readonly judge: FieldJudge) {}
+  constructor(private readonly judge: FieldJudge) {}
 
   ofConstant(name: string, given: unknown, field: Field): Fault | undefined {
     const value = toPlain(given);
@@ -60,12 +66,12 @@ export class Trial {
   }
 
   /** Tries a function on whole values, and then on objects that are as empty as they may be. */
-  ofFunction(mapping: Mapping, { isPartial = false } = {}): Fault | undefined {
+  ofFunction(mapping: Mapping): Fault | undefined {
     const samples = samplesOf(mapping.from, this.judge);
     const outcomes = samples.map((sample) => this.run(mapping, sample));
     const fault = verdictOf(outcomes);
     const model = objectModelOf(mapping.from.type);
-    if (fault || !model || isPartial) return fault;
+    if (fault || !model || mapping.isPartial) return fault;
 
     // Another field may tell whether one is there, so an empty field has to fail in every object.
     const ofEmptied = samples
@@ -73,42 +79,6 @@ export class Trial {
       .map((sample) => emptied(sample, this.judge.fieldsOf(model), this.judge))
       .map((sample) => this.run(mapping, sample));
     return verdictOf(ofEmptied);
-  }
-
-  /** Tries whether old values come back as they were sent. `down` gives the outcome for a new value. */
-  ofRoundTrip(
-    samples: readonly Sample[],
-    up: (old: Sample) => Outcome,
-    down: (value: Sample) => Outcome,
-    downName = 'down',
-  ): Fault | undefined {
-    const travel = (sent: Sample): [Outcome, Outcome] => {
-      const there = up(sent);
-      return [there, there.weight === 'passed' && there.result ? down(there.result) : there];
-    };
-    const outcomes = samples.map((sent): Outcome => {
-      const [there, back] = travel(sent);
-      if (back.weight !== 'passed' || !there.result || !back.result) return back;
-      const { value: newer, trust } = there.result;
-      const [lost, instead] = differenceOf(sent.value, back.result.value) ?? [];
-      if (lost === undefined) return back;
-      const [first, second, third] = withoutSharedFields([sent.value, newer, back.result.value]);
-      const text = `"${downName}" does not undo "up". ${shown(first)} becomes ${shown(second)}, and comes back as ${shown(third)}`;
-      const fault = { rule: 'change-not-undone', text };
-      // No made-up value explains the loss of a field that `up` ignores or keeps.
-      const isDropped = [...(sent.byKey?.keys() ?? [])]
-        .filter((key) => !(key in Object(back.result?.value)))
-        .some((key) => !there.reads?.has(key) || key in Object(newer));
-      if (trust === TRUST.declared || isDropped || isPlainLoss(lost, instead, newer))
-        return { weight: 'sure', fault };
-
-      // A made-up value may be finer than any real one, so it may be rounded, but only once.
-      const again = travel({ ...sent, value: back.result.value })[1].result;
-      if (!again || trust === TRUST.untyped) return UNCLEAR;
-      if (!differenceOf(back.result.value, again.value)) return back;
-      return { weight: trust === TRUST.madeUpNumber ? 'sure' : 'suspect', fault };
-    });
-    return verdictOf(outcomes);
   }
 
   /** Calls a function on one sample, and judges what it reads and gives. */
@@ -152,8 +122,9 @@ export class Trial {
     if (!isRecord(result) || !sample.byKey?.has(key)) return true;
     if (!isSameJson(result[key], (sample.value as Data)[key])) return true;
     // A field that is only handed on is a fault where it leaks into an old response.
-    const [from, to] = [mapping.from, mapping.to].map(({ type }) => objectModelOf(type)?.fields);
-    return mapping.name === 'down' && !to?.has(key) && !from?.get(key)?.isHidden;
+    const isOldField = objectModelOf(mapping.to.type)?.fields.has(key);
+    const isHidden = objectModelOf(mapping.from.type)?.fields.get(key)?.isHidden;
+    return mapping.name === 'down' && !isOldField && !isHidden;
   }
 
   // This takes a call of its own, since a proxy is not plain enough for `structuredClone`.
@@ -201,6 +172,33 @@ export function verdictOf(outcomes: readonly Outcome[]): Fault | undefined {
   const first = (weight: Outcome['weight']): Outcome | undefined =>
     outcomes.find((outcome) => outcome.weight === weight);
   return (first('sure') ?? first('passed') ?? first('suspect'))?.fault;
+}
+
+/** Tries whether an old value comes back as it was sent. `name` is what the change calls `down`. */
+export function roundTrip(sent: Sample, up: Run, down: Run, name: string): Outcome {
+  const there = up(sent);
+  if (!there.result) return there;
+  const back = down(there.result);
+  if (!back.result) return back;
+  const { value: newer, trust } = there.result;
+  const returned = back.result.value;
+  const [lost, instead] = differenceOf(sent.value, returned) ?? [];
+  if (lost === undefined) return back;
+  const [first, second, third] = withoutSharedFields([sent.value, newer, returned]).map(shown);
+  const text = `"${name}" does not undo "up". ${first} becomes ${second}, and comes back as ${third}`;
+  const fault = { rule: 'change-not-undone', text };
+  // No made-up value explains the loss of a field that `up` ignores or keeps.
+  const lostKeys = [...(sent.byKey?.keys() ?? [])].filter((key) => !(key in Object(returned)));
+  const isDropped = lostKeys.some((key) => !there.reads?.has(key) || key in Object(newer));
+  if (trust === TRUST.declared || isDropped || isPlainLoss(lost, instead, newer))
+    return { weight: 'sure', fault };
+
+  // A made-up value may be finer than any real one, so it may be rounded, but only once.
+  const thereAgain = up({ ...sent, value: returned }).result;
+  const backAgain = thereAgain && down(thereAgain).result;
+  if (!backAgain || trust === TRUST.untyped) return UNCLEAR;
+  if (!differenceOf(returned, backAgain.value)) return back;
+  return { weight: trust === TRUST.madeUpNumber ? 'sure' : 'suspect', fault };
 }
 
 // Only an error of the function itself counts. One of `call` means that a request would not get so far.

@@ -11,7 +11,7 @@ import { UpgradeContext } from '../values/upgrade-context.js';
 import { madeIn } from '../values/version-range.js';
 import { FieldJudge } from './field-judge.js';
 import { type Sample, samplesOf, TRUST } from './samples.js';
-import { type Fault, type Mapping, type Outcome, Trial, verdictOf } from './trial.js';
+import { type Fault, type Mapping, roundTrip, type Run, Trial, verdictOf } from './trial.js';
 
 /** A fault that only the app itself can tell. Its `rule` is an id from `libs/contract/src/rules.ts`. */
 export interface AppFinding {
@@ -40,33 +40,28 @@ export function tryChanges(
   );
   const findings: AppFinding[] = [];
   for (const [version, declared] of groupBy(models.changes.all, (own) => own.version)) {
-    const trial = new Trial(new FieldJudge(models, version));
+    const trial = new ChangeTrial(models, version);
     for (const { change } of declared) {
-      const fault = new ChangeTrial(models, trial, version).faultOf(
-        change,
-        bodies.get(change as ChangeOf<'endpoint'>),
-      );
-      if (fault)
-        findings.push({
-          rule: fault.rule,
-          message: `${labelOf(change)}: ${fault.text}.`,
-          version: versions[version]?.name,
-        });
+      const fault = trial.faultOf(change, bodies.get(change as ChangeOf<'endpoint'>));
+      if (!fault) continue;
+      const message = `${labelOf(change)}: ${fault.text}.`;
+      findings.push({ rule: fault.rule, message, version: versions[version]?.name });
     }
   }
   return findings;
 }
 
-/** Knows what each kind of change takes and gives. */
+/** Knows what each kind of change takes and gives in one version. */
 class ChangeTrial {
   private readonly judge: FieldJudge;
+  private readonly trial: Trial;
 
   constructor(
     private readonly models: ModelChanges,
-    private readonly trial: Trial,
     private readonly version: number,
   ) {
-    this.judge = trial.judge;
+    this.judge = new FieldJudge(models, version);
+    this.trial = new Trial(this.judge);
   }
 
   faultOf(change: ApiChange, body?: TypeNode): Fault | undefined {
@@ -126,8 +121,9 @@ class ChangeTrial {
         const to = { ...older, optional: false };
         if (typeof change.fallback !== 'function')
           return this.trial.ofConstant('fallback', change.fallback, to);
-        const mapping = this.ofWhole('fallback', change.fallback, to, change, step, model);
-        return this.trial.ofFunction(mapping, { isPartial: model.classes.some(isPartialClass) });
+        const map = change.fallback as Mapping['map'];
+        const input = this.wholeObjectFor(change, step, model);
+        return this.trial.ofFunction({ name: 'fallback', map, to, ...input });
       }
       case 'fieldConverted': {
         const index = alterations.findIndex(({ conversions }) => conversions?.[0] === change);
@@ -160,7 +156,7 @@ class ChangeTrial {
       .filter(({ trust }) => trust === TRUST.declared)
       .flatMap((sample) => this.trial.run(down, sample).result ?? []);
     const samples = [...samplesOf(old, this.judge), ...given].sort((a, b) => b.trust - a.trust);
-    return this.ofBothWays(samples, up, down) ?? this.trial.ofFunction(down);
+    return this.ofBothWays(samples, up, down);
   }
 
   private ofReshaping(step: ReshapeStep, model: Model): Fault | undefined {
@@ -170,38 +166,29 @@ class ChangeTrial {
     // The samples fit their rules already, and an app's own validators may need providers.
     const parts = { ...this.models, tools: { transformer: this.models.tools.transformer } };
     let inPlaceOfUp = change.up;
+    const swapped: typeof change = { ...change, up: (old) => inPlaceOfUp(old) };
     const upgrade = new ReshapeUpgrade(
       parts,
-      {
-        ...step,
-        older: step.from,
-        extras: [],
-        change: { ...change, up: (old) => inPlaceOfUp(old) },
-      },
+      { ...step, older: step.from, extras: [], change: swapped },
       { model, clientFieldOf: (name) => ({ name, skippedRules: [] }), isPartialUpdate: false },
     );
     const call: Mapping['call'] = (map, value) => {
       inPlaceOfUp = map;
       return upgrade.apply(value as Data, new UpgradeContext({}));
     };
-    const up = { name: 'up', map: change.up, from: older, to: newer, call };
-    const down = { name: 'down', map: change.down, from: newer, to: older };
-    const options = { isPartial: model.classes.some(isPartialClass) };
-    if (PLACEHOLDER.test(String(change.down))) return this.trial.ofFunction(up, options);
-    if (PLACEHOLDER.test(String(change.up))) return this.trial.ofFunction(down, options);
-    return (
-      this.ofBothWays(samplesOf(older, this.judge), up, down) ??
-      this.trial.ofFunction(down, options) ??
-      this.trial.ofFunction(up, options)
-    );
+    const isPartial = model.classes.some(isPartialClass);
+    const up = { name: 'up', map: change.up, from: older, to: newer, call, isPartial };
+    const down = { name: 'down', map: change.down, from: newer, to: older, isPartial };
+    if (PLACEHOLDER.test(String(change.down))) return this.trial.ofFunction(up);
+    if (PLACEHOLDER.test(String(change.up))) return this.trial.ofFunction(down);
+    return this.ofBothWays(samplesOf(older, this.judge), up, down) ?? this.trial.ofFunction(up);
   }
 
   private ofBothWays(samples: readonly Sample[], up: Mapping, down: Mapping): Fault | undefined {
-    return this.trial.ofRoundTrip(
-      samples,
-      (old) => this.trial.run(up, old),
-      (value) => this.trial.run(down, value),
-    );
+    const runUp: Run = (old) => this.trial.run(up, old);
+    const runDown: Run = (value) => this.trial.run(down, value);
+    const outcomes = samples.map((sent) => roundTrip(sent, runUp, runDown, down.name));
+    return verdictOf(outcomes) ?? this.trial.ofFunction(down);
   }
 
   private ofRemoval(
@@ -211,49 +198,41 @@ class ChangeTrial {
   ): Fault | undefined {
     const { value, up, required } = change;
     const field = { ...this.models.registry.fieldOf(change.schema), optional: required === false };
-    const down =
-      typeof value === 'function'
-        ? this.ofWhole('value', value, field, change, step, model)
-        : undefined;
-    const fault = down
-      ? this.trial.ofFunction(down, { isPartial: model.classes.some(isPartialClass) })
+    const input = this.wholeObjectFor(change, step, model);
+    const down = { name: 'value', map: value as Mapping['map'], to: field, ...input };
+    const isComputed = typeof value === 'function';
+    const fault = isComputed
+      ? this.trial.ofFunction(down)
       : this.trial.ofConstant('value', value, field);
     if (fault || !up) return fault;
 
-    const whole = this.judge.objectOf(step.whole, model.classes);
-    const [rest] = samplesOf(whole, this.judge) as [Sample];
+    // `up` is given the old value and the rest of the object, and may set any of the fields.
+    const samples = samplesOf(field, this.judge, change.field);
+    const [rest] = samplesOf(input.from, this.judge) as [Sample];
     const settable = new Map(
       [...step.whole].map(([key, own]) => [key, { ...own, isReadOnly: true }]),
     );
     const to = { ...this.judge.objectOf(settable, model.classes), optional: true };
+    const ofRest = (own: unknown): unknown => up(samples[0]?.value, own);
+    const misread = this.ofReads({ name: 'up', map: ofRest, from: input.from, to });
+    if (misread) return misread;
+
     // Where the rest of the object is used, the result is only as sure as that is.
     const trustInRest = up.length > 1 ? Math.min(rest.trust, TRUST.madeUpText) : TRUST.declared;
-    const runUp = (old: Sample): Outcome => {
+    const runUp: Run = (old) => {
       const map = (own: unknown): unknown => up(own, structuredClone(rest.value));
       const sample = { ...old, trust: Math.min(old.trust, trustInRest) };
       return this.trial.run({ name: 'up', map, source: up, from: field, to }, sample);
     };
     // The value has to come back only if it is computed from nothing but what `up` has set.
-    const runDown = ({ value: set, trust }: Sample): Outcome => {
-      const outcome =
-        down && set
-          ? this.trial.run(down, { value: { ...(rest.value as Data), ...set }, trust })
-          : undefined;
-      const reads = [...(outcome?.reads ?? [])];
+    const runDown: Run = ({ value: set, trust }) => {
+      if (!isComputed || !set) return { weight: 'passed' };
+      const outcome = this.trial.run(down, { value: { ...(rest.value as Data), ...set }, trust });
+      const reads = [...(outcome.reads ?? [])];
       const isTelling = reads.length > 0 && reads.every((key) => key in (set as Data));
-      return outcome && isTelling ? outcome : { weight: 'passed' };
+      return isTelling ? outcome : { weight: 'passed' };
     };
-    const ofRest: Mapping = {
-      name: 'up',
-      map: (own) => up(samples[0]?.value, own),
-      from: whole,
-      to,
-    };
-    const samples = samplesOf(field, this.judge, change.field);
-    return (
-      this.trial.run(ofRest, { value: rest.value, trust: TRUST.untyped }).fault ??
-      this.trial.ofRoundTrip(samples, runUp, runDown, 'value')
-    );
+    return verdictOf(samples.map((sent) => roundTrip(sent, runUp, runDown, down.name)));
   }
 
   // An interceptor may have added to the body, so only a name of another version is a fault to read.
@@ -263,8 +242,12 @@ class ChangeTrial {
       !steps.some(({ older, newer }) => older.has(key) || newer.has(key));
     const map = (body: unknown): unknown => response?.({ status: 200, body, headers: {} });
     const from = { type, optional: false };
-    const [{ value }] = samplesOf(from, this.judge) as [Sample];
-    const mapping = { name: 'response', map, from, to: ANYTHING, mayRead };
+    return this.ofReads({ name: 'response', map, from, to: ANYTHING, mayRead });
+  }
+
+  // A sample with no trust shows only what owes nothing to its values, such as a key that the model lacks.
+  private ofReads(mapping: Mapping): Fault | undefined {
+    const [{ value }] = samplesOf(mapping.from, this.judge) as [Sample];
     return this.trial.run(mapping, { value, trust: TRUST.untyped }).fault;
   }
 
@@ -283,21 +266,17 @@ class ChangeTrial {
   }
 
   // A function that serves several models may read a field of any of them.
-  private ofWhole(
-    name: string,
-    map: object,
-    to: Field,
+  private wholeObjectFor(
     { models }: ModelChange,
     step: FieldStep,
     model: Model,
-  ): Mapping {
-    const others = models
-      .map((type) => this.models.registry.modelOf(type))
-      .filter((own) => own !== model);
-    const mayRead = (key: string): boolean =>
-      others.some((other) => this.judge.fieldsOf(other).has(key));
-    const from = this.judge.objectOf(step.whole, model.classes);
-    return { name, map: map as Mapping['map'], from, to, mayRead };
+  ): Pick<Mapping, 'from' | 'mayRead' | 'isPartial'> {
+    const all = models.map((type) => this.models.registry.modelOf(type));
+    return {
+      from: this.judge.objectOf(step.whole, model.classes),
+      mayRead: (key) => all.some((other) => other !== model && this.judge.fieldsOf(other).has(key)),
+      isPartial: model.classes.some(isPartialClass),
+    };
   }
 }
 
