@@ -147,10 +147,6 @@ function hasOurs(key: string, target: object): boolean {
 }
 
 function append(key: string, target: object, enhancer: object): void {
-  if (!hasOurs(key, target))
-    Reflect.defineMetadata(
-      key,
-      [...enhancersOf(key, target), { ...enhancer, [OURS]: true }],
-      target,
-    );
+  if (hasOurs(key, target)) return;
+  Reflect.defineMetadata(key, [...enhancersOf(key, target), { ...enhancer, [OURS]: true }], target);
 }

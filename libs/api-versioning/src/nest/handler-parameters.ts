@@ -51,7 +51,7 @@ export function parametersOf(controller: Type<object>, method: string): HandlerP
     source:
       id.includes('__customRouteArgs__') && data !== READS_NO_INPUT
         ? 'custom'
-        : (PARAMETER_SOURCES[Number(id.split(':')[0])] ?? 'other'),
+        : sourceOfParameter(id.split(':')[0]),
     key: typeof data === 'string' && data ? data : undefined,
     designType: types?.[index],
     pipes,

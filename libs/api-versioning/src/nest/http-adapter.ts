@@ -73,11 +73,7 @@ export function beforeNotFound(adapter: HttpAdapter, prepare: (request: unknown)
   type Handler = (request: unknown, ...rest: unknown[]) => unknown;
   const setHandler = adapter.setNotFoundHandler.bind(adapter) as (...args: unknown[]) => unknown;
   adapter.setNotFoundHandler = (handler: Handler, ...options: unknown[]) => {
-    const prepared = async (
-      request: unknown,
-      response: unknown,
-      next: unknown,
-    ): Promise<unknown> => {
+    const prepared: Handler = async (request, response, next) => {
       await prepare(request);
       return handler(request, response, next);
     };

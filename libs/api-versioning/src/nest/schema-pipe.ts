@@ -4,11 +4,9 @@ import type { InputCheck, Pipe, PipeMetadata } from './input-check.js';
 
 /** The schema or the DTO that a pipe was made with, as `new ZodValidationPipe(schema)` is. */
 export function heldSchemaOf(pipe: unknown): { key: string; given: unknown } | undefined {
-  const [key, given] =
-    Object.entries(isRecord(pipe) ? pipe : {}).find(([, candidate]) =>
-      standardSchemaOf(candidate),
-    ) ?? [];
-  return key === undefined ? undefined : { key, given };
+  for (const [key, given] of Object.entries(isRecord(pipe) ? pipe : {}))
+    if (standardSchemaOf(given)) return { key, given };
+  return undefined;
 }
 
 /** Whether a pipe is Nest's for schemas, nestjs-zod's, or one that holds a schema. */

@@ -128,13 +128,9 @@ export class DocumentSet {
       ),
     }));
     // A scan drops the links to the operations of another.
-    const hasLinks = scans.length > 1 && served.some(({ endpoint }) => mayHaveLinks(endpoint));
-    const linked = hasLinks
-      ? scanner.scan(
-          served.map(({ endpoint }) => endpoint),
-          factory,
-        )
-      : undefined;
+    const all = served.map(({ endpoint }) => endpoint);
+    const hasLinks = scans.length > 1 && all.some(mayHaveLinks);
+    const linked = hasLinks ? scanner.scan(all, factory) : undefined;
 
     // `@ApiExtraModels` on any controller makes a name known to all; the version's own come first.
     const known = [...scans.map(({ schemas }) => schemas), this.base.components.schemas];

@@ -20,7 +20,7 @@ import {
 import type { Endpoint } from '../routes/endpoint.js';
 import { nameOf, parametersIn } from '../routes/path-template.js';
 import type { RouteTable } from '../routes/route-table.js';
-import { groupBy } from '../support/group-by.js';
+import { addTo, groupBy } from '../support/group-by.js';
 import type { VersioningCore } from '../versioning-core.js';
 import type { Enforcement } from './contracts/enforcement.js';
 import { markDeprecatedParameters, markDeprecatedProperties } from './deprecated-field-docs.js';
@@ -80,10 +80,7 @@ export class VersionDocument {
   /** Takes a batch's operations to this version. `linked` is a scan of all batches at once. */
   addBatch(batch: Batch & Scan, linked: Scan | undefined): void {
     const { core, version } = this;
-    const source = {
-      ...this.shared,
-      named: (name: string) => batch.schemas[name] ?? this.shared.named(name),
-    };
+    const source = withSchemas(this.shared, batch.schemas);
     // A neutral endpoint speaks the newest shapes in every version.
     for (const group of groupBy(batch.endpoints, ({ plan }) => !!plan).values()) {
       const scanned = group.flatMap((served) =>
@@ -93,11 +90,8 @@ export class VersionDocument {
       markDeprecatedProperties(schemas, batch.classes, version.index, core);
       for (const [index, { served, method }] of scanned.entries()) {
         const operation = operations[index] as Operation;
-        copyLinks(
-          linked?.operations.get(served.endpoint)?.find((other) => other.method === method)
-            ?.operation,
-          operation,
-        );
+        const twin = linked?.operations.get(served.endpoint)?.find((own) => own.method === method);
+        if (twin) copyLinks(twin.operation, operation);
         this.enforcement?.addToOperation(operation, served, version.index, schemas);
         markDeprecatedParameters(operation, served.types.query, version.index, core);
         if (core.dialect.deprecationMeta && served.standing?.schedule.deprecatedAt !== undefined)
@@ -105,10 +99,7 @@ export class VersionDocument {
       }
       const pooled = this.pool.add(operations, schemas);
       for (const [index, { served, ...place }] of scanned.entries())
-        this.operations.set(served, [
-          ...(this.operations.get(served) ?? []),
-          { ...place, operation: pooled[index] as Operation },
-        ]);
+        addTo(this.operations, served, { ...place, operation: pooled[index] as Operation });
     }
   }
 
@@ -168,10 +159,7 @@ export class VersionDocument {
   // Joins what the app declared, in this version's shapes, with what the operations refer to.
   private components(): Document['components'] {
     const { schemas: declared, ...components } = this.document.components;
-    const source = {
-      ...this.shared,
-      named: (name: string) => declared[name] ?? this.shared.named(name),
-    };
+    const source = withSchemas(this.shared, declared);
     const older = new SchemaDowngrade(this.core.models, this.version.index, source, new Map());
     const others = reachedSchemas([this.declaredWebhooks, components], (name) => older.named(name));
     const { schemas, responses } = this.refusals.components();
@@ -211,9 +199,8 @@ export class VersionDocument {
     const keyed: Schemas = {};
     for (const { operation, served } of scanned)
       Object.assign(keyed, enforcement?.addToNewest(operation, served.types, source));
-    const withKeyed = { ...source, named: (name: string) => keyed[name] ?? source.named(name) };
     const sources = {
-      request: enforcement?.sourceFor('request', withKeyed, classes) ?? source,
+      request: enforcement?.sourceFor('request', withSchemas(source, keyed), classes) ?? source,
       response: enforcement?.sourceFor('response', source, classes) ?? source,
     };
     const newest = scanned.map(({ operation, served }) => ({ operation, plan: served.plan }));
@@ -314,8 +301,11 @@ function modulePathsOf(endpoints: readonly ServedEndpoint[]): string[] | undefin
   return paths.size > 0 ? [...paths].map((path) => path.replace(/:(\w+)/g, '{$1}')) : undefined;
 }
 
-function copyLinks(from: Operation | undefined, to: Operation): void {
-  if (!from) return;
+function withSchemas(source: SchemaSource, first: Schemas): SchemaSource {
+  return { ...source, named: (name) => first[name] ?? source.named(name) };
+}
+
+function copyLinks(from: Operation, to: Operation): void {
   for (const [status, response] of Object.entries(to.responses)) {
     const links = from.responses[status]?.links;
     if (links) response.links = links;
