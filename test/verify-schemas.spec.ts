@@ -1,5 +1,5 @@
 import * as nest from '@nestjs/common';
-import { ApiOkResponse } from '@nestjs/swagger';
+import { ApiExtraModels, ApiOkResponse, ApiProperty, getSchemaPath } from '@nestjs/swagger';
 import { toStandardJsonSchema } from '@valibot/to-json-schema';
 import { Change } from 'nestjs-api-versioning';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
@@ -65,6 +65,18 @@ describe('verifyContracts tells a right value from a wrong one', () => {
     expect(await complaintAbout({ a: right }, holding(schema))).toBeUndefined();
     expect(await complaintAbout({ a: wrong }, holding(schema))).toMatch(/GET \/: body\.a/);
   });
+});
+
+it('verifyContracts finds a leak in a union whose variants have only the fields of one base', async () => {
+  class Pet {}
+  ApiProperty({ type: String })(Pet.prototype, 'name');
+  const variant = (title) => ({ title, allOf: [{ $ref: getSchemaPath(Pet) }] });
+  const pet = holding({ oneOf: [variant('Cat'), variant('Dog')] });
+  const decorator = nest.applyDecorators(ApiExtraModels(Pet), pet);
+  expect(await complaintAbout({ a: { name: 'Rex' } }, decorator)).toBeUndefined();
+  expect(await complaintAbout({ a: { name: 'Rex', secret: 1 } }, decorator)).toMatch(
+    'body.a.secret is not in the snapshot',
+  );
 });
 
 const treeOf = (zod) => {

@@ -20,7 +20,7 @@ export class ClosedSchemas {
   ofValue(schema: unknown): unknown {
     if (!isRecord(schema)) return schema;
     const open = this.ofPart(schema) as JsonSchema;
-    return this.declaresKeys(schema, new Set())
+    return this.declaresKeys(schema, new Map())
       ? { ...open, unevaluatedProperties: open.unevaluatedProperties ?? false }
       : open;
   }
@@ -54,20 +54,22 @@ export class ClosedSchemas {
   }
 
   // An object that declares none, or says what the others are, stays open.
-  private declaresKeys(schema: unknown, seen: Set<unknown>): boolean {
-    if (!isRecord(schema) || seen.has(schema)) return false;
-    seen.add(schema);
+  private declaresKeys(schema: unknown, answers: Map<unknown, boolean>): boolean {
+    if (!isRecord(schema) || answers.has(schema)) return !!answers.get(schema);
+    // This stands until the answer is known, since a schema may be a part of itself.
+    answers.set(schema, false);
     const { $ref, properties = {}, allOf = [], anyOf, oneOf } = schema as JsonSchema;
-    const declares = (part: unknown): boolean => this.declaresKeys(part, seen);
+    const declares = (part: unknown): boolean => this.declaresKeys(part, answers);
     const objects = (anyOf ?? oneOf ?? []).filter(
       ({ type }) => type === undefined || type === 'object',
     );
-    return (
+    const answer =
       Object.keys(properties).length > 0 ||
       (!!$ref && declares(this.target($ref))) ||
       allOf.some(declares) ||
-      (objects.length > 0 && objects.every(declares))
-    );
+      (objects.length > 0 && objects.every(declares));
+    answers.set(schema, answer);
+    return answer;
   }
 }
 
