@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { $RefParser } from '@apidevtools/json-schema-ref-parser';
+
 import { readBytes } from './files.js';
 import { isJson, type Json, pointerToken } from './json.js';
 import { expectSize, parseBytes } from './parse.js';
@@ -60,6 +60,8 @@ async function readReferencedFiles(root: Json, path: string): Promise<Map<string
       return {};
     }
   };
+  // Few documents are split, and loading the parser would slow every run of the command.
+  const { $RefParser } = await import('@apidevtools/json-schema-ref-parser');
   await new $RefParser().resolve(own, root, {
     resolve: { file: false, http: false, local: { order: 1, canRead: true, read } },
     parse: {
