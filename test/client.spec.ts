@@ -112,7 +112,7 @@ describe.each(ADAPTERS)('the client, against %s,', (adapter) => {
 });
 
 describeWith('chromium')('the built client in Chromium', () => {
-  const newPage = useBrowser();
+  const blankPage = useBrowser();
 
   it('falls back and reports across origins', async () => {
     const api = await boot('fastify', [Books], { versions }, { setUp: (app) => app.enableCors() });
@@ -124,7 +124,7 @@ describeWith('chromium')('the built client in Chromium', () => {
         setUp: (app) => app.useStaticAssets(join(ROOT, 'dist/esm/client/src')),
       },
     );
-    const page = await newPage();
+    const page = await blankPage();
     await page.goto(site.url);
     // As text, so that the test's compiler leaves the import alone.
     const result =

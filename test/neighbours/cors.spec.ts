@@ -4,7 +4,7 @@ import { useBrowser } from '../support/browser';
 import { describeWith } from '../support/tools';
 
 describeWith('chromium')('a page on another origin', () => {
-  const newPage = useBrowser();
+  const blankPage = useBrowser();
 
   it.each(ADAPTERS)('can read Sunset from an answer and a refusal on %s', async (adapter) => {
     const versions = [
@@ -18,7 +18,7 @@ describeWith('chromium')('a page on another origin', () => {
       { setUp: (app) => app.enableCors() },
     );
     const site = await boot('express', [answering('<p>A site</p>', '/', VERSION_NEUTRAL)]);
-    const page = await newPage();
+    const page = await blankPage();
     await page.goto(site.url);
     const read = (version) =>
       page.evaluate(

@@ -1,15 +1,19 @@
 import { chromium } from 'playwright-core';
 import { findTool } from './tools';
 
-/** Gives a suite a function that opens a page in Chromium. */
+/** Gives a suite a function that clears its page in Chromium. Its tests share one, since a new one takes seconds. */
 export function useBrowser() {
-  let browser;
+  let browser, page;
   beforeAll(async () => {
     browser = await chromium.launch({
       executablePath: findTool('chromium'),
-      args: ['--disable-quic'],
+      args: ['--disable-quic', '--disable-gpu'],
     });
+    page = await browser.newPage();
   });
   afterAll(() => browser?.close());
-  return (options = {}) => browser.newPage(options);
+  return async () => {
+    await page.goto('about:blank');
+    return page;
+  };
 }

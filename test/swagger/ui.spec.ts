@@ -11,7 +11,7 @@ const versions = [
 ];
 
 describeWith('chromium')('Swagger UI in Chromium', () => {
-  const newPage = useBrowser();
+  const blankPage = useBrowser();
   const shownVersion = async (page) =>
     (await page.locator('.info .version').first().innerText()).trim();
 
@@ -24,7 +24,7 @@ describeWith('chromium')('Swagger UI in Chromium', () => {
     ])('switches version and tries it out by %s', async (type, source, label) => {
       const options = { versions, sources: [source], defaultVersion: 'latest' };
       const api = await boot(adapter, [EchoController], options, { setUp: withDocs() });
-      const page = await newPage();
+      const page = await blankPage();
       await page.goto(`${api.url}/docs`);
       expect(await shownVersion(page)).toBe('2');
 
@@ -44,7 +44,7 @@ describeWith('chromium')('Swagger UI in Chromium', () => {
 
     it('opens the version in its URL', async () => {
       const api = await boot(adapter, [EchoController], { versions }, { setUp: withDocs() });
-      const page = await newPage();
+      const page = await blankPage();
       for (const [path, version] of [
         ['/docs/1', '1'],
         ['/docs/3/', '3'],

@@ -71,13 +71,14 @@ describe.each(ADAPTERS)('the lifecycle page on %s', (adapter) => {
 });
 
 describeWith('chromium')('the lifecycle page in Chromium', () => {
-  const newPage = useBrowser();
+  const blankPage = useBrowser();
 
   it.each(ADAPTERS)(
     'shows who is left, as text, at phone width, and loads nothing, on %s',
     async (adapter) => {
       const api = await boot(adapter, [EchoController], withPage([open]), { setUp: withDocs() });
-      const page = await newPage({ viewport: { width: 360, height: 700 } });
+      const page = await blankPage();
+      await page.setViewportSize({ width: 360, height: 700 });
       const requested = [];
       page.on('request', (request) => requested.push(request.url()));
       await page.goto(`${api.url}/lifecycle`);
