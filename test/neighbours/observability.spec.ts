@@ -11,44 +11,48 @@ describe.each([
   ['fastify', 'fastify'],
   ['fastify', 'plugin'],
 ])("OpenTelemetry's server span on %s, by its %s instrumentation,", (adapter, instrumentation) => {
-  async function spansOf(mode, requests) {
+  const span = (route, version) => [`GET ${route}`, route, version];
+  const paths = [['/v2/books'], ['/v1/books/7'], ['/v2/books/7']];
+  const headers = [v('1'), v('2'), { authorization: '1' }, { authorization: '2' }];
+  const requests = {
+    nest: paths,
+    strict: paths,
+    plain: paths,
+    header: headers.map((sent) => ['/books/7', sent]),
+  };
+
+  // One process runs all apps, since loading Nest takes most of its time.
+  let spans;
+  beforeAll(async () => {
     const args = [
       join(__dirname, 'traced-app.mjs'),
       adapter,
       instrumentation,
-      mode,
       JSON.stringify(requests),
     ];
-    return JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
-  }
-  const span = (route, version) => [`GET ${route}`, route, version];
-  const paths = [['/v2/books'], ['/v1/books/7'], ['/v2/books/7']];
+    spans = JSON.parse((await promisify(execFile)(process.execPath, args)).stdout);
+  });
 
-  it('has the name that it has under Nest, and the version, with a strict path', async () => {
-    const [nest, ours] = await Promise.all([spansOf('nest', paths), spansOf('strict', paths)]);
-    expect(ours).toEqual([
+  it('has the name that it has under Nest, and the version, with a strict path', () => {
+    expect(spans.strict).toEqual([
       span('/v2/books', '2'),
       span('/v1/books/:id', '1'),
       span('/v2/books/:slug', '2'),
     ]);
-    expect(ours.map(([name, route]) => [name, route, null])).toEqual(nest);
+    expect(spans.strict.map(([name, route]) => [name, route, null])).toEqual(spans.nest);
   });
 
-  it("has the handler's own route with a plain path", async () => {
-    expect(await spansOf('plain', paths)).toEqual([
+  it("has the handler's own route with a plain path", () => {
+    expect(spans.plain).toEqual([
       span('/books', '2'),
       span('/books/:id', '1'),
       span('/books/:slug', '2'),
     ]);
   });
 
-  it("has the handler's own route with a header or a pin", async () => {
-    const requests = [v('1'), v('2'), { authorization: '1' }, { authorization: '2' }].map((it) => [
-      '/books/7',
-      it,
-    ]);
+  it("has the handler's own route with a header or a pin", () => {
     const both = [span('/books/:id', '1'), span('/books/:slug', '2')];
-    expect(await spansOf('header', requests)).toEqual([...both, ...both]);
+    expect(spans.header).toEqual([...both, ...both]);
   });
 });
 

@@ -1,9 +1,9 @@
 // An app under OpenTelemetry's real instrumentations, which must be in place before anything is
-// loaded. It serves the requests that it is given, and prints their server spans.
+// loaded. For each way of versioning it serves the requests that it is given, and prints their server spans.
 import { createRequire } from 'node:module';
 
 const require = createRequire(import.meta.url);
-const [adapter, instrumentation, mode, requests] = process.argv.slice(2);
+const [adapter, instrumentation, requestsByMode] = process.argv.slice(2);
 
 const {
   InMemorySpanExporter,
@@ -48,33 +48,33 @@ for (const [name, path, version] of [
   for (const decorate of [Get(path), Version(version)]) decorate(Books.prototype, name, descriptor);
 }
 
-const source = { header: fromHeader(), plain: fromPath(), strict: fromPath({ strict: true }) }[
-  mode
-];
+const SOURCES = { header: fromHeader(), plain: fromPath(), strict: fromPath({ strict: true }) };
 const pin = { resolve: ({ headers }) => headers.authorization };
-class App {}
-Module({
-  imports: source
-    ? [ApiVersioningModule.forRoot({ versions: ['1', '2'], sources: [source], pin })]
-    : [],
-  controllers: [Books],
-})(App);
-const platform =
-  adapter === 'express' ? new ExpressAdapter() : new FastifyAdapter(require('fastify')());
-const app = await NestFactory.create(App, platform, { logger: ['error'] });
-if (!source) app.enableVersioning({ type: VersioningType.URI });
-await app.listen(0, '127.0.0.1');
-for (const [path, headers] of JSON.parse(requests))
-  await (await fetch((await app.getUrl()) + path, { headers })).text();
-await app.close();
 
-const served = spans.getFinishedSpans().filter(({ kind }) => kind === SpanKind.SERVER);
-console.log(
-  JSON.stringify(
-    served.map(({ name, attributes }) => [
-      name,
-      attributes['http.route'],
-      attributes['api.version'],
-    ]),
-  ),
-);
+async function spansOf(source, requests) {
+  class App {}
+  Module({
+    imports: source
+      ? [ApiVersioningModule.forRoot({ versions: ['1', '2'], sources: [source], pin })]
+      : [],
+    controllers: [Books],
+  })(App);
+  const platform =
+    adapter === 'express' ? new ExpressAdapter() : new FastifyAdapter(require('fastify')());
+  const app = await NestFactory.create(App, platform, { logger: ['error'] });
+  if (!source) app.enableVersioning({ type: VersioningType.URI });
+  await app.listen(0, '127.0.0.1');
+  spans.reset();
+  for (const [path, headers] of requests)
+    await (await fetch((await app.getUrl()) + path, { headers })).text();
+  await app.close();
+  return spans
+    .getFinishedSpans()
+    .filter(({ kind }) => kind === SpanKind.SERVER)
+    .map(({ name, attributes }) => [name, attributes['http.route'], attributes['api.version']]);
+}
+
+const spansByMode = {};
+for (const [mode, requests] of Object.entries(JSON.parse(requestsByMode)))
+  spansByMode[mode] = await spansOf(SOURCES[mode], requests);
+console.log(JSON.stringify(spansByMode));
