@@ -4,11 +4,12 @@ import { ROOT } from './support/markdown';
 
 const LIBRARY = 'libs/api-versioning/src';
 
-// One process lints all cases, since most of its time goes into reading the project's types.
+// One process lints all cases. None of their rules needs types, and reading those would take long.
 const LINT_ALL = `
   import { readFileSync } from 'node:fs';
   import { ESLint } from 'eslint';
-  const eslint = new ESLint();
+  import tseslint from 'typescript-eslint';
+  const eslint = new ESLint({ overrideConfig: tseslint.configs.disableTypeChecked });
   const reports = {};
   for (const [name, filePath, line] of JSON.parse(process.argv[1])) {
     const [{ messages }] = await eslint.lintText(readFileSync(filePath, 'utf8') + line + '\\n', { filePath });
@@ -66,10 +67,8 @@ const CASES = [
 let reports;
 
 beforeAll(async () => {
-  // Under CI, typescript-eslint would read each file from the disk instead.
-  const env = { ...process.env, TSESTREE_SINGLE_RUN: 'false' };
   const flags = ['--input-type=module', '--eval', LINT_ALL, JSON.stringify(CASES)];
-  const { stdout } = await promisify(execFile)(process.execPath, flags, { cwd: ROOT, env });
+  const { stdout } = await promisify(execFile)(process.execPath, flags, { cwd: ROOT });
   reports = JSON.parse(stdout);
 }, 120_000);
 

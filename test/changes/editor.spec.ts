@@ -36,7 +36,8 @@ let text = '';
 const editor = ts.createLanguageService({
   ...ts.sys,
   useCaseSensitiveFileNames: () => true,
-  getCompilationSettings: () => options,
+  // Without the paths it reads the built declarations, as a user's editor does.
+  getCompilationSettings: () => ({ ...options, paths: {} }),
   getCurrentDirectory: () => ROOT,
   getDefaultLibFileName: ts.getDefaultLibFilePath,
   getScriptFileNames: () => [file],
