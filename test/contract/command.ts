@@ -4,6 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ROOT } from '../support/markdown';
 
+// The machine's settings for Node, git and colours stay out of the command.
+const env = { PATH: process.env.PATH };
+
 /** Gives each test a folder, and runs the built command in it. */
 export function useCommand() {
   let folder;
@@ -12,7 +15,7 @@ export function useCommand() {
   const main = join(ROOT, 'dist/esm/contract/src/cli/main.js');
   const piped = (input, ...args) =>
     new Promise((resolve) =>
-      execFile(process.execPath, [main, ...args], { cwd: folder }, (error, out, err) =>
+      execFile(process.execPath, [main, ...args], { cwd: folder, env }, (error, out, err) =>
         resolve({ status: error?.code ?? 0, out, err }),
       ).stdin.end(input),
     );
