@@ -5,8 +5,13 @@ import { useCommand } from './command';
 
 const { cli, write, path } = useCommand();
 
-const appWith = (fields) => `
-import { Body, Controller, Module, Post } from '@nestjs/common';
+beforeEach(() => {
+  for (const folder of ['node_modules', 'dist']) symlinkSync(join(ROOT, folder), path(folder));
+});
+
+/** An app whose book has these fields. Each of its handlers takes the body that the code `body` documents. */
+const appWith = (fields, { handlers = ['create'], body = '{ type: Book }' } = {}) => `
+import { Controller, Module, Post } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { ApiBody, ApiProperty } from '@nestjs/swagger';
 import { ApiVersioningModule, Change } from './dist/esm/api-versioning/src/index.js';
@@ -15,10 +20,13 @@ import { VersionedSwaggerModule } from './dist/esm/api-versioning/src/swagger/in
 class Book {}
 for (const name of ${JSON.stringify(Object.keys(fields))})
   ApiProperty({ type: ${JSON.stringify(fields)}[name] })(Book.prototype, name);
-class Books { create() {} }
+class Books {}
 Controller('books')(Books);
-const descriptor = Object.getOwnPropertyDescriptor(Books.prototype, 'create');
-for (const decorate of [Post(), ApiBody({ type: Book })]) decorate(Books.prototype, 'create', descriptor);
+for (const name of ${JSON.stringify(handlers)}) {
+  const descriptor = { value: { [name]: () => ({}) }[name], writable: true, configurable: true };
+  Object.defineProperty(Books.prototype, name, descriptor);
+  for (const decorate of [Post(name), ApiBody(${body})]) decorate(Books.prototype, name, descriptor);
+}
 const changes = [Change.fieldRenamed(Book, { from: 'name', to: 'title' })];
 const versioning = ApiVersioningModule.forRoot({ versions: ['1', { version: '2', changes }] });
 class App {}
@@ -29,7 +37,6 @@ export default async () =>
 `;
 
 it("an edit to a released change's field ends check with the manual's block, and saves nothing", async () => {
-  for (const folder of ['node_modules', 'dist']) symlinkSync(join(ROOT, folder), path(folder));
   write('app.mjs', appWith({ title: 'string' }));
   await cli('snapshot', '--from', 'app.mjs');
   write('app.mjs', appWith({ heading: 'string', isbn: 'number' }));
@@ -44,3 +51,15 @@ it("an edit to a released change's field ends check with the manual's block, and
   expect(refused).toMatchObject({ status: 2, err: expect.stringContaining('keep this line') });
   expect(refused.err).not.toMatch(/^\s+at /m);
 }, 120_000);
+
+it('check --all lists every place of a warning of the start-up', async () => {
+  const body = "{ schema: { properties: { title: { type: 'string' } } } }";
+  write('app.mjs', appWith({ title: 'string' }, { handlers: [...'abcdefg'], body }));
+  await cli('snapshot', '--from', 'app.mjs');
+  const result = await cli('check', '--from', 'app.mjs', '--all');
+  expect(result.out).toMatch(/like Book \(in Books.a, .*Books.g\)/);
+  expect(result).toMatchObject({
+    status: 0,
+    out: expect.stringMatching(/unknown response type.*: Books.a, .*Books.f, Books.g\n/),
+  });
+}, 90_000);
