@@ -26,13 +26,10 @@ import {
   wholeEnumsIn,
 } from './targets.js';
 
-/** A change, with its version if it comes from `check`. */
-type Change = DetailedChange & { version?: string };
-
 /** One edit to the code, as one finding shows it. Those with the same key get the same lines. */
 interface Proposal {
   readonly key: string;
-  readonly changes: readonly Change[];
+  readonly changes: readonly DetailedChange[];
   readonly edit?: Edit;
   /** The class to name, or the schema that stands for it. */
   readonly model?: string;
@@ -58,7 +55,7 @@ export class Advisor {
   }
 
   /** Changes them in place. It leaves out those that a declared change answers, though no document shows that. */
-  advise<Given extends Change>(given: readonly Given[]): Given[] {
+  advise<Given extends DetailedChange>(given: readonly Given[]): Given[] {
     const changes = given.filter(
       (change) => !isIdleDefault(change) && !this.declared?.answer(change),
     );
@@ -153,7 +150,7 @@ export class Advisor {
     return { edit, changes: changesOf(edit), key, model, write };
   }
 
-  private forOperation(change: Change, evidence: Evidence): Proposal {
+  private forOperation(change: DetailedChange, evidence: Evidence): Proposal {
     const { site } = evidence;
     const handler = this.handlerOf(change, evidence, site.operation);
     const part = change.rule.includes('success-status') ? 'status' : site.part;
@@ -169,7 +166,7 @@ export class Advisor {
     };
   }
 
-  private forLostOperation(change: Change, evidence: Evidence): Proposal {
+  private forLostOperation(change: DetailedChange, evidence: Evidence): Proposal {
     const { site, context } = evidence;
     // A handler keeps its operation's id when it moves.
     const before = this.operationsOf(context.before.document).get(site.operation);
@@ -188,7 +185,11 @@ export class Advisor {
   }
 
   // Gives the global prefix and the version that a path starts with, like `/api/v1`.
-  private prefixOf({ path, label }: Operation, change: Change, { context }: Evidence): string {
+  private prefixOf(
+    { path, label }: Operation,
+    change: DetailedChange,
+    { context }: Evidence,
+  ): string {
     const segmentsOf = (whole: string): string[] => whole.split('/').filter(Boolean);
     const segments = segmentsOf(path);
     const handler = this.code?.handlerOf(versionOf(change), label);
@@ -202,7 +203,7 @@ export class Advisor {
   private answer(group: readonly Proposal[]): void {
     const { history } = this;
     const orderOf = ({ changes }: Proposal): number =>
-      history?.names.indexOf(versionOf(changes[0])) ?? 0;
+      history?.names.indexOf(changes[0]?.version ?? '') ?? 0;
     const newestOrder = Math.max(...new Set(group.map(orderOf)));
     const newest = group.filter((proposal) => orderOf(proposal) === newestOrder);
     const first = newest.find(({ edit, changes }) =>
@@ -223,7 +224,7 @@ export class Advisor {
       if (own.level !== 'safe') attach(own, lines, entry);
   }
 
-  private handlerOf(change: Change, { context }: Evidence, operation: string): Handler {
+  private handlerOf(change: DetailedChange, { context }: Evidence, operation: string): Handler {
     const known = this.code?.handlerOf(versionOf(change), operation);
     if (known) return [{ code: known.controller }, known.method];
     const id = textOf(
@@ -255,7 +256,7 @@ export class Advisor {
 
 /** Adds lines to a change's advice, with the version's entry that they belong in. */
 export function attach(
-  change: Change,
+  change: DetailedChange,
   lines: readonly Line[],
   entry: Omit<Advice, keyof Line>,
 ): void {
@@ -264,7 +265,7 @@ export function attach(
 }
 
 // No old request lacks a field that was required, so none gets its new default.
-function isIdleDefault(change: Change): boolean {
+function isIdleDefault(change: DetailedChange): boolean {
   if (change.rule !== 'request-default-added' || !change.evidence) return false;
   return !!memberOf(change, change.evidence)?.before?.isRequired;
 }
@@ -283,7 +284,7 @@ function editsByObject(members: readonly Member[]): Edit[] {
   return groupsOf(members, objectOf).flatMap(editsOf);
 }
 
-function changesOf({ members }: Edit): Change[] {
+function changesOf({ members }: Edit): DetailedChange[] {
   return members.map(({ change }) => change);
 }
 
@@ -291,6 +292,6 @@ function editsIn(proposals: readonly Proposal[]): [Edit, ...Edit[]] {
   return proposals.map(({ edit }) => edit) as [Edit, ...Edit[]];
 }
 
-function versionOf(change: Change | undefined): string {
-  return change?.version ?? '';
+function versionOf({ version = '' }: DetailedChange): string {
+  return version;
 }

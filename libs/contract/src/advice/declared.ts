@@ -1,6 +1,6 @@
 import type { DetailedChange } from '../diff/contract-change.js';
-import type { AppCode } from '../document/versions.js';
 import { type Json, listOf, objectOf, textOf } from '../document/json.js';
+import type { AppCode } from '../document/versions.js';
 import { fromTo, literal, nameOfModels } from './code.js';
 import type { History } from './history.js';
 
@@ -17,13 +17,7 @@ export class DeclaredChanges {
   ) {}
 
   /** Whether they answer a finding, though no document shows that. */
-  answer({
-    rule,
-    field,
-    owner,
-    evidence,
-    version = '',
-  }: DetailedChange & { version?: string }): boolean {
+  answer({ rule, field, owner, evidence, version = '' }: DetailedChange): boolean {
     const { history } = this;
     if (!field) return false;
     // The old app took `null` for an optional field. So do the changes that have removed or reshaped it.

@@ -21,6 +21,8 @@ export interface ContractChange {
 
 /** A change, with what it takes to group it, and to match it to a declared one. */
 export interface DetailedChange extends ContractChange {
+  /** The version that it is in, if it comes from `check`. */
+  version?: string;
   /** The named schema that it is in. */
   owner?: string;
   /** The property or parameter that it concerns. */

@@ -1,7 +1,7 @@
 import type { DetailedChange } from '../diff/contract-change.js';
 
-/** A change, with its version and id if it comes from `check`, and the reason if it is accepted. */
-export type Reported = DetailedChange & { version?: string; id?: string; reason?: string };
+/** A change, with its id if it comes from `check`, and the reason if it is accepted. */
+export type Reported = DetailedChange & { id?: string; reason?: string };
 
 /** One thing that has changed, and all places where it shows. */
 export interface Cause {
