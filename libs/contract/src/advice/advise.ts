@@ -5,7 +5,7 @@ import type { ApiDocument } from '../document/api-document.js';
 import { listOf, textOf } from '../document/json.js';
 import type { AppCode } from '../document/versions.js';
 import { type Line, nameOfModels } from './code.js';
-import { DeclaredChanges } from './declared.js';
+import { isAnswered, withdrawRepeats } from './declared.js';
 import {
   type Edit,
   editsOf,
@@ -45,19 +45,17 @@ interface Proposal {
 export class Advisor {
   private readonly operations = new Map<ApiDocument, Map<string, Operation>>();
   private readonly classes = new Map<string, string[][]>();
-  private readonly declared?: DeclaredChanges;
+  private readonly code?: AppCode;
 
-  constructor(
-    private readonly history?: History,
-    private readonly code?: AppCode,
-  ) {
-    this.declared = history && new DeclaredChanges(history, code);
+  constructor(private readonly history?: History) {
+    this.code = history?.code;
   }
 
   /** Changes them in place. It leaves out those that a declared change answers, though no document shows that. */
   advise<Given extends DetailedChange>(given: readonly Given[]): Given[] {
+    const { history } = this;
     const changes = given.filter(
-      (change) => !isIdleDefault(change) && !this.declared?.answer(change),
+      (change) => !isIdleDefault(change) && !(history && isAnswered(change, history)),
     );
     if (changes.every(({ level }) => level === 'safe')) return changes;
     const members: Member[] = [];
@@ -76,7 +74,7 @@ export class Advisor {
     const located = [...edits, ...inner].map((edit) => this.locate(edit));
     proposals.push(...this.forFields(located));
     for (const group of groupsOf(proposals, ({ key }) => key)) this.answer(group);
-    for (const change of changes) this.declared?.withdrawRepeats(change);
+    if (history) for (const change of changes) withdrawRepeats(change, history);
     return changes;
   }
 

@@ -1,67 +1,48 @@
 import type { DetailedChange } from '../diff/contract-change.js';
 import { type Json, listOf, objectOf, textOf } from '../document/json.js';
-import type { AppCode } from '../document/versions.js';
 import { fromTo, literal, nameOfModels } from './code.js';
 import type { History } from './history.js';
 
 // A field may have several changes of these kinds in one version, which their first option tells apart.
 const FIRST_OPTIONS: Record<string, string> = { rulesTightened: 'rules', enumValueAdded: 'value' };
 
-/** Keeps `check` from asking for what the app declares already. */
-export class DeclaredChanges {
-  private readonly byVersion = new Map<string, Json[]>();
-
-  constructor(
-    private readonly history: History,
-    private readonly code?: AppCode,
-  ) {}
-
-  /** Whether they answer a finding, though no document shows that. */
-  answer({ rule, field, owner, evidence, version = '' }: DetailedChange): boolean {
-    const { history } = this;
-    if (!field) return false;
-    // The old app took `null` for an optional field. So do the changes that have removed or reshaped it.
-    if (rule === 'request-became-not-nullable') {
-      const isRemoved = history.newestName(field, owner, version) === undefined;
-      return isRemoved || history.isPartialAndReshaped(owner, version);
-    }
-    // A partial body is never given an old default, which would overwrite a stored value.
-    const hasLostDefault =
-      rule === 'request-default-changed' && evidence?.finding?.text.endsWith(' to none');
-    if (!hasLostDefault) return false;
-    const newest = history.newestName(field, owner, version);
-    for (const later of history.after(version))
-      for (const own of this.of(later))
-        if (own.kind === 'defaultChanged' && listOf(own.models).includes(owner))
-          if (history.newestName(String(own.field), owner, later) === newest) return true;
-    return false;
+/** Whether a declared change answers a finding, though no document shows that. */
+export function isAnswered(change: DetailedChange, history: History): boolean {
+  const { rule, field, owner, evidence, version = '' } = change;
+  if (!field) return false;
+  // The old app took `null` for an optional field. So do the changes that have removed or reshaped it.
+  if (rule === 'request-became-not-nullable') {
+    const isRemoved = history.newestName(field, owner, version) === undefined;
+    return isRemoved || history.isPartialAndReshaped(owner, version);
   }
+  // A partial body is never given an old default, which would overwrite a stored value.
+  const hasLostDefault =
+    rule === 'request-default-changed' && evidence?.finding?.text.endsWith(' to none');
+  if (!hasLostDefault) return false;
+  const newest = history.newestName(field, owner, version);
+  for (const later of history.after(version))
+    for (const own of history.declaredIn(later))
+      if (own.kind === 'defaultChanged' && listOf(own.models).includes(owner))
+        if (history.newestName(String(own.field), owner, later) === newest) return true;
+  return false;
+}
 
-  /** Takes back the lines that are there already. They have not mended the finding, so a copy would not. */
-  withdrawRepeats(change: DetailedChange): void {
-    const { advice = [] } = change;
-    const version = advice[0]?.version;
-    if (version === undefined) return;
-    const rivals = advice.map(({ code }) =>
-      this.of(version).find((own) => startsOf(own).some((start) => code.startsWith(start))),
-    );
-    const rival = rivals.find(Boolean);
-    if (!rival) return;
-    change.advice = advice.filter((_line, index) => !rivals[index]);
-    change.fix =
-      [...new Set(change.advice.map(({ code }) => code))].join(' and ') ||
-      `another form of this change in version ${version}: ${textOf(rival.description)}`;
-  }
-
-  // The documents list only the changes that show in them, and only the classes that those name.
-  private of(version: string): readonly Json[] {
-    const declared = this.byVersion.get(version) ?? [
-      ...(this.history.current.get(version)?.declaredChanges ?? []),
-      ...(this.code?.modelChangesOf(version) ?? []),
-    ];
-    this.byVersion.set(version, declared);
-    return declared;
-  }
+/** Takes back the lines that are declared already. They have not mended the finding, so a copy would not. */
+export function withdrawRepeats(change: DetailedChange, history: History): void {
+  const { advice = [] } = change;
+  const version = advice[0]?.version;
+  if (version === undefined) return;
+  const rivals = advice.map(({ code }) =>
+    history
+      .declaredIn(version)
+      .find((own) => startsOf(own).some((start) => code.startsWith(start))),
+  );
+  const rival = rivals.find(Boolean);
+  if (!rival) return;
+  change.advice = advice.filter((_line, index) => !rivals[index]);
+  change.fix =
+    [...new Set(change.advice.map(({ code }) => code))].join(' and ') ||
+    `another form of this change in version ${version}: ${textOf(rival.description)}`;
 }
 
 // Gives how the lines begin that repeat a change or may not stand beside it, like `Change.fieldAdded(Book, 'isbn'`.

@@ -1,8 +1,8 @@
 import { pathOperations, unnamed } from '../diff/operations.js';
 import type { ApiDocument } from '../document/api-document.js';
 import { type Json, listOf, objectOf, textOf } from '../document/json.js';
-import type { Versions } from '../document/versions.js';
-import { type LostChange, LostChanges, isOperation } from './lost-changes.js';
+import type { AppCode, Versions } from '../document/versions.js';
+import { isOperation, type LostChange, LostChanges } from './lost-changes.js';
 
 const RENAMES: unknown[] = ['fieldRenamed', 'parameterRenamed', 'headerRenamed'];
 
@@ -12,14 +12,18 @@ export class History {
   /** The changes that the snapshots were saved with. */
   readonly released: readonly Json[];
   readonly lost: readonly LostChange[];
+  /** What the app's code calls things, if the app itself gave the documents. */
+  readonly code?: AppCode;
+  private readonly declared = new Map<string, Json[]>();
 
   constructor(
-    readonly current: Versions,
+    private readonly current: Versions,
     /** The snapshots of the versions that may not change. */
     private readonly guarded: Versions,
   ) {
     this.names = [...current.keys()];
-    this.lost = new LostChanges(current, guarded).find();
+    this.code = current.app?.code;
+    this.lost = new LostChanges(current, guarded, (version) => this.declaredIn(version)).find();
     this.released = [...guarded.values()].flatMap(({ declaredChanges }) => declaredChanges);
   }
 
@@ -29,12 +33,22 @@ export class History {
     return newest === undefined || this.guarded.has(newest) ? undefined : newest;
   }
 
+  /** A version's changes of today. Its document lists only those that show in it, so the app adds its own. */
+  declaredIn(version: string): readonly Json[] {
+    const changes = this.declared.get(version) ?? [
+      ...(this.current.get(version)?.declaredChanges ?? []),
+      ...(this.code?.modelChangesOf(version) ?? []),
+    ];
+    this.declared.set(version, changes);
+    return changes;
+  }
+
   /** What the newest version calls a field or a parameter of another; `undefined` if a change has removed it. */
   newestName(name: string, owner: string | undefined, version: string): string | undefined {
     let newest = name;
     for (const later of this.after(version)) {
       const document = this.current.get(later) as ApiDocument;
-      const { properties } = objectOf(schemaIn(document, owner));
+      const properties = document.schemaNamed(owner)?.properties;
       const has = (field: unknown): boolean => Object.hasOwn(objectOf(properties), String(field));
       const change = document.declaredChanges.find(({ kind, models, field, from, to }) => {
         const isRemoval = kind === 'fieldRemoved';
@@ -53,10 +67,8 @@ export class History {
 
   /** Whether a schema of a version is that of a `PartialType`, whose fields a later reshaping describes. */
   isPartialAndReshaped(owner: string | undefined, version: string): boolean {
-    const { required } = objectOf(schemaIn(this.current.get(version) as ApiDocument, owner));
-    const changes = this.after(version).flatMap(
-      (later) => this.current.app?.code?.modelChangesOf(later) ?? [],
-    );
+    const required = this.current.get(version)?.schemaNamed(owner)?.required;
+    const changes = this.after(version).flatMap((later) => this.code?.modelChangesOf(later) ?? []);
     return (
       !required &&
       changes.some(({ kind, models }) => kind === 'modelReshaped' && listOf(models).includes(owner))
@@ -89,11 +101,6 @@ export class History {
   after(version: string): string[] {
     return this.names.slice(this.names.indexOf(version) + 1);
   }
-}
-
-/** A document's schema of that name, if it has one. */
-export function schemaIn({ root }: ApiDocument, name: string | undefined): unknown {
-  return name === undefined ? undefined : objectOf(objectOf(root.components).schemas)[name];
 }
 
 function withoutVersion(label: string): string {

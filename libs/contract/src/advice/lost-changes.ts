@@ -15,10 +15,10 @@ export interface LostChange {
 
 /** Compares the changes that an app declares with those in the snapshots of its released versions. */
 export class LostChanges {
-  private readonly declared = new Map<string, Json[]>();
   constructor(
     private readonly current: Versions,
     private readonly guarded: Versions,
+    private readonly declaredIn: (version: string) => readonly Json[],
   ) {}
 
   find(): LostChange[] {
@@ -81,25 +81,15 @@ export class LostChanges {
     return this.presentModels(summary, version).every((name) => reached.includes(name));
   }
 
-  private declaredIn(version: string): Json[] {
-    const changes = this.declared.get(version) ?? [
-      ...(this.current.get(version) as ApiDocument).declaredChanges,
-      ...(this.current.app?.code?.modelChangesOf(version) ?? []),
-    ];
-    this.declared.set(version, changes);
-    return changes;
-  }
-
   private releasedIn(version: string): Json[] {
     return this.guarded.get(version)?.declaredChanges ?? [];
   }
 
   private presentModels({ models }: Json, version: string): string[] {
-    const { root } = this.current.get(version) as ApiDocument;
-    const schemas = objectOf(objectOf(root.components).schemas);
+    const document = this.current.get(version);
     return listOf(models)
       .map(String)
-      .filter((name) => schemas[name] ?? this.current.app?.code?.hasModel(name));
+      .filter((name) => document?.schemaNamed(name) ?? this.current.app?.code?.hasModel(name));
   }
 
   // A rule that the field has lost has to leave `rules` too.

@@ -22,7 +22,7 @@ export function withAdvice(
   const { misfit } = current;
   // Nothing is known of the versions that could not be built.
   const known = differences.filter(({ version }) => !misfit?.unbuilt.includes(version));
-  const changes = new Advisor(history, current.app?.code).advise(known);
+  const changes = new Advisor(history).advise(known);
   const findingOf = (version: string, rule: RuleId, message: string): Change => ({
     version,
     rule,

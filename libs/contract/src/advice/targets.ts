@@ -1,7 +1,6 @@
 import { type Json, listOf, objectOf } from '../document/json.js';
 import type { Edit } from './edits.js';
 import { isOfEnum } from './field-lines.js';
-import { schemaIn } from './history.js';
 
 /** An edit, with where today's code has its field. */
 export interface Located {
@@ -87,7 +86,7 @@ function modelToName(
     !finding.rule.endsWith('required');
   const isEditedIn = (base: string): boolean => {
     if (shown.has(`${base} ${field}`) || mayNotShow) return true;
-    const { properties } = objectOf(schemaIn(evidence.context.before.document, base));
+    const properties = evidence.context.before.document.schemaNamed(base)?.properties;
     return !Object.hasOwn(objectOf(properties), `${edit.path.at(-1)}`);
   };
   return models.findLast((model, index) => index === 0 || isEditedIn(model));

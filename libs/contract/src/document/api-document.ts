@@ -77,6 +77,12 @@ export class ApiDocument {
     return listOf(this.versioning.changes).filter(isJson);
   }
 
+  /** The schema of that name among the components, if there is one. */
+  schemaNamed(name: string | undefined): Json | undefined {
+    const schema = name && objectOf(objectOf(this.root.components).schemas)[name];
+    return isJson(schema) ? schema : undefined;
+  }
+
   /** What a reference points to. */
   target(ref: string): unknown {
     if (!this.targets.has(ref)) this.targets.set(ref, lookUp(this.root, ref));
