@@ -16,9 +16,8 @@ export function isAnswered(change: DetailedChange, history: History): boolean {
     return isRemoved || history.isPartialAndReshaped(owner, version);
   }
   // A partial body is never given an old default, which would overwrite a stored value.
-  const hasLostDefault =
-    rule === 'request-default-changed' && evidence?.finding?.text.endsWith(' to none');
-  if (!hasLostDefault) return false;
+  const defaults = evidence?.finding?.defaults;
+  if (rule !== 'request-default-changed' || !defaults || defaults.after !== undefined) return false;
   const newest = history.newestName(field, owner, version);
   for (const later of history.after(version))
     for (const own of history.declaredIn(later))

@@ -162,8 +162,8 @@ function valueLines(all: readonly Member[], target: Target): Line[] {
     lines.push(lineOf(kind, [model, field], options, note));
   };
 
-  const [defaulted] = takeRule(/default-changed/);
-  const oldDefault = defaulted && literal(JSON.parse(`${defaulted.finding.formerValues?.[0]}`));
+  const defaults = takeRule(/default-changed/)[0]?.finding.defaults;
+  const oldDefault = defaults && literal(JSON.parse(defaults.before));
   if (oldDefault) add('defaultChanged', [`from: ${oldDefault}`]);
   // A field that is no longer optional refuses `null` too.
   if (takeRule(/became-(required|not-nullable)/).length > 0) {

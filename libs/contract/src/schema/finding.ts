@@ -11,8 +11,10 @@ export interface Finding {
   readonly renamedTo?: string;
   /** The enum values that were added, as JSON. */
   readonly values?: readonly string[];
-  /** The enum values, or the default, that are no more, as JSON. */
+  /** The enum values that are no more, as JSON. */
   readonly formerValues?: readonly string[];
+  /** The default that has changed, as JSON. `after` is missing if there is none now. */
+  readonly defaults?: { readonly before: string; readonly after?: string };
   /** The rules of class-validator that would refuse what passed before. */
   readonly rules?: readonly string[];
 }

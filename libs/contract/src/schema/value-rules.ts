@@ -75,19 +75,16 @@ export function valueFindings(before: Shape, after: Shape, flow: Flow): Finding[
 }
 
 /** Compares the defaults. One that is newly stated has most often been there all along. */
-export function defaultFindings(
-  { default: before }: Shape,
-  { default: after = 'none' }: Shape,
-): Finding[] {
+export function defaultFindings({ default: before }: Shape, { default: after }: Shape): Finding[] {
   // A parameter's `20` and `"20"` are the same text.
-  const unquoted = (json: string): string => json.replace(/^"([\d.-]+|true|false)"$/, '$1');
+  const unquoted = (json = ''): string => json.replace(/^"([\d.-]+|true|false)"$/, '$1');
   if (before === undefined || unquoted(before) === unquoted(after)) return [];
-  const text = `changed its default from ${before} to ${after}`;
-  if (COMPUTED_VALUE.test(before) && COMPUTED_VALUE.test(after))
+  const text = `changed its default from ${before} to ${after ?? 'none'}`;
+  if (COMPUTED_VALUE.test(before) && COMPUTED_VALUE.test(after ?? ''))
     return [
       { rule: 'schema-not-comparable', text: `${text}, which may be computed at each start` },
     ];
-  return [{ rule: 'default-changed', text, formerValues: [before] }];
+  return [{ rule: 'default-changed', text, defaults: { before, after } }];
 }
 
 /** Finds a default that is new. Only two contracts can tell, as they have the initial values of classes. */
