@@ -1,18 +1,23 @@
 import type { Advice } from '../diff/contract-change.js';
-import { isJson } from '../document/json.js';
+import { isJson, type Json, textOf } from '../document/json.js';
 
 /**
  * One `Change` to paste. A blank is a name with no value, as in `{ fallback }`, so that the line
  * does not compile before someone has decided.
  */
-export type Line = Pick<Advice, 'code' | 'note'>;
+export type Line = Pick<Advice, 'code' | 'call' | 'note'>;
 
 /** What the code calls a model or an enum, as an argument. */
 export interface Name {
   readonly code: string;
   /** It is set where the name is a blank. */
   readonly note?: string;
+  /** The models that it stands for. */
+  readonly models?: readonly string[];
 }
+
+/** Options of a call: code like `'fallback'`, or data like `{ from: 'name' }`, in which `undefined` is a blank. */
+export type Options = readonly (string | Json | false | undefined)[];
 
 const IDENTIFIER = /^[\p{L}_$][\p{L}\p{N}_$]*$/u;
 
@@ -20,29 +25,37 @@ const IDENTIFIER = /^[\p{L}_$][\p{L}\p{N}_$]*$/u;
 export function nameOfModels(models: readonly string[]): Name {
   const unnamed = models.find((model) => !IDENTIFIER.test(model));
   if (unnamed === undefined)
-    return { code: models.length === 1 ? `${models[0]}` : `[${models.join(', ')}]` };
+    return { models, code: models.length === 1 ? `${models[0]}` : `[${models.join(', ')}]` };
   const code = ['schemaWith', ...(unnamed.match(/[\p{L}\p{N}]+/gu) ?? [])].join('_');
-  return { code, note: `${code}: the schema ${unnamed}.` };
+  return { models, code, note: `${code}: the schema ${unnamed}.` };
 }
 
-/** A call of `Change`. Its options are code, like `'fallback'` or `"from: 'name'"`. */
+/** A call of `Change`. `target` has the arguments before its options. */
 export function lineOf(
   kind: string,
   target: readonly (Name | string)[],
-  options: readonly (string | false | undefined)[],
+  options: Options,
   note?: string,
 ): Line {
-  const names = target.map((name) => (typeof name === 'string' ? { code: literal(name) } : name));
-  const given = options.filter(Boolean);
+  const names = target.map((name): Name =>
+    typeof name === 'string' ? { code: literal(name) } : name,
+  );
   const codes = names.map(({ code }) => code);
+  const given = options.flatMap((option) => (isJson(option) ? codesOf(option) : option || []));
   if (given.length > 0) codes.push(`{ ${given.join(', ')} }`);
-  const notes = [...names.map((name: Name) => name.note), note].filter(Boolean);
-  return { code: `Change.${kind}(${codes.join(', ')})`, note: notes.join(' ') || undefined };
+  const notes = [...names.map((name) => name.note), note].filter(Boolean);
+  const data = Object.assign({}, ...options.filter(isJson)) as Json;
+  return {
+    code: `Change.${kind}(${codes.join(', ')})`,
+    call: { kind, models: names[0]?.models, field: textOf(target[1]), options: data },
+    note: notes.join(' ') || undefined,
+  };
 }
 
-/** The options of a rename or a move. */
-export function fromTo(from: unknown, to: unknown): string[] {
-  return [`from: ${literal(from)}`, to === undefined ? 'to' : `to: ${literal(to)}`];
+function codesOf(options: Json): string[] {
+  return Object.entries(options).map(([name, value]) =>
+    value === undefined ? name : `${name}: ${literal(value)}`,
+  );
 }
 
 /** JSON data as TypeScript. */

@@ -1,10 +1,14 @@
-import type { DetailedChange } from '../diff/contract-change.js';
+import type { Call, DetailedChange } from '../diff/contract-change.js';
 import { type Json, listOf, objectOf, textOf } from '../document/json.js';
-import { fromTo, literal, nameOfModels } from './code.js';
 import type { History } from './history.js';
 
-// A field may have several changes of these kinds in one version, which their first option tells apart.
-const FIRST_OPTIONS: Record<string, string> = { rulesTightened: 'rules', enumValueAdded: 'value' };
+// A field may have several changes of these kinds in one version, which one option tells apart.
+const TELLING_OPTIONS: Record<string, string> = {
+  rulesTightened: 'rules',
+  enumValueAdded: 'value',
+};
+// A model cannot have both in one version.
+const EXCLUSIVE_KINDS: unknown[] = ['fieldMoved', 'modelReshaped'];
 
 /** Whether a declared change answers a finding, though no document shows that. */
 export function isAnswered(change: DetailedChange, history: History): boolean {
@@ -31,11 +35,8 @@ export function withdrawRepeats(change: DetailedChange, history: History): void 
   const { advice = [] } = change;
   const version = advice[0]?.version;
   if (version === undefined) return;
-  const rivals = advice.map(({ code }) =>
-    history
-      .declaredIn(version)
-      .find((own) => startsOf(own).some((start) => code.startsWith(start))),
-  );
+  const declared = history.declaredIn(version);
+  const rivals = advice.map(({ call }) => declared.find((own) => isRival(own, call)));
   const rival = rivals.find(Boolean);
   if (!rival) return;
   change.advice = advice.filter((_line, index) => !rivals[index]);
@@ -44,21 +45,19 @@ export function withdrawRepeats(change: DetailedChange, history: History): void 
     `another form of this change in version ${version}: ${textOf(rival.description)}`;
 }
 
-// Gives how the lines begin that repeat a change or may not stand beside it, like `Change.fieldAdded(Book, 'isbn'`.
-function startsOf({ kind, models, field, from, to, options }: Json): string[] {
-  const names = listOf(models).map(String);
-  const rest = field === undefined ? [] : [literal(field)];
-  if (to !== undefined) rest.push(`{ ${fromTo(from, to).join(', ')}`);
-  const option = FIRST_OPTIONS[String(kind)];
-  if (option) {
-    const json = textOf(objectOf(options)[option]);
-    if (json === undefined || json === 'code') return [];
-    rest.push(`{ ${option}: ${literal(JSON.parse(json))},`);
-  }
-  return [...names, nameOfModels(names).code].flatMap((model) => {
-    const starts = [`Change.${textOf(kind)}(${model}, ${rest.join(', ')}`];
-    if (kind === 'fieldMoved') starts.push(`Change.modelReshaped(${model},`);
-    if (kind === 'modelReshaped') starts.push(`Change.fieldMoved(${model},`);
-    return starts;
-  });
+// Tells whether a line repeats a declared change of a model, or may not stand beside it.
+function isRival(declared: Json, { kind, models = [], field, options }: Call): boolean {
+  const declaredModels = listOf(declared.models);
+  const isOfModels =
+    models.length === 1
+      ? declaredModels.includes(models[0])
+      : String(declaredModels) === String(models);
+  if (models.length === 0 || !isOfModels) return false;
+  if (kind !== declared.kind)
+    return EXCLUSIVE_KINDS.includes(kind) && EXCLUSIVE_KINDS.includes(declared.kind);
+  if (field !== declared.field) return false;
+  if (declared.to !== undefined)
+    return declared.from === textOf(options.from) && declared.to === textOf(options.to);
+  const name = TELLING_OPTIONS[kind];
+  return !name || objectOf(declared.options)[name] === JSON.stringify(options[name]);
 }

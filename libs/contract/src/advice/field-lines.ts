@@ -1,8 +1,8 @@
 import type { Compared } from '../diff/evidence.js';
-import { isJson, type Json } from '../document/json.js';
+import { isJson, type Json, parseJson } from '../document/json.js';
 import type { Flow } from '../rules.js';
 import { lettersOf } from '../schema/renames.js';
-import { fromTo, type Line, lineOf, literal, type Name } from './code.js';
+import { type Line, lineOf, literal, type Name, type Options } from './code.js';
 import type { Edit, Member } from './edits.js';
 
 /** What the changes of a field have to name. */
@@ -31,7 +31,7 @@ export function fieldLines(edits: readonly [Edit, ...Edit[]], target: Target): L
     case 'removed':
       return [removal(members, target)];
     case 'moved':
-      return [lineOf('fieldMoved', [model], fromTo(move?.from, move?.to))];
+      return [lineOf('fieldMoved', [model], [{ from: move?.from, to: move?.to }])];
     case 'reshaped': {
       const why = move
         ? 'fieldMoved would not do, since the old object could be absent or null.'
@@ -43,7 +43,7 @@ export function fieldLines(edits: readonly [Edit, ...Edit[]], target: Target): L
       const to = (guesses?.length ?? 0) > 1 ? undefined : field;
       const note =
         guesses && `${guessNote(guesses)} If its value is gone, use fieldRemoved and fieldAdded.`;
-      return [lineOf('fieldRenamed', [model], fromTo(from, to), note)];
+      return [lineOf('fieldRenamed', [model], [{ from, to }], note)];
     }
   }
 }
@@ -59,36 +59,27 @@ export function enumLines(members: readonly Member[], target: readonly (Name | s
   const added = new Set(values);
   const isOneForOne = values.length === 1 && formerValues.length === 1;
   const lines: Line[] = [];
+  const add = (kind: string, options: Options, note?: string): void => {
+    lines.push(lineOf(kind, target, options, note));
+  };
   const unpaired: string[] = [];
-  const rename = (from: string, to?: string, note?: string): Line =>
-    lineOf('enumValueRenamed', target, fromTo(JSON.parse(from), to && JSON.parse(to)), note);
   for (const from of formerValues) {
     const to = values.find((value) => isOneForOne || lettersOf(value) === lettersOf(from));
-    if (to !== undefined && added.delete(to)) lines.push(rename(from, to));
-    else unpaired.push(from);
+    if (to === undefined || !added.delete(to)) unpaired.push(from);
+    else add('enumValueRenamed', [{ from: parseJson(from), to: parseJson(to) }]);
   }
   for (const from of unpaired)
-    lines.push(rename(from, undefined, 'to: the value that stands for it now.'));
+    add(
+      'enumValueRenamed',
+      [{ from: parseJson(from) }, 'to'],
+      'to: the value that stands for it now.',
+    );
   if (unpaired.length > 0 && added.size === 0)
-    lines.push(
-      lineOf(
-        'enumValueRenamed',
-        target,
-        ['from: to', 'to'],
-        'This keeps that value itself for old clients.',
-      ),
-    );
-  for (const value of added.size > unpaired.length ? added : []) {
-    const options = [`value: ${literal(JSON.parse(value))}`, 'fallback'];
-    lines.push(
-      lineOf(
-        'enumValueAdded',
-        target,
-        options,
-        'fallback: the value that old clients see in its place.',
-      ),
-    );
-  }
+    add('enumValueRenamed', ['from: to', 'to'], 'This keeps that value itself for old clients.');
+  // With no more new values than lost ones, each may be what fills a blank above.
+  if (added.size <= unpaired.length) return lines;
+  const note = 'fallback: the value that old clients see in its place.';
+  for (const value of added) add('enumValueAdded', [{ value: parseJson(value) }, 'fallback'], note);
   return lines;
 }
 
@@ -163,7 +154,7 @@ function valueLines(all: readonly Member[], target: Target): Line[] {
   };
 
   const defaults = takeRule(/default-changed/)[0]?.finding.defaults;
-  const oldDefault = defaults && literal(JSON.parse(defaults.before));
+  const oldDefault = defaults && literal(parseJson(defaults.before));
   if (oldDefault) add('defaultChanged', [`from: ${oldDefault}`]);
   // A field that is no longer optional refuses `null` too.
   if (takeRule(/became-(required|not-nullable)/).length > 0) {
@@ -202,7 +193,7 @@ function conversionLines(
   const rules = tightened.flatMap(({ finding }) => rulesOf(finding));
   const ownRules = new Set(rules.flatMap((rule) => rulesFor?.(rule) ?? rule));
   const schema = oldSchemaOf(tightened, { nullable: undefined, default: undefined });
-  return [lineOf('rulesTightened', [model, field], [`rules: ${literal([...ownRules])}`, schema])];
+  return [lineOf('rulesTightened', [model, field], [{ rules: [...ownRules] }, schema])];
 }
 
 // A request's schema comes first, since it has the validators too.

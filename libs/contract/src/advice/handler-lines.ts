@@ -3,7 +3,7 @@ import type { Compared, Evidence } from '../diff/evidence.js';
 import { type Operation, pathOperations, unnamed } from '../diff/operations.js';
 import { objectOf } from '../document/json.js';
 import type { RuleId } from '../rules.js';
-import { fromTo, type Line, lineOf, literal, type Name } from './code.js';
+import { type Line, lineOf, literal, type Name } from './code.js';
 import type { Edit } from './edits.js';
 import {
   documentParameter,
@@ -37,20 +37,20 @@ function renameLine({ guesses = [], members }: Edit, handler: Handler): Line {
   const { site } = evidence;
   const from = `${before?.name}`;
   const to = guesses.length > 1 ? undefined : after?.name;
-  const names = fromTo(from, to);
+
   const note = guesses.length > 0 ? guessNote(guesses) : '';
   const onEveryRoute = (place: string): Line =>
     lineOf(
       'headerRenamed',
       [],
-      [`in: '${place}'`, ...names],
+      [{ in: place, from, to }],
       `${note} This holds on every route, documented or not.`.trim(),
     );
 
   if (!site.location.startsWith('response')) {
     if (site.part === 'header' && isRenamedEverywhere(evidence, from, to))
       return onEveryRoute('request');
-    return lineOf('parameterRenamed', handler, [`in: '${site.part}'`, ...names], note);
+    return lineOf('parameterRenamed', handler, [{ in: site.part, from, to }], note);
   }
   // The `response` of a handler's own change sees only its successes.
   const [, status] = /^response (2\d\d)/.exec(site.location) ?? [];
@@ -87,7 +87,7 @@ export function operationLines(
   handler: Handler,
 ): Line[] {
   if (evidence.envelopeKey)
-    return [lineOf('responseWrapped', handler, [`key: ${literal(evidence.envelopeKey)}`])];
+    return [lineOf('responseWrapped', handler, [{ key: evidence.envelopeKey }])];
   const statusOf = (id: RuleId): string | undefined =>
     changes.find(({ rule }) => rule === id)?.evidence?.site.part;
   const old = statusOf('response-success-status-removed');
@@ -133,7 +133,7 @@ export function moveLines(
   if (!`${before.path}/`.startsWith(`${prefix}/`) || countIn(before) !== countIn(after)) return [];
   const from = before.path.slice(prefix.length).replace(/\{([^{}]*)\}/g, ':$1') || '/';
   const options = [
-    unnamed(before.path) !== unnamed(after.path) && `from: ${literal(from)}`,
+    unnamed(before.path) !== unnamed(after.path) && { from },
     before.method !== after.method && `method: RequestMethod.${before.method}`,
   ];
   const lines = [lineOf('endpointMoved', handler, options)];

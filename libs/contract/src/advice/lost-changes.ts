@@ -1,8 +1,8 @@
 import { pathOperations, unnamed } from '../diff/operations.js';
 import type { ApiDocument } from '../document/api-document.js';
-import { canonicalJson, type Json, listOf, objectOf, textOf } from '../document/json.js';
+import { canonicalJson, type Json, listOf, objectOf, parseJson, textOf } from '../document/json.js';
 import type { Versions } from '../document/versions.js';
-import { fromTo, type Line, lineOf, literal, type Name, nameOfModels } from './code.js';
+import { type Line, lineOf, type Name, nameOfModels } from './code.js';
 
 /** A change that a version was released with, and that it no longer has in that form. */
 export interface LostChange {
@@ -98,7 +98,7 @@ export class LostChanges {
     if (!options.rules) return change;
     const model = String(listOf(change.models)[0]);
     const present = this.current.app?.code?.rulesOf(version, model, String(change.field));
-    const rules = listOf(valueOf(options.rules)).filter(
+    const rules = listOf(parseJson(options.rules)).filter(
       (rule) => !present?.length || present.includes(String(rule)),
     );
     return { ...change, options: { ...options, rules: JSON.stringify(rules.sort()) } };
@@ -113,18 +113,13 @@ export function restoredLine({ summary, movedTo }: LostChange): Line | undefined
     : 'Delete any altered form of this line.';
   if (!summary.options && kind !== 'behavior') {
     if (kind !== 'fieldRenamed' && kind !== 'fieldMoved') return undefined;
-    return lineOf(kind, targetOf(summary), fromTo(summary.from, summary.to), note);
+    return lineOf(kind, targetOf(summary), [{ from: summary.from, to: summary.to }], note);
   }
-  const values = Object.entries(objectOf(summary.options)).map(([name, text]) => ({
-    name,
-    value: valueOf(text),
-  }));
-  const blanks = values.filter(({ value }) => value === undefined).map(({ name }) => name);
-  const options = values.map(({ name, value }) =>
-    value === undefined ? name : `${name}: ${literal(value)}`,
-  );
+  const recorded = Object.entries(objectOf(summary.options));
+  const options = Object.fromEntries(recorded.map(([name, text]) => [name, parseJson(text)]));
+  const blanks = Object.keys(options).filter((name) => options[name] === undefined);
   const onBlanks = blanks.length > 0 ? `${blanks.join(', ')}: the code as it was released. ` : '';
-  return lineOf(kind, targetOf(summary), options, onBlanks + note);
+  return lineOf(kind, targetOf(summary), [options], onBlanks + note);
 }
 
 /** Whether a change's `GET /books/:id` is a document's `GET /api/v2/books/{id}`. */
@@ -161,13 +156,4 @@ function sharesOperation(one: Json, other: Json): boolean {
 
 function namesEnum({ kind, field }: Json): boolean {
   return String(kind).startsWith('enum') && field === undefined;
-}
-
-// A recorded option is JSON text, unless it was code.
-function valueOf(text: unknown): unknown {
-  try {
-    return JSON.parse(String(text));
-  } catch {
-    return undefined;
-  }
 }

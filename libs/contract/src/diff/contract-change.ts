@@ -1,3 +1,4 @@
+import type { Json } from '../document/json.js';
 import type { ChangeLevel, RuleId } from '../rules.js';
 import type { Evidence } from './evidence.js';
 
@@ -41,6 +42,7 @@ export interface DetailedChange extends ContractChange {
 /** A `Change` to paste, and where it belongs. */
 export interface Advice {
   readonly code: string;
+  readonly call: Call;
   /** What goes into its blanks, or what to write where its guess is wrong. */
   readonly note?: string;
   /** The version that it belongs in. It is missing if one has to be added after `newest`. */
@@ -48,6 +50,14 @@ export interface Advice {
   readonly newest?: string;
   /** Whether that version was released with it. */
   readonly isReleased: boolean;
+}
+
+/** What a line of advice declares, as data. Options that are blanks or functions are left out. */
+export interface Call {
+  readonly kind: string;
+  readonly models?: readonly string[];
+  readonly field?: string;
+  readonly options: Json;
 }
 
 const DETAILS = ['owner', 'field', 'withinSchema', 'effect', 'advice', 'evidence'] as const;

@@ -69,3 +69,12 @@ export function canonicalJson(value: unknown, indent = 0): string {
       : item;
   return JSON.stringify(value, sorted, indent);
 }
+
+/** The value of a JSON text. It is `undefined` for other text, as a snapshot has for an option that was code. */
+export function parseJson(text: unknown): unknown {
+  try {
+    return JSON.parse(String(text));
+  } catch {
+    return undefined;
+  }
+}
