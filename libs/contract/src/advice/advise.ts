@@ -4,6 +4,7 @@ import { type Operation, pathOperations } from '../diff/operations.js';
 import type { ApiDocument } from '../document/api-document.js';
 import { listOf, textOf } from '../document/json.js';
 import type { AppCode } from '../document/versions.js';
+import { type Group, groupsOf } from '../groups.js';
 import { type Line, nameOfModels } from './code.js';
 import { isAnswered, withdrawRepeats } from './declared.js';
 import {
@@ -17,14 +18,7 @@ import {
 import { enumLines, fieldLines, isOfEnum } from './field-lines.js';
 import { type Handler, moveLines, operationLines, parameterLines } from './handler-lines.js';
 import type { History } from './history.js';
-import {
-  groupsOf,
-  type Located,
-  modelsToName,
-  placeOf,
-  type WholeEnum,
-  wholeEnumsIn,
-} from './targets.js';
+import { type Located, modelsToName, placeOf, type WholeEnum, wholeEnumsIn } from './targets.js';
 
 /** One edit to the code, as one finding shows it. Those with the same key get the same lines. */
 interface Proposal {
@@ -286,8 +280,8 @@ function changesOf({ members }: Edit): DetailedChange[] {
   return members.map(({ change }) => change);
 }
 
-function editsIn(proposals: readonly Proposal[]): [Edit, ...Edit[]] {
-  return proposals.map(({ edit }) => edit) as [Edit, ...Edit[]];
+function editsIn(proposals: readonly Proposal[]): Group<Edit> {
+  return proposals.map(({ edit }) => edit) as Group<Edit>;
 }
 
 function versionOf({ version = '' }: DetailedChange): string {

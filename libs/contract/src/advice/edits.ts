@@ -1,11 +1,12 @@
 import type { DetailedChange } from '../diff/contract-change.js';
 import type { Evidence } from '../diff/evidence.js';
+import type { Group } from '../groups.js';
+import type { ChangeLevel } from '../rules.js';
 import type { Finding } from '../schema/finding.js';
 import { type Move, movesBetween } from '../schema/moves.js';
 import { lettersOf, likenessOf } from '../schema/renames.js';
 import { fieldsOnPath } from '../schema/schema-diff.js';
 import type { SchemaNode } from '../schema/schema-node.js';
-import type { ChangeLevel } from '../rules.js';
 
 /** A field or a parameter on one side of the comparison. */
 interface State {
@@ -32,7 +33,7 @@ export interface Member {
 export interface Edit {
   readonly kind: 'renamed' | 'moved' | 'reshaped' | 'removed' | 'added' | 'altered';
   /** The findings that it explains. The first is the one that it is about. */
-  readonly members: readonly [Member, ...Member[]];
+  readonly members: Group<Member>;
   /** The path to the field in today's document, and the schema that has it. */
   readonly path: readonly string[];
   readonly owner?: string;

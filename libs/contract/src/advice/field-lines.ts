@@ -1,5 +1,6 @@
 import type { Compared } from '../diff/evidence.js';
 import { isJson, type Json, parseJson } from '../document/json.js';
+import type { Group } from '../groups.js';
 import type { Flow } from '../rules.js';
 import { lettersOf } from '../schema/renames.js';
 import { type Line, lineOf, literal, type Name, type Options } from './code.js';
@@ -18,7 +19,7 @@ export interface Target {
 const NOT_OF_THE_VALUE = /^(description|examples?|title|deprecated|x-.*)$/;
 
 /** The changes that undo one kind of edit to a field, given all places that show it. */
-export function fieldLines(edits: readonly [Edit, ...Edit[]], target: Target): Line[] {
+export function fieldLines(edits: Group<Edit>, target: Target): Line[] {
   const [{ kind, guesses, move, members: own }] = edits;
   const members = edits.map((edit) => edit.members[0]);
   const { model, field } = target;

@@ -2,6 +2,7 @@ import type { DetailedChange } from '../diff/contract-change.js';
 import type { Compared, Evidence } from '../diff/evidence.js';
 import { type Operation, pathOperations, unnamed } from '../diff/operations.js';
 import { objectOf } from '../document/json.js';
+import type { Group } from '../groups.js';
 import type { RuleId } from '../rules.js';
 import { type Line, lineOf, literal, type Name } from './code.js';
 import type { Edit } from './edits.js';
@@ -20,7 +21,7 @@ const REQUEST_PARTS: Record<string, string> = { query: 'query', header: 'headers
 export type Handler = readonly [controller: Name, method: string];
 
 /** The changes that undo an edit to a header, or to a parameter that is in no class. */
-export function parameterLines(edits: readonly [Edit, ...Edit[]], handler: Handler): Line[] {
+export function parameterLines(edits: Group<Edit>, handler: Handler): Line[] {
   const [edit] = edits;
   const [{ evidence, holderPath }] = edit.members;
   const { site } = evidence;
@@ -60,7 +61,7 @@ function renameLine({ guesses = [], members }: Edit, handler: Handler): Line {
 }
 
 // `part` is where `request` finds the parameter: `query` or `headers`.
-function requestLine(edits: readonly [Edit, ...Edit[]], part: string, handler: Handler): Line {
+function requestLine(edits: Group<Edit>, part: string, handler: Handler): Line {
   const [{ kind, members }] = edits;
   const [{ evidence, before, after }] = members;
   const name = `${(before ?? after)?.name}`;

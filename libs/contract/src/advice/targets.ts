@@ -1,4 +1,5 @@
 import { type Json, listOf, objectOf } from '../document/json.js';
+import { groupsOf } from '../groups.js';
 import type { Edit } from './edits.js';
 import { isOfEnum } from './field-lines.js';
 
@@ -37,7 +38,7 @@ export function wholeEnumsIn(located: readonly Located[]): Map<string, WholeEnum
     return [...(shape?.values ?? shape?.items.shape.values ?? [])].sort().join();
   };
   const wholes = new Map<string, WholeEnum>();
-  for (const group of groupsOf([...newest.values()], valuesOf)) {
+  for (const group of groupsOf(newest.values(), valuesOf)) {
     const name = group.map(({ edit }) => edit.members[0].finding.enumName).find(Boolean);
     if (!name && group.every(({ models }) => models.length > 0)) continue;
     for (const own of group) wholes.set(placeOf(own), { values: valuesOf(own), name });
@@ -113,15 +114,4 @@ function formerOwnerOf(
     const isWider = heirs.length > ancestry.heirsOf(`${models[index - 1]}`, edit).length;
     return isWider && heirs.every(hasLostIt);
   });
-}
-
-/** The items with equal keys, in the order in which they first come. */
-export function groupsOf<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item)) ?? [];
-    group.push(item);
-    groups.set(keyOf(item), group);
-  }
-  return [...groups.values()];
 }

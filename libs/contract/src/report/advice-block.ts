@@ -1,5 +1,6 @@
 import { literal } from '../advice/code.js';
 import type { Advice, DetailedChange } from '../diff/contract-change.js';
+import { groupsOf } from '../groups.js';
 import { markdownText, printable } from './text.js';
 
 /** The lines to paste into one version's `changes`. */
@@ -15,13 +16,9 @@ export interface AdviceBlock {
 /** Joins the advice of some changes, with no line twice. Released versions come first. */
 export function adviceBlocks(changes: readonly DetailedChange[]): AdviceBlock[] {
   const all = changes.flatMap(({ advice = [] }) => advice);
-  const byVersion = new Map<string | undefined, Map<string, Advice>>();
-  for (const line of all.toSorted((a, b) => Number(b.isReleased) - Number(a.isReleased))) {
-    const lines = byVersion.get(line.version) ?? new Map<string, Advice>();
-    byVersion.set(line.version, lines.set(line.code, line));
-  }
-  return [...byVersion.values()].map((byCode) => {
-    const lines = [...byCode.values()];
+  const sorted = all.toSorted((a, b) => Number(b.isReleased) - Number(a.isReleased));
+  return groupsOf(sorted, ({ version }) => version).map((group) => {
+    const lines = [...new Map(group.map((line) => [line.code, line])).values()];
     const text = lines.flatMap(({ code, note }) => [...(note ? [`// ${note}`] : []), `${code},`]);
     return { ...placeOf(lines[0] as Advice), code: text.map(printable).join('\n') };
   });

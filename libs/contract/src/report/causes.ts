@@ -1,4 +1,5 @@
 import type { DetailedChange } from '../diff/contract-change.js';
+import { groupsOf } from '../groups.js';
 
 /** A change, with its id if it comes from `check`, and the reason if it is accepted. */
 export type Reported = DetailedChange & { id?: string; reason?: string };
@@ -27,14 +28,7 @@ export function causeKeyOf({
 
 /** Groups changes by their causes. Accepted ones with different reasons stay apart. */
 export function causesOf(changes: readonly Reported[]): Cause[] {
-  const groups = new Map<string, [Reported, ...Reported[]]>();
-  for (const change of changes) {
-    const key = causeKeyOf(change) + (change.reason ?? '');
-    const group = groups.get(key);
-    if (group) group.push(change);
-    else groups.set(key, [change]);
-  }
-  return [...groups.values()].map((group) => ({
+  return groupsOf(changes, (change) => causeKeyOf(change) + (change.reason ?? '')).map((group) => ({
     first: group[0],
     changes: group,
     operations: [...new Set(group.map(({ operation }) => operation))].filter(Boolean),

@@ -4,6 +4,7 @@ import { unnamed } from '../diff/operations.js';
 import { type ApiDocument, timeOf } from '../document/api-document.js';
 import { type Json, listOf, textOf } from '../document/json.js';
 import type { Versions } from '../document/versions.js';
+import { groupsOf } from '../groups.js';
 import type { DiffOptions } from '../rules.js';
 import { schemaPlaceOf } from './causes.js';
 import { endpointEnds } from './status.js';
@@ -134,25 +135,19 @@ function isSameRoute(route: string, operation: string): boolean {
 
 // Gives one line for each thing that has changed: by its schema, or by the few places where it shows.
 function bulletsOf(changes: readonly DetailedChange[]): string[] {
-  const bullets = new Map<
-    string,
-    { first: DetailedChange; places: Set<string>; operations: Set<string> }
-  >();
-  for (const change of changes) {
-    const { message, operation, location, effect } = change;
-    const [part] = location.split(' ');
-    const key = change.schema ? `${schemaPlaceOf(change)} ${effect}` : message;
-    const bullet = bullets.get(key) ?? { first: change, places: new Set(), operations: new Set() };
-    bullets.set(key, bullet);
-    bullet.places.add(
-      markdownCode(operation) + (part === 'request' || part === 'response' ? ` ${part}` : ''),
-    );
-    bullet.operations.add(operation);
-  }
-  return [...bullets.values()].map(({ first, places, operations }) => {
+  const keyOf = (change: DetailedChange): string =>
+    change.schema ? `${schemaPlaceOf(change)} ${change.effect}` : change.message;
+  return groupsOf(changes, keyOf).map((group) => {
+    const [first] = group;
     const subject = schemaPlaceOf(first);
-    return subject && operations.size > 1
-      ? `- ${markdownCode(subject)} ${markdownText(first.effect ?? '')}, in ${counted(operations.size, 'operation')}.`
-      : `- ${[...places].join(', ')}: ${markdownText(first.message)}`;
+    const count = new Set(group.map(({ operation }) => operation)).size;
+    return subject && count > 1
+      ? `- ${markdownCode(subject)} ${markdownText(first.effect ?? '')}, in ${counted(count, 'operation')}.`
+      : `- ${[...new Set(group.map(placeOf))].join(', ')}: ${markdownText(first.message)}`;
   });
+}
+
+function placeOf({ operation, location }: DetailedChange): string {
+  const [part] = location.split(' ');
+  return markdownCode(operation) + (part === 'request' || part === 'response' ? ` ${part}` : '');
 }
