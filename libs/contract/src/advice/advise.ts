@@ -1,11 +1,11 @@
-import type { Advice, DetailedChange } from '../diff/contract-change.js';
+import type { DetailedChange } from '../diff/contract-change.js';
 import type { Evidence } from '../diff/evidence.js';
 import { type Operation, pathOperations } from '../diff/operations.js';
 import type { ApiDocument } from '../document/api-document.js';
 import { listOf, textOf } from '../document/json.js';
 import type { AppCode } from '../document/versions.js';
 import { type Group, groupsOf } from '../groups.js';
-import { type Line, nameOfModels } from './code.js';
+import { attach, type Line, nameOfModels } from './code.js';
 import { isAnswered, withdrawRepeats } from './declared.js';
 import {
   type Edit,
@@ -45,7 +45,7 @@ export class Advisor {
     this.code = history?.code;
   }
 
-  /** Changes them in place. It leaves out those that a declared change answers, though no document shows that. */
+  /** Writes the advice into the given changes, and returns them without those that need no mending. */
   advise<Given extends DetailedChange>(given: readonly Given[]): Given[] {
     const { history } = this;
     const changes = given.filter(
@@ -67,7 +67,7 @@ export class Advisor {
     const inner = editsByObject(edits.flatMap(membersInside));
     const located = [...edits, ...inner].map((edit) => this.locate(edit));
     proposals.push(...this.forFields(located));
-    for (const group of groupsOf(proposals, ({ key }) => key)) this.answer(group);
+    for (const group of groupsOf(proposals, ({ key }) => key)) this.attachLines(group);
     if (history) for (const change of changes) withdrawRepeats(change, history);
     return changes;
   }
@@ -108,24 +108,14 @@ export class Advisor {
   private forEnum({ edit, field }: Located, { name, values }: WholeEnum): Proposal {
     const blank = { code: 'theEnum', note: `theEnum: the enum of "${field}".` };
     const target = name ? nameOfModels([name]) : blank;
-    return {
-      edit,
-      changes: changesOf(edit),
-      key: values,
-      write: () => enumLines(edit.members, [target]),
-    };
+    return proposalOf(edit, values, () => enumLines(edit.members, [target]));
   }
 
   private forParameter({ edit, field }: Located): Proposal {
     const [{ change, evidence }] = edit.members;
     const handler = this.handlerOf(change, evidence, evidence.site.operation);
     const key = JSON.stringify([handler, evidence.site.part, edit.kind, field]);
-    return {
-      edit,
-      changes: changesOf(edit),
-      key,
-      write: (all) => parameterLines(editsIn(all), handler),
-    };
+    return proposalOf(edit, key, (all) => parameterLines(editsIn(all), handler));
   }
 
   private forModel({ edit, field, rulesFor }: Located, model: string): Proposal {
@@ -139,23 +129,16 @@ export class Advisor {
         rulesFor,
         changed: this.history?.released.flatMap(({ models }) => listOf(models)),
       });
-    return { edit, changes: changesOf(edit), key, model, write };
+    return { ...proposalOf(edit, key, write), model };
   }
 
   private forOperation(change: DetailedChange, evidence: Evidence): Proposal {
     const { site } = evidence;
     const handler = this.handlerOf(change, evidence, site.operation);
     const part = change.rule.includes('success-status') ? 'status' : site.part;
-    return {
-      key: JSON.stringify([handler, site.flow, part]),
-      changes: [change],
-      write: (all) =>
-        operationLines(
-          all.flatMap(({ changes }) => changes),
-          evidence,
-          handler,
-        ),
-    };
+    const write: Proposal['write'] = (all) =>
+      operationLines(all.flatMap(changesIn), evidence, handler);
+    return { key: JSON.stringify([handler, site.flow, part]), changes: [change], write };
   }
 
   private forLostOperation(change: DetailedChange, evidence: Evidence): Proposal {
@@ -192,7 +175,7 @@ export class Advisor {
   }
 
   // An edit shows in every version up to the newest. What shows only in older ones comes of a released change.
-  private answer(group: readonly Proposal[]): void {
+  private attachLines(group: readonly Proposal[]): void {
     const { history } = this;
     const orderOf = ({ changes }: Proposal): number =>
       history?.names.indexOf(changes[0]?.version ?? '') ?? 0;
@@ -207,12 +190,8 @@ export class Advisor {
     const fields = first.edit?.members.flatMap(({ before, after }) => [before?.name, after?.name]);
     if (history?.mayComeOfReleasedChange(versionOf(change), fields ?? [], change.operation)) return;
     const lines = first.write([first, ...newest.filter((own) => own !== first)]);
-    const entry = {
-      version: history?.openVersion,
-      newest: history?.names.at(-1),
-      isReleased: false,
-    };
-    for (const own of new Set(group.flatMap(({ changes }) => changes)))
+    const entry = { version: history?.openVersion, newest: history?.names.at(-1) };
+    for (const own of new Set(group.flatMap(changesIn)))
       if (own.level !== 'safe') attach(own, lines, entry);
   }
 
@@ -246,16 +225,6 @@ export class Advisor {
   }
 }
 
-/** Adds lines to a change's advice, with the version's entry that they belong in. */
-export function attach(
-  change: DetailedChange,
-  lines: readonly Line[],
-  entry: Omit<Advice, keyof Line>,
-): void {
-  change.advice = [...(change.advice ?? []), ...lines.map((line) => ({ ...line, ...entry }))];
-  change.fix = [...new Set(change.advice.map(({ code }) => code))].join(' and ') || undefined;
-}
-
 // No old request lacks a field that was required, so none gets its new default.
 function isIdleDefault(change: DetailedChange): boolean {
   if (change.rule !== 'request-default-added' || !change.evidence) return false;
@@ -263,21 +232,19 @@ function isIdleDefault(change: DetailedChange): boolean {
 }
 
 function editsByObject(members: readonly Member[]): Edit[] {
-  const objectOf = ({ change, evidence: { site }, holderPath, owner }: Member): string =>
-    JSON.stringify([
-      versionOf(change),
-      site.operation,
-      site.flow,
-      site.part,
-      !site.parameter,
-      holderPath,
-      owner,
-    ]);
-  return groupsOf(members, objectOf).flatMap(editsOf);
+  const keyOf = ({ change, evidence, holderPath, owner }: Member): string => {
+    const { operation, flow, part, parameter } = evidence.site;
+    return JSON.stringify([change.version, operation, flow, part, !parameter, holderPath, owner]);
+  };
+  return groupsOf(members, keyOf).flatMap(editsOf);
 }
 
-function changesOf({ members }: Edit): DetailedChange[] {
-  return members.map(({ change }) => change);
+function proposalOf(edit: Edit, key: string, write: Proposal['write']): Proposal {
+  return { edit, changes: edit.members.map(({ change }) => change), key, write };
+}
+
+function changesIn({ changes }: Proposal): readonly DetailedChange[] {
+  return changes;
 }
 
 function editsIn(proposals: readonly Proposal[]): Group<Edit> {

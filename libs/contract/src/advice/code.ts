@@ -1,4 +1,4 @@
-import type { Advice } from '../diff/contract-change.js';
+import type { Advice, DetailedChange } from '../diff/contract-change.js';
 import { isJson, type Json, textOf } from '../document/json.js';
 
 /**
@@ -50,6 +50,21 @@ export function lineOf(
     call: { kind, models: names[0]?.models, field: textOf(target[1]), options: data },
     note: notes.join(' ') || undefined,
   };
+}
+
+/** Adds lines to a change's advice, with the version's entry that they belong in. */
+export function attach(
+  change: DetailedChange,
+  lines: readonly Line[],
+  entry: Omit<Advice, keyof Line>,
+): void {
+  change.advice = [...(change.advice ?? []), ...lines.map((line) => ({ ...line, ...entry }))];
+  change.fix = fixOf(change.advice);
+}
+
+/** Some lines as the `fix` of a change. */
+export function fixOf(lines: readonly Line[]): string | undefined {
+  return [...new Set(lines.map(({ code }) => code))].join(' and ') || undefined;
 }
 
 function codesOf(options: Json): string[] {

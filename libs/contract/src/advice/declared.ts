@@ -1,5 +1,6 @@
 import type { Call, DetailedChange } from '../diff/contract-change.js';
 import { type Json, listOf, objectOf, textOf } from '../document/json.js';
+import { fixOf } from './code.js';
 import type { History } from './history.js';
 
 // A field may have several changes of these kinds in one version, which one option tells apart.
@@ -41,7 +42,7 @@ export function withdrawRepeats(change: DetailedChange, history: History): void 
   if (!rival) return;
   change.advice = advice.filter((_line, index) => !rivals[index]);
   change.fix =
-    [...new Set(change.advice.map(({ code }) => code))].join(' and ') ||
+    fixOf(change.advice) ??
     `another form of this change in version ${version}: ${textOf(rival.description)}`;
 }
 

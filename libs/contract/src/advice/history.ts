@@ -1,4 +1,4 @@
-import { pathOperations, unnamed } from '../diff/operations.js';
+import { type Operation, pathOperations, unnamed } from '../diff/operations.js';
 import type { ApiDocument } from '../document/api-document.js';
 import { type Json, listOf, objectOf, textOf } from '../document/json.js';
 import type { AppCode, Versions } from '../document/versions.js';
@@ -81,15 +81,13 @@ export class History {
    */
   mayComeOfReleasedChange(version: string, fields: readonly unknown[], operation: string): boolean {
     const later = this.after(version);
-    if (this.lost.some((own) => later.includes(own.version) || later.includes(`${own.movedTo}`)))
-      return true;
-    const next = this.guarded.get(`${later[0]}`);
+    const isLater = (name = ''): boolean => later.includes(name);
+    if (this.lost.some((lost) => isLater(lost.version) || isLater(lost.movedTo))) return true;
+    const next = this.guarded.get(later[0] ?? '');
+    const isSame = ({ label }: Operation): boolean =>
+      withoutVersion(label) === withoutVersion(operation);
     // An operation that ends with its version may be broken by any new edit.
-    if (
-      !next ||
-      !pathOperations(next).some(({ label }) => withoutVersion(label) === withoutVersion(operation))
-    )
-      return false;
+    if (!next || !pathOperations(next).some(isSame)) return false;
     return next.declaredChanges.some(({ field, from, to, operations }) => {
       const named = [field, from, to].flatMap((name) => textOf(name)?.split('.') ?? []);
       if (named.some((name) => fields.includes(name))) return true;

@@ -2,7 +2,8 @@ import type { DetailedChange } from '../diff/contract-change.js';
 import { textOf } from '../document/json.js';
 import type { Versions } from '../document/versions.js';
 import type { Levels, RuleId } from '../rules.js';
-import { Advisor, attach } from './advise.js';
+import { Advisor } from './advise.js';
+import { attach } from './code.js';
 import { History } from './history.js';
 import { restoredLine } from './lost-changes.js';
 
@@ -46,12 +47,12 @@ export function withAdvice(
   const { version, problem } = misfit;
   const [cause] = problem.split(/(?<=\.) /);
   const hasAdvice = changes.some(({ advice }) => advice?.length);
-  // No newer line can give back a rule, so that problem's own way holds.
+  // No newer line can give back a rule, so the remedy in that problem holds.
   const isKept = hasAdvice && guarded.has(version) && !problem.includes('has no rule');
-  let way = isKept
-    ? `${cause} Keep that line, since old clients need it, and add the lines below.`
-    : problem;
-  if (history.lost.length > 0) way = `${cause} Put back what is lost first.`;
-  const message = `A change no longer fits the code, so the app would not start. ${way}`;
+  let remedy = problem;
+  if (history.lost.length > 0) remedy = `${cause} Put back what is lost first.`;
+  else if (isKept)
+    remedy = `${cause} Keep that line, since old clients need it, and add the lines below.`;
+  const message = `A change no longer fits the code, so the app would not start. ${remedy}`;
   return [...changes, findingOf(version, 'change-outdated', message)];
 }

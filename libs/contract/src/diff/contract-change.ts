@@ -49,7 +49,7 @@ export interface Advice {
   readonly version?: string;
   readonly newest?: string;
   /** Whether that version was released with it. */
-  readonly isReleased: boolean;
+  readonly isReleased?: boolean;
 }
 
 /** What a line of advice declares, as data. Options that are blanks or functions are left out. */

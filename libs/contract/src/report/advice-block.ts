@@ -16,7 +16,7 @@ export interface AdviceBlock {
 /** Joins the advice of some changes, with no line twice. Released versions come first. */
 export function adviceBlocks(changes: readonly DetailedChange[]): AdviceBlock[] {
   const all = changes.flatMap(({ advice = [] }) => advice);
-  const sorted = all.toSorted((a, b) => Number(b.isReleased) - Number(a.isReleased));
+  const sorted = all.toSorted((a, b) => Number(!!b.isReleased) - Number(!!a.isReleased));
   return groupsOf(sorted, ({ version }) => version).map((group) => {
     const lines = [...new Map(group.map((line) => [line.code, line])).values()];
     const text = lines.flatMap(({ code, note }) => [...(note ? [`// ${note}`] : []), `${code},`]);
