@@ -82,7 +82,9 @@ export function flattensOptional({ move, members: [{ before, after }] }: Edit): 
 /** The findings inside an object that was renamed, which the diff has not looked into. They go by the rename's change. */
 export function membersInside({ kind, members, guesses, path }: Edit): Member[] {
   const [{ change, evidence, before, after }, old] = members;
-  if (kind !== 'renamed' || guesses || old?.after || !before || !after) return [];
+  // A rename that the diff has found itself has its `after`, and is compared already.
+  const isUncompared = kind === 'renamed' && !guesses && !old?.after;
+  if (!isUncompared || !before || !after) return [];
   const { context } = evidence;
   const site = { ...evidence.site, parameter: undefined };
   return context.schemas[site.flow].between(before.node, after.node).flatMap((finding) => {
@@ -93,7 +95,10 @@ export function membersInside({ kind, members, guesses, path }: Edit): Member[] 
   });
 }
 
-/** The edits that explain the findings in one object, or in the parameters of one place. */
+/**
+ * The edits that explain the findings in one object, or in the parameters of one place. The surest
+ * explanation is tried first, and each takes its findings away from those that follow.
+ */
 export function editsOf(members: readonly Member[]): Edit[] {
   const gone = new Set(members.filter(({ after }) => !after));
   const fresh = new Set(members.filter(({ before }) => !before));
@@ -109,16 +114,16 @@ export function editsOf(members: readonly Member[]): Edit[] {
   // An object that is renamed takes its fields along, so those have not moved.
   for (const old of gone) {
     const twin = [...fresh].find((member) => isSameObject(old, member));
-    if (twin) take(...renaming(old, [twin]));
+    if (twin) take(...explainByRename(old, [twin]));
   }
   const moves = new Map<SchemaNode, Move[]>();
-  for (const member of [...gone, ...fresh, ...renamed]) take(...moving(member, moves));
+  for (const member of [...gone, ...fresh, ...renamed]) take(...explainByMoves(member, moves));
   const mayGuess = (gone.size + renamed.size) * (fresh.size + renamed.size) <= MAX_GUESSES;
   for (const old of mayGuess ? [...gone, ...renamed] : [])
-    take(...reshaping(old, [...gone, ...renamed], [...fresh, ...renamed]));
-  for (const old of renamed) take(...renaming(old, [old]));
+    take(...explainByReshaping(old, [...gone, ...renamed], [...fresh, ...renamed]));
+  for (const old of renamed) take(...explainByRename(old, [old]));
   const candidates = mayGuess ? [...fresh] : [];
-  for (const old of gone) take(...renaming(old, successorsOf(old, candidates, [...gone])));
+  for (const old of gone) take(...explainByRename(old, successorsOf(old, candidates, [...gone])));
   for (const member of gone) edits.push(editOf('removed', [member]));
   for (const member of fresh) edits.push(editOf('added', [member]));
   return edits;
@@ -131,7 +136,7 @@ function editOf(kind: Edit['kind'], members: Edit['members'], more: Partial<Edit
 }
 
 // The diff has not compared a field with a successor that it did not know of, so that is done here.
-function renaming(old: Member, successors: readonly Member[]): Edit[] {
+function explainByRename(old: Member, successors: readonly Member[]): Edit[] {
   const { before, evidence } = old;
   const after = successors[0]?.after;
   if (!before || !after) return [];
@@ -142,15 +147,15 @@ function renaming(old: Member, successors: readonly Member[]): Edit[] {
   if (successors.length > 1) return [rename];
 
   const { flow } = evidence.site;
-  const inside = evidence.context.schemas[flow].between(before.node, after.node);
+  const { schemas, levels } = evidence.context;
+  const inside = schemas[flow].between(before.node, after.node);
   const findings: Finding[] = inside.filter(({ field }) => field === undefined);
   if (after.isRequired && !before.isRequired)
     findings.push({ rule: 'property-became-required', text: '' });
-  const alterations = findings.map((finding) =>
-    editOf('altered', [
-      { ...member, finding, level: evidence.context.levels[`${flow}-${finding.rule}`] },
-    ]),
-  );
+  const alterations = findings.map((finding) => {
+    const level = levels[`${flow}-${finding.rule}`];
+    return editOf('altered', [{ ...member, finding, level }]);
+  });
   return [rename, ...alterations];
 }
 
@@ -164,7 +169,7 @@ function successorsOf(old: Member, fresh: readonly Member[], gone: readonly Memb
 }
 
 // A field has moved within the object that has it, or else within the one around that.
-function moving(member: Member, known: Map<SchemaNode, Move[]>): Edit[] {
+function explainByMoves(member: Member, known: Map<SchemaNode, Move[]>): Edit[] {
   const { holderPath, finding } = member;
   const fields = finding.place ? fieldsOnPath(finding.place) : [];
   for (const depth of [1, 2]) {
@@ -190,7 +195,11 @@ function moving(member: Member, known: Map<SchemaNode, Move[]>): Edit[] {
 }
 
 // One field that gives way to several of its type was split, and the reverse was joined.
-function reshaping(old: Member, lost: readonly Member[], fresh: readonly Member[]): Edit[] {
+function explainByReshaping(
+  old: Member,
+  lost: readonly Member[],
+  fresh: readonly Member[],
+): Edit[] {
   const gone = lost.filter(({ before }) => isAlike(old.before, before));
   const parts = fresh.filter(({ after }) => isAlike(old.before, after));
   const [first] = parts;
@@ -207,9 +216,14 @@ function reshaping(old: Member, lost: readonly Member[], fresh: readonly Member[
   return [editOf('reshaped', [first, ...gone, ...parts], { guesses })];
 }
 
+/** The types of a field as text, to compare with another's. */
+export function typeOf(state: State | undefined): string {
+  return [...(state?.node.shape.types ?? [])].join();
+}
+
 function isAlike(one: State | undefined, other: State | undefined): boolean {
   if (!one || !other) return false;
-  const typeOf = ({ node }: State): string => [...(node.shape.types ?? [])].join();
+
   return one.isRequired === other.isRequired && typeOf(one) === typeOf(other);
 }
 

@@ -89,8 +89,8 @@ export function isOfEnum({ finding }: Member): boolean {
   return !!finding.values;
 }
 
-/** A value as a document has it, without references to what the app no longer has, or may change. */
-export function written(
+/** A part of the old document, with the target in place of each reference to what the app no longer has, or may change. */
+export function inlineRefs(
   value: unknown,
   context: Compared,
   changed: readonly unknown[] = [],
@@ -181,14 +181,8 @@ function conversionLines(
   const tightened = inFlow(left, 'request').filter(({ finding }) => rulesOf(finding).length > 0);
   if (left.some((member) => member.level === 'breaking' && !tightened.includes(member))) {
     const options = [oldSchemaOf(all, { nullable: undefined }), 'up', 'down'];
-    return [
-      lineOf(
-        'fieldConverted',
-        [model, field],
-        options,
-        'up and down: the old value to the new, and back.',
-      ),
-    ];
+    const note = 'up and down: the old value to the new, and back.';
+    return [lineOf('fieldConverted', [model, field], options, note)];
   }
   if (tightened.length === 0) return [];
   const rules = tightened.flatMap(({ finding }) => rulesOf(finding));
@@ -208,7 +202,7 @@ function oldSchemaOf(
   const ref = { $ref: `#/components/schemas/${name}` };
   const isModel = !!shape?.properties.size && evidence.context.before.document.target(ref.$ref);
   const schema = Object.entries(
-    written(isModel ? ref : keywords, evidence.context, changed) as Json,
+    inlineRefs(isModel ? ref : keywords, evidence.context, changed) as Json,
   );
   const ofValue = schema.filter(([keyword]) => !NOT_OF_THE_VALUE.test(keyword));
   const ordered = { type: undefined, ...Object.fromEntries(ofValue) };

@@ -13,7 +13,7 @@ import {
   fillParameter,
   renameHeader,
 } from './endpoint-code.js';
-import { guessNote, written } from './field-lines.js';
+import { guessNote, inlineRefs } from './field-lines.js';
 
 const REQUEST_PARTS: Record<string, string> = { query: 'query', header: 'headers' };
 
@@ -40,13 +40,9 @@ function renameLine({ guesses = [], members }: Edit, handler: Handler): Line {
   const to = guesses.length > 1 ? undefined : after?.name;
 
   const note = guesses.length > 0 ? guessNote(guesses) : '';
+  const scope = `${note} This holds on every route, documented or not.`.trim();
   const onEveryRoute = (place: string): Line =>
-    lineOf(
-      'headerRenamed',
-      [],
-      [{ in: place, from, to }],
-      `${note} This holds on every route, documented or not.`.trim(),
-    );
+    lineOf('headerRenamed', [], [{ in: place, from, to }], scope);
 
   if (!site.location.startsWith('response')) {
     if (site.part === 'header' && isRenamedEverywhere(evidence, from, to))
@@ -65,7 +61,7 @@ function requestLine(edits: Group<Edit>, part: string, handler: Handler): Line {
   const [{ kind, members }] = edits;
   const [{ evidence, before, after }] = members;
   const name = `${(before ?? after)?.name}`;
-  const old = written(evidence.site.parameter?.before, evidence.context);
+  const old = inlineRefs(evidence.site.parameter?.before, evidence.context);
   const line = (request: string | undefined, note?: string): Line =>
     lineOf('endpoint', handler, [request, documentParameter(name, old)], note);
 
@@ -111,7 +107,10 @@ function statusLine(
     ]);
   const status = Number(old);
   const { content } = objectOf(objectOf(before?.definition.responses)[old]);
-  const document = documentSuccess(status, { description: '', content: written(content, context) });
+  const document = documentSuccess(status, {
+    description: '',
+    content: inlineRefs(content, context),
+  });
   const response = `response: () => ({ status: ${status}, body: ${content ? '…' : 'undefined'} })`;
   if (content) return lineOf('endpoint', handler, ['response', document], response);
   return lineOf('endpoint', handler, [response, document]);
@@ -175,8 +174,9 @@ function isRenamedEverywhere({ context, site }: Evidence, from: string, to = '')
             Object.keys(objectOf(document.resolve(own).headers)),
           )
         : parameters.filter((own) => own.in === 'header').map((own) => own.name);
-    const isIt = (header: unknown): boolean => String(header).toLowerCase() === name.toLowerCase();
-    return pathOperations(document).filter((own) => headersOf(own).some(isIt)).length;
+    const hasName = (header: unknown): boolean =>
+      String(header).toLowerCase() === name.toLowerCase();
+    return pathOperations(document).filter((own) => headersOf(own).some(hasName)).length;
   };
   const { before, after } = context;
   if (countIn(after, from) > 0 || countIn(before, to) > 0) return false;

@@ -1,6 +1,6 @@
 import { type Json, listOf, objectOf } from '../document/json.js';
 import { groupsOf } from '../groups.js';
-import type { Edit } from './edits.js';
+import { type Edit, typeOf } from './edits.js';
 import { isOfEnum } from './field-lines.js';
 
 /** An edit, with where today's code has its field. */
@@ -99,11 +99,9 @@ function formerOwnerOf(
   shown: ReadonlyMap<string, Edit>,
   ancestry: Ancestry,
 ): string | undefined {
-  const typeIn = ({ members }: Edit): string =>
-    [...(members[0].before?.node.shape.types ?? [])].join();
   const hasLostIt = (model: string): boolean => {
     const own = shown.get(`${model} ${field}`);
-    return !!own && typeIn(own) === typeIn(edit);
+    return !!own && typeOf(own.members[0].before) === typeOf(edit.members[0].before);
   };
   const named = ancestry.released
     .filter((summary) => [summary.field, summary.to].includes(field))
