@@ -91,7 +91,8 @@ export function membersInside({ kind, members, guesses, path }: Edit): Member[] 
     const member = memberOf(change, { context, site, finding });
     if (!member) return [];
     const level = context.levels[`${site.flow}-${finding.rule}`];
-    return { ...member, level, owner: finding.owner, holderPath: [...path, ...member.holderPath] };
+    const { owner } = finding.place;
+    return { ...member, level, owner, holderPath: [...path, ...member.holderPath] };
   });
 }
 
@@ -149,7 +150,7 @@ function explainByRename(old: Member, successors: readonly Member[]): Edit[] {
   const { flow } = evidence.site;
   const { schemas, levels } = evidence.context;
   const inside = schemas[flow].between(before.node, after.node);
-  const findings: Finding[] = inside.filter(({ field }) => field === undefined);
+  const findings: Finding[] = inside.filter(({ place }) => place.field === undefined);
   if (after.isRequired && !before.isRequired)
     findings.push({ rule: 'property-became-required', text: '' });
   const alterations = findings.map((finding) => {

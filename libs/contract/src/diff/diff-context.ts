@@ -86,9 +86,10 @@ export class DiffContext {
         ? this.envelopeKey(old, now)
         : undefined;
     for (const finding of findings) {
-      const { rule, path, text, owner, field = site.field, schema, schemaAt } = finding;
+      const { rule, text, place } = finding;
+      const { path, owner, field = site.field, schema, schemaAt } = place;
       const location = path ? `${site.location}: ${path}` : site.location;
-      const named = finding.field === undefined ? subject : `The field "${finding.field}"`;
+      const named = place.field === undefined ? subject : `The field "${place.field}"`;
       const isInItems = /(\[]|\*)$/.test(path);
       const message = `${named}${isInItems ? ', in its items,' : ''} ${text}.`;
 

@@ -2,7 +2,6 @@ import { type Flow, isHarmful, type Levels } from '../rules.js';
 import { constraintFindings, type Direction } from './constraint-rules.js';
 import type { Comparison, Finding } from './finding.js';
 import { Fingerprints } from './fingerprints.js';
-
 import { compareObjects, discriminatorFindings, mappedLinks } from './object-rules.js';
 import type { SchemaNode } from './schema-node.js';
 import { agreeOnType } from './shape.js';
@@ -31,7 +30,7 @@ interface Place {
 }
 
 /** A finding, with the path to it. */
-export interface PlacedFinding extends Finding, Omit<Place, 'holder' | 'outer'> {
+export interface PlacedFinding extends Finding {
   /** `fieldsOnPath` tells the properties that lead to it. */
   readonly place: Place;
   /** The name of the enum whose values it is about, if that has one. */
@@ -78,42 +77,14 @@ export class SchemaDiff {
     // A map's iterator visits what is added on the way, which makes this breadth first.
     const places = new Map<Pair, Place>([[root, { path: '' }]]);
     for (const [pair, place] of places) {
-      const owner = pair.after.name;
-      const schema = owner || place.schema;
-      const schemaAt = owner ? place.path.length : place.schemaAt;
-      const placeOf = (step: string): Place => {
-        const isProperty = step.startsWith('.') && step !== '.*';
-        const path = extend(place.path, step);
-        return {
-          path,
-          schema,
-          schemaAt,
-          owner: isProperty ? owner : place.owner,
-          field: isProperty ? step.slice(1) : place.field,
-          holder: isProperty ? pair : undefined,
-          outer: place,
-        };
-      };
-      for (const finding of pair.findings) {
-        const own = placeOf(finding.property === undefined ? '' : `.${finding.property}`);
-        placed.push({
-          path: own.path,
-          owner: own.owner,
-          field: own.field,
-          schema,
-          schemaAt,
-          place: own,
-          enumName: finding.values && finding.property === undefined ? owner : undefined,
-          ...finding,
-        });
-      }
+      for (const finding of pair.findings) placed.push(placeFinding(finding, pair, place));
       for (const { step, pair: child } of this.childrenOf(pair))
-        if (!child.isClean && !places.has(child)) places.set(child, placeOf(step));
+        if (!child.isClean && !places.has(child)) places.set(child, stepInto(pair, place, step));
     }
     if (placed.length === 0) for (const pair of places.keys()) pair.isClean = true;
     // Variants that extend one parent each find its changes.
     const distinct = new Map(
-      placed.map((finding) => [`${finding.rule} ${finding.path} ${finding.text}`, finding]),
+      placed.map((finding) => [`${finding.rule} ${finding.place.path} ${finding.text}`, finding]),
     );
     root.placed = [...distinct.values()];
     return root.placed;
@@ -221,8 +192,26 @@ export class SchemaDiff {
   }
 }
 
-function extend(path: string, step: string): string {
-  return path === '' ? step.replace(/^\./, '') : path + step;
+function placeFinding(finding: Finding, pair: Pair, place: Place): PlacedFinding {
+  if (finding.property !== undefined)
+    return { ...finding, place: stepInto(pair, place, `.${finding.property}`) };
+  const enumName = finding.values && pair.after.name;
+  return { ...finding, place: stepInto(pair, place, ''), enumName };
+}
+
+// Gives the place that is one step, like `.title` or `[]`, inside a pair at `outer`.
+function stepInto(pair: Pair, outer: Place, step: string): Place {
+  const { name } = pair.after;
+  const isProperty = step.startsWith('.') && step !== '.*';
+  return {
+    path: outer.path === '' ? step.replace(/^\./, '') : outer.path + step,
+    schema: name || outer.schema,
+    schemaAt: name ? outer.path.length : outer.schemaAt,
+    owner: isProperty ? name : outer.owner,
+    field: isProperty ? step.slice(1) : outer.field,
+    holder: isProperty ? pair : undefined,
+    outer,
+  };
 }
 
 /** The properties on the way to a place, the outermost first, each with the two objects that have it. */
