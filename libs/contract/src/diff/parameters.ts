@@ -5,8 +5,8 @@ import { findRenames, type Member, replacementOf } from '../schema/renames.js';
 import type { SchemaNode } from '../schema/schema-node.js';
 import { defaultFindings } from '../schema/value-rules.js';
 import { schemaOfMedia } from './content.js';
-import type { DiffContext, Side, Site } from './diff-context.js';
-
+import type { DiffContext, Side } from './diff-context.js';
+import type { Site } from './evidence.js';
 import type { Operation } from './operations.js';
 import { styleOf, takesAsText } from './parameter-text.js';
 
@@ -56,16 +56,14 @@ export function compareParameters(
   const { fingerprints } = context.schemas[base.flow];
   const removed = membersOnlyIn(before, after, context.before, fingerprints);
   const added = membersOnlyIn(after, before, context.after, fingerprints);
-  const renames = findRenames(removed, added);
+  const { renames, lost, fresh } = findRenames(removed, added);
   const newKeys = new Set([...renames.values()].map(({ key }) => key));
-
-  const fresh = added.filter(({ key }) => !newKeys.has(key));
   // A request that has an unknown parameter succeeds, so a rename that is missed fails in silence.
   const mayBe = (old: Member, other: Member): boolean =>
     old.place === other.place && old.structure === other.structure;
   const onlyWarns = context.levels[`${base.flow}-optional-parameter-removed`] === 'warning';
   const replacements = new Map(
-    (onlyWarns ? removed : []).map((member) => [
+    (onlyWarns ? lost : []).map((member) => [
       member.key,
       replacementOf(member, fresh, base.flow === 'request' ? mayBe : undefined),
     ]),

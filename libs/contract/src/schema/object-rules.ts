@@ -1,10 +1,12 @@
 import type { Flow, Levels } from '../rules.js';
 import type { Comparison, Finding, Link } from './finding.js';
 import type { Fingerprints } from './fingerprints.js';
-import { findRenames, type Member, replacementOf } from './renames.js';
+import { findRenames, type Member, type Renames, replacementOf } from './renames.js';
 import type { SchemaNode } from './schema-node.js';
 import type { Shape } from './shape.js';
 import { enumFindings } from './value-rules.js';
+
+type Properties = ReadonlyMap<string, SchemaNode>;
 
 /** Compares the properties of two objects. */
 export function compareObjects(
@@ -12,70 +14,78 @@ export function compareObjects(
   after: Shape<SchemaNode>,
   { flow, fingerprints, levels }: { flow: Flow; fingerprints: Fingerprints; levels: Levels },
 ): Comparison {
-  const result: Comparison = { findings: [], links: [] };
-  const note = (
-    rule: Finding['rule'],
-    property: string | undefined,
-    text: string,
-    more: Partial<Finding> = {},
-  ): void => {
-    result.findings.push({ rule, property, text, ...more });
-  };
   const old = sentProperties(before, flow);
   const now = sentProperties(after, flow);
-  const only = (these: Map<string, SchemaNode>, others: Map<string, SchemaNode>): Member[] =>
+  const onlyIn = (these: Properties, others: Properties): Member[] =>
     [...these]
       .filter(([name]) => !others.has(name))
       .map(([name, node]) => ({ key: name, name, structure: fingerprints.of(node) }));
-  const removed = only(old, now);
-  const added = only(now, old);
-  const renames = findRenames(removed, added);
-  const renamed = new Set(renames.values());
-  const lost = removed.filter(({ key }) => !renames.has(key));
-  const fresh = added.filter((member) => !renamed.has(member));
+  const { renames, lost, fresh } = findRenames(onlyIn(old, now), onlyIn(now, old));
+  const { findings, links } = compareKept(old, now, renames);
 
-  for (const [name, node] of old) {
-    const renamedTo = renames.get(name)?.name;
-    const successor = now.get(renamedTo ?? name);
-    if (renamedTo !== undefined)
-      note('property-renamed', name, `is gone, and "${renamedTo}" has taken its place`, {
-        renamedTo,
-      });
-    if (!successor) continue;
-    result.links.push({ step: `.${renamedTo ?? name}`, before: node, after: successor });
-    if (successor.shape.deprecated && !node.shape.deprecated)
-      note('property-deprecated', name, 'is deprecated');
-  }
   const onlyWarns = levels[`${flow}-optional-property-removed`] === 'warning';
   for (const member of lost) {
-    const { name } = member;
-    const replacement = onlyWarns && replacementOf(member, fresh);
-    if (before.required.has(name)) note('required-property-removed', name, 'is gone');
-    else if (flow === 'request' && !after.additional)
-      note('additional-properties-forbidden', name, 'is gone, and is now refused');
-    else if (replacement) note('property-replaced', name, replacement);
-    else note('optional-property-removed', name, 'is gone');
+    const replacement = onlyWarns ? replacementOf(member, fresh) : undefined;
+    const property = member.name;
+    findings.push({ property, ...removalOf(property, before, after, flow, replacement) });
   }
-  for (const { name } of fresh) {
-    // A client has nothing to do for one that a response always has.
-    if (after.required.has(name))
-      note('required-property-added', name, flow === 'request' ? 'is new, and required' : 'is new');
-    else note('optional-property-added', name, 'is new');
-  }
+  for (const { name } of fresh) findings.push(additionOf(name, after, flow));
   for (const name of new Set([...before.required, ...after.required])) {
     const isOnBothSides = old.has(name) && now.has(name);
     const isUndeclared = !before.properties.has(name) && !after.properties.has(name);
-    if (isOnBothSides || isUndeclared)
-      result.findings.push(...requiredFindings(name, before, after));
+    if (isOnBothSides || isUndeclared) findings.push(...requiredFindings(name, before, after));
   }
 
   if (before.additional && after.additional)
-    result.links.push({ step: '.*', before: before.additional, after: after.additional });
+    links.push({ step: '.*', before: before.additional, after: after.additional });
   else if (before.additional)
-    note('additional-properties-forbidden', undefined, 'no longer allows other properties');
+    findings.push({
+      rule: 'additional-properties-forbidden',
+      text: 'no longer allows other properties',
+    });
   else if (after.additional)
-    note('additional-properties-allowed', undefined, 'now allows other properties');
-  return result;
+    findings.push({ rule: 'additional-properties-allowed', text: 'now allows other properties' });
+  return { findings, links };
+}
+
+// Links each property that is still there, under its name or another, to what it is now.
+function compareKept(old: Properties, now: Properties, renames: Renames['renames']): Comparison {
+  const findings: Finding[] = [];
+  const links: Link[] = [];
+  for (const [property, before] of old) {
+    const renamedTo = renames.get(property)?.name;
+    const after = now.get(renamedTo ?? property);
+    if (!after) continue;
+    links.push({ step: `.${renamedTo ?? property}`, before, after });
+    if (renamedTo !== undefined) {
+      const text = `is gone, and "${renamedTo}" has taken its place`;
+      findings.push({ rule: 'property-renamed', property, text, renamedTo });
+    }
+    if (after.shape.deprecated && !before.shape.deprecated)
+      findings.push({ rule: 'property-deprecated', property, text: 'is deprecated' });
+  }
+  return { findings, links };
+}
+
+function removalOf(
+  name: string,
+  before: Shape,
+  after: Shape,
+  flow: Flow,
+  replacement?: string,
+): Finding {
+  if (before.required.has(name)) return { rule: 'required-property-removed', text: 'is gone' };
+  if (flow === 'request' && !after.additional)
+    return { rule: 'additional-properties-forbidden', text: 'is gone, and is now refused' };
+  if (replacement) return { rule: 'property-replaced', text: replacement };
+  return { rule: 'optional-property-removed', text: 'is gone' };
+}
+
+function additionOf(property: string, { required }: Shape, flow: Flow): Finding {
+  if (!required.has(property)) return { rule: 'optional-property-added', property, text: 'is new' };
+  // A client has nothing to do for one that a response always has.
+  const text = flow === 'request' ? 'is new, and required' : 'is new';
+  return { rule: 'required-property-added', property, text };
 }
 
 function requiredFindings(property: string, before: Shape, after: Shape): Finding[] {
@@ -102,12 +112,8 @@ export function discriminatorFindings(
   // The receiver relies on it. An object that always has one of some listed values there does as well.
   const isHarmless = !needed || (!sent.discriminator && alwaysLists(sent, needed.property));
   if (before?.property !== after?.property && !isHarmless) {
-    return [
-      {
-        rule: 'discriminator-changed',
-        text: `changed its discriminator from ${before?.property ?? 'none'} to ${after?.property ?? 'none'}`,
-      },
-    ];
+    const text = `changed its discriminator from ${before?.property ?? 'none'} to ${after?.property ?? 'none'}`;
+    return [{ rule: 'discriminator-changed', text }];
   }
   if (!before?.tags.length || !after?.tags.length) return [];
   const valuesOf = (tags: readonly string[]): Set<string> =>
@@ -137,7 +143,7 @@ export function mappedLinks(before: SchemaNode, after: SchemaNode): Link[] {
 }
 
 // A request has no read-only property, and a response no write-only one.
-function sentProperties({ properties }: Shape<SchemaNode>, flow: Flow): Map<string, SchemaNode> {
+function sentProperties({ properties }: Shape<SchemaNode>, flow: Flow): Properties {
   return new Map(
     [...properties].filter(
       ([, { shape }]) => !(flow === 'request' ? shape.readOnly : shape.writeOnly),

@@ -27,12 +27,19 @@ const SAME_LETTERS = 3;
 const MAX_PAIRS = 10_000;
 const MAX_HEIRS = 100;
 
-/** Pairs what vanished with what appeared, where each is the other's one best match by name. Gives the new by the old's key. */
-export function findRenames(
-  removed: readonly Member[],
-  added: readonly Member[],
-): Map<string, Member> {
-  if (removed.length * added.length > MAX_PAIRS) return new Map();
+/** What has become of the members that only one side has. */
+export interface Renames {
+  /** The new member, by the key of the old. */
+  readonly renames: ReadonlyMap<string, Member>;
+  /** The old members and the new ones that are in no rename. */
+  readonly lost: readonly Member[];
+  readonly fresh: readonly Member[];
+}
+
+/** Pairs what vanished with what appeared, where each is the other's one best match by name. */
+export function findRenames(removed: readonly Member[], added: readonly Member[]): Renames {
+  if (removed.length * added.length > MAX_PAIRS)
+    return { renames: new Map(), lost: removed, fresh: added };
   const pairs = removed
     .flatMap((from) => added.map((to) => ({ from, to, evidence: evidenceOf(from, to) })))
     .filter(({ evidence }) => evidence > 0);
@@ -42,7 +49,10 @@ export function findRenames(
       return !isRival || other.evidence < pair.evidence;
     }),
   );
-  return new Map(sure.map(({ from, to }) => [from.key, to]));
+  const renames = new Map(sure.map(({ from, to }) => [from.key, to]));
+  const renamed = new Set(renames.values());
+  const lost = removed.filter(({ key }) => !renames.has(key));
+  return { renames, lost, fresh: added.filter((member) => !renamed.has(member)) };
 }
 
 /** Says that a member is gone and which new ones may be it, where `findRenames` could not tell. */
