@@ -1,6 +1,6 @@
 import type { Finding } from './finding.js';
 import type { SchemaNode } from './schema-node.js';
-import type { Shape } from './shape.js';
+import { type Shape, UNJUDGED } from './shape.js';
 
 /** How the values that a schema takes have changed. Both may hold. */
 export interface Direction {
@@ -9,11 +9,9 @@ export interface Direction {
 }
 
 /** Tells the direction of a change from one schema to another. */
-export type Judge = (before: SchemaNode, after: SchemaNode) => Direction;
+type Judge = (before: SchemaNode, after: SchemaNode) => Direction;
 
 type Others = Shape<SchemaNode>['others'];
-
-const UNJUDGED = ['contentEncoding', 'contentMediaType', '$dynamicRef'];
 
 /** Compares `not`, `if`, `contains`, `prefixItems` and their like, by whether they now allow less or more. */
 export function constraintFindings(

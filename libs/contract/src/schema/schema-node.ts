@@ -65,14 +65,8 @@ export class SchemaNode {
   /** The same node, but for a part of its shape. `key` tells that part from all others. */
   narrowed(key: string, part: Partial<Shape<SchemaNode>>): SchemaNode {
     return this.graph.intern(`${this.id} ${key}`, (id) => {
-      const node = new SchemaNode(
-        id,
-        this.name,
-        this.partCount,
-        this.atoms,
-        this.decided,
-        this.graph,
-      );
+      const { name, partCount, atoms, decided, graph } = this;
+      const node = new SchemaNode(id, name, partCount, atoms, decided, graph);
       node.cachedShape = { ...this.shape, ...part };
       return node;
     });

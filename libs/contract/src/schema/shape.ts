@@ -69,7 +69,8 @@ export const BOUNDS: Record<string, readonly [type: string, sign: 1 | -1]> = {
 const SUBSCHEMAS = ['not', 'contains', 'propertyNames', 'unevaluatedItems'];
 const SUBSCHEMA_SETS = ['prefixItems', 'patternProperties', 'dependentSchemas'];
 const MATCHES_ANYTHING = /^(\(\?:\)|\^?(\.\*)?|(\.\*)?\$|\^?\[\\s\\S]\*\$?)$/;
-const OTHER_VALUES = ['contentEncoding', 'contentMediaType', '$dynamicRef'];
+/** The keywords whose effect on the valid values cannot be judged. */
+export const UNJUDGED = ['contentEncoding', 'contentMediaType', '$dynamicRef'];
 
 const KEYWORD_TYPES = new Map(
   Object.entries({
@@ -109,7 +110,7 @@ export const ASSERTIONS: ReadonlySet<string> = new Set([
   ...Object.keys(BOUNDS),
   ...SUBSCHEMAS,
   ...SUBSCHEMA_SETS,
-  ...OTHER_VALUES,
+  ...UNJUDGED,
 ]);
 
 // Most schemas have no properties and no bounds, and a large document has very many schemas.
@@ -260,7 +261,7 @@ function otherKeywordsOf<Node>(
       for (const [name, schema] of Object.entries(set as object))
         others.set(`${keyword}/${name}`, graph.nodeOf([schema]));
   }
-  for (const keyword of OTHER_VALUES)
+  for (const keyword of UNJUDGED)
     for (const value of valuesOf(schemas, keyword)) others.set(keyword, canonicalJson(value));
   return others.size > 0 ? others : EMPTY_MAP;
 }
@@ -317,10 +318,8 @@ function possibleValues(
 }
 
 function boundsOf(schemas: readonly Json[]): Shape['bounds'] {
-  if (
-    !schemas.some((schema) => Object.keys(schema).some((key) => /^(min|max|exclusiveM)/.test(key)))
-  )
-    return EMPTY_MAP;
+  const keywords = schemas.flatMap(Object.keys);
+  if (!keywords.some((keyword) => /^(min|max|exclusiveM)/.test(keyword))) return EMPTY_MAP;
   const bounds = new Map<string, Bound>();
   const isInteger = schemas.some(
     ({ type }) => typeListOf(type).includes('integer') && !typeListOf(type).includes('number'),

@@ -90,12 +90,8 @@ export function defaultFindings({ default: before }: Shape, { default: after }: 
 /** Finds a default that is new. Only two contracts can tell, as they have the initial values of classes. */
 export function newDefaultFindings(before: Shape, after: Shape): Finding[] {
   if (before.default !== undefined || after.default === undefined) return [];
-  return [
-    {
-      rule: 'default-added',
-      text: `has a new default, ${after.default}, which old requests without it now get`,
-    },
-  ];
+  const text = `has a new default, ${after.default}, which old requests without it now get`;
+  return [{ rule: 'default-added', text }];
 }
 
 /** Compares the values that are listed, as JSON. */
@@ -148,17 +144,11 @@ function faultFindings(before: Shape, after: Shape): Finding[] {
 function validatorFindings({ validators: before }: Shape, { validators: after }: Shape): Finding[] {
   const added = after.filter((validator) => !before.includes(validator));
   const removed = before.filter((validator) => !after.includes(validator));
+  const rules = added.flatMap((validator) => /^\w+(?=\()/.exec(validator) ?? []);
   if (added.length > 0)
-    return [
-      {
-        rule: 'validator-added',
-        text: `must now pass ${listed(added)}`,
-        rules: added.flatMap((validator) => /^\w+(?=\()/.exec(validator) ?? []),
-      },
-    ];
-  return removed.length > 0
-    ? [{ rule: 'validator-removed', text: `need no longer pass ${listed(removed)}` }]
-    : [];
+    return [{ rule: 'validator-added', text: `must now pass ${listed(added)}`, rules }];
+  if (removed.length === 0) return [];
+  return [{ rule: 'validator-removed', text: `need no longer pass ${listed(removed)}` }];
 }
 
 // A format says nothing where it rules out no value that the rest of the schema allows.
@@ -166,12 +156,9 @@ function formatOf({ format, bounds, values }: Shape): string | undefined {
   if (!format || IDLE_FORMATS.test(format)) return undefined;
   const limit = FORMAT_LIMITS[format];
   if (!limit) return format;
-  const extremes = values
-    ? [...values].map(Number)
-    : [
-        bounds.get('minimum')?.tightness ?? -Infinity,
-        -(bounds.get('maximum')?.tightness ?? -Infinity),
-      ];
+  const least = bounds.get('minimum')?.tightness ?? -Infinity;
+  const most = -(bounds.get('maximum')?.tightness ?? -Infinity);
+  const extremes = values ? [...values].map(Number) : [least, most];
   const isWithin = (extreme: number): boolean => extreme >= -limit && extreme < limit;
   return extremes.every(isWithin) ? undefined : format;
 }
