@@ -1,5 +1,6 @@
 import { type Json, objectOf } from '../document/json.js';
-import type { DiffContext, Side, Site } from './diff-context.js';
+import type { DiffContext, Side } from './diff-context.js';
+import type { Site } from './evidence.js';
 import { pairUp, type SideName } from './operations.js';
 
 interface Media {
@@ -27,7 +28,9 @@ export function compareContent(context: DiffContext, site: Site, before: Json, a
   }
   for (const [one, other] of pairs) {
     const location = `${site.location}${old.length > 1 ? ` (${one.type})` : ''}`;
-    context.compareSchemas({ ...site, location }, 'The body', one.schema, other.schema);
+    const oldNode = context.before.graph.nodeOf([one.schema]);
+    const newNode = context.after.graph.nodeOf([other.schema]);
+    context.compareSchemas({ ...site, location }, 'The body', oldNode, newNode);
   }
 }
 

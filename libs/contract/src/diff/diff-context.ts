@@ -14,8 +14,6 @@ export interface Side {
   readonly marks: VersionMarks;
 }
 
-export type { Site };
-
 /** What all parts of one comparison share. */
 export class DiffContext {
   readonly changes: DetailedChange[] = [];
@@ -56,15 +54,8 @@ export class DiffContext {
     more: Partial<DetailedChange> = {},
   ): void {
     const level = this.levels[rule];
-    this.changes.push({
-      rule,
-      level,
-      operation,
-      location,
-      message,
-      ...more,
-      evidence: this.givesAdvice ? more.evidence : undefined,
-    });
+    const evidence = this.givesAdvice ? more.evidence : undefined;
+    this.changes.push({ rule, level, operation, location, message, ...more, evidence });
   }
 
   /** Reports by the rule for the site's flow. */
@@ -76,9 +67,7 @@ export class DiffContext {
   }
 
   /** Compares two schemas. `subject` names them in messages. */
-  compareSchemas(site: Site, subject: string, before: unknown, after: unknown): void {
-    const old = this.before.graph.nodeOf([before]);
-    const now = this.after.graph.nodeOf([after]);
+  compareSchemas(site: Site, subject: string, old: SchemaNode, now: SchemaNode): void {
     const findings = this.schemas[site.flow].between(old, now);
     const isResponseBody = /^response 2\S+ body/.test(site.location);
     const envelopeKey =

@@ -1,9 +1,8 @@
 import { timeOf } from '../document/api-document.js';
 import { isTrue, listOf, objectOf, textOf } from '../document/json.js';
-import { type Flow, reverse } from '../rules.js';
+import { type Flow, reverse, type RuleId } from '../rules.js';
 import { compareContent } from './content.js';
 import type { DiffContext, Side } from './diff-context.js';
-
 import { type Operation, operationsIn, pairUp, pathOperations, unnamed } from './operations.js';
 import { compareParameters, parametersOf } from './parameters.js';
 import { comparePipeOptions } from './pipe-options.js';
@@ -56,31 +55,19 @@ export class OperationDiff {
     { definition: before }: Operation,
     { definition: after, label }: Operation,
   ): void {
-    const { context } = this;
+    const report = (rule: RuleId, message: string): void =>
+      this.context.report(rule, label, '', message);
+    const formerSunset = textOf(before['x-sunset']);
     const sunset = textOf(after['x-sunset']);
     if (after.deprecated === true && before.deprecated !== true) {
-      context.report(
-        'operation-deprecated',
-        label,
-        '',
-        `The operation is deprecated${sunset ? `, until its sunset at ${sunset}` : ''}.`,
-      );
+      const until = sunset ? `, until its sunset at ${sunset}` : '';
+      report('operation-deprecated', `The operation is deprecated${until}.`);
     }
-    if (context.isOneVersion && timeOf(sunset) < timeOf(before['x-sunset'])) {
-      context.report(
-        'sunset-moved-earlier',
-        label,
-        '',
-        `The sunset moved from ${textOf(before['x-sunset'])} to ${sunset}.`,
-      );
-    }
+    if (this.context.isOneVersion && timeOf(sunset) < timeOf(formerSunset))
+      report('sunset-moved-earlier', `The sunset moved from ${formerSunset} to ${sunset}.`);
     if (before.operationId !== undefined && before.operationId !== after.operationId) {
-      context.report(
-        'operation-id-changed',
-        label,
-        '',
-        `The operation id changed from ${textOf(before.operationId)} to ${textOf(after.operationId) ?? 'none'}.`,
-      );
+      const ids = `from ${textOf(before.operationId)} to ${textOf(after.operationId) ?? 'none'}`;
+      report('operation-id-changed', `The operation id changed ${ids}.`);
     }
   }
 
@@ -90,20 +77,12 @@ export class OperationDiff {
     const now = requirementsOf(context.after.document, after.definition, context.before.document);
     const needed = now.map(describeRequirement).join(', or ');
     for (const lost of unmet(old, now, { comparesFlows: true })) {
-      context.report(
-        'security-tightened',
-        after.label,
-        'security',
-        `A client with ${describeRequirement(lost)} is no longer let in as before. It needs ${needed}.`,
-      );
+      const message = `A client with ${describeRequirement(lost)} is no longer let in as before. It needs ${needed}.`;
+      context.report('security-tightened', after.label, 'security', message);
     }
     for (const gained of unmet(now, old, { comparesFlows: false })) {
-      context.report(
-        'security-loosened',
-        after.label,
-        'security',
-        `A client with ${describeRequirement(gained)} is now let in.`,
-      );
+      const message = `A client with ${describeRequirement(gained)} is now let in.`;
+      context.report('security-loosened', after.label, 'security', message);
     }
   }
 
@@ -118,31 +97,17 @@ export class OperationDiff {
       listOf(names).map((name) => String(name).replace(/ \(.*/, ''));
     const left = namesIn(before['x-enhancers']);
     for (const enhancer of namesIn(after['x-enhancers'])) {
+      const message = `The ${enhancer} is new, and may refuse or change what old clients send and get.`;
       if (left.includes(enhancer)) left.splice(left.indexOf(enhancer), 1);
-      else
-        this.context.report(
-          'enhancer-added',
-          label,
-          '',
-          `The ${enhancer} is new, and may refuse or change what old clients send and get.`,
-        );
+      else this.context.report('enhancer-added', label, '', message);
     }
   }
 
   private compareMessages(before: Operation, after: Operation, flow: Flow): void {
     const { context } = this;
-    const site = {
-      operation: after.label,
-      location: 'request',
-      part: 'body',
-      flow,
-    };
-    compareParameters(
-      context,
-      site,
-      parametersOf(before, context.before),
-      parametersOf(after, context.after),
-    );
+    const site = { operation: after.label, location: 'request', part: 'body', flow };
+    const oldParameters = parametersOf(before, context.before);
+    compareParameters(context, site, oldParameters, parametersOf(after, context.after));
 
     const bodySite = { ...site, location: 'request body' };
     const old = context.before.document.resolve(before.definition.requestBody);
@@ -153,12 +118,8 @@ export class OperationDiff {
       context.reportAt(bodySite, 'body-became-optional', 'The body became optional.');
     compareContent(context, bodySite, old, now);
 
-    compareResponses(
-      context,
-      { ...site, location: 'response', flow: reverse(flow) },
-      before.definition,
-      after.definition,
-    );
+    const responseSite = { ...site, location: 'response', flow: reverse(flow) };
+    compareResponses(context, responseSite, before.definition, after.definition);
   }
 
   private compareCallbacks(before: Operation, after: Operation, flow: Flow): void {

@@ -1,5 +1,6 @@
 import { isTrue, type Json, objectOf, textOf } from '../document/json.js';
 import type { FlowRule } from '../rules.js';
+import type { Finding } from '../schema/finding.js';
 import type { Fingerprints } from '../schema/fingerprints.js';
 import { findRenames, type Member, replacementOf } from '../schema/renames.js';
 import type { SchemaNode } from '../schema/schema-node.js';
@@ -124,59 +125,43 @@ function compareParameter(
   before: Json,
   after: Json,
 ): void {
+  const report = (rule: FlowRule, text: string, facts?: Finding): void =>
+    context.reportAt(site, rule, `${subject} ${text}.`, facts);
   if (isRequired(after) && !isRequired(before))
-    context.reportAt(site, 'parameter-became-required', `${subject} became required.`);
+    report('parameter-became-required', 'became required');
   if (isRequired(before) && !isRequired(after))
-    context.reportAt(site, 'parameter-became-optional', `${subject} became optional.`);
+    report('parameter-became-optional', 'became optional');
   if (after.deprecated === true && before.deprecated !== true)
-    context.reportAt(site, 'parameter-deprecated', `${subject} is deprecated.`);
+    report('parameter-deprecated', 'is deprecated');
   const old = nodeOf(before, context.before);
   const now = nodeOf(after, context.after);
   // What matters is how the sender's values are written.
   const sent = site.flow === 'request' ? old : now;
-  if (styleOf(before, sent) !== styleOf(after, sent)) {
-    context.reportAt(
-      site,
-      'parameter-style-changed',
-      `${subject} changed its style from ${styleOf(before, sent)} to ${styleOf(after, sent)}.`,
-    );
-  }
+  const oldStyle = styleOf(before, sent);
+  const style = styleOf(after, sent);
+  if (oldStyle !== style)
+    report('parameter-style-changed', `changed its style from ${oldStyle} to ${style}`);
   for (const option of ['allowEmptyValue', 'allowReserved']) {
     const isAllowed = after[option] === true;
     if (isAllowed === (before[option] === true)) continue;
-    context.reportAt(
-      site,
-      isAllowed ? 'bound-loosened' : 'bound-tightened',
-      `${subject} changed ${option} to ${isAllowed}.`,
-    );
+    report(isAllowed ? 'bound-loosened' : 'bound-tightened', `changed ${option} to ${isAllowed}`);
   }
   const isText = !before.content && !after.content;
   const isWider = isText && takesAsText(now, old, after);
   const isNarrower = isText && takesAsText(old, now, before);
   if (site.flow === 'request' ? isWider : isNarrower) {
     const rule = site.flow === 'request' ? 'type-widened' : 'type-narrowed';
-    if (!isWider || !isNarrower)
-      context.reportAt(site, rule, `${subject} has another type, and the same text is valid.`);
+    if (!isWider || !isNarrower) report(rule, 'has another type, and the same text is valid');
     for (const finding of defaultFindings(old.shape, now.shape))
-      context.reportAt(site, finding.rule, `${subject} ${finding.text}.`, finding);
-    return;
-  }
-  context.compareSchemas(
-    site,
-    subject,
-    schemaOf(before, context.before),
-    schemaOf(after, context.after),
-  );
+      report(finding.rule, finding.text, finding);
+  } else context.compareSchemas(site, subject, old, now);
 }
 
 function isRequired(parameter: Json): boolean {
   return isTrue(parameter.required) || parameter.in === 'path';
 }
 
-function schemaOf({ schema, content }: Json, { document }: Side): unknown {
-  return schema ?? schemaOfMedia(document.resolve(Object.values(objectOf(content))[0]));
-}
-
-function nodeOf(parameter: Json, side: Side): SchemaNode {
-  return side.graph.nodeOf([schemaOf(parameter, side)]);
+function nodeOf({ schema, content }: Json, { document, graph }: Side): SchemaNode {
+  const [media] = Object.values(objectOf(content));
+  return graph.nodeOf([schema ?? schemaOfMedia(document.resolve(media))]);
 }

@@ -1,6 +1,7 @@
 import { type Json, membersOf, objectOf, textOf } from '../document/json.js';
 import { compareContent } from './content.js';
-import type { DiffContext, Side, Site } from './diff-context.js';
+import type { DiffContext, Side } from './diff-context.js';
+import type { Site } from './evidence.js';
 import { compareParameters, headersOf } from './parameters.js';
 
 /** Compares the responses of two operations. */
@@ -30,22 +31,15 @@ export function compareResponses(
     if (oldKey && newKey) {
       const from = objectOf(old.get(oldKey));
       const to = objectOf(now.get(newKey));
-      compareParameters(
-        context,
-        site,
-        headersOf(from, context.before),
-        headersOf(to, context.after),
-      );
+      const oldHeaders = headersOf(from, context.before);
+      compareParameters(context, site, oldHeaders, headersOf(to, context.after));
       // An error that `default` left without a body was no promise of having none.
       const haveBodies = from.content && to.content;
       if (oldKey === newKey || kind === 'success' || haveBodies)
         compareContent(context, { ...site, location: `${site.location} body` }, from, to);
     } else if (!standsForAnother(status, oldKey ? 'oldKey' : 'newKey')) {
-      context.reportAt(
-        site,
-        `${kind}-status-${oldKey ? 'removed' : 'added'}`,
-        `The status ${status} is ${oldKey ? 'gone' : 'new'}.`,
-      );
+      if (oldKey) context.reportAt(site, `${kind}-status-removed`, `The status ${status} is gone.`);
+      else context.reportAt(site, `${kind}-status-added`, `The status ${status} is new.`);
     }
   }
 }
