@@ -1,15 +1,11 @@
 import { basename, join } from 'node:path';
 import { covers, idOf, readAcceptances } from './accepted.js';
 import { withAdvice } from './advice/released-changes.js';
-import {
-  type ContractChange,
-  type DetailedChange,
-  withoutDetails,
-} from './diff/contract-change.js';
+import type { ContractChange, DetailedChange } from './diff/contract-change.js';
 import { diff } from './diff/diff-documents.js';
 import { pathOperations, unnamed } from './diff/operations.js';
 import { type ApiDocument, timeOf } from './document/api-document.js';
-import { isEarlierFormat, withModulePaths, inEarlierFormat } from './document/earlier-format.js';
+import { inEarlierFormat, isEarlierFormat, withModulePaths } from './document/earlier-format.js';
 import { readFolder } from './document/files.js';
 import { listOf, objectOf, textOf } from './document/json.js';
 import {
@@ -18,7 +14,8 @@ import {
   versionsOf,
   versionsThatFit,
 } from './document/versions.js';
-import { type AdviceBlock, adviceBlocks } from './report/advice-block.js';
+import type { AdviceBlock } from './report/advice-block.js';
+import { resultOf } from './report/changes-report.js';
 import { type DiffOptions, levelsWith } from './rules.js';
 
 // Between versions, these only warn. Within one, some client counts on what is optional, and on its default.
@@ -97,15 +94,7 @@ export function checkContracts(
   } catch (error) {
     current = versionsThatFit(error);
   }
-  const { changes, accepted, notes } = review(current, readFolder(folder), folder, options);
-  const advice = adviceBlocks(changes);
-
-  return {
-    changes: changes.map(withoutDetails),
-    ...(accepted.length > 0 && { accepted: accepted.map(withoutDetails) }),
-    ...(advice.length > 0 && { advice }),
-    ...(notes.length > 0 && { notes }),
-  };
+  return resultOf(review(current, readFolder(folder), folder, options));
 }
 
 /** Checks, and sets apart the findings that a folder records as accepted. */

@@ -63,9 +63,10 @@ export interface Call {
 const DETAILS = ['owner', 'field', 'withinSchema', 'effect', 'advice', 'evidence'] as const;
 
 /** A change as users get it. */
-export function withoutDetails<Change extends DetailedChange>(
-  change: Change,
-): Omit<Change, (typeof DETAILS)[number]> {
+export type Plain<Change> = Omit<Change, (typeof DETAILS)[number]>;
+
+/** Drops the details of a change, and the members that it does not have. */
+export function withoutDetails<Change extends DetailedChange>(change: Change): Plain<Change> {
   const members = Object.entries(change).filter(
     ([key, value]) => value !== undefined && !DETAILS.some((detail) => detail === key),
   );

@@ -1,7 +1,7 @@
 import { literal } from '../advice/code.js';
 import type { Advice, DetailedChange } from '../diff/contract-change.js';
 import { groupsOf } from '../groups.js';
-import { markdownText, printable } from './text.js';
+import { printable } from './text.js';
 
 /** The lines to paste into one version's `changes`. */
 export interface AdviceBlock {
@@ -22,15 +22,6 @@ export function adviceBlocks(changes: readonly DetailedChange[]): AdviceBlock[] 
     const text = lines.flatMap(({ code, note }) => [...(note ? [`// ${note}`] : []), `${code},`]);
     return { ...placeOf(lines[0] as Advice), code: text.map(printable).join('\n') };
   });
-}
-
-/** A block as the report ends with it. */
-export function printedBlock(
-  { heading, code }: AdviceBlock,
-  { isMarkdown }: { isMarkdown: boolean },
-): string {
-  const indented = code.replace(/^/gm, isMarkdown ? '    ' : '  ');
-  return `${isMarkdown ? markdownText(heading) : printable(heading)}\n\n${indented}`;
 }
 
 function placeOf({ version, newest, isReleased }: Advice): Omit<AdviceBlock, 'code'> {

@@ -1,6 +1,6 @@
-import { withoutDetails } from '../diff/contract-change.js';
+import { type Plain, withoutDetails } from '../diff/contract-change.js';
 import type { ChangeLevel } from '../rules.js';
-import { adviceBlocks, printedBlock } from './advice-block.js';
+import { type AdviceBlock, adviceBlocks } from './advice-block.js';
 import { type Cause, causesOf, type Reported, schemaPlaceOf } from './causes.js';
 import { counted, markdownCode, markdownText, printable } from './text.js';
 
@@ -19,6 +19,17 @@ export interface ReportOptions {
   readonly notes?: readonly string[];
 }
 
+/** A cause, with what either format prints of its places. */
+interface Item extends Cause {
+  /** Like `versions 1, 2`. */
+  readonly versions: string;
+  readonly operation: string;
+  readonly place: string;
+  /** The operations to list, and the words for the rest. */
+  readonly listed: readonly string[];
+  readonly more: string;
+}
+
 const OPERATIONS_SHOWN = 3;
 
 const LEVELS: Record<ChangeLevel | 'accepted', { title: string; color: number }> = {
@@ -33,38 +44,46 @@ export function reportChanges(
   changes: readonly Reported[],
   { format, hasColor, all = false, failOn, accepted = [], notes = [] }: ReportOptions,
 ): string {
-  const advice = adviceBlocks(changes);
-  if (format === 'json')
-    return JSON.stringify(
-      {
-        changes: changes.map(withoutDetails),
-        ...(accepted.length > 0 && { accepted: accepted.map(withoutDetails) }),
-        ...(advice.length > 0 && { advice }),
-        ...(notes.length > 0 && { notes }),
-      },
-      null,
-      2,
-    );
+  if (format === 'json') return JSON.stringify(resultOf({ changes, accepted, notes }), null, 2);
   const causes = causesOf([...changes, ...accepted]);
   const listsSafe = all || failOn === 'safe';
-  const sections = Object.entries(LEVELS).flatMap(([level, { title, color }]) => {
+  const isMarkdown = format === 'markdown';
+  const escape = isMarkdown ? markdownText : printable;
+  const paragraphs: string[] = [];
+  for (const [level, { title, color }] of Object.entries(LEVELS)) {
     const own = causes.filter(({ first }) => sectionOf(first) === level);
-    if (own.length === 0 || (level === 'safe' && !listsSafe)) return [];
-    if (format === 'markdown')
-      return [`## ${title}`, own.map((cause) => markdownItem(cause, all)).join('\n')];
+    if (own.length === 0 || (level === 'safe' && !listsSafe)) continue;
+    const items = own.map((cause) => itemOf(cause, { all }));
     const label = hasColor ? `\u001b[${color}m${level}\u001b[0m` : level;
-    return own.map((cause) => textItem(cause, label, all));
-  });
-  const shown = notes.map(
-    (note) => `Note: ${(format === 'markdown' ? markdownText : printable)(note)}`,
-  );
-  const blocks = advice.map((block) => printedBlock(block, { isMarkdown: format === 'markdown' }));
-  return [
-    ...sections,
-    ...shown,
-    causes.length === 0 ? 'No changes.' : summary(causes, listsSafe),
-    ...blocks,
-  ].join('\n\n');
+    if (isMarkdown) paragraphs.push(`## ${title}`, items.map(markdownItem).join('\n'));
+    else paragraphs.push(items.map((item) => textItem(item, label, { all })).join('\n\n'));
+  }
+  for (const note of notes) paragraphs.push(`Note: ${escape(note)}`);
+  paragraphs.push(causes.length === 0 ? 'No changes.' : summary(causes, { listsSafe }));
+  for (const { heading, code } of adviceBlocks(changes))
+    paragraphs.push(escape(heading), code.replace(/^/gm, isMarkdown ? '    ' : '  '));
+  return paragraphs.join('\n\n');
+}
+
+/** Findings as `checkContracts` returns them, and as JSON has them. Empty lists but the first are left out. */
+export function resultOf<Change extends Reported, Accepted extends Reported>(found: {
+  changes: readonly Change[];
+  accepted: readonly Accepted[];
+  notes: readonly string[];
+}): {
+  changes: Plain<Change>[];
+  accepted?: Plain<Accepted>[];
+  advice?: AdviceBlock[];
+  notes?: string[];
+} {
+  const { changes, accepted, notes } = found;
+  const advice = adviceBlocks(changes);
+  return {
+    changes: changes.map(withoutDetails),
+    ...(accepted.length > 0 && { accepted: accepted.map(withoutDetails) }),
+    ...(advice.length > 0 && { advice }),
+    ...(notes.length > 0 && { notes: [...notes] }),
+  };
 }
 
 function sectionOf({ level, reason }: Reported): keyof typeof LEVELS {
@@ -83,78 +102,53 @@ function closingLinesOf({ first, changes }: Cause): string[] {
 }
 
 // A change in one operation is headed by that, and one in several by its schema.
-function partsOf(
-  { first, changes, operations }: Cause,
-  all: boolean,
-): {
-  versions: string[];
-  operation: string;
-  place: string;
-  listed: readonly string[];
-  more: string;
-} {
-  const versions = [...new Set(changes.flatMap(({ version }) => version || []))];
+function itemOf(cause: Cause, { all }: { all: boolean }): Item {
+  const { first, changes, operations } = cause;
+  const names = [...new Set(changes.flatMap(({ version }) => version || []))];
+  const versions =
+    names.length > 0 ? `version${names.length > 1 ? 's' : ''} ${names.join(', ')}` : '';
+  const { operation, location } = first;
   if (operations.length < 2)
-    return { versions, operation: first.operation, place: first.location, listed: [], more: '' };
+    return { ...cause, versions, operation, place: location, listed: [], more: '' };
   const listed = all ? operations : operations.slice(0, OPERATIONS_SHOWN);
-  const place = [
-    schemaPlaceOf(first) ?? first.location,
-    `in ${counted(operations.length, 'operation')}`,
-  ]
-    .filter(Boolean)
-    .join(', ');
-  return {
-    versions,
-    operation: '',
-    place,
-    listed,
-    more: listed.length < operations.length ? ` and ${operations.length - listed.length} more` : '',
-  };
+  const rest = operations.length - listed.length;
+  const more = rest > 0 ? ` and ${rest} more` : '';
+  const place = joined(schemaPlaceOf(first) ?? location, `in ${operations.length} operations`);
+  return { ...cause, versions, operation: '', place, listed, more };
 }
 
-function textItem(cause: Cause, label: string, all: boolean): string {
-  const { message, rule, fix } = cause.first;
-  const { versions, operation, place, listed, more } = partsOf(cause, all);
-  const head = [
-    versions.length > 0 && `version${versions.length > 1 ? 's' : ''} ${versions.join(', ')}`,
-    operation,
-    place,
-  ]
-    .filter(Boolean)
-    .join(', ');
-  const lines = [`${message} [${rule}]`];
+function textItem(item: Item, label: string, { all }: { all: boolean }): string {
+  const { first, versions, operation, place, listed, more } = item;
+  const lines = [`${first.message} [${first.rule}]`];
   if (all) lines.push(...listed.map((name) => `In ${name}`));
   else if (listed.length > 0) lines.push(`In ${listed.join(', ')}${more}`);
-  if (fix) lines.push(`Mend it with ${fix}`);
-  lines.push(...closingLinesOf(cause));
-  return [
-    `${label}  ${printable(head || 'the app')}`,
-    ...lines.map((line) => `  ${printable(line)}`),
-  ].join('\n');
+  if (first.fix) lines.push(`Mend it with ${first.fix}`);
+  lines.push(...closingLinesOf(item));
+  const head = printable(joined(versions, operation, place) || 'the app');
+  return [`${label}  ${head}`, ...lines.map(printable)].join('\n  ');
 }
 
-function markdownItem(cause: Cause, all: boolean): string {
-  const { message, rule, fix } = cause.first;
-  const { versions, operation, place, listed, more } = partsOf(cause, all);
-  const head = [
-    versions.length > 0 &&
-      `Version${versions.length > 1 ? 's' : ''} ${markdownText(versions.join(', '))}`,
-    operation && markdownCode(operation),
-    markdownText(place),
-  ].filter(Boolean);
-  return [
-    `- ${head.join(', ') || 'The app'}: ${markdownText(message)} (${markdownCode(rule)})`,
-    ...(listed.length > 0 ? [`In ${listed.map(markdownCode).join(', ')}${more}.`] : []),
-    ...(fix ? [`Mend it with ${markdownCode(fix)}`] : []),
-    ...closingLinesOf(cause).map(markdownText),
-  ].join('\n  ');
+function markdownItem(item: Item): string {
+  const { first, operation, place, listed, more } = item;
+  const versions = markdownText(item.versions.replace('version', 'Version'));
+  const head = joined(versions, operation && markdownCode(operation), markdownText(place));
+  const lines = [
+    `- ${head || 'The app'}: ${markdownText(first.message)} (${markdownCode(first.rule)})`,
+  ];
+  if (listed.length > 0) lines.push(`In ${listed.map(markdownCode).join(', ')}${more}.`);
+  if (first.fix) lines.push(`Mend it with ${markdownCode(first.fix)}`);
+  return [...lines, ...closingLinesOf(item).map(markdownText)].join('\n  ');
 }
 
-function summary(causes: readonly Cause[], all: boolean): string {
+function joined(...parts: string[]): string {
+  return parts.filter(Boolean).join(', ');
+}
+
+function summary(causes: readonly Cause[], { listsSafe }: { listsSafe: boolean }): string {
   const count = (section: keyof typeof LEVELS): number =>
     causes.filter(({ first }) => sectionOf(first) === section).length;
   const accepted = count('accepted') > 0 ? `, ${count('accepted')} accepted` : '';
-  const hint = count('safe') > 0 && !all ? ' Add --all to list the safe ones.' : '';
+  const hint = count('safe') > 0 && !listsSafe ? ' Add --all to list the safe ones.' : '';
   const totals = `${count('breaking')} breaking, ${counted(count('warning'), 'warning')}, ${count('safe')} safe${accepted}.${hint}`;
   const changes = causes.flatMap((cause) => cause.changes);
   const broken = changes.filter((change) => sectionOf(change) === 'breaking' && change.version);
