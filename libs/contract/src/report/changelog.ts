@@ -16,12 +16,8 @@ export function changelog(versions: Versions, options: DiffOptions): string {
   const sections = entries.map(([version, document], index) => {
     const [previousName, previous] = entries[index - 1] ?? [];
     const differences = previous ? diff(previous, document, options) : [];
-    const intro = [
-      datesOf(document),
-      previousName && `Changes are from ${markdownText(previousName)}.`,
-    ]
-      .filter(Boolean)
-      .join(' ');
+    const source = previousName && `Changes are from ${markdownText(previousName)}.`;
+    const intro = [...factsOf(document), source].filter(Boolean).join(' ');
     const lists = listsOf(document, differences);
     if (previous && lists.length === 0) lists.push('The documents show no difference.');
     const description = markdownProse(textOf(document.versioning.description) ?? '');
@@ -32,8 +28,9 @@ export function changelog(versions: Versions, options: DiffOptions): string {
   return ['# Changelog', ...sections.reverse()].join('\n\n');
 }
 
-function datesOf({ versioning }: ApiDocument): string {
-  const dates = Object.entries({
+// Gives a sentence for each thing that a version says of its own life.
+function factsOf({ versioning }: ApiDocument): string[] {
+  const facts = Object.entries({
     Released: versioning.releasedAt,
     'Deprecated from': versioning.deprecatedAt,
     'Sunset on': versioning.sunsetAt,
@@ -41,60 +38,48 @@ function datesOf({ versioning }: ApiDocument): string {
     .filter(([, date]) => !Number.isNaN(timeOf(date)))
     .map(([event, date]) => `${event} ${dateOf(timeOf(date))}.`);
   const link = textOf(versioning.link);
-  return [
-    versioning.beta === true && 'Beta: it may still change.',
-    ...dates,
-    link && `See ${markdownText(link)}.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
+  if (versioning.beta === true) facts.unshift('Beta: it may still change.');
+  if (link) facts.push(`See ${markdownText(link)}.`);
+  return facts;
 }
 
 function listsOf(document: ApiDocument, differences: readonly DetailedChange[]): string[] {
   const lists = { Breaking: [] as string[], New: [] as string[], Deprecated: [] as string[] };
-  const left = new Set(
-    differences.filter(
-      ({ rule }) => rule !== 'operation-id-changed' && rule !== 'operation-deprecated',
-    ),
-  );
-
   const { declaredChanges } = document;
-  const causeOf = (difference: DetailedChange): Json | undefined => {
-    const causes = declaredChanges.filter((declared) => explains(declared, difference));
-    return causes.find(({ models }) => listOf(models).includes(difference.owner)) ?? causes[0];
-  };
-  const causes = new Map([...left].map((difference) => [difference, causeOf(difference)]));
-
-  for (const declared of declaredChanges) {
-    const effects = [...left].filter((difference) => causes.get(difference) === declared);
-    for (const effect of effects) left.delete(effect);
-    const isBreaking =
-      declared.kind !== 'fieldAdded' || effects.some(({ level }) => level !== 'safe');
-    // Its description has said all that is safe.
-    const details = bulletsOf(effects.filter(({ level }) => level !== 'safe')).map(
-      (line) => `\n  ${line}`,
-    );
-    lists[isBreaking ? 'Breaking' : 'New'].push(
-      `- ${markdownProse(textOf(declared.description) ?? '')}${details.join('')}`,
+  const causes = new Map<DetailedChange, Json | undefined>();
+  for (const difference of differences) {
+    const { rule, owner } = difference;
+    if (rule === 'operation-id-changed' || rule === 'operation-deprecated') continue;
+    const fitting = declaredChanges.filter((declared) => explains(declared, difference));
+    causes.set(
+      difference,
+      fitting.find(({ models }) => listOf(models).includes(owner)) ?? fitting[0],
     );
   }
-  const deprecations = [...left].filter(({ rule }) => rule.endsWith('-deprecated'));
-  const others = [...left].filter(({ rule }) => !rule.endsWith('-deprecated'));
+  const effectsOf = (declared: Json | undefined): DetailedChange[] =>
+    [...causes.keys()].filter((difference) => causes.get(difference) === declared);
+
+  for (const declared of declaredChanges) {
+    // Its description has said all that is safe.
+    const details = bulletsOf(effectsOf(declared).filter(({ level }) => level !== 'safe'));
+    const isBreaking = declared.kind !== 'fieldAdded' || details.length > 0;
+    const bullet = `- ${markdownProse(textOf(declared.description) ?? '')}`;
+    lists[isBreaking ? 'Breaking' : 'New'].push([bullet, ...details].join('\n  '));
+  }
+  const undeclared = effectsOf(undefined);
+  const others = undeclared.filter(({ rule }) => !rule.endsWith('-deprecated'));
   const breaking = others.filter(({ level }) => level !== 'safe');
   // What breaks a request is safe in a response, or the reverse, and is said once.
   const said = new Set(breaking.map(schemaPlaceOf).filter(Boolean));
+  const safe = others.filter((own) => own.level === 'safe' && !said.has(schemaPlaceOf(own)));
   lists.Breaking.push(...bulletsOf(breaking));
-  lists.New.push(
-    ...bulletsOf(
-      others.filter((change) => change.level === 'safe' && !said.has(schemaPlaceOf(change))),
-    ),
-  );
+  lists.New.push(...bulletsOf(safe));
+  for (const { label, sunset } of endpointEnds(document)) {
+    const until = Number.isNaN(sunset) ? '' : `, until its sunset on ${dateOf(sunset)}`;
+    lists.Deprecated.push(`- ${markdownCode(label)}${until}`);
+  }
   lists.Deprecated.push(
-    ...endpointEnds(document).map(
-      ({ label, sunset }) =>
-        `- ${markdownCode(label)}${Number.isNaN(sunset) ? '' : `, until its sunset on ${dateOf(sunset)}`}`,
-    ),
-    ...bulletsOf(deprecations),
+    ...bulletsOf(undeclared.filter(({ rule }) => rule.endsWith('-deprecated'))),
   );
   return Object.entries(lists).flatMap(([title, lines]) =>
     lines.length > 0 ? [`### ${title}`, lines.join('\n')] : [],
