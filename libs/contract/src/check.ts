@@ -212,11 +212,8 @@ function compareVersion(
     .map((found) => {
       const { rule, operation } = found;
       if (rule !== 'operation-removed' || !sunset.has(unnamed(operation))) return found;
-      return {
-        rule: 'operation-retired',
-        operation,
-        message: 'The operation is gone, after its sunset.',
-      };
+      const message = 'The operation is gone, after its sunset.';
+      return { rule: 'operation-retired', operation, message };
     });
 }
 
@@ -260,10 +257,9 @@ function hasGainedChanges(before: ApiDocument, after: ApiDocument): boolean {
   return after.declaredChanges.length > before.declaredChanges.length;
 }
 
-function isReleased(document: ApiDocument | undefined, now: number): boolean {
-  if (!document || document.versioning.beta === true) return false;
-  const isToCome = timeOf(document.versioning.releasedAt) > now;
-  return !isToCome;
+function isReleased({ versioning }: ApiDocument, now: number): boolean {
+  const isToCome = timeOf(versioning.releasedAt) > now;
+  return versioning.beta !== true && !isToCome;
 }
 
 function labelsWhere(

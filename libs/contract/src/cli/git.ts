@@ -7,6 +7,9 @@ import { byVersion, isDocumentName } from '../document/files.js';
 import { expectSize, parseBytes } from '../document/parse.js';
 import type { Versions } from '../document/versions.js';
 
+// This gives the hash, the size and the bare name of a file that `git ls-tree -z --long` lists.
+const TREE_ENTRY = / blob (\w+) +(\d+)\t(?:[^\0]*\/)?([^\0]+)/g;
+
 /** The snapshots that a folder held at the merge base of `HEAD` and a ref. There may be none. */
 export function loadAtBase(folder: string, ref: string): Versions {
   // Git runs as near to the folder as it can, so that it finds the folder's own repository.
@@ -31,19 +34,9 @@ export function loadAtBase(folder: string, ref: string): Versions {
     `it has no commit in common with HEAD. Is the clone shallow? ${fetchAll}`,
   );
   const listed = `${relative(cwd, resolve(folder)) || '.'}/`;
-  const entries = git([
-    '--literal-pathspecs',
-    'ls-tree',
-    '-z',
-    '--long',
-    base,
-    '--',
-    listed,
-  ]).toString();
+  const entries = git(['--literal-pathspecs', 'ls-tree', '-z', '--long', base, '--', listed]);
   const documents: ApiDocument[] = [];
-  for (const [, hash = '', size, file = ''] of entries.matchAll(
-    / blob (\w+) +(\d+)\t(?:[^\0]*\/)?([^\0]+)/g,
-  )) {
+  for (const [, hash = '', size, file = ''] of entries.toString().matchAll(TREE_ENTRY)) {
     if (!isDocumentName(file)) continue;
     const name = `${base.slice(0, 7)}:${folder}/${file}`;
     expectSize(Number(size), name);

@@ -156,12 +156,10 @@ async function download(address: string): Promise<unknown> {
   let bytes;
   try {
     const { username, password } = new URL(address);
-    const credentials = Buffer.from(decodeURIComponent(`${username}:${password}`)).toString(
-      'base64',
-    );
-    const headers: Record<string, string> = username
-      ? { authorization: `Basic ${credentials}` }
-      : {};
+    const credentials = Buffer.from(decodeURIComponent(`${username}:${password}`));
+    const headers = username
+      ? { authorization: `Basic ${credentials.toString('base64')}` }
+      : undefined;
     const response = await fetch(name, {
       headers,
       signal: AbortSignal.timeout(TIMEOUT_SECONDS * 1000),
