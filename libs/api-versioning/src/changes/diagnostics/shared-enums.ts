@@ -5,7 +5,7 @@ import type { EndpointPlan } from '../http/endpoint-plan.js';
 import type { EndpointTypes } from '../http/endpoint-types.js';
 import { type EnumParameter, keyOfParameter } from '../http/enum-parameters.js';
 import type { ModelChanges } from '../model-changes.js';
-import { type EnumValues, isSameEnum } from '../model/enums.js';
+import { isSameEnum, keyOfEnum } from '../model/enums.js';
 import { type Field, type Model, objectModelOf, type TypeNode } from '../model/type-node.js';
 import { madeIn, since } from '../values/version-range.js';
 import { type Check, labelOf, labelsWhere, type Scope, within } from './check.js';
@@ -52,7 +52,8 @@ export function undeclaredEnumsOf(plans: readonly EndpointPlan[], models: ModelC
       for (const field of history.fieldsAt(model, version).values())
         if (field.enums?.length) for (const key of keysOf(field)) declared.add(key);
     }
-    for (const { change, place } of made) if (!declared.has(keyOf(change.enum))) places.push(place);
+    for (const { change, place } of made)
+      if (!declared.has(keyOfEnum(change.enum))) places.push(place);
   }
   return places;
 }
@@ -102,12 +103,8 @@ function hasOneOf(field: Field, keys: ReadonlySet<string>): boolean {
   return !!field.enums?.length && keysOf(field).some((key) => keys.has(key));
 }
 
-const keysOf = memoized(({ enums = [] }: Field) => enums.map(keyOf));
-
-// Two enums with the same values, in any order, get the same key.
-function keyOf(values: EnumValues): string {
-  const texts = values.map((value) => `${typeof value} ${String(value)}`);
-  return JSON.stringify([...new Set(texts)].sort());
+function keysOf({ enums = [] }: Field): string[] {
+  return enums.map(keyOfEnum);
 }
 
 // A parameter that no change touches is in no model.

@@ -1,13 +1,20 @@
 import { isRecord } from '../../support/is-record.js';
+import { memoized } from '../../support/memoized.js';
 import { enumValuesOf } from '../declaration/enum-type.js';
 import type { Field } from './type-node.js';
 
 /** The values of one enum. They are all that tells it from another, since Swagger keeps only a copy of them. */
 export type EnumValues = readonly unknown[];
 
+/** A text that is the same for two enums with exactly the same values, in any order. */
+export const keyOfEnum = memoized((values: EnumValues): string => {
+  const texts = values.map((value) => `${typeof value} ${String(value)}`);
+  return JSON.stringify([...new Set(texts)].sort());
+});
+
 /** Whether two enums have exactly the same values, in any order. */
 export function isSameEnum(one: EnumValues, other: EnumValues): boolean {
-  return one.every((value) => other.includes(value)) && other.every((value) => one.includes(value));
+  return keyOfEnum(one) === keyOfEnum(other);
 }
 
 /** Whether a field is declared with exactly these values. */
