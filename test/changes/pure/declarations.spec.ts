@@ -16,35 +16,61 @@ const moved = (from, to) => Change.fieldMoved(User, { from, to });
 
 it.each([
   [
+    'a rename to a field that is not there',
     [renamed('a', 'b')],
     'User has no field "b" in this version. It has: mail, home, homes. Name the field',
   ],
-  [[renamed('mail', 'email')], 'If the two are swapped: "from" is the old name, and "to" the new.'],
-  [[Change.fieldAdded(User, 'b')], /User has no field "b".* in a newer version\.$/],
-  [[Change.fieldAdded(Empty, 'b')], 'Empty has no field "b" in this version. Name the field'],
   [
+    'a rename with its names swapped',
+    [renamed('mail', 'email')],
+    'If the two are swapped: "from" is the old name, and "to" the new.',
+  ],
+  [
+    'an added field that is not there',
+    [Change.fieldAdded(User, 'b')],
+    /User has no field "b".* in a newer version\.$/,
+  ],
+  [
+    'an added field of a class with no fields',
+    [Change.fieldAdded(Empty, 'b')],
+    'Empty has no field "b" in this version. Name the field',
+  ],
+  [
+    'a second rename to one field',
     [renamed('a', 'mail'), renamed('b', 'mail')],
     'User.mail is already added or renamed in this version.',
   ],
   [
+    'a field that is both renamed and added',
     [renamed('a', 'mail'), Change.fieldAdded(User, 'mail')],
     'User.mail is already added or renamed',
   ],
   [
+    'a rename from a name that another field keeps',
     [renamed('home', 'mail')],
     /versions\[1\]\.changes.*User would have two fields named "home" before this version/,
   ],
-  [[moved('a', 'home.zip')], 'User.home has no field "zip" in this version. It has: city.'],
-  [[moved('a', 'homes.city')], 'User.homes is not declared as one object'],
-  [[moved('homes.mail', 'mail')], 'User.homes is not declared as one object'],
   [
+    'a move to a field that is not there',
+    [moved('a', 'home.zip')],
+    'User.home has no field "zip" in this version. It has: city.',
+  ],
+  ['a move into a list', [moved('a', 'homes.city')], 'User.homes is not declared as one object'],
+  [
+    'a move out of a list',
+    [moved('homes.mail', 'mail')],
+    'User.homes is not declared as one object',
+  ],
+  [
+    'a move beside a reshaping',
     [moved('a', 'home.city'), Change.modelReshaped(User, { from: Home, up: same, down: same })],
     'User is reshaped in this version too.',
   ],
   [
+    'a tightened rule that the field lacks',
     [Change.rulesTightened(User, 'mail', { rules: ['isUrl'] })],
     'User.mail has no rule "isUrl". It has: isEmail.',
   ],
-])('a change that does not fit its model stops the start-up (%#)', async (changes, message) => {
+])('%s stops the start-up', async (_, changes, message) => {
   await expect(serviceWith(changes)).rejects.toThrow(message);
 });
