@@ -1,11 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Get } from '@nestjs/common';
 import { MaxLength } from 'class-validator';
+import { checkContracts } from 'nestjs-api-versioning/contract';
 import { VersionedSwaggerModule } from 'nestjs-api-versioning/swagger';
 import { Change } from 'nestjs-api-versioning';
 import { count, field, more, nullable, optional, text } from '../changes/fields';
 import { route } from '../changes/routes';
-import { boot } from '../support/app';
+import { answering, boot } from '../support/app';
 import { linesOf, Team } from './shop';
 import { useSnapshots } from './snapshots';
 
@@ -150,4 +152,28 @@ it('only a contract has the options of a change', async () => {
   expect(changeIn(VersionedSwaggerModule.createDocuments(app, config))).not.toHaveProperty(
     'options',
   );
+});
+
+describe.each([
+  ['the root', ''],
+  ['a wildcard', 'files/*path'],
+  ['an optional wildcard', 'files/{*path}'],
+  ['an optional parameter', 'files{/:id}'],
+  ['an escaped colon', 'files\\:list'],
+])('a change to a handler at %s, under a global prefix,', (_, path) => {
+  const Own = route(() => '', [Get(path)]);
+  const Other = answering('', 'other');
+  const changes = [Change.endpoint(Own, 'handle', { response: () => ({ status: 202 }) })];
+  async function contractsOf(controllers, changes) {
+    const versions = ['1', { version: '2', changes }];
+    const setUp = (app) => app.setGlobalPrefix('api');
+    const { app } = await boot('express', controllers, { versions }, { setUp });
+    return VersionedSwaggerModule.createContracts(app);
+  }
+
+  it('is missed, unless the handler has gone too', async () => {
+    const folder = save(await contractsOf([Own, Other], changes));
+    expect(lostIn(checkContracts(await contractsOf([Own, Other], []), folder))).toHaveLength(1);
+    expect(lostIn(checkContracts(await contractsOf([Other], []), folder))).toEqual([]);
+  });
 });

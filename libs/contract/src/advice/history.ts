@@ -1,8 +1,8 @@
-import { type Operation, pathOperations, unnamed } from '../diff/operations.js';
+import { isRouteOf, pathOperations, unnamed } from '../diff/operations.js';
 import type { ApiDocument } from '../document/api-document.js';
 import { type Json, listOf, objectOf, textOf } from '../document/json.js';
 import type { AppCode, Versions } from '../document/versions.js';
-import { isOperation, type LostChange, LostChanges } from './lost-changes.js';
+import { type LostChange, LostChanges } from './lost-changes.js';
 
 const RENAMES: unknown[] = ['fieldRenamed', 'parameterRenamed', 'headerRenamed'];
 
@@ -84,14 +84,15 @@ export class History {
     const isLater = (name = ''): boolean => later.includes(name);
     if (this.lost.some((lost) => isLater(lost.version) || isLater(lost.movedTo))) return true;
     const next = this.guarded.get(later[0] ?? '');
-    const isSame = ({ label }: Operation): boolean =>
-      withoutVersion(label) === withoutVersion(operation);
+    const same =
+      next &&
+      pathOperations(next).find(({ label }) => withoutVersion(label) === withoutVersion(operation));
     // An operation that ends with its version may be broken by any new edit.
-    if (!next || !pathOperations(next).some(isSame)) return false;
+    if (!same) return false;
     return next.declaredChanges.some(({ field, from, to, operations }) => {
       const named = [field, from, to].flatMap((name) => textOf(name)?.split('.') ?? []);
       if (named.some((name) => fields.includes(name))) return true;
-      return [...listOf(operations), from].some((label) => isOperation(label, operation));
+      return [...listOf(operations), from].some((route) => isRouteOf(route, same.label, next));
     });
   }
 

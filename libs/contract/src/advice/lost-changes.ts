@@ -1,4 +1,4 @@
-import { pathOperations, unnamed } from '../diff/operations.js';
+import { isRouteOf, pathOperations } from '../diff/operations.js';
 import type { ApiDocument } from '../document/api-document.js';
 import { canonicalJson, type Json, listOf, objectOf, parseJson, textOf } from '../document/json.js';
 import type { Versions } from '../document/versions.js';
@@ -54,8 +54,9 @@ export class LostChanges {
     const replacesIt = (other: Json): boolean =>
       other.kind !== summary.kind && sharesOperation(summary, other) && isNew(other);
     if (document.declaredChanges.some(replacesIt)) return false;
+    const saved = this.guarded.get(version) as ApiDocument;
     return pathOperations(document).some(({ label }) =>
-      listOf(summary.operations).some((own) => isOperation(own, label)),
+      listOf(summary.operations).some((route) => isRouteOf(route, label, saved)),
     );
   }
 
@@ -120,12 +121,6 @@ export function restoredLine({ summary, movedTo }: LostChange): Line | undefined
   const blanks = Object.keys(options).filter((name) => options[name] === undefined);
   const onBlanks = blanks.length > 0 ? `${blanks.join(', ')}: the code as it was released. ` : '';
   return lineOf(kind, targetOf(summary), [options], onBlanks + note);
-}
-
-/** Whether a change's `GET /books/:id` is a document's `GET /api/v2/books/{id}`. */
-export function isOperation(declared: unknown, label: string): boolean {
-  const [method, path] = String(declared).replace(/:\w+/g, '{}').split(' ');
-  return !!path && label.startsWith(`${method} `) && unnamed(label).endsWith(path);
 }
 
 // Gives the arguments before a change's options.

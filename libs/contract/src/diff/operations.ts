@@ -46,6 +46,29 @@ export function unnamed(path: string): string {
   return path.replace(/\{[^{}]*\}/g, '{}');
 }
 
+/**
+ * Whether a change's route is an operation of a document. A change spells it as Nest does, without
+ * prefix or version, so `GET /books/:id` is `GET /api/v2/books/{id}`.
+ */
+export function isRouteOf(route: unknown, label: string, document: ApiDocument): boolean {
+  const [method, path] = String(route).split(' ');
+  if (path === undefined || !label.startsWith(`${method} `)) return false;
+  if (path !== '/') return unnamed(label).endsWith(shapeOfRoute(path));
+  // The root has no ending to know it by. It is the path that lies under no other.
+  const own = label.slice(`${method} `.length);
+  const paths = Object.keys(objectOf(document.root.paths));
+  const isAbove = (other: string): boolean =>
+    other !== own && own.startsWith(other.replace(/\/?$/, '/'));
+  return paths.includes(own) && !paths.some(isAbove);
+}
+
+// Swagger drops patterns and the marks of what is optional, so `/files{/*path}` gives `/files/{}`.
+function shapeOfRoute(path: string): string {
+  const bare = path.replace(/\(\^[^)]*\)|[{}?]|\/$/g, '');
+  const parts = bare.split(/\\:|::/);
+  return parts.map((part) => part.replace(/[:*]\w*|\(\.\*\)/g, '{}')).join(':');
+}
+
 /** Which of the two documents something is in. */
 export type SideName = 'before' | 'after';
 

@@ -1,6 +1,6 @@
 import type { DetailedChange } from '../diff/contract-change.js';
 import { diff } from '../diff/diff-documents.js';
-import { unnamed } from '../diff/operations.js';
+import { isRouteOf } from '../diff/operations.js';
 import { type ApiDocument, timeOf } from '../document/api-document.js';
 import { type Json, listOf, textOf } from '../document/json.js';
 import type { Versions } from '../document/versions.js';
@@ -50,7 +50,7 @@ function listsOf(document: ApiDocument, differences: readonly DetailedChange[]):
   for (const difference of differences) {
     const { rule, owner } = difference;
     if (rule === 'operation-id-changed' || rule === 'operation-deprecated') continue;
-    const fitting = declaredChanges.filter((declared) => explains(declared, difference));
+    const fitting = declaredChanges.filter((declared) => explains(declared, difference, document));
     causes.set(
       difference,
       fitting.find(({ models }) => listOf(models).includes(owner)) ?? fitting[0],
@@ -86,9 +86,10 @@ function listsOf(document: ApiDocument, differences: readonly DetailedChange[]):
   );
 }
 
-function explains(declared: Json, { owner, field, operation, location }: DetailedChange): boolean {
+function explains(declared: Json, difference: DetailedChange, document: ApiDocument): boolean {
+  const { owner, field, operation, location } = difference;
   const isInOperation = listOf(declared.operations).some((route) =>
-    isSameRoute(String(route), operation),
+    isRouteOf(route, operation, document),
   );
   const names = declared.field ? [declared.field] : [declared.from, declared.to];
   const parts =
@@ -106,16 +107,6 @@ function explains(declared: Json, { owner, field, operation, location }: Detaile
   if (declared.kind === 'errors') return /^response [45]/.test(location);
   // A derived class has a name of its own, so a field is matched by its name alone.
   return declared.kind === 'modelReshaped' ? listOf(declared.models).includes(owner) : isField;
-}
-
-// A change names its route as Nest does, without prefix or version.
-function isSameRoute(route: string, operation: string): boolean {
-  const [method, path = ''] = route.split(' ');
-  const [otherMethod, otherPath = ''] = operation.split(' ');
-  return (
-    method === otherMethod &&
-    unnamed(otherPath).endsWith(path.replace(/:\w+/g, '{}').replace(/\/$/, ''))
-  );
 }
 
 // Gives one line for each thing that has changed: by its schema, or by the few places where it shows.
