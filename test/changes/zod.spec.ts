@@ -674,6 +674,53 @@ describe('with nestjs-zod', () => {
   });
 
   test.each([
+    ['all fields but one', { id: true, name: true }],
+    ['all fields that are left', { id: true, name: true, bio: true }],
+  ])('the start-up names a pick of %s, which a removed field shows in', async (_, mask) => {
+    const User = z.object({ id: z.string(), name: z.string(), bio: z.string() });
+    const user = { id: '1', name: 'A' };
+    const outcomeOf = async (keys, { isListed = false } = {}) => {
+      const Public = dtoOf('PublicDto', User.pick(keys));
+      const api = await bootWith(
+        'express',
+        route(() => user, [ApiOkResponse({ type: Public })]),
+        [
+          Change.fieldRemoved(isListed ? [User, Public] : User, 'ssn', {
+            schema: string,
+            value: 'x',
+          }),
+        ],
+      );
+      return [(await api.get('/', v('1'))).body.ssn, warningsOf(api)];
+    };
+    expect(await outcomeOf(mask)).toEqual([
+      'x',
+      [expect.stringMatching(/taken for an omit.*PublicDto/)],
+    ]);
+    expect(await outcomeOf(mask, { isListed: true })).toEqual(['x', []]);
+    expect(await outcomeOf({ name: true, ...mask })).toEqual([undefined, []]);
+  });
+
+  test('the start-up names an omit of half the fields, in which an old write would be lost', async () => {
+    const Book = z.object({ id: z.number(), at: z.string(), title: z.string(), cents: z.number() });
+    const Update = dtoOf('UpdateDto', Book.omit({ id: true, at: true }).partial());
+    const outcomeOf = async (models) => {
+      const up = (euros) => ({ cents: euros * 100 });
+      const api = await bootWith(
+        'express',
+        route((body) => body, [Post(), ApiOkResponse({ type: String })], [[Body(), Update]]),
+        [Change.fieldRemoved(models, 'euros', { schema: { type: 'number' }, up })],
+      );
+      return [(await api.post('/', { euros: 5 }, v('1'))).body.cents, warningsOf(api)];
+    };
+    expect(await outcomeOf(Book)).toEqual([
+      undefined,
+      [expect.stringMatching(/taken for a pick.*UpdateDto/)],
+    ]);
+    expect(await outcomeOf([Book, Update])).toEqual([500, []]);
+  });
+
+  test.each([
     ['replaces its last field', (Book) => Book.extend({ format: z.string() }), /keep no link/],
     [
       'describes a borrowed field',

@@ -1,12 +1,13 @@
 import { bodyMethodOf } from '../../routes/endpoint.js';
 import { addTo } from '../../support/group-by.js';
 import { memoized } from '../../support/memoized.js';
-import type { Class } from '../declaration/change-data.js';
+import type { ChangeOf, Class } from '../declaration/change-data.js';
 import { exemptionsIn } from '../history/field-history.js';
 import { givesValue } from '../history/step.js';
 import type { ModelChanges } from '../model-changes.js';
 import { schemaFactsOf, standInOf } from '../model/stand-in.js';
 import type { Field, Model } from '../model/type-node.js';
+import type { SchemaDerivation } from '../readers/schema-bases.js';
 import { isZod, rootOf } from '../readers/zod-internals.js';
 import { ALL_VERSIONS, since } from '../values/version-range.js';
 import { commonNamesOf, isChangedIn } from './changed-fields.js';
@@ -40,6 +41,18 @@ export const UNLINKED_SCHEMAS: readonly Check[] = [
   },
   {
     message:
+      "These schemas are taken for an omit, so old responses show a field that their base has lost. List each in the Change.fieldRemoved if it had the field. If it is a pick, name its keys in another order than the base's",
+    isDoubt: true,
+    find: ({ types }) => within(types.outputs, guessedOmits),
+  },
+  {
+    message:
+      'These schemas are taken for a pick, so old requests lose a field that their base has lost, and its "up" does not run. List each in the Change.fieldRemoved if it had the field, or give the handler @FreeForm() if not',
+    isDoubt: true,
+    find: ({ types, isFreeForm }) => !isFreeForm && within([types.body, types.query], guessedPicks),
+  },
+  {
+    message:
       'These schemas have a changed model in their catchall, where changes do not look. Put those keys in a z.record() of their own',
     mayHideModels: true,
     find: ({ types }) => within(types.roots, changedCatchalls),
@@ -52,17 +65,28 @@ export const UNLINKED_SCHEMAS: readonly Check[] = [
   },
 ];
 
-function picksOrOmits(model: Model, { oldest, models }: Scope): string[] {
-  const type = standInOf(model);
-  if (!type) return [];
-  const bases = models.baseFinder.of(type);
-  if (![...bases.values()].some(({ mayBePicked }) => mayBePicked)) return [];
-  const mayLackField = models.changes.ofKind('fieldRemoved').some(({ change, version }) => {
-    if (version <= oldest || !givesValue(change)) return false;
-    const derivations = change.models.flatMap((base) => bases.get(base) ?? []);
-    return derivations.length > 0 && derivations.every(({ mayBePicked }) => mayBePicked);
-  });
-  return mayLackField ? [type.name] : [];
+const picksOrOmits = guessedAs('either', givesValue);
+const guessedOmits = guessedAs('omit', givesValue);
+const guessedPicks = guessedAs('pick', ({ up }) => !!up);
+
+// It names the schemas for which only a guess decides whether some removal holds.
+function guessedAs(
+  guess: SchemaDerivation['guess'],
+  matters: (change: ChangeOf<'fieldRemoved'>) => boolean,
+): ModelCheck {
+  const isGuessed = (derivation: SchemaDerivation): boolean => derivation.guess === guess;
+  return (model, { oldest, models }) => {
+    const type = standInOf(model);
+    if (!type) return [];
+    const bases = models.baseFinder.of(type);
+    if (![...bases.values()].some(isGuessed)) return [];
+    const isConcerned = models.changes.ofKind('fieldRemoved').some(({ change, version }) => {
+      if (version <= oldest || !matters(change)) return false;
+      const derivations = change.models.flatMap((base) => bases.get(base) ?? []);
+      return derivations.length > 0 && derivations.every(isGuessed);
+    });
+    return isConcerned ? [type.name] : [];
+  };
 }
 
 function changedCatchalls(model: Model, { oldest, models }: Scope): string[] {

@@ -227,7 +227,7 @@ export class ModelSteps {
     // A field that has left a shared class may be one that a move has just put back.
     if (version === this.model.variant?.version && this.model.fields.has(change.field))
       return undefined;
-    if (isDirect || !derivation.mayBePicked) return change;
+    if (isDirect || derivation.guess !== 'either') return change;
     // Taking the field does no harm, but showing it could be a leak.
     return { ...change, value: undefined, load: undefined, required: false };
   }

@@ -13,8 +13,8 @@ export interface SchemaModel {
 export interface SchemaDerivation {
   /** It has only the fields that it names, and so never had one that the base has lost. */
   readonly picked: boolean;
-  /** It may as well come from `pick` as from `omit`. */
-  readonly mayBePicked?: boolean;
+  /** What it is taken for, where it may as well come from `pick` as from `omit`. */
+  readonly guess?: 'pick' | 'omit' | 'either';
   /** It may be a sibling, whose other fields have the base's names by chance. */
   readonly mayBeSibling?: boolean;
 }
@@ -60,6 +60,7 @@ interface Overlap {
   /** Whether the schema comes from `pick`, `omit` or `partial`. */
   readonly isMapped?: boolean;
   readonly isBaseMapped?: boolean;
+  readonly isPartial?: boolean;
 }
 
 function overlapOf(own: SchemaModel, base: SchemaModel): Overlap {
@@ -74,6 +75,7 @@ function overlapOf(own: SchemaModel, base: SchemaModel): Overlap {
     shared,
     isMapped: shared.length > 0 && isMappedBeside(own.type, base.type),
     isBaseMapped: shared.length > 0 && isMappedBeside(base.type, own.type),
+    isPartial: schemaFactsOf(own.type)?.isPartial(),
   };
 }
 
@@ -89,6 +91,9 @@ function derivationOf(overlap: Overlap, mostShared: number): SchemaDerivation | 
 
   const hasAllOfBase = shared.length === baseNames.length;
   const hasOnlyOfBase = shared.length === names.length;
+  // A pick may name all the fields that its base still has.
+  if (hasAllOfBase && hasOnlyOfBase && isMapped && !isBaseMapped)
+    return pickOrOmit(overlap, { mayBeSibling: false });
   // Two extensions of one schema have their first fields in common, and each has more.
   const mayBeSibling = !hasAllOfBase && !hasOnlyOfBase && startsWith(baseNames, shared);
   // `extend` keeps the base's names in front, though it may replace some of their fields.
@@ -107,14 +112,15 @@ function derivationOf(overlap: Overlap, mostShared: number): SchemaDerivation | 
 
 // `omit` keeps the base's order and is taken to keep most fields. Only `pick` can change the order.
 function pickOrOmit(
-  { names, baseNames }: Overlap,
+  { names, baseNames, isPartial }: Overlap,
   { mayBeSibling }: { mayBeSibling: boolean },
 ): SchemaDerivation {
   const kept = names.filter((name) => baseNames.includes(name));
   const keptInBaseOrder = baseNames.filter((name) => kept.includes(name));
   const isReordered = !startsWith(kept, keptInBaseOrder);
-  const keepsMost = kept.length * 2 > baseNames.length;
-  const picked = isReordered || mayBeSibling || !keepsMost;
-  const lacksSeveral = baseNames.length - kept.length > 1;
-  return { picked, mayBeSibling, mayBePicked: !picked && lacksSeveral };
+  if (isReordered || mayBeSibling) return { picked: true, mayBeSibling };
+  const lacking = baseNames.length - kept.length;
+  if (lacking === 0 && isPartial) return { picked: false };
+  if (lacking >= kept.length) return { picked: true, guess: 'pick' };
+  return { picked: false, guess: lacking > 1 ? 'either' : 'omit' };
 }
