@@ -1,5 +1,11 @@
 import { Body, Post, Query } from '@nestjs/common';
-import { ApiCreatedResponse, ApiOkResponse, ApiProperty, ApiQuery } from '@nestjs/swagger';
+import {
+  ApiCreatedResponse,
+  ApiOkResponse,
+  ApiProperty,
+  ApiQuery,
+  ApiResponse,
+} from '@nestjs/swagger';
 import { IsEmail, MaxLength } from 'class-validator';
 import { Change } from 'nestjs-api-versioning';
 import { checkContracts } from 'nestjs-api-versioning/contract';
@@ -134,6 +140,19 @@ const giving = (options) => ({ Route: route(() => '', [ApiOkResponse(options)]) 
 const Item = fields.dto('Item', { id: fields.count });
 const withHeader = (name) =>
   giving({ type: String, headers: { [name]: { schema: { type: 'string' } } } });
+
+it('check names no status of its own where the old one was a range', async () => {
+  const contractsOf = async (status) => {
+    const Route = route(() => '', [ApiResponse({ status, type: Item })]);
+    return VersionedSwaggerModule.createContracts((await bootWith('express', Route, [])).app);
+  };
+  const old = JSON.parse(
+    JSON.stringify((await contractsOf(200)).get('1')).replace('"200":', '"2XX":'),
+  );
+  const { advice } = checkContracts(await contractsOf(302), save([['1', old]]));
+  expect(advice[0].code).toMatch(/Change.endpoint/);
+  expect(advice[0].code).not.toMatch(/NaN|status: 2XX/);
+});
 
 it.each([
   ['fieldRequired', { n: fields.optional(fields.count) }, { n: fields.count }, { default: 1 }],

@@ -90,7 +90,8 @@ export function operationLines(
   const old = statusOf('response-success-status-removed');
   const now = statusOf('response-success-status-added');
   const isBroken = changes.some(({ level }) => level === 'breaking');
-  if (!old) return isBroken ? [endpointLine(evidence, handler)] : [];
+  // A range like `2XX` does not tell which status old clients got.
+  if (!old || !/^\d+$/.test(old)) return isBroken ? [endpointLine(evidence, handler)] : [];
   if (!isBroken && !keepsBody(old, now)) return [];
   return [statusLine({ before: formerOperationOf(evidence), old, now }, evidence, handler)];
 }
