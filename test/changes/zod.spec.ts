@@ -790,6 +790,23 @@ it.each([
   );
 });
 
+itSince(12)(
+  "the manual's converter lets a schema with a date be documented in each version",
+  async () => {
+    const Loan = z.object({ title: z.string(), due: z.date() });
+    const api = await bootWith(
+      'express',
+      route(() => ({}), [ApiOkResponse({ standardSchema: Loan })]),
+      [Change.fieldRenamed(Loan, { from: 'name', to: 'title' })],
+    );
+    await expect(documentsOf(api)).rejects.toThrow('Date cannot be represented');
+    const { options } = runSnippet('docs/schemas.md', 'standardSchemaConverter', { z });
+    const documents = await documentsOf(api, options);
+    expect(JSON.stringify(documents[1])).toContain('"required":["name","due"]');
+    expect(JSON.stringify(documents[2])).toContain('"required":["title","due"]');
+  },
+);
+
 itSince(12)("the manual's first example works as it says", async () => {
   const { BooksController, versions } = runSnippet('docs/schemas.md', 'class BooksController', {
     z,
