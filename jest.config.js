@@ -32,6 +32,21 @@ export default {
   // Jest would leave one core idle, which on a machine of two doubles the time.
   maxWorkers: '100%',
   testTimeout: 30_000,
+  // Reading a global is slow in Jest's sandbox, so each module is handed the common ones.
+  sandboxInjectedGlobals: [
+    'Array',
+    'JSON',
+    'Map',
+    'Math',
+    'Number',
+    'Object',
+    'Promise',
+    'Reflect',
+    'Set',
+    'String',
+    'Symbol',
+    'WeakMap',
+  ],
   // These hold only with `--coverage`. The provider has to stay Babel's, since a test takes V8's counts.
   collectCoverageFrom: PURE_FOLDERS.map(
     (name) => `libs/api-versioning/src/changes/${name}/**/*.ts`,
