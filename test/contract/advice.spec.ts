@@ -1,4 +1,4 @@
-import { Body, Post, Query } from '@nestjs/common';
+import { Body, HttpCode, Post, Query } from '@nestjs/common';
 import {
   ApiCreatedResponse,
   ApiOkResponse,
@@ -143,7 +143,7 @@ const withHeader = (name) =>
 
 it('check names no status of its own where the old one was a range', async () => {
   const contractsOf = async (status) => {
-    const Route = route(() => '', [ApiResponse({ status, type: Item })]);
+    const Route = route(() => '', [HttpCode(status), ApiResponse({ status, type: Item })]);
     return VersionedSwaggerModule.createContracts((await bootWith('express', Route, [])).app);
   };
   const old = JSON.parse(
