@@ -25,6 +25,15 @@ describe.each(ADAPTERS)('sources on %s', (adapter) => {
     return api;
   }
 
+  it('say that the header is too long, where its version is fine', async () => {
+    const api = await boot(adapter, [EchoController], { sources: [fromMediaType()] });
+    const accept = `application/json;version=1;pad=${'x'.repeat(4096)}`;
+    expect((await api.get('/echo', { accept })).body).toMatchObject({
+      code: 'version_malformed',
+      detail: 'The header or parameter that names the API version is too long.',
+    });
+  });
+
   it('read a header as clients and proxies send it', () =>
     expectAnswers({}, [
       [{ 'X-Api-VERSION': '  V2 ' }, '200 2'],

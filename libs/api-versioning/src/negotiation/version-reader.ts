@@ -5,6 +5,8 @@ import { excerpt, unquote } from './http-syntax.js';
 import { Refusal } from './refusal.js';
 
 const MAX_LIST_LENGTH = 512;
+const TOO_LONG = 'The header or parameter that names the API version is too long.';
+const NOT_A_VERSION = `The API version must be a number, a date or a name of at most ${MAX_VERSION_LENGTH} characters.`;
 const PADDED_NUMBER = /^v?(\d+\.)*0\d/i;
 
 /** Turns a client's text into a declared version. It remembers nothing that a client sent. */
@@ -29,7 +31,7 @@ export class VersionReader {
   read(text: string, status: number): DeclaredVersion | Refusal | undefined {
     const usual = this.usualSpellings.get(text);
     if (usual) return usual;
-    if (text.length > MAX_LIST_LENGTH) return malformed(text);
+    if (text.length > MAX_LIST_LENGTH) return malformed(text, TOO_LONG);
     let found: DeclaredVersion | undefined;
     for (const value of text.split(',').map(unquote).filter(Boolean)) {
       const version = this.readOne(value, status);
@@ -55,7 +57,7 @@ export class VersionReader {
 
   private readOne(text: string, status: number): DeclaredVersion | Refusal {
     const id = parseVersionId(text);
-    if (!id) return malformed(text);
+    if (!id) return malformed(text, NOT_A_VERSION);
     return this.catalog.match(id, this.matching) ?? unsupported(text, status);
   }
 }
@@ -66,8 +68,7 @@ export function ambiguous(one: DeclaredVersion, other: DeclaredVersion): Refusal
   return new Refusal('version_ambiguous', 400, detail);
 }
 
-function malformed(text: string): Refusal {
-  const detail = `The API version must be a number, a date or a name of at most ${MAX_VERSION_LENGTH} characters.`;
+function malformed(text: string, detail: string): Refusal {
   return new Refusal('version_malformed', 400, detail, excerpt(text));
 }
 
